@@ -1,0 +1,75 @@
+//! `generate`: the types that `check` would make, as a corpus or as C#.
+
+use clap::{Args, ValueEnum};
+use itertools::Itertools;
+
+use super::run::{DEFAULT_COUNT, LARGEST_COUNT};
+use super::{Status, options, print};
+use crate::error::Result;
+use crate::generate::{GROUP, Generator, Offer, VERSION, csharp};
+use crate::model::{Corpus, Runtime, View};
+use crate::{console, stop};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// A corpus
+    Json,
+    Csharp,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// The seed [default: drawn, and printed]
+    #[arg(long, value_name = "N", conflicts_with = "exhaustive")]
+    seed: Option<u64>,
+    /// How many classes and structs, not counting generic ones [default: 10000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT))]
+    count: Option<u64>,
+    /// Every small type over a small alphabet, in place of random ones
+    #[arg(long)]
+    exhaustive: bool,
+    /// Use only what this runtime has. Repeat it for what several share [default: the host]
+    #[arg(long = "runtime", short, value_name = "RUNTIME")]
+    runtimes: Vec<String>,
+    /// Favour types that can be marshalled
+    #[arg(long)]
+    marshal: bool,
+    #[arg(long, value_enum, default_value = "json")]
+    format: Format,
+}
+
+impl Generate {
+    pub fn run(self) -> Result<Status> {
+        let named: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
+        let runtimes = if named.is_empty() { vec![options::default_runtime()] } else { named };
+        let offer = Offer::common_to(&runtimes, if self.marshal { View::Marshalled } else { View::Managed });
+        let seed = self.seed.unwrap_or_else(|| rand::random::<u32>().into());
+        let generator = if self.exhaustive { Generator::Exhaustive } else { Generator::Random { seed } };
+        if self.seed.is_none() && !self.exhaustive {
+            console::status(format_args!("seed {seed}"));
+        }
+        let count = generator.total().map_or(self.count.unwrap_or(DEFAULT_COUNT), |total| total.min(self.count.unwrap_or(total)));
+        let origin = if self.exhaustive { "exhaustively".to_owned() } else { format!("from seed {seed}") };
+        print(&match self.format {
+            Format::Json => format!("{}\n", Corpus::HEADER),
+            Format::Csharp => format!("// Made by clrlayout's generator {VERSION}, {origin}.\n#pragma warning disable\n{}", csharp::USINGS),
+        })?;
+        let mut needs_shim = false;
+        for group in 0..count.div_ceil(GROUP) {
+            stop::check()?;
+            let mut text = String::new();
+            for declaration in generator.group(&offer, group, count) {
+                needs_shim |= csharp::is_bad_inline_array(&declaration);
+                text += &match self.format {
+                    Format::Json => serde_json::to_string(&declaration).map_err(std::io::Error::from)? + "\n",
+                    Format::Csharp => format!("\n{}", csharp::declaration(&declaration)),
+                };
+            }
+            print(&text)?;
+        }
+        if needs_shim && self.format == Format::Csharp {
+            print(&format!("\n{}", csharp::UNCHECKED_INLINE_ARRAY))?;
+        }
+        Ok(Status::Done)
+    }
+}

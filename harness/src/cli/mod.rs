@@ -1,0 +1,119 @@
+//! The command line.
+
+mod check;
+mod diff;
+mod export;
+mod generate;
+mod layouts;
+mod merge;
+mod options;
+mod run;
+mod runtimes;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::console::{self, CYAN, RED};
+use crate::error::{Error, Result};
+use crate::{probe, stop};
+
+const AFTER_HELP: &str = "\
+Exit status: 0 done, and no difference; 1 differences found; 2 bad usage or bad input; 3 incomplete.";
+
+/// Predicts .NET type layout, measures it on real runtimes, and reports where they differ.
+#[derive(Parser)]
+#[command(name = "clrlayout", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Hold the predictor against real runtimes
+    Check(check::Check),
+    /// Find what moves between two runtimes or recordings
+    Diff(diff::Diff),
+    /// Show how types are laid out, from their declarations alone
+    Predict(layouts::Predict),
+    /// Show how types are laid out, as a real runtime has them
+    Measure(layouts::Measure),
+    /// Write random types as a corpus, or as C#
+    Generate(generate::Generate),
+    /// Merge the shards of a run
+    Report(merge::Merge),
+    /// Show what can run here and how, and what to install for the rest
+    Runtimes(runtimes::Runtimes),
+    /// Write a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the declarations of the inputs as a corpus. For ci/record; it may change at any time
+    #[command(hide = true)]
+    Export(export::Export),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    Different = 1,
+    BadInput = 2,
+    Incomplete = 3,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let Arguments { command } = Arguments::parse();
+    stop::catch_signals();
+    // The main thread's stack is too small on Windows for the deepest nesting that the limits allow.
+    let worker = std::thread::Builder::new().stack_size(options::STACK_BYTES).spawn(|| command.run());
+    let result = worker.map_err(Error::from).and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    probe::host::shut_down();
+    let status = match result {
+        Ok(status) => status,
+        Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Done,
+        Err(error) => {
+            complain(&error);
+            if matches!(error, Error::Input { .. }) { Status::BadInput } else { Status::Incomplete }
+        }
+    };
+    ExitCode::from(status as u8)
+}
+
+impl Command {
+    fn run(self) -> Result<Status> {
+        match self {
+            Self::Check(command) => command.run(),
+            Self::Diff(command) => command.run(),
+            Self::Predict(command) => command.run(),
+            Self::Measure(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Runtimes(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "clrlayout", &mut script);
+                std::io::stdout().write_all(&script)?;
+                Ok(Status::Done)
+            }
+        }
+    }
+}
+
+fn complain(error: &Error) {
+    console::say(RED.bold(), "error: ", error);
+    if let Some(help) = error.help() {
+        console::say(CYAN, "  help: ", help);
+    }
+}
+
+/// Text for a person, whose colours stay only on a terminal.
+fn show(text: &str) -> Result<()> {
+    Ok(anstream::stdout().lock().write_all(text.as_bytes())?)
+}
+
+/// Text for a program.
+fn print(text: &str) -> Result<()> {
+    Ok(std::io::stdout().lock().write_all(text.as_bytes())?)
+}

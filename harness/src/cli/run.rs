@@ -1,0 +1,210 @@
+//! What `check` and `diff` share: the options of a run, its budget of time, and its report.
+
+use std::cell::RefCell;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use super::options::{self, InputOptions, STACK_BYTES};
+use super::{Status, complain, show};
+use crate::compare::summary::{self, Comparison, Finding, Report};
+use crate::compare::{Pair, Plan, Run, Shard, digest, known};
+use crate::error::{Error, Result};
+use crate::generate::{self, Generator};
+use crate::input::Inputs;
+use crate::model::Type;
+use crate::report::folder::Folder;
+use crate::report::terminal;
+use crate::{console, stop};
+
+pub const DEFAULT_COUNT: u64 = 10_000;
+/// Far beyond any run, and small enough that no sum of counts overflows.
+pub const LARGEST_COUNT: u64 = 1 << 48;
+/// The share of its time in which a comparison starts new batches. The rest is for those to end, and for shrinking.
+const WORKING_SHARE: f64 = 0.9;
+const GRACE: Duration = Duration::from_secs(2);
+
+#[derive(Args)]
+#[command(next_help_heading = "Run options")]
+pub struct RunOptions {
+    /// The seed of the generated types [default: drawn, and printed]
+    #[arg(long, value_name = "N", conflicts_with_all = ["paths", "framework", "exhaustive"])]
+    seed: Option<u64>,
+    /// How many types to generate [default: 10000, or as many as --time allows]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT), conflicts_with_all = ["paths", "framework"])]
+    count: Option<u64>,
+    /// Take every small type over a small alphabet, in place of random ones
+    #[arg(long, conflicts_with_all = ["paths", "framework"])]
+    exhaustive: bool,
+    /// Take every type of the runtime's own assemblies
+    #[arg(long)]
+    framework: bool,
+    /// End within this time, such as 30m, shrinking included
+    #[arg(long, value_name = "TIME", value_parser = options::duration)]
+    time: Option<Duration>,
+    /// Do only part i of n of the run; `report` merges the parts
+    #[arg(long, value_name = "i/n")]
+    shard: Option<Shard>,
+    /// How many batches to work on at once [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Write report.json, report.md, report.html, junit.xml and findings/ here
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// A TOML file of known differences, which are listed but do not fail the run
+    #[arg(long, value_name = "FILE")]
+    known: Option<PathBuf>,
+    /// How long a probe may be silent before it counts as hung [default: 10s, or 30s under QEMU]
+    #[arg(long, value_name = "TIME", value_parser = options::duration)]
+    pub timeout: Option<Duration>,
+    /// Name no cause from the rule table: group all by their shrunk shapes, as for a release that has no rules
+    #[arg(long)]
+    pub unaided: bool,
+}
+
+/// A comparison that is yet to be set up, which is when its runtimes start.
+pub struct Job<'a> {
+    pub name: String,
+    /// The options that ask for this comparison alone.
+    pub words: Vec<String>,
+    /// Takes the inputs, and the types that were named among them.
+    pub open: Box<dyn Fn(&Inputs, &[String]) -> Result<Pair> + 'a>,
+}
+
+pub struct Session<'a> {
+    pub verb: &'static str,
+    pub input: &'a InputOptions,
+    pub options: &'a RunOptions,
+    /// The options that ask for all of the comparisons.
+    pub words: Vec<String>,
+    /// The types come from recordings, so none is generated even when there is no input.
+    pub recorded: bool,
+}
+
+impl RunOptions {
+    pub fn has_input(&self, input: &InputOptions) -> bool {
+        self.framework || !input.paths.is_empty()
+    }
+}
+
+impl Session<'_> {
+    pub fn run(&self, jobs: &[Job<'_>]) -> Result<Status> {
+        let (options, started) = (self.options, Instant::now());
+        let inputs = self.input.read(options.framework)?;
+        let plan = self.plan();
+        let mut report = self.blank_report(&plan)?;
+        let folder = options.out.as_deref().map(Folder::create).transpose()?.map(RefCell::new);
+        let threads = options.jobs.map_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from);
+        let workers = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build().map_err(Error::unavailable)?;
+        if let Some(seed) = report.seed.filter(|_| options.seed.is_none()) {
+            console::status(format_args!("seed {seed}"));
+        }
+        for (done, job) in jobs.iter().enumerate() {
+            let Shard { index, of } = plan.shard;
+            let blank = Comparison { name: job.name.clone(), shards: vec![index], shard_count: of, partial: !plan.only.is_empty(), ..Comparison::default() };
+            let on_finding = |comparison: &Comparison, findings: &[Finding]| {
+                let Some(folder) = &folder else { return Ok(()) };
+                let mut so_far = Report { incomplete: vec!["the run had not ended when this was written".to_owned()], ..report.clone() };
+                so_far.take_in(comparison.clone(), findings.to_vec());
+                folder.borrow_mut().write(&so_far)
+            };
+            // Each comparison gets an equal part of the time that is left.
+            let share = options.time.map(|time| time.saturating_sub(started.elapsed()) / (jobs.len() - done) as u32);
+            let (now, wanted) = (Instant::now(), if plan.generator.is_some() { &[][..] } else { &plan.only });
+            stop::set_deadline(options.time.map(|time| started + time + GRACE));
+            let opened = stop::check().and_then(|()| (job.open)(&inputs, wanted)).and_then(|pair| on_finding(&blank, &[]).map(|()| pair));
+            let (comparison, findings) = match opened {
+                Ok(pair) => {
+                    let replay = |ty: &Type, count: u64| self.replay(&plan, job, ty, count);
+                    let last_start = share.map(|share| now + share.mul_f64(WORKING_SHARE));
+                    Run { pair: &pair, plan: &plan, workers: &workers, last_start, replay: &replay, on_finding: &on_finding }.compare(blank)
+                }
+                Err(error @ Error::Input { .. }) => return Err(error),
+                Err(error) => {
+                    let is_stop = matches!(error, Error::Interrupted | Error::OutOfTime);
+                    if !is_stop {
+                        complain(&error);
+                    }
+                    (Comparison { incomplete: vec![if is_stop { format!("{}: {error}", job.name) } else { error.to_string() }], ..blank }, Vec::new())
+                }
+            };
+            report.take_in(comparison, findings);
+        }
+        conclude(&report, folder.map(RefCell::into_inner), options.known.is_some())
+    }
+
+    fn plan(&self) -> Plan {
+        let RunOptions { seed, count, exhaustive, time, shard, .. } = *self.options;
+        // A drawn seed is small, so that JavaScript and jq read it back as it was.
+        let generator = if exhaustive { Generator::Exhaustive } else { Generator::Random { seed: seed.unwrap_or_else(|| rand::random::<u32>().into()) } };
+        let generator = Some(generator).filter(|_| !self.recorded && !self.options.has_input(self.input));
+        let count = match generator.and_then(Generator::total) {
+            Some(total) => Some(total.min(count.unwrap_or(total))),
+            None => count.or(time.is_none().then_some(DEFAULT_COUNT)),
+        };
+        Plan { generator, count, only: self.input.types.clone(), shard: shard.unwrap_or(Shard::WHOLE) }
+    }
+
+    /// The options that say which types there are.
+    fn corpus_words(&self, plan: &Plan, count: Option<u64>) -> Vec<String> {
+        let mut words = self.input.words();
+        match plan.generator {
+            Some(Generator::Random { seed }) => words.extend(["--seed".to_owned(), seed.to_string()]),
+            Some(Generator::Exhaustive) => words.push("--exhaustive".to_owned()),
+            None => words.extend(self.options.framework.then(|| "--framework".to_owned())),
+        }
+        words.extend(count.filter(|_| plan.generator.is_some()).into_iter().flat_map(|count| ["--count".to_owned(), count.to_string()]));
+        words.extend(self.options.unaided.then(|| "--unaided".to_owned()));
+        words
+    }
+
+    fn command(&self, parts: &[Vec<String>]) -> String {
+        format!("clrlayout {} {}", self.verb, shell_words::join(parts.concat()))
+    }
+
+    fn replay(&self, plan: &Plan, job: &Job<'_>, ty: &Type, count: u64) -> String {
+        let name = if plan.generator.is_some() { ty.metadata_name() } else { ty.to_string() };
+        self.command(&[self.corpus_words(plan, Some(count)), job.words.clone(), vec!["--type".to_owned(), name]])
+    }
+
+    fn blank_report(&self, plan: &Plan) -> Result<Report> {
+        let options = self.options;
+        let option = |name: &str, value: Option<String>| value.map_or(Vec::new(), |value| vec![name.to_owned(), value]);
+        let mut parts = vec![self.corpus_words(plan, plan.count)];
+        parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
+        let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::VERSION));
+        let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
+        parts.extend([self.words.clone(), option("--time", time(options.time)), option("--timeout", time(options.timeout))]);
+        parts.push(option("--known", options.known.as_deref().map(options::path_word)));
+        parts.push(option("--shard", options.shard.map(|Shard { index, of }| format!("{index}/{of}"))));
+        Ok(Report {
+            format: summary::FORMAT,
+            clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
+            command: self.command(&parts),
+            seed: if let Some(Generator::Random { seed }) = plan.generator { Some(seed) } else { None },
+            generator: generate::VERSION,
+            marshalled: self.input.marshal,
+            run,
+            known: options.known.as_deref().map(known::read).transpose()?.unwrap_or_default(),
+            ..Report::default()
+        })
+    }
+}
+
+/// Writes and shows a finished report. It is shown even if it cannot be written, so that nothing is lost.
+pub fn conclude(report: &Report, mut folder: Option<Folder>, suggest_entries: bool) -> Result<Status> {
+    let written = folder.as_mut().map_or(Ok(()), |folder| folder.write(report));
+    let place: Option<&Path> = folder.as_ref().filter(|_| written.is_ok()).map(Folder::path);
+    match show(&terminal::render(report, place, suggest_entries)) {
+        // The exit status still tells a reader that left early how the run went.
+        Err(Error::Io(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => written,
+        shown => written.and(shown),
+    }?;
+    Ok(match (report.complete, report.has_failures()) {
+        (false, _) => Status::Incomplete,
+        (true, true) => Status::Different,
+        (true, false) => Status::Done,
+    })
+}

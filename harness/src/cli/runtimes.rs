@@ -1,0 +1,43 @@
+//! `runtimes`: what can run here and how, and what to install for the rest.
+
+use anstyle::Style;
+use clap::Args;
+use itertools::Itertools;
+
+use super::{Status, show};
+use crate::console::{DIM, YELLOW, printable};
+use crate::error::Result;
+use crate::model::Runtime;
+use crate::probe::launch::Route;
+use crate::probe::sdk::{self, Program};
+use crate::probe::cache;
+use crate::report::Grid;
+
+#[derive(Args)]
+pub struct Runtimes;
+
+impl Runtimes {
+    pub fn run(self) -> Result<Status> {
+        let mut grid = Grid::new("lll");
+        let mut advice = Vec::new();
+        grid.row(DIM, ["runtime", "runs", "state"]);
+        let host = super::options::default_runtime();
+        let own = Runtime::RELEASES.map(|release| Runtime { release: Some(release), ..host });
+        for runtime in own.into_iter().chain([host]).chain(Runtime::all_verified()).unique() {
+            match sdk::find().and_then(|sdk| Ok((sdk, Route::find(runtime)?))) {
+                Ok((sdk, route)) => {
+                    let state = if sdk.is_built(Program::Probe(runtime)) { "ready" } else { "fetched from NuGet on first use" };
+                    grid.row(Style::new(), [&runtime.to_string(), route.describe(), state]);
+                }
+                Err(error) => {
+                    grid.row(YELLOW, [runtime.to_string(), "no".to_owned(), error.to_string()]);
+                    advice.extend(error.help().map(|help| format!("{error}: {help}\n")));
+                }
+            }
+        }
+        let sdk = sdk::find().map_or("none".to_owned(), |sdk| sdk.version.clone());
+        let cache = printable(&cache::root()?.display().to_string());
+        show(&format!("{grid}\n{}SDK: {sdk}\ncache: {cache}\n", advice.iter().unique().join("")))?;
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,137 @@
+//! Turns each batch's suspects into findings: shrinks the first of each cause, and counts the rest under it.
+
+use std::collections::BTreeMap;
+
+use super::case::Case;
+use super::cause::Cause;
+use super::shrink::{Shrunk, shrink};
+use super::summary::{Finding, Twin};
+use super::tally::Suspect;
+use super::verdict::Symptom;
+use super::{Pair, repro, shape};
+use crate::model::{Corpus, Outcome, Type};
+use crate::source::record::Record;
+use crate::source::{Atlas, Question, Source};
+
+/// How often one outline is shrunk, in case it hides more than one cause; and how many shrinks a comparison gets.
+const SHRINKS_PER_OUTLINE: u32 = 2;
+const MOST_SHRINKS: u32 = 400;
+const NAMES_OF_GENERATED: usize = 5;
+/// Beyond this many, the types of a recording that changed share one finding.
+const MOST_FINDINGS: usize = 200;
+
+pub struct Collector<'a> {
+    pair: &'a Pair,
+    /// Whether every type's name is kept, as it is for the user's own.
+    keeps_names: bool,
+    replay: &'a dyn Fn(&Type, u64) -> String,
+    pub findings: Vec<Finding>,
+    /// The finding that each cause is counted under, and how often it has been shrunk.
+    assigned: BTreeMap<Cause, (usize, u32)>,
+    shrinks: u32,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(pair: &'a Pair, keeps_names: bool, replay: &'a dyn Fn(&Type, u64) -> String) -> Self {
+        Self { pair, keeps_names, replay, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
+    }
+
+    /// Says whether there is a new finding, or a better repro for an old one.
+    pub fn add(&mut self, cause: Cause, suspect: &Suspect) -> bool {
+        let known = self.assigned.get(&cause).copied();
+        let worth_another_look = |&(index, shrinks): &(usize, u32)| {
+            let doubtful = matches!(cause, Cause::New(..)) || !self.findings[index].shrunk;
+            doubtful && self.pair.can_shrink() && !matches!(cause, Cause::Fault(..)) && shrinks < SHRINKS_PER_OUTLINE && self.shrinks < MOST_SHRINKS / 2
+        };
+        let (index, news) = match known.filter(|known| !worth_another_look(known)) {
+            Some((index, _)) => (index, false),
+            None => self.investigate(&cause, suspect),
+        };
+        self.assigned.insert(cause, (index, known.map_or(0, |(_, shrinks)| shrinks.min(SHRINKS_PER_OUTLINE)) + 1));
+        let (finding, types) = (&mut self.findings[index], suspect.names.len() as u64);
+        finding.types += types;
+        finding.through_others += suspect.through_others;
+        *finding.comparisons.entry(self.pair.name.clone()).or_default() += types;
+        let room = if self.keeps_names { usize::MAX } else { NAMES_OF_GENERATED.saturating_sub(finding.names.len()) };
+        finding.names.extend(suspect.names.iter().take(room).cloned());
+        news
+    }
+
+    fn investigate(&mut self, cause: &Cause, suspect: &Suspect) -> (usize, bool) {
+        let shrinkable = self.pair.can_shrink() && !matches!(cause, Cause::Presence(_)) && (self.shrinks < MOST_SHRINKS || cause.id().is_some());
+        self.shrinks += u32::from(shrinkable);
+        let shrunk = if shrinkable { shrink(self.pair, &suspect.case, cause) } else { None };
+        let mut finding = self.describe(cause, suspect, shrunk);
+        let crowded = self.findings.len() >= MOST_FINDINGS && self.findings.iter().all(|known| known.id != finding.id);
+        if crowded {
+            (finding.id, finding.title) = ("others".to_owned(), format!("Further differences, beyond the first {MOST_FINDINGS} findings"));
+            finding.repro = "findings/others.cs".to_owned();
+        }
+        let Some(index) = self.findings.iter().position(|known| known.id == finding.id) else {
+            self.findings.push(finding);
+            return (self.findings.len() - 1, true);
+        };
+        let before = self.findings[index].program.clone();
+        self.findings[index].absorb(finding);
+        (index, self.findings[index].program != before)
+    }
+
+    fn describe(&self, cause: &Cause, suspect: &Suspect, shrunk: Option<Shrunk>) -> Finding {
+        let (pair, is_shrunk) = (self.pair, shrunk.is_some());
+        let Shrunk { case, cause, outcomes, twin } =
+            shrunk.unwrap_or_else(|| Shrunk { case: suspect.case.clone(), cause: cause.clone(), outcomes: suspect.outcomes.clone(), twin: None });
+        // An unshrunk type of the user's is shown from where it lives, and not from its copy.
+        let lives_in_library = !is_shrunk && self.keeps_names;
+        let local = if lives_in_library { Corpus::default() } else { case.corpus() };
+        let [from, to] = [(&pair.from, &outcomes[0]), (&pair.to, &outcomes[1])].map(|(source, outcome)| record(source, &local, &case.subject, outcome));
+        let symptom = if let Cause::New(symptom, _) = cause { symptom } else { Symptom::Offsets };
+        let title = cause.title(&shape::title(symptom, &shape::describe(&pair.to.scope(&local), &case.subject)));
+        let id = cause.id().unwrap_or_else(|| format!("new-{}", shape::digest(&title)));
+        let labels = [pair.from.label.clone(), pair.to.label.clone()];
+        let shown: Case = if is_shrunk { case.clone() } else { case.with_identifiers() };
+        let mut comments = vec![format!("{title}."), "Found by clrlayout. Run this as a console program, with unsafe code allowed.".to_owned()];
+        comments.extend(labels.iter().zip([&from, &to]).map(|(label, record)| format!("  {label}: {}", in_brief(record))));
+        let declared = pair.to.scope(&local).declaration(&case.subject).is_some() || !case.subject.parts().is_empty();
+        Finding {
+            repro: format!("findings/{id}.cs"),
+            id,
+            kind: cause.kind(),
+            title,
+            types: 0,
+            through_others: 0,
+            comparisons: BTreeMap::new(),
+            names: Vec::new(),
+            csharp: repro::declarations(&shown),
+            corpus: shown.corpus().to_string(),
+            program: if declared { repro::program(&shown, pair.to.view, &comments) } else { repro::comments(&comments) },
+            fields: case.field_count(),
+            shrunk: is_shrunk,
+            confirmed: is_shrunk || matches!(cause, Cause::Fault(..)) || self.recurs(&local, &case.subject),
+            labels,
+            from,
+            to,
+            twin: twin.map(|(case, change)| Twin { change, csharp: repro::declarations(&case) }),
+            replay: (self.replay)(&suspect.replay.0, suspect.replay.1),
+            known: None,
+        }
+    }
+
+    fn recurs(&self, local: &Corpus, ty: &Type) -> bool {
+        let question = Question { fresh: true, ..Question::new(local, std::slice::from_ref(ty)) };
+        let differs = |[from, to]: [Vec<Outcome>; 2]| matches!(self.pair.judge(ty, &from[0], &to[0]), super::verdict::Verdict::Different(_));
+        self.pair.can_shrink() && self.pair.answers(&question).is_ok_and(differs)
+    }
+}
+
+/// The answer that was compared, with the sizes of its fields if the source can still be asked for those.
+fn record(source: &Source, local: &Corpus, ty: &Type, outcome: &Outcome) -> Record {
+    let surveyed = outcome.layout().and_then(|_| Atlas::survey(source, local, std::slice::from_ref(ty)).ok());
+    let mut atlas = surveyed.unwrap_or_else(|| Atlas::of_answers(source, local, []));
+    atlas.set(ty.clone(), outcome.clone());
+    atlas.record(ty)
+}
+
+fn in_brief(record: &Record) -> String {
+    let fields: String = record.fields().iter().take(20).map(|field| format!(", {} at {}", field.name, field.offset)).collect();
+    record.problem().unwrap_or_else(|| format!("size {}{fields}", record.size.unwrap_or_default()))
+}

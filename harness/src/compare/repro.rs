@@ -1,0 +1,28 @@
+//! A case as a C# program that prints its own layout, fit to paste into a bug report.
+
+use itertools::Itertools;
+
+use super::case::Case;
+use crate::console::printable;
+use crate::generate::csharp;
+use crate::model::View;
+
+/// It has no lambda and no other type, so that as an input it adds only `Repro` to the case's own types.
+const PROGRAM: &str = include_str!("repro.cs.txt");
+
+pub fn declarations(case: &Case) -> String {
+    case.declarations.iter().map(csharp::declaration).join("\n")
+}
+
+pub fn comments(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("// {}\n", printable(line))).collect()
+}
+
+pub fn program(case: &Case, view: View, header: &[String]) -> String {
+    let header = comments(header);
+    let shim = if case.declarations.iter().any(csharp::is_bad_inline_array) { csharp::UNCHECKED_INLINE_ARRAY } else { "" };
+    let [_, managed, marshalled, _] = PROGRAM.split("//---\n").collect_vec()[..] else { unreachable!("the template has two alternatives") };
+    let program = PROGRAM.replace(if view == View::Managed { marshalled } else { managed }, "").replace("//---\n", "");
+    let program = program.replace("SUBJECT", &printable(&csharp::spell(&case.subject, &[])));
+    format!("{header}{}using System.Reflection;\nusing System.Reflection.Emit;\n\n{}\n{program}{shim}", csharp::USINGS, declarations(case))
+}

@@ -1,0 +1,152 @@
+//! Shrinks a case against the live sources, many candidates to a batch.
+
+use std::time::{Duration, Instant};
+
+use compact_str::format_compact;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::case::Case;
+use super::cause::{Cause, Explainer, FindingKind};
+use super::edits::{Edit, edits, weigh};
+use super::verdict::Verdict;
+use super::Pair;
+use crate::error::Result;
+use crate::model::{Corpus, Outcome, Type};
+use crate::source::Question;
+
+/// Candidates in a batch. More would save trips, but the first that still differs makes the rest useless.
+const CANDIDATES: usize = 32;
+const TWIN_CANDIDATES: usize = 200;
+const PATIENCE: Duration = Duration::from_secs(120);
+/// Each step of shrinking a crash or a hang costs new processes.
+const PATIENCE_WITH_FAULTS: Duration = Duration::from_secs(15);
+
+pub struct Shrunk {
+    pub case: Case,
+    pub cause: Cause,
+    pub outcomes: [Outcome; 2],
+    /// The nearest case on which the sources agree.
+    pub twin: Option<Edit>,
+}
+
+struct Trial {
+    verdict: Verdict,
+    cause: Option<Cause>,
+    outcomes: [Outcome; 2],
+}
+
+/// Nothing, if a copy of the case does not show the cause, or its smallest form does not in a fresh process.
+pub fn shrink(pair: &Pair, case: &Case, cause: &Cause) -> Option<Shrunk> {
+    let faulty = matches!(cause, Cause::Fault(..));
+    let health = || [&pair.from, &pair.to].into_iter().filter_map(|source| source.health()).filter(|_| faulty);
+    health().for_each(|health| health.forgive(true));
+    let shrunk = Shrinker { pair, cause, faulty }.run(case.with_identifiers());
+    health().for_each(|health| health.forgive(false));
+    // Whatever stops the shrinking, the finding stands, and says that it is not shrunk.
+    shrunk.ok().flatten()
+}
+
+struct Shrinker<'a> {
+    pair: &'a Pair,
+    cause: &'a Cause,
+    faulty: bool,
+}
+
+impl Shrinker<'_> {
+    fn run(&self, mut case: Case) -> Result<Option<Shrunk>> {
+        let deadline = Instant::now() + if self.faulty { PATIENCE_WITH_FAULTS } else { PATIENCE };
+        if self.first_to_show(&[case.clone()])?.is_none() {
+            return Ok(None);
+        }
+        let mut tried = FxHashSet::default();
+        while let Some(smaller) = self.step(&case, &mut tried, deadline)? {
+            case = smaller;
+        }
+        let case = case.lettered();
+        let Some(Trial { cause: Some(cause), outcomes, .. }) = self.try_all(&case.corpus(), &[case.subject.clone()], true)?.pop() else { return Ok(None) };
+        let twin = if self.faulty { None } else { self.twin(&case)? };
+        Ok(self.cause.is_shown_by(&cause).then_some(Shrunk { case, cause, outcomes, twin }))
+    }
+
+    fn step(&self, case: &Case, tried: &mut FxHashSet<Case>, deadline: Instant) -> Result<Option<Case>> {
+        let corpus = case.corpus();
+        let scope = self.pair.to.scope(&corpus);
+        let (weight, expressible) = (weigh(case, &scope), case.is_expressible(&scope));
+        let worth_trying = |candidate: &Case| {
+            let corpus = candidate.corpus();
+            let lighter = || weigh(candidate, &self.pair.to.scope(&corpus)).is_some_and(|lighter| Some(lighter) < weight);
+            // The table spares the runtimes the candidates that it knows will not do.
+            let expected = || self.cause.kind() != FindingKind::Explained || Explainer::new(self.pair, &corpus).expects(&candidate.subject).as_ref() == Some(self.cause);
+            lighter() && self.is_sound(candidate, &corpus, expressible) && expected()
+        };
+        let candidates = edits(case, &scope).map(|(candidate, _)| candidate).take_while(|_| Instant::now() < deadline);
+        let candidates = candidates.filter(|candidate| candidate != case && !tried.contains(candidate) && worth_trying(candidate));
+        let mut failed = Vec::new();
+        let size = if self.faulty || self.cause.kind() == FindingKind::Explained { 1 } else { CANDIDATES };
+        let mut found = None;
+        for batch in &candidates.chunks(size) {
+            let mut batch: Vec<Case> = batch.collect();
+            if let Some(index) = self.first_to_show(&batch)? {
+                found = Some(batch.swap_remove(index));
+                break;
+            }
+            failed.extend(batch);
+        }
+        *tried = failed.into_iter().collect();
+        Ok(found)
+    }
+
+    fn is_sound(&self, candidate: &Case, corpus: &Corpus, must_be_expressible: bool) -> bool {
+        let scope = self.pair.to.scope(corpus);
+        let askable = self.pair.takes_instantiations() || candidate.subject.parts().is_empty();
+        askable
+            && candidate.declarations.iter().all(|declaration| scope.validate(declaration).is_ok())
+            && scope.closure([&candidate.subject]).is_ok()
+            && (!must_be_expressible || candidate.is_expressible(&scope))
+    }
+
+    fn first_to_show(&self, cases: &[Case]) -> Result<Option<usize>> {
+        Ok(self.try_together(cases)?.iter().position(|trial| trial.cause.as_ref().is_some_and(|cause| self.cause.is_shown_by(cause))))
+    }
+
+    /// Each case gets a namespace, so that all fit in one assembly.
+    fn try_together(&self, cases: &[Case]) -> Result<Vec<Trial>> {
+        let (mut corpus, mut subjects) = (Corpus::default(), Vec::new());
+        for (number, case) in cases.iter().enumerate() {
+            let apart = case.renamed(|_, declaration| format_compact!("Candidate{number}.{}", declaration.name));
+            corpus.extend(apart.declarations);
+            subjects.push(apart.subject);
+        }
+        self.try_all(&corpus, &subjects, false)
+    }
+
+    fn try_all(&self, local: &Corpus, subjects: &[Type], fresh: bool) -> Result<Vec<Trial>> {
+        let atlases = self.pair.ask(&Question { fresh, ..Question::new(local, subjects) })?;
+        let explainer = Explainer::new(self.pair, local);
+        let trial = |ty: &Type| {
+            let outcomes = atlases.each_ref().map(|atlas| atlas.outcome(ty).clone());
+            let verdict = self.pair.judge(ty, &outcomes[0], &outcomes[1]);
+            let cause = if let Verdict::Different(symptom) = verdict { Some(explainer.cause(ty, symptom, &atlases)) } else { None };
+            Trial { verdict, cause, outcomes }
+        };
+        Ok(subjects.iter().map(trial).collect())
+    }
+
+    /// Of the edits that make the sources agree, the one that leaves the most as it was.
+    fn twin(&self, case: &Case) -> Result<Option<Edit>> {
+        let corpus = case.corpus();
+        let scope = self.pair.to.scope(&corpus);
+        let sound = |(edited, _): &Edit| edited != case && edited.subject == case.subject && self.is_sound(edited, &edited.corpus(), true);
+        let near: Vec<Edit> = edits(case, &scope).filter(sound).take(TWIN_CANDIDATES).collect();
+        let trials = self.try_together(&near.iter().map(|(edited, _)| edited.clone()).collect::<Vec<Case>>())?;
+        let agreed = near.into_iter().zip(trials).filter(|(_, trial)| trial.verdict == Verdict::Same);
+        let distance = |((edited, words), trial): &(Edit, Trial)| {
+            let only_a_number = words.starts_with("set ") || words.starts_with("put ");
+            let retyped = edited.declarations.iter().zip(&case.declarations).any(|(a, b)| !a.types().eq(b.types()));
+            let resized = (edited.field_count().abs_diff(case.field_count()), edited.declarations.len().abs_diff(case.declarations.len()));
+            (trial.outcomes[1].layout().is_none(), resized, only_a_number, retyped)
+        };
+        Ok(agreed.min_by_key(distance).map(|(edit, _)| edit))
+    }
+}

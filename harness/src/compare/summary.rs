@@ -1,0 +1,169 @@
+//! What a run found: the content of `report.json`, from which every other report is written.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::cause::FindingKind;
+use super::known::KnownDifference;
+use crate::model::Runtime;
+use crate::probe::Identity;
+use crate::source::record::{Provenance, Record};
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Report {
+    pub format: u32,
+    pub checked: u64,
+    pub different: u64,
+    pub unmeasured: u64,
+    pub declined: u64,
+    pub complete: bool,
+    /// Why the run, apart from any one comparison, is not complete.
+    pub incomplete: Vec<String>,
+    pub clrlayout: String,
+    /// The command that repeats the run.
+    pub command: String,
+    pub seed: Option<u64>,
+    pub generator: u32,
+    pub marshalled: bool,
+    /// Shards of one run have the same.
+    pub run: String,
+    pub comparisons: Vec<Comparison>,
+    pub findings: Vec<Finding>,
+    pub known: Vec<KnownDifference>,
+    /// Known differences that no longer occur, as `id on runtime`.
+    pub stale: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Comparison {
+    pub name: String,
+    pub from: Option<Side>,
+    pub to: Option<Side>,
+    pub checked: u64,
+    pub different: u64,
+    pub unmeasured: u64,
+    pub declined: u64,
+    pub seconds: f64,
+    /// Which of how many shards these figures cover.
+    pub shards: Vec<u32>,
+    pub shard_count: u32,
+    /// Only some named types were compared.
+    pub partial: bool,
+    pub incomplete: Vec<String>,
+    /// The first few types that went unmeasured, each with the reason.
+    pub unmeasured_types: Vec<String>,
+    pub notes: Vec<String>,
+    /// How often each rule that applies decided something.
+    pub coverage: BTreeMap<String, u64>,
+    pub unreached: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Side {
+    pub label: String,
+    pub runtime: Runtime,
+    pub source: Provenance,
+    pub identity: Option<Identity>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    /// The name of the rule table's entry, if one explains it.
+    pub id: String,
+    pub kind: FindingKind,
+    pub title: String,
+    pub types: u64,
+    /// How many of `types` only hold or derive from one that shows the cause.
+    pub through_others: u64,
+    /// `types`, by comparison.
+    pub comparisons: BTreeMap<String, u64>,
+    /// All of the types if they are the user's, and the first few if they are generated.
+    pub names: Vec<String>,
+    /// The file of the standalone program, within the report's folder.
+    pub repro: String,
+    /// The repro's declarations, as C# and as a corpus.
+    pub csharp: String,
+    pub corpus: String,
+    pub program: String,
+    pub fields: usize,
+    pub shrunk: bool,
+    /// It was seen again in a process that had been asked nothing else.
+    pub confirmed: bool,
+    pub labels: [String; 2],
+    pub from: Record,
+    pub to: Record,
+    pub twin: Option<Twin>,
+    pub replay: String,
+    /// The reason, if it is a known difference.
+    pub known: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Twin {
+    pub change: String,
+    pub csharp: String,
+}
+
+impl Finding {
+    /// Takes in another finding of the same cause, and keeps the better repro.
+    pub fn absorb(&mut self, mut other: Self) {
+        if (!other.shrunk, other.fields) < (!self.shrunk, self.fields) {
+            std::mem::swap(self, &mut other);
+        }
+        self.types += other.types;
+        self.through_others += other.through_others;
+        self.names = itertools::Itertools::unique(std::mem::take(&mut self.names).into_iter().chain(other.names)).collect();
+        for (name, types) in other.comparisons {
+            *self.comparisons.entry(name).or_default() += types;
+        }
+    }
+}
+
+impl Report {
+    pub fn add_finding(&mut self, finding: Finding) {
+        match self.findings.iter_mut().find(|known| known.id == finding.id) {
+            Some(known) => known.absorb(finding),
+            None => self.findings.push(finding),
+        }
+    }
+
+    pub fn take_in(&mut self, comparison: Comparison, findings: Vec<Finding>) {
+        self.comparisons.push(comparison);
+        findings.into_iter().for_each(|finding| self.add_finding(finding));
+        self.settle();
+    }
+
+    /// Works out all that follows from the comparisons and the findings.
+    pub fn settle(&mut self) {
+        let total = |figure: fn(&Comparison) -> u64| self.comparisons.iter().map(figure).fold(0, u64::saturating_add);
+        (self.checked, self.different) = (total(|it| it.checked), total(|it| it.different));
+        (self.unmeasured, self.declined) = (total(|it| it.unmeasured), total(|it| it.declined));
+        for comparison in &mut self.comparisons {
+            comparison.unreached = comparison.coverage.iter().filter(|(_, count)| **count == 0).map(|(rule, _)| rule.clone()).collect();
+        }
+        self.complete = self.reasons_incomplete().is_empty();
+        self.apply_known();
+        self.findings.sort_by_key(|finding| (finding.known.is_some(), finding.kind, std::cmp::Reverse(finding.types), finding.id.clone()));
+    }
+
+    pub fn reasons_incomplete(&self) -> Vec<String> {
+        let mut reasons = self.incomplete.clone();
+        for it in &self.comparisons {
+            reasons.extend(it.incomplete.iter().cloned());
+            if it.unmeasured > 0 {
+                reasons.push(format!("{}: {} went unmeasured", it.name, crate::console::counted(it.unmeasured, "type")));
+            }
+        }
+        if reasons.is_empty() && (self.comparisons.is_empty() || self.comparisons.iter().any(|it| it.checked == 0)) {
+            reasons.push("nothing was compared".to_owned());
+        }
+        reasons
+    }
+
+    pub fn has_failures(&self) -> bool {
+        !self.stale.is_empty() || self.findings.iter().any(|finding| finding.known.is_none())
+    }
+}

@@ -1,0 +1,151 @@
+//! Compares one batch, and traces each difference to the type in which it starts.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Pair;
+use super::case::Case;
+use super::cause::{Cause, Explainer};
+use super::verdict::{Symptom, Verdict};
+use super::work::Batch;
+use crate::error::Result;
+use crate::model::{Corpus, Outcome, Type};
+use crate::predict::{Failure, Rule};
+use crate::source::{Atlas, Origin, Question};
+
+#[derive(Default)]
+pub struct Tally {
+    pub checked: u64,
+    pub different: u64,
+    pub declined: u64,
+    /// Each type that could not be compared, and why.
+    pub unmeasured: Vec<(Type, String)>,
+    /// How often each rule decided something, in the order of [`Rule::ALL`].
+    pub coverage: Vec<u64>,
+    pub suspects: BTreeMap<Cause, Suspect>,
+}
+
+/// The types of one batch that share a cause.
+pub struct Suspect {
+    pub names: Vec<String>,
+    /// How many of them only hold or derive from a type that shows the cause.
+    pub through_others: u64,
+    /// The smallest type that shows it, and what the two sources said of that.
+    pub case: Case,
+    pub outcomes: [Outcome; 2],
+    /// A type that leads to the case, and how many must be generated to reach it.
+    pub replay: (Type, u64),
+}
+
+pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
+    let question = Question::new(&batch.local, &batch.subjects);
+    let [from, to] = pair.answers(&question)?;
+    let mut tally = Tally { coverage: coverage(pair, batch), ..Tally::default() };
+    let mut differing = Vec::new();
+    for ((ty, from), to) in batch.subjects.iter().zip(&from).zip(&to) {
+        match pair.judge(ty, from, to) {
+            Verdict::Same => tally.checked += 1,
+            Verdict::Different(_) => differing.push(ty),
+            Verdict::Unmeasured(why) => tally.unmeasured.push((ty.clone(), why)),
+            Verdict::Declined => tally.declined += 1,
+        }
+    }
+    tally.different = differing.len() as u64;
+    tally.checked += tally.different;
+    if !differing.is_empty() {
+        let atlases = with_ingredients(pair, batch, &differing, [from, to])?;
+        tally.suspects = Tracer { pair, local: &batch.local, atlases: &atlases, roots: FxHashMap::default() }.group(&differing, batch.count);
+    }
+    Ok(tally)
+}
+
+fn coverage(pair: &Pair, batch: &Batch) -> Vec<u64> {
+    if !matches!(pair.from.origin, Origin::Predictor(_)) {
+        return Vec::new();
+    }
+    let (predictor, mut counts) = (pair.from.predictor(&batch.local), vec![0; Rule::ALL.len()]);
+    for ty in &batch.subjects {
+        match predictor.trace(ty, pair.from.view) {
+            Ok(trace) => trace.rules().for_each(|rule| counts[rule as usize] += 1),
+            Err(Failure::Refused(rule, _)) => counts[rule as usize] += 1,
+            Err(_) => {}
+        }
+    }
+    counts
+}
+
+/// The answers for the differing types, and for the user's types within them, which may be in other batches.
+fn with_ingredients<'a>(pair: &'a Pair, batch: &'a Batch, differing: &[&Type], answers: [Vec<Outcome>; 2]) -> Result<[Atlas<'a>; 2]> {
+    let scope = pair.to.scope(&batch.local);
+    let asked: FxHashSet<&Type> = batch.subjects.iter().collect();
+    let mut more = scope.closure(differing.iter().copied()).unwrap_or_default();
+    if !pair.can_shrink() {
+        more.extend(differing.iter().flat_map(|ty| pair.ingredients(&scope, ty)));
+    }
+    let more: Vec<Type> = more.into_iter().filter(|ty| !asked.contains(ty) && pair.may_be_root(ty)).unique().collect();
+    let [more_from, more_to] = pair.answers(&Question::new(&batch.local, &more))?;
+    let [from, to] = answers;
+    let atlas = |source, first: Vec<Outcome>, second: Vec<Outcome>| {
+        Atlas::of_answers(source, &batch.local, batch.subjects.iter().chain(&more).cloned().zip(first.into_iter().chain(second)))
+    };
+    Ok([atlas(&pair.from, from, more_from), atlas(&pair.to, to, more_to)])
+}
+
+struct Tracer<'a> {
+    pair: &'a Pair,
+    local: &'a Corpus,
+    atlases: &'a [Atlas<'a>; 2],
+    /// The first type within each that differs with no other within it that does.
+    roots: FxHashMap<Type, Option<(Type, Symptom)>>,
+}
+
+impl Tracer<'_> {
+    fn symptom(&self, ty: &Type) -> Option<Symptom> {
+        match self.pair.judge(ty, self.atlases[0].outcome(ty), self.atlases[1].outcome(ty)) {
+            Verdict::Different(symptom) => Some(symptom),
+            _ => None,
+        }
+    }
+
+    fn root(&mut self, ty: &Type) -> Option<(Type, Symptom)> {
+        if let Some(known) = self.roots.get(ty) {
+            return known.clone();
+        }
+        // A recording can claim that a type holds itself.
+        self.roots.insert(ty.clone(), None);
+        let own = self.symptom(ty);
+        // A type that comes or goes is its own news, and a part that does is no cause of a change.
+        let stands_alone = |symptom: Symptom| matches!(symptom, Symptom::Added | Symptom::Removed);
+        let ingredients = self.pair.ingredients(&self.pair.to.scope(self.local), ty);
+        let looks_within = own.map_or(!self.pair.may_be_root(ty), |symptom| !stands_alone(symptom));
+        let within = ingredients.iter().filter(|_| looks_within).find_map(|part| self.root(part).filter(|(_, symptom)| !stands_alone(*symptom)));
+        let root = within.or_else(|| Some((ty.clone(), own?)));
+        self.roots.insert(ty.clone(), root.clone());
+        root
+    }
+
+    fn group(mut self, differing: &[&Type], count: u64) -> BTreeMap<Cause, Suspect> {
+        let (scope, explainer) = (self.pair.to.scope(self.local), Explainer::new(self.pair, self.local));
+        let mut causes: FxHashMap<Type, Cause> = FxHashMap::default();
+        let mut groups: BTreeMap<Cause, Vec<(&Type, Type)>> = BTreeMap::new();
+        for &ty in differing {
+            let Some((root, symptom)) = self.root(ty) else { continue };
+            let cause = causes.entry(root.clone()).or_insert_with(|| explainer.cause(&root, symptom, self.atlases));
+            groups.entry(cause.clone()).or_default().push((ty, root));
+        }
+        let suspect = |members: Vec<(&Type, Type)>| {
+            let size = |ty: &Type| scope.members(ty).len() + 4 * scope.ingredients(ty).len();
+            let (ty, root) = members.iter().min_by_key(|(ty, root)| (size(root), *ty != root)).expect("a group has members");
+            Suspect {
+                names: members.iter().map(|(ty, _)| ty.metadata_name()).collect(),
+                through_others: members.iter().filter(|(ty, root)| *ty != root).count() as u64,
+                case: Case::extract(&scope, &self.pair.to.library, root),
+                outcomes: self.atlases.each_ref().map(|atlas| atlas.outcome(root).clone()),
+                replay: ((*ty).clone(), count),
+            }
+        };
+        groups.into_iter().map(|(cause, members)| (cause, suspect(members))).collect()
+    }
+}

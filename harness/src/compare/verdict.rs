@@ -1,0 +1,74 @@
+//! Whether two answers for one type agree.
+
+use itertools::Itertools;
+
+use crate::model::{FieldOffset, Layout, Outcome};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Same,
+    Different(Symptom),
+    Unmeasured(String),
+    Declined,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Symptom {
+    Crash,
+    Hang,
+    Added,
+    Removed,
+    /// It loads on one side only.
+    Loading,
+    /// The two sides list other fields.
+    Fields,
+    Offsets,
+    Size,
+    Alignment,
+}
+
+/// What counts as a difference.
+#[derive(Clone, Copy, Debug)]
+pub struct Strictness {
+    /// A changed alignment moves nothing until another type holds this one, so `diff` leaves it to that type.
+    pub alignment: bool,
+    /// The framework renames its private fields, which moves nothing.
+    pub names: bool,
+}
+
+pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
+    use Outcome::*;
+    Verdict::Different(match (from, to) {
+        (Loaded(from), Loaded(to)) => return compare(from, to, strictness).map_or(Verdict::Same, Verdict::Different),
+        (Crashed(_), _) | (_, Crashed(_)) => Symptom::Crash,
+        (TimedOut(_), _) | (_, TimedOut(_)) => Symptom::Hang,
+        (Unknown(why), _) | (_, Unknown(why)) => return Verdict::Unmeasured(why.clone()),
+        (Declined, _) | (_, Declined) => return Verdict::Declined,
+        (Absent, Absent) => return Verdict::Unmeasured("neither side has it".to_owned()),
+        (Refused(_), Refused(_)) => return Verdict::Same,
+        (Absent, _) => Symptom::Added,
+        (_, Absent) => Symptom::Removed,
+        _ => Symptom::Loading,
+    })
+}
+
+fn compare(from: &Layout, to: &Layout, strictness: Strictness) -> Option<Symptom> {
+    if from.fields != to.fields {
+        // Fields go by name, and namesakes in a base class by their order.
+        let by_name = |layout: &Layout| -> Vec<FieldOffset> { layout.fields.iter().cloned().sorted_by(|a, b| a.name.cmp(&b.name)).collect() };
+        let (before, after) = (by_name(from), by_name(to));
+        let same_names = before.iter().map(|field| &field.name).eq(after.iter().map(|field| &field.name));
+        let same_places = || from.fields.iter().map(|field| field.offset).eq(to.fields.iter().map(|field| field.offset));
+        match same_names {
+            true if before != after => return Some(Symptom::Offsets),
+            false if strictness.names || (before.len() == after.len() && !same_places()) => return Some(Symptom::Fields),
+            _ => {}
+        }
+    }
+    let both_differ = |from: Option<u32>, to: Option<u32>| from.zip(to).is_some_and(|(from, to)| from != to);
+    if from.size != to.size || both_differ(from.stride, to.stride) {
+        Some(Symptom::Size)
+    } else {
+        (strictness.alignment && both_differ(from.alignment, to.alignment)).then_some(Symptom::Alignment)
+    }
+}

@@ -1,0 +1,175 @@
+//! What a run compares, cut into batches and shards.
+
+use std::str::FromStr;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::Pair;
+use crate::generate::{GROUP, Generator, Offer, curated};
+use crate::model::{Corpus, Kind, Scope, Type, View};
+use crate::source::Origin;
+
+const GROUPS_PER_BATCH: u64 = 32;
+
+/// One of several equal parts of a run. It takes every `of`-th group, so the parts add up to the whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u32,
+    pub of: u32,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 1, of: 1 };
+
+    /// How many of the first `groups` are this shard's.
+    fn share(self, groups: u64) -> u64 {
+        groups.saturating_sub(u64::from(self.index) - 1).div_ceil(self.of.into())
+    }
+
+    fn group(self, own: u64) -> u64 {
+        own * u64::from(self.of) + u64::from(self.index) - 1
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parsed = text.split_once('/').and_then(|(index, of)| Some(Self { index: index.parse().ok()?, of: of.parse().ok()? }));
+        parsed.filter(|shard| (1..=shard.of).contains(&shard.index)).ok_or("write i/n, where i is from 1 to n")
+    }
+}
+
+/// What the user asked to have compared.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// Without one, the inputs' types are compared.
+    pub generator: Option<Generator>,
+    /// Without one, types are generated until the time is up.
+    pub count: Option<u64>,
+    /// The names of the only generated or curated types to compare.
+    pub only: Vec<String>,
+    pub shard: Shard,
+}
+
+pub struct Batch {
+    pub local: Corpus,
+    pub subjects: Vec<Type>,
+    /// How many types must be generated for a replay to reach these.
+    pub count: u64,
+}
+
+/// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
+pub struct Work<'a> {
+    pair: &'a Pair,
+    plan: &'a Plan,
+    offer: Offer,
+    curated: Corpus,
+    listed: Vec<Type>,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(pair: &'a Pair, plan: &'a Plan) -> Self {
+        let offer = Offer::common_to(&pair.runtimes(), pair.to.view);
+        let curated = if plan.generator.is_some() { curated::corpus(&offer) } else { Corpus::default() };
+        let mut work = Self { pair, plan, offer, curated, listed: Vec::new() };
+        let given = [&pair.to, &pair.from].into_iter().flat_map(|source| match &source.origin {
+            Origin::Recording(recording) => &recording.subjects,
+            _ => &source.library.subjects,
+        });
+        // With --type, a recording's other types are not missed.
+        let chosen = |ty: &&Type| plan.only.is_empty() || plan.only.contains(&ty.metadata_name()) || [&pair.from, &pair.to].iter().any(|it| it.library.subjects.contains(ty));
+        let mut listed: Vec<Type> = given.filter(chosen).unique().cloned().chain(subjects_of(&work.curated)).collect();
+        if plan.generator.is_some() || plan.only.is_empty() {
+            work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
+        }
+        work.listed = listed.into_iter().enumerate().filter(|(index, _)| *index as u32 % plan.shard.of + 1 == plan.shard.index).map(|(_, ty)| ty).collect();
+        work
+    }
+
+    /// Adds the instantiations and arrays that `subjects[start..]` use, which have no declaration to be listed by.
+    fn add_derived(&self, scope: &Scope<'_>, subjects: &mut Vec<Type>, start: usize) {
+        if !self.pair.takes_instantiations() {
+            return;
+        }
+        let used = subjects[start..].iter().filter_map(|ty| Some((ty, scope.declaration(ty)?)));
+        let used = used.flat_map(|(ty, declaration)| declaration.types().map(|used| used.substitute(ty.parts())));
+        let worth_asking = |ty: &Type| match (ty, scope.declaration(ty)) {
+            (Type::Array(..), _) => self.pair.is_check() && self.pair.to.view == View::Managed,
+            (_, Some(it)) if it.missing.is_some() || matches!(it.kind, Kind::Interface | Kind::Enum) => false,
+            // What changed in the framework matters to a diff only where it moves the user's types.
+            (_, Some(it)) => self.pair.is_check() || !self.pair.to.library.is_framework(it),
+            _ => false,
+        };
+        let derived = used.filter(|ty| !ty.parts().is_empty() && worth_asking(ty)).unique().map(std::borrow::Cow::into_owned);
+        let derived: Vec<Type> = derived.collect();
+        subjects.extend(derived);
+    }
+
+    fn listed_batches(&self) -> u64 {
+        (self.listed.len() as u64).div_ceil(GROUP * GROUPS_PER_BATCH)
+    }
+
+    fn count(&self) -> u64 {
+        self.plan.generator.map_or(0, |_| self.plan.count.unwrap_or(u64::MAX / 2))
+    }
+
+    fn own_groups(&self) -> u64 {
+        self.plan.shard.share(self.count().div_ceil(GROUP))
+    }
+
+    pub fn batches(&self) -> u64 {
+        self.listed_batches() + self.own_groups().div_ceil(GROUPS_PER_BATCH)
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.plan.generator.is_some() && self.plan.count.is_none()
+    }
+
+    /// How many types the batches from `first` on hold, not counting instantiations that are yet to be generated.
+    pub fn types_from(&self, first: u64) -> u64 {
+        let listed = (self.listed.len() as u64).saturating_sub(first * GROUP * GROUPS_PER_BATCH);
+        let groups = self.own_groups().saturating_sub(first.saturating_sub(self.listed_batches()) * GROUPS_PER_BATCH);
+        if groups == 0 || self.is_endless() {
+            return listed;
+        }
+        let last = self.plan.shard.group(self.own_groups() - 1);
+        listed + (groups - 1) * GROUP + GROUP.min(self.count() - last * GROUP)
+    }
+
+    pub fn is_listed(&self, batch: u64) -> bool {
+        batch < self.listed_batches()
+    }
+
+    pub fn batch(&self, index: u64) -> Batch {
+        let mut batch = match (index.checked_sub(self.listed_batches()), self.plan.generator) {
+            (Some(index), Some(generator)) => self.generated(generator, index),
+            _ => {
+                let subjects = self.listed.chunks((GROUP * GROUPS_PER_BATCH) as usize).nth(index as usize).unwrap_or_default().to_vec();
+                Batch { local: self.curated.clone(), subjects, count: 0 }
+            }
+        };
+        if self.plan.generator.is_some() && !self.plan.only.is_empty() {
+            batch.subjects.retain(|ty| self.plan.only.contains(&ty.metadata_name()));
+        }
+        batch
+    }
+
+    fn generated(&self, generator: Generator, index: u64) -> Batch {
+        let mut batch = Batch { local: Corpus::default(), subjects: Vec::new(), count: 0 };
+        for own in index * GROUPS_PER_BATCH..self.own_groups().min((index + 1) * GROUPS_PER_BATCH) {
+            let group = self.plan.shard.group(own);
+            let (declarations, start) = (generator.group(&self.offer, group, self.count()), batch.subjects.len());
+            batch.subjects.extend(declarations.iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone())));
+            batch.local.extend(declarations);
+            self.add_derived(&self.pair.to.scope(&batch.local), &mut batch.subjects, start);
+            batch.count = self.count().min((group + 1) * GROUP);
+        }
+        batch
+    }
+}
+
+fn subjects_of(corpus: &Corpus) -> impl Iterator<Item = Type> {
+    corpus.declarations().iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone()))
+}

@@ -1,0 +1,78 @@
+//! The declarations that the inputs come to on one runtime, and where each type really lives.
+
+use std::sync::Mutex;
+
+use rustc_hash::FxHashSet;
+
+use crate::model::{Corpus, Declaration, Name, Runtime, Scope, Type, framework};
+use crate::probe::host::UserAssembly;
+use crate::stop::lock;
+
+pub struct Library {
+    pub corpus: Corpus,
+    /// The types that were asked for: those named with `--type`, or else all of the inputs' own.
+    pub subjects: Vec<Type>,
+    pub assemblies: Vec<UserAssembly>,
+    pub(super) builtin: &'static Corpus,
+    /// Those of `corpus` that were read from the runtime's own assemblies.
+    pub(super) of_framework: FxHashSet<Name>,
+    /// Those of `corpus` that are measured in the user's assemblies.
+    pub(super) in_place: FxHashSet<Name>,
+    notes: Mutex<Vec<String>>,
+}
+
+impl Library {
+    pub fn empty(runtime: Runtime) -> Self {
+        let (corpus, subjects, assemblies, of_framework, in_place, notes) = Default::default();
+        Self { corpus, subjects, assemblies, builtin: framework::declarations(runtime), of_framework, in_place, notes }
+    }
+
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::new([&self.corpus, self.builtin])
+    }
+
+    pub fn is_framework(&self, declaration: &Declaration) -> bool {
+        let is_builtin = || self.builtin.get(&declaration.name).is_some_and(|builtin| std::ptr::eq(builtin, declaration));
+        declaration.assembly.is_some() && (is_builtin() || self.of_framework.contains(&declaration.name))
+    }
+
+    pub fn is_in_place(&self, declaration: &Declaration) -> bool {
+        self.in_place.contains(&declaration.name)
+    }
+
+    /// Something that a reader of the results must know.
+    pub fn note(&self, note: String) {
+        let mut notes = lock(&self.notes);
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        lock(&self.notes).clone()
+    }
+
+    /// Settles whether the runtime is given the user's assemblies, or copies written from their declarations.
+    pub(super) fn prepare_to_measure(&mut self, runtime: Runtime) {
+        let loadable = |assembly: &UserAssembly| assembly.platform == "any" || assembly.platform == runtime.identifier();
+        let obstacle = self.assemblies.iter().find(|assembly| !loadable(assembly)).map(|assembly| assembly.name.clone());
+        if let Some(name) = &obstacle {
+            self.note(format!("{name} is built for another platform than {runtime}, so copies of the types were measured"));
+        }
+        // Mono would run code of the user's assemblies as it looks at their types.
+        if obstacle.is_some() || runtime.is_mono() {
+            self.in_place.clear();
+        }
+        let loses_it = |it: &Declaration| it.ready_to_run && !self.is_framework(it) && !self.is_in_place(it);
+        if self.corpus.declarations().iter().any(loses_it) {
+            let plain = |it: &Declaration| Declaration { ready_to_run: it.ready_to_run && !loses_it(it), ..it.clone() };
+            self.corpus = self.corpus.declarations().iter().map(plain).collect();
+            if !runtime.is_mono() {
+                self.note(format!(
+                    "the input is ReadyToRun, which a measurement of copies on {runtime} cannot reflect: \
+                     a derived class's fields may start later than shown, as predict tells"
+                ));
+            }
+        }
+    }
+}

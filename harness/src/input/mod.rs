@@ -1,0 +1,230 @@
+//! Turns users' files into declarations, for one runtime at a time.
+
+mod files;
+mod library;
+mod project;
+pub mod resolve;
+pub mod text;
+pub mod type_name;
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use tempfile::TempDir;
+
+pub use self::files::Files;
+pub use self::library::Library;
+use crate::error::{Error, Result};
+use crate::generate::FRAMEWORK_ROOTS;
+use crate::model::{Corpus, Name, Runtime, Type};
+use crate::probe::host::{self, Compile, Import, SourceFile};
+use crate::probe::{self, Probe};
+
+/// What a command was given, read as far as can be without knowing the runtime.
+#[derive(Default)]
+pub struct Inputs {
+    files: Files,
+    references: Vec<PathBuf>,
+    corpus: Corpus,
+    /// The corpus file, by its index, and the line that each of its declarations came from.
+    origins: FxHashMap<Name, (usize, usize)>,
+    sources: Vec<SourceFile>,
+    /// The runtime's own assemblies are the input.
+    whole_framework: bool,
+    scratch: OnceLock<TempDir>,
+}
+
+/// The runtime that the inputs are read for.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub runtime: Runtime,
+    /// The real one, if it is running.
+    pub probe: Option<&'a Probe>,
+}
+
+impl Site<'_> {
+    fn framework(self) -> Result<PathBuf> {
+        self.probe.map_or_else(|| probe::framework_of(self.runtime.verified()), |probe| Ok(probe.framework.clone()))
+    }
+}
+
+fn new_folder(within: &Path) -> Result<PathBuf> {
+    let folder = (0..).map(|number| within.join(number.to_string())).find(|folder| !folder.exists()).unwrap_or_default();
+    fs_err::create_dir(&folder)?;
+    Ok(folder)
+}
+
+impl Inputs {
+    pub fn read(paths: &[PathBuf], references: &[PathBuf], whole_framework: bool) -> Result<Self> {
+        let mut inputs = Self { files: Files::gather(paths)?, references: references.to_vec(), whole_framework, ..Self::default() };
+        for reference in references {
+            std::fs::metadata(reference).map_err(|error| Error::in_file(reference, error))?;
+        }
+        for path in &inputs.files.sources {
+            inputs.sources.push(SourceFile { path: path.display().to_string(), text: text::read(path)? });
+        }
+        for (file, path) in inputs.files.corpora.iter().enumerate() {
+            let (corpus, lines) = read_corpus(path)?;
+            for (declaration, line) in corpus.declarations().iter().zip(lines) {
+                if let Some((other, _)) = inputs.origins.insert(declaration.name.clone(), (file, line)) {
+                    let other = inputs.files.corpora[other].display();
+                    return Err(Error::at_line(path, line, format!("{} is also declared in {other}", declaration.name)));
+                }
+            }
+            inputs.corpus.extend(corpus.into_declarations());
+        }
+        Ok(inputs)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.files.corpora.is_empty() && !self.needs_dotnet()
+    }
+
+    fn needs_dotnet(&self) -> bool {
+        let Files { sources, projects, assemblies, candidates, .. } = &self.files;
+        self.whole_framework || [sources, projects, assemblies, candidates].iter().any(|list| !list.is_empty())
+    }
+
+    fn scratch(&self) -> Result<&Path> {
+        if self.scratch.get().is_none() {
+            let _ = self.scratch.set(tempfile::Builder::new().prefix("clrlayout-").tempdir()?);
+        }
+        Ok(self.scratch.get().map_or(Path::new(""), TempDir::path))
+    }
+
+    /// The declarations on one runtime. The subjects are the types that `wanted` names, or all of the inputs' own.
+    pub fn library(&self, site: Site<'_>, wanted: &[String]) -> Result<Library> {
+        // The embedded declarations cannot speak for a preview or a local build.
+        let unfamiliar = site.probe.is_some_and(|probe| probe.is_given || site.runtime.verified().release != site.runtime.release);
+        let roots: Vec<Name> = FRAMEWORK_ROOTS.iter().filter(|_| unfamiliar).map(|&root| root.into()).collect();
+        let mut request = if self.needs_dotnet() || unfamiliar { Some(Import { roots, ..self.request(site)? }) } else { None };
+        let (mut library, own) = self.assemble(site.runtime, request.as_ref())?;
+
+        let mut types: Vec<Type> = wanted.iter().map(|text| resolve::parse_wanted(text, &own)).try_collect()?;
+        let strangers = resolve::known_names(&mut types, &own, &library)?;
+        if !strangers.is_empty() {
+            let known = || own.iter().chain(library.builtin.declarations().iter().map(|declaration| &declaration.name));
+            let request = match request.take().map_or_else(|| self.request(site), Ok) {
+                Err(Error::Unavailable { .. }) if !self.is_empty() => return Err(resolve::not_found(&strangers[0], known())),
+                request => request?,
+            };
+            let roots = resolve::strangers(&mut types, &strangers, &host::names(&request)?, &own)?;
+            library = self.assemble(site.runtime, Some(&Import { roots: [request.roots.clone(), roots].concat(), ..request }))?.0;
+        }
+        let scope = library.scope();
+        let subjects: Vec<Type> = if wanted.is_empty() {
+            own.iter().filter(|name| scope.get(name).is_some_and(|it| it.is_subject())).map(|name| Type::named(name.clone())).collect()
+        } else {
+            types.into_iter().map(|ty| resolve::into_subject(ty, &scope)).try_collect()?
+        };
+        self.validate(&library, &own, &subjects)?;
+        library.subjects = subjects;
+        if let Some(probe) = site.probe {
+            library.prepare_to_measure(site.runtime);
+            if !library.in_place.is_empty() {
+                probe.register(&library.assemblies);
+            }
+        }
+        Ok(library)
+    }
+
+    /// Compiles and builds what needs it, and says what there is to read.
+    pub fn request(&self, site: Site<'_>) -> Result<Import> {
+        host::warm_up()?;
+        let (framework, scratch) = (site.framework()?, new_folder(self.scratch()?)?);
+        let (mut inputs, mut candidates) = (self.files.assemblies.clone(), self.files.candidates.clone());
+        for project in &self.files.projects {
+            inputs.push(project::build(project, site.runtime, &scratch)?);
+        }
+        let beside = Files::folders(&[inputs.as_slice(), &candidates, &self.files.sources].concat());
+        let references = [self.references.clone(), beside].concat();
+        if !self.sources.is_empty() {
+            let named = self.references.iter().filter(|path| path.is_file()).cloned();
+            let places = named.chain(inputs.clone()).chain([framework.clone()]).chain(references.clone());
+            let output = new_folder(&scratch)?.join("clrlayout-input.dll");
+            inputs.insert(0, host::compile(&Compile { sources: &self.sources, references: places.collect(), symbols: symbols(site.runtime), output })?);
+        }
+        if self.whole_framework {
+            let is_assembly = |path: &PathBuf| path.extension().is_some_and(|it| it == "dll") && !path.ends_with("clrlayout-probe.dll");
+            candidates.extend(fs_err::read_dir(&framework)?.filter_map(|entry| Some(entry.ok()?.path())).filter(is_assembly).sorted_by_key(|path| {
+                // The first to declare a name keeps it unqualified.
+                (!path.ends_with("System.Private.CoreLib.dll") && !path.ends_with("mscorlib.dll"), path.clone())
+            }));
+        }
+        Ok(Import { inputs, candidates, references, framework, roots: Vec::new(), scratch })
+    }
+
+    /// The library, and the names of the inputs' own types.
+    fn assemble(&self, runtime: Runtime, request: Option<&Import>) -> Result<(Library, Vec<Name>)> {
+        let mut library = Library::empty(runtime);
+        let mut own: Vec<Name> = self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
+        library.corpus = self.corpus.clone();
+        let Some(request) = request else { return Ok((library, own)) };
+        let imported = host::import(request)?;
+        if imported.own.is_empty() && self.corpus.declarations().is_empty() && !imported.notes.is_empty() {
+            return Err(Error::input(format!("there is no usable assembly in the input:\n{}", imported.notes.join("\n"))));
+        }
+        imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
+        for declaration in imported.types {
+            if self.origins.contains_key(&declaration.name) {
+                return Err(self.blame(&declaration.name, format!("{} is also declared in an assembly", declaration.name)));
+            }
+            let is_users = imported.assemblies.iter().any(|assembly| Some(&assembly.name) == declaration.assembly.as_ref());
+            if declaration.missing.is_none() {
+                if is_users { &mut library.in_place } else { &mut library.of_framework }.insert(declaration.name.clone());
+            }
+            library.corpus.insert(declaration);
+        }
+        library.assemblies = imported.assemblies;
+        own.extend(imported.own);
+        Ok((library, own))
+    }
+
+    fn validate(&self, library: &Library, own: &[Name], subjects: &[Type]) -> Result<()> {
+        let scope = library.scope();
+        for declaration in self.corpus.declarations() {
+            if library.builtin.get(&declaration.name).is_some() {
+                return Err(self.blame(&declaration.name, format!("{} is a framework type, and cannot be declared again", declaration.name)));
+            }
+            scope.validate(declaration).map_err(|problem| self.blame(&declaration.name, problem))?;
+        }
+        let open = |name: &Name| Some(Type::Named(name.clone(), (0..scope.get(name)?.parameters.len() as u16).map(Type::Parameter).collect()));
+        let own: Vec<Type> = own.iter().filter_map(open).collect();
+        let Err((culprit, problem)) = scope.closure(own.iter().chain(subjects)) else { return Ok(()) };
+        let name = scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());
+        let problem = if problem.starts_with("it") { format!("{name}: {problem}") } else { problem };
+        let assembly = library.assemblies.iter().find(|it| scope.get(&name).is_some_and(|own| own.assembly.as_ref() == Some(&it.name)));
+        Err(match assembly {
+            Some(assembly) if assembly.name == "clrlayout-input" => Error::in_file(&self.files.sources[0], problem),
+            Some(assembly) => Error::in_file(Path::new(&assembly.path), problem),
+            None => self.blame(&name, problem),
+        })
+    }
+
+    fn blame(&self, name: &str, problem: String) -> Error {
+        self.origins.get(name).map_or_else(|| Error::input(&problem), |&(file, line)| Error::at_line(&self.files.corpora[file], line, &problem))
+    }
+}
+
+fn read_corpus(path: &Path) -> Result<(Corpus, Vec<usize>)> {
+    let text = text::read(path)?;
+    if text.trim().is_empty() {
+        return Err(Error::in_file(path, "the file is empty"));
+    }
+    Corpus::parse_with_lines(&text).map_err(|error| {
+        let is_recording = text.lines().nth(error.line - 1).is_some_and(|line| line.contains("\"runtime\""));
+        let error = Error::at_line(path, error.line, error.problem);
+        if is_recording { error.with_help("this looks like a recording, which goes after diff's --from or --to") } else { error }
+    })
+}
+
+/// The symbols that the SDK would define for the runtime's target framework.
+fn symbols(runtime: Runtime) -> Vec<String> {
+    let Some(release) = runtime.release else { return vec!["NETFRAMEWORK".to_owned()] };
+    let name = |major: u8| if major == 3 { "NETCOREAPP3_1".to_owned() } else { format!("NET{major}_0") };
+    let earlier = (3..=release).filter(|&major| major != 4).map(|major| name(major) + "_OR_GREATER");
+    let oldest = ["1_0", "1_1", "2_0", "2_1", "2_2", "3_0"].map(|version| format!("NETCOREAPP{version}_OR_GREATER"));
+    earlier.chain(oldest).chain([name(release), "NETCOREAPP".to_owned()]).chain((release >= 5).then(|| "NET".to_owned())).collect()
+}

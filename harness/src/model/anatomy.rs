@@ -1,0 +1,149 @@
+//! Reads a layout byte by byte: how far each field reaches, what is padding, and what lies at an offset.
+
+use std::ops::Range;
+
+use super::{Layout, Name, Primitive, Scope, Storage, Type};
+
+/// What lies at one byte of an instance.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Occupant {
+    /// The path of each field there, such as `Second.First.Value`. Only a union has several.
+    Fields(Vec<String>),
+    /// Padding, within the struct field of this path, or with an empty path within the type itself.
+    Padding(String),
+    /// The byte lies beyond the instance.
+    Outside,
+}
+
+/// A field, with the bytes that it takes.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub name: Name,
+    pub ty: Type,
+    pub bytes: Range<u64>,
+    /// The length and the stride, where the part is a run of elements.
+    pub elements: Option<(u64, u64)>,
+}
+
+/// Where the layouts of a type, and of the structs within it, come from.
+pub(crate) trait Anatomy {
+    /// Unions within unions multiply the paths to one byte, so only this many are followed.
+    const MOST_PATHS: usize = 64;
+
+    fn scope(&self) -> &Scope<'_>;
+    fn pointer_size(&self) -> u32;
+    fn layout(&self, ty: &Type) -> Option<Layout>;
+
+    /// The bytes before offset 0: an object's header.
+    fn header(&self, ty: &Type) -> u64 {
+        object_header(self, ty)
+    }
+
+    /// The bytes that field number `index` of `owner`, of type `ty`, takes.
+    fn field_size(&self, _owner: &Type, _index: usize, ty: &Type) -> u64 {
+        size_in_memory(self, ty)
+    }
+
+    /// The fields, in the order of [`Layout::fields`].
+    fn parts(&self, ty: &Type, layout: &Layout) -> Vec<Part> {
+        let types: Vec<Type> = match ty {
+            Type::Array(element, _) => vec![Primitive::Int.into(), (**element).clone()],
+            _ => self.scope().members(ty).into_iter().map(|member| member.ty.into_owned()).collect(),
+        };
+        let repeats = self.scope().declaration(ty).filter(|owner| owner.kind.is_struct()).and_then(|it| it.inline_array);
+        let parts = layout.fields.iter().zip(types).enumerate().map(|(index, (field, field_type))| {
+            let (start, size) = (u64::from(field.offset), self.field_size(ty, index, &field_type));
+            let whole = u64::from(layout.size);
+            let (size, elements) = match (repeats.and_then(|length| u64::try_from(length).ok()), &field_type) {
+                // A runtime from before inline arrays ignores the attribute.
+                (Some(length @ 2..), _) if whole >= size * length => (whole, Some((length, whole / length))),
+                (_, Type::FixedBuffer(_, length)) => (size, Some(((*length).into(), size / u64::from(*length).max(1)))),
+                _ => (size, None),
+            };
+            Part { name: field.name.clone(), ty: field_type, bytes: start..start + size, elements }
+        });
+        parts.collect()
+    }
+
+    /// The layout of a part that is a struct.
+    fn inner(&self, part: &Part) -> Option<Layout> {
+        matches!(self.scope().storage(&part.ty), Storage::Struct(_)).then(|| self.layout(&part.ty))?
+    }
+
+    fn occupant(&self, ty: &Type, layout: &Layout, offset: u64) -> Occupant {
+        if offset + self.header(ty) >= layout.size.into() && layout.stride.is_none() {
+            return Occupant::Outside;
+        }
+        let (mut fields, mut padding) = (Vec::new(), String::new());
+        let mut pending = vec![(String::new(), ty.clone(), layout.clone(), offset)];
+        let mut budget = Self::MOST_PATHS * super::limits::NESTING;
+        while let Some((outer, ty, layout, offset)) = pending.pop().filter(|_| budget > 0 && fields.len() < Self::MOST_PATHS) {
+            budget -= 1;
+            let mut parts = self.parts(&ty, &layout);
+            if let (Some(stride), Some(first)) = (layout.stride, parts.last_mut()) {
+                *first = Part { name: "".into(), bytes: first.bytes.start..u64::MAX, elements: Some((0, stride.into())), ty: first.ty.clone() };
+            }
+            let first_nested = pending.len();
+            for part in parts.into_iter().filter(|part| part.bytes.contains(&offset)) {
+                let mut path = if outer.is_empty() { part.name.to_string() } else { format!("{outer}.{}", part.name) };
+                let mut within = offset - part.bytes.start;
+                if let Some((_, stride @ 1..)) = part.elements {
+                    path += &format!("[{}]", within / stride);
+                    within %= stride;
+                }
+                match self.inner(&part).filter(|inner| !inner.fields.is_empty()) {
+                    Some(inner) => pending.insert(first_nested, (path, part.ty, inner, within)),
+                    None => fields.push(path),
+                }
+            }
+            padding = outer;
+        }
+        if fields.is_empty() { Occupant::Padding(padding) } else { Occupant::Fields(fields) }
+    }
+}
+
+pub(crate) fn object_header(anatomy: &(impl Anatomy + ?Sized), ty: &Type) -> u64 {
+    let boxed = anatomy.scope().declaration(ty).is_none_or(|declaration| !declaration.kind.is_value_type());
+    if boxed { 2 * u64::from(anatomy.pointer_size()) } else { 0 }
+}
+
+pub(crate) fn size_in_memory(anatomy: &(impl Anatomy + ?Sized), ty: &Type) -> u64 {
+        let pointer = anatomy.pointer_size();
+        match anatomy.scope().storage(ty) {
+            Storage::Scalar(primitive) => primitive.size(pointer).into(),
+            Storage::Buffer(element, length) => u64::from(element.size(pointer)) * u64::from(length),
+            Storage::Reference | Storage::ByRef => pointer.into(),
+            Storage::Struct(_) => anatomy.layout(ty).map_or(0, |layout| layout.size.into()),
+            Storage::Invalid => 0,
+        }
+}
+
+/// The stretches of `0..end` that none of `taken` covers.
+#[cfg(feature = "cli")]
+pub(crate) fn gaps(taken: impl IntoIterator<Item = Range<u64>>, end: u64) -> Vec<Range<u64>> {
+    let mut taken: Vec<Range<u64>> = taken.into_iter().chain(std::iter::once(end..end)).collect();
+    taken.sort_by_key(|bytes| bytes.start);
+    let mut reached = 0;
+    let before = taken.into_iter().map(|bytes| {
+        let gap = reached..bytes.start.min(end);
+        reached = reached.max(bytes.end);
+        gap
+    });
+    before.filter(|gap| !gap.is_empty()).collect()
+}
+
+/// For each of `ranges`, whether it shares a byte with another.
+pub(crate) fn overlapping(ranges: &[Range<u64>]) -> Vec<bool> {
+    let mut order: Vec<usize> = (0..ranges.len()).filter(|&index| !ranges[index].is_empty()).collect();
+    order.sort_by_key(|&index| ranges[index].start);
+    let mut shared = vec![false; ranges.len()];
+    let mut furthest: Option<usize> = None;
+    for index in order {
+        if let Some(earlier) = furthest.filter(|&earlier| ranges[earlier].end > ranges[index].start) {
+            (shared[earlier], shared[index]) = (true, true);
+        }
+        furthest = furthest.filter(|&earlier| ranges[earlier].end >= ranges[index].end).or(Some(index));
+    }
+    shared
+}

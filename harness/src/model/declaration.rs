@@ -1,0 +1,223 @@
+//! A type's declaration: all that metadata says which bears on layout.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Name, Primitive, Type};
+
+/// What sort of type a declaration makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Kind {
+    Struct,
+    RefStruct,
+    Class,
+    Enum,
+    Interface,
+    Delegate,
+}
+
+impl Kind {
+    pub(crate) fn is_value_type(self) -> bool {
+        self.is_struct() || self == Self::Enum
+    }
+
+    pub(crate) fn is_struct(self) -> bool {
+        matches!(self, Self::Struct | Self::RefStruct)
+    }
+
+    /// The layout that C# gives when no attribute asks for one.
+    pub(crate) fn default_layout(self) -> LayoutKind {
+        if self.is_struct() { LayoutKind::Sequential } else { LayoutKind::Auto }
+    }
+}
+
+/// The layout that a declaration asks for, which is not always the one that it gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum LayoutKind {
+    Auto,
+    Sequential,
+    Explicit,
+    /// The last value of the layout bits, which no release up to .NET 10 loads.
+    Extended,
+}
+
+/// How a type's characters and strings are marshalled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[allow(missing_docs)]
+pub enum CharSet {
+    #[default]
+    Ansi,
+    Unicode,
+    Auto,
+}
+
+/// .NET's `UnmanagedType`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+#[allow(missing_docs, clippy::upper_case_acronyms)]
+#[rustfmt::skip]
+pub enum Unmanaged {
+    Bool, VariantBool, I1, U1, I2, U2, I4, U4, I8, U8, R4, R8, SysInt, SysUInt, Error, Currency,
+    LPStr, LPWStr, LPTStr, LPUTF8Str, BStr, AnsiBStr, TBStr, HString, VBByRefStr, ByValTStr,
+    ByValArray, LPArray, SafeArray, Struct, LPStruct, FunctionPtr, AsAny, CustomMarshaler,
+    IUnknown, IDispatch, IInspectable, Interface,
+}
+
+/// A field's `MarshalAs` attribute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct MarshalAs {
+    /// The native type.
+    #[serde(rename = "as")]
+    pub native: Unmanaged,
+    /// `SizeConst`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub count: Option<u32>,
+    /// `ArraySubType`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub element: Option<Unmanaged>,
+}
+
+impl From<Unmanaged> for MarshalAs {
+    fn from(native: Unmanaged) -> Self {
+        Self { native, count: None, element: None }
+    }
+}
+
+/// An instance field. Statics and constants take no room in an instance, and are not declared.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Field {
+    /// The name in metadata.
+    pub name: Name,
+    /// What it holds.
+    #[serde(rename = "type")]
+    pub ty: Type,
+    /// `FieldOffset`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub offset: Option<u32>,
+    /// `MarshalAs`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub marshal: Option<MarshalAs>,
+}
+
+impl Field {
+    /// A field with no attributes.
+    pub fn new(name: impl Into<Name>, ty: impl Into<Type>) -> Self {
+        Self { name: name.into(), ty: ty.into(), offset: None, marshal: None }
+    }
+}
+
+/// A class, struct or other type, as metadata declares it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Declaration {
+    /// The name as `Type.ToString()` spells it, without generic arguments: ``Shop.Order+Line`1``.
+    pub name: Name,
+    /// What sort of type it is.
+    pub kind: Kind,
+    /// The assembly that it was read from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub assembly: Option<Name>,
+    /// Whether that assembly was compiled ahead of time, which moves some fields.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ready_to_run: bool,
+    /// Why nothing but the name and the kind is known, for a dependency that was not found.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub missing: Option<Name>,
+    /// The names of the generic parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parameters: Vec<Name>,
+    /// The base class, if it is not `object`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub base: Option<Type>,
+    /// The layout asked for. Without one, structs are sequential and all else is auto.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub layout: Option<LayoutKind>,
+    /// `Pack`, or 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pack: u16,
+    /// `Size`, or 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub size: u32,
+    /// `CharSet`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub charset: CharSet,
+    /// The length in an `InlineArray` attribute.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inline_array: Option<i32>,
+    /// The type's own instance fields, in metadata order. An enum has one, of its underlying type.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<Field>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Declaration {
+    /// A type with no attributes, base class or fields.
+    pub fn new(name: impl Into<Name>, kind: Kind) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            assembly: None,
+            ready_to_run: false,
+            missing: None,
+            parameters: Vec::new(),
+            base: None,
+            layout: None,
+            pack: 0,
+            size: 0,
+            charset: CharSet::Ansi,
+            inline_array: None,
+            fields: Vec::new(),
+        }
+    }
+
+    pub(crate) fn layout_kind(&self) -> LayoutKind {
+        self.layout.unwrap_or(self.kind.default_layout())
+    }
+
+    /// The struct that the C# compiler makes for one of this type's fixed buffers.
+    pub(crate) fn fixed_buffer(&self, element: Primitive, length: u32) -> Self {
+        let (size, fields) = (element.size(0).saturating_mul(length), vec![Field::new("FixedElementField", element)]);
+        Self { size, fields, charset: self.charset, ..Self::new(self.name.clone(), Kind::Struct) }
+    }
+
+    pub(crate) fn why_missing(&self) -> Option<String> {
+        self.missing.as_ref().map(|why| format!("it needs {}, but {why}", super::spelling::unqualified(&self.name)))
+    }
+
+    /// The runtime singles some types out by name, but only those of its core library.
+    pub(crate) fn core_name(&self) -> Option<&str> {
+        matches!(self.assembly.as_deref(), Some("System.Private.CoreLib" | "mscorlib"))
+            .then(|| super::spelling::unqualified(&self.name))
+    }
+
+    /// Whether it has one layout of its own to speak of: a class or a struct that is not generic.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_subject(&self) -> bool {
+        self.parameters.is_empty() && self.missing.is_none() && !matches!(self.kind, Kind::Enum | Kind::Interface)
+    }
+
+    /// The base class and the fields' types.
+    #[cfg(feature = "cli")]
+    pub(crate) fn types(&self) -> impl Iterator<Item = &Type> {
+        self.base.iter().chain(self.fields.iter().map(|field| &field.ty))
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
+        self.base.iter_mut().chain(self.fields.iter_mut().map(|field| &mut field.ty))
+    }
+}

@@ -1,0 +1,31 @@
+//! What the tool refuses to read, so that no input costs more than time and memory in proportion to its size.
+
+/// The bytes in one input file.
+#[cfg(feature = "cli")]
+pub const FILE_BYTES: u64 = 1 << 30;
+
+/// Structs within structs and base classes above classes, together.
+pub const NESTING: usize = 500;
+
+/// A type's own instance fields. The runtime counts them in 16 bits too.
+#[cfg(feature = "cli")]
+pub const FIELDS: usize = 65_535;
+
+/// The names, pointers and arrays in one type, once its generic arguments are filled in.
+pub const TYPE_PARTS: usize = 500;
+
+/// The different generic instantiations that lie within one type.
+pub const INSTANTIATIONS: usize = 100_000;
+
+/// The limit that is broken by reaching `ty` at this depth, after so many instantiations.
+pub fn exceeded(ty: &super::Type, depth: usize, instantiations: usize) -> Option<String> {
+    if depth > NESTING {
+        Some(format!("its structs and base classes nest more than {NESTING} deep, which is the limit"))
+    } else if ty.count_parts() > TYPE_PARTS {
+        Some(format!("its generic arguments expand to more than {TYPE_PARTS} parts, which is the limit"))
+    } else if instantiations > INSTANTIATIONS {
+        Some(format!("it holds more than {INSTANTIATIONS} generic instantiations, which is the limit"))
+    } else {
+        None
+    }
+}

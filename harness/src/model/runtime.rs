@@ -1,0 +1,189 @@
+//! The name of a runtime: a release and a platform.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Os {
+    Linux,
+    LinuxMusl,
+    Windows,
+    MacOs,
+    Browser,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Arch {
+    X64,
+    X86,
+    Arm64,
+    Wasm,
+}
+
+const SYSTEMS: [(&str, Os); 5] = [
+    ("linux", Os::Linux),
+    ("linux-musl", Os::LinuxMusl),
+    ("win", Os::Windows),
+    ("osx", Os::MacOs),
+    ("browser", Os::Browser),
+];
+const ARCHITECTURES: [(&str, Arch); 4] =
+    [("x64", Arch::X64), ("x86", Arch::X86), ("arm64", Arch::Arm64), ("wasm", Arch::Wasm)];
+
+fn named<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
+    table.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+}
+
+fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: &T) -> &'static str {
+    table.iter().find(|entry| entry.1 == *value).map_or("", |entry| entry.0)
+}
+
+/// A .NET runtime, such as `net10.0-linux-x64`, `netcoreapp3.1-win-x86`, `net10.0-browser-wasm` or `mono`.
+///
+/// A short form such as `net8.0` or `x86` parses too: the newest release and the host's platform fill in the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Runtime {
+    pub(crate) os: Os,
+    pub(crate) arch: Arch,
+    /// The major version, with 3 for .NET Core 3.1. A stand-alone Mono has none.
+    pub(crate) release: Option<u8>,
+}
+
+/// Text that does not name a runtime.
+#[derive(Debug, thiserror::Error)]
+#[error("'{0}' is not a runtime; write one like net10.0-linux-x64, net6.0-win-x86, netcoreapp3.1, x86 or mono")]
+pub struct UnknownRuntime(String);
+
+impl Runtime {
+    /// The releases that the predictor has rules for.
+    pub(crate) const RELEASES: [u8; 7] = [3, 5, 6, 7, 8, 9, 10];
+    pub(crate) const NEWEST: u8 = 10;
+
+    pub(crate) fn host(release: u8) -> Self {
+        let os = match std::env::consts::OS {
+            "windows" => Os::Windows,
+            "macos" => Os::MacOs,
+            _ if cfg!(target_env = "musl") => Os::LinuxMusl,
+            _ => Os::Linux,
+        };
+        let arch = if cfg!(target_arch = "aarch64") { Arch::Arm64 } else { Arch::X64 };
+        Self { os, arch, release: Some(release) }
+    }
+
+    /// Every runtime that the predictor has been held against.
+    #[cfg(feature = "cli")]
+    pub(crate) fn all_verified() -> Vec<Self> {
+        let platforms =
+            [(Os::Linux, Arch::X64), (Os::Windows, Arch::X86), (Os::Windows, Arch::X64), (Os::Linux, Arch::Arm64)];
+        let coreclr = platforms.map(|(os, arch)| Self::RELEASES.map(|major| Self { os, arch, release: Some(major) }));
+        let wasm = Self { os: Os::Browser, arch: Arch::Wasm, release: Some(Self::NEWEST) };
+        coreclr.into_iter().flatten().chain([wasm, Self { release: None, ..Self::host(0) }]).collect()
+    }
+
+    /// Parses a name, taking what a short form leaves out from `default`.
+    pub(crate) fn parse(text: &str, default: Self) -> Result<Self, UnknownRuntime> {
+        let lower = text.trim().to_ascii_lowercase();
+        if lower == "mono" {
+            return Ok(Self { release: None, ..default });
+        }
+        let (first, rest) = lower.split_once('-').map_or((lower.as_str(), None), |(first, rest)| (first, Some(rest)));
+        let parsed = match (parse_release(first), rest) {
+            (release @ Some(_), None) => Some(Self { release, ..default }),
+            (release @ Some(_), Some(platform)) => Self { release, ..default }.on(platform),
+            (None, _) => default.on(&lower),
+        };
+        parsed.ok_or_else(|| UnknownRuntime(text.to_owned()))
+    }
+
+    fn on(self, platform: &str) -> Option<Self> {
+        let (os, arch) = match (named(&SYSTEMS, platform), platform.rsplit_once('-')) {
+            (Some(Os::Browser), _) => (Os::Browser, Arch::Wasm),
+            (Some(os), _) => (os, self.arch),
+            (None, Some((os, arch))) => (named(&SYSTEMS, os)?, named(&ARCHITECTURES, arch)?),
+            (None, None) => match named(&ARCHITECTURES, platform)? {
+                Arch::X86 => (Os::Windows, Arch::X86),
+                Arch::Wasm => (Os::Browser, Arch::Wasm),
+                arch => (self.os, arch),
+            },
+        };
+        // CoreCLR ships for 32-bit x86 on Windows only.
+        let exists = (os == Os::Browser) == (arch == Arch::Wasm) && (arch != Arch::X86 || os == Os::Windows);
+        exists.then_some(Self { os, arch, ..self })
+    }
+
+    /// The nearest runtime that the predictor has been held against: this one, if it has been.
+    pub fn verified(self) -> Self {
+        let os = match (self.os, self.arch) {
+            (Os::MacOs | Os::LinuxMusl, _) | (Os::Windows, Arch::Arm64) => Os::Linux,
+            (os, _) => os,
+        };
+        match self.release {
+            None => self,
+            Some(_) if os == Os::Browser => Self { release: Some(Self::NEWEST), ..self },
+            Some(major) => Self { os, release: Some(major.min(Self::NEWEST)), ..self },
+        }
+    }
+
+    pub(crate) fn is_mono(self) -> bool {
+        self.release.is_none() || self.os == Os::Browser
+    }
+
+    pub(crate) fn pointer_size(self) -> u32 {
+        if matches!(self.arch, Arch::X86 | Arch::Wasm) { 4 } else { 8 }
+    }
+
+    pub(crate) fn target_framework(self) -> String {
+        match self.release {
+            None => "net472".to_owned(),
+            Some(3) => "netcoreapp3.1".to_owned(),
+            Some(major) => format!("net{major}.0"),
+        }
+    }
+
+    /// The runtime identifier, such as `win-x86`.
+    pub(crate) fn identifier(self) -> String {
+        match self.release {
+            None => "mono".to_owned(),
+            Some(_) => format!("{}-{}", name_of(&SYSTEMS, &self.os), name_of(&ARCHITECTURES, &self.arch)),
+        }
+    }
+}
+
+fn parse_release(text: &str) -> Option<u8> {
+    match text.strip_prefix("netcoreapp").or(text.strip_prefix("net")).unwrap_or(text) {
+        "3.1" => Some(3),
+        // From 20 on these would be .NET Framework's names, such as net48.
+        version => version.strip_suffix(".0").unwrap_or(version).parse().ok().filter(|major| (5..20).contains(major)),
+    }
+}
+
+impl FromStr for Runtime {
+    type Err = UnknownRuntime;
+
+    fn from_str(text: &str) -> Result<Self, UnknownRuntime> {
+        Self::parse(text, Self::host(Self::NEWEST))
+    }
+}
+
+impl fmt::Display for Runtime {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.release {
+            None => out.pad("mono"),
+            Some(_) => out.pad(&format!("{}-{}", self.target_framework(), self.identifier())),
+        }
+    }
+}
+
+impl Serialize for Runtime {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Runtime {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}

@@ -1,0 +1,123 @@
+//! Looks names up through corpora, one over another, and follows declarations to what they hold.
+
+use std::borrow::Cow;
+
+use super::{Corpus, Declaration, Field, Kind, Layout, Name, Primitive, Type, limits};
+
+/// Corpora in which to look a name up, innermost first.
+#[derive(Clone, Debug)]
+pub(crate) struct Scope<'a> {
+    layers: Vec<&'a Corpus>,
+}
+
+/// What a field of some type is made of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Storage<'a> {
+    /// A primitive, or an enum or a pointer that is stored as one.
+    Scalar(Primitive),
+    Buffer(Primitive, u32),
+    Reference,
+    ByRef,
+    Struct(&'a Declaration),
+    /// A type that no field can have, or that nothing declares.
+    Invalid,
+}
+
+/// An instance field of some instantiation.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) struct Member<'a> {
+    pub owner: &'a Declaration,
+    pub field: &'a Field,
+    pub ty: Cow<'a, Type>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(layers: impl Into<Vec<&'a Corpus>>) -> Self {
+        Self { layers: layers.into() }
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn with<'b>(&self, inner: &'b Corpus) -> Scope<'b>
+    where
+        'a: 'b,
+    {
+        Scope { layers: std::iter::once(inner).chain(self.layers.iter().copied()).collect() }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&'a Declaration> {
+        self.layers.iter().find_map(|corpus| corpus.get(name))
+    }
+
+    pub fn declaration(&self, ty: &Type) -> Option<&'a Declaration> {
+        match ty {
+            Type::Named(name, _) => self.get(name),
+            _ => None,
+        }
+    }
+
+    pub fn storage(&self, ty: &Type) -> Storage<'a> {
+        match ty {
+            Type::Primitive(primitive) => Storage::Scalar(*primitive),
+            Type::Pointer(_) | Type::FunctionPointer(_) => Storage::Scalar(Primitive::NInt),
+            Type::FixedBuffer(element, length) => Storage::Buffer(*element, *length),
+            Type::Object | Type::String | Type::Array(..) => Storage::Reference,
+            Type::ByRef(_) => Storage::ByRef,
+            Type::Void | Type::Parameter(_) => Storage::Invalid,
+            Type::Named(name, _) => match self.get(name).map(|found| (found, found.kind, found.fields.as_slice())) {
+                Some((_, Kind::Enum, [Field { ty: Type::Primitive(underlying), .. }])) => Storage::Scalar(*underlying),
+                Some((declaration, Kind::Struct | Kind::RefStruct, _)) => Storage::Struct(declaration),
+                Some((_, Kind::Enum, _)) | None => Storage::Invalid,
+                Some(_) => Storage::Reference,
+            },
+        }
+    }
+
+    pub fn base(&self, ty: &Type) -> Option<Cow<'a, Type>> {
+        Some(self.declaration(ty)?.base.as_ref()?.substitute(ty.parts()))
+    }
+
+    /// A type and then each of its base classes, with their declarations.
+    pub fn ancestry<'t>(&self, ty: &'t Type) -> impl Iterator<Item = (Cow<'t, Type>, &'a Declaration)>
+    where
+        'a: 't,
+    {
+        let declared = |ty: Cow<'t, Type>| self.declaration(&ty).map(|declaration| (ty, declaration));
+        let above = move |(ty, declaration): &(Cow<'t, Type>, &'a Declaration)| {
+            declared(declaration.base.as_ref()?.substitute(ty.parts()))
+        };
+        std::iter::successors(declared(Cow::Borrowed(ty)), above).take(limits::NESTING + 1)
+    }
+
+    /// A type's instance fields, inherited ones first.
+    pub fn members(&self, ty: &Type) -> Vec<Member<'a>> {
+        let mut members = Vec::new();
+        for (level, owner) in self.ancestry(ty) {
+            let member = |field: &'a Field| Member { owner, field, ty: field.ty.substitute(level.parts()) };
+            members.extend(owner.fields.iter().rev().map(member));
+        }
+        members.reverse();
+        members
+    }
+
+    /// The names in a layout of the type, in order.
+    pub fn field_names(&self, ty: &Type) -> Vec<Name> {
+        if matches!(ty, Type::Array(..)) {
+            return Layout::ARRAY_FIELDS.map(Name::from).into();
+        }
+        let mut names = Vec::new();
+        self.ancestry(ty).for_each(|(_, owner)| names.extend(owner.fields.iter().rev().map(|field| field.name.clone())));
+        names.reverse();
+        names
+    }
+
+    /// The types whose layouts go into this one's: its base class, and the structs that it holds.
+    pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
+        let held: Vec<Cow<'_, Type>> = match (ty, self.declaration(ty)) {
+            (Type::Array(element, _), _) => vec![Cow::Borrowed(element)],
+            (_, Some(declaration)) => declaration.fields.iter().map(|field| field.ty.substitute(ty.parts())).collect(),
+            _ => Vec::new(),
+        };
+        let structs = held.into_iter().filter(|ty| matches!(self.storage(ty), Storage::Struct(_)));
+        self.base(ty).into_iter().chain(structs).map(Cow::into_owned).collect()
+    }
+}

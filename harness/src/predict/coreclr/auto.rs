@@ -1,0 +1,125 @@
+//! Auto layout: primitives in buckets by size, then structs.
+
+use std::cmp::Reverse;
+
+use super::super::shape::{Blueprint, LAST_OFFSET, Placement, Shape, Slot};
+use super::super::{Quirk, Rule};
+use super::{Lineage, extent};
+
+struct Placer<'a> {
+    plan: &'a Blueprint<'a>,
+    position: u64,
+    placements: Vec<Placement>,
+    /// The unplaced fields that are not structs, with their sizes, in the order in which they will be placed.
+    waiting: Vec<(usize, u64)>,
+}
+
+pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage) -> Result<Shape, Rule> {
+    let after_parent = after_parent(plan);
+    // Case: `Shrunk.BelowReadyToRun`.
+    let start = if plan.declaration.ready_to_run && lineage.foreign { after_parent.next_multiple_of(plan.rules.pointer()) } else { after_parent };
+    let mut placer = Placer::new(plan, start);
+    placer.back_fill();
+    placer.place_buckets();
+    placer.place_structs();
+    let Placer { position: end, mut placements, .. } = placer;
+    if let Some(first) = placements.iter_mut().min_by_key(|placement| placement.offset).filter(|_| start > after_parent) {
+        first.rule = Rule::ReadyToRunStart;
+    }
+    let (size, alignment) = if plan.is_struct() { struct_size(plan, end) } else { ((end, Rule::LastField), 1) };
+    if size.0 > LAST_OFFSET { Err(Rule::TooLarge) } else { Ok(Shape::new(placements, size, alignment, reason)) }
+}
+
+/// Cases: `Reported.BareKid`, `Shrunk.BelowEmpty`.
+fn after_parent(plan: &Blueprint<'_>) -> u64 {
+    let empty = plan.parent.is_some_and(|parent| parent.traits.zero_sized);
+    if empty && !plan.rules.has(Quirk::EmptyParentTakesAByte) { 0 } else { plan.parent_bytes() }
+}
+
+/// The size, and the alignment as a field. Cases: `Textbook.GappyAuto`, `Reported.TinyTriple`, `Shrunk.OddlyAligned`.
+fn struct_size(plan: &Blueprint<'_>, end: u64) -> ((u64, Rule), u64) {
+    let pointer = plan.rules.pointer();
+    let (unit, rule) = if end == 0 {
+        return ((1, Rule::EmptyTakesAByte), 1);
+    } else if end <= pointer {
+        (end.next_power_of_two(), Rule::PowerOfTwo)
+    } else if plan.rules.has(Quirk::AutoStructsRoundToPointer) || plan.has_own_references() {
+        (pointer, Rule::WholePointers)
+    } else {
+        let alignments = plan.slots.iter().map(|slot| slot.shape().map_or(pointer, |shape| shape.alignment));
+        let largest = alignments.max().unwrap_or(1);
+        (largest, if largest == pointer { Rule::WholePointers } else { Rule::TailPadding })
+    };
+    // An alignment is stored only where the size would not imply it, and an inline array's size then implies another.
+    let repeats = super::super::inline_length(plan.declaration, plan.rules).ok().flatten().unwrap_or(1);
+    let size = mask_up(end, unit);
+    ((size, rule), if unit == end.min(pointer) { (size * repeats).min(pointer) } else { unit })
+}
+
+/// Rounds up as the runtime does, by a mask, which for an alignment that is no power of two gives no multiple of it.
+fn mask_up(position: u64, alignment: u64) -> u64 {
+    (position + alignment - 1) & !(alignment - 1)
+}
+
+impl<'a> Placer<'a> {
+    fn new(plan: &'a Blueprint<'a>, position: u64) -> Self {
+        let primitives = plan.slots.iter().enumerate().filter(|(_, slot)| slot.shape().is_none());
+        let mut waiting: Vec<(usize, u64)> = primitives.map(|(index, slot)| (index, slot.size(plan.rules))).collect();
+        waiting.sort_by_key(|&(index, size)| (Reverse(size), !plan.slots[index].has_references()));
+        let placements = vec![Placement { offset: 0, rule: Rule::StructsLast }; plan.slots.len()];
+        Self { plan, position, placements, waiting }
+    }
+
+    fn put(&mut self, index: usize, size: u64, alignment: u64, rule: Rule) {
+        let offset = mask_up(self.position, alignment);
+        self.placements[index] = Placement { offset, rule };
+        self.position = offset + size;
+    }
+
+    /// Case: `Shrunk.BackFilled`.
+    fn back_fill(&mut self) {
+        if self.position.is_multiple_of(self.plan.rules.pointer()) {
+            return;
+        }
+        let mut gap = 1;
+        while gap < 8 {
+            if !self.position.is_multiple_of(2 * gap) {
+                let Some(filler) = self.filler(gap) else { return };
+                let (index, size) = self.waiting.remove(filler);
+                self.put(index, size, size, Rule::BackFill);
+                gap = size;
+            }
+            gap *= 2;
+        }
+    }
+
+    /// The first field of the largest size that fits, while a larger one waits. A reference will not do.
+    fn filler(&self, gap: u64) -> Option<usize> {
+        self.waiting.first().filter(|&&(_, largest)| largest > gap)?;
+        let &(_, fitting) = self.waiting.iter().find(|&&(_, size)| size <= gap)?;
+        self.waiting.iter().position(|&(index, size)| size == fitting && !self.plan.slots[index].has_references())
+    }
+
+    /// Cases: `Textbook.Ledger`, `Reported.Node`.
+    fn place_buckets(&mut self) {
+        let rules = self.plan.rules;
+        let most = if rules.has(Quirk::LongsAlignToPointer) { rules.pointer() } else { 8 };
+        for (index, size) in std::mem::take(&mut self.waiting) {
+            let rule = if matches!(self.plan.slots[index], Slot::Reference) { Rule::ReferencesFirst } else { Rule::LargestFirst };
+            self.put(index, size, size.min(most), rule);
+        }
+    }
+
+    /// Case: `Textbook.ThreeWrapped`.
+    fn place_structs(&mut self) {
+        let rules = self.plan.rules;
+        for (index, slot) in self.plan.slots.iter().enumerate().filter(|(_, slot)| slot.shape().is_some()) {
+            let field = extent(slot, rules);
+            if rules.has(Quirk::StructFieldsTakeWholePointers) {
+                self.put(index, field.size.next_multiple_of(4), rules.pointer(), Rule::StructsLast);
+            } else {
+                self.put(index, field.size, field.alignment, Rule::StructsLast);
+            }
+        }
+    }
+}

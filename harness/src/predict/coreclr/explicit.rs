@@ -1,0 +1,51 @@
+//! Explicit layout: what the garbage collector forbids, and what becomes of the parent's size.
+
+use super::super::ordered::{self, Ordered};
+use super::super::pointers::check_overlap;
+use super::super::shape::{Blueprint, Shape, Slot, Traits};
+use super::super::{Quirk, Rule};
+
+pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits, ordered: Ordered) -> Result<Shape, Rule> {
+    let (rules, Ordered { mut placements, size, alignment, .. }) = (plan.rules, ordered);
+    if plan.slots.iter().zip(&placements).any(|(slot, at)| needs_alignment(plan, slot) && !at.offset.is_multiple_of(rules.pointer())) {
+        return Err(Rule::MisalignedReference);
+    }
+    check_overlap(plan.slots, &placements, rules)?;
+
+    // Case: `Reported.Body`.
+    let unit = if plan.has_own_references() { rules.pointer() } else { 1 };
+    let once = traits.blittable && rules.has(Quirk::BlittableExplicitAddsParentOnce);
+    let shift = if once { 0 } else { plan.parent_bytes().next_multiple_of(unit) };
+    let mut end = if once { plan.parent_bytes() } else { shift };
+    for (slot, placement) in plan.slots.iter().zip(&mut placements) {
+        if shift > 0 {
+            (placement.offset, placement.rule) = (placement.offset + shift, Rule::OffsetAfterParentTwice);
+        }
+        end = end.max(placement.offset + slot.size(rules));
+    }
+
+    let size = if plan.is_struct() {
+        struct_size(plan, traits, end, alignment)
+    } else if traits.blittable && rules.has(Quirk::BlittableExplicitClassHasSize) {
+        (size.0 + shift, size.1)
+    } else {
+        (end, Rule::LastField)
+    };
+    // Case: `Reported.Tagged`.
+    let size = if size.0.is_multiple_of(unit) { size } else { (size.0.next_multiple_of(unit), Rule::WholePointers) };
+    Ok(Shape::new(placements, size, alignment, Rule::DeclaredExplicit))
+}
+
+/// Cases: `Reported.Ask`, `Reported.Lanes`.
+fn needs_alignment(plan: &Blueprint<'_>, slot: &Slot) -> bool {
+    slot.has_references() || slot.has_byrefs() || (slot.is_byref_like() && plan.rules.has(Quirk::RefStructNeedsAlignment))
+}
+
+/// Case: `Shrunk.ExplicitWithBool`.
+fn struct_size(plan: &Blueprint<'_>, traits: Traits, end: u64, alignment: u64) -> (u64, Rule) {
+    if plan.declaration.size == 0 && !traits.blittable && plan.rules.has(Quirk::ExplicitSizeUnrounded) {
+        (end, Rule::LastField)
+    } else {
+        ordered::size(end, alignment, 0, plan.declaration.size)
+    }
+}

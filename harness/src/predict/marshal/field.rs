@@ -1,0 +1,125 @@
+//! The marshalled form of one field, from its type, its `MarshalAs` and its owner's `CharSet`.
+
+use super::super::coreclr::{is_unicode, suits};
+use super::super::ordered::Extent;
+use super::super::shape::Failure;
+use super::super::{Predictor, Quirk, Rule};
+use crate::model::{Declaration, Kind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
+
+/// A field's extent and the rule behind it, or nothing if it cannot be marshalled.
+type Form = Option<(Extent, Rule)>;
+
+const EIGHT: Extent = Extent { size: 8, alignment: 8 };
+
+impl Predictor<'_> {
+    pub(super) fn native_field(&self, owner: &Declaration, ty: &Type, marshal: Option<MarshalAs>) -> Result<Form, Failure> {
+        let native = marshal.map(|marshal| marshal.native);
+        let count = marshal.and_then(|marshal| marshal.count).filter(|&count| count > 0).map(u64::from);
+        let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
+        Ok(match (ty, self.scope.storage(ty), native) {
+            (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => Some((self.word(), Rule::NativeAsIs)),
+            (Type::Pointer(_) | Type::FunctionPointer(_), ..) => None,
+            (_, Storage::Scalar(primitive), _) => self.native_primitive(owner, primitive, native),
+            (_, Storage::Buffer(element, length), None | Some(As::Struct)) => {
+                Some((self.marshal(&owner.fixed_buffer(element, length), &[])?.extent, Rule::NativeEmbedded))
+            }
+            (_, Storage::Struct(declaration), _) => self.native_struct(declaration, ty, native)?,
+            (Type::String, _, Some(As::ByValTStr)) => repeated(self.character(owner)),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str | As::BStr | As::AnsiBStr | As::TBStr)) => self.as_pointer(),
+            (Type::Array(element, _), _, Some(As::ByValArray)) => {
+                self.native_element(owner, element, marshal.and_then(|marshal| marshal.element))?.and_then(repeated)
+            }
+            (Type::Array(..), _, None | Some(As::SafeArray)) | (Type::Object, _, None | Some(As::IUnknown | As::IDispatch | As::Interface)) => self.as_com_pointer(),
+            (Type::Object, _, Some(As::Struct)) => self.variant().map(|variant| (variant, Rule::NativeConverted)),
+            (Type::Named(..), Storage::Reference, _) => self.native_class(ty, native)?,
+            _ => None,
+        })
+    }
+
+    fn word(&self) -> Extent {
+        Extent::scalar(self.rules.pointer())
+    }
+
+    fn as_pointer(&self) -> Form {
+        Some((self.word(), Rule::NativePointer))
+    }
+
+    fn as_com_pointer(&self) -> Form {
+        self.as_pointer().filter(|_| self.rules.has(Quirk::ComMarshalling))
+    }
+
+    fn variant(&self) -> Option<Extent> {
+        self.rules.has(Quirk::ComMarshalling).then(|| Extent { size: 8 + 2 * self.rules.pointer(), alignment: 8 })
+    }
+
+    fn character(&self, owner: &Declaration) -> Extent {
+        Extent::scalar(if is_unicode(owner.charset, self.rules) { 2 } else { 1 })
+    }
+
+    fn native_primitive(&self, owner: &Declaration, primitive: Primitive, native: Option<As>) -> Form {
+        let (size, rule) = match (primitive, native) {
+            (Primitive::Bool, None | Some(As::Bool)) => (4, Rule::NativeBool),
+            (Primitive::Bool, Some(As::I1 | As::U1)) => (1, Rule::NativeBool),
+            (Primitive::Bool, Some(As::VariantBool)) if self.rules.has(Quirk::ComMarshalling) => (2, Rule::NativeBool),
+            (Primitive::Char, None) => (self.character(owner).size, Rule::NativeChar),
+            (Primitive::Char, Some(As::I1 | As::U1)) => (1, Rule::NativeChar),
+            _ if native.is_none_or(|native| suits(primitive, native)) => (primitive.size(self.rules.pointer() as u32).into(), Rule::NativeAsIs),
+            _ => return None,
+        };
+        Some((Extent::scalar(size), rule))
+    }
+
+    fn native_struct(&self, declaration: &Declaration, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
+        Ok(match (declaration.core_name(), native) {
+            (Some("System.Decimal"), None | Some(As::Struct)) => Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted)),
+            (Some("System.Decimal"), Some(As::Currency)) | (Some("System.DateTime"), None | Some(As::Struct)) => Some((EIGHT, Rule::NativeConverted)),
+            (_, None | Some(As::Struct)) => self.embedded(ty)?,
+            _ => None,
+        })
+    }
+
+    fn embedded(&self, ty: &Type) -> Result<Form, Failure> {
+        if !self.loaded(ty)?.traits.has_layout {
+            return Ok(None);
+        }
+        Ok(Some((self.native(ty)?.extent, Rule::NativeEmbedded)))
+    }
+
+    fn native_class(&self, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
+        let declaration = self.declaration(ty)?;
+        let has_layout = self.loaded(ty)?.traits.has_layout;
+        let is_delegate = declaration.kind == Kind::Delegate || self.derives_from(ty, "System.Delegate");
+        let is_handle = ["System.Runtime.InteropServices.SafeHandle", "System.Runtime.InteropServices.CriticalHandle"]
+            .iter()
+            .any(|handle| self.derives_from(ty, handle));
+        Ok(match native {
+            _ if !ty.parts().is_empty() => None,
+            Some(As::Interface) => self.as_com_pointer(),
+            None | Some(As::FunctionPtr) if is_delegate => self.as_pointer(),
+            None if is_handle => self.as_pointer(),
+            None | Some(As::Struct) if has_layout => self.embedded(ty)?,
+            None => self.as_com_pointer(),
+            _ => None,
+        })
+    }
+
+    fn derives_from(&self, ty: &Type, core_name: &str) -> bool {
+        self.scope.ancestry(ty).any(|(_, declaration)| declaration.core_name() == Some(core_name))
+    }
+
+    /// One element of a `ByValArray`. A subtype that makes no sense for the element is mostly ignored.
+    fn native_element(&self, owner: &Declaration, element: &Type, subtype: Option<As>) -> Result<Option<Extent>, Failure> {
+        let com = self.rules.has(Quirk::ComMarshalling);
+        Ok(match (element, self.scope.storage(element), subtype) {
+            (_, Storage::Scalar(Primitive::Bool | Primitive::Char), Some(As::I1 | As::U1)) => Some(Extent::scalar(1)),
+            (_, Storage::Scalar(Primitive::Bool), Some(As::VariantBool)) if com => Some(Extent::scalar(2)),
+            (_, Storage::Scalar(Primitive::Char), Some(As::I2 | As::U2)) => Some(Extent::scalar(2)),
+            (_, Storage::Scalar(primitive), _) => self.native_primitive(owner, primitive, None).map(|(extent, _)| extent),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr)) => Some(self.word()),
+            (Type::Object, _, Some(As::IUnknown | As::IDispatch)) if com => Some(self.word()),
+            (Type::Object, _, None | Some(As::Struct)) => self.variant(),
+            (_, Storage::Struct(declaration), _) => self.native_struct(declaration, element, subtype)?.map(|(extent, _)| extent),
+            _ => None,
+        })
+    }
+}

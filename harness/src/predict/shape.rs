@@ -1,0 +1,152 @@
+//! What the algorithms take and give: a type's fields as slots, and the shape that they make.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::pointers::Run;
+use super::{Rule, Rules};
+use crate::model::{Declaration, Field, Name, Outcome, Primitive};
+
+/// The largest offset that CoreCLR's field descriptor can hold.
+pub(super) const LAST_OFFSET: u64 = (1 << 27) - 8;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Failure {
+    /// The rule, and the type that breaks it.
+    Refused(Rule, Name),
+    Unknown(Rc<str>),
+    /// The input goes beyond a limit from where it was entered, which says nothing of the types on the way.
+    Limit(Rc<str>),
+}
+
+impl From<Failure> for Outcome {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Refused(rule, culprit) => Self::Refused(format!("{culprit}: {}", rule.sentence())),
+            Failure::Unknown(why) | Failure::Limit(why) => Self::Unknown(why.to_string()),
+        }
+    }
+}
+
+/// A type to lay out, with all that it is made of laid out already.
+pub(super) struct Blueprint<'a> {
+    pub rules: Rules,
+    pub declaration: &'a Declaration,
+    pub parent: Option<&'a Shape>,
+    pub slots: &'a [Slot],
+}
+
+impl Blueprint<'_> {
+    pub fn is_struct(&self) -> bool {
+        self.declaration.kind.is_value_type()
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = (&Field, &Slot)> {
+        self.declaration.fields.iter().zip(self.slots)
+    }
+
+    pub fn parent_bytes(&self) -> u64 {
+        self.parent.map_or(0, |parent| parent.bytes)
+    }
+
+    pub fn has_own_references(&self) -> bool {
+        self.slots.iter().any(Slot::has_references)
+    }
+}
+
+/// A field, as far as layout cares.
+#[derive(Clone, Debug)]
+pub(super) enum Slot {
+    Scalar(Primitive),
+    Pointer,
+    FunctionPointer,
+    Reference,
+    ByRef,
+    Struct(Rc<Shape>),
+}
+
+impl Slot {
+    pub fn size(&self, rules: Rules) -> u64 {
+        match self {
+            Self::Scalar(primitive) => primitive.size(rules.pointer() as u32).into(),
+            Self::Struct(shape) => shape.bytes,
+            _ => rules.pointer(),
+        }
+    }
+
+    pub fn shape(&self) -> Option<&Shape> {
+        match self {
+            Self::Struct(shape) => Some(shape),
+            _ => None,
+        }
+    }
+
+    pub fn has_references(&self) -> bool {
+        matches!(self, Self::Reference) || self.shape().is_some_and(|shape| shape.traits.references)
+    }
+
+    pub fn has_byrefs(&self) -> bool {
+        matches!(self, Self::ByRef) || self.shape().is_some_and(|shape| shape.traits.byrefs)
+    }
+
+    pub fn is_byref_like(&self) -> bool {
+        matches!(self, Self::ByRef) || self.shape().is_some_and(|shape| shape.traits.byref_like)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Placement {
+    pub offset: u64,
+    pub rule: Rule,
+}
+
+/// What a type passes on to those that hold it or derive from it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Traits {
+    pub references: bool,
+    pub byrefs: bool,
+    pub byref_like: bool,
+    /// Declared sequential or explicit, whatever it got.
+    pub has_layout: bool,
+    pub explicit: bool,
+    /// Its marshalled form is its form in memory.
+    pub blittable: bool,
+    /// Sequential in its own right, and not just because it is blittable.
+    pub sequential: bool,
+    /// Its one byte is only there so that it has a size.
+    pub zero_sized: bool,
+    /// `decimal` is blittable on its own, but not as a field.
+    pub decimal: bool,
+    pub holds_auto: bool,
+    pub holds_explicit: bool,
+    pub holds_function_pointer: bool,
+    /// Its layout rests on a type from another assembly.
+    pub foreign: bool,
+    /// There is a generic instantiation within it, whose arguments must load too.
+    pub generic: bool,
+}
+
+/// A type that has been laid out.
+#[derive(Debug)]
+pub(super) struct Shape {
+    /// The bytes of field data, the parent's included.
+    pub bytes: u64,
+    pub alignment: u64,
+    /// The type's own fields, in declaration order.
+    pub placements: Vec<Placement>,
+    pub algorithm: Rule,
+    pub size_rule: Rule,
+    pub traits: Traits,
+    pub parent: Option<Rc<Shape>>,
+    pub slots: Vec<Slot>,
+    /// An inline array's length, or 1.
+    pub repeats: u64,
+    pub pointers: OnceCell<Vec<Run>>,
+}
+
+impl Shape {
+    pub fn new(placements: Vec<Placement>, (bytes, size_rule): (u64, Rule), alignment: u64, algorithm: Rule) -> Self {
+        let (traits, pointers) = Default::default();
+        Self { bytes, alignment, placements, algorithm, size_rule, traits, parent: None, slots: Vec::new(), repeats: 1, pointers }
+    }
+}

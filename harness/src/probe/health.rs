@@ -1,0 +1,55 @@
+//! Decides when a process that keeps failing is no longer worth restarting.
+
+use std::sync::Mutex;
+
+use super::process::Fault;
+use crate::stop::lock;
+
+/// What a run puts up with from the start, and in a row. Each hundred answers earn one more.
+const PATIENCE: usize = 150;
+const PATIENCE_IN_A_ROW: usize = 30;
+/// A hang costs as much time as this many crashes.
+const HANG: usize = 6;
+
+#[derive(Debug, Default)]
+pub struct Health(Mutex<Counts>);
+
+#[derive(Debug, Default)]
+struct Counts {
+    answers: usize,
+    failures: usize,
+    in_a_row: usize,
+    gave_up: bool,
+    forgiving: bool,
+}
+
+impl Health {
+    pub const GAVE_UP: &str = "it kept dying, so it was asked no more";
+
+    pub fn answered(&self, types: usize) {
+        let mut counts = lock(&self.0);
+        counts.answers += types;
+        if types > 0 {
+            counts.in_a_row = 0;
+        }
+    }
+
+    pub fn failed(&self, fault: &Fault) {
+        let mut counts = lock(&self.0);
+        if !counts.forgiving {
+            let cost = if matches!(fault, Fault::Silent(_)) { HANG } else { 1 };
+            counts.failures += cost;
+            counts.in_a_row += cost;
+            counts.gave_up |= counts.in_a_row > PATIENCE_IN_A_ROW || counts.failures > PATIENCE + counts.answers / 100;
+        }
+    }
+
+    /// Shrinking a crash causes more of them on purpose, and those are not held against the runtime.
+    pub fn forgive(&self, forgiving: bool) {
+        lock(&self.0).forgiving = forgiving;
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        lock(&self.0).gave_up
+    }
+}

@@ -1,0 +1,113 @@
+//! The host tool, which writes assemblies and reads them, and compiles C#. Its processes are kept warm.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::launch::with_settings;
+use super::process::{Fault, Server};
+use super::sdk::{self, BUILD_PATIENCE, Program};
+use crate::error::{Error, Result};
+use crate::model::{Declaration, Name};
+use crate::stop::lock;
+
+static IDLE: Mutex<Vec<Server>> = Mutex::new(Vec::new());
+
+#[derive(Serialize)]
+pub struct SourceFile {
+    pub path: String,
+    pub text: String,
+}
+
+#[derive(Serialize)]
+pub struct Compile<'a> {
+    pub sources: &'a [SourceFile],
+    pub references: Vec<PathBuf>,
+    pub symbols: Vec<String>,
+    pub output: PathBuf,
+}
+
+#[derive(Default, Serialize)]
+pub struct Import {
+    pub inputs: Vec<PathBuf>,
+    /// Files found in a folder, which may be no use.
+    pub candidates: Vec<PathBuf>,
+    pub references: Vec<PathBuf>,
+    pub framework: PathBuf,
+    /// Further types to read, from wherever they are.
+    pub roots: Vec<Name>,
+    pub scratch: PathBuf,
+}
+
+#[derive(Deserialize)]
+pub struct Imported {
+    pub types: Vec<Declaration>,
+    pub own: Vec<Name>,
+    pub assemblies: Vec<UserAssembly>,
+    pub notes: Vec<String>,
+}
+
+/// An assembly from outside the framework.
+#[derive(Clone, Debug, Deserialize)]
+pub struct UserAssembly {
+    pub name: Name,
+    pub path: String,
+    /// `any`, `none`, or the one runtime identifier that can load it.
+    pub platform: String,
+}
+
+pub fn compile(request: &Compile<'_>) -> Result<PathBuf> {
+    ask("compile", request)
+}
+
+pub fn import(request: &Import) -> Result<Imported> {
+    ask("import", request)
+}
+
+/// The name of every type among the references and in the framework.
+pub fn names(request: &Import) -> Result<Vec<Name>> {
+    ask("names", request)
+}
+
+/// Starts a process, if none is idle, so that it gets ready while we do something else.
+pub fn warm_up() -> Result<()> {
+    if lock(&IDLE).is_empty() {
+        let server = start()?;
+        lock(&IDLE).push(server);
+    }
+    Ok(())
+}
+
+pub fn shut_down() {
+    lock(&IDLE).clear();
+}
+
+fn start() -> Result<Server> {
+    let sdk = sdk::find()?;
+    Server::start(&with_settings(sdk.command([sdk.build(Program::Host)?.join("clrlayout-host.dll")])))
+}
+
+pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> Result<T> {
+    let mut message = format!("{verb}\n").into_bytes();
+    serde_json::to_writer(&mut message, request).map_err(Error::input)?;
+    let mut attempts_left = 2;
+    loop {
+        let idle = lock(&IDLE).pop();
+        let server = idle.map_or_else(start, Ok)?;
+        server.send(message.clone());
+        let reply = server.receive(BUILD_PATIENCE)?.and_then(|line| {
+            serde_json::from_slice::<std::result::Result<T, String>>(&line).map_err(|error| Fault::Rubbish(error.to_string()))
+        });
+        attempts_left -= 1;
+        match reply {
+            Ok(reply) => {
+                lock(&IDLE).push(server);
+                return reply.map_err(Error::input);
+            }
+            Err(fault) if attempts_left == 0 => return Err(Error::unavailable(format!("the host tool failed to {verb}: {fault}"))),
+            Err(_) => {}
+        }
+    }
+}

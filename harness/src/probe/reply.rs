@@ -1,0 +1,82 @@
+//! What the probe says of one type. It gives numbers; the names come from the declarations.
+
+use serde::{Deserialize, Serialize};
+
+use super::process::Fault;
+use crate::model::{FieldOffset, Layout, Name, Outcome};
+
+/// What CoreCLR's `FieldDesc` holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Descriptor {
+    pub name: Name,
+    pub token: u32,
+    pub element_type: u8,
+    pub offset: u32,
+    pub access: u8,
+    #[serde(rename = "static")]
+    pub is_static: bool,
+    pub thread_static: bool,
+    pub rva: bool,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Reply {
+    size: Option<u32>,
+    alignment: Option<u32>,
+    stride: Option<u32>,
+    offsets: Vec<i64>,
+    refused: Option<String>,
+    unmeasured: Option<String>,
+    /// The probe's own checks failed.
+    fault: Option<String>,
+    pub descriptors: Option<Vec<Descriptor>>,
+    #[serde(skip)]
+    failure: Option<Fault>,
+}
+
+impl Reply {
+    pub fn failed(fault: Fault) -> Self {
+        Self { failure: Some(fault), ..Self::default() }
+    }
+
+    pub fn unmeasured(why: &str) -> Self {
+        Self { unmeasured: Some(why.to_owned()), ..Self::default() }
+    }
+
+    pub fn says_something(&self) -> bool {
+        self.size.is_some() || self.descriptors.is_some() || [&self.refused, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
+    }
+
+    pub fn into_outcome(self, names: Vec<Name>) -> Outcome {
+        match self {
+            Self { failure: Some(fault), .. } => fault.into(),
+            Self { fault: Some(why), .. } => Outcome::Crashed(why),
+            Self { refused: Some(why), .. } => Outcome::Refused(without_batch_name(&why)),
+            Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == names.len() => {
+                // A negative offset wraps, and so shows as a field outside its instance.
+                let fields = names.into_iter().zip(offsets).map(|(name, offset)| FieldOffset { name, offset: offset as u32 });
+                Outcome::Loaded(Layout { size, alignment, stride, fields: fields.collect() })
+            }
+            Self { unmeasured: Some(why), .. } => Outcome::Unknown(why),
+            Self { offsets, .. } => Outcome::Unknown(format!("the runtime's type has {} fields, and its declaration {}", offsets.len(), names.len())),
+        }
+    }
+}
+
+impl From<Fault> for Outcome {
+    fn from(fault: Fault) -> Self {
+        if matches!(fault, Fault::Silent(_)) { Self::TimedOut(fault.to_string()) } else { Self::Crashed(fault.to_string()) }
+    }
+}
+
+/// A batch's assembly has a random name, which would make two recordings of the same types differ.
+fn without_batch_name(message: &str) -> String {
+    const IDENTITY: &str = ", Version=1.0.0.0, Culture=neutral, PublicKeyToken=null";
+    let mut pieces = message.split("batch-");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| match piece.split_at_checked(32) {
+        Some((id, rest)) if id.bytes().all(|digit| digit.is_ascii_hexdigit()) => text + "batch" + rest.trim_start_matches(IDENTITY),
+        _ => text + "batch-" + piece,
+    })
+}

@@ -1,0 +1,102 @@
+//! One type on several runtimes, side by side, with a verdict.
+
+use std::fmt::Write;
+
+use anstyle::Style;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Grid;
+use super::rows::{Reader, Row, span, type_name};
+use super::table::{origin, provenance};
+use crate::console::{BOLD, DIM, GREEN, RED, YELLOW, printable};
+use crate::model::anatomy::{Anatomy, Part};
+use crate::model::{Outcome, Type};
+use crate::source::Atlas;
+
+pub fn side_by_side(readers: &mut [Reader<'_>], atlases: &[Atlas<'_>], ty: &Type) -> String {
+    let word = atlases[0].source.provenance().word();
+    let mut text = format!("{BOLD}{}{BOLD:#}\n{DIM}{word}; {}{DIM:#}\n", printable(&type_name(ty)), origin(&atlases[0], ty));
+    let layouts = || atlases.iter().map(|atlas| atlas.outcome(ty).layout());
+    let movement = first_move(atlases, ty, "", &mut FxHashSet::default());
+    let rows = |(reader, layout): (&mut Reader<'_>, Option<_>)| layout.map_or(Vec::new(), |layout| reader.rows(ty, layout, movement.is_some()));
+    let columns: Vec<Vec<Row>> = readers.iter_mut().zip(layouts()).map(rows).collect();
+    let keyed: Vec<Vec<(Key, &Row)>> = columns.iter().map(|rows| keyed(rows)).collect();
+    let lookups: Vec<FxHashMap<&Key, &Row>> = keyed.iter().map(|column| column.iter().map(|(key, row)| (key, *row)).collect()).collect();
+
+    let mut grid = Grid::new(format!("ll{}l", "r".repeat(atlases.len())));
+    grid.row(DIM, ["field", "type"].into_iter().chain(atlases.iter().map(|atlas| atlas.source.label.as_str())));
+    let mut line = |name: String, ty: &str, cells: Vec<Option<String>>| {
+        let differs = !cells.iter().flatten().all_equal();
+        let cells = cells.into_iter().map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
+        let mark = differs.then(|| "differs".to_owned());
+        grid.row(if differs { YELLOW } else { Style::new() }, [name, ty.to_owned()].into_iter().chain(cells).chain(mark));
+    };
+    for (key, row) in keyed.iter().flatten().unique_by(|(key, _)| key) {
+        line("  ".repeat(row.depth) + &row.name, &row.ty, lookups.iter().map(|rows| Some(span(&rows.get(key)?.bytes))).collect());
+    }
+    line("(padding)".to_owned(), "", readers.iter_mut().zip(layouts()).map(|(reader, layout)| layout.map(|_| reader.padding(ty).to_string())).collect());
+    line("(size)".to_owned(), "", layouts().map(|layout| Some(layout?.size.to_string())).collect());
+    if layouts().flatten().any(|layout| layout.alignment.is_some()) {
+        line("(alignment)".to_owned(), "", layouts().map(|layout| Some(layout?.alignment?.to_string())).collect());
+    }
+    if layouts().flatten().next().is_some() {
+        text += &grid.to_string();
+    }
+    for atlas in atlases {
+        if let Some(problem) = atlas.record(ty).problem() {
+            let _ = writeln!(text, "  {RED}on {} it {}{RED:#}", printable(&atlas.source.label), printable(&problem));
+        } else if atlas.source.stand_in().is_some() {
+            let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance(atlas.source));
+        }
+    }
+    let (style, verdict) = verdict(atlases, ty, movement);
+    let _ = writeln!(text, "  {style}{}{style:#}", printable(&verdict));
+    text
+}
+
+/// A field's path, and which of that path it is: a base class can have a namesake.
+type Key = (String, usize);
+
+fn keyed(rows: &[Row]) -> Vec<(Key, &Row)> {
+    let mut seen: FxHashMap<&str, usize> = FxHashMap::default();
+    let fields = rows.iter().filter_map(|row| Some((row.path.as_deref()?, row)));
+    fields.map(|(path, row)| ((path.to_owned(), *seen.entry(path).and_modify(|count| *count += 1).or_default()), row)).collect()
+}
+
+fn verdict(atlases: &[Atlas<'_>], ty: &Type, movement: Option<String>) -> (Style, String) {
+    let outcomes: Vec<&Outcome> = atlases.iter().map(|atlas| atlas.outcome(ty)).collect();
+    let sizes: Vec<u32> = outcomes.iter().filter_map(|outcome| Some(outcome.layout()?.size)).collect();
+    let names = outcomes.iter().filter_map(|outcome| Some(outcome.layout()?.fields.iter().map(|field| &field.name).sorted().collect_vec()));
+    let difference = match movement {
+        _ if outcomes.iter().any(|outcome| !matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent)) => return (RED, "no verdict".to_owned()),
+        _ if sizes.is_empty() => return (GREEN, "identical everywhere: it has a layout nowhere".to_owned()),
+        _ if sizes.len() < outcomes.len() => "it has a layout on some of these only".to_owned(),
+        Some(movement) => movement,
+        None if !names.into_iter().all_equal() => "it has other fields".to_owned(),
+        None if !sizes.iter().all_equal() => format!("no field moves, but the size is {}", sizes.iter().join(", ")),
+        None => return (GREEN, "identical everywhere".to_owned()),
+    };
+    (RED, format!("differs: {difference}"))
+}
+
+/// The first field, at any depth, that is not at one offset everywhere. `seen` holds structs with no such field.
+fn first_move(atlases: &[Atlas<'_>], ty: &Type, prefix: &str, seen: &mut FxHashSet<Type>) -> Option<String> {
+    let columns: Vec<Vec<Part>> = atlases.iter().map(|atlas| Some(atlas.parts(ty, atlas.outcome(ty).layout()?))).collect::<Option<_>>()?;
+    let by_name: Vec<_> = columns.iter().map(|parts| parts.iter().into_group_map_by(|part| &part.name)).collect();
+    for part in columns[0].iter().sorted_by_key(|part| part.bytes.start) {
+        let namesake = by_name[0][&part.name].iter().position(|other| std::ptr::eq(*other, part))?;
+        let offsets: Vec<u64> = by_name.iter().filter_map(|parts| Some(parts.get(&part.name)?.get(namesake)?.bytes.start)).collect();
+        let path = format!("{prefix}{}", part.name);
+        if !offsets.iter().all_equal() {
+            return Some(format!("the first field that moves is {path}, at {}", offsets.iter().join(", ")));
+        }
+        if atlases[0].inner(part).is_some()
+            && seen.insert(part.ty.clone())
+            && let Some(movement) = first_move(atlases, &part.ty, &format!("{path}."), seen)
+        {
+            return Some(movement);
+        }
+    }
+    None
+}

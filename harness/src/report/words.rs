@@ -1,0 +1,91 @@
+//! The sentences that every form of a report shares.
+
+use itertools::Itertools;
+
+use crate::compare::FindingKind;
+use crate::compare::summary::{Comparison, Finding, Report, Side};
+use crate::console::{counted, grouped};
+use crate::source::record::Provenance;
+
+pub fn headline(report: &Report) -> String {
+    let checked = counted(report.checked, "comparison");
+    let outcome = match (report.different, report.findings.iter().filter(|finding| finding.known.is_some()).count()) {
+        (0, _) => format!("no difference in {checked}"),
+        (different, known) => {
+            let known = if known > 0 { format!(", {known} known") } else { String::new() };
+            format!("{} of {checked} differ, in {}{known}", grouped(different), counted(report.findings.len() as u64, "finding"))
+        }
+    };
+    if report.complete { outcome } else { format!("incomplete: {outcome}") }
+}
+
+pub fn side(side: &Side) -> String {
+    match (&side.identity, side.source) {
+        (Some(identity), _) => identity.to_string(),
+        (None, Provenance::Measured) => format!("recorded on {}", side.runtime),
+        (None, Provenance::Predicted) => format!("predicted for {}", side.runtime),
+    }
+}
+
+/// What was measured, exactly.
+pub fn identities(comparison: &Comparison) -> String {
+    let is_worth_saying = |it: &&Side| it.identity.is_some() || it.source == Provenance::Measured || comparison.coverage.is_empty();
+    [&comparison.from, &comparison.to].into_iter().flatten().filter(is_worth_saying).map(side).join(" against ")
+}
+
+/// The share of its answers that the first source has right, rounded down so that 100% means all.
+pub fn score(comparison: &Comparison) -> String {
+    let hundredths = u128::from(comparison.checked.saturating_sub(comparison.different)) * 10_000 / u128::from(comparison.checked.max(1));
+    format!("{}.{:02}%", hundredths / 100, hundredths % 100)
+}
+
+pub fn tag(finding: &Finding) -> &'static str {
+    match finding.kind {
+        _ if finding.known.is_some() => "known",
+        FindingKind::New => "new",
+        FindingKind::Crash => "crash",
+        FindingKind::Timeout => "time-out",
+        FindingKind::RuntimeDefect => "runtime defect",
+        FindingKind::Changed => "changed",
+        FindingKind::Explained => "in the rule table",
+    }
+}
+
+pub fn reach(finding: &Finding) -> String {
+    let through = match finding.through_others {
+        0 => String::new(),
+        others => format!(", {} of them only by holding or deriving from another", grouped(others)),
+    };
+    format!("{} ({}){through}", counted(finding.types, "type"), finding.comparisons.keys().join(", "))
+}
+
+pub fn names(finding: &Finding, most: usize) -> String {
+    let rest = finding.names.len().saturating_sub(most) > 0 || (finding.names.len() * finding.comparisons.len()) < finding.types as usize;
+    finding.names.iter().take(most).map(String::as_str).chain(rest.then_some("and more")).join(", ")
+}
+
+pub fn caveat(finding: &Finding) -> Option<&'static str> {
+    let recorded = finding.kind == FindingKind::Changed;
+    match (finding.shrunk, finding.confirmed) {
+        (false, true) if !recorded => Some("Not shrunk: this is the type as it was found."),
+        (false, false) if !recorded => Some("Not shrunk, and not confirmed in a fresh process: this is the type as it was found."),
+        _ => None,
+    }
+}
+
+pub fn coverage(comparison: &Comparison) -> Option<String> {
+    let (all, unreached) = (comparison.coverage.len(), &comparison.unreached);
+    let never = if unreached.is_empty() { String::new() } else { format!("; never reached: {}", unreached.join(", ")) };
+    (all > 0).then(|| format!("{} of {all} rules reached{never}", all.saturating_sub(unreached.len())))
+}
+
+/// All that keeps a report from being green, other than its findings.
+pub fn problems(report: &Report) -> Vec<String> {
+    let stale = report.stale.iter().map(|entry| format!("the known difference {entry} no longer occurs: remove it from the file"));
+    let unmeasured = report.comparisons.iter().flat_map(|it| it.unmeasured_types.iter().map(|why| format!("unmeasured on {}: {why}", it.name)));
+    report.reasons_incomplete().into_iter().chain(unmeasured).chain(stale).collect()
+}
+
+pub fn notes(report: &Report) -> Vec<String> {
+    report.comparisons.iter().flat_map(|it| it.notes.iter().cloned()).unique().collect()
+}

@@ -1,0 +1,53 @@
+using System;
+using System.IO;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using ClrLayout.Host.Reading;
+using ClrLayout.Host.Writing;
+
+namespace ClrLayout.Host;
+
+/// <summary>Answers requests until its input ends: a verb on one line and its JSON on the next, and a line in reply.</summary>
+internal static class Program
+{
+    private static void Main()
+    {
+        using StreamReader input = new(Console.OpenStandardInput(), new UTF8Encoding(false), false, 1 << 16);
+        using Stream output = Console.OpenStandardOutput();
+        while (input.ReadLine() is string verb && input.ReadLine() is string request)
+        {
+            output.Write(Serve(verb, request));
+            output.WriteByte((byte)'\n');
+        }
+    }
+
+    private static byte[] Serve(string verb, string request)
+    {
+        Wire wire = Wire.Default;
+        try
+        {
+            return verb switch
+            {
+                "emit" => Answer(request, wire.EmitRequest, Emitter.Emit, wire.Emitted),
+                "compile" => Answer(request, wire.CompileRequest, Compiler.Compile, wire.String),
+                "import" => Answer(request, wire.ImportRequest, Importer.Import, wire.Imported),
+                "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.ListString),
+                _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
+            };
+        }
+        catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
+        {
+            return [.. "{\"Err\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(error.Message, wire.String), (byte)'}'];
+        }
+    }
+
+    private static byte[] Answer<TRequest, TReply>(string json, JsonTypeInfo<TRequest> request, Func<TRequest, TReply> serve, JsonTypeInfo<TReply> reply)
+    {
+        TRequest parsed = JsonSerializer.Deserialize(json, request) ?? throw new JsonException("the request is null");
+        return [.. "{\"Ok\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(serve(parsed), reply), (byte)'}'];
+    }
+}
+
+/// <summary>Something wrong with a user's file. The message names the file and the cause.</summary>
+internal sealed class InputException(string message) : Exception(message);

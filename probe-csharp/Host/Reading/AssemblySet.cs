@@ -1,0 +1,128 @@
+using System;
+using System.Collections.Generic;
+using System.IO;
+using System.Linq;
+using System.Reflection.Metadata;
+
+namespace ClrLayout.Host.Reading;
+
+internal readonly record struct DefinedType(AssemblyFile File, TypeDefinitionHandle Handle)
+{
+    public TypeDefinition Definition => File.Reader.GetTypeDefinition(Handle);
+
+    public string Name => File.NameOf(Handle);
+}
+
+/// <summary>Finds assemblies by name: among the inputs, then the references, then the framework.</summary>
+internal sealed class AssemblySet(List<string> references, string framework) : IDisposable
+{
+    private const int MostForwarders = 16;
+    private readonly Dictionary<string, AssemblyFile?> byName = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, string> onlyAsReferenceAssembly = [];
+
+    public AssemblyFile CoreLibrary =>
+        InFramework("System.Private.CoreLib") ?? InFramework("mscorlib") ?? throw new InputException($"{framework}: no core library here");
+
+    public static IEnumerable<string> FilesIn(string path) => Directory.Exists(path)
+        ? Directory.EnumerateFiles(path).Where(file => Path.GetExtension(file).ToLowerInvariant() is ".dll" or ".exe").Order(StringComparer.Ordinal)
+        : [path];
+
+    public static AssemblyFile? TryOpen(string path)
+    {
+        try
+        {
+            return AssemblyFile.Open(path);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Gives an input its name. Returns the file that had it already, if one did.</summary>
+    public AssemblyFile? Add(AssemblyFile file) => byName.TryAdd(file.Name, file) ? null : byName[file.Name];
+
+    public bool IsFramework(AssemblyFile file) => Path.GetDirectoryName(Path.GetFullPath(file.Path)) == Path.GetFullPath(framework);
+
+    public AssemblyFile? Find(string name)
+    {
+        if (!byName.TryGetValue(name, out AssemblyFile? file))
+        {
+            // The core library, and the facades that lead to it, are the target's own whatever lies beside the input.
+            bool core = name is "System.Private.CoreLib" or "System.Runtime" or "mscorlib" or "netstandard";
+            byName[name] = file = Search(name, core ? [framework, .. references] : [.. references, framework]);
+        }
+
+        return file;
+    }
+
+    /// <summary>Every assembly that could be referred to, the core library first.</summary>
+    public IEnumerable<AssemblyFile> All() => references.Append(framework).SelectMany(FilesIn)
+        .Select(path => Find(Path.GetFileNameWithoutExtension(path))).OfType<AssemblyFile>().Prepend(CoreLibrary).Distinct();
+
+    /// <summary>Follows forwarders. Where the trail ends, <paramref name="missing"/> says what was lacking.</summary>
+    public DefinedType? Resolve(string assembly, string name, out string missing)
+    {
+        missing = $"assembly {assembly} only forwards it in a circle";
+        for (int hop = 0; hop < MostForwarders; hop++)
+        {
+            // Mono keeps the types of the facades in its one core library.
+            AssemblyFile? file = Find(assembly) ?? (CoreLibrary is { Name: "mscorlib" } core && core.Types.ContainsKey(name) ? core : null);
+            if (file is null)
+            {
+                missing = onlyAsReferenceAssembly.TryGetValue(assembly, out string? path)
+                    ? $"{path} is a reference assembly, which hides private fields"
+                    : $"assembly {assembly} was not found";
+                return null;
+            }
+
+            if (!file.Types.TryGetValue(name, out EntityHandle handle))
+            {
+                missing = $"assembly {assembly} does not have it";
+                return null;
+            }
+
+            if (handle.Kind == HandleKind.TypeDefinition)
+            {
+                return new DefinedType(file, (TypeDefinitionHandle)handle);
+            }
+
+            assembly = file.AssemblyOf(handle);
+        }
+
+        return null;
+    }
+
+    public void Dispose()
+    {
+        foreach (AssemblyFile? file in byName.Values)
+        {
+            file?.Dispose();
+        }
+    }
+
+    private AssemblyFile? InFramework(string name) => File.Exists(Path.Combine(framework, $"{name}.dll")) ? Find(name) : null;
+
+    private AssemblyFile? Search(string name, List<string> places)
+    {
+        // A file that was named outright may be called anything; one in a folder is called after its assembly.
+        IEnumerable<string> paths = places.SelectMany(place =>
+            FilesIn(place).Where(path => path == place || Path.GetFileNameWithoutExtension(path).Equals(name, StringComparison.OrdinalIgnoreCase)));
+        foreach (AssemblyFile file in paths.Select(TryOpen).OfType<AssemblyFile>())
+        {
+            if (file.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            {
+                if (!file.IsReferenceAssembly)
+                {
+                    return file;
+                }
+
+                onlyAsReferenceAssembly[name] = file.Path;
+            }
+
+            file.Dispose();
+        }
+
+        return null;
+    }
+}

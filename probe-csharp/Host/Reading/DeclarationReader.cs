@@ -1,0 +1,103 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using System.Reflection;
+using System.Reflection.Metadata;
+using ClrLayout.Host.Writing;
+
+namespace ClrLayout.Host.Reading;
+
+/// <summary>Reads what bears on layout from one type's metadata.</summary>
+internal sealed class DeclarationReader(Importer importer, DefinedType type, string coreLibrary)
+{
+    private readonly AssemblyFile file = type.File;
+    private readonly MetadataReader reader = type.File.Reader;
+    private readonly TypeDefinition definition = type.Definition;
+    private readonly SignatureSpeller speller = new(importer, type.File, coreLibrary);
+
+    /// <summary>Whether a compiler made the type only to carry metadata: a fixed buffer's struct, or an embedded attribute.</summary>
+    public static bool IsScaffolding(DefinedType type) =>
+        type.File.FindAttribute(type.Definition.GetCustomAttributes(), "CompilerGeneratedAttribute") is not null
+        && (type.Name.EndsWith(">e__FixedBuffer", StringComparison.Ordinal) || BaseName(type) == "System.Attribute");
+
+    public Declaration Read(string name)
+    {
+        TypeLayout layout = definition.GetLayout();
+        string kind = Kind();
+        List<string> parameters = [.. definition.GetGenericParameters().Select(handle => reader.GetString(reader.GetGenericParameter(handle).Name))];
+        bool inherits = kind is "class" or "delegate" && !definition.BaseType.IsNil && BaseName(type) != "System.Object";
+        return new Declaration
+        {
+            Name = name,
+            Kind = kind,
+            Assembly = file.Name,
+            ReadyToRun = file.IsReadyToRun,
+            Parameters = parameters.Count > 0 ? parameters : null,
+            Base = inherits ? speller.Spell(definition.BaseType) : null,
+            Layout = (definition.Attributes & TypeAttributes.LayoutMask) switch
+            {
+                TypeAttributes.AutoLayout => "auto",
+                TypeAttributes.SequentialLayout => "sequential",
+                TypeAttributes.ExplicitLayout => "explicit",
+                _ => "extended",
+            },
+            Pack = layout.PackingSize,
+            Size = (uint)layout.Size,
+            Charset = Charset(definition),
+            InlineArray = Attribute("InlineArrayAttribute") is BlobReader { RemainingBytes: >= sizeof(int) } arguments ? arguments.ReadInt32() : null,
+            Fields = [.. InstanceFields(definition).Select(Read)],
+        };
+    }
+
+    private static string? BaseName(DefinedType type) =>
+        type.Definition.BaseType is { IsNil: false, Kind: not HandleKind.TypeSpecification } handle ? type.File.NameOf(handle) : null;
+
+    private static string? Charset(TypeDefinition type) => (type.Attributes & TypeAttributes.StringFormatMask) switch
+    {
+        TypeAttributes.UnicodeClass => "unicode",
+        TypeAttributes.AutoClass => "auto",
+        _ => null,
+    };
+
+    private BlobReader? Attribute(string name) => file.FindAttribute(definition.GetCustomAttributes(), name);
+
+    private IEnumerable<FieldDefinition> InstanceFields(TypeDefinition owner) =>
+        owner.GetFields().Select(reader.GetFieldDefinition).Where(field => !field.Attributes.HasFlag(FieldAttributes.Static));
+
+    private string Kind() => BaseName(type) switch
+    {
+        _ when definition.Attributes.HasFlag(TypeAttributes.Interface) => "interface",
+        "System.Enum" => "enum",
+        "System.MulticastDelegate" => "delegate",
+        "System.ValueType" when type.Name != "System.Enum" => Attribute("IsByRefLikeAttribute") is null ? "struct" : "ref-struct",
+        _ => "class",
+    };
+
+    private Field Read(FieldDefinition field) => new()
+    {
+        Name = reader.GetString(field.Name),
+        Type = FixedBuffer(field) ?? field.DecodeSignature(speller, null),
+        Offset = field.GetOffset() is int offset and >= 0 ? (uint)offset : null,
+        Marshal = MarshalDescriptors.Decode(reader.GetBlobReader(field.GetMarshallingDescriptor())),
+    };
+
+    /// <summary>The short spelling of a fixed buffer, if its struct is just what that spelling stands for.</summary>
+    private string? FixedBuffer(FieldDefinition field)
+    {
+        if (file.FindAttribute(field.GetCustomAttributes(), "FixedBufferAttribute") is null
+            || !file.Types.TryGetValue($"{type.Name}+<{TypeNames.Escape(reader.GetString(field.Name))}>e__FixedBuffer", out EntityHandle handle))
+        {
+            return null;
+        }
+
+        TypeDefinition buffer = reader.GetTypeDefinition((TypeDefinitionHandle)handle);
+        if (InstanceFields(buffer).ToList() is not [FieldDefinition only] || Charset(buffer) != Charset(definition))
+        {
+            return null;
+        }
+
+        string element = only.DecodeSignature(speller, null);
+        (long length, long rest) = Math.DivRem(buffer.GetLayout().Size, Signatures.SizeOf(element));
+        return length > 0 && rest == 0 && buffer.GetLayout().PackingSize == 0 ? $"{element}[{length}]" : null;
+    }
+}

@@ -1,0 +1,94 @@
+using System.Collections.Generic;
+using System.Text.Json.Serialization;
+
+namespace ClrLayout.Host;
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault)]
+[JsonSerializable(typeof(EmitRequest))]
+[JsonSerializable(typeof(Emitted))]
+[JsonSerializable(typeof(CompileRequest))]
+[JsonSerializable(typeof(ImportRequest))]
+[JsonSerializable(typeof(Imported))]
+internal sealed partial class Wire : JsonSerializerContext;
+
+/// <param name="Types">The declarations to write.</param>
+/// <param name="Externals">Types that they name, which stay in their own assemblies.</param>
+/// <param name="Subjects">The types that the probe will be asked about.</param>
+/// <param name="Alignment">Whether each struct among the subjects gets a holder that shows its alignment.</param>
+/// <param name="File">Where to write the assembly, in place of sending it back.</param>
+internal sealed record EmitRequest(string CoreLibrary, List<Declaration> Types, List<External> Externals, List<string> Subjects, bool Alignment, string? File);
+
+internal sealed record External(string Name, string Assembly, string Kind);
+
+/// <param name="Tokens">Two for each subject: its token, and its holder's or 0.</param>
+internal sealed record Emitted(int[] Tokens, byte[] Image);
+
+internal sealed record SourceFile(string Path, string Text);
+
+/// <param name="References">Assemblies, and folders of them. The first of each name wins.</param>
+internal sealed record CompileRequest(List<SourceFile> Sources, List<string> References, List<string> Symbols, string Output);
+
+/// <param name="Inputs">Assemblies whose types are all wanted.</param>
+/// <param name="Candidates">The same, from a folder: files that are no use are passed over with a note.</param>
+/// <param name="Roots">The names of further types that are wanted.</param>
+/// <param name="Scratch">A folder for copies that are safe to load.</param>
+internal sealed record ImportRequest(List<string> Inputs, List<string> Candidates, List<string> References, string Framework, List<string> Roots, string Scratch);
+
+/// <param name="Own">The names of the inputs' own types. The other declarations are what those depend on.</param>
+/// <param name="Assemblies">The inputs, and all that they refer to outside the framework.</param>
+internal sealed record Imported(List<Declaration> Types, List<string> Own, List<UserAssembly> Assemblies, List<string> Notes);
+
+/// <param name="Path">The file or, if it has a module initializer, a copy without.</param>
+/// <param name="Platform">"any", or the runtime identifier that alone can load it, or "none".</param>
+internal sealed record UserAssembly(string Name, string Path, string Platform);
+
+/// <summary>A line of a corpus; docs/formats.md describes each key.</summary>
+internal sealed class Declaration
+{
+    public string Name { get; set; } = "";
+
+    public string Kind { get; set; } = "";
+
+    public string? Assembly { get; set; }
+
+    public bool ReadyToRun { get; set; }
+
+    public string? Missing { get; set; }
+
+    public List<string>? Parameters { get; set; }
+
+    public string? Base { get; set; }
+
+    public string? Layout { get; set; }
+
+    public int Pack { get; set; }
+
+    public uint Size { get; set; }
+
+    public string? Charset { get; set; }
+
+    public int? InlineArray { get; set; }
+
+    public List<Field>? Fields { get; set; }
+}
+
+internal sealed class Field
+{
+    public string Name { get; set; } = "";
+
+    public string Type { get; set; } = "";
+
+    public uint? Offset { get; set; }
+
+    public MarshalAs? Marshal { get; set; }
+}
+
+/// <summary>Unmanaged types go by their names in <c>UnmanagedType</c>.</summary>
+internal sealed class MarshalAs
+{
+    public string As { get; set; } = "";
+
+    public int? Count { get; set; }
+
+    public string? Element { get; set; }
+}

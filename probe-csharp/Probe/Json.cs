@@ -1,0 +1,61 @@
+using System;
+using System.Collections.Generic;
+using System.IO;
+using System.Text;
+
+namespace ClrLayout.Probe;
+
+/// <summary>The little JSON that the probe writes. Mono 6.8 has no library for it, and one is slow to start under QEMU.</summary>
+internal static class Json
+{
+    /// <summary>An element for each subject: what <paramref name="write"/> says of it, or why it could not.</summary>
+    public static string Array(List<Subject> subjects, Action<StringBuilder, Subject> write)
+    {
+        StringBuilder json = new("[", subjects.Count * 80);
+        foreach (Subject subject in subjects)
+        {
+            int start = json.Separate().Length;
+            Exception? failure = subject.Failure;
+            if (failure is null)
+            {
+                try
+                {
+                    write(json, subject);
+                }
+                catch (Exception error) when (error is not OutOfMemoryException)
+                {
+                    json.Length = start;
+                    failure = error;
+                }
+            }
+
+            if (failure is not null)
+            {
+                json.Append("{\"").Append(Verdict(failure, subject)).Append("\":");
+                json.Quote($"{failure.GetType().Name}: {failure.Message.Trim()}").Append('}');
+            }
+        }
+
+        return json.Append(']').ToString();
+    }
+
+    /// <summary>A comma, unless an array has just begun.</summary>
+    public static StringBuilder Separate(this StringBuilder json) => json[json.Length - 1] == '[' ? json : json.Append(',');
+
+    public static StringBuilder Quote(this StringBuilder json, string text)
+    {
+        json.Append('"');
+        foreach (char letter in text)
+        {
+            _ = letter is < ' ' or '"' or '\\' ? json.Append($"\\u{(int)letter:x4}") : json.Append(letter);
+        }
+
+        return json.Append('"');
+    }
+
+    private static string Verdict(Exception failure, Subject subject) => failure switch
+    {
+        FileNotFoundException or FileLoadException => "unmeasured",
+        _ => failure == subject.Failure ? "refused" : "fault",
+    };
+}

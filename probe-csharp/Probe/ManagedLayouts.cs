@@ -1,0 +1,130 @@
+using System;
+using System.Collections.Generic;
+using System.Reflection;
+using System.Text;
+
+namespace ClrLayout.Probe;
+
+/// <summary>The layouts in memory of many types, measured together because a dynamic method is dear.</summary>
+internal sealed class ManagedLayouts
+{
+    private readonly Dictionary<Type, Level> levels;
+    private readonly List<FieldInfo> fields = [];
+    private readonly List<Type> structs = [];
+    private readonly int[]? answers;
+
+    public ManagedLayouts(List<Subject> subjects)
+    {
+        levels = new Dictionary<Type, Level>(subjects.Count * 2);
+        try
+        {
+            foreach (Subject subject in subjects)
+            {
+                if (subject.Failure is null && !subject.Type.IsArray)
+                {
+                    Plan(subject);
+                }
+            }
+
+            answers = Addresses.Read(fields, structs);
+        }
+        catch (Exception error) when (subjects.Count > 1 && error is not OutOfMemoryException)
+        {
+            // One type spoiled the method: Write measures each on its own.
+        }
+        catch (Exception) when (!Identity.IsMono)
+        {
+            // The JIT loads a field's type to take its address, which laying the field out did not need.
+            answers = [.. fields.ConvertAll(FieldDescriptor.OffsetOf), .. Addresses.Read([], structs)];
+        }
+    }
+
+    public void Write(StringBuilder json, Subject subject)
+    {
+        if (subject.Type.IsArray)
+        {
+            ArrayLayout.Write(json, subject.Type);
+        }
+        else if (answers is null)
+        {
+            new ManagedLayouts([subject]).Write(json, subject);
+        }
+        else
+        {
+            Level level = levels[subject.Type];
+            int size = subject.Type.IsValueType ? answers[fields.Count + level.Struct] : ClassSize.Of(subject.Type);
+            json.Append("{\"size\":").Append((uint)size);
+            if (subject.AlignmentHolder is Type holder)
+            {
+                json.Append(",\"alignment\":").Append(CheckedOffset(levels[holder].FirstField, answers));
+            }
+
+            WriteOffsets(json.Append(",\"offsets\":["), level, answers);
+            json.Append("]}");
+        }
+    }
+
+    private void Plan(Subject subject)
+    {
+        Plan(subject.Type);
+        if (subject.AlignmentHolder is Type holder)
+        {
+            levels[holder] = new Level(null, fields.Count, 1, 0);
+            fields.Add(Fields.Declared(holder)[1]);
+        }
+    }
+
+    private Level Plan(Type type)
+    {
+        if (levels.TryGetValue(type, out Level? level))
+        {
+            return level;
+        }
+
+        Level? parent = Fields.Parent(type) is Type baseType ? Plan(baseType) : null;
+        FieldInfo[] declared = Fields.Declared(type);
+        levels[type] = level = new Level(parent, fields.Count, declared.Length, structs.Count);
+        fields.AddRange(declared);
+        if (type.IsValueType)
+        {
+            structs.Add(type);
+        }
+
+        return level;
+    }
+
+    private void WriteOffsets(StringBuilder json, Level level, int[] offsets)
+    {
+        if (level.Parent is not null)
+        {
+            WriteOffsets(json, level.Parent, offsets);
+        }
+
+        for (int i = level.FirstField; i < level.FirstField + level.FieldCount; i++)
+        {
+            json.Separate().Append(CheckedOffset(i, offsets));
+        }
+    }
+
+    private int CheckedOffset(int field, int[] offsets)
+    {
+        if (!Identity.IsMono)
+        {
+            FieldDescriptor.Confirm(fields[field], offsets[field]);
+        }
+
+        return offsets[field];
+    }
+
+    /// <summary>Where the answers are for one type of an inheritance chain.</summary>
+    private sealed class Level(Level? parent, int firstField, int fieldCount, int structIndex)
+    {
+        public Level? Parent { get; } = parent;
+
+        public int FirstField { get; } = firstField;
+
+        public int FieldCount { get; } = fieldCount;
+
+        public int Struct { get; } = structIndex;
+    }
+}
