@@ -56,6 +56,7 @@ internal static class Json
     private static string Verdict(Exception failure, Subject subject) => failure switch
     {
         FileNotFoundException or FileLoadException => "unmeasured",
+        TypeLoadException when Identity.IsMono => "refused",
         _ => failure == subject.Failure ? "refused" : "fault",
     };
 }

@@ -1,8 +1,8 @@
 using System;
+using System.IO;
 using System.Reflection;
 #if NETCOREAPP
 using System.Collections.Generic;
-using System.IO;
 using System.Runtime.Loader;
 #endif
 
@@ -32,6 +32,12 @@ internal sealed class Loader : AssemblyLoadContext
 /// <summary>Loads batches on a stand-alone Mono, which is given copies of users' types and never their assemblies.</summary>
 internal static class Loader
 {
+    // A batch names the framework's assemblies without their versions and keys, which Mono would not look past.
+    static Loader() => AppDomain.CurrentDomain.AssemblyResolve += (_, wanted) =>
+        Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location), $"{new AssemblyName(wanted.Name).Name}.dll") is string path && File.Exists(path)
+            ? Assembly.LoadFrom(path)
+            : null;
+
     public static void Register(string name, string path) => throw new NotSupportedException($"cannot load {name} from {path}");
 
     public static Module Load(byte[] image) => Assembly.Load(image).ManifestModule;

@@ -12,6 +12,7 @@ internal sealed class ManagedLayouts
     private readonly List<FieldInfo> fields = [];
     private readonly List<Type> structs = [];
     private readonly int[]? answers;
+    private readonly TypeLoadException? refusal;
 
     public ManagedLayouts(List<Subject> subjects)
     {
@@ -32,6 +33,11 @@ internal sealed class ManagedLayouts
         {
             // One type spoiled the method: Write measures each on its own.
         }
+        catch (TypeLoadException error) when (Identity.IsMono)
+        {
+            // Mono can put off a refusal until a field is used.
+            refusal = error;
+        }
         catch (Exception) when (!Identity.IsMono)
         {
             // The JIT loads a field's type to take its address, which laying the field out did not need.
@@ -44,6 +50,10 @@ internal sealed class ManagedLayouts
         if (subject.Type.IsArray)
         {
             ArrayLayout.Write(json, subject.Type);
+        }
+        else if (refusal is not null)
+        {
+            throw refusal;
         }
         else if (answers is null)
         {

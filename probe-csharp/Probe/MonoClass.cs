@@ -12,11 +12,24 @@ internal static unsafe class MonoClass
     /// <summary>Makes Mono lay the type out now, and throw if it refuses.</summary>
     public static void LayOut(Type type)
     {
-        Fields.Declared(type);
-        _ = type.GetInterfaces();
+        for (Type? level = type; level is not null; level = Fields.Parent(level))
+        {
+            // Listing the fields lays them out, but it is the next question about the class that shows a failure.
+            Fields.Declared(level);
+            _ = level.GetConstructors();
+        }
     }
 
-    public static int InstanceSize(Type type) => Words(type)[InstanceSizeWord];
+    public static int InstanceSize(Type type)
+    {
+        if (Words(type)[InstanceSizeWord] == 0)
+        {
+            // A class with no fields to list is not sized until it is needed, as for an array, which runs none of its code.
+            _ = Array.CreateInstance(type, 0);
+        }
+
+        return Words(type)[InstanceSizeWord];
+    }
 
     /// <summary>A type's handle leads to a MonoType, which for a plain class begins with its MonoClass.</summary>
     private static int* Words(Type type) => (int*)((byte*)type.TypeHandle.Value - TypeWithinClass());

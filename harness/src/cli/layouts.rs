@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::input::{Inputs, Site};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, LayoutKind, Occupant, Outcome, Type, View};
+use crate::predict::Predictor;
 use crate::probe::{Probe, Target, host};
 use crate::report::{Reader, columns, explain, table};
 use crate::source::record::{At, Record};
@@ -158,7 +159,7 @@ impl Printer<'_> {
                     occupant => At { offset, fields: Vec::new(), padding: occupant != Occupant::Outside },
                 });
                 let explanation = if self.explain { explain::reasons(atlas, &predictor, ty) } else { Vec::new() };
-                let record = Record { at, explanation, descriptors: descriptors.get(index).cloned().flatten(), notes: notes.clone(), ..atlas.record(ty) };
+                let record = Record { at, explanation, descriptors: descriptors.get(index).cloned().flatten(), notes: notes.iter().cloned().chain(hazard(atlas, &predictor, ty)).collect(), ..atlas.record(ty) };
                 text += &(serde_json::to_string(&record).map_err(std::io::Error::from)? + "\n");
             }
         }
@@ -180,6 +181,9 @@ impl Printer<'_> {
                 _ => columns::side_by_side(&mut readers, atlases, ty),
             };
             for ((atlas, predictor), descriptors) in atlases.iter().zip(&predictors).zip(&descriptors) {
+                if let Some(warning) = hazard(atlas, predictor, ty) {
+                    text += &format!("  {YELLOW}{warning}{YELLOW:#}\n");
+                }
                 let explanation = self.explain.then(|| explain::explanation(atlas, predictor, ty));
                 let Some(detail) = explanation.or_else(|| descriptors.get(index)?.as_deref().map(table::descriptors)) else { continue };
                 text += &if atlases.len() > 1 { format!("\n  {DIM}on {}:{DIM:#}\n{detail}", printable(&atlas.source.label)) } else { format!("\n{detail}") };
@@ -188,6 +192,12 @@ impl Printer<'_> {
         }
         Ok(text)
     }
+}
+
+fn hazard(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Option<String> {
+    let Source { runtime, view, .. } = *atlas.source;
+    let hazard = atlas.outcome(ty).layout().and_then(|_| predictor.hazard(ty, runtime, view))?;
+    Some(format!("warning: on {runtime} this type can meet a runtime defect [{}]. {}.", hazard.name(), hazard.title()))
 }
 
 /// The marshalled layouts of those types that may have one, for a table to mention where they differ.

@@ -57,6 +57,15 @@ impl Case {
         self.declarations.iter().map(|declaration| declaration.fields.len()).sum()
     }
 
+    /// The names that it uses and does not declare.
+    pub fn framework_names(&self) -> impl Iterator<Item = &Name> {
+        let mut names = Vec::new();
+        for ty in self.declarations.iter().flat_map(Declaration::types).chain([&self.subject]) {
+            ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name) } else { None }));
+        }
+        names.into_iter().filter(|name| self.declarations.iter().all(|it| it.name != **name))
+    }
+
     pub fn rewrite(&mut self, mut change: impl FnMut(&mut Type)) {
         for ty in self.declarations.iter_mut().flat_map(Declaration::types_mut).chain([&mut self.subject]) {
             ty.rewrite(&mut change);

@@ -6,7 +6,7 @@ use super::defect::Defect;
 use super::verdict::{Symptom, Verdict};
 use super::{Pair, shape};
 use crate::model::{Corpus, Name, Outcome, Type};
-use crate::predict::{Failure, Predictor, Quirk, Rule};
+use crate::predict::{Failure, Hazard, Predictor, Quirk, Rule};
 use crate::source::record::Provenance;
 use crate::source::{Atlas, Origin, Source};
 
@@ -20,6 +20,8 @@ pub enum Cause {
     /// This type is not declared alike on both sides.
     Declaration(Name),
     Defect(Defect),
+    /// A runtime defect that is documented.
+    Hazard(Hazard),
     /// A crash or a hang, and whether the other side refuses the type.
     Fault(Symptom, bool),
     /// A type came or went.
@@ -48,7 +50,7 @@ impl Cause {
         match self {
             Self::Entry(..) | Self::Mono(_) | Self::VectorWidth => FindingKind::Explained,
             Self::Declaration(_) | Self::Presence(_) | Self::Changed(_) => FindingKind::Changed,
-            Self::Defect(_) => FindingKind::RuntimeDefect,
+            Self::Defect(_) | Self::Hazard(_) => FindingKind::RuntimeDefect,
             Self::Fault(Symptom::Hang, _) => FindingKind::Timeout,
             Self::Fault(..) => FindingKind::Crash,
             Self::New(..) => FindingKind::New,
@@ -70,6 +72,7 @@ impl Cause {
             Self::Mono(rule) => format!("mono-{}", rule.name()),
             Self::VectorWidth => "vector-width".to_owned(),
             Self::Declaration(name) => format!("declaration-{}", shape::digest(name)),
+            Self::Hazard(hazard) => hazard.name().to_owned(),
             Self::Defect(defect) => defect.name().to_owned(),
             Self::Fault(symptom, refused) => {
                 format!("{}{}", if *symptom == Symptom::Hang { "hang" } else { "crash" }, if *refused { "-instead-of-refusal" } else { "" })
@@ -88,6 +91,7 @@ impl Cause {
             Self::Mono(rule) => format!("Only on CoreCLR: {}", lower_first(rule.sentence().trim_end_matches('.'))),
             Self::VectorWidth => "Vector<T> has another width".to_owned(),
             Self::Declaration(name) => format!("{name} is declared with other fields or attributes"),
+            Self::Hazard(hazard) => hazard.title().to_owned(),
             Self::Defect(defect) => defect.title().to_owned(),
             Self::Fault(symptom, refused) => {
                 let what = if *symptom == Symptom::Hang { "hangs" } else { "fails" };
@@ -140,6 +144,9 @@ impl<'a> Explainer<'a> {
     pub fn cause(&self, ty: &Type, symptom: Symptom, atlases: &[Atlas<'_>; 2]) -> Cause {
         let [from, to] = atlases.each_ref().map(|atlas| atlas.outcome(ty));
         let measured = atlases.iter().filter(|atlas| atlas.source.provenance() == Provenance::Measured && atlas.source.takes_any_type());
+        if let Some(hazard) = self.hazard(ty, [from, to]) {
+            return Cause::Hazard(hazard);
+        }
         match symptom {
             Symptom::Crash | Symptom::Hang => Cause::Fault(symptom, [from, to].iter().any(|it| matches!(it, Outcome::Refused(_)))),
             Symptom::Added | Symptom::Removed => Cause::Presence(symptom),
@@ -151,6 +158,16 @@ impl<'a> Explainer<'a> {
                 }),
             },
         }
+    }
+
+    /// The documented defect behind a runtime's answer, where that is not what its rules give.
+    fn hazard(&self, ty: &Type, answers: [&Outcome; 2]) -> Option<Hazard> {
+        let sides = [(&self.pair.from, &self.from), (&self.pair.to, &self.to)].into_iter().zip(answers);
+        let mut running = sides.filter(|((source, _), _)| !self.pair.unaided && matches!(source.origin, Origin::Runtime(_)));
+        running.find_map(|((source, predictor), answer)| {
+            let strays = matches!(self.pair.judge(ty, &predictor.outcome(ty, source.view), answer), Verdict::Different(_));
+            (strays && *answer != Outcome::Absent).then(|| predictor.hazard(ty, source.runtime, source.view))?
+        })
     }
 
     /// The cause that the table expects a type to show, before anything is measured.

@@ -22,8 +22,8 @@ const MOST_FINDINGS: usize = 200;
 
 pub struct Collector<'a> {
     pair: &'a Pair,
-    /// Whether every type's name is kept, as it is for the user's own.
-    keeps_names: bool,
+    /// The types come from the inputs, so every one's name is kept.
+    users_types: bool,
     replay: &'a dyn Fn(&Type, u64) -> String,
     pub findings: Vec<Finding>,
     /// The finding that each cause is counted under, and how often it has been shrunk.
@@ -32,8 +32,13 @@ pub struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(pair: &'a Pair, keeps_names: bool, replay: &'a dyn Fn(&Type, u64) -> String) -> Self {
-        Self { pair, keeps_names, replay, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
+    pub fn new(pair: &'a Pair, users_types: bool, replay: &'a dyn Fn(&Type, u64) -> String) -> Self {
+        Self { pair, users_types, replay, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
+    }
+
+    /// A documented defect in a user's type is news to that user. In a generated one it is no fault of the predictor.
+    pub fn excuses(&self, cause: &Cause) -> bool {
+        matches!(cause, Cause::Hazard(_)) && self.pair.is_check() && !self.users_types
     }
 
     /// Says whether there is a new finding, or a better repro for an old one.
@@ -41,7 +46,7 @@ impl<'a> Collector<'a> {
         let known = self.assigned.get(&cause).copied();
         let worth_another_look = |&(index, shrinks): &(usize, u32)| {
             let doubtful = matches!(cause, Cause::New(..)) || !self.findings[index].shrunk;
-            doubtful && self.pair.can_shrink() && !matches!(cause, Cause::Fault(..)) && shrinks < SHRINKS_PER_OUTLINE && self.shrinks < MOST_SHRINKS / 2
+            doubtful && self.pair.can_shrink() && !matches!(cause, Cause::Fault(..) | Cause::Hazard(_)) && shrinks < SHRINKS_PER_OUTLINE && self.shrinks < MOST_SHRINKS / 2
         };
         let (index, news) = match known.filter(|known| !worth_another_look(known)) {
             Some((index, _)) => (index, false),
@@ -52,7 +57,7 @@ impl<'a> Collector<'a> {
         finding.types += types;
         finding.through_others += suspect.through_others;
         *finding.comparisons.entry(self.pair.name.clone()).or_default() += types;
-        let room = if self.keeps_names { usize::MAX } else { NAMES_OF_GENERATED.saturating_sub(finding.names.len()) };
+        let room = if self.users_types { usize::MAX } else { NAMES_OF_GENERATED.saturating_sub(finding.names.len()) };
         finding.names.extend(suspect.names.iter().take(room).cloned());
         news
     }
@@ -60,7 +65,7 @@ impl<'a> Collector<'a> {
     fn investigate(&mut self, cause: &Cause, suspect: &Suspect) -> (usize, bool) {
         let shrinkable = self.pair.can_shrink() && !matches!(cause, Cause::Presence(_)) && (self.shrinks < MOST_SHRINKS || cause.id().is_some());
         self.shrinks += u32::from(shrinkable);
-        let shrunk = if shrinkable { shrink(self.pair, &suspect.case, cause) } else { None };
+        let shrunk = if shrinkable { shrink(self.pair, &suspect.case, cause, &suspect.outcomes) } else { None };
         let mut finding = self.describe(cause, suspect, shrunk);
         let crowded = self.findings.len() >= MOST_FINDINGS && self.findings.iter().all(|known| known.id != finding.id);
         if crowded {
@@ -81,7 +86,7 @@ impl<'a> Collector<'a> {
         let Shrunk { case, cause, outcomes, twin } =
             shrunk.unwrap_or_else(|| Shrunk { case: suspect.case.clone(), cause: cause.clone(), outcomes: suspect.outcomes.clone(), twin: None });
         // An unshrunk type of the user's is shown from where it lives, and not from its copy.
-        let lives_in_library = !is_shrunk && self.keeps_names;
+        let lives_in_library = !is_shrunk && self.users_types;
         let local = if lives_in_library { Corpus::default() } else { case.corpus() };
         let [from, to] = [(&pair.from, &outcomes[0]), (&pair.to, &outcomes[1])].map(|(source, outcome)| record(source, &local, &case.subject, outcome));
         let symptom = if let Cause::New(symptom, _) = cause { symptom } else { Symptom::Offsets };
@@ -112,6 +117,7 @@ impl<'a> Collector<'a> {
             to,
             twin: twin.map(|(case, change)| Twin { change, csharp: repro::declarations(&case) }),
             replay: (self.replay)(&suspect.replay.0, suspect.replay.1),
+            excused: self.excuses(&cause),
             known: None,
         }
     }

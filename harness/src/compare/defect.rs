@@ -34,7 +34,16 @@ impl Defect {
         if size < header || taken.iter().any(|bytes| header + bytes.end > size) {
             return Some(Self::FieldOutsideInstance);
         }
-        let may_overlap = anatomy.scope().ancestry(ty).any(|(_, level)| level.layout_kind() == LayoutKind::Explicit);
-        (!may_overlap && overlapping(&taken).contains(&true)).then_some(Self::Overlap)
+        // Only a FieldOffset can put a field within a base class, or over another field.
+        let (members, mut start, mut base_end) = (anatomy.scope().members(ty), 0, 0);
+        for level in members.chunk_by(|first, second| std::ptr::eq(first.owner, second.owner)) {
+            let own = taken.get(start..start + level.len())?;
+            let collides = own.iter().any(|bytes| bytes.start < base_end) || overlapping(own).contains(&true);
+            if collides && level[0].owner.layout_kind() != LayoutKind::Explicit {
+                return Some(Self::Overlap);
+            }
+            (start, base_end) = (start + level.len(), own.iter().map(|bytes| bytes.end).fold(base_end, u64::max));
+        }
+        None
     }
 }

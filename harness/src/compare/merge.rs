@@ -8,7 +8,7 @@ use super::summary::{Comparison, Report};
 pub fn merge(reports: Vec<(String, Report)>) -> Report {
     let mut merged: Option<Report> = None;
     for (name, mut report) in reports {
-        let (comparisons, findings) = (std::mem::take(&mut report.comparisons), std::mem::take(&mut report.findings));
+        let (comparisons, findings) = (std::mem::take(&mut report.comparisons), [std::mem::take(&mut report.findings), std::mem::take(&mut report.defects)].concat());
         let whole = merged.get_or_insert_with(|| Report { incomplete: Vec::new(), known: Vec::new(), ..report.clone() });
         if let Some(problem) = misfit(whole, &report, &comparisons) {
             whole.incomplete.push(format!("{name} {problem}, and was left out"));
@@ -54,8 +54,8 @@ fn without_shard(command: &str) -> &str {
 
 impl Comparison {
     fn absorb(&mut self, other: Self) {
-        let figures = [&mut self.checked, &mut self.different, &mut self.unmeasured, &mut self.declined];
-        for (figure, more) in figures.into_iter().zip([other.checked, other.different, other.unmeasured, other.declined]) {
+        let figures = [&mut self.checked, &mut self.different, &mut self.unmeasured, &mut self.declined, &mut self.defective];
+        for (figure, more) in figures.into_iter().zip([other.checked, other.different, other.unmeasured, other.declined, other.defective]) {
             *figure = figure.saturating_add(more);
         }
         self.seconds += other.seconds;

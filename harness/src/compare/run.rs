@@ -105,6 +105,10 @@ impl Run<'_> {
         }
         let mut written = Ok(());
         for (cause, suspect) in tally.suspects {
+            if collector.excuses(&cause) {
+                comparison.different -= suspect.names.len() as u64;
+                comparison.defective += suspect.names.len() as u64;
+            }
             if collector.add(cause, &suspect) && written.is_ok() {
                 written = (self.on_finding)(comparison, &collector.findings);
             }

@@ -75,6 +75,7 @@ fn describe_within(scope: &Scope<'_>, ty: &Type, depth: usize) -> String {
 
 /// The title of a finding that no entry explains. Findings with one title are one finding.
 pub fn title(symptom: Symptom, description: &str) -> String {
+    let description = if description.len() > 160 { description.split(" that holds").next().unwrap_or(description) } else { description };
     match symptom {
         Symptom::Loading => format!("Only one side loads {description}"),
         _ => format!("The layout differs for {description}"),

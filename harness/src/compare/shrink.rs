@@ -12,7 +12,8 @@ use super::edits::{Edit, edits, weigh};
 use super::verdict::Verdict;
 use super::Pair;
 use crate::error::Result;
-use crate::model::{Corpus, Outcome, Type};
+use crate::generate::FRAMEWORK_ROOTS;
+use crate::model::{Corpus, Name, Outcome, Type};
 use crate::source::Question;
 
 /// Candidates in a batch. More would save trips, but the first that still differs makes the rest useless.
@@ -37,11 +38,11 @@ struct Trial {
 }
 
 /// Nothing, if a copy of the case does not show the cause, or its smallest form does not in a fresh process.
-pub fn shrink(pair: &Pair, case: &Case, cause: &Cause) -> Option<Shrunk> {
-    let faulty = matches!(cause, Cause::Fault(..));
-    let health = || [&pair.from, &pair.to].into_iter().filter_map(|source| source.health()).filter(|_| faulty);
+pub fn shrink(pair: &Pair, case: &Case, cause: &Cause, outcomes: &[Outcome; 2]) -> Option<Shrunk> {
+    let faulty = outcomes.iter().any(|outcome| matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_)));
+    let health = || [&pair.from, &pair.to].into_iter().filter_map(|source| source.health());
     health().for_each(|health| health.forgive(true));
-    let shrunk = Shrinker { pair, cause, faulty }.run(case.with_identifiers());
+    let shrunk = Shrinker { pair, cause, faulty, original: case.framework_names().cloned().collect() }.run(case.with_identifiers());
     health().for_each(|health| health.forgive(false));
     // Whatever stops the shrinking, the finding stands, and says that it is not shrunk.
     shrunk.ok().flatten()
@@ -51,6 +52,8 @@ struct Shrinker<'a> {
     pair: &'a Pair,
     cause: &'a Cause,
     faulty: bool,
+    /// The framework types that the case began with. Others may be private, and no use in a repro.
+    original: Vec<Name>,
 }
 
 impl Shrinker<'_> {
@@ -101,6 +104,7 @@ impl Shrinker<'_> {
         let scope = self.pair.to.scope(corpus);
         let askable = self.pair.takes_instantiations() || candidate.subject.parts().is_empty();
         askable
+            && candidate.framework_names().all(|name| FRAMEWORK_ROOTS.contains(&name.as_str()) || self.original.contains(name))
             && candidate.declarations.iter().all(|declaration| scope.validate(declaration).is_ok())
             && scope.closure([&candidate.subject]).is_ok()
             && (!must_be_expressible || candidate.is_expressible(&scope))

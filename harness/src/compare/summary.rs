@@ -19,6 +19,8 @@ pub struct Report {
     pub different: u64,
     pub unmeasured: u64,
     pub declined: u64,
+    /// Generated types that ran into a documented runtime defect. They are checked, but neither same nor different.
+    pub defective: u64,
     pub complete: bool,
     /// Why the run, apart from any one comparison, is not complete.
     pub incomplete: Vec<String>,
@@ -32,6 +34,8 @@ pub struct Report {
     pub run: String,
     pub comparisons: Vec<Comparison>,
     pub findings: Vec<Finding>,
+    /// The findings of the `defective` types, which do not fail the run.
+    pub defects: Vec<Finding>,
     pub known: Vec<KnownDifference>,
     /// Known differences that no longer occur, as `id on runtime`.
     pub stale: Vec<String>,
@@ -46,6 +50,7 @@ pub struct Comparison {
     pub different: u64,
     pub unmeasured: u64,
     pub declined: u64,
+    pub defective: u64,
     pub seconds: f64,
     /// Which of how many shards these figures cover.
     pub shards: Vec<u32>,
@@ -97,6 +102,8 @@ pub struct Finding {
     pub to: Record,
     pub twin: Option<Twin>,
     pub replay: String,
+    /// It is a documented runtime defect, met in types that are not the user's.
+    pub excused: bool,
     /// The reason, if it is a known difference.
     pub known: Option<String>,
 }
@@ -124,10 +131,15 @@ impl Finding {
 
 impl Report {
     pub fn add_finding(&mut self, finding: Finding) {
-        match self.findings.iter_mut().find(|known| known.id == finding.id) {
+        let list = if finding.excused { &mut self.defects } else { &mut self.findings };
+        match list.iter_mut().find(|known| known.id == finding.id) {
             Some(known) => known.absorb(finding),
-            None => self.findings.push(finding),
+            None => list.push(finding),
         }
+    }
+
+    pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().chain(&self.defects)
     }
 
     pub fn take_in(&mut self, comparison: Comparison, findings: Vec<Finding>) {
@@ -140,7 +152,7 @@ impl Report {
     pub fn settle(&mut self) {
         let total = |figure: fn(&Comparison) -> u64| self.comparisons.iter().map(figure).fold(0, u64::saturating_add);
         (self.checked, self.different) = (total(|it| it.checked), total(|it| it.different));
-        (self.unmeasured, self.declined) = (total(|it| it.unmeasured), total(|it| it.declined));
+        (self.unmeasured, self.declined, self.defective) = (total(|it| it.unmeasured), total(|it| it.declined), total(|it| it.defective));
         for comparison in &mut self.comparisons {
             comparison.unreached = comparison.coverage.iter().filter(|(_, count)| **count == 0).map(|(rule, _)| rule.clone()).collect();
         }

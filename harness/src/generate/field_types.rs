@@ -135,8 +135,8 @@ impl Builder<'_> {
         match self.index(6) {
             0 => Type::Pointer(Type::Void.into()),
             1 if owner.kind.is_struct() => Type::Pointer(Self::itself(owner).into()),
-            2 => Type::FunctionPointer(vec![Type::Void]),
-            3 => Type::FunctionPointer(vec![self.number().0, self.number().0]),
+            2 if self.offer.function_pointers => Type::FunctionPointer(vec![Type::Void]),
+            3 if self.offer.function_pointers => Type::FunctionPointer(vec![self.number().0, self.number().0]),
             _ => Type::Pointer(self.number().0.into()),
         }
     }

@@ -45,6 +45,7 @@ pub const FRAMEWORK_ROOTS: &[&str] = &[
 #[derive(Clone, Debug)]
 pub struct Offer {
     pub view: View,
+    pub function_pointers: bool,
     pub ref_fields: bool,
     pub inline_arrays: bool,
     frameworks: Vec<&'static Corpus>,
@@ -54,7 +55,8 @@ impl Offer {
     pub fn common_to(runtimes: &[Runtime], view: View) -> Self {
         let since = |first: u8| runtimes.iter().all(|runtime| runtime.release >= Some(first));
         let frameworks = runtimes.iter().map(|&runtime| framework::declarations(runtime)).collect();
-        Self { view, ref_fields: since(7), inline_arrays: since(8), frameworks }
+        // A stand-alone Mono is older than C#'s function pointers, and overflows its stack on a field of one.
+        Self { view, function_pointers: since(3), ref_fields: since(7), inline_arrays: since(8), frameworks }
     }
 
     pub fn has(&self, framework_type: &str) -> bool {
@@ -66,6 +68,7 @@ impl Offer {
         let mut fits = self.inline_arrays || declaration.inline_array.is_none();
         for ty in declaration.types() {
             ty.walk(&mut |part| match part {
+                Type::FunctionPointer(_) => fits &= self.function_pointers,
                 Type::ByRef(_) => fits &= self.ref_fields,
                 Type::Named(name, _) => fits &= *name == declaration.name || admitted.get(name).is_some() || self.has(name),
                 _ => {}

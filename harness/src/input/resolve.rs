@@ -70,7 +70,7 @@ pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
     });
     let ty = as_declared(ty);
     scope.validate_type(&ty, 0, None).map_err(Error::input)?;
-    let has_instances = scope.declaration(&ty).map_or(matches!(ty, Type::Array(..)), |it| it.kind != crate::Kind::Interface);
+    let has_instances = scope.declaration(&ty).map_or(matches!(ty, Type::Array(..)), |it| it.kind != crate::Kind::Interface && it.name != "System.Void");
     if has_instances { Ok(ty) } else { Err(Error::input(format!("{ty} has no layout: only classes, structs and arrays do"))) }
 }
 

@@ -120,7 +120,6 @@ pub(crate) fn size_in_memory(anatomy: &(impl Anatomy + ?Sized), ty: &Type) -> u6
 }
 
 /// The stretches of `0..end` that none of `taken` covers.
-#[cfg(feature = "cli")]
 pub(crate) fn gaps(taken: impl IntoIterator<Item = Range<u64>>, end: u64) -> Vec<Range<u64>> {
     let mut taken: Vec<Range<u64>> = taken.into_iter().chain(std::iter::once(end..end)).collect();
     taken.sort_by_key(|bytes| bytes.start);

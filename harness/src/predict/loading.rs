@@ -82,7 +82,7 @@ impl<'a> Predictor<'a> {
         Ok(())
     }
 
-    fn shape(&self, ty: &Type) -> Result<Rc<Shape>, Failure> {
+    pub(super) fn shape(&self, ty: &Type) -> Result<Rc<Shape>, Failure> {
         let circular = || Failure::Unknown(format!("{ty} contains itself").into());
         self.remember(&self.shapes, ty, circular, || self.build(self.declaration(ty)?, ty.parts()))
     }
@@ -114,8 +114,8 @@ impl<'a> Predictor<'a> {
         let mut lineage = Lineage::default();
         if let (Some(base), Some(parent)) = (&base, &parent) {
             lineage.foreign = is_foreign(base, parent);
-            if parent.traits.has_layout && self.rules.has(Quirk::NativeParentSize) {
-                lineage.native = Some(self.native(base)?.as_parent());
+            if parent.traits.has_layout && self.rules.has(Quirk::MarshalledAtLoad) {
+                lineage.native = Some(self.native_parent(base)?);
             }
         }
         let mut foreign = lineage.foreign;
@@ -164,6 +164,9 @@ fn traits(plan: &Blueprint<'_>) -> Traits {
         traits.holds_function_pointer |= matches!(slot, Slot::FunctionPointer);
         if let Some(held) = slot.shape().map(|shape| shape.traits) {
             traits.generic |= held.generic;
+            if held.wraps.is_some() {
+                continue;
+            }
             traits.holds_auto |= held.holds_auto || !held.has_layout;
             traits.holds_explicit |= held.holds_explicit || held.explicit;
             traits.holds_function_pointer |= held.holds_function_pointer;

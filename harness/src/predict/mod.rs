@@ -1,6 +1,8 @@
 //! Computes layouts from declarations alone.
 
 mod coreclr;
+#[cfg(feature = "cli")]
+mod hazard;
 mod loading;
 mod marshal;
 mod mono;
@@ -15,6 +17,8 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashSet;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::hazard::Hazard;
 pub(crate) use self::quirk::{Quirk, Rules};
 pub(crate) use self::rule::Rule;
 pub(crate) use self::shape::Failure;

@@ -1,73 +1,107 @@
 //! Mono: declaration order throughout, but for an auto class's references.
 
-use super::ordered::{self, Extent};
+use super::ordered::mask_up;
 use super::pointers::check_overlap;
 use super::shape::{Blueprint, Placement, Shape, Slot, Traits};
-use super::{Rule, Rules};
+use super::{Quirk, Rule, Rules};
+use crate::model::Kind;
 
 const ALLOCATION_UNIT: u64 = 8;
+const LARGEST_STRUCT: u64 = 1 << 20;
+const LARGEST_PACK: u16 = 255;
 
 pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rule> {
-    let mut shape = if traits.explicit { at_offsets(plan)? } else { in_order(plan, traits)? };
-    if shape.bytes == 0 && plan.is_struct() {
-        (shape.bytes, shape.size_rule) = (1, Rule::EmptyTakesAByte);
+    let (declaration, rules) = (plan.declaration, plan.rules);
+    if declaration.pack > LARGEST_PACK {
+        return Err(Rule::BadPack);
     }
-    if shape.bytes > i32::MAX as u64 {
+    let is_stray = |slot: &Slot| slot.is_byref_like() && (slot.shape().is_some() || !rules.has(Quirk::PointersUnchecked));
+    if declaration.kind != Kind::RefStruct && plan.slots.iter().any(is_stray) {
+        return Err(Rule::StrayRef);
+    }
+    // An explicit inline array is refused at its first field.
+    let unnoticed = traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0);
+    let repeats = if unnoticed { None } else { super::inline_length(declaration, rules)? };
+    let placements = if traits.explicit { at_offsets(plan)? } else { in_order(plan, traits) };
+    let ends = plan.slots.iter().zip(&placements).map(|(slot, at)| at.offset + slot.size(rules) * repeats.unwrap_or(1));
+    let (end, alignment) = (ends.fold(plan.parent_bytes(), u64::max), alignment(plan, traits));
+    let floor = plan.parent_bytes() + u64::from(declaration.size);
+    // Cases: `Reported.Digest`, `Shrunk.NoFields`.
+    let size = match declaration.size {
+        0 => (round(end, alignment, rules), repeats.map_or(Rule::TailPadding, |_| Rule::InlineArray)),
+        _ if rules.has(Quirk::SizeIsRounded) && !traits.explicit => (round(end.max(floor), alignment, rules), Rule::RoundedDeclaredSize),
+        _ => (end.max(floor), Rule::DeclaredSize),
+    };
+    if repeats.is_some() && end == 0 {
+        return Err(Rule::BadInlineArray);
+    }
+    if size.0 > if plan.is_struct() { LARGEST_STRUCT } else { i32::MAX as u64 } {
         return Err(Rule::TooLarge);
     }
-    shape.traits = traits;
-    Ok(shape)
+    let algorithm = match traits {
+        Traits { explicit: true, .. } => Rule::DeclaredExplicit,
+        Traits { has_layout: true, .. } => Rule::DeclaredSequential,
+        _ => Rule::DeclaredAuto,
+    };
+    Ok(Shape { traits, repeats: repeats.unwrap_or(1), ..Shape::new(placements, size, alignment, algorithm) })
 }
 
-pub(super) fn extent(slot: &Slot, rules: Rules) -> Extent {
-    slot.shape().map_or(Extent::scalar(slot.size(rules)), |shape| Extent { size: shape.bytes, alignment: shape.alignment })
+/// Mono counts from the object's start, in a struct too.
+fn round(offset: u64, alignment: u64, rules: Rules) -> u64 {
+    let header = 2 * rules.pointer();
+    mask_up(header + offset, alignment) - header
 }
 
-fn in_order(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rule> {
-    let (rules, pack) = (plan.rules, ordered::pack(plan.declaration)?);
-    let repeats = super::inline_length(plan.declaration, rules)?;
+fn natural_alignment(slot: &Slot, rules: Rules) -> u64 {
+    slot.shape().map_or(slot.size(rules), |shape| shape.alignment)
+}
+
+/// Pack cannot misalign a reference, unless offsets are explicit anyway.
+fn field_alignment(plan: &Blueprint<'_>, slot: &Slot, traits: Traits) -> u64 {
+    let natural = natural_alignment(slot, plan.rules);
+    let packed = if plan.declaration.pack == 0 { natural } else { natural.min(plan.declaration.pack.into()) };
+    if (slot.has_references() || slot.has_byrefs()) && !traits.explicit { packed.max(plan.rules.pointer()) } else { packed }
+}
+
+/// Case: `Textbook.LoosePack128`.
+fn alignment(plan: &Blueprint<'_>, traits: Traits) -> u64 {
+    let raised = if plan.rules.has(Quirk::PackRaisesAlignment) { u64::from(plan.declaration.pack).min(8) } else { 1 };
+    let inherited = plan.parent.map_or(1, |parent| parent.alignment);
+    plan.slots.iter().map(|slot| field_alignment(plan, slot, traits)).fold(inherited.max(raised), u64::max)
+}
+
+/// Cases: `Textbook.Ledger`, `Textbook.GappyAuto`.
+fn in_order(plan: &Blueprint<'_>, traits: Traits) -> Vec<Placement> {
     let goes_first = |slot: &Slot| !traits.has_layout && !plan.is_struct() && slot.has_references();
-    let (mut end, mut alignment) = (plan.parent_bytes(), plan.parent.map_or(1, |parent| parent.alignment));
+    let mut end = plan.parent_bytes();
     let mut placements = vec![Placement { offset: 0, rule: Rule::NaturalAlignment }; plan.slots.len()];
     for first in [true, false] {
         for (slot, placement) in plan.slots.iter().zip(&mut placements).filter(|(slot, _)| goes_first(slot) == first) {
-            let field = extent(slot, rules);
-            let packed = field.alignment.min(pack).max(if slot.has_references() { rules.pointer() } else { 1 });
-            placement.offset = end.next_multiple_of(packed);
+            let alignment = field_alignment(plan, slot, traits);
+            placement.offset = round(end, alignment, plan.rules);
             if first {
                 placement.rule = Rule::ReferencesFirst;
-            } else if packed < field.alignment {
+            } else if alignment < natural_alignment(slot, plan.rules) {
                 placement.rule = Rule::PackedAlignment;
             }
-            end = placement.offset + field.size * repeats.unwrap_or(1);
-            alignment = alignment.max(packed);
+            end = placement.offset + slot.size(plan.rules);
         }
     }
-    let floor = plan.parent_bytes() + u64::from(plan.declaration.size);
-    let size = match (plan.declaration.size, repeats) {
-        (0, None) => (end.next_multiple_of(alignment), Rule::TailPadding),
-        (0, Some(_)) => (end.next_multiple_of(alignment), Rule::InlineArray),
-        _ => (end.max(floor).next_multiple_of(alignment), Rule::RoundedDeclaredSize),
-    };
-    let algorithm = if traits.has_layout { Rule::DeclaredSequential } else { Rule::DeclaredAuto };
-    Ok(Shape { repeats: repeats.unwrap_or(1), ..Shape::new(placements, size, alignment, algorithm) })
+    placements
 }
 
-/// Offsets count from the header, so a class's fields can lie over its parent's.
-fn at_offsets(plan: &Blueprint<'_>) -> Result<Shape, Rule> {
-    let rules = plan.rules;
-    super::inline_length(plan.declaration, rules)?;
-    let own = ordered::place(plan.declaration, Extent::NOTHING, plan.slots.iter().map(|slot| extent(slot, rules)))?;
-    if plan.slots.iter().zip(&own.placements).any(|(slot, at)| slot.has_references() && !at.offset.is_multiple_of(rules.pointer())) {
-        return Err(Rule::MisalignedReference);
-    }
-    check_overlap(plan.slots, &own.placements, rules)?;
-    let alignment = own.alignment.max(plan.parent.map_or(1, |parent| parent.alignment));
-    let size = match plan.declaration.size {
-        0 => (own.end.max(plan.parent_bytes()).next_multiple_of(alignment), Rule::TailPadding),
-        floor => (own.end.max(plan.parent_bytes() + u64::from(floor)), Rule::DeclaredSize),
+/// Offsets count from the header, so a class's fields can lie over its parent's. Case: `Reported.Body`.
+fn at_offsets(plan: &Blueprint<'_>) -> Result<Vec<Placement>, Rule> {
+    let place = |(field, slot): (&crate::model::Field, &Slot)| {
+        let offset = u64::from(field.offset.ok_or(Rule::MissingOffset)?);
+        let misaligned = (slot.has_references() || matches!(slot, Slot::ByRef)) && !offset.is_multiple_of(plan.rules.pointer());
+        if misaligned { Err(Rule::MisalignedReference) } else { Ok(Placement { offset, rule: Rule::ExplicitOffset }) }
     };
-    Ok(Shape::new(own.placements, size, alignment, Rule::DeclaredExplicit))
+    let placements: Vec<Placement> = plan.fields().map(place).collect::<Result<_, Rule>>()?;
+    if !plan.rules.has(Quirk::PointersUnchecked) {
+        check_overlap(plan.slots, &placements, plan.rules)?;
+    }
+    Ok(placements)
 }
 
 pub(super) fn object_size(bytes: u64, rules: Rules) -> (u64, Rule) {

@@ -23,8 +23,6 @@ impl Extent {
 
 pub(super) struct Ordered {
     pub placements: Vec<Placement>,
-    /// Where the furthest field ends.
-    pub end: u64,
     pub size: (u64, Rule),
     pub alignment: u64,
     pub zero_sized: bool,
@@ -60,7 +58,7 @@ pub(super) fn place(declaration: &Declaration, parent: Extent, fields: impl Iter
         alignment = alignment.max(packed);
     }
     let size = size(end, alignment, parent.size, declaration.size);
-    Ok(Ordered { placements, end, size, alignment, zero_sized: size.1 == Rule::EmptyTakesAByte })
+    Ok(Ordered { placements, size, alignment, zero_sized: size.1 == Rule::EmptyTakesAByte })
 }
 
 /// A declared size is a floor, and turns off rounding to the alignment. Case: `Reported.Digest`.
@@ -70,4 +68,9 @@ pub(super) fn size(end: u64, alignment: u64, parent: u64, declared: u32) -> (u64
         (0, _) => (end.next_multiple_of(alignment), Rule::TailPadding),
         _ => (end.max(parent + u64::from(declared)), Rule::DeclaredSize),
     }
+}
+
+/// Rounds up as the runtimes do, by a mask, which for an alignment that is no power of two gives no multiple of it.
+pub(super) fn mask_up(position: u64, alignment: u64) -> u64 {
+    (position + alignment - 1) & !(alignment - 1)
 }

@@ -1,10 +1,11 @@
 //! Which bytes the garbage collector follows, and whether explicit offsets keep those apart from the rest.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::shape::{Placement, Shape, Slot};
-use super::{Rule, Rules};
-use crate::model::anatomy::overlapping;
+use super::{Quirk, Rule, Rules};
+use crate::model::anatomy::{gaps, overlapping};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
@@ -15,62 +16,67 @@ pub(super) enum Content {
 
 pub(super) type Run = (Range<u64>, Content);
 
-/// The references and `ref` fields in a slot, in order, from its own start.
-fn pointers(slot: &Slot, rules: Rules) -> std::borrow::Cow<'_, [Run]> {
+/// A slot's bytes by their content, in order, from its own start. CoreCLR counts a struct's padding as data; Mono does not.
+fn runs(slot: &Slot, rules: Rules) -> Cow<'_, [Run]> {
+    let whole = |content: Content| vec![(0..slot.size(rules), content)].into();
     match slot {
-        Slot::Reference => vec![(0..rules.pointer(), Content::Reference)].into(),
-        Slot::ByRef => vec![(0..rules.pointer(), Content::ByRef)].into(),
-        Slot::Struct(shape) if slot.has_references() || slot.has_byrefs() => {
-            shape.pointers.get_or_init(|| pointers_within(shape, rules)).into()
+        Slot::Reference => whole(Content::Reference),
+        Slot::ByRef => whole(Content::ByRef),
+        Slot::Struct(shape) if slot.has_references() || slot.has_byrefs() || rules.has(Quirk::Mono) => {
+            shape.runs.get_or_init(|| runs_within(shape, rules)).into()
         }
-        _ => Vec::new().into(),
+        _ => whole(Content::Data),
     }
 }
 
-fn pointers_within(shape: &Shape, rules: Rules) -> Vec<Run> {
-    let stride = shape.bytes / shape.repeats;
-    let mut runs: Vec<Run> = Vec::new();
+fn runs_within(shape: &Shape, rules: Rules) -> Vec<Run> {
+    let mono = rules.has(Quirk::Mono);
+    // Mono looks at an inline array's first element only.
+    let (repeats, stride) = (if mono { 1 } else { shape.repeats }, shape.bytes / shape.repeats);
+    let mut all: Vec<Run> = Vec::new();
     for (slot, placement) in shape.slots.iter().zip(&shape.placements) {
-        let inner = pointers(slot, rules);
-        for start in (0..shape.repeats).map(|index| placement.offset + index * stride) {
-            runs.extend(inner.iter().map(|(bytes, content)| (start + bytes.start..start + bytes.end, *content)));
+        let inner = runs(slot, rules);
+        for start in (0..repeats).map(|index| placement.offset + index * stride) {
+            all.extend(inner.iter().filter(|(_, content)| mono || *content != Content::Data).map(|run| shifted(run, start)));
         }
     }
-    runs.sort_by_key(|(bytes, _)| bytes.start);
-    runs.dedup_by(|(next, content), (kept, kept_content)| {
+    if !mono {
+        all.extend(gaps(all.iter().map(|(bytes, _)| bytes.clone()), shape.bytes).into_iter().map(|gap| (gap, Content::Data)));
+    }
+    all.sort_by_key(|(bytes, _)| bytes.start);
+    all.dedup_by(|(next, content), (kept, kept_content)| {
         let joins = content == kept_content && next.start <= kept.end;
         if joins {
             kept.end = kept.end.max(next.end);
         }
         joins
     });
-    runs
+    all
 }
 
-/// A struct's padding counts as data. Cases: `Reported.Ask`, `Shrunk.ReferenceOnPadding`.
+fn shifted((bytes, content): &Run, by: u64) -> Run {
+    (by + bytes.start..by + bytes.end, *content)
+}
+
+/// Whether every `ref` field within a slot at this offset is aligned, which a `Pack` within it can prevent.
+pub(super) fn byrefs_are_aligned(slot: &Slot, offset: u64, rules: Rules) -> bool {
+    let is_aligned = |(bytes, content): &Run| *content != Content::ByRef || (offset + bytes.start).is_multiple_of(rules.pointer());
+    !slot.has_byrefs() || runs(slot, rules).iter().all(is_aligned)
+}
+
+/// Cases: `Reported.Ask`, `Shrunk.ReferenceOnPadding`.
 pub(super) fn check_overlap(slots: &[Slot], placements: &[Placement], rules: Rules) -> Result<(), Rule> {
     if !slots.iter().any(|slot| slot.has_references() || slot.has_byrefs()) {
         return Ok(());
     }
     let extents: Vec<Range<u64>> = slots.iter().zip(placements).map(|(slot, at)| at.offset..at.offset + slot.size(rules)).collect();
-    let mut runs: Vec<Run> = Vec::new();
-    for ((slot, extent), _) in slots.iter().zip(&extents).zip(overlapping(&extents)).filter(|(_, shared)| *shared) {
-        let mut reached = extent.start;
-        for (bytes, content) in pointers(slot, rules).iter() {
-            runs.push((reached..extent.start + bytes.start, Content::Data));
-            reached = extent.start + bytes.end;
-            runs.push((extent.start + bytes.start..reached, *content));
-        }
-        runs.push((reached..extent.end, Content::Data));
+    let mut all: Vec<Run> = Vec::new();
+    for ((slot, at), _) in slots.iter().zip(placements).zip(overlapping(&extents)).filter(|(_, shared)| *shared) {
+        all.extend(runs(slot, rules).iter().map(|run| shifted(run, at.offset)));
     }
-    check_runs(runs)
-}
-
-pub(super) fn check_runs(mut runs: Vec<Run>) -> Result<(), Rule> {
-    runs.retain(|(bytes, _)| !bytes.is_empty());
-    runs.sort_by_key(|(bytes, _)| bytes.start);
+    all.sort_by_key(|(bytes, _)| bytes.start);
     let mut furthest: Run = (0..0, Content::Data);
-    for run in runs {
+    for run in all {
         if run.0.start < furthest.0.end && run.1 != furthest.1 {
             return Err(Rule::OverlappedReference);
         }

@@ -40,20 +40,28 @@ quirks! {
         "A sequential struct that holds an auto struct is reordered (dotnet/runtime#80077)";
     ExplicitFieldReorders "explicit-field-reorders" Until(6),
         "A sequential struct that holds an explicit struct is reordered unless it is blittable (dotnet/runtime#44579)";
-    FunctionPointerReorders "function-pointer-reorders" Until(5),
+    FunctionPointerReorders "function-pointer-reorders" Until(6),
         "A sequential struct that holds a function pointer is reordered unless it is blittable";
+    FunctionPointerUnmarshallable "function-pointer-unmarshallable" Until(3),
+        "A function pointer field cannot be marshalled, and so is not blittable";
+    FloatBlitsAsR8 "float-blits-as-r8" Only(5),
+        "A float with a MarshalAs is blittable as R8, and not as R4";
+    WrappersArePrimitives "wrappers-are-primitives" X86Until(6),
+        "A sequential or explicit type takes a struct that just wraps a 4-byte integer for that integer";
     ClassNeedsBlittable "class-needs-blittable" Until(6),
         "A sequential class is reordered unless it is blittable";
     ExplicitParentKeepsOrder "explicit-parent-keeps-order" Until(9),
         "A blittable sequential class below an explicit class keeps its order";
+    OrderedBeforeReordering "ordered-before-reordering" Until(9),
+        "A sequential type that gets auto layout is first laid out in order, and fails or counts as empty by that";
     BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once" Until(6),
         "A blittable explicit class counts its offsets from its parent's size, not from twice that (dotnet/runtime#80973)";
     BlittableExplicitClassHasSize "blittable-explicit-class-has-size" Until(6),
         "A blittable explicit class honours Size, and is rounded up to its alignment";
     ExplicitSizeUnrounded "explicit-size-unrounded" Until(6),
         "An explicit struct that is not blittable ends with its last field, with no tail padding";
-    NativeParentSize "native-parent-size" Until(3),
-        "An explicit class counts its offsets from its parent's marshalled size";
+    MarshalledAtLoad "marshalled-at-load" Until(3),
+        "The marshalled layout is worked out as a type loads, and a derived class starts from its parent's marshalled size";
     EmptyParentTakesAByte "empty-parent-takes-a-byte" Until(6),
         "An auto class starts one byte in when its parent is an empty sequential or explicit class";
     StructFieldsTakeWholePointers "struct-fields-take-whole-pointers" Until(6),
@@ -70,6 +78,16 @@ quirks! {
         "A sequential inline array above 128 MiB does not load";
     InlineArrayRefusesSize "inline-array-refuses-size" Since(10),
         "An inline array that declares a Size does not load";
+    OldFieldMarshallers "old-field-marshallers" Until(3),
+        "Fields have marshallers of their own, which accept other MarshalAs values and see no generic argument that is a reference";
+    PackCancelsNativeRepeat "pack-cancels-native-repeat" Until(9),
+        "An inline array with a Pack or a Size is marshalled as one element, unless it is blittable";
+    PackRaisesAlignment "pack-raises-alignment" MonoInDotnet,
+        "Pack raises a type's alignment too, up to 8";
+    SizeIsRounded "size-is-rounded" StandaloneMono,
+        "A declared Size is rounded up to the alignment, unless the layout is explicit (dotnet/runtime#101432)";
+    PointersUnchecked "pointers-unchecked" StandaloneMono,
+        "References may overlap other fields, and any type may hold a ref field";
     VectorsAlignTo16 "vectors-align-to-16" On(Arch::Arm64),
         "Vector256 and Vector512 are aligned to 16 bytes";
     AutoCharSetIsUnicode "auto-charset-is-unicode" Windows,
@@ -85,21 +103,30 @@ pub(crate) enum Holds {
     Until(u8),
     /// This release and later ones.
     Since(u8),
+    X86Until(u8),
+    Only(u8),
     On(Arch),
     Windows,
     ThirtyTwoBit,
     AnyMono,
+    /// The Mono that ships with .NET, as for WebAssembly.
+    MonoInDotnet,
+    StandaloneMono,
 }
 
 impl Holds {
-    fn on(self, runtime: Runtime) -> bool {
+    pub fn on(self, runtime: Runtime) -> bool {
         match self {
             Self::Until(last) => !runtime.is_mono() && runtime.release <= Some(last),
             Self::Since(first) => runtime.release >= Some(first),
+            Self::X86Until(last) => runtime.arch == Arch::X86 && Self::Until(last).on(runtime),
+            Self::Only(release) => runtime.release == Some(release),
             Self::On(arch) => runtime.arch == arch,
             Self::Windows => runtime.os == Os::Windows,
             Self::ThirtyTwoBit => runtime.pointer_size() == 4,
             Self::AnyMono => runtime.is_mono(),
+            Self::MonoInDotnet => runtime.is_mono() && runtime.release.is_some(),
+            Self::StandaloneMono => runtime.release.is_none(),
         }
     }
 }

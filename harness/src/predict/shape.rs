@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::ordered::Extent;
 use super::pointers::Run;
 use super::{Rule, Rules};
 use crate::model::{Declaration, Field, Name, Outcome, Primitive};
@@ -81,6 +82,10 @@ impl Slot {
         }
     }
 
+    pub fn wrapped(&self) -> Option<Primitive> {
+        self.shape()?.traits.wraps
+    }
+
     pub fn has_references(&self) -> bool {
         matches!(self, Self::Reference) || self.shape().is_some_and(|shape| shape.traits.references)
     }
@@ -117,6 +122,11 @@ pub(super) struct Traits {
     pub zero_sized: bool,
     /// `decimal` is blittable on its own, but not as a field.
     pub decimal: bool,
+    /// A 1-byte struct is declared between two 2-byte fields that both fill the gap after the parent.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub mistakable_filler: bool,
+    /// The primitive that the runtime takes it for.
+    pub wraps: Option<Primitive>,
     pub holds_auto: bool,
     pub holds_explicit: bool,
     pub holds_function_pointer: bool,
@@ -141,12 +151,14 @@ pub(super) struct Shape {
     pub slots: Vec<Slot>,
     /// An inline array's length, or 1.
     pub repeats: u64,
-    pub pointers: OnceCell<Vec<Run>>,
+    /// The size and alignment that marshalling takes over, if the type is blittable.
+    pub blitted: Extent,
+    pub runs: OnceCell<Vec<Run>>,
 }
 
 impl Shape {
     pub fn new(placements: Vec<Placement>, (bytes, size_rule): (u64, Rule), alignment: u64, algorithm: Rule) -> Self {
-        let (traits, pointers) = Default::default();
-        Self { bytes, alignment, placements, algorithm, size_rule, traits, parent: None, slots: Vec::new(), repeats: 1, pointers }
+        let ((traits, runs), blitted) = (Default::default(), Extent { size: bytes, alignment });
+        Self { bytes, alignment, placements, algorithm, size_rule, traits, parent: None, slots: Vec::new(), repeats: 1, blitted, runs }
     }
 }

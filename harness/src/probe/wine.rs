@@ -43,7 +43,7 @@ impl Wine {
         }
         let loader = real("wine").filter(|_| libraries().is_some()).ok_or_else(|| missing("32-bit Wine"))?;
         // A kernel's configuration does not tell whether it runs 32-bit code: only trying does.
-        let runs = cmd!(&loader, "--version").stdin_null().stdout_null().stderr_null().run().is_ok();
+        let runs = std::env::var_os("CLRLAYOUT_EMULATE_X86").is_none() && cmd!(&loader, "--version").stdin_null().stdout_null().stderr_null().run().is_ok();
         let qemu = (!runs).then(|| tool("qemu-i386", "qemu-user 8 or later, since this kernel runs no 32-bit code")).transpose()?;
         Ok(Self { native_loader, loader, server, qemu })
     }

@@ -32,7 +32,7 @@ impl Folder {
         for entry in fs_err::read_dir(path)?.flatten().filter(|entry| entry.file_name().to_string_lossy().starts_with(TEMPORARY)) {
             fs_err::remove_file(entry.path())?;
         }
-        let earlier = read(path).map(|report| report.findings).unwrap_or_default();
+        let earlier = read(path).map(|report| [report.findings, report.defects].concat()).unwrap_or_default();
         Ok(Self { path: path.to_owned(), findings: earlier.iter().flat_map(files_of).map(|(file, _)| (file, String::new())).collect() })
     }
 
@@ -42,7 +42,7 @@ impl Folder {
 
     pub fn write(&mut self, report: &Report) -> Result<()> {
         let mut current = FxHashSet::default();
-        for (file, content) in report.findings.iter().flat_map(files_of) {
+        for (file, content) in report.all_findings().flat_map(files_of) {
             let entry = (file, digest(content));
             if !self.findings.contains(&entry) {
                 self.replace(&entry.0, content)?;
@@ -90,8 +90,6 @@ pub fn read(path: &Path) -> Result<Report> {
     let report: Report = serde_json::from_str(&json).map_err(fail)?;
     // A repro's name becomes a path that we write to and remove.
     let is_plain = |it: &Finding| it.repro == format!("findings/{}.cs", it.id) && it.id.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-');
-    match report.findings.iter().find(|finding| !is_plain(finding)) {
-        Some(finding) => Err(Error::in_file(&file, format!("{} is not where the finding {} belongs", finding.repro, finding.id))),
-        None => Ok(report),
-    }
+    let stray = report.all_findings().find(|it| !is_plain(it)).map(|it| format!("{} is not where the finding {} belongs", it.repro, it.id));
+    stray.map_or(Ok(report), |problem| Err(Error::in_file(&file, problem)))
 }

@@ -18,7 +18,7 @@ pub fn render(report: &Report) -> String {
     let comparisons = report.comparisons.iter().map(|it| {
         context! { it, score => words::score(it), identities => words::identities(it), coverage => words::coverage(it) }
     });
-    let findings = report.findings.iter().map(|it| {
+    let findings = report.all_findings().map(|it| {
         context! {
             it,
             tag => words::tag(it),

@@ -28,8 +28,8 @@ pub fn render(report: &Report) -> String {
         case.set_time(Duration::try_from_secs_f64(it.seconds).unwrap_or_default());
         suite.add_test_case(case);
     }
-    for it in &report.findings {
-        let status = if it.known.is_some() { TestCaseStatus::skipped() } else { failure() };
+    for it in report.all_findings() {
+        let status = if it.known.is_some() || it.excused { TestCaseStatus::skipped() } else { failure() };
         let details = format!("{}: {}\n\n{}\n{}\n\n{}", words::reach(it), words::names(it, 100), it.csharp, diff::layouts(it).join("\n"), it.replay);
         suite.add_test_case(case("finding", &format!("{}: {}", it.id, it.title), status, it.known.as_ref().unwrap_or(&it.title), &details));
     }

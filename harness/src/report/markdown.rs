@@ -45,14 +45,14 @@ pub fn render(report: &Report) -> String {
             let _ = writeln!(page, "## {heading}\n\n{}\n", lines.iter().map(|line| format!("- {}", text(line))).join("\n"));
         }
     }
-    if !report.findings.is_empty() {
+    if report.all_findings().next().is_some() {
         page += "## Findings\n\n| | cause | types | id | |\n| ---: | --- | ---: | --- | --- |\n";
-        for (number, it) in (1..).zip(&report.findings) {
+        for (number, it) in (1..).zip(report.all_findings()) {
             let _ = writeln!(page, "| {number} | {} | {} | {} | {} |", text(&it.title), grouped(it.types), text(&it.id), words::tag(it));
         }
         page.push('\n');
     }
-    page.extend((1..).zip(&report.findings).take(MOST_FINDINGS).map(|(number, it)| finding(number, it)));
+    page.extend((1..).zip(report.all_findings()).take(MOST_FINDINGS).map(|(number, it)| finding(number, it)));
     for it in &report.comparisons {
         if let Some(summary) = words::coverage(it) {
             let rows = it.coverage.iter().map(|(rule, count)| format!("| {} | {} |", text(rule), grouped(*count))).join("\n");

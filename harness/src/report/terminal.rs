@@ -15,19 +15,29 @@ const MOST_LINES: usize = 60;
 
 /// `folder` is where the report was written. `suggest_entries` adds the lines that would make the findings known.
 pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> String {
-    let mut text: String = report.findings.iter().take(MOST_FINDINGS).map(|it| finding(it, folder)).collect();
+    // A replay asks for one type, so even an excused finding is shown in full.
+    let replaying = report.comparisons.iter().any(|it| it.partial);
+    let mut text: String = report.all_findings().filter(|it| replaying || !it.excused).take(MOST_FINDINGS).map(|it| finding(it, folder)).collect();
     for rest in report.findings.iter().skip(MOST_FINDINGS) {
         let _ = writeln!(text, "{} {DIM}[{}] {}{DIM:#}", printable(&rest.title), printable(&rest.id), printable(&words::names(rest, 10)));
+    }
+    for defect in report.defects.iter().filter(|_| !replaying) {
+        let _ = writeln!(text, "{YELLOW}documented runtime defect{YELLOW:#} [{}], in {}:", printable(&defect.id), printable(&words::reach(defect)));
+        let _ = writeln!(text, "  {}\n  replay: {}", printable(&defect.title), printable(&defect.replay));
     }
     if suggest_entries && report.findings.iter().any(|finding| finding.known.is_none()) {
         let _ = writeln!(text, "To accept a difference, add its entry, with your reason, to the file that --known names:\n\n{}", indented(&report.entries_to_add(), usize::MAX));
     }
     let mut grid = Grid::new("lrll");
     for it in &report.comparisons {
-        let figures = [(it.different, "different"), (it.unmeasured, "unmeasured"), (it.declined, "declined")];
+        let figures = [(it.different, "different"), (it.unmeasured, "unmeasured"), (it.declined, "declined"), (it.defective, "defective")];
         let mut figures: Vec<String> = figures.iter().filter(|(figure, _)| *figure > 0).map(|(figure, name)| format!("{} {name}", grouped(*figure))).collect();
         if it.checked > 0 {
-            figures.push(if it.different == 0 { "all agree".to_owned() } else { format!("score {}", words::score(it)) });
+            figures.push(match (it.different, figures.is_empty()) {
+                (0, true) => "all agree".to_owned(),
+                (0, false) => "the rest agree".to_owned(),
+                _ => format!("score {}", words::score(it)),
+            });
         }
         grid.row(Style::new(), [it.name.clone(), format!("{} checked", grouped(it.checked)), figures.join(", "), words::identities(it)]);
     }

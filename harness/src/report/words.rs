@@ -16,6 +16,10 @@ pub fn headline(report: &Report) -> String {
             format!("{} of {checked} differ, in {}{known}", grouped(different), counted(report.findings.len() as u64, "finding"))
         }
     };
+    let outcome = match report.defective {
+        0 => outcome,
+        types => format!("{outcome}, beyond {} that met a documented runtime defect", counted(types, "type")),
+    };
     if report.complete { outcome } else { format!("incomplete: {outcome}") }
 }
 
@@ -42,6 +46,7 @@ pub fn score(comparison: &Comparison) -> String {
 pub fn tag(finding: &Finding) -> &'static str {
     match finding.kind {
         _ if finding.known.is_some() => "known",
+        _ if finding.excused => "documented runtime defect",
         FindingKind::New => "new",
         FindingKind::Crash => "crash",
         FindingKind::Timeout => "time-out",

@@ -92,6 +92,7 @@ internal sealed class Emitter
             Define(types[i]);
         }
 
+        references.IgnoreAccessChecks();
         BlobBuilder image = new();
         MetadataRootBuilder root = new(metadata, suppressValidation: true);
         new ManagedPEBuilder(PEHeaderBuilder.CreateLibraryHeader(), root, new BlobBuilder(), strongNameSignatureSize: 0).Serialize(image);

@@ -1,5 +1,6 @@
 using System;
 using System.Collections.Generic;
+using System.Linq;
 using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 
@@ -26,28 +27,43 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary)
 
     public EntityHandle Core(string name) => coreTypes.TryGetValue(name, out EntityHandle handle) ? handle : coreTypes[name] = Refer(coreLibrary, name);
 
-    public void MarkByRefLike(TypeDefinitionHandle type) => Mark(type, "System.Runtime.CompilerServices.IsByRefLikeAttribute", null);
+    public void MarkByRefLike(TypeDefinitionHandle type) => Mark(type, "IsByRefLikeAttribute", null, _ => { });
 
-    public void MarkInlineArray(TypeDefinitionHandle type, int length) => Mark(type, "System.Runtime.CompilerServices.InlineArrayAttribute", length);
+    public void MarkInlineArray(TypeDefinitionHandle type, int length) =>
+        Mark(type, "InlineArrayAttribute", PrimitiveTypeCode.Int32, arguments => arguments.WriteInt32(length));
 
-    private void Mark(TypeDefinitionHandle type, string attribute, int? argument)
+    /// <summary>Lets a field have a type that is private to its own assembly.</summary>
+    public void IgnoreAccessChecks()
+    {
+        foreach (string name in assemblies.Keys.ToList())
+        {
+            Mark(EntityHandle.AssemblyDefinition, "IgnoresAccessChecksToAttribute", PrimitiveTypeCode.String, arguments => arguments.WriteSerializedString(name));
+        }
+    }
+
+    /// <summary>The runtime knows these attributes by name, and never looks for their classes.</summary>
+    private void Mark(EntityHandle target, string attribute, PrimitiveTypeCode? parameter, Action<BlobBuilder> writeArgument)
     {
         if (!constructors.TryGetValue(attribute, out MemberReferenceHandle constructor))
         {
             BlobBuilder signature = new();
-            new BlobEncoder(signature).MethodSignature(isInstanceMethod: true).Parameters(argument is null ? 0 : 1, out ReturnTypeEncoder result, out ParametersEncoder parameters);
+            new BlobEncoder(signature).MethodSignature(isInstanceMethod: true).Parameters(parameter is null ? 0 : 1, out ReturnTypeEncoder result, out ParametersEncoder parameters);
             result.Void();
-            if (argument is not null)
+            if (parameter is PrimitiveTypeCode code)
             {
-                parameters.AddParameter().Type().Int32();
+                parameters.AddParameter().Type().PrimitiveType(code);
             }
 
-            constructors[attribute] = constructor = metadata.AddMemberReference(Core(attribute), metadata.GetOrAddString(".ctor"), metadata.GetOrAddBlob(signature));
+            EntityHandle type = Core($"System.Runtime.CompilerServices.{attribute}");
+            constructors[attribute] = constructor = metadata.AddMemberReference(type, metadata.GetOrAddString(".ctor"), metadata.GetOrAddBlob(signature));
         }
 
         // ECMA-335 II.23.3: a prolog, the arguments, and a count of named ones.
-        byte[] value = [1, 0, .. argument is int number ? BitConverter.GetBytes(number) : [], 0, 0];
-        metadata.AddCustomAttribute(type, constructor, metadata.GetOrAddBlob(value));
+        BlobBuilder value = new(16);
+        value.WriteUInt16(1);
+        writeArgument(value);
+        value.WriteUInt16(0);
+        metadata.AddCustomAttribute(target, constructor, metadata.GetOrAddBlob(value));
     }
 
     private EntityHandle Refer(string assembly, string name)

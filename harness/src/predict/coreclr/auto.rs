@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::super::ordered::mask_up;
 use super::super::shape::{Blueprint, LAST_OFFSET, Placement, Shape, Slot};
 use super::super::{Quirk, Rule};
 use super::{Lineage, extent};
@@ -30,6 +31,13 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage) -> 
     if size.0 > LAST_OFFSET { Err(Rule::TooLarge) } else { Ok(Shape::new(placements, size, alignment, reason)) }
 }
 
+pub(super) fn has_mistakable_filler(plan: &Blueprint<'_>, shape: &Shape) -> bool {
+    let is_short_filler = |index: &usize| shape.placements[*index].rule == Rule::BackFill && plan.slots[*index].size(plan.rules) == 2;
+    let mut fillers = (0..plan.slots.len()).filter(is_short_filler);
+    let between = fillers.next().zip(fillers.next_back()).map_or(&[][..], |(first, last)| &plan.slots[first..last]);
+    between.iter().filter_map(Slot::shape).any(|held| held.bytes == 1)
+}
+
 /// Cases: `Reported.BareKid`, `Shrunk.BelowEmpty`.
 fn after_parent(plan: &Blueprint<'_>) -> u64 {
     let empty = plan.parent.is_some_and(|parent| parent.traits.zero_sized);
@@ -54,11 +62,6 @@ fn struct_size(plan: &Blueprint<'_>, end: u64) -> ((u64, Rule), u64) {
     let repeats = super::super::inline_length(plan.declaration, plan.rules).ok().flatten().unwrap_or(1);
     let size = mask_up(end, unit);
     ((size, rule), if unit == end.min(pointer) { (size * repeats).min(pointer) } else { unit })
-}
-
-/// Rounds up as the runtime does, by a mask, which for an alignment that is no power of two gives no multiple of it.
-fn mask_up(position: u64, alignment: u64) -> u64 {
-    (position + alignment - 1) & !(alignment - 1)
 }
 
 impl<'a> Placer<'a> {

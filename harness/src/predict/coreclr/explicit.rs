@@ -1,13 +1,13 @@
 //! Explicit layout: what the garbage collector forbids, and what becomes of the parent's size.
 
 use super::super::ordered::{self, Ordered};
-use super::super::pointers::check_overlap;
+use super::super::pointers::{byrefs_are_aligned, check_overlap};
 use super::super::shape::{Blueprint, Shape, Slot, Traits};
 use super::super::{Quirk, Rule};
 
 pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits, ordered: Ordered) -> Result<Shape, Rule> {
     let (rules, Ordered { mut placements, size, alignment, .. }) = (plan.rules, ordered);
-    if plan.slots.iter().zip(&placements).any(|(slot, at)| needs_alignment(plan, slot) && !at.offset.is_multiple_of(rules.pointer())) {
+    if plan.slots.iter().zip(&placements).any(|(slot, at)| !is_aligned(plan, slot, at.offset)) {
         return Err(Rule::MisalignedReference);
     }
     check_overlap(plan.slots, &placements, rules)?;
@@ -36,9 +36,12 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits, ordered: Ordered) ->
     Ok(Shape::new(placements, size, alignment, Rule::DeclaredExplicit))
 }
 
-/// Cases: `Reported.Ask`, `Reported.Lanes`.
-fn needs_alignment(plan: &Blueprint<'_>, slot: &Slot) -> bool {
-    slot.has_references() || slot.has_byrefs() || (slot.is_byref_like() && plan.rules.has(Quirk::RefStructNeedsAlignment))
+/// Cases: `Reported.Ask`, `Reported.Lanes`, `Shrunk.HoldsPackedRef`.
+fn is_aligned(plan: &Blueprint<'_>, slot: &Slot, offset: u64) -> bool {
+    if slot.is_byref_like() && plan.rules.has(Quirk::RefStructNeedsAlignment) {
+        return offset.is_multiple_of(plan.rules.pointer());
+    }
+    (!slot.has_references() || offset.is_multiple_of(plan.rules.pointer())) && byrefs_are_aligned(slot, offset, plan.rules)
 }
 
 /// Case: `Shrunk.ExplicitWithBool`.

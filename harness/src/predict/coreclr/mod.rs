@@ -4,10 +4,10 @@ mod auto;
 mod blittable;
 mod explicit;
 
-use super::ordered::{self, Extent, Ordered};
+use super::ordered::{self, Extent};
 use super::shape::{Blueprint, LAST_OFFSET, Shape, Slot, Traits};
 use super::{Quirk, Rule, Rules};
-use crate::model::Kind;
+use crate::model::{Kind, Primitive};
 
 pub(super) use blittable::{is_unicode, suits};
 
@@ -28,34 +28,38 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, mut traits: Traits, lineage: &Lineag
         if plan.parent.is_some_and(|parent| !parent.traits.has_layout) {
             return Err(Rule::AutoParent);
         }
-        let fields = plan.slots.iter().map(|slot| extent(slot, plan.rules));
-        let ordered = ordered::place(plan.declaration, lineage.native.unwrap_or_else(|| inherited(plan)), fields)?;
         traits.blittable = blittable::is_blittable(plan);
-        traits.zero_sized = ordered.zero_sized;
         traits.sequential = !traits.explicit && reason_to_reorder(plan, traits).is_none();
-        with_layout(plan, traits, ordered, lineage)?
+        with_layout(plan, &mut traits, lineage)?
     } else {
         auto::lay_out(plan, Rule::DeclaredAuto, lineage)?
     };
     if shape.placements.iter().any(|placement| placement.offset > LAST_OFFSET) || shape.bytes > i32::MAX as u64 {
         return Err(Rule::TooLarge);
     }
-    shape.traits = traits;
+    shape.traits = Traits { mistakable_filler: auto::has_mistakable_filler(plan, &shape), wraps: wraps(plan, &shape), ..traits };
     repeat_inline_array(plan, &mut shape)?;
     single_out(plan, &mut shape);
     Ok(shape)
 }
 
-fn with_layout(plan: &Blueprint<'_>, traits: Traits, ordered: Ordered, lineage: &Lineage) -> Result<Shape, Rule> {
-    if traits.explicit {
-        return explicit::lay_out(plan, traits, ordered);
-    }
+fn with_layout(plan: &Blueprint<'_>, traits: &mut Traits, lineage: &Lineage) -> Result<Shape, Rule> {
     let saved_by_blittability = traits.blittable && plan.rules.has(Quirk::ExplicitParentKeepsOrder);
-    match reason_to_reorder(plan, traits).filter(|_| !saved_by_blittability) {
-        None => Ok(Shape::new(ordered.placements, ordered.size, ordered.alignment, Rule::DeclaredSequential)),
-        // The alignment that it would have had in order stays with it.
-        Some(reason) => Ok(Shape { alignment: ordered.alignment, ..auto::lay_out(plan, reason, lineage)? }),
+    let reason = reason_to_reorder(plan, *traits).filter(|_| !traits.explicit && !saved_by_blittability);
+    if let Some(reason) = reason.filter(|_| !plan.rules.has(Quirk::OrderedBeforeReordering)) {
+        ordered::pack(plan.declaration)?;
+        return auto::lay_out(plan, reason, lineage);
     }
+    let fields = plan.slots.iter().map(|slot| extent(slot, plan.rules));
+    let ordered = ordered::place(plan.declaration, lineage.native.unwrap_or_else(|| inherited(plan)), fields)?;
+    traits.zero_sized = ordered.zero_sized;
+    let in_order = Extent { size: ordered.size.0, alignment: ordered.alignment };
+    let shape = match reason {
+        None if traits.explicit => explicit::lay_out(plan, *traits, ordered)?,
+        None => Shape::new(ordered.placements, ordered.size, ordered.alignment, Rule::DeclaredSequential),
+        Some(reason) => Shape { alignment: ordered.alignment, ..auto::lay_out(plan, reason, lineage)? },
+    };
+    Ok(if plan.rules.has(Quirk::OrderedBeforeReordering) { Shape { blitted: in_order, ..shape } } else { shape })
 }
 
 /// Cases: `Textbook.Labelled`, `Reported.Sample`, `Reported.Row`, `Shrunk.BelowExplicit`.
@@ -77,6 +81,17 @@ fn reason_to_reorder(plan: &Blueprint<'_>, traits: Traits) -> Option<Rule> {
     }
 }
 
+/// Case: `Shrunk.HoldsWrappedInt`.
+fn wraps(plan: &Blueprint<'_>, shape: &Shape) -> Option<Primitive> {
+    match plan.slots {
+        _ if !plan.rules.has(Quirk::WrappersArePrimitives) || !plan.is_struct() || shape.bytes != 4 => None,
+        [Slot::Scalar(only @ (Primitive::Int | Primitive::UInt | Primitive::NInt | Primitive::NUInt))] => Some(*only),
+        [Slot::Pointer] => Some(Primitive::NUInt),
+        [only] => only.wrapped(),
+        _ => None,
+    }
+}
+
 /// A layout parent, as the first member of its child. Case: `Reported.Child`.
 fn inherited(plan: &Blueprint<'_>) -> Extent {
     plan.parent.map_or(Extent::NOTHING, |parent| {
@@ -88,7 +103,7 @@ fn inherited(plan: &Blueprint<'_>) -> Extent {
 
 /// A field, as a sequential or explicit type sees it.
 pub(super) fn extent(slot: &Slot, rules: Rules) -> Extent {
-    match slot.shape() {
+    match slot.shape().filter(|_| slot.wrapped().is_none()) {
         None => Extent::scalar(slot.size(rules)),
         Some(shape) if rules.has(Quirk::StructFieldsTakeWholePointers) => {
             Extent { size: shape.bytes, alignment: if shape.traits.has_layout { shape.alignment } else { rules.pointer() } }
@@ -102,6 +117,7 @@ fn repeat_inline_array(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Ru
     let Some(length) = super::inline_length(plan.declaration, plan.rules)? else { return Ok(()) };
     let limited = shape.algorithm != Rule::DeclaredSequential || plan.rules.has(Quirk::InlineArrayLimit);
     (shape.bytes, shape.repeats, shape.size_rule) = (shape.bytes * length, length, Rule::InlineArray);
+    shape.blitted.size = shape.bytes;
     if shape.bytes > if limited { LAST_OFFSET } else { i32::MAX as u64 } { Err(Rule::TooLarge) } else { Ok(()) }
 }
 
@@ -111,10 +127,13 @@ fn single_out(plan: &Blueprint<'_>, shape: &mut Shape) {
         (shape.bytes, shape.size_rule) = (plan.rules.vector_bytes.into(), Rule::VectorWidth);
     }
     shape.alignment = intrinsic_alignment(name, plan.rules).unwrap_or(shape.alignment);
+    if shape.traits.blittable && plan.is_struct() {
+        shape.blitted = Extent { size: shape.bytes, alignment: shape.alignment };
+    }
 }
 
 /// Case: `Reported8.Wide`.
-pub(super) fn intrinsic_alignment(core_name: &str, rules: Rules) -> Option<u64> {
+fn intrinsic_alignment(core_name: &str, rules: Rules) -> Option<u64> {
     let alignment = match core_name.strip_prefix("System.")? {
         "Int128" | "UInt128" | "Runtime.Intrinsics.Vector128`1" => 16,
         "Runtime.Intrinsics.Vector256`1" => 32,

@@ -4,7 +4,7 @@ use super::super::coreclr::{is_unicode, suits};
 use super::super::ordered::Extent;
 use super::super::shape::Failure;
 use super::super::{Predictor, Quirk, Rule};
-use crate::model::{Declaration, Kind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
+use crate::model::{Declaration, Kind, LayoutKind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
 
 /// A field's extent and the rule behind it, or nothing if it cannot be marshalled.
 type Form = Option<(Extent, Rule)>;
@@ -17,6 +17,7 @@ impl Predictor<'_> {
         let count = marshal.and_then(|marshal| marshal.count).filter(|&count| count > 0).map(u64::from);
         let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
         Ok(match (ty, self.scope.storage(ty), native) {
+            (Type::FunctionPointer(_), ..) if self.rules.has(Quirk::FunctionPointerUnmarshallable) => None,
             (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => Some((self.word(), Rule::NativeAsIs)),
             (Type::Pointer(_) | Type::FunctionPointer(_), ..) => None,
             (_, Storage::Scalar(primitive), _) => self.native_primitive(owner, primitive, native),
@@ -25,15 +26,22 @@ impl Predictor<'_> {
             }
             (_, Storage::Struct(declaration), _) => self.native_struct(declaration, ty, native)?,
             (Type::String, _, Some(As::ByValTStr)) => repeated(self.character(owner)),
-            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str | As::BStr | As::AnsiBStr | As::TBStr)) => self.as_pointer(),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str | As::BStr)) => self.as_pointer(),
+            (Type::String, _, Some(As::AnsiBStr | As::TBStr)) if !self.is_old() => self.as_pointer(),
+            (Type::String, _, Some(As::HString | As::Interface)) if self.is_old() => self.as_com_pointer(),
             (Type::Array(element, _), _, Some(As::ByValArray)) => {
                 self.native_element(owner, element, marshal.and_then(|marshal| marshal.element))?.and_then(repeated)
             }
-            (Type::Array(..), _, None | Some(As::SafeArray)) | (Type::Object, _, None | Some(As::IUnknown | As::IDispatch | As::Interface)) => self.as_com_pointer(),
+            (Type::Array(element, _), _, None | Some(As::SafeArray)) if self.may_be_element(element)? => self.as_com_pointer(),
+            (Type::Object, _, None | Some(As::IUnknown | As::IDispatch | As::Interface)) => self.as_com_pointer(),
             (Type::Object, _, Some(As::Struct)) => self.variant().map(|variant| (variant, Rule::NativeConverted)),
             (Type::Named(..), Storage::Reference, _) => self.native_class(ty, native)?,
             _ => None,
         })
+    }
+
+    fn is_old(&self) -> bool {
+        self.rules.has(Quirk::OldFieldMarshallers)
     }
 
     fn word(&self) -> Extent {
@@ -72,32 +80,53 @@ impl Predictor<'_> {
     fn native_struct(&self, declaration: &Declaration, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
         Ok(match (declaration.core_name(), native) {
             (Some("System.Decimal"), None | Some(As::Struct)) => Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted)),
+            (Some("System.Decimal"), Some(As::Currency)) if self.is_old() && !self.rules.has(Quirk::ComMarshalling) => None,
             (Some("System.Decimal"), Some(As::Currency)) | (Some("System.DateTime"), None | Some(As::Struct)) => Some((EIGHT, Rule::NativeConverted)),
+            _ if self.is_wrapper_as(ty, native)? => Some((self.word(), Rule::NativeAsIs)),
             (_, None | Some(As::Struct)) => self.embedded(ty)?,
             _ => None,
         })
     }
 
     fn embedded(&self, ty: &Type) -> Result<Form, Failure> {
-        if !self.loaded(ty)?.traits.has_layout {
+        let at_load = self.rules.has(Quirk::MarshalledAtLoad);
+        let declaration = self.declaration(ty)?;
+        if declaration.layout_kind() == LayoutKind::Auto {
             return Ok(None);
         }
-        Ok(Some((self.native(ty)?.extent, Rule::NativeEmbedded)))
+        if !at_load || declaration.kind.is_struct() {
+            let shape = self.loaded(ty)?;
+            if shape.traits.blittable {
+                return Ok(Some((shape.blitted, Rule::NativeEmbedded)));
+            }
+        }
+        Ok(match self.native(ty) {
+            Ok(native) if !(at_load && native.spoiled_by.is_some()) => Some((native.extent, Rule::NativeEmbedded)),
+            Err(failure) if !(at_load && matches!(failure, Failure::Refused(Rule::Unmarshallable, _))) => return Err(failure),
+            _ => None,
+        })
+    }
+
+    fn is_wrapper_as(&self, ty: &Type, native: Option<As>) -> Result<bool, Failure> {
+        let fits = |primitive: Primitive| native.is_none_or(|native| native == As::Struct || (!self.is_old() && suits(primitive, native)));
+        Ok(self.loaded(ty)?.traits.wraps.is_some_and(fits))
     }
 
     fn native_class(&self, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
         let declaration = self.declaration(ty)?;
-        let has_layout = self.loaded(ty)?.traits.has_layout;
         let is_delegate = declaration.kind == Kind::Delegate || self.derives_from(ty, "System.Delegate");
-        let is_handle = ["System.Runtime.InteropServices.SafeHandle", "System.Runtime.InteropServices.CriticalHandle"]
-            .iter()
-            .any(|handle| self.derives_from(ty, handle));
+        // A type that is still loading, as one that refers to itself is, has no shape to give yet.
+        if !self.is_old() {
+            self.loaded(ty)?;
+        }
         Ok(match native {
             _ if !ty.parts().is_empty() => None,
-            Some(As::Interface) => self.as_com_pointer(),
             None | Some(As::FunctionPtr) if is_delegate => self.as_pointer(),
-            None if is_handle => self.as_pointer(),
-            None | Some(As::Struct) if has_layout => self.embedded(ty)?,
+            _ if is_delegate => self.as_com_pointer().filter(|_| native == Some(As::IDispatch)),
+            _ if declaration.kind == Kind::Interface && self.is_old() => self.as_com_pointer(),
+            Some(As::Interface) => self.as_com_pointer(),
+            None if self.is_handle(ty) => self.as_pointer(),
+            None | Some(As::Struct) if declaration.layout_kind() != LayoutKind::Auto => self.embedded(ty)?,
             None => self.as_com_pointer(),
             _ => None,
         })
@@ -107,18 +136,41 @@ impl Predictor<'_> {
         self.scope.ancestry(ty).any(|(_, declaration)| declaration.core_name() == Some(core_name))
     }
 
+    fn is_handle(&self, ty: &Type) -> bool {
+        ["System.Runtime.InteropServices.SafeHandle", "System.Runtime.InteropServices.CriticalHandle"].iter().any(|handle| self.derives_from(ty, handle))
+    }
+
+    /// Whether any kind of native array can hold it.
+    fn may_be_element(&self, ty: &Type) -> Result<bool, Failure> {
+        Ok(match ty {
+            Type::Array(..) => false,
+            Type::Named(_, arguments) if !arguments.is_empty() && !self.is_old() => self.loaded(ty)?.traits.blittable,
+            _ => !self.is_handle(ty),
+        })
+    }
+
     /// One element of a `ByValArray`. A subtype that makes no sense for the element is mostly ignored.
     fn native_element(&self, owner: &Declaration, element: &Type, subtype: Option<As>) -> Result<Option<Extent>, Failure> {
         let com = self.rules.has(Quirk::ComMarshalling);
+        let extent = |form: Form| form.map(|(extent, _)| extent);
         Ok(match (element, self.scope.storage(element), subtype) {
+            _ if !self.may_be_element(element)? => None,
+            (Type::Pointer(_), ..) if self.is_old() => Some(self.word()),
+            // A pointer takes the room of what it points to.
+            (Type::Pointer(target), ..) if matches!(**target, Type::Primitive(_)) => self.native_element(owner, target, subtype)?,
+            (Type::Pointer(_), ..) => None,
+            (Type::FunctionPointer(_), ..) => extent(self.as_com_pointer()),
             (_, Storage::Scalar(Primitive::Bool | Primitive::Char), Some(As::I1 | As::U1)) => Some(Extent::scalar(1)),
             (_, Storage::Scalar(Primitive::Bool), Some(As::VariantBool)) if com => Some(Extent::scalar(2)),
             (_, Storage::Scalar(Primitive::Char), Some(As::I2 | As::U2)) => Some(Extent::scalar(2)),
-            (_, Storage::Scalar(primitive), _) => self.native_primitive(owner, primitive, None).map(|(extent, _)| extent),
-            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr)) => Some(self.word()),
-            (Type::Object, _, Some(As::IUnknown | As::IDispatch)) if com => Some(self.word()),
-            (Type::Object, _, None | Some(As::Struct)) => self.variant(),
-            (_, Storage::Struct(declaration), _) => self.native_struct(declaration, element, subtype)?.map(|(extent, _)| extent),
+            (_, Storage::Scalar(primitive), _) => extent(self.native_primitive(owner, primitive, None)),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr)) | (Type::Object, _, Some(As::IUnknown)) => Some(self.word()),
+            (Type::Object, _, Some(As::Struct)) => self.variant(),
+            (Type::Object, _, None | Some(As::IDispatch | As::Interface)) | (Type::Named(..), Storage::Reference, _) => extent(self.as_com_pointer()),
+            (_, Storage::Struct(declaration), _) if matches!(declaration.core_name(), Some("System.Decimal" | "System.DateTime")) => {
+                extent(self.native_struct(declaration, element, None)?).filter(|_| matches!(subtype, None | Some(As::Struct)))
+            }
+            (_, Storage::Struct(_), _) => extent(self.embedded(element)?),
             _ => None,
         })
     }

@@ -5,10 +5,10 @@ mod field;
 use std::rc::Rc;
 
 use super::ordered::{self, Extent};
-use super::shape::{Failure, Placement};
+use super::shape::{Failure, Placement, Shape};
 use super::trace::Trace;
-use super::{Predictor, Rule, coreclr};
-use crate::model::{Declaration, LayoutKind, Type};
+use super::{Predictor, Quirk, Rule};
+use crate::model::{Declaration, Storage, Type};
 
 /// The largest marshalled size.
 const LARGEST: u64 = 0x7FFF_FFF0;
@@ -16,7 +16,6 @@ const LARGEST: u64 = 0x7FFF_FFF0;
 #[derive(Debug)]
 pub(super) struct Native {
     pub extent: Extent,
-    zero_sized: bool,
     /// The first type within this one that has a field with no marshalled form.
     spoiled_by: Option<Failure>,
     size_rule: Rule,
@@ -25,40 +24,55 @@ pub(super) struct Native {
     parent: Option<Rc<Native>>,
 }
 
-impl Native {
-    /// The type as the first member of a derived class.
-    pub fn as_parent(&self) -> Extent {
-        Extent { size: if self.zero_sized { 0 } else { self.extent.size }, ..self.extent }
-    }
-}
-
 impl Predictor<'_> {
     pub(super) fn trace_marshalled(&self, ty: &Type) -> Result<Trace, Failure> {
         let refuse = |name: &str| Failure::Refused(Rule::NoNativeLayout, name.into());
         let declaration = self.scope.declaration(ty).ok_or_else(|| refuse(&ty.metadata_name()))?;
-        if !self.loaded(ty)?.traits.has_layout || !ty.parts().is_empty() {
+        let shape = self.loaded(ty)?;
+        if !shape.traits.has_layout || !ty.parts().is_empty() {
             return Err(refuse(&declaration.name));
         }
         let native = self.native(ty)?;
-        if let Some(failure) = &native.spoiled_by {
+        if let Some(failure) = native.spoiled_by.as_ref().filter(|_| !self.blits(&shape)) {
             return Err(failure.clone());
         }
-        let levels: Vec<&Native> = std::iter::successors(Some(&*native), |level| level.parent.as_deref()).collect();
-        let (placements, forms) = levels.iter().rev().flat_map(|level| level.fields.iter().copied()).unzip();
-        let algorithm = if declaration.layout_kind() == LayoutKind::Explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
-        Ok(Trace { forms, ..Trace::new(algorithm, placements, (native.extent.size, native.size_rule)) })
+        let natives = std::iter::successors(Some(&*native), |level| level.parent.as_deref());
+        let levels: Vec<(&Native, &Shape)> = natives.zip(std::iter::successors(Some(&*shape), |level| level.parent.as_deref())).collect();
+        // A field's offset is the one in the class that declares it. Case: `Reported.Body`.
+        let fields = levels.iter().rev().flat_map(|&(native, shape)| {
+            let in_memory = shape.placements.iter().map(move |placement| Some(*placement).filter(|_| self.blits(shape)));
+            native.fields.iter().zip(in_memory).map(|(&(placement, form), in_memory)| (in_memory.unwrap_or(placement), form))
+        });
+        let (placements, forms) = fields.unzip();
+        let algorithm = if shape.traits.explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
+        let size = match shape.blitted.size {
+            size if self.blits(&shape) && size != native.extent.size => (size, shape.size_rule),
+            _ => (native.extent.size, native.size_rule),
+        };
+        Ok(Trace { forms, ..Trace::new(if self.blits(&shape) { shape.algorithm } else { algorithm }, placements, size) })
+    }
+
+    /// Whether the type goes to native code as it lies in memory, so that its layout there is the one that counts.
+    fn blits(&self, shape: &Shape) -> bool {
+        shape.traits.blittable && !self.rules.has(Quirk::MarshalledAtLoad)
     }
 
     pub(super) fn native(&self, ty: &Type) -> Result<Rc<Native>, Failure> {
         let declaration = self.declaration(ty)?;
         // A class that embeds itself loads, but has no marshalled size.
         let circular = || Failure::Refused(Rule::Unmarshallable, declaration.name.clone());
-        self.remember(&self.natives, ty, circular, || self.marshal(declaration, ty.parts()))
+        self.remember(&self.natives, ty, circular, || {
+            let mut arguments = ty.parts().to_vec();
+            let is_hidden = |argument: &&mut Type| self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference);
+            arguments.iter_mut().filter(is_hidden).for_each(|argument| *argument = Type::Object);
+            self.marshal(declaration, &arguments)
+        })
     }
 
     fn marshal(&self, declaration: &Declaration, arguments: &[Type]) -> Result<Rc<Native>, Failure> {
         let refuse = |rule: Rule| Failure::Refused(rule, declaration.name.clone());
-        let parent = declaration.base.as_ref().map(|base| self.native(&base.substitute(arguments))).transpose()?;
+        let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
+        let parent = base.as_ref().map(|base| self.native(base)).transpose()?;
         let mut spoiled_by = parent.as_ref().and_then(|parent| parent.spoiled_by.clone());
         let mut forms = Vec::with_capacity(declaration.fields.len());
         for field in &declaration.fields {
@@ -68,21 +82,28 @@ impl Predictor<'_> {
             }
             forms.push(form.unwrap_or((Extent::scalar(1), Rule::Unmarshallable)));
         }
-        let repeats = super::inline_length(declaration, self.rules).map_err(refuse)?;
-        let extents = forms.iter().map(|(extent, _)| Extent { size: extent.size.saturating_mul(repeats.unwrap_or(1)).min(LARGEST), ..*extent });
-        let start = parent.as_ref().map_or(Extent::NOTHING, |parent| parent.as_parent());
-        let placed = ordered::place(declaration, start, extents).map_err(refuse)?;
-        if placed.size.0 >= LARGEST {
+        let start = base.as_ref().map_or(Ok(Extent::NOTHING), |base| self.native_parent(base))?;
+        let placed = ordered::place(declaration, start, forms.iter().map(|(extent, _)| *extent)).map_err(refuse)?;
+        let (size, size_rule) = match super::inline_length(declaration, self.rules).map_err(refuse)? {
+            Some(length) if (declaration.size, declaration.pack) == (0, 0) || !self.rules.has(Quirk::PackCancelsNativeRepeat) => (forms[0].0.size.saturating_mul(length), Rule::InlineArray),
+            _ => placed.size,
+        };
+        if size >= LARGEST {
             return Err(refuse(Rule::TooLarge));
         }
-        let intrinsic = declaration.core_name().and_then(|name| coreclr::intrinsic_alignment(name, self.rules));
         Ok(Rc::new(Native {
-            extent: Extent { size: placed.size.0, alignment: intrinsic.unwrap_or(placed.alignment) },
-            zero_sized: placed.zero_sized,
+            extent: Extent { size, alignment: placed.alignment },
             spoiled_by,
-            size_rule: repeats.map_or(placed.size.1, |_| Rule::InlineArray),
+            size_rule,
             fields: placed.placements.into_iter().zip(forms.into_iter().map(|(_, rule)| rule)).collect(),
             parent,
         }))
+    }
+
+    /// A class as the first member of one that derives from it.
+    pub(super) fn native_parent(&self, base: &Type) -> Result<Extent, Failure> {
+        let native = self.native(base)?;
+        let is_empty = if self.rules.has(Quirk::MarshalledAtLoad) { native.size_rule == Rule::EmptyTakesAByte } else { self.loaded(base)?.traits.zero_sized };
+        Ok(Extent { size: if is_empty { 0 } else { native.extent.size }, ..native.extent })
     }
 }

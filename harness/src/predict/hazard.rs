@@ -1,0 +1,109 @@
+//! Runtime defects that are documented, and the types that run into each. No layout is predicted from them.
+
+use rustc_hash::FxHashSet;
+
+use super::quirk::Holds;
+use super::shape::{Failure, Shape, Slot};
+use super::{Predictor, Rule};
+use crate::model::{Declaration, LayoutKind, Runtime, Storage, Type, Unmanaged, View};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Hazard {
+    BackFillMixUp,
+    SeriesOverflow,
+    SharedNativeLayout,
+    NoNativeAlignment,
+    AutoStructArray,
+    LateRefusal,
+}
+
+impl Hazard {
+    pub const ALL: [Self; 6] = [Self::BackFillMixUp, Self::SeriesOverflow, Self::SharedNativeLayout, Self::NoNativeAlignment, Self::AutoStructArray, Self::LateRefusal];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BackFillMixUp => "back-fill-mix-up",
+            Self::SeriesOverflow => "series-overflow",
+            Self::SharedNativeLayout => "shared-native-layout",
+            Self::NoNativeAlignment => "no-native-alignment",
+            Self::AutoStructArray => "auto-struct-array",
+            Self::LateRefusal => "late-refusal",
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::BackFillMixUp => "Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another",
+            Self::SeriesOverflow => "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies",
+            Self::SharedNativeLayout => "A generic struct over a reference type is marshalled as whichever of its instantiations came first",
+            Self::NoNativeAlignment => "Embedding a blittable sequential class that is below an explicit class divides by zero",
+            Self::AutoStructArray => "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random",
+            Self::LateRefusal => "Whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before",
+        }
+    }
+
+    fn threatens(self, runtime: Runtime, view: View) -> bool {
+        let (coreclr, marshalled) = (!runtime.is_mono(), view == View::Marshalled);
+        match self {
+            Self::BackFillMixUp => coreclr && Holds::Since(10).on(runtime),
+            Self::SeriesOverflow => Holds::Until(3).on(runtime) && runtime.pointer_size() == 8,
+            Self::SharedNativeLayout => marshalled && Holds::Since(5).on(runtime),
+            Self::NoNativeAlignment => marshalled && Holds::Since(10).on(runtime),
+            Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
+            Self::LateRefusal => !coreclr,
+        }
+    }
+}
+
+impl Predictor<'_> {
+    /// The documented defect that a type, or one that it leads to, runs into on this runtime.
+    pub(crate) fn hazard(&self, ty: &Type, runtime: Runtime, view: View) -> Option<Hazard> {
+        Hazard::ALL.into_iter().filter(|hazard| hazard.threatens(runtime.verified(), view)).find(|hazard| {
+            let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
+            let embedded = |part: &Type| part != ty || self.scope.members(ty).iter().any(|member| *member.ty == *ty);
+            // Only the first is sure to stay within the type's own bytes.
+            self.reachable(ty, *hazard != Hazard::BackFillMixUp).iter().any(|part| match hazard {
+                Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
+                Hazard::SeriesOverflow => loaded(part, overflows_series),
+                Hazard::SharedNativeLayout => self.is_shared_struct(part),
+                Hazard::NoNativeAlignment => embedded(part) && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto),
+                Hazard::AutoStructArray => self.embeds_auto_structs(part),
+                Hazard::LateRefusal => part != ty && matches!(self.shape(part), Err(Failure::Refused(..))),
+            })
+        })
+    }
+
+    /// The type and all that it is made of and, with `named`, all that those so much as name.
+    fn reachable(&self, ty: &Type, named: bool) -> Vec<Type> {
+        const MOST: usize = 2_000;
+        let (mut found, mut seen, mut next) = (vec![ty.clone()], FxHashSet::from_iter([ty.clone()]), 0);
+        while let Some(current) = found.get(next).filter(|_| next < MOST) {
+            let mut more = self.scope.ingredients(current);
+            if named {
+                let fields = self.scope.declaration(current).into_iter().flat_map(|it| it.types()).map(|it| it.substitute(current.parts()).into_owned());
+                more.extend(fields.chain(current.parts().iter().cloned()));
+            }
+            found.extend(more.into_iter().filter(|it| it.count_parts() < 50 && seen.insert(it.clone())));
+            next += 1;
+        }
+        found
+    }
+
+    fn embeds_auto_structs(&self, ty: &Type) -> bool {
+        self.scope.members(ty).iter().filter(|it| it.field.marshal.is_some_and(|it| it.native == Unmanaged::ByValArray)).any(|member| {
+            let is_auto = |it: &Declaration| it.layout_kind() == LayoutKind::Auto && it.core_name() != Some("System.DateTime");
+            matches!(&*member.ty, Type::Array(element, _) if matches!(self.scope.storage(element), Storage::Struct(it) if is_auto(it)))
+        })
+    }
+
+    /// All of a generic struct's instantiations over reference types share one record in the runtime.
+    fn is_shared_struct(&self, ty: &Type) -> bool {
+        let mut shared = false;
+        ty.walk(&mut |part| shared |= matches!(self.scope.storage(part), Storage::Reference));
+        shared && matches!(self.scope.storage(ty), Storage::Struct(_)) && self.shape(ty).is_ok_and(|shape| shape.traits.has_layout)
+    }
+}
+
+fn overflows_series(shape: &Shape) -> bool {
+    shape.traits.explicit && shape.parent.as_ref().is_some_and(|parent| parent.traits.references) && shape.slots.iter().any(Slot::has_references)
+}
