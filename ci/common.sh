@@ -19,3 +19,12 @@ project_cargo() {
 }
 
 clrlayout() { "$root/target/release/clrlayout" "$@"; }
+
+# Oldest first.
+readonly releases=(netcoreapp3.1 net5.0 net6.0 net7.0 net8.0 net9.0 net10.0)
+# Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so those are left to real Windows.
+# shellcheck disable=SC2034 # used by the scripts that source this
+readonly all_runtimes=(
+    "${releases[@]/%/-linux-x64}" "${releases[@]/%/-win-x86}" "${releases[@]/%/-linux-arm64}"
+    netcoreapp3.1-win-x64 net10.0-win-x64 net10.0-browser-wasm mono
+)

@@ -1,1 +1,107 @@
-fn main(){}
+//! Measures speed and memory. docs/performance.md has the method and the figures.
+//!
+//! With the argument `memory` it makes the long runs that show memory to be flat.
+
+use std::error::Error;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use clrlayout::{Corpus, Kind, Predictor, Type};
+use duct::{Expression, cmd};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const RUNTIME: &str = "net10.0-linux-x64";
+const YARDSTICK_TYPES: u32 = 20_000;
+
+fn clrlayout(words: &str) -> Expression {
+    cmd(env!("CARGO_BIN_EXE_clrlayout"), words.split(' '))
+}
+
+fn main() -> Result<()> {
+    if std::env::args().any(|argument| argument == "memory") { memory() } else { speed() }
+}
+
+fn speed() -> Result<()> {
+    let (baseline, limit) = yardsticks()?;
+    println!("baseline         {baseline:>9.0} types a second");
+    println!("limit            {limit:>9.0} types a second, on one core");
+    let ours = check_rate(RUNTIME, 1_000_000, false)?;
+    println!("check            {ours:>9.0} types a second, {:.1} times the baseline", ours / baseline);
+    println!("predictor        {:>9.0} types a second, on one core", predictor_rate()?);
+    println!("check of 100     {:>9.2} seconds", 100.0 / check_rate(RUNTIME, 100, false)?);
+    println!("x86 under QEMU   {:>9.0} types a second", check_rate("net10.0-win-x86", 100_000, true)?);
+    Ok(())
+}
+
+/// Types a second for the usual way, and for the runtime's part alone.
+fn yardsticks() -> Result<(f64, f64)> {
+    let folder = tempfile::tempdir()?;
+    let (source, assembly, built) =
+        (folder.path().join("corpus.cs"), folder.path().join("corpus.dll"), folder.path().join("built"));
+    clrlayout(&format!("generate --seed 1 --count {YARDSTICK_TYPES} --format csharp -r {RUNTIME}"))
+        .stdout_path(&source)
+        .run()?;
+    let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("probe-csharp/Benchmark").canonicalize()?;
+    cmd!("dotnet", "build", project, "-c", "Release", "--disable-build-servers", "-o", &built).stdout_null().run()?;
+    let rate =
+        |command: Expression| -> Result<f64> { Ok(f64::from(YARDSTICK_TYPES) / command.read()?.parse::<f64>()?) };
+    let program = built.join("Benchmark.dll");
+    Ok((
+        rate(cmd!("dotnet", &program, "baseline", &source, &assembly))?,
+        rate(cmd!("dotnet", &program, "limit", &assembly))?,
+    ))
+}
+
+/// From seed to report, with a warm cache. Only the generated types count, and not the instantiations that come with them.
+fn check_rate(runtime: &str, count: u32, emulated: bool) -> Result<f64> {
+    let folder = tempfile::tempdir()?;
+    let check = |count: u32| {
+        let command = clrlayout(&format!("check -r {runtime} --seed 1 --count {count} --out report"))
+            .dir(folder.path())
+            .stdout_null();
+        if emulated { command.env("CLRLAYOUT_EMULATE_X86", "1") } else { command }.run()
+    };
+    check(0)?;
+    let start = Instant::now();
+    check(count)?;
+    Ok(f64::from(count) / start.elapsed().as_secs_f64())
+}
+
+/// Each round has a new predictor, so that nothing is remembered.
+fn predictor_rate() -> Result<f64> {
+    const ROUNDS: usize = 200;
+    let corpus: Corpus = clrlayout(&format!("generate --seed 1 --count 5000 -r {RUNTIME}")).read()?.parse()?;
+    let plain = corpus.declarations().iter().filter(|it| it.parameters.is_empty() && it.kind != Kind::Enum);
+    let subjects: Vec<Type> = plain.map(|it| Type::named(it.name.clone())).collect();
+    let (runtime, start) = (RUNTIME.parse()?, Instant::now());
+    for _ in 0..ROUNDS {
+        let predictor = Predictor::new(&corpus, runtime);
+        subjects.iter().for_each(|ty| drop(std::hint::black_box(predictor.predict(ty))));
+    }
+    Ok((ROUNDS * subjects.len()) as f64 / start.elapsed().as_secs_f64())
+}
+
+fn memory() -> Result<()> {
+    for command in [format!("check -r {RUNTIME}"), "diff --from net6.0-linux-x64 --to net7.0-linux-x64".to_owned()] {
+        for count in [1_000_000, 10_000_000] {
+            let running =
+                clrlayout(&format!("{command} --seed 1 --count {count}")).stdout_null().unchecked().start()?;
+            let mut peak = 0;
+            while running.try_wait()?.is_none() {
+                peak = peak.max(resident_kibibytes(running.pids()[0]));
+                std::thread::sleep(Duration::from_millis(100));
+            }
+            println!("{command} --count {count}: {} MiB at most, all processes together", peak / 1024);
+        }
+    }
+    Ok(())
+}
+
+/// Of a process and all below it, as Linux reports it. One that has just ended has none.
+fn resident_kibibytes(process: u32) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
+    let own = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok());
+    let children = cmd!("pgrep", "-P", process.to_string()).unchecked().read().unwrap_or_default();
+    own.unwrap_or(0) + children.lines().filter_map(|child| child.parse().ok()).map(resident_kibibytes).sum::<u64>()
+}

@@ -20,7 +20,10 @@ static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Text on one line, with whatever could move the cursor or reorder its neighbours written as an escape.
 pub fn printable(text: &str) -> String {
-    let hidden = |letter: char| letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+    let hidden = |letter: char| {
+        letter.is_control()
+            || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
     let mut shown = String::with_capacity(text.len());
     for letter in text.chars() {
         if hidden(letter) {

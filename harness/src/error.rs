@@ -57,7 +57,9 @@ impl Error {
     #[must_use]
     pub fn running(self, runtime: impl Display) -> Self {
         match self {
-            Self::Unavailable { cause, help } => Self::Unavailable { cause: format!("cannot run {runtime}: {cause}"), help },
+            Self::Unavailable { cause, help } => {
+                Self::Unavailable { cause: format!("cannot run {runtime}: {cause}"), help }
+            }
             other => other,
         }
     }

@@ -1,4 +1,5 @@
 using System;
+using System.Reflection;
 
 namespace ClrLayout.Probe;
 
@@ -15,21 +16,17 @@ internal static unsafe class MonoClass
         for (Type? level = type; level is not null; level = Fields.Parent(level))
         {
             // Listing the fields lays them out, but it is the next question about the class that shows a failure.
-            Fields.Declared(level);
+            FieldInfo[] fields = Fields.Declared(level);
             _ = level.GetConstructors();
+            if (!level.IsValueType && !level.IsArray && (fields.Length == 0 || level.IsExplicitLayout))
+            {
+                // Some of that waits until the class is needed, as for an array, which runs none of its code.
+                _ = Array.CreateInstance(level, 0);
+            }
         }
     }
 
-    public static int InstanceSize(Type type)
-    {
-        if (Words(type)[InstanceSizeWord] == 0)
-        {
-            // A class with no fields to list is not sized until it is needed, as for an array, which runs none of its code.
-            _ = Array.CreateInstance(type, 0);
-        }
-
-        return Words(type)[InstanceSizeWord];
-    }
+    public static int InstanceSize(Type type) => Words(type)[InstanceSizeWord];
 
     /// <summary>A type's handle leads to a MonoType, which for a plain class begins with its MonoClass.</summary>
     private static int* Words(Type type) => (int*)((byte*)type.TypeHandle.Value - TypeWithinClass());

@@ -40,12 +40,15 @@ impl Check {
         self.predictor.as_deref().map(External::words).transpose()?;
         let shared = [("--rules", &self.rules), ("--predictor", &self.predictor)];
         let shared = shared.into_iter().filter_map(|(name, value)| Some([name.to_owned(), value.clone()?])).flatten();
-        let words = |targets: &[Target]| targets.iter().flat_map(|target| ["-r".to_owned(), target.to_string()]).chain(shared.clone()).collect();
+        let words = |targets: &[Target]| {
+            targets.iter().flat_map(|target| ["-r".to_owned(), target.to_string()]).chain(shared.clone()).collect()
+        };
         let jobs = targets.iter().map(|target| {
             let open = Box::new(|inputs: &Inputs, wanted: &[String]| self.open(target, inputs, wanted));
             Job { name: target.to_string(), words: words(std::slice::from_ref(target)), open }
         });
-        let session = Session { verb: "check", input: &self.input, options: &self.run, words: words(&targets), recorded: false };
+        let session =
+            Session { verb: "check", input: &self.input, options: &self.run, words: words(&targets), recorded: false };
         session.run(&jobs.collect::<Vec<Job<'_>>>())
     }
 
@@ -61,10 +64,20 @@ impl Check {
         // A short form such as net6.0 keeps the platform of the runtime that is checked.
         let rules_of = self.rules.as_deref().and_then(|text| Runtime::parse(text, runtime).ok()).unwrap_or(runtime);
         let (label, origin) = match self.predictor.as_deref().map(External::words).transpose()? {
-            Some(words) => (format!("predicted by {}", shell_words::join(&words)), Origin::External(External::new(words, probe, view, self.run.timeout))),
+            Some(words) => (
+                format!("predicted by {}", shell_words::join(&words)),
+                Origin::External(External::new(words, probe, view, self.run.timeout)),
+            ),
             None => (format!("predicted for {rules_of}"), Origin::Predictor(rules_of)),
         };
-        let from = Source { label, runtime, rules: Rules::of(rules_of).with_vector_bytes(to.rules.vector_bytes), view, library, origin };
+        let from = Source {
+            label,
+            runtime,
+            rules: Rules::of(rules_of).with_vector_bytes(to.rules.vector_bytes),
+            view,
+            library,
+            origin,
+        };
         Ok(Pair { name: target.to_string(), from, to, unaided: self.run.unaided })
     }
 }

@@ -48,11 +48,16 @@ impl Generate {
         if self.seed.is_none() && !self.exhaustive {
             console::status(format_args!("seed {seed}"));
         }
-        let count = generator.total().map_or(self.count.unwrap_or(DEFAULT_COUNT), |total| total.min(self.count.unwrap_or(total)));
+        let count = generator
+            .total()
+            .map_or(self.count.unwrap_or(DEFAULT_COUNT), |total| total.min(self.count.unwrap_or(total)));
         let origin = if self.exhaustive { "exhaustively".to_owned() } else { format!("from seed {seed}") };
         print(&match self.format {
             Format::Json => format!("{}\n", Corpus::HEADER),
-            Format::Csharp => format!("// Made by clrlayout's generator {VERSION}, {origin}.\n#pragma warning disable\n{}", csharp::USINGS),
+            Format::Csharp => format!(
+                "// Made by clrlayout's generator {VERSION}, {origin}.\n#pragma warning disable\n{}",
+                csharp::USINGS
+            ),
         })?;
         let mut needs_shim = false;
         for group in 0..count.div_ceil(GROUP) {

@@ -74,9 +74,14 @@ impl Predict {
         let input = &self.shared.input;
         let open = |target: &Target, inputs: &Inputs| {
             let probe = if let Target::Path(_) = target { Some(Probe::start(target, None)?) } else { None };
-            let runtime = probe.as_ref().map_or_else(|| options::runtime(&target.to_string()), |probe| Ok(probe.runtime))?;
+            let runtime =
+                probe.as_ref().map_or_else(|| options::runtime(&target.to_string()), |probe| Ok(probe.runtime))?;
             input.admit(runtime)?;
-            Ok(Source::predicted(runtime, Arc::new(inputs.library(Site { runtime, probe: None }, &input.types)?), input.view()))
+            Ok(Source::predicted(
+                runtime,
+                Arc::new(inputs.library(Site { runtime, probe: None }, &input.types)?),
+                input.view(),
+            ))
         };
         Printer { shared: &self.shared, explain: self.explain, descriptors: false }.run(open)
     }
@@ -109,7 +114,8 @@ impl Printer<'_> {
     fn run(&self, open: impl Fn(&Target, &Inputs) -> Result<Source>) -> Result<Status> {
         let Shared { input, runtimes, format, .. } = self.shared;
         if input.paths.is_empty() && input.types.is_empty() {
-            return Err(Error::input("there is nothing to lay out").with_help("give a file, or name a framework type with --type"));
+            return Err(Error::input("there is nothing to lay out")
+                .with_help("give a file, or name a framework type with --type"));
         }
         let (inputs, mut status, mut sources) = (input.read(false)?, Status::Done, Vec::new());
         for target in options::targets(runtimes, &[&options::default_runtime().to_string()])? {
@@ -124,26 +130,42 @@ impl Printer<'_> {
         }
         let all: Vec<Type> = sources.iter().flat_map(|source| &source.library.subjects).unique().cloned().collect();
         // A person seldom wants the closures and state machines that a compiler makes.
-        let is_shown = |ty: &&Type| *format == Format::Json || !input.types.is_empty() || !ty.metadata_name().contains('<');
+        let is_shown =
+            |ty: &&Type| *format == Format::Json || !input.types.is_empty() || !ty.metadata_name().contains('<');
         let subjects: Vec<Type> = all.iter().filter(is_shown).cloned().collect();
         let (nothing, mut unanswered) = (Corpus::default(), 0);
         for chunk in subjects.chunks(CHUNK) {
             stop::check()?;
-            let atlases: Vec<Atlas<'_>> = sources.iter().map(|source| Atlas::survey(source, &nothing, chunk)).try_collect()?;
-            let is_answer = |outcome: &Outcome| matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent);
+            let atlases: Vec<Atlas<'_>> =
+                sources.iter().map(|source| Atlas::survey(source, &nothing, chunk)).try_collect()?;
+            let is_answer =
+                |outcome: &Outcome| matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent);
             unanswered += chunk.iter().filter(|ty| !atlases.iter().all(|atlas| is_answer(atlas.outcome(ty)))).count();
-            if *format == Format::Json { print(&self.json(&atlases, chunk)?)? } else { show(&self.tables(&atlases, chunk)?)? }
+            if *format == Format::Json {
+                print(&self.json(&atlases, chunk)?)?
+            } else {
+                show(&self.tables(&atlases, chunk)?)?
+            }
         }
 
         let mut notes: Vec<String> = sources.iter().flat_map(|source| source.library.notes()).unique().collect();
         if subjects.len() < all.len() {
-            notes.push(format!("left out {} that the compiler made; --type and --format json show them", counted((all.len() - subjects.len()) as u64, "type")));
+            notes.push(format!(
+                "left out {} that the compiler made; --type and --format json show them",
+                counted((all.len() - subjects.len()) as u64, "type")
+            ));
         } else if all.is_empty() && !sources.is_empty() {
-            notes.push("the input has no class or struct that is not generic; --type names an instantiation".to_owned());
+            notes
+                .push("the input has no class or struct that is not generic; --type names an instantiation".to_owned());
         }
-        notes.extend((unanswered > 0).then(|| format!("there is no answer for {}", counted(unanswered as u64, "type"))));
+        notes
+            .extend((unanswered > 0).then(|| format!("there is no answer for {}", counted(unanswered as u64, "type"))));
         for note in notes {
-            if *format == Format::Json { console::warn(note) } else { show(&format!("{YELLOW}note:{YELLOW:#} {}\n", printable(&note)))? }
+            if *format == Format::Json {
+                console::warn(note)
+            } else {
+                show(&format!("{YELLOW}note:{YELLOW:#} {}\n", printable(&note)))?
+            }
         }
         Ok(if unanswered > 0 { Status::Incomplete } else { status })
     }
@@ -154,12 +176,20 @@ impl Printer<'_> {
             let descriptors = atlas.source.descriptors(if self.descriptors { subjects } else { &[] })?;
             let (predictor, notes) = (atlas.source.predictor(&nothing), atlas.source.library.notes());
             for (index, ty) in subjects.iter().enumerate().filter(|(_, ty)| *atlas.outcome(ty) != Outcome::Absent) {
-                let at = self.shared.at.zip(atlas.outcome(ty).layout()).map(|(offset, layout)| match atlas.occupant(ty, layout, offset.into()) {
-                    Occupant::Fields(fields) => At { offset, fields, padding: false },
-                    occupant => At { offset, fields: Vec::new(), padding: occupant != Occupant::Outside },
+                let at = self.shared.at.zip(atlas.outcome(ty).layout()).map(|(offset, layout)| {
+                    match atlas.occupant(ty, layout, offset.into()) {
+                        Occupant::Fields(fields) => At { offset, fields, padding: false },
+                        occupant => At { offset, fields: Vec::new(), padding: occupant != Occupant::Outside },
+                    }
                 });
                 let explanation = if self.explain { explain::reasons(atlas, &predictor, ty) } else { Vec::new() };
-                let record = Record { at, explanation, descriptors: descriptors.get(index).cloned().flatten(), notes: notes.iter().cloned().chain(hazard(atlas, &predictor, ty)).collect(), ..atlas.record(ty) };
+                let record = Record {
+                    at,
+                    explanation,
+                    descriptors: descriptors.get(index).cloned().flatten(),
+                    notes: notes.iter().cloned().chain(hazard(atlas, &predictor, ty)).collect(),
+                    ..atlas.record(ty)
+                };
                 text += &(serde_json::to_string(&record).map_err(std::io::Error::from)? + "\n");
             }
         }
@@ -168,16 +198,28 @@ impl Printer<'_> {
 
     fn tables(&self, atlases: &[Atlas<'_>], subjects: &[Type]) -> Result<String> {
         if let Some(offset) = self.shared.at {
-            return Ok(subjects.iter().cartesian_product(atlases).map(|(ty, atlas)| table::occupant(atlas, ty, offset)).collect());
+            return Ok(subjects
+                .iter()
+                .cartesian_product(atlases)
+                .map(|(ty, atlas)| table::occupant(atlas, ty, offset))
+                .collect());
         }
         let (mut text, nothing) = (String::new(), Corpus::default());
         let mut readers: Vec<Reader<'_>> = atlases.iter().map(Reader::new).collect();
         let predictors: Vec<_> = atlases.iter().map(|atlas| atlas.source.predictor(&nothing)).collect();
-        let descriptors: Vec<_> = atlases.iter().map(|atlas| atlas.source.descriptors(if self.descriptors { subjects } else { &[] })).try_collect()?;
+        let descriptors: Vec<_> = atlases
+            .iter()
+            .map(|atlas| atlas.source.descriptors(if self.descriptors { subjects } else { &[] }))
+            .try_collect()?;
         let marshalled = if let [only] = atlases { marshalled(only, subjects)? } else { Vec::new() };
         for (index, ty) in subjects.iter().enumerate() {
             text += &match atlases {
-                [only] => table::table(&mut readers[0], only, ty, marshalled.iter().find(|(asked, _)| asked == ty).map(|(_, outcome)| outcome)),
+                [only] => table::table(
+                    &mut readers[0],
+                    only,
+                    ty,
+                    marshalled.iter().find(|(asked, _)| asked == ty).map(|(_, outcome)| outcome),
+                ),
                 _ => columns::side_by_side(&mut readers, atlases, ty),
             };
             for ((atlas, predictor), descriptors) in atlases.iter().zip(&predictors).zip(&descriptors) {
@@ -185,8 +227,15 @@ impl Printer<'_> {
                     text += &format!("  {YELLOW}{warning}{YELLOW:#}\n");
                 }
                 let explanation = self.explain.then(|| explain::explanation(atlas, predictor, ty));
-                let Some(detail) = explanation.or_else(|| descriptors.get(index)?.as_deref().map(table::descriptors)) else { continue };
-                text += &if atlases.len() > 1 { format!("\n  {DIM}on {}:{DIM:#}\n{detail}", printable(&atlas.source.label)) } else { format!("\n{detail}") };
+                let Some(detail) = explanation.or_else(|| descriptors.get(index)?.as_deref().map(table::descriptors))
+                else {
+                    continue;
+                };
+                text += &if atlases.len() > 1 {
+                    format!("\n  {DIM}on {}:{DIM:#}\n{detail}", printable(&atlas.source.label))
+                } else {
+                    format!("\n{detail}")
+                };
             }
             text.push('\n');
         }
@@ -203,8 +252,16 @@ fn hazard(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Option<Str
 /// The marshalled layouts of those types that may have one, for a table to mention where they differ.
 fn marshalled(atlas: &Atlas<'_>, subjects: &[Type]) -> Result<Vec<(Type, Outcome)>> {
     let source = atlas.source;
-    let may_have_one = |ty: &&Type| atlas.outcome(ty).layout().is_some() && atlas.scope().declaration(ty).is_some_and(|it| it.layout_kind() != LayoutKind::Auto);
-    let asked: Vec<Type> = subjects.iter().filter(|_| source.view == View::Managed && !source.runtime.is_mono()).filter(may_have_one).cloned().collect();
+    let may_have_one = |ty: &&Type| {
+        atlas.outcome(ty).layout().is_some()
+            && atlas.scope().declaration(ty).is_some_and(|it| it.layout_kind() != LayoutKind::Auto)
+    };
+    let asked: Vec<Type> = subjects
+        .iter()
+        .filter(|_| source.view == View::Managed && !source.runtime.is_mono())
+        .filter(may_have_one)
+        .cloned()
+        .collect();
     let outcomes = source.answer_in(View::Marshalled, &Question::new(&Corpus::default(), &asked))?;
     Ok(asked.into_iter().zip(outcomes).collect())
 }

@@ -27,16 +27,28 @@ pub struct Merge {
 impl Merge {
     pub fn run(self) -> Result<Status> {
         // A shard that never got as far as a report is missing, which is no fault of the input.
-        let (absent, present): (Vec<&PathBuf>, Vec<&PathBuf>) = self.folders.iter().partition(|path| !path.is_file() && !path.join("report.json").exists());
+        let (absent, present): (Vec<&PathBuf>, Vec<&PathBuf>) =
+            self.folders.iter().partition(|path| !path.is_file() && !path.join("report.json").exists());
         if present.is_empty() {
             folder::read(absent[0])?;
         }
-        let mut report = merge(present.into_iter().map(|path| folder::read(path).map(|report| (path.display().to_string(), report))).try_collect()?);
-        report.incomplete.extend(absent.iter().map(|path| format!("{} has no report: the shard is missing", path.display())));
+        let mut report = merge(
+            present
+                .into_iter()
+                .map(|path| folder::read(path).map(|report| (path.display().to_string(), report)))
+                .try_collect()?,
+        );
+        report
+            .incomplete
+            .extend(absent.iter().map(|path| format!("{} has no report: the shard is missing", path.display())));
         if let Some(path) = &self.known {
             report.known = known::read(path)?;
         }
         report.settle();
-        conclude(&report, self.out.as_deref().map(Folder::create).transpose()?, !report.known.is_empty() || self.known.is_some())
+        conclude(
+            &report,
+            self.out.as_deref().map(Folder::create).transpose()?,
+            !report.known.is_empty() || self.known.is_some(),
+        )
     }
 }

@@ -67,7 +67,9 @@ pub fn main() -> ExitCode {
     stop::catch_signals();
     // The main thread's stack is too small on Windows for the deepest nesting that the limits allow.
     let worker = std::thread::Builder::new().stack_size(options::STACK_BYTES).spawn(|| command.run());
-    let result = worker.map_err(Error::from).and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    let result = worker
+        .map_err(Error::from)
+        .and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
     probe::host::shut_down();
     let status = match result {
         Ok(status) => status,

@@ -39,13 +39,22 @@ impl InputOptions {
     }
 
     pub fn admit(&self, runtime: Runtime) -> Result<()> {
-        if self.marshal && runtime.is_mono() { Err(Error::input(format!("--marshal is for CoreCLR, and {runtime} is Mono"))) } else { Ok(()) }
+        if self.marshal && runtime.is_mono() {
+            Err(Error::input(format!("--marshal is for CoreCLR, and {runtime} is Mono")))
+        } else {
+            Ok(())
+        }
     }
 
     /// As they would be typed again, but for `--type`.
     pub fn words(&self) -> Vec<String> {
         let references = self.references.iter().flat_map(|path| ["--reference".to_owned(), path_word(path)]);
-        self.paths.iter().map(|path| path_word(path)).chain(references).chain(self.marshal.then(|| "--marshal".to_owned())).collect()
+        self.paths
+            .iter()
+            .map(|path| path_word(path))
+            .chain(references)
+            .chain(self.marshal.then(|| "--marshal".to_owned()))
+            .collect()
     }
 }
 
@@ -70,7 +79,9 @@ pub fn target(text: &str) -> Result<Target> {
     match (runtime(text), [path.to_owned()].into_iter().chain(within).find(|file| file.is_file())) {
         (Ok(runtime), _) => Ok(Target::Named(runtime)),
         (_, Some(file)) => Ok(Target::Path(file)),
-        (Err(_), None) if text.contains(['/', '\\']) => Err(Error::in_file(path, "there is no dotnet or corerun there")),
+        (Err(_), None) if text.contains(['/', '\\']) => {
+            Err(Error::in_file(path, "there is no dotnet or corerun there"))
+        }
         (Err(error), None) => Err(error),
     }
 }
@@ -84,6 +95,14 @@ pub fn targets(texts: &[String], default: &[&str]) -> Result<Vec<Target>> {
 /// A bare number is seconds.
 pub fn duration(text: &str) -> std::result::Result<Duration, String> {
     const YEAR: Duration = Duration::from_secs(366 * 24 * 60 * 60);
-    let parsed = text.parse().map(Duration::from_secs).or_else(|_| humantime::parse_duration(text)).map_err(|error| error.to_string())?;
-    if parsed.is_zero() || parsed > YEAR { Err("write a time such as 90s, 30m or 2h, of up to a year".to_owned()) } else { Ok(parsed) }
+    let parsed = text
+        .parse()
+        .map(Duration::from_secs)
+        .or_else(|_| humantime::parse_duration(text))
+        .map_err(|error| error.to_string())?;
+    if parsed.is_zero() || parsed > YEAR {
+        Err("write a time such as 90s, 30m or 2h, of up to a year".to_owned())
+    } else {
+        Ok(parsed)
+    }
 }

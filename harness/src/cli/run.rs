@@ -96,17 +96,31 @@ impl Session<'_> {
         let plan = self.plan();
         let mut report = self.blank_report(&plan)?;
         let folder = options.out.as_deref().map(Folder::create).transpose()?.map(RefCell::new);
-        let threads = options.jobs.map_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from);
-        let workers = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build().map_err(Error::unavailable)?;
+        let threads =
+            options.jobs.map_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from);
+        let workers = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(STACK_BYTES)
+            .build()
+            .map_err(Error::unavailable)?;
         if let Some(seed) = report.seed.filter(|_| options.seed.is_none()) {
             console::status(format_args!("seed {seed}"));
         }
         for (done, job) in jobs.iter().enumerate() {
             let Shard { index, of } = plan.shard;
-            let blank = Comparison { name: job.name.clone(), shards: vec![index], shard_count: of, partial: !plan.only.is_empty(), ..Comparison::default() };
+            let blank = Comparison {
+                name: job.name.clone(),
+                shards: vec![index],
+                shard_count: of,
+                partial: !plan.only.is_empty(),
+                ..Comparison::default()
+            };
             let on_finding = |comparison: &Comparison, findings: &[Finding]| {
                 let Some(folder) = &folder else { return Ok(()) };
-                let mut so_far = Report { incomplete: vec!["the run had not ended when this was written".to_owned()], ..report.clone() };
+                let mut so_far = Report {
+                    incomplete: vec!["the run had not ended when this was written".to_owned()],
+                    ..report.clone()
+                };
                 so_far.take_in(comparison.clone(), findings.to_vec());
                 folder.borrow_mut().write(&so_far)
             };
@@ -114,12 +128,22 @@ impl Session<'_> {
             let share = options.time.map(|time| time.saturating_sub(started.elapsed()) / (jobs.len() - done) as u32);
             let (now, wanted) = (Instant::now(), if plan.generator.is_some() { &[][..] } else { &plan.only });
             stop::set_deadline(options.time.map(|time| started + time + GRACE));
-            let opened = stop::check().and_then(|()| (job.open)(&inputs, wanted)).and_then(|pair| on_finding(&blank, &[]).map(|()| pair));
+            let opened = stop::check()
+                .and_then(|()| (job.open)(&inputs, wanted))
+                .and_then(|pair| on_finding(&blank, &[]).map(|()| pair));
             let (comparison, findings) = match opened {
                 Ok(pair) => {
                     let replay = |ty: &Type, count: u64| self.replay(&plan, job, ty, count);
                     let last_start = share.map(|share| now + share.mul_f64(WORKING_SHARE));
-                    Run { pair: &pair, plan: &plan, workers: &workers, last_start, replay: &replay, on_finding: &on_finding }.compare(blank)
+                    Run {
+                        pair: &pair,
+                        plan: &plan,
+                        workers: &workers,
+                        last_start,
+                        replay: &replay,
+                        on_finding: &on_finding,
+                    }
+                    .compare(blank)
                 }
                 Err(error @ Error::Input { .. }) => return Err(error),
                 Err(error) => {
@@ -127,7 +151,17 @@ impl Session<'_> {
                     if !is_stop {
                         complain(&error);
                     }
-                    (Comparison { incomplete: vec![if is_stop { format!("{}: {error}", job.name) } else { error.to_string() }], ..blank }, Vec::new())
+                    (
+                        Comparison {
+                            incomplete: vec![if is_stop {
+                                format!("{}: {error}", job.name)
+                            } else {
+                                error.to_string()
+                            }],
+                            ..blank
+                        },
+                        Vec::new(),
+                    )
                 }
             };
             report.take_in(comparison, findings);
@@ -138,7 +172,11 @@ impl Session<'_> {
     fn plan(&self) -> Plan {
         let RunOptions { seed, count, exhaustive, time, shard, .. } = *self.options;
         // A drawn seed is small, so that JavaScript and jq read it back as it was.
-        let generator = if exhaustive { Generator::Exhaustive } else { Generator::Random { seed: seed.unwrap_or_else(|| rand::random::<u32>().into()) } };
+        let generator = if exhaustive {
+            Generator::Exhaustive
+        } else {
+            Generator::Random { seed: seed.unwrap_or_else(|| rand::random::<u32>().into()) }
+        };
         let generator = Some(generator).filter(|_| !self.recorded && !self.options.has_input(self.input));
         let count = match generator.and_then(Generator::total) {
             Some(total) => Some(total.min(count.unwrap_or(total))),
@@ -155,7 +193,12 @@ impl Session<'_> {
             Some(Generator::Exhaustive) => words.push("--exhaustive".to_owned()),
             None => words.extend(self.options.framework.then(|| "--framework".to_owned())),
         }
-        words.extend(count.filter(|_| plan.generator.is_some()).into_iter().flat_map(|count| ["--count".to_owned(), count.to_string()]));
+        words.extend(
+            count
+                .filter(|_| plan.generator.is_some())
+                .into_iter()
+                .flat_map(|count| ["--count".to_owned(), count.to_string()]),
+        );
         words.extend(self.options.unaided.then(|| "--unaided".to_owned()));
         words
     }
@@ -176,7 +219,11 @@ impl Session<'_> {
         parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
         let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::VERSION));
         let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
-        parts.extend([self.words.clone(), option("--time", time(options.time)), option("--timeout", time(options.timeout))]);
+        parts.extend([
+            self.words.clone(),
+            option("--time", time(options.time)),
+            option("--timeout", time(options.timeout)),
+        ]);
         parts.push(option("--known", options.known.as_deref().map(options::path_word)));
         parts.push(option("--shard", options.shard.map(|Shard { index, of }| format!("{index}/{of}"))));
         Ok(Report {

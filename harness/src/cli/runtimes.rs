@@ -8,9 +8,9 @@ use super::{Status, show};
 use crate::console::{DIM, YELLOW, printable};
 use crate::error::Result;
 use crate::model::Runtime;
+use crate::probe::cache;
 use crate::probe::launch::Route;
 use crate::probe::sdk::{self, Program};
-use crate::probe::cache;
 use crate::report::Grid;
 
 #[derive(Args)]
@@ -26,7 +26,8 @@ impl Runtimes {
         for runtime in own.into_iter().chain([host]).chain(Runtime::all_verified()).unique() {
             match sdk::find().and_then(|sdk| Ok((sdk, Route::find(runtime)?))) {
                 Ok((sdk, route)) => {
-                    let state = if sdk.is_built(Program::Probe(runtime)) { "ready" } else { "fetched from NuGet on first use" };
+                    let state =
+                        if sdk.is_built(Program::Probe(runtime)) { "ready" } else { "fetched from NuGet on first use" };
                     grid.row(Style::new(), [&runtime.to_string(), route.describe(), state]);
                 }
                 Err(error) => {

@@ -26,21 +26,29 @@ impl Case {
         }
         let mut seen: FxHashSet<&Name> = FxHashSet::default();
         names.retain(|name| seen.insert(name));
-        let mut pending: Vec<&Type> = names.iter().filter_map(|name| own(name)).flat_map(Declaration::types).chain([subject]).collect();
+        let mut pending: Vec<&Type> =
+            names.iter().filter_map(|name| own(name)).flat_map(Declaration::types).chain([subject]).collect();
         while let Some(ty) = pending.pop() {
             pending.extend(ty.parts());
             let wanted = |it: &&Declaration| names.len() < MOST_CARRIED || it.kind == Kind::Enum;
-            if let Some(found) = scope.declaration(ty).and_then(|it| own(&it.name)).filter(wanted).filter(|it| seen.insert(&it.name)) {
+            if let Some(found) =
+                scope.declaration(ty).and_then(|it| own(&it.name)).filter(wanted).filter(|it| seen.insert(&it.name))
+            {
                 names.insert(0, &found.name);
                 pending.extend(found.types());
             }
         }
         let copy = |it: &Declaration| Declaration { assembly: None, ready_to_run: false, ..it.clone() };
-        let mut case = Self { declarations: names.iter().filter_map(|name| own(name)).map(copy).collect(), subject: subject.clone() };
-        let left_behind = |ty: &Type| scope.declaration(ty).is_some_and(|it| !library.is_framework(it) && !seen.contains(&it.name));
+        let mut case = Self {
+            declarations: names.iter().filter_map(|name| own(name)).map(copy).collect(),
+            subject: subject.clone(),
+        };
+        let left_behind =
+            |ty: &Type| scope.declaration(ty).is_some_and(|it| !library.is_framework(it) && !seen.contains(&it.name));
         case.rewrite(|ty| {
             if left_behind(ty) && ty != subject {
-                *ty = if matches!(scope.storage(ty), Storage::Reference) { Type::Object } else { Primitive::Byte.into() };
+                *ty =
+                    if matches!(scope.storage(ty), Storage::Reference) { Type::Object } else { Primitive::Byte.into() };
             }
         });
         for delegate in case.declarations.iter_mut().filter(|it| it.kind == Kind::Delegate) {
@@ -107,7 +115,9 @@ impl Case {
 
     /// With types called A, B, C and fields F1, F2, F3.
     pub fn lettered(&self) -> Self {
-        let letter = |index: usize| if index < 5 { format_compact!("{}", char::from(b'A' + index as u8)) } else { format_compact!("A{index}") };
+        let letter = |index: usize| {
+            if index < 5 { format_compact!("{}", char::from(b'A' + index as u8)) } else { format_compact!("A{index}") }
+        };
         let mut case = self.renamed(|index, declaration| with_arity(&letter(index), declaration));
         let fields = case.declarations.iter_mut().filter(|it| it.kind != Kind::Enum).flat_map(|it| &mut it.fields);
         (1..).zip(fields).for_each(|(number, field)| field.name = format_compact!("F{number}"));
@@ -123,7 +133,8 @@ impl Case {
         });
         for declaration in case.declarations.iter_mut().filter(|it| it.kind != Kind::Enum) {
             let mut taken = FxHashSet::from_iter(declaration.name.split('`').next().map(Name::from));
-            let names = declaration.parameters.iter_mut().chain(declaration.fields.iter_mut().map(|field| &mut field.name));
+            let names =
+                declaration.parameters.iter_mut().chain(declaration.fields.iter_mut().map(|field| &mut field.name));
             names.for_each(|name| *name = identifier(name, &mut taken));
         }
         case
@@ -131,15 +142,21 @@ impl Case {
 
     /// Whether C# can declare it.
     pub fn is_expressible(&self, scope: &Scope<'_>) -> bool {
-        let byref_like = |ty: &Type| matches!(ty, Type::ByRef(_)) || scope.declaration(ty).is_some_and(|it| it.kind == Kind::RefStruct);
+        let byref_like = |ty: &Type| {
+            matches!(ty, Type::ByRef(_)) || scope.declaration(ty).is_some_and(|it| it.kind == Kind::RefStruct)
+        };
         let nests_well = |outer: &Type| match (outer, outer.parts()) {
             (Type::Named(name, _), [only]) if name == "System.Nullable`1" => {
-                matches!(scope.storage(only), Storage::Scalar(_) | Storage::Struct(_)) && scope.declaration(only).is_none_or(|it| it.name != *name) && !byref_like(only)
+                matches!(scope.storage(only), Storage::Scalar(_) | Storage::Struct(_))
+                    && scope.declaration(only).is_none_or(|it| it.name != *name)
+                    && !byref_like(only)
             }
             (Type::Named(name, _), [only]) if name.starts_with("System.") && name.contains(".Vector") => {
                 matches!(only, Type::Primitive(number) if !matches!(number, Primitive::Bool | Primitive::Char))
             }
-            (Type::Named(..), parts) => !parts.iter().any(|it| byref_like(it) || matches!(it, Type::Pointer(_) | Type::FunctionPointer(_))),
+            (Type::Named(..), parts) => {
+                !parts.iter().any(|it| byref_like(it) || matches!(it, Type::Pointer(_) | Type::FunctionPointer(_)))
+            }
             (Type::Array(..) | Type::ByRef(_), parts) => !parts.iter().any(byref_like),
             _ => true,
         };
@@ -160,14 +177,21 @@ impl Case {
 }
 
 fn with_arity(name: &str, declaration: &Declaration) -> Name {
-    if declaration.parameters.is_empty() { name.into() } else { format_compact!("{name}`{}", declaration.parameters.len()) }
+    if declaration.parameters.is_empty() {
+        name.into()
+    } else {
+        format_compact!("{name}`{}", declaration.parameters.len())
+    }
 }
 
 /// C#'s keywords are all lower case, so a name that could be one is set apart.
 fn identifier(name: &str, taken: &mut FxHashSet<Name>) -> Name {
     let name = name.strip_suffix(">k__BackingField").and_then(|property| property.strip_prefix('<')).unwrap_or(name);
-    let mut plain: Name = name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
-    if plain.starts_with(|letter: char| letter.is_ascii_digit()) || plain.bytes().all(|letter| letter.is_ascii_lowercase()) {
+    let mut plain: Name =
+        name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
+    if plain.starts_with(|letter: char| letter.is_ascii_digit())
+        || plain.bytes().all(|letter| letter.is_ascii_lowercase())
+    {
         plain.insert(0, '_');
     }
     while !taken.insert(plain.clone()) {

@@ -60,7 +60,9 @@ impl Cause {
     /// Whether a smaller type still shows this cause. Its outline may change as it shrinks, and so may what moves.
     pub fn is_shown_by(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::New(before, _), Self::New(after, _)) => (*before == Symptom::Loading) == (*after == Symptom::Loading),
+            (Self::New(before, _), Self::New(after, _)) => {
+                (*before == Symptom::Loading) == (*after == Symptom::Loading)
+            }
             _ => self == other,
         }
     }
@@ -75,7 +77,11 @@ impl Cause {
             Self::Hazard(hazard) => hazard.name().to_owned(),
             Self::Defect(defect) => defect.name().to_owned(),
             Self::Fault(symptom, refused) => {
-                format!("{}{}", if *symptom == Symptom::Hang { "hang" } else { "crash" }, if *refused { "-instead-of-refusal" } else { "" })
+                format!(
+                    "{}{}",
+                    if *symptom == Symptom::Hang { "hang" } else { "crash" },
+                    if *refused { "-instead-of-refusal" } else { "" }
+                )
             }
             Self::Presence(symptom) => format!("types-{symptom:?}").to_lowercase(),
             Self::Changed(ty) => format!("changed-{}", shape::digest(&ty.to_string())),
@@ -95,7 +101,10 @@ impl Cause {
             Self::Defect(defect) => defect.title().to_owned(),
             Self::Fault(symptom, refused) => {
                 let what = if *symptom == Symptom::Hang { "hangs" } else { "fails" };
-                format!("The process {what} on a type that {}", if *refused { "should just be refused" } else { "it should answer for" })
+                format!(
+                    "The process {what} on a type that {}",
+                    if *refused { "should just be refused" } else { "it should answer for" }
+                )
             }
             Self::Presence(Symptom::Added) => "Types were added".to_owned(),
             Self::Presence(_) => "Types were removed".to_owned(),
@@ -133,9 +142,14 @@ impl<'a> Explainer<'a> {
         let (from, to) = (&pair.from, &pair.to);
         let on = |source: &'a Source, rules| Predictor::with_rules(source.scope(local), rules);
         let flips = Quirk::ALL.iter().filter(|&&quirk| from.rules.has(quirk) != to.rules.has(quirk));
-        let mut steps: Vec<_> = flips.map(|&it| (Step::Flip(it), on(from, from.rules.flipped(it)), on(to, to.rules.flipped(it)))).collect();
+        let mut steps: Vec<_> =
+            flips.map(|&it| (Step::Flip(it), on(from, from.rules.flipped(it)), on(to, to.rules.flipped(it)))).collect();
         let (before, after) = (from.rules.vector_bytes, to.rules.vector_bytes);
-        steps.push((Step::VectorWidth, on(from, from.rules.with_vector_bytes(after)), on(to, to.rules.with_vector_bytes(before))));
+        steps.push((
+            Step::VectorWidth,
+            on(from, from.rules.with_vector_bytes(after)),
+            on(to, to.rules.with_vector_bytes(before)),
+        ));
         steps.push((Step::Declarations, on(to, from.rules), on(from, to.rules)));
         Self { pair, local, from: from.predictor(local), to: to.predictor(local), steps }
     }
@@ -143,12 +157,16 @@ impl<'a> Explainer<'a> {
     /// The cause of a difference. `atlases` hold what each source said of the type, and of some within it.
     pub fn cause(&self, ty: &Type, symptom: Symptom, atlases: &[Atlas<'_>; 2]) -> Cause {
         let [from, to] = atlases.each_ref().map(|atlas| atlas.outcome(ty));
-        let measured = atlases.iter().filter(|atlas| atlas.source.provenance() == Provenance::Measured && atlas.source.takes_any_type());
+        let measured = atlases
+            .iter()
+            .filter(|atlas| atlas.source.provenance() == Provenance::Measured && atlas.source.takes_any_type());
         if let Some(hazard) = self.hazard(ty, [from, to]) {
             return Cause::Hazard(hazard);
         }
         match symptom {
-            Symptom::Crash | Symptom::Hang => Cause::Fault(symptom, [from, to].iter().any(|it| matches!(it, Outcome::Refused(_)))),
+            Symptom::Crash | Symptom::Hang => {
+                Cause::Fault(symptom, [from, to].iter().any(|it| matches!(it, Outcome::Refused(_))))
+            }
             Symptom::Added | Symptom::Removed => Cause::Presence(symptom),
             _ => match measured.filter_map(|atlas| Defect::find(atlas, ty)).next() {
                 Some(defect) => Cause::Defect(defect),
@@ -163,9 +181,11 @@ impl<'a> Explainer<'a> {
     /// The documented defect behind a runtime's answer, where that is not what its rules give.
     fn hazard(&self, ty: &Type, answers: [&Outcome; 2]) -> Option<Hazard> {
         let sides = [(&self.pair.from, &self.from), (&self.pair.to, &self.to)].into_iter().zip(answers);
-        let mut running = sides.filter(|((source, _), _)| !self.pair.unaided && matches!(source.origin, Origin::Runtime(_)));
+        let mut running =
+            sides.filter(|((source, _), _)| !self.pair.unaided && matches!(source.origin, Origin::Runtime(_)));
         running.find_map(|((source, predictor), answer)| {
-            let strays = matches!(self.pair.judge(ty, &predictor.outcome(ty, source.view), answer), Verdict::Different(_));
+            let strays =
+                matches!(self.pair.judge(ty, &predictor.outcome(ty, source.view), answer), Verdict::Different(_));
             (strays && *answer != Outcome::Absent).then(|| predictor.hazard(ty, source.runtime, source.view))?
         })
     }
@@ -177,7 +197,9 @@ impl<'a> Explainer<'a> {
     }
 
     fn explain(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Option<Cause> {
-        let agrees = |predictor: &Predictor<'_>, answer: &Outcome| self.pair.judge(ty, &predictor.outcome(ty, self.pair.to.view), answer) == Verdict::Same;
+        let agrees = |predictor: &Predictor<'_>, answer: &Outcome| {
+            self.pair.judge(ty, &predictor.outcome(ty, self.pair.to.view), answer) == Verdict::Same
+        };
         let foreign = matches!(self.pair.from.origin, Origin::External(_));
         if self.pair.unaided || foreign || !agrees(&self.from, from) || !agrees(&self.to, to) {
             return None;
@@ -197,13 +219,16 @@ impl<'a> Explainer<'a> {
 
     /// The first of CoreCLR's rules for a type that Mono does not follow.
     fn departure(&self, ty: &Type) -> Option<Rule> {
-        let (coreclr, mono) = if self.pair.to.rules.has(Quirk::Mono) { (&self.from, &self.to) } else { (&self.to, &self.from) };
+        let (coreclr, mono) =
+            if self.pair.to.rules.has(Quirk::Mono) { (&self.from, &self.to) } else { (&self.to, &self.from) };
         let view = self.pair.to.view;
         // A framework struct within the type is where the two part, if they do there already.
-        self.pair.to.scope(self.local).closure([ty]).ok()?.iter().find_map(|part| match (coreclr.trace(part, view), mono.trace(part, view)) {
-            (Ok(ours), Ok(theirs)) => ours.first_departure(&theirs, part == ty),
-            (Err(Failure::Refused(rule, _)), Ok(_)) | (Ok(_), Err(Failure::Refused(rule, _))) => Some(rule),
-            _ => None,
+        self.pair.to.scope(self.local).closure([ty]).ok()?.iter().find_map(|part| {
+            match (coreclr.trace(part, view), mono.trace(part, view)) {
+                (Ok(ours), Ok(theirs)) => ours.first_departure(&theirs, part == ty),
+                (Err(Failure::Refused(rule, _)), Ok(_)) | (Ok(_), Err(Failure::Refused(rule, _))) => Some(rule),
+                _ => None,
+            }
         })
     }
 
@@ -213,7 +238,9 @@ impl<'a> Explainer<'a> {
         let closure = after.closure([ty]).ok()?;
         let view = self.pair.to.view;
         let changed = closure.iter().find(|part| {
-            let numbers = |predictor: &Predictor<'_>| predictor.outcome(part, view).into_layout().map(|it| (it.size, it.alignment));
+            let numbers = |predictor: &Predictor<'_>| {
+                predictor.outcome(part, view).into_layout().map(|it| (it.size, it.alignment))
+            };
             before.declaration(part).is_some() && numbers(&self.from) != numbers(mixed)
         });
         Some(after.declaration(changed.unwrap_or(ty))?.name.clone())

@@ -46,7 +46,11 @@ impl<'a> Collector<'a> {
         let known = self.assigned.get(&cause).copied();
         let worth_another_look = |&(index, shrinks): &(usize, u32)| {
             let doubtful = matches!(cause, Cause::New(..)) || !self.findings[index].shrunk;
-            doubtful && self.pair.can_shrink() && !matches!(cause, Cause::Fault(..) | Cause::Hazard(_)) && shrinks < SHRINKS_PER_OUTLINE && self.shrinks < MOST_SHRINKS / 2
+            doubtful
+                && self.pair.can_shrink()
+                && !matches!(cause, Cause::Fault(..) | Cause::Hazard(_))
+                && shrinks < SHRINKS_PER_OUTLINE
+                && self.shrinks < MOST_SHRINKS / 2
         };
         let (index, news) = match known.filter(|known| !worth_another_look(known)) {
             Some((index, _)) => (index, false),
@@ -63,13 +67,16 @@ impl<'a> Collector<'a> {
     }
 
     fn investigate(&mut self, cause: &Cause, suspect: &Suspect) -> (usize, bool) {
-        let shrinkable = self.pair.can_shrink() && !matches!(cause, Cause::Presence(_)) && (self.shrinks < MOST_SHRINKS || cause.id().is_some());
+        let shrinkable = self.pair.can_shrink()
+            && !matches!(cause, Cause::Presence(_))
+            && (self.shrinks < MOST_SHRINKS || cause.id().is_some());
         self.shrinks += u32::from(shrinkable);
         let shrunk = if shrinkable { shrink(self.pair, &suspect.case, cause, &suspect.outcomes) } else { None };
         let mut finding = self.describe(cause, suspect, shrunk);
         let crowded = self.findings.len() >= MOST_FINDINGS && self.findings.iter().all(|known| known.id != finding.id);
         if crowded {
-            (finding.id, finding.title) = ("others".to_owned(), format!("Further differences, beyond the first {MOST_FINDINGS} findings"));
+            (finding.id, finding.title) =
+                ("others".to_owned(), format!("Further differences, beyond the first {MOST_FINDINGS} findings"));
             finding.repro = "findings/others.cs".to_owned();
         }
         let Some(index) = self.findings.iter().position(|known| known.id == finding.id) else {
@@ -83,19 +90,28 @@ impl<'a> Collector<'a> {
 
     fn describe(&self, cause: &Cause, suspect: &Suspect, shrunk: Option<Shrunk>) -> Finding {
         let (pair, is_shrunk) = (self.pair, shrunk.is_some());
-        let Shrunk { case, cause, outcomes, twin } =
-            shrunk.unwrap_or_else(|| Shrunk { case: suspect.case.clone(), cause: cause.clone(), outcomes: suspect.outcomes.clone(), twin: None });
+        let Shrunk { case, cause, outcomes, twin } = shrunk.unwrap_or_else(|| Shrunk {
+            case: suspect.case.clone(),
+            cause: cause.clone(),
+            outcomes: suspect.outcomes.clone(),
+            twin: None,
+        });
         // An unshrunk type of the user's is shown from where it lives, and not from its copy.
         let lives_in_library = !is_shrunk && self.users_types;
         let local = if lives_in_library { Corpus::default() } else { case.corpus() };
-        let [from, to] = [(&pair.from, &outcomes[0]), (&pair.to, &outcomes[1])].map(|(source, outcome)| record(source, &local, &case.subject, outcome));
+        let [from, to] = [(&pair.from, &outcomes[0]), (&pair.to, &outcomes[1])]
+            .map(|(source, outcome)| record(source, &local, &case.subject, outcome));
         let symptom = if let Cause::New(symptom, _) = cause { symptom } else { Symptom::Offsets };
         let title = cause.title(&shape::title(symptom, &shape::describe(&pair.to.scope(&local), &case.subject)));
         let id = cause.id().unwrap_or_else(|| format!("new-{}", shape::digest(&title)));
         let labels = [pair.from.label.clone(), pair.to.label.clone()];
         let shown: Case = if is_shrunk { case.clone() } else { case.with_identifiers() };
-        let mut comments = vec![format!("{title}."), "Found by clrlayout. Run this as a console program, with unsafe code allowed.".to_owned()];
-        comments.extend(labels.iter().zip([&from, &to]).map(|(label, record)| format!("  {label}: {}", in_brief(record))));
+        let mut comments = vec![
+            format!("{title}."),
+            "Found by clrlayout. Run this as a console program, with unsafe code allowed.".to_owned(),
+        ];
+        comments
+            .extend(labels.iter().zip([&from, &to]).map(|(label, record)| format!("  {label}: {}", in_brief(record))));
         let declared = pair.to.scope(&local).declaration(&case.subject).is_some() || !case.subject.parts().is_empty();
         Finding {
             repro: format!("findings/{id}.cs"),
@@ -108,7 +124,11 @@ impl<'a> Collector<'a> {
             names: Vec::new(),
             csharp: repro::declarations(&shown),
             corpus: shown.corpus().to_string(),
-            program: if declared { repro::program(&shown, pair.to.view, &comments) } else { repro::comments(&comments) },
+            program: if declared {
+                repro::program(&shown, pair.to.view, &comments)
+            } else {
+                repro::comments(&comments)
+            },
             fields: case.field_count(),
             shrunk: is_shrunk,
             confirmed: is_shrunk || matches!(cause, Cause::Fault(..)) || self.recurs(&local, &case.subject),
@@ -124,7 +144,9 @@ impl<'a> Collector<'a> {
 
     fn recurs(&self, local: &Corpus, ty: &Type) -> bool {
         let question = Question { fresh: true, ..Question::new(local, std::slice::from_ref(ty)) };
-        let differs = |[from, to]: [Vec<Outcome>; 2]| matches!(self.pair.judge(ty, &from[0], &to[0]), super::verdict::Verdict::Different(_));
+        let differs = |[from, to]: [Vec<Outcome>; 2]| {
+            matches!(self.pair.judge(ty, &from[0], &to[0]), super::verdict::Verdict::Different(_))
+        };
         self.pair.can_shrink() && self.pair.answers(&question).is_ok_and(differs)
     }
 }
@@ -138,6 +160,7 @@ fn record(source: &Source, local: &Corpus, ty: &Type, outcome: &Outcome) -> Reco
 }
 
 fn in_brief(record: &Record) -> String {
-    let fields: String = record.fields().iter().take(20).map(|field| format!(", {} at {}", field.name, field.offset)).collect();
+    let fields: String =
+        record.fields().iter().take(20).map(|field| format!(", {} at {}", field.name, field.offset)).collect();
     record.problem().unwrap_or_else(|| format!("size {}{fields}", record.size.unwrap_or_default()))
 }

@@ -29,7 +29,11 @@ impl Defect {
     pub fn find(anatomy: &impl Anatomy, ty: &Type) -> Option<Self> {
         let layout = anatomy.layout(ty).filter(|layout| layout.stride.is_none())?;
         // A field whose size is not in hand takes at least a byte.
-        let taken: Vec<Range<u64>> = anatomy.parts(ty, &layout).into_iter().map(|it| it.bytes.start..it.bytes.end.max(it.bytes.start + 1)).collect();
+        let taken: Vec<Range<u64>> = anatomy
+            .parts(ty, &layout)
+            .into_iter()
+            .map(|it| it.bytes.start..it.bytes.end.max(it.bytes.start + 1))
+            .collect();
         let (header, size) = (anatomy.header(ty), u64::from(layout.size));
         if size < header || taken.iter().any(|bytes| header + bytes.end > size) {
             return Some(Self::FieldOutsideInstance);

@@ -35,16 +35,23 @@ struct File {
 pub fn read(path: &Path) -> Result<Vec<KnownDifference>> {
     let text = text::read(path)?;
     let fail = |error: toml::de::Error| {
-        let line = error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
+        let line =
+            error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
         Error::at_line(path, line, error.message())
     };
     let table: toml::Table = text.parse().map_err(fail)?;
-    if let Some(format) = table.get("format").and_then(toml::Value::as_integer).filter(|&format| format > FORMAT.into()) {
-        return Err(Error::in_file(path, format!("this is format {format}, and this clrlayout reads up to format {FORMAT}")));
+    if let Some(format) = table.get("format").and_then(toml::Value::as_integer).filter(|&format| format > FORMAT.into())
+    {
+        return Err(Error::in_file(
+            path,
+            format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"),
+        ));
     }
     let file: File = toml::from_str(&text).map_err(fail)?;
     match file.difference.iter().find(|known| known.reason.trim().is_empty() || known.runtimes.is_empty()) {
-        Some(known) => Err(Error::in_file(path, format!("{} needs a reason, and the runtimes that it holds for", known.id))),
+        Some(known) => {
+            Err(Error::in_file(path, format!("{} needs a reason, and the runtimes that it holds for", known.id)))
+        }
         None => Ok(file.difference),
     }
 }
@@ -56,26 +63,40 @@ impl Report {
     }
 
     pub(super) fn apply_known(&mut self) {
-        let entries: Vec<&KnownDifference> = self.known.iter().filter(|known| known.marshal == self.marshalled).collect();
+        let entries: Vec<&KnownDifference> =
+            self.known.iter().filter(|known| known.marshal == self.marshalled).collect();
         let reason = |finding: &Finding| {
-            let entry = |runtime: Runtime| entries.iter().find(|known| known.id == finding.id && known.runtimes.contains(&runtime));
+            let entry = |runtime: Runtime| {
+                entries.iter().find(|known| known.id == finding.id && known.runtimes.contains(&runtime))
+            };
             let covering: Option<Vec<_>> = self.runtimes_of(finding).into_iter().map(entry).collect();
             Some(covering?.first()?.reason.clone())
         };
         let reasons: Vec<Option<String>> = self.findings.iter().map(reason).collect();
         // Only a whole run can show that something no longer occurs.
-        let is_whole = |it: &&Comparison| it.incomplete.is_empty() && it.checked > 0 && !it.partial && it.shards.len() as u32 == it.shard_count;
-        let whole: Vec<Runtime> = self.comparisons.iter().filter(is_whole).filter_map(|it| Some(it.to.as_ref()?.runtime)).collect();
-        let occurs = |id: &str, runtime: &Runtime| self.findings.iter().any(|it| it.id == id && self.runtimes_of(it).contains(runtime));
+        let is_whole = |it: &&Comparison| {
+            it.incomplete.is_empty() && it.checked > 0 && !it.partial && it.shards.len() as u32 == it.shard_count
+        };
+        let whole: Vec<Runtime> =
+            self.comparisons.iter().filter(is_whole).filter_map(|it| Some(it.to.as_ref()?.runtime)).collect();
+        let occurs = |id: &str, runtime: &Runtime| {
+            self.findings.iter().any(|it| it.id == id && self.runtimes_of(it).contains(runtime))
+        };
         let listed = entries.iter().flat_map(|known| known.runtimes.iter().map(|runtime| (&known.id, runtime)));
-        let stale = listed.filter(|(id, runtime)| self.incomplete.is_empty() && whole.contains(runtime) && !occurs(id, runtime));
+        let stale = listed
+            .filter(|(id, runtime)| self.incomplete.is_empty() && whole.contains(runtime) && !occurs(id, runtime));
         self.stale = stale.map(|(id, runtime)| format!("{id} on {runtime}")).collect();
         self.findings.iter_mut().zip(reasons).for_each(|(finding, reason)| finding.known = reason);
     }
 
     /// The entries that would make this report's findings known.
     pub fn entries_to_add(&self) -> String {
-        let entry = |it: &Finding| KnownDifference { id: it.id.clone(), reason: it.title.clone(), runtimes: self.runtimes_of(it), marshal: self.marshalled };
+        let entry = |it: &Finding| KnownDifference {
+            id: it.id.clone(),
+            reason: it.title.clone(),
+            runtimes: self.runtimes_of(it),
+            marshal: self.marshalled,
+        };
         let difference = self.findings.iter().filter(|finding| finding.known.is_none()).map(entry).collect();
         toml::to_string(&File { format: None, difference }).unwrap_or_default()
     }

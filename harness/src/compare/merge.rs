@@ -8,8 +8,12 @@ use super::summary::{Comparison, Report};
 pub fn merge(reports: Vec<(String, Report)>) -> Report {
     let mut merged: Option<Report> = None;
     for (name, mut report) in reports {
-        let (comparisons, findings) = (std::mem::take(&mut report.comparisons), [std::mem::take(&mut report.findings), std::mem::take(&mut report.defects)].concat());
-        let whole = merged.get_or_insert_with(|| Report { incomplete: Vec::new(), known: Vec::new(), ..report.clone() });
+        let (comparisons, findings) = (
+            std::mem::take(&mut report.comparisons),
+            [std::mem::take(&mut report.findings), std::mem::take(&mut report.defects)].concat(),
+        );
+        let whole =
+            merged.get_or_insert_with(|| Report { incomplete: Vec::new(), known: Vec::new(), ..report.clone() });
         if let Some(problem) = misfit(whole, &report, &comparisons) {
             whole.incomplete.push(format!("{name} {problem}, and was left out"));
             continue;
@@ -31,9 +35,12 @@ pub fn merge(reports: Vec<(String, Report)>) -> Report {
     let mut merged = merged.unwrap_or_default();
     merged.command = merged.command.lines().map(without_shard).unique().join("\n");
     for comparison in &mut merged.comparisons {
-        let missing = (1..=comparison.shard_count).filter(|shard| !comparison.shards.contains(shard)).take(100).join(", ");
+        let missing =
+            (1..=comparison.shard_count).filter(|shard| !comparison.shards.contains(shard)).take(100).join(", ");
         if !missing.is_empty() {
-            comparison.incomplete.push(format!("{}: shard {missing} of {} is missing", comparison.name, comparison.shard_count));
+            comparison
+                .incomplete
+                .push(format!("{}: shard {missing} of {} is missing", comparison.name, comparison.shard_count));
         }
     }
     merged
@@ -41,10 +48,11 @@ pub fn merge(reports: Vec<(String, Report)>) -> Report {
 
 fn misfit(whole: &Report, report: &Report, comparisons: &[Comparison]) -> Option<String> {
     let pairs = comparisons.iter().cartesian_product(&whole.comparisons).filter(|(new, known)| new.name == known.name);
-    let mut problems = pairs.filter_map(|(new, known)| match new.shards.iter().find(|shard| known.shards.contains(shard)) {
-        _ if new.shard_count != known.shard_count => Some("is from another run".to_owned()),
-        repeated => Some(format!("repeats shard {}/{} of {}", repeated?, new.shard_count, new.name)),
-    });
+    let mut problems =
+        pairs.filter_map(|(new, known)| match new.shards.iter().find(|shard| known.shards.contains(shard)) {
+            _ if new.shard_count != known.shard_count => Some("is from another run".to_owned()),
+            repeated => Some(format!("repeats shard {}/{} of {}", repeated?, new.shard_count, new.name)),
+        });
     if report.run == whole.run { problems.next() } else { Some("is from another run".to_owned()) }
 }
 
@@ -54,15 +62,22 @@ fn without_shard(command: &str) -> &str {
 
 impl Comparison {
     fn absorb(&mut self, other: Self) {
-        let figures = [&mut self.checked, &mut self.different, &mut self.unmeasured, &mut self.declined, &mut self.defective];
-        for (figure, more) in figures.into_iter().zip([other.checked, other.different, other.unmeasured, other.declined, other.defective]) {
+        let figures =
+            [&mut self.checked, &mut self.different, &mut self.unmeasured, &mut self.declined, &mut self.defective];
+        for (figure, more) in
+            figures.into_iter().zip([other.checked, other.different, other.unmeasured, other.declined, other.defective])
+        {
             *figure = figure.saturating_add(more);
         }
         self.seconds += other.seconds;
         (self.from, self.to) = (self.from.take().or(other.from), self.to.take().or(other.to));
         self.shards.extend(other.shards);
         self.shards.sort_unstable();
-        for (list, more) in [(&mut self.incomplete, other.incomplete), (&mut self.unmeasured_types, other.unmeasured_types), (&mut self.notes, other.notes)] {
+        for (list, more) in [
+            (&mut self.incomplete, other.incomplete),
+            (&mut self.unmeasured_types, other.unmeasured_types),
+            (&mut self.notes, other.notes),
+        ] {
             *list = std::mem::take(list).into_iter().chain(more).unique().collect();
         }
         for (rule, count) in other.coverage {

@@ -59,7 +59,9 @@ impl Pair {
     fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
         let lenient = |names: bool| verdict::judge(from, to, Strictness { alignment: self.is_check(), names });
         match lenient(true) {
-            Verdict::Different(verdict::Symptom::Fields) if !self.is_check() && self.to.is_framework(ty) => lenient(false),
+            Verdict::Different(verdict::Symptom::Fields) if !self.is_check() && self.to.is_framework(ty) => {
+                lenient(false)
+            }
             verdict => verdict,
         }
     }
@@ -71,7 +73,9 @@ impl Pair {
 
     fn ask<'a>(&'a self, question: &Question<'a>) -> Result<[Atlas<'a>; 2]> {
         let [from, to] = self.answers(question)?;
-        let atlas = |source, outcomes: Vec<Outcome>| Atlas::of_answers(source, question.local, question.subjects.iter().cloned().zip(outcomes));
+        let atlas = |source, outcomes: Vec<Outcome>| {
+            Atlas::of_answers(source, question.local, question.subjects.iter().cloned().zip(outcomes))
+        };
         Ok([atlas(&self.from, from), atlas(&self.to, to)])
     }
 
@@ -90,7 +94,10 @@ impl Pair {
     fn notes(&self) -> Vec<String> {
         let rules = self.from.stand_in().map(|rules| match self.from.origin {
             Origin::Predictor(asked) if asked != self.from.runtime => format!("predicted with the rules of {rules}"),
-            _ => format!("there are no rules for {} itself, so it was predicted with those of {rules}", self.from.runtime),
+            _ => format!(
+                "there are no rules for {} itself, so it was predicted with those of {rules}",
+                self.from.runtime
+            ),
         });
         self.from.library.notes().into_iter().chain(self.to.library.notes()).chain(rules).unique().collect()
     }

@@ -20,9 +20,16 @@ pub fn comments(lines: &[String]) -> String {
 
 pub fn program(case: &Case, view: View, header: &[String]) -> String {
     let header = comments(header);
-    let shim = if case.declarations.iter().any(csharp::is_bad_inline_array) { csharp::UNCHECKED_INLINE_ARRAY } else { "" };
-    let [_, managed, marshalled, _] = PROGRAM.split("//---\n").collect_vec()[..] else { unreachable!("the template has two alternatives") };
+    let shim =
+        if case.declarations.iter().any(csharp::is_bad_inline_array) { csharp::UNCHECKED_INLINE_ARRAY } else { "" };
+    let [_, managed, marshalled, _] = PROGRAM.split("//---\n").collect_vec()[..] else {
+        unreachable!("the template has two alternatives")
+    };
     let program = PROGRAM.replace(if view == View::Managed { marshalled } else { managed }, "").replace("//---\n", "");
     let program = program.replace("SUBJECT", &printable(&csharp::spell(&case.subject, &[])));
-    format!("{header}{}using System.Reflection;\nusing System.Reflection.Emit;\n\n{}\n{program}{shim}", csharp::USINGS, declarations(case))
+    format!(
+        "{header}{}using System.Reflection;\nusing System.Reflection.Emit;\n\n{}\n{program}{shim}",
+        csharp::USINGS,
+        declarations(case)
+    )
 }

@@ -7,11 +7,11 @@ use std::time::Instant;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use super::Pair;
 use super::collect::Collector;
 use super::summary::{Comparison, Finding};
 use super::tally::{self, Tally};
 use super::work::{Plan, Work};
-use super::Pair;
 use crate::console::Progress;
 use crate::error::{Error, Result};
 use crate::model::{Type, View};
@@ -43,12 +43,14 @@ impl Run<'_> {
         let progress = Progress::start(&pair.name, Some(work.batches()).filter(|_| !work.is_endless()));
         (comparison.from, comparison.to) = (Some(super::side(&pair.from)), Some(super::side(&pair.to)));
         if matches!(pair.from.origin, Origin::Predictor(_)) {
-            let applicable = Rule::ALL.iter().filter(|rule| rule.applies(pair.from.rules, pair.from.view == View::Marshalled));
+            let applicable =
+                Rule::ALL.iter().filter(|rule| rule.applies(pair.from.rules, pair.from.view == View::Marshalled));
             comparison.coverage = applicable.map(|rule| (rule.name().to_owned(), 0)).collect();
         }
 
         let (halted, last_start) = (AtomicBool::new(false), self.last_start);
-        let given_up = || [&pair.from, &pair.to].into_iter().find(|source| source.health().is_some_and(Health::has_given_up));
+        let given_up =
+            || [&pair.from, &pair.to].into_iter().find(|source| source.health().is_some_and(Health::has_given_up));
         let may_start = |&batch: &u64| {
             let in_time = work.is_listed(batch) || last_start.is_none_or(|last| Instant::now() < last);
             in_time && !halted.load(Ordering::Relaxed) && given_up().is_none()
@@ -81,7 +83,8 @@ impl Run<'_> {
             }
         });
 
-        let dying = given_up().map(|source: &Source| format!("{} kept dying, so its part of the run was ended early", source.label));
+        let dying = given_up()
+            .map(|source: &Source| format!("{} kept dying, so its part of the run was ended early", source.label));
         if let Some(reason) = failure.map(|error: Error| format!("{}: {error}", pair.name)).or(dying) {
             comparison.incomplete.push(reason);
             comparison.unmeasured += work.types_from(taken);
@@ -99,7 +102,9 @@ impl Run<'_> {
         comparison.declined += tally.declined;
         comparison.unmeasured += tally.unmeasured.len() as u64;
         let room = UNMEASURED_NAMED.saturating_sub(comparison.unmeasured_types.len());
-        comparison.unmeasured_types.extend(tally.unmeasured.iter().take(room).map(|(ty, why)| format!("{}: {why}", ty.metadata_name())));
+        comparison
+            .unmeasured_types
+            .extend(tally.unmeasured.iter().take(room).map(|(ty, why)| format!("{}: {why}", ty.metadata_name())));
         for (rule, count) in Rule::ALL.iter().zip(tally.coverage).filter(|(_, count)| *count > 0) {
             *comparison.coverage.entry(rule.name().to_owned()).or_default() += count;
         }

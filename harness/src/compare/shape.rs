@@ -20,7 +20,11 @@ fn heading(declaration: &Declaration) -> String {
         _ => "class",
     };
     let article = if declaration.layout_kind() == LayoutKind::Sequential { "a" } else { "an" };
-    let attributes = [(declaration.pack > 0, "Pack"), (declaration.size > 0, "Size")].into_iter().filter(|(set, _)| *set).map(|(_, name)| name).join(" and ");
+    let attributes = [(declaration.pack > 0, "Pack"), (declaration.size > 0, "Size")]
+        .into_iter()
+        .filter(|(set, _)| *set)
+        .map(|(_, name)| name)
+        .join(" and ");
     format!("{article} {layout} {kind}{}{attributes}", if attributes.is_empty() { "" } else { " with " })
 }
 
@@ -67,7 +71,11 @@ fn describe_within(scope: &Scope<'_>, ty: &Type, depth: usize) -> String {
             words += &format!(" that holds {held}");
         }
         if let Some(base) = scope.base(ty) {
-            words += &format!("{} below {}", if held.is_empty() { "" } else { "," }, describe_within(scope, &base, depth + 1));
+            words += &format!(
+                "{} below {}",
+                if held.is_empty() { "" } else { "," },
+                describe_within(scope, &base, depth + 1)
+            );
         }
     }
     words
@@ -75,7 +83,11 @@ fn describe_within(scope: &Scope<'_>, ty: &Type, depth: usize) -> String {
 
 /// The title of a finding that no entry explains. Findings with one title are one finding.
 pub fn title(symptom: Symptom, description: &str) -> String {
-    let description = if description.len() > 160 { description.split(" that holds").next().unwrap_or(description) } else { description };
+    let description = if description.len() > 160 {
+        description.split(" that holds").next().unwrap_or(description)
+    } else {
+        description
+    };
     match symptom {
         Symptom::Loading => format!("Only one side loads {description}"),
         _ => format!("The layout differs for {description}"),

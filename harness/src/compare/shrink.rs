@@ -6,11 +6,11 @@ use compact_str::format_compact;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::Pair;
 use super::case::Case;
 use super::cause::{Cause, Explainer, FindingKind};
 use super::edits::{Edit, edits, weigh};
 use super::verdict::Verdict;
-use super::Pair;
 use crate::error::Result;
 use crate::generate::FRAMEWORK_ROOTS;
 use crate::model::{Corpus, Name, Outcome, Type};
@@ -42,7 +42,8 @@ pub fn shrink(pair: &Pair, case: &Case, cause: &Cause, outcomes: &[Outcome; 2]) 
     let faulty = outcomes.iter().any(|outcome| matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_)));
     let health = || [&pair.from, &pair.to].into_iter().filter_map(|source| source.health());
     health().for_each(|health| health.forgive(true));
-    let shrunk = Shrinker { pair, cause, faulty, original: case.framework_names().cloned().collect() }.run(case.with_identifiers());
+    let shrunk = Shrinker { pair, cause, faulty, original: case.framework_names().cloned().collect() }
+        .run(case.with_identifiers());
     health().for_each(|health| health.forgive(false));
     // Whatever stops the shrinking, the finding stands, and says that it is not shrunk.
     shrunk.ok().flatten()
@@ -67,7 +68,11 @@ impl Shrinker<'_> {
             case = smaller;
         }
         let case = case.lettered();
-        let Some(Trial { cause: Some(cause), outcomes, .. }) = self.try_all(&case.corpus(), &[case.subject.clone()], true)?.pop() else { return Ok(None) };
+        let Some(Trial { cause: Some(cause), outcomes, .. }) =
+            self.try_all(&case.corpus(), &[case.subject.clone()], true)?.pop()
+        else {
+            return Ok(None);
+        };
         let twin = if self.faulty { None } else { self.twin(&case)? };
         Ok(self.cause.is_shown_by(&cause).then_some(Shrunk { case, cause, outcomes, twin }))
     }
@@ -78,13 +83,18 @@ impl Shrinker<'_> {
         let (weight, expressible) = (weigh(case, &scope), case.is_expressible(&scope));
         let worth_trying = |candidate: &Case| {
             let corpus = candidate.corpus();
-            let lighter = || weigh(candidate, &self.pair.to.scope(&corpus)).is_some_and(|lighter| Some(lighter) < weight);
+            let lighter =
+                || weigh(candidate, &self.pair.to.scope(&corpus)).is_some_and(|lighter| Some(lighter) < weight);
             // The table spares the runtimes the candidates that it knows will not do.
-            let expected = || self.cause.kind() != FindingKind::Explained || Explainer::new(self.pair, &corpus).expects(&candidate.subject).as_ref() == Some(self.cause);
+            let expected = || {
+                self.cause.kind() != FindingKind::Explained
+                    || Explainer::new(self.pair, &corpus).expects(&candidate.subject).as_ref() == Some(self.cause)
+            };
             lighter() && self.is_sound(candidate, &corpus, expressible) && expected()
         };
         let candidates = edits(case, &scope).map(|(candidate, _)| candidate).take_while(|_| Instant::now() < deadline);
-        let candidates = candidates.filter(|candidate| candidate != case && !tried.contains(candidate) && worth_trying(candidate));
+        let candidates =
+            candidates.filter(|candidate| candidate != case && !tried.contains(candidate) && worth_trying(candidate));
         let mut failed = Vec::new();
         let size = if self.faulty || self.cause.kind() == FindingKind::Explained { 1 } else { CANDIDATES };
         let mut found = None;
@@ -104,14 +114,19 @@ impl Shrinker<'_> {
         let scope = self.pair.to.scope(corpus);
         let askable = self.pair.takes_instantiations() || candidate.subject.parts().is_empty();
         askable
-            && candidate.framework_names().all(|name| FRAMEWORK_ROOTS.contains(&name.as_str()) || self.original.contains(name))
+            && candidate
+                .framework_names()
+                .all(|name| FRAMEWORK_ROOTS.contains(&name.as_str()) || self.original.contains(name))
             && candidate.declarations.iter().all(|declaration| scope.validate(declaration).is_ok())
             && scope.closure([&candidate.subject]).is_ok()
             && (!must_be_expressible || candidate.is_expressible(&scope))
     }
 
     fn first_to_show(&self, cases: &[Case]) -> Result<Option<usize>> {
-        Ok(self.try_together(cases)?.iter().position(|trial| trial.cause.as_ref().is_some_and(|cause| self.cause.is_shown_by(cause))))
+        Ok(self
+            .try_together(cases)?
+            .iter()
+            .position(|trial| trial.cause.as_ref().is_some_and(|cause| self.cause.is_shown_by(cause))))
     }
 
     /// Each case gets a namespace, so that all fit in one assembly.
@@ -131,7 +146,11 @@ impl Shrinker<'_> {
         let trial = |ty: &Type| {
             let outcomes = atlases.each_ref().map(|atlas| atlas.outcome(ty).clone());
             let verdict = self.pair.judge(ty, &outcomes[0], &outcomes[1]);
-            let cause = if let Verdict::Different(symptom) = verdict { Some(explainer.cause(ty, symptom, &atlases)) } else { None };
+            let cause = if let Verdict::Different(symptom) = verdict {
+                Some(explainer.cause(ty, symptom, &atlases))
+            } else {
+                None
+            };
             Trial { verdict, cause, outcomes }
         };
         Ok(subjects.iter().map(trial).collect())
@@ -141,14 +160,19 @@ impl Shrinker<'_> {
     fn twin(&self, case: &Case) -> Result<Option<Edit>> {
         let corpus = case.corpus();
         let scope = self.pair.to.scope(&corpus);
-        let sound = |(edited, _): &Edit| edited != case && edited.subject == case.subject && self.is_sound(edited, &edited.corpus(), true);
+        let sound = |(edited, _): &Edit| {
+            edited != case && edited.subject == case.subject && self.is_sound(edited, &edited.corpus(), true)
+        };
         let near: Vec<Edit> = edits(case, &scope).filter(sound).take(TWIN_CANDIDATES).collect();
         let trials = self.try_together(&near.iter().map(|(edited, _)| edited.clone()).collect::<Vec<Case>>())?;
         let agreed = near.into_iter().zip(trials).filter(|(_, trial)| trial.verdict == Verdict::Same);
         let distance = |((edited, words), trial): &(Edit, Trial)| {
             let only_a_number = words.starts_with("set ") || words.starts_with("put ");
             let retyped = edited.declarations.iter().zip(&case.declarations).any(|(a, b)| !a.types().eq(b.types()));
-            let resized = (edited.field_count().abs_diff(case.field_count()), edited.declarations.len().abs_diff(case.declarations.len()));
+            let resized = (
+                edited.field_count().abs_diff(case.field_count()),
+                edited.declarations.len().abs_diff(case.declarations.len()),
+            );
             (trial.outcomes[1].layout().is_none(), resized, only_a_number, retyped)
         };
         Ok(agreed.min_by_key(distance).map(|(edit, _)| edit))

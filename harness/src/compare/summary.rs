@@ -122,7 +122,8 @@ impl Finding {
         }
         self.types += other.types;
         self.through_others += other.through_others;
-        self.names = itertools::Itertools::unique(std::mem::take(&mut self.names).into_iter().chain(other.names)).collect();
+        self.names =
+            itertools::Itertools::unique(std::mem::take(&mut self.names).into_iter().chain(other.names)).collect();
         for (name, types) in other.comparisons {
             *self.comparisons.entry(name).or_default() += types;
         }
@@ -152,13 +153,17 @@ impl Report {
     pub fn settle(&mut self) {
         let total = |figure: fn(&Comparison) -> u64| self.comparisons.iter().map(figure).fold(0, u64::saturating_add);
         (self.checked, self.different) = (total(|it| it.checked), total(|it| it.different));
-        (self.unmeasured, self.declined, self.defective) = (total(|it| it.unmeasured), total(|it| it.declined), total(|it| it.defective));
+        (self.unmeasured, self.declined, self.defective) =
+            (total(|it| it.unmeasured), total(|it| it.declined), total(|it| it.defective));
         for comparison in &mut self.comparisons {
-            comparison.unreached = comparison.coverage.iter().filter(|(_, count)| **count == 0).map(|(rule, _)| rule.clone()).collect();
+            comparison.unreached =
+                comparison.coverage.iter().filter(|(_, count)| **count == 0).map(|(rule, _)| rule.clone()).collect();
         }
         self.complete = self.reasons_incomplete().is_empty();
         self.apply_known();
-        self.findings.sort_by_key(|finding| (finding.known.is_some(), finding.kind, std::cmp::Reverse(finding.types), finding.id.clone()));
+        self.findings.sort_by_key(|finding| {
+            (finding.known.is_some(), finding.kind, std::cmp::Reverse(finding.types), finding.id.clone())
+        });
     }
 
     pub fn reasons_incomplete(&self) -> Vec<String> {
@@ -166,7 +171,11 @@ impl Report {
         for it in &self.comparisons {
             reasons.extend(it.incomplete.iter().cloned());
             if it.unmeasured > 0 {
-                reasons.push(format!("{}: {} went unmeasured", it.name, crate::console::counted(it.unmeasured, "type")));
+                reasons.push(format!(
+                    "{}: {} went unmeasured",
+                    it.name,
+                    crate::console::counted(it.unmeasured, "type")
+                ));
             }
         }
         if reasons.is_empty() && (self.comparisons.is_empty() || self.comparisons.iter().any(|it| it.checked == 0)) {

@@ -56,7 +56,8 @@ pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
     tally.checked += tally.different;
     if !differing.is_empty() {
         let atlases = with_ingredients(pair, batch, &differing, [from, to])?;
-        tally.suspects = Tracer { pair, local: &batch.local, atlases: &atlases, roots: FxHashMap::default() }.group(&differing, batch.count);
+        tally.suspects = Tracer { pair, local: &batch.local, atlases: &atlases, roots: FxHashMap::default() }
+            .group(&differing, batch.count);
     }
     Ok(tally)
 }
@@ -77,7 +78,12 @@ fn coverage(pair: &Pair, batch: &Batch) -> Vec<u64> {
 }
 
 /// The answers for the differing types, and for the user's types within them, which may be in other batches.
-fn with_ingredients<'a>(pair: &'a Pair, batch: &'a Batch, differing: &[&Type], answers: [Vec<Outcome>; 2]) -> Result<[Atlas<'a>; 2]> {
+fn with_ingredients<'a>(
+    pair: &'a Pair,
+    batch: &'a Batch,
+    differing: &[&Type],
+    answers: [Vec<Outcome>; 2],
+) -> Result<[Atlas<'a>; 2]> {
     let scope = pair.to.scope(&batch.local);
     let asked: FxHashSet<&Type> = batch.subjects.iter().collect();
     let mut more = scope.closure(differing.iter().copied()).unwrap_or_default();
@@ -88,7 +94,11 @@ fn with_ingredients<'a>(pair: &'a Pair, batch: &'a Batch, differing: &[&Type], a
     let [more_from, more_to] = pair.answers(&Question::new(&batch.local, &more))?;
     let [from, to] = answers;
     let atlas = |source, first: Vec<Outcome>, second: Vec<Outcome>| {
-        Atlas::of_answers(source, &batch.local, batch.subjects.iter().chain(&more).cloned().zip(first.into_iter().chain(second)))
+        Atlas::of_answers(
+            source,
+            &batch.local,
+            batch.subjects.iter().chain(&more).cloned().zip(first.into_iter().chain(second)),
+        )
     };
     Ok([atlas(&pair.from, from, more_from), atlas(&pair.to, to, more_to)])
 }
@@ -120,7 +130,10 @@ impl Tracer<'_> {
         let stands_alone = |symptom: Symptom| matches!(symptom, Symptom::Added | Symptom::Removed);
         let ingredients = self.pair.ingredients(&self.pair.to.scope(self.local), ty);
         let looks_within = own.map_or(!self.pair.may_be_root(ty), |symptom| !stands_alone(symptom));
-        let within = ingredients.iter().filter(|_| looks_within).find_map(|part| self.root(part).filter(|(_, symptom)| !stands_alone(*symptom)));
+        let within = ingredients
+            .iter()
+            .filter(|_| looks_within)
+            .find_map(|part| self.root(part).filter(|(_, symptom)| !stands_alone(*symptom)));
         let root = within.or_else(|| Some((ty.clone(), own?)));
         self.roots.insert(ty.clone(), root.clone());
         root
@@ -137,7 +150,8 @@ impl Tracer<'_> {
         }
         let suspect = |members: Vec<(&Type, Type)>| {
             let size = |ty: &Type| scope.members(ty).len() + 4 * scope.ingredients(ty).len();
-            let (ty, root) = members.iter().min_by_key(|(ty, root)| (size(root), *ty != root)).expect("a group has members");
+            let (ty, root) =
+                members.iter().min_by_key(|(ty, root)| (size(root), *ty != root)).expect("a group has members");
             Suspect {
                 names: members.iter().map(|(ty, _)| ty.metadata_name()).collect(),
                 through_others: members.iter().filter(|(ty, root)| *ty != root).count() as u64,

@@ -55,13 +55,18 @@ pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
 fn compare(from: &Layout, to: &Layout, strictness: Strictness) -> Option<Symptom> {
     if from.fields != to.fields {
         // Fields go by name, and namesakes in a base class by their order.
-        let by_name = |layout: &Layout| -> Vec<FieldOffset> { layout.fields.iter().cloned().sorted_by(|a, b| a.name.cmp(&b.name)).collect() };
+        let by_name = |layout: &Layout| -> Vec<FieldOffset> {
+            layout.fields.iter().cloned().sorted_by(|a, b| a.name.cmp(&b.name)).collect()
+        };
         let (before, after) = (by_name(from), by_name(to));
         let same_names = before.iter().map(|field| &field.name).eq(after.iter().map(|field| &field.name));
-        let same_places = || from.fields.iter().map(|field| field.offset).eq(to.fields.iter().map(|field| field.offset));
+        let same_places =
+            || from.fields.iter().map(|field| field.offset).eq(to.fields.iter().map(|field| field.offset));
         match same_names {
             true if before != after => return Some(Symptom::Offsets),
-            false if strictness.names || (before.len() == after.len() && !same_places()) => return Some(Symptom::Fields),
+            false if strictness.names || (before.len() == after.len() && !same_places()) => {
+                return Some(Symptom::Fields);
+            }
             _ => {}
         }
     }

@@ -36,7 +36,9 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parsed = text.split_once('/').and_then(|(index, of)| Some(Self { index: index.parse().ok()?, of: of.parse().ok()? }));
+        let parsed = text
+            .split_once('/')
+            .and_then(|(index, of)| Some(Self { index: index.parse().ok()?, of: of.parse().ok()? }));
         parsed.filter(|shard| (1..=shard.of).contains(&shard.index)).ok_or("write i/n, where i is from 1 to n")
     }
 }
@@ -79,12 +81,21 @@ impl<'a> Work<'a> {
             _ => &source.library.subjects,
         });
         // With --type, a recording's other types are not missed.
-        let chosen = |ty: &&Type| plan.only.is_empty() || plan.only.contains(&ty.metadata_name()) || [&pair.from, &pair.to].iter().any(|it| it.library.subjects.contains(ty));
+        let chosen = |ty: &&Type| {
+            plan.only.is_empty()
+                || plan.only.contains(&ty.metadata_name())
+                || [&pair.from, &pair.to].iter().any(|it| it.library.subjects.contains(ty))
+        };
         let mut listed: Vec<Type> = given.filter(chosen).unique().cloned().chain(subjects_of(&work.curated)).collect();
         if plan.generator.is_some() || plan.only.is_empty() {
             work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
         }
-        work.listed = listed.into_iter().enumerate().filter(|(index, _)| *index as u32 % plan.shard.of + 1 == plan.shard.index).map(|(_, ty)| ty).collect();
+        work.listed = listed
+            .into_iter()
+            .enumerate()
+            .filter(|(index, _)| *index as u32 % plan.shard.of + 1 == plan.shard.index)
+            .map(|(_, ty)| ty)
+            .collect();
         work
     }
 
@@ -102,7 +113,8 @@ impl<'a> Work<'a> {
             (_, Some(it)) => self.pair.is_check() || !self.pair.to.library.is_framework(it),
             _ => false,
         };
-        let derived = used.filter(|ty| !ty.parts().is_empty() && worth_asking(ty)).unique().map(std::borrow::Cow::into_owned);
+        let derived =
+            used.filter(|ty| !ty.parts().is_empty() && worth_asking(ty)).unique().map(std::borrow::Cow::into_owned);
         let derived: Vec<Type> = derived.collect();
         subjects.extend(derived);
     }
@@ -146,7 +158,12 @@ impl<'a> Work<'a> {
         let mut batch = match (index.checked_sub(self.listed_batches()), self.plan.generator) {
             (Some(index), Some(generator)) => self.generated(generator, index),
             _ => {
-                let subjects = self.listed.chunks((GROUP * GROUPS_PER_BATCH) as usize).nth(index as usize).unwrap_or_default().to_vec();
+                let subjects = self
+                    .listed
+                    .chunks((GROUP * GROUPS_PER_BATCH) as usize)
+                    .nth(index as usize)
+                    .unwrap_or_default()
+                    .to_vec();
                 Batch { local: self.curated.clone(), subjects, count: 0 }
             }
         };
@@ -161,7 +178,9 @@ impl<'a> Work<'a> {
         for own in index * GROUPS_PER_BATCH..self.own_groups().min((index + 1) * GROUPS_PER_BATCH) {
             let group = self.plan.shard.group(own);
             let (declarations, start) = (generator.group(&self.offer, group, self.count()), batch.subjects.len());
-            batch.subjects.extend(declarations.iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone())));
+            batch
+                .subjects
+                .extend(declarations.iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone())));
             batch.local.extend(declarations);
             self.add_derived(&self.pair.to.scope(&batch.local), &mut batch.subjects, start);
             batch.count = self.count().min((group + 1) * GROUP);

@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use crate::model::{CharSet, Declaration, Field, Kind, LayoutKind, Type};
 
-pub const USINGS: &str = "using System;\nusing System.Runtime.CompilerServices;\nusing System.Runtime.InteropServices;\n";
+pub const USINGS: &str =
+    "using System;\nusing System.Runtime.CompilerServices;\nusing System.Runtime.InteropServices;\n";
 
 /// The runtime knows the attribute by its name, but the compiler checks its use only when the length is an `int`.
 pub const UNCHECKED_INLINE_ARRAY: &str = "\
@@ -26,7 +27,9 @@ namespace System.Runtime.CompilerServices
 /// Whether the declaration needs [`UNCHECKED_INLINE_ARRAY`].
 pub fn is_bad_inline_array(declaration: &Declaration) -> bool {
     let one_plain_field = matches!(declaration.fields.as_slice(), [only] if !matches!(only.ty, Type::FixedBuffer(..)));
-    declaration.inline_array.is_some_and(|length| length < 1 || !one_plain_field || declaration.layout_kind() == LayoutKind::Explicit)
+    declaration
+        .inline_array
+        .is_some_and(|length| length < 1 || !one_plain_field || declaration.layout_kind() == LayoutKind::Explicit)
 }
 
 /// A type in C#, as it is written under [`USINGS`].
@@ -52,10 +55,13 @@ pub fn declaration(declaration: &Declaration) -> String {
     };
     let mut is_unsafe = false;
     for ty in declaration.types() {
-        ty.walk(&mut |part| is_unsafe |= matches!(part, Type::Pointer(_) | Type::FunctionPointer(_) | Type::FixedBuffer(..)));
+        ty.walk(&mut |part| {
+            is_unsafe |= matches!(part, Type::Pointer(_) | Type::FunctionPointer(_) | Type::FixedBuffer(..))
+        });
     }
     let base = declaration.base.as_ref().map_or(String::new(), |base| format!(" : {}", spell(base, parameters)));
-    let heading = format!("{}public {}{keyword} {name}{base}", attributes(declaration), if is_unsafe { "unsafe " } else { "" });
+    let heading =
+        format!("{}public {}{keyword} {name}{base}", attributes(declaration), if is_unsafe { "unsafe " } else { "" });
     let members: Vec<String> = fields.iter().map(|field| member(field, declaration)).collect();
     match members.as_slice() {
         [] => format!("{heading} {{ }}\n"),
@@ -75,7 +81,9 @@ fn attributes(declaration: &Declaration) -> String {
         let _ = write!(layout, ", CharSet = CharSet.{charset:?}");
     }
     // Left to itself, the compiler gives an empty struct a Size of 1.
-    let needed = layout.len() > bare || declaration.layout_kind() != kind.default_layout() || (kind.is_struct() && declaration.fields.is_empty());
+    let needed = layout.len() > bare
+        || declaration.layout_kind() != kind.default_layout()
+        || (kind.is_struct() && declaration.fields.is_empty());
     let inline_array = declaration.inline_array.map(|length| match is_bad_inline_array(declaration) {
         true if length < 0 => format!("[InlineArray(unchecked((uint){length}))]\n"),
         true => format!("[InlineArray({length}u)]\n"),
@@ -88,7 +96,8 @@ fn member(field: &Field, owner: &Declaration) -> String {
     let offset = field.offset.map(|offset| format!("[FieldOffset({offset})] "));
     let marshal = field.marshal.map(|marshal| {
         let count = marshal.count.map_or(String::new(), |count| format!(", SizeConst = {count}"));
-        let element = marshal.element.map_or(String::new(), |element| format!(", ArraySubType = UnmanagedType.{element:?}"));
+        let element =
+            marshal.element.map_or(String::new(), |element| format!(", ArraySubType = UnmanagedType.{element:?}"));
         format!("[MarshalAs(UnmanagedType.{:?}{count}{element})] ", marshal.native)
     });
     let declarator = match field.ty {

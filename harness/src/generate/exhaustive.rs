@@ -58,5 +58,10 @@ fn declaration(index: u64) -> Declaration {
         fields.push(Field { offset, ..Field::new(format!("A{}", fields.len()), letter((word - 1) % LETTERS)) });
         word = (word - 1) / LETTERS;
     }
-    Declaration { layout: Some(layout), pack, fields, ..Declaration::new(format!("X{index}"), KINDS[heading % KINDS.len()]) }
+    Declaration {
+        layout: Some(layout),
+        pack,
+        fields,
+        ..Declaration::new(format!("X{index}"), KINDS[heading % KINDS.len()])
+    }
 }

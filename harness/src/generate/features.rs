@@ -42,7 +42,8 @@ pub struct Features {
 impl Features {
     pub fn choose(random: &mut impl Rng, offer: &Offer) -> Self {
         let marshalled = offer.view == View::Marshalled;
-        let mut level = |on: u32, low: u32, high: u32| if random.gen_ratio(on, 100) { random.gen_range(low..=high) } else { 0 };
+        let mut level =
+            |on: u32, low: u32, high: u32| if random.gen_ratio(on, 100) { random.gen_range(low..=high) } else { 0 };
         Self {
             classes: level(75, 20, 80),
             ref_structs: level(25, 10, 50),

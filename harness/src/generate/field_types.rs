@@ -10,7 +10,8 @@ use crate::model::{Declaration, Field, Kind, Type};
 type Choice = (Type, Estimate);
 
 const INTEGERS: [Primitive; 8] = [SByte, Byte, Short, UShort, Int, UInt, Long, ULong];
-const NUMBERS: [Primitive; 16] = [SByte, Byte, Byte, Byte, Short, Short, UShort, Int, Int, UInt, Long, ULong, Float, Double, NInt, NUInt];
+const NUMBERS: [Primitive; 16] =
+    [SByte, Byte, Byte, Byte, Short, Short, UShort, Int, Int, UInt, Long, ULong, Float, Double, NInt, NUInt];
 const DEEPEST_ARGUMENT: u32 = 3;
 
 /// Framework structs: the name, the most bytes that it takes beside its arguments, and whether it holds a reference.
@@ -66,7 +67,10 @@ impl Builder<'_> {
         match self.weighted(&weights) {
             0 => plain(self.pointer(owner), 8),
             1 => {
-                let (element, length) = (self.pick(&[Bool, Char, Byte, Byte, Short, Int, Float, Long, Double]), self.random.gen_range(1..=9));
+                let (element, length) = (
+                    self.pick(&[Bool, Char, Byte, Byte, Short, Int, Float, Long, Double]),
+                    self.random.gen_range(1..=9),
+                );
                 plain(Type::FixedBuffer(element, length), element.size(8) * length)
             }
             2 => traced(Type::ByRef(self.argument(owner, 1).0.into()), 8, true),
@@ -104,7 +108,9 @@ impl Builder<'_> {
             4 => self.earlier(|builder| &builder.structs, owner, depth),
             5 => self.framework(owner, depth),
             6 => match self.pick(&VECTORS) {
-                (name, bytes) if self.offer.has(name) => plain(Type::Named(name.into(), vec![self.pick(&[Byte, Int, Float, Double]).into()]), 2 * bytes),
+                (name, bytes) if self.offer.has(name) => {
+                    plain(Type::Named(name.into(), vec![self.pick(&[Byte, Int, Float, Double]).into()]), 2 * bytes)
+                }
                 _ => self.number(),
             },
             _ => plain(Type::Parameter(self.index(owner.parameters.len()) as u16), 8),
@@ -119,7 +125,8 @@ impl Builder<'_> {
     fn enumeration(&mut self, owner: &Declaration) -> Choice {
         let underlying = self.pick(&INTEGERS);
         // The owner's name keeps the enum's apart from those of other groups.
-        let name = format_compact!("E{}{underlying:?}", &owner.name[1..owner.name.find('`').unwrap_or(owner.name.len())]);
+        let name =
+            format_compact!("E{}{underlying:?}", &owner.name[1..owner.name.find('`').unwrap_or(owner.name.len())]);
         if !self.declarations.iter().rev().any(|declaration| declaration.name == name) {
             let fields = vec![Field::new("value__", underlying)];
             self.declarations.push(Declaration { fields, ..Declaration::new(name.clone(), Kind::Enum) });
@@ -144,11 +151,20 @@ impl Builder<'_> {
     fn reference(&mut self, owner: &Declaration, depth: u32) -> Type {
         let may_nest = depth < DEEPEST_ARGUMENT;
         match self.index(24) {
-            0..5 if may_nest => Type::Array(self.argument(owner, depth + 1).0.into(), self.pick(&[1, 1, 1, 1, 1, 1, 2, 3])),
+            0..5 if may_nest => {
+                Type::Array(self.argument(owner, depth + 1).0.into(), self.pick(&[1, 1, 1, 1, 1, 1, 2, 3]))
+            }
             5..9 if may_nest && !self.classes.is_empty() => self.earlier(|builder| &builder.classes, owner, depth).0,
             9 if depth == 0 && owner.kind == Kind::Class => Self::itself(owner),
-            10 if may_nest => Type::Named("System.Collections.Generic.List`1".into(), vec![self.argument(owner, depth + 1).0]),
-            11..14 => Type::named(self.pick(&["System.Action", "System.Action", "System.IDisposable", "System.Runtime.InteropServices.SafeHandle"])),
+            10 if may_nest => {
+                Type::Named("System.Collections.Generic.List`1".into(), vec![self.argument(owner, depth + 1).0])
+            }
+            11..14 => Type::named(self.pick(&[
+                "System.Action",
+                "System.Action",
+                "System.IDisposable",
+                "System.Runtime.InteropServices.SafeHandle",
+            ])),
             14..17 => Type::Object,
             _ => Type::String,
         }
@@ -170,7 +186,8 @@ impl Builder<'_> {
 
     pub fn instantiate(&mut self, position: usize, mut estimate: Estimate, owner: &Declaration, depth: u32) -> Choice {
         let Declaration { name, parameters, fields, inline_array, .. } = &self.declarations[position];
-        let (name, arity, uses) = (name.clone(), parameters.len(), fields.len() as u32 * inline_array.map_or(1, i32::unsigned_abs));
+        let (name, arity, uses) =
+            (name.clone(), parameters.len(), fields.len() as u32 * inline_array.map_or(1, i32::unsigned_abs));
         let arguments = (0..arity).map(|_| {
             let (argument, own) = self.argument(owner, depth + 1);
             estimate.bytes += own.bytes.saturating_sub(8) * uses;
@@ -201,8 +218,10 @@ impl Builder<'_> {
 
     fn may_be_nullable(&self, ty: &Type) -> bool {
         let Type::Named(name, _) = ty else { return matches!(ty, Type::Primitive(_)) };
-        let framework_struct = FRAMEWORK.iter().map(|entry| entry.0).chain(VECTORS.map(|entry| entry.0)).any(|known| known == name);
-        let own_struct = self.declarations.iter().any(|declaration| declaration.name == *name && declaration.kind.is_value_type());
+        let framework_struct =
+            FRAMEWORK.iter().map(|entry| entry.0).chain(VECTORS.map(|entry| entry.0)).any(|known| known == name);
+        let own_struct =
+            self.declarations.iter().any(|declaration| declaration.name == *name && declaration.kind.is_value_type());
         (framework_struct || own_struct) && name != "System.Nullable`1"
     }
 }

@@ -25,7 +25,9 @@ fn suitable(ty: &Type) -> &'static [Unmanaged] {
         Type::Primitive(Primitive::NInt | Primitive::NUInt) => &[SysInt, SysUInt],
         Type::Primitive(Primitive::Float) => &[R4],
         Type::Primitive(Primitive::Double) => &[R8],
-        Type::String => &[ByValTStr, ByValTStr, ByValTStr, ByValTStr, LPStr, LPWStr, LPTStr, LPUTF8Str, BStr, AnsiBStr, TBStr],
+        Type::String => {
+            &[ByValTStr, ByValTStr, ByValTStr, ByValTStr, LPStr, LPWStr, LPTStr, LPUTF8Str, BStr, AnsiBStr, TBStr]
+        }
         Type::Object => &[IUnknown, IDispatch, Interface, Struct],
         Type::Array(..) => &[ByValArray],
         Type::FunctionPointer(_) => &[FunctionPtr],

@@ -19,7 +19,8 @@ impl Builder<'_> {
         for index in order {
             let Estimate { bytes, traced, byref_like } = estimates[index];
             let offset = if reckless {
-                self.pick(&[0, 0, 0, 8, 8, 16, 4, 12, 24, 1, 2]) + if self.chance(30) { u32::next_multiple_of(end, 8) } else { 0 }
+                self.pick(&[0, 0, 0, 8, 8, 16, 4, 12, 24, 1, 2])
+                    + if self.chance(30) { u32::next_multiple_of(end, 8) } else { 0 }
             } else if traced || byref_like {
                 let offset = u32::next_multiple_of(end, 8);
                 data_starts = offset + bytes.next_multiple_of(8);

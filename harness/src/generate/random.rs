@@ -182,7 +182,8 @@ impl Builder<'_> {
     /// Says whether the result keeps to the rules for inline arrays.
     fn make_inline_array(&mut self, declaration: &mut Declaration) -> bool {
         let reckless = self.chance(self.features.reckless);
-        declaration.inline_array = Some(if reckless { self.random.gen_range(-1..=3) } else { self.random.gen_range(1..=9) });
+        declaration.inline_array =
+            Some(if reckless { self.random.gen_range(-1..=3) } else { self.random.gen_range(1..=9) });
         if !reckless {
             declaration.size = 0;
             declaration.layout = declaration.layout.filter(|&layout| layout != LayoutKind::Explicit);

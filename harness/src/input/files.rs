@@ -38,12 +38,17 @@ impl Files {
                 "dll" | "exe" => files.assemblies.push(path.clone()),
                 "jsonl" | "json" => files.corpora.push(path.clone()),
                 _ if !metadata.is_file() => files.corpora.push(path.clone()),
-                _ => return Err(Error::in_file(path, "not a kind of file that clrlayout reads").with_help("give .cs, .csproj, .dll, .exe or .jsonl files, or folders")),
+                _ => {
+                    return Err(Error::in_file(path, "not a kind of file that clrlayout reads")
+                        .with_help("give .cs, .csproj, .dll, .exe or .jsonl files, or folders"));
+                }
             }
         }
         // A file can be named twice, or both on its own and through its folder.
         let mut seen = std::collections::HashSet::new();
-        for list in [&mut files.corpora, &mut files.sources, &mut files.projects, &mut files.assemblies, &mut files.candidates] {
+        for list in
+            [&mut files.corpora, &mut files.sources, &mut files.projects, &mut files.assemblies, &mut files.candidates]
+        {
             list.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
         }
         Ok(files)
@@ -53,7 +58,8 @@ impl Files {
         // What a build leaves beside the source would declare every type again.
         let wanted = |entry: &DirEntry| {
             let name = entry.file_name().to_string_lossy();
-            entry.depth() == 0 || !(name.starts_with('.') || (entry.file_type().is_dir() && (name == "bin" || name == "obj")))
+            entry.depth() == 0
+                || !(name.starts_with('.') || (entry.file_type().is_dir() && (name == "bin" || name == "obj")))
         };
         let mut found = 0;
         for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(wanted) {
@@ -68,12 +74,18 @@ impl Files {
             list.push(path);
             found += 1;
         }
-        if found == 0 { Err(Error::in_file(folder, "there is no .cs, .dll, .exe or .jsonl file in this folder")) } else { Ok(()) }
+        if found == 0 {
+            Err(Error::in_file(folder, "there is no .cs, .dll, .exe or .jsonl file in this folder"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Where the dependencies of the inputs are looked for first.
     pub fn folders(paths: &[PathBuf]) -> Vec<PathBuf> {
-        let folder = |path: &PathBuf| path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned();
+        let folder = |path: &PathBuf| {
+            path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned()
+        };
         paths.iter().map(folder).unique().collect()
     }
 }

@@ -32,7 +32,8 @@ impl Library {
     }
 
     pub fn is_framework(&self, declaration: &Declaration) -> bool {
-        let is_builtin = || self.builtin.get(&declaration.name).is_some_and(|builtin| std::ptr::eq(builtin, declaration));
+        let is_builtin =
+            || self.builtin.get(&declaration.name).is_some_and(|builtin| std::ptr::eq(builtin, declaration));
         declaration.assembly.is_some() && (is_builtin() || self.of_framework.contains(&declaration.name))
     }
 
@@ -54,10 +55,14 @@ impl Library {
 
     /// Settles whether the runtime is given the user's assemblies, or copies written from their declarations.
     pub(super) fn prepare_to_measure(&mut self, runtime: Runtime) {
-        let loadable = |assembly: &UserAssembly| assembly.platform == "any" || assembly.platform == runtime.identifier();
-        let obstacle = self.assemblies.iter().find(|assembly| !loadable(assembly)).map(|assembly| assembly.name.clone());
+        let loadable =
+            |assembly: &UserAssembly| assembly.platform == "any" || assembly.platform == runtime.identifier();
+        let obstacle =
+            self.assemblies.iter().find(|assembly| !loadable(assembly)).map(|assembly| assembly.name.clone());
         if let Some(name) = &obstacle {
-            self.note(format!("{name} is built for another platform than {runtime}, so copies of the types were measured"));
+            self.note(format!(
+                "{name} is built for another platform than {runtime}, so copies of the types were measured"
+            ));
         }
         // Mono would run code of the user's assemblies as it looks at their types.
         if obstacle.is_some() || runtime.is_mono() {

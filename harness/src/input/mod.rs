@@ -51,14 +51,16 @@ impl Site<'_> {
 }
 
 fn new_folder(within: &Path) -> Result<PathBuf> {
-    let folder = (0..).map(|number| within.join(number.to_string())).find(|folder| !folder.exists()).unwrap_or_default();
+    let folder =
+        (0..).map(|number| within.join(number.to_string())).find(|folder| !folder.exists()).unwrap_or_default();
     fs_err::create_dir(&folder)?;
     Ok(folder)
 }
 
 impl Inputs {
     pub fn read(paths: &[PathBuf], references: &[PathBuf], whole_framework: bool) -> Result<Self> {
-        let mut inputs = Self { files: Files::gather(paths)?, references: references.to_vec(), whole_framework, ..Self::default() };
+        let mut inputs =
+            Self { files: Files::gather(paths)?, references: references.to_vec(), whole_framework, ..Self::default() };
         for reference in references {
             std::fs::metadata(reference).map_err(|error| Error::in_file(reference, error))?;
         }
@@ -70,7 +72,11 @@ impl Inputs {
             for (declaration, line) in corpus.declarations().iter().zip(lines) {
                 if let Some((other, _)) = inputs.origins.insert(declaration.name.clone(), (file, line)) {
                     let other = inputs.files.corpora[other].display();
-                    return Err(Error::at_line(path, line, format!("{} is also declared in {other}", declaration.name)));
+                    return Err(Error::at_line(
+                        path,
+                        line,
+                        format!("{} is also declared in {other}", declaration.name),
+                    ));
                 }
             }
             inputs.corpus.extend(corpus.into_declarations());
@@ -97,9 +103,11 @@ impl Inputs {
     /// The declarations on one runtime. The subjects are the types that `wanted` names, or all of the inputs' own.
     pub fn library(&self, site: Site<'_>, wanted: &[String]) -> Result<Library> {
         // The embedded declarations cannot speak for a preview or a local build.
-        let unfamiliar = site.probe.is_some_and(|probe| probe.is_given || site.runtime.verified().release != site.runtime.release);
+        let unfamiliar =
+            site.probe.is_some_and(|probe| probe.is_given || site.runtime.verified().release != site.runtime.release);
         let roots: Vec<Name> = FRAMEWORK_ROOTS.iter().filter(|_| unfamiliar).map(|&root| root.into()).collect();
-        let mut request = if self.needs_dotnet() || unfamiliar { Some(Import { roots, ..self.request(site)? }) } else { None };
+        let mut request =
+            if self.needs_dotnet() || unfamiliar { Some(Import { roots, ..self.request(site)? }) } else { None };
         let (mut library, own) = self.assemble(site.runtime, request.as_ref())?;
 
         let mut types: Vec<Type> = wanted.iter().map(|text| resolve::parse_wanted(text, &own)).try_collect()?;
@@ -107,15 +115,22 @@ impl Inputs {
         if !strangers.is_empty() {
             let known = || own.iter().chain(library.builtin.declarations().iter().map(|declaration| &declaration.name));
             let request = match request.take().map_or_else(|| self.request(site), Ok) {
-                Err(Error::Unavailable { .. }) if !self.is_empty() => return Err(resolve::not_found(&strangers[0], known())),
+                Err(Error::Unavailable { .. }) if !self.is_empty() => {
+                    return Err(resolve::not_found(&strangers[0], known()));
+                }
                 request => request?,
             };
             let roots = resolve::strangers(&mut types, &strangers, &host::names(&request)?, &own)?;
-            library = self.assemble(site.runtime, Some(&Import { roots: [request.roots.clone(), roots].concat(), ..request }))?.0;
+            library = self
+                .assemble(site.runtime, Some(&Import { roots: [request.roots.clone(), roots].concat(), ..request }))?
+                .0;
         }
         let scope = library.scope();
         let subjects: Vec<Type> = if wanted.is_empty() {
-            own.iter().filter(|name| scope.get(name).is_some_and(|it| it.is_subject())).map(|name| Type::named(name.clone())).collect()
+            own.iter()
+                .filter(|name| scope.get(name).is_some_and(|it| it.is_subject()))
+                .map(|name| Type::named(name.clone()))
+                .collect()
         } else {
             types.into_iter().map(|ty| resolve::into_subject(ty, &scope)).try_collect()?
         };
@@ -144,14 +159,29 @@ impl Inputs {
             let named = self.references.iter().filter(|path| path.is_file()).cloned();
             let places = named.chain(inputs.clone()).chain([framework.clone()]).chain(references.clone());
             let output = new_folder(&scratch)?.join("clrlayout-input.dll");
-            inputs.insert(0, host::compile(&Compile { sources: &self.sources, references: places.collect(), symbols: symbols(site.runtime), output })?);
+            inputs.insert(
+                0,
+                host::compile(&Compile {
+                    sources: &self.sources,
+                    references: places.collect(),
+                    symbols: symbols(site.runtime),
+                    output,
+                })?,
+            );
         }
         if self.whole_framework {
-            let is_assembly = |path: &PathBuf| path.extension().is_some_and(|it| it == "dll") && !path.ends_with("clrlayout-probe.dll");
-            candidates.extend(fs_err::read_dir(&framework)?.filter_map(|entry| Some(entry.ok()?.path())).filter(is_assembly).sorted_by_key(|path| {
-                // The first to declare a name keeps it unqualified.
-                (!path.ends_with("System.Private.CoreLib.dll") && !path.ends_with("mscorlib.dll"), path.clone())
-            }));
+            let is_assembly = |path: &PathBuf| {
+                path.extension().is_some_and(|it| it == "dll") && !path.ends_with("clrlayout-probe.dll")
+            };
+            candidates.extend(
+                fs_err::read_dir(&framework)?
+                    .filter_map(|entry| Some(entry.ok()?.path()))
+                    .filter(is_assembly)
+                    .sorted_by_key(|path| {
+                        // The first to declare a name keeps it unqualified.
+                        (!path.ends_with("System.Private.CoreLib.dll") && !path.ends_with("mscorlib.dll"), path.clone())
+                    }),
+            );
         }
         Ok(Import { inputs, candidates, references, framework, roots: Vec::new(), scratch })
     }
@@ -159,21 +189,29 @@ impl Inputs {
     /// The library, and the names of the inputs' own types.
     fn assemble(&self, runtime: Runtime, request: Option<&Import>) -> Result<(Library, Vec<Name>)> {
         let mut library = Library::empty(runtime);
-        let mut own: Vec<Name> = self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
+        let mut own: Vec<Name> =
+            self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
         library.corpus = self.corpus.clone();
         let Some(request) = request else { return Ok((library, own)) };
         let imported = host::import(request)?;
         if imported.own.is_empty() && self.corpus.declarations().is_empty() && !imported.notes.is_empty() {
-            return Err(Error::input(format!("there is no usable assembly in the input:\n{}", imported.notes.join("\n"))));
+            return Err(Error::input(format!(
+                "there is no usable assembly in the input:\n{}",
+                imported.notes.join("\n")
+            )));
         }
         imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
         for declaration in imported.types {
             if self.origins.contains_key(&declaration.name) {
-                return Err(self.blame(&declaration.name, format!("{} is also declared in an assembly", declaration.name)));
+                return Err(
+                    self.blame(&declaration.name, format!("{} is also declared in an assembly", declaration.name))
+                );
             }
-            let is_users = imported.assemblies.iter().any(|assembly| Some(&assembly.name) == declaration.assembly.as_ref());
+            let is_users =
+                imported.assemblies.iter().any(|assembly| Some(&assembly.name) == declaration.assembly.as_ref());
             if declaration.missing.is_none() {
-                if is_users { &mut library.in_place } else { &mut library.of_framework }.insert(declaration.name.clone());
+                if is_users { &mut library.in_place } else { &mut library.of_framework }
+                    .insert(declaration.name.clone());
             }
             library.corpus.insert(declaration);
         }
@@ -186,16 +224,28 @@ impl Inputs {
         let scope = library.scope();
         for declaration in self.corpus.declarations() {
             if library.builtin.get(&declaration.name).is_some() {
-                return Err(self.blame(&declaration.name, format!("{} is a framework type, and cannot be declared again", declaration.name)));
+                return Err(self.blame(
+                    &declaration.name,
+                    format!("{} is a framework type, and cannot be declared again", declaration.name),
+                ));
             }
             scope.validate(declaration).map_err(|problem| self.blame(&declaration.name, problem))?;
         }
-        let open = |name: &Name| Some(Type::Named(name.clone(), (0..scope.get(name)?.parameters.len() as u16).map(Type::Parameter).collect()));
+        let open = |name: &Name| {
+            Some(Type::Named(
+                name.clone(),
+                (0..scope.get(name)?.parameters.len() as u16).map(Type::Parameter).collect(),
+            ))
+        };
         let own: Vec<Type> = own.iter().filter_map(open).collect();
         let Err((culprit, problem)) = scope.closure(own.iter().chain(subjects)) else { return Ok(()) };
-        let name = scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());
+        let name =
+            scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());
         let problem = if problem.starts_with("it") { format!("{name}: {problem}") } else { problem };
-        let assembly = library.assemblies.iter().find(|it| scope.get(&name).is_some_and(|own| own.assembly.as_ref() == Some(&it.name)));
+        let assembly = library
+            .assemblies
+            .iter()
+            .find(|it| scope.get(&name).is_some_and(|own| own.assembly.as_ref() == Some(&it.name)));
         Err(match assembly {
             Some(assembly) if assembly.name == "clrlayout-input" => Error::in_file(&self.files.sources[0], problem),
             Some(assembly) => Error::in_file(Path::new(&assembly.path), problem),
@@ -204,7 +254,10 @@ impl Inputs {
     }
 
     fn blame(&self, name: &str, problem: String) -> Error {
-        self.origins.get(name).map_or_else(|| Error::input(&problem), |&(file, line)| Error::at_line(&self.files.corpora[file], line, &problem))
+        self.origins.get(name).map_or_else(
+            || Error::input(&problem),
+            |&(file, line)| Error::at_line(&self.files.corpora[file], line, &problem),
+        )
     }
 }
 
@@ -216,7 +269,11 @@ fn read_corpus(path: &Path) -> Result<(Corpus, Vec<usize>)> {
     Corpus::parse_with_lines(&text).map_err(|error| {
         let is_recording = text.lines().nth(error.line - 1).is_some_and(|line| line.contains("\"runtime\""));
         let error = Error::at_line(path, error.line, error.problem);
-        if is_recording { error.with_help("this looks like a recording, which goes after diff's --from or --to") } else { error }
+        if is_recording {
+            error.with_help("this looks like a recording, which goes after diff's --from or --to")
+        } else {
+            error
+        }
     })
 }
 
@@ -226,5 +283,9 @@ fn symbols(runtime: Runtime) -> Vec<String> {
     let name = |major: u8| if major == 3 { "NETCOREAPP3_1".to_owned() } else { format!("NET{major}_0") };
     let earlier = (3..=release).filter(|&major| major != 4).map(|major| name(major) + "_OR_GREATER");
     let oldest = ["1_0", "1_1", "2_0", "2_1", "2_2", "3_0"].map(|version| format!("NETCOREAPP{version}_OR_GREATER"));
-    earlier.chain(oldest).chain([name(release), "NETCOREAPP".to_owned()]).chain((release >= 5).then(|| "NET".to_owned())).collect()
+    earlier
+        .chain(oldest)
+        .chain([name(release), "NETCOREAPP".to_owned()])
+        .chain((release >= 5).then(|| "NET".to_owned()))
+        .collect()
 }

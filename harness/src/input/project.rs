@@ -29,13 +29,19 @@ fn dotnet(project: &Path, verb: &str, options: Vec<OsString>) -> Result<String> 
     // The project's own folder, so that its global.json chooses the SDK.
     let command = sdk::find()?.command(arguments).dir(&Files::folders(&[project.to_owned()])[0]);
     let finished = process::run(&command, sdk::BUILD_PATIENCE)?;
-    if finished.succeeded() { Ok(finished.output) } else { Err(Error::in_file(project, format!("the build failed:\n{}", sdk::errors_of(&finished)))) }
+    if finished.succeeded() {
+        Ok(finished.output)
+    } else {
+        Err(Error::in_file(project, format!("the build failed:\n{}", sdk::errors_of(&finished))))
+    }
 }
 
 fn evaluate(project: &Path, framework: Option<&str>) -> Result<Properties> {
-    let mut options: Vec<OsString> = vec!["-getProperty:TargetFrameworks,TargetFileName".into(), "-p:Configuration=Release".into()];
+    let mut options: Vec<OsString> =
+        vec!["-getProperty:TargetFrameworks,TargetFileName".into(), "-p:Configuration=Release".into()];
     options.extend(framework.map(|framework| format!("-p:TargetFramework={framework}").into()));
-    let evaluation: Evaluation = serde_json::from_str(&dotnet(project, "msbuild", options)?).map_err(|error| Error::in_file(project, error))?;
+    let evaluation: Evaluation =
+        serde_json::from_str(&dotnet(project, "msbuild", options)?).map_err(|error| Error::in_file(project, error))?;
     Ok(evaluation.properties)
 }
 
@@ -53,9 +59,16 @@ pub fn build(project: &Path, runtime: Runtime, scratch: &Path) -> Result<PathBuf
     console::status(format_args!("building {}", project.display()));
     let properties = evaluate(project, None)?;
     let framework = best_framework(&properties.target_frameworks, runtime);
-    let name = if framework.is_some() { evaluate(project, framework)?.target_file_name } else { properties.target_file_name.clone() };
+    let name = if framework.is_some() {
+        evaluate(project, framework)?.target_file_name
+    } else {
+        properties.target_file_name.clone()
+    };
     let output = super::new_folder(scratch)?;
-    let mut options: Vec<OsString> = ["-c", "Release", "--disable-build-servers", "-p:CopyLocalLockFileAssemblies=true", "-o"].map(OsString::from).into();
+    let mut options: Vec<OsString> =
+        ["-c", "Release", "--disable-build-servers", "-p:CopyLocalLockFileAssemblies=true", "-o"]
+            .map(OsString::from)
+            .into();
     options.push(output.clone().into());
     options.extend(framework.into_iter().flat_map(|framework| ["-f".into(), framework.into()]));
     dotnet(project, "build", options)?;

@@ -18,12 +18,20 @@ pub fn matches<'a>(wanted: &str, names: impl Iterator<Item = &'a Name>) -> Vec<&
         full if full == plain => Some(1),
         full => full.ends_with(&ending).then_some(2),
     };
-    names.filter_map(|name| Some((closeness(name)?, name))).min_set_by_key(|(closeness, _)| *closeness).into_iter().map(|(_, name)| name).collect()
+    names
+        .filter_map(|name| Some((closeness(name)?, name)))
+        .min_set_by_key(|(closeness, _)| *closeness)
+        .into_iter()
+        .map(|(_, name)| name)
+        .collect()
 }
 
 /// A name as C# writes it, with a generic type's arguments left blank.
 pub fn readable(name: &str) -> String {
-    let level = |level: &str| match level.rsplit_once('`').and_then(|(simple, arity)| Some((simple, arity.parse::<u8>().ok()?))) {
+    let level = |level: &str| match level
+        .rsplit_once('`')
+        .and_then(|(simple, arity)| Some((simple, arity.parse::<u8>().ok()?)))
+    {
         Some((simple, arity)) => format!("{simple}<{}>", ",".repeat(usize::from(arity.saturating_sub(1)))),
         None => level.to_owned(),
     };
@@ -31,20 +39,24 @@ pub fn readable(name: &str) -> String {
 }
 
 pub fn not_found<'a>(wanted: &str, names: impl Iterator<Item = &'a Name>) -> Error {
-    let simple = |name: &str| name.rsplit(['.', '+']).next().and_then(|last| last.split('`').next()).unwrap_or(name).to_lowercase();
+    let simple = |name: &str| {
+        name.rsplit(['.', '+']).next().and_then(|last| last.split('`').next()).unwrap_or(name).to_lowercase()
+    };
     let target = simple(wanted);
     let near = names.unique().filter_map(|name| {
         let distance = strsim::damerau_levenshtein(&target, &simple(name));
         (distance <= target.len().div_ceil(3).min(3)).then_some((distance, name))
     });
-    let nearest = near.min_set_by_key(|(distance, _)| *distance).into_iter().take(3).map(|(_, name)| readable(name)).join(" or ");
+    let nearest =
+        near.min_set_by_key(|(distance, _)| *distance).into_iter().take(3).map(|(_, name)| readable(name)).join(" or ");
     let error = Error::input(format!("there is no type {}", readable(wanted)));
     if nearest.is_empty() { error } else { error.with_help(format!("did you mean {nearest}?")) }
 }
 
 /// Spells `System.Int32` as `int` and so on, as signatures must.
 pub fn use_keywords(ty: &mut Type) {
-    let builtins: Vec<Type> = Primitive::ALL.map(Type::from).into_iter().chain([Type::Object, Type::String, Type::Void]).collect();
+    let builtins: Vec<Type> =
+        Primitive::ALL.map(Type::from).into_iter().chain([Type::Object, Type::String, Type::Void]).collect();
     for part in ty.parts_mut() {
         part.rewrite(&mut |part| {
             let same = |builtin: &&Type| matches!((&*part, builtin.builtin_names()), (Type::Named(name, _), Some((_, full))) if name == full);
@@ -70,8 +82,14 @@ pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
     });
     let ty = as_declared(ty);
     scope.validate_type(&ty, 0, None).map_err(Error::input)?;
-    let has_instances = scope.declaration(&ty).map_or(matches!(ty, Type::Array(..)), |it| it.kind != crate::Kind::Interface && it.name != "System.Void");
-    if has_instances { Ok(ty) } else { Err(Error::input(format!("{ty} has no layout: only classes, structs and arrays do"))) }
+    let has_instances = scope
+        .declaration(&ty)
+        .map_or(matches!(ty, Type::Array(..)), |it| it.kind != crate::Kind::Interface && it.name != "System.Void");
+    if has_instances {
+        Ok(ty)
+    } else {
+        Err(Error::input(format!("{ty} has no layout: only classes, structs and arrays do")))
+    }
 }
 
 /// As a subject, `int` is the struct `System.Int32`.
@@ -81,7 +99,11 @@ pub fn as_declared(ty: Type) -> Type {
 
 /// Compilers make names, such as `<>c`, that only their exact spelling can stand for.
 pub(super) fn parse_wanted(text: &str, own: &[Name]) -> Result<Type> {
-    if own.iter().any(|name| name == text) { Ok(Type::named(text)) } else { type_name::parse(text).map(as_declared).map_err(Error::input) }
+    if own.iter().any(|name| name == text) {
+        Ok(Type::named(text))
+    } else {
+        type_name::parse(text).map(as_declared).map_err(Error::input)
+    }
 }
 
 fn rename(types: &mut [Type], mut choose: impl FnMut(&mut Name)) {
@@ -117,7 +139,9 @@ pub(super) fn strangers(types: &mut [Type], strangers: &[Name], available: &[Nam
     let mut roots = Vec::new();
     for stranger in strangers {
         // The framework has many private namesakes, nested or deep in a namespace, of its public types.
-        let best = matches(stranger, available.iter()).into_iter().min_by_key(|name| (name.contains('+'), !name.starts_with("System.")));
+        let best = matches(stranger, available.iter())
+            .into_iter()
+            .min_by_key(|name| (name.contains('+'), !name.starts_with("System.")));
         let found = best.ok_or_else(|| not_found(stranger, own.iter().chain(available)))?;
         rename(types, |name| {
             if name == stranger {

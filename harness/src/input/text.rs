@@ -11,7 +11,10 @@ use crate::model::limits;
 
 pub fn refuse_if_huge(path: &Path, bytes: u64) -> Result<()> {
     if bytes > limits::FILE_BYTES {
-        return Err(Error::in_file(path, format!("it is larger than {} MiB, which is the limit", limits::FILE_BYTES >> 20)));
+        return Err(Error::in_file(
+            path,
+            format!("it is larger than {} MiB, which is the limit", limits::FILE_BYTES >> 20),
+        ));
     }
     Ok(())
 }

@@ -8,7 +8,9 @@ pub fn parse(text: &str) -> Result<Type, String> {
         return text.parse().map_err(|error: crate::TypeSyntaxError| error.to_string());
     }
     let mut parser = Parser { rest: text, parts: 0 };
-    let parsed = parser.ty().and_then(|ty| parser.rest.chars().next().map_or(Ok(ty), |stray| Err(format!("unexpected '{stray}'"))));
+    let parsed = parser
+        .ty()
+        .and_then(|ty| parser.rest.chars().next().map_or(Ok(ty), |stray| Err(format!("unexpected '{stray}'"))));
     parsed.map_err(|problem| format!("'{}' is not a type: {problem}", text.chars().take(200).collect::<String>()))
 }
 
@@ -29,7 +31,10 @@ impl Parser<'_> {
 
     fn word(&mut self) -> &str {
         self.eat("@");
-        let end = self.rest.find(|letter: char| letter.is_whitespace() || "<>()[],?*.+".contains(letter)).unwrap_or(self.rest.len());
+        let end = self
+            .rest
+            .find(|letter: char| letter.is_whitespace() || "<>()[],?*.+".contains(letter))
+            .unwrap_or(self.rest.len());
         let (word, rest) = self.rest.split_at(end);
         self.rest = rest;
         word
@@ -37,7 +42,11 @@ impl Parser<'_> {
 
     fn count_part(&mut self) -> Result<(), String> {
         self.parts += 1;
-        if self.parts > limits::TYPE_PARTS { Err(format!("it has more than {} parts, which is the limit", limits::TYPE_PARTS)) } else { Ok(()) }
+        if self.parts > limits::TYPE_PARTS {
+            Err(format!("it has more than {} parts, which is the limit", limits::TYPE_PARTS))
+        } else {
+            Ok(())
+        }
     }
 
     fn ty(&mut self) -> Result<Type, String> {

@@ -51,7 +51,8 @@ pub(crate) trait Anatomy {
             Type::Array(element, _) => vec![Primitive::Int.into(), (**element).clone()],
             _ => self.scope().members(ty).into_iter().map(|member| member.ty.into_owned()).collect(),
         };
-        let repeats = self.scope().declaration(ty).filter(|owner| owner.kind.is_struct()).and_then(|it| it.inline_array);
+        let repeats =
+            self.scope().declaration(ty).filter(|owner| owner.kind.is_struct()).and_then(|it| it.inline_array);
         let parts = layout.fields.iter().zip(types).enumerate().map(|(index, (field, field_type))| {
             let (start, size) = (u64::from(field.offset), self.field_size(ty, index, &field_type));
             let whole = u64::from(layout.size);
@@ -78,11 +79,18 @@ pub(crate) trait Anatomy {
         let (mut fields, mut padding) = (Vec::new(), String::new());
         let mut pending = vec![(String::new(), ty.clone(), layout.clone(), offset)];
         let mut budget = Self::MOST_PATHS * super::limits::NESTING;
-        while let Some((outer, ty, layout, offset)) = pending.pop().filter(|_| budget > 0 && fields.len() < Self::MOST_PATHS) {
+        while let Some((outer, ty, layout, offset)) =
+            pending.pop().filter(|_| budget > 0 && fields.len() < Self::MOST_PATHS)
+        {
             budget -= 1;
             let mut parts = self.parts(&ty, &layout);
             if let (Some(stride), Some(first)) = (layout.stride, parts.last_mut()) {
-                *first = Part { name: "".into(), bytes: first.bytes.start..u64::MAX, elements: Some((0, stride.into())), ty: first.ty.clone() };
+                *first = Part {
+                    name: "".into(),
+                    bytes: first.bytes.start..u64::MAX,
+                    elements: Some((0, stride.into())),
+                    ty: first.ty.clone(),
+                };
             }
             let first_nested = pending.len();
             for part in parts.into_iter().filter(|part| part.bytes.contains(&offset)) {
@@ -109,14 +117,14 @@ pub(crate) fn object_header(anatomy: &(impl Anatomy + ?Sized), ty: &Type) -> u64
 }
 
 pub(crate) fn size_in_memory(anatomy: &(impl Anatomy + ?Sized), ty: &Type) -> u64 {
-        let pointer = anatomy.pointer_size();
-        match anatomy.scope().storage(ty) {
-            Storage::Scalar(primitive) => primitive.size(pointer).into(),
-            Storage::Buffer(element, length) => u64::from(element.size(pointer)) * u64::from(length),
-            Storage::Reference | Storage::ByRef => pointer.into(),
-            Storage::Struct(_) => anatomy.layout(ty).map_or(0, |layout| layout.size.into()),
-            Storage::Invalid => 0,
-        }
+    let pointer = anatomy.pointer_size();
+    match anatomy.scope().storage(ty) {
+        Storage::Scalar(primitive) => primitive.size(pointer).into(),
+        Storage::Buffer(element, length) => u64::from(element.size(pointer)) * u64::from(length),
+        Storage::Reference | Storage::ByRef => pointer.into(),
+        Storage::Struct(_) => anatomy.layout(ty).map_or(0, |layout| layout.size.into()),
+        Storage::Invalid => 0,
+    }
 }
 
 /// The stretches of `0..end` that none of `taken` covers.

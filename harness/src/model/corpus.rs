@@ -86,7 +86,9 @@ impl Corpus {
                 }
                 Err(error) => match serde_json::from_str::<Header>(json) {
                     Ok(Header { format, .. }) if format > FORMAT => {
-                        return fail(format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"));
+                        return fail(format!(
+                            "this is format {format}, and this clrlayout reads up to format {FORMAT}"
+                        ));
                     }
                     Ok(Header { name: None, .. }) if json.contains("\"corpus\"") => {}
                     _ => return Err(CorpusError::from_json(line, &error)),

@@ -207,7 +207,8 @@ impl Declaration {
     /// Whether it has one layout of its own to speak of: a class or a struct that is not generic.
     #[cfg(feature = "cli")]
     pub(crate) fn is_subject(&self) -> bool {
-        let has_instances = !matches!(self.kind, Kind::Enum | Kind::Interface) && self.core_name() != Some("System.Void");
+        let has_instances =
+            !matches!(self.kind, Kind::Enum | Kind::Interface) && self.core_name() != Some("System.Void");
         has_instances && self.parameters.is_empty() && self.missing.is_none()
     }
 

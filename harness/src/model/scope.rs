@@ -105,7 +105,8 @@ impl<'a> Scope<'a> {
             return Layout::ARRAY_FIELDS.map(Name::from).into();
         }
         let mut names = Vec::new();
-        self.ancestry(ty).for_each(|(_, owner)| names.extend(owner.fields.iter().rev().map(|field| field.name.clone())));
+        self.ancestry(ty)
+            .for_each(|(_, owner)| names.extend(owner.fields.iter().rev().map(|field| field.name.clone())));
         names.reverse();
         names
     }

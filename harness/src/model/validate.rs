@@ -25,15 +25,22 @@ impl Scope<'_> {
             "only a class has a base".to_owned()
         } else if let Some(base) = declaration.base.as_ref().filter(|base| !self.may_be_base(base)) {
             format!("its base, {base}, is not a declared class")
-        } else if i32::try_from(declaration.size).is_err() || fields.iter().any(|field| field.offset > Some(i32::MAX as u32)) {
+        } else if i32::try_from(declaration.size).is_err()
+            || fields.iter().any(|field| field.offset > Some(i32::MAX as u32))
+        {
             "a size or an offset is 2 GiB or more".to_owned()
         } else if fields.iter().filter_map(|field| field.marshal).any(|marshal| {
             let sized = matches!(marshal.native, Unmanaged::ByValArray | Unmanaged::ByValTStr);
-            marshal.count > Some(LARGEST_COUNT) || (marshal.count.is_some() && !sized) || (marshal.element.is_some() && marshal.count.is_none())
+            marshal.count > Some(LARGEST_COUNT)
+                || (marshal.count.is_some() && !sized)
+                || (marshal.element.is_some() && marshal.count.is_none())
         }) {
-            format!("a marshalled count goes with ByValArray or ByValTStr, is at most {LARGEST_COUNT}, and is needed with an element")
+            format!(
+                "a marshalled count goes with ByValArray or ByValTStr, is at most {LARGEST_COUNT}, and is needed with an element"
+            )
         } else {
-            let checked = declaration.types().try_for_each(|ty| self.validate_type(ty, declaration.parameters.len(), None));
+            let checked =
+                declaration.types().try_for_each(|ty| self.validate_type(ty, declaration.parameters.len(), None));
             return checked.map_err(|problem| format!("{name}: {problem}"));
         };
         Err(format!("{name}: {problem}"))
@@ -45,13 +52,22 @@ impl Scope<'_> {
 
     pub fn validate_type(&self, ty: &Type, parameters: usize, outer: Option<&Type>) -> Result<(), String> {
         match (ty, outer) {
-            (Type::Void, Some(Type::Pointer(_) | Type::FunctionPointer(_))) | (Type::ByRef(_), Some(Type::FunctionPointer(_))) => {}
-            (Type::Void, _) | (Type::FixedBuffer(..) | Type::ByRef(_), Some(_)) => return Err(format!("{ty} cannot stand there")),
-            (Type::Parameter(index), _) if usize::from(*index) >= parameters => return Err(format!("there is no generic parameter {ty}")),
+            (Type::Void, Some(Type::Pointer(_) | Type::FunctionPointer(_)))
+            | (Type::ByRef(_), Some(Type::FunctionPointer(_))) => {}
+            (Type::Void, _) | (Type::FixedBuffer(..) | Type::ByRef(_), Some(_)) => {
+                return Err(format!("{ty} cannot stand there"));
+            }
+            (Type::Parameter(index), _) if usize::from(*index) >= parameters => {
+                return Err(format!("there is no generic parameter {ty}"));
+            }
             (Type::Named(name, arguments), _) => match self.get(name) {
                 None => return Err(format!("{name} is not declared")),
                 Some(found) if found.missing.is_none() && found.parameters.len() != arguments.len() => {
-                    return Err(format!("{name} takes {} generic arguments, not {}", found.parameters.len(), arguments.len()));
+                    return Err(format!(
+                        "{name} takes {} generic arguments, not {}",
+                        found.parameters.len(),
+                        arguments.len()
+                    ));
                 }
                 Some(_) => {}
             },

@@ -15,10 +15,19 @@ pub(crate) enum Hazard {
     NoNativeAlignment,
     AutoStructArray,
     LateRefusal,
+    OffsetWraps,
 }
 
 impl Hazard {
-    pub const ALL: [Self; 6] = [Self::BackFillMixUp, Self::SeriesOverflow, Self::SharedNativeLayout, Self::NoNativeAlignment, Self::AutoStructArray, Self::LateRefusal];
+    pub const ALL: [Self; 7] = [
+        Self::BackFillMixUp,
+        Self::SeriesOverflow,
+        Self::SharedNativeLayout,
+        Self::NoNativeAlignment,
+        Self::AutoStructArray,
+        Self::LateRefusal,
+        Self::OffsetWraps,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -27,18 +36,34 @@ impl Hazard {
             Self::SharedNativeLayout => "shared-native-layout",
             Self::NoNativeAlignment => "no-native-alignment",
             Self::AutoStructArray => "auto-struct-array",
+            Self::OffsetWraps => "offset-wraps",
             Self::LateRefusal => "late-refusal",
         }
     }
 
     pub fn title(self) -> &'static str {
         match self {
-            Self::BackFillMixUp => "Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another",
-            Self::SeriesOverflow => "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies",
-            Self::SharedNativeLayout => "A generic struct over a reference type is marshalled as whichever of its instantiations came first",
-            Self::NoNativeAlignment => "Embedding a blittable sequential class that is below an explicit class divides by zero",
-            Self::AutoStructArray => "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random",
-            Self::LateRefusal => "Whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before",
+            Self::BackFillMixUp => {
+                "Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another"
+            }
+            Self::SeriesOverflow => {
+                "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies"
+            }
+            Self::SharedNativeLayout => {
+                "A generic struct over a reference type is marshalled as whichever of its instantiations came first"
+            }
+            Self::NoNativeAlignment => {
+                "Embedding a blittable sequential class that is below an explicit class divides by zero"
+            }
+            Self::AutoStructArray => {
+                "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
+            }
+            Self::OffsetWraps => {
+                "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong"
+            }
+            Self::LateRefusal => {
+                "Whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before"
+            }
         }
     }
 
@@ -50,6 +75,7 @@ impl Hazard {
             Self::SharedNativeLayout => marshalled && Holds::Since(5).on(runtime),
             Self::NoNativeAlignment => marshalled && Holds::Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
+            Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
             Self::LateRefusal => !coreclr,
         }
     }
@@ -61,13 +87,20 @@ impl Predictor<'_> {
         Hazard::ALL.into_iter().filter(|hazard| hazard.threatens(runtime.verified(), view)).find(|hazard| {
             let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
             let embedded = |part: &Type| part != ty || self.scope.members(ty).iter().any(|member| *member.ty == *ty);
-            // Only the first is sure to stay within the type's own bytes.
-            self.reachable(ty, *hazard != Hazard::BackFillMixUp).iter().any(|part| match hazard {
+            // Marshalling, and Mono, load the classes that a type only refers to.
+            let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps);
+            self.reachable(ty, named).iter().any(|part| match hazard {
                 Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
                 Hazard::SeriesOverflow => loaded(part, overflows_series),
                 Hazard::SharedNativeLayout => self.is_shared_struct(part),
-                Hazard::NoNativeAlignment => embedded(part) && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto),
+                Hazard::NoNativeAlignment => {
+                    embedded(part)
+                        && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto)
+                }
                 Hazard::AutoStructArray => self.embeds_auto_structs(part),
+                Hazard::OffsetWraps => {
+                    loaded(part, |shape| shape.placements.iter().any(|it| it.offset > u16::MAX.into()))
+                }
                 Hazard::LateRefusal => part != ty && matches!(self.shape(part), Err(Failure::Refused(..))),
             })
         })
@@ -80,7 +113,12 @@ impl Predictor<'_> {
         while let Some(current) = found.get(next).filter(|_| next < MOST) {
             let mut more = self.scope.ingredients(current);
             if named {
-                let fields = self.scope.declaration(current).into_iter().flat_map(|it| it.types()).map(|it| it.substitute(current.parts()).into_owned());
+                let fields = self
+                    .scope
+                    .declaration(current)
+                    .into_iter()
+                    .flat_map(|it| it.types())
+                    .map(|it| it.substitute(current.parts()).into_owned());
                 more.extend(fields.chain(current.parts().iter().cloned()));
             }
             found.extend(more.into_iter().filter(|it| it.count_parts() < 50 && seen.insert(it.clone())));
@@ -100,10 +138,14 @@ impl Predictor<'_> {
     fn is_shared_struct(&self, ty: &Type) -> bool {
         let mut shared = false;
         ty.walk(&mut |part| shared |= matches!(self.scope.storage(part), Storage::Reference));
-        shared && matches!(self.scope.storage(ty), Storage::Struct(_)) && self.shape(ty).is_ok_and(|shape| shape.traits.has_layout)
+        shared
+            && matches!(self.scope.storage(ty), Storage::Struct(_))
+            && self.shape(ty).is_ok_and(|shape| shape.traits.has_layout)
     }
 }
 
 fn overflows_series(shape: &Shape) -> bool {
-    shape.traits.explicit && shape.parent.as_ref().is_some_and(|parent| parent.traits.references) && shape.slots.iter().any(Slot::has_references)
+    shape.traits.explicit
+        && shape.parent.as_ref().is_some_and(|parent| parent.traits.references)
+        && shape.slots.iter().any(Slot::has_references)
 }

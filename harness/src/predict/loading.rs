@@ -14,7 +14,8 @@ pub(super) type Memory<T> = RefCell<FxHashMap<Type, Result<Rc<T>, Failure>>>;
 
 impl<'a> Predictor<'a> {
     pub(super) fn declaration(&self, ty: &Type) -> Result<&'a Declaration, Failure> {
-        let declaration = self.scope.declaration(ty).ok_or_else(|| Failure::Unknown(format!("{ty} is not declared").into()))?;
+        let declaration =
+            self.scope.declaration(ty).ok_or_else(|| Failure::Unknown(format!("{ty} is not declared").into()))?;
         declaration.why_missing().map_or(Ok(declaration), |why| Err(Failure::Unknown(why.into())))
     }
 
@@ -67,7 +68,9 @@ impl<'a> Predictor<'a> {
                     pending.push((**element).clone());
                 }
                 Type::Named(name, arguments) if !seen.contains(&ty) && !self.whole.borrow().contains(&ty) => {
-                    if arguments.iter().any(|argument| matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void)) {
+                    if arguments.iter().any(|argument| {
+                        matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void)
+                    }) {
                         return Err(Failure::Refused(Rule::BadArgument, name.clone()));
                     }
                     if self.shape(&ty)?.traits.generic {
@@ -91,6 +94,12 @@ impl<'a> Predictor<'a> {
         Ok(match (ty, self.scope.storage(ty)) {
             (Type::Pointer(_), _) => Slot::Pointer,
             (Type::FunctionPointer(_), _) => Slot::FunctionPointer,
+            // Mono looks past the `ref` when it asks whether a field is a reference.
+            (Type::ByRef(target), _)
+                if self.rules.has(Quirk::Mono) && matches!(self.scope.storage(target), Storage::Reference) =>
+            {
+                Slot::Reference
+            }
             (_, Storage::Scalar(primitive)) => Slot::Scalar(primitive),
             (_, Storage::Reference) => Slot::Reference,
             (_, Storage::ByRef) => Slot::ByRef,
@@ -101,15 +110,27 @@ impl<'a> Predictor<'a> {
 
     fn build(&self, declaration: &Declaration, arguments: &[Type]) -> Result<Rc<Shape>, Failure> {
         if declaration.parameters.len() != arguments.len() {
-            return Err(Failure::Unknown(format!("{} takes {} generic arguments", declaration.name, declaration.parameters.len()).into()));
+            return Err(Failure::Unknown(
+                format!("{} takes {} generic arguments", declaration.name, declaration.parameters.len()).into(),
+            ));
         }
         if declaration.layout_kind() == LayoutKind::Extended {
-            return Err(Failure::Unknown(format!("{} has extended layout, for which there are no rules yet", declaration.name).into()));
+            return Err(Failure::Unknown(
+                format!("{} has extended layout, for which there are no rules yet", declaration.name).into(),
+            ));
+        }
+        let lacks_offset = declaration.layout_kind() == LayoutKind::Explicit
+            && declaration.fields.iter().any(|field| field.offset.is_none());
+        if lacks_offset && self.rules.has(Quirk::MissingOffsetUnchecked) {
+            return Err(Failure::Unknown(
+                format!("{} has a field with no offset, which this runtime puts anywhere", declaration.name).into(),
+            ));
         }
         let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
         let parent = base.as_ref().map(|base| self.shape(base)).transpose()?;
         let is_foreign = |ty: &Type, shape: &Shape| {
-            shape.traits.foreign || self.scope.declaration(ty).is_some_and(|other| other.assembly != declaration.assembly)
+            shape.traits.foreign
+                || self.scope.declaration(ty).is_some_and(|other| other.assembly != declaration.assembly)
         };
         let mut lineage = Lineage::default();
         if let (Some(base), Some(parent)) = (&base, &parent) {
@@ -123,24 +144,39 @@ impl<'a> Predictor<'a> {
         for field in &declaration.fields {
             let ty = field.ty.substitute(arguments);
             let slot = match *ty {
-                Type::FixedBuffer(element, length) => Slot::Struct(self.build(&declaration.fixed_buffer(element, length), &[])?),
+                Type::FixedBuffer(element, length) => {
+                    Slot::Struct(self.build(&declaration.fixed_buffer(element, length), &[])?)
+                }
                 _ => self.slot(&ty)?,
             };
-            foreign = foreign || (declaration.assembly.is_some() && slot.shape().is_some_and(|shape| is_foreign(&ty, shape)));
+            foreign =
+                foreign || (declaration.assembly.is_some() && slot.shape().is_some_and(|shape| is_foreign(&ty, shape)));
             slots.push(slot);
         }
-        let mut shape = self.lay_out(declaration, parent, slots, lineage).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
+        let mut shape = self
+            .lay_out(declaration, parent, slots, lineage)
+            .map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
         shape.traits.foreign = foreign;
         Ok(Rc::new(shape))
     }
 
-    pub(super) fn lay_out(&self, declaration: &Declaration, parent: Option<Rc<Shape>>, slots: Vec<Slot>, lineage: Lineage) -> Result<Shape, Rule> {
+    pub(super) fn lay_out(
+        &self,
+        declaration: &Declaration,
+        parent: Option<Rc<Shape>>,
+        slots: Vec<Slot>,
+        lineage: Lineage,
+    ) -> Result<Shape, Rule> {
         let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
         let traits = traits(&plan);
         if traits.explicit && !declaration.parameters.is_empty() {
             return Err(Rule::GenericExplicit);
         }
-        let shape = if self.rules.has(Quirk::Mono) { mono::lay_out(&plan, traits) } else { coreclr::lay_out(&plan, traits, &lineage) }?;
+        let shape = if self.rules.has(Quirk::Mono) {
+            mono::lay_out(&plan, traits)
+        } else {
+            coreclr::lay_out(&plan, traits, &lineage)
+        }?;
         Ok(Shape { parent, slots, ..shape })
     }
 }

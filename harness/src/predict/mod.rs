@@ -11,6 +11,8 @@ mod pointers;
 mod quirk;
 mod rule;
 mod shape;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 mod trace;
 
 use std::cell::{Cell, RefCell};
@@ -74,14 +76,17 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
-        self.trace(ty, view).map_or_else(Outcome::from, |trace| Outcome::Loaded(trace.layout(self.scope.field_names(ty))))
+        self.trace(ty, view)
+            .map_or_else(Outcome::from, |trace| Outcome::Loaded(trace.layout(self.scope.field_names(ty))))
     }
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {
         self.instantiations.set(0);
         match view {
             View::Managed => self.trace_managed(ty),
-            View::Marshalled if self.rules.has(Quirk::Mono) => Err(Failure::Unknown("marshalled layout is known for CoreCLR only".into())),
+            View::Marshalled if self.rules.has(Quirk::Mono) => {
+                Err(Failure::Unknown("marshalled layout is known for CoreCLR only".into()))
+            }
             View::Marshalled => self.trace_marshalled(ty),
         }
     }
@@ -103,7 +108,9 @@ impl Anatomy for Predictor<'_> {
 
 /// How often a struct repeats its field, if it is an inline array. Case: `Reported8.Quad`.
 fn inline_length(declaration: &Declaration, rules: Rules) -> Result<Option<u64>, Rule> {
-    let Some(length) = declaration.inline_array.filter(|_| declaration.kind.is_struct() && rules.has(Quirk::InlineArrays)) else {
+    let Some(length) =
+        declaration.inline_array.filter(|_| declaration.kind.is_struct() && rules.has(Quirk::InlineArrays))
+    else {
         return Ok(None);
     };
     let sized = declaration.size > 0 && rules.has(Quirk::InlineArrayRefusesSize);

@@ -4,7 +4,7 @@ use super::ordered::mask_up;
 use super::pointers::check_overlap;
 use super::shape::{Blueprint, Placement, Shape, Slot, Traits};
 use super::{Quirk, Rule, Rules};
-use crate::model::Kind;
+use crate::model::{Field, Kind, Type};
 
 const ALLOCATION_UNIT: u64 = 8;
 const LARGEST_STRUCT: u64 = 1 << 20;
@@ -15,8 +15,11 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rul
     if declaration.pack > LARGEST_PACK {
         return Err(Rule::BadPack);
     }
-    let is_stray = |slot: &Slot| slot.is_byref_like() && (slot.shape().is_some() || !rules.has(Quirk::PointersUnchecked));
-    if declaration.kind != Kind::RefStruct && plan.slots.iter().any(is_stray) {
+    let is_stray = |(field, slot): (&Field, &Slot)| match field.ty {
+        Type::ByRef(_) => !rules.has(Quirk::PointersUnchecked),
+        _ => slot.is_byref_like(),
+    };
+    if declaration.kind != Kind::RefStruct && plan.fields().any(is_stray) {
         return Err(Rule::StrayRef);
     }
     // An explicit inline array is refused at its first field.
@@ -29,13 +32,16 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rul
     // Cases: `Reported.Digest`, `Shrunk.NoFields`.
     let size = match declaration.size {
         0 => (round(end, alignment, rules), repeats.map_or(Rule::TailPadding, |_| Rule::InlineArray)),
-        _ if rules.has(Quirk::SizeIsRounded) && !traits.explicit => (round(end.max(floor), alignment, rules), Rule::RoundedDeclaredSize),
+        _ if rules.has(Quirk::SizeIsRounded) && !traits.explicit => {
+            (round(end.max(floor), alignment, rules), Rule::RoundedDeclaredSize)
+        }
         _ => (end.max(floor), Rule::DeclaredSize),
     };
     if repeats.is_some() && end == 0 {
         return Err(Rule::BadInlineArray);
     }
-    if size.0 > if plan.is_struct() { LARGEST_STRUCT } else { i32::MAX as u64 } {
+    let limited = repeats.is_some() || (plan.is_struct() && rules.has(Quirk::SmallStructsOnly));
+    if size.0 > if limited { LARGEST_STRUCT } else { i32::MAX as u64 } {
         return Err(Rule::TooLarge);
     }
     let algorithm = match traits {
@@ -60,7 +66,7 @@ fn natural_alignment(slot: &Slot, rules: Rules) -> u64 {
 fn field_alignment(plan: &Blueprint<'_>, slot: &Slot, traits: Traits) -> u64 {
     let natural = natural_alignment(slot, plan.rules);
     let packed = if plan.declaration.pack == 0 { natural } else { natural.min(plan.declaration.pack.into()) };
-    if (slot.has_references() || slot.has_byrefs()) && !traits.explicit { packed.max(plan.rules.pointer()) } else { packed }
+    if slot.has_references() && !traits.explicit { packed.max(plan.rules.pointer()) } else { packed }
 }
 
 /// Case: `Textbook.LoosePack128`.
@@ -92,9 +98,9 @@ fn in_order(plan: &Blueprint<'_>, traits: Traits) -> Vec<Placement> {
 
 /// Offsets count from the header, so a class's fields can lie over its parent's. Case: `Reported.Body`.
 fn at_offsets(plan: &Blueprint<'_>) -> Result<Vec<Placement>, Rule> {
-    let place = |(field, slot): (&crate::model::Field, &Slot)| {
+    let place = |(field, slot): (&Field, &Slot)| {
         let offset = u64::from(field.offset.ok_or(Rule::MissingOffset)?);
-        let misaligned = (slot.has_references() || matches!(slot, Slot::ByRef)) && !offset.is_multiple_of(plan.rules.pointer());
+        let misaligned = (slot.has_references() || slot.has_byrefs()) && !offset.is_multiple_of(plan.rules.pointer());
         if misaligned { Err(Rule::MisalignedReference) } else { Ok(Placement { offset, rule: Rule::ExplicitOffset }) }
     };
     let placements: Vec<Placement> = plan.fields().map(place).collect::<Result<_, Rule>>()?;

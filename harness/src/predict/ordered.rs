@@ -38,7 +38,11 @@ pub(super) fn pack(declaration: &Declaration) -> Result<u64, Rule> {
 }
 
 /// The parent acts as a first field. Cases: `Textbook.MixedPack4`, `Textbook.Loose`, `Reported.Child`.
-pub(super) fn place(declaration: &Declaration, parent: Extent, fields: impl Iterator<Item = Extent>) -> Result<Ordered, Rule> {
+pub(super) fn place(
+    declaration: &Declaration,
+    parent: Extent,
+    fields: impl Iterator<Item = Extent>,
+) -> Result<Ordered, Rule> {
     let pack = pack(declaration)?;
     let explicit = declaration.layout_kind() == LayoutKind::Explicit;
     let (mut end, mut alignment) = (parent.size, parent.alignment.min(pack));

@@ -44,9 +44,9 @@ quirks! {
         "A sequential struct that holds a function pointer is reordered unless it is blittable";
     FunctionPointerUnmarshallable "function-pointer-unmarshallable" Until(3),
         "A function pointer field cannot be marshalled, and so is not blittable";
-    FloatBlitsAsR8 "float-blits-as-r8" Only(5),
+    FloatBlitsAsR8 "float-blits-as-r8" Between(5, 5),
         "A float with a MarshalAs is blittable as R8, and not as R4";
-    WrappersArePrimitives "wrappers-are-primitives" X86Until(6),
+    WrappersArePrimitives "wrappers-are-primitives" X86Until(5),
         "A sequential or explicit type takes a struct that just wraps a 4-byte integer for that integer";
     ClassNeedsBlittable "class-needs-blittable" Until(6),
         "A sequential class is reordered unless it is blittable";
@@ -72,6 +72,10 @@ quirks! {
         "Auto layout aligns 8-byte fields to the pointer size, which on x86 is 4";
     RefStructNeedsAlignment "ref-struct-needs-alignment" Until(9),
         "A ref struct at an explicit offset must be pointer-aligned, even if it holds no pointer (dotnet/runtime#111260)";
+    RefStructsCheckedByField "ref-structs-checked-by-field" Since(7),
+        "A reference may lie on a ref struct's padding, since overlap is checked field by field there";
+    MissingOffsetUnchecked "missing-offset-unchecked" Between(5, 6),
+        "A field of an explicit type that has no FieldOffset gets whatever offset was in memory";
     InlineArrays "inline-arrays" Since(8),
         "The InlineArray attribute repeats a struct's field";
     InlineArrayLimit "inline-array-limit" Since(9),
@@ -86,6 +90,8 @@ quirks! {
         "Pack raises a type's alignment too, up to 8";
     SizeIsRounded "size-is-rounded" StandaloneMono,
         "A declared Size is rounded up to the alignment, unless the layout is explicit (dotnet/runtime#101432)";
+    SmallStructsOnly "small-structs-only" StandaloneMono,
+        "A struct above 1 MiB does not load";
     PointersUnchecked "pointers-unchecked" StandaloneMono,
         "References may overlap other fields, and any type may hold a ref field";
     VectorsAlignTo16 "vectors-align-to-16" On(Arch::Arm64),
@@ -104,7 +110,7 @@ pub(crate) enum Holds {
     /// This release and later ones.
     Since(u8),
     X86Until(u8),
-    Only(u8),
+    Between(u8, u8),
     On(Arch),
     Windows,
     ThirtyTwoBit,
@@ -120,7 +126,7 @@ impl Holds {
             Self::Until(last) => !runtime.is_mono() && runtime.release <= Some(last),
             Self::Since(first) => runtime.release >= Some(first),
             Self::X86Until(last) => runtime.arch == Arch::X86 && Self::Until(last).on(runtime),
-            Self::Only(release) => runtime.release == Some(release),
+            Self::Between(first, last) => Self::Since(first).on(runtime) && Self::Until(last).on(runtime),
             Self::On(arch) => runtime.arch == arch,
             Self::Windows => runtime.os == Os::Windows,
             Self::ThirtyTwoBit => runtime.pointer_size() == 4,

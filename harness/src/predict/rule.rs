@@ -134,7 +134,7 @@ rules! {
         "A sequential or explicit class cannot derive from an auto class.";
     BadPack "bad-pack" |on| on.any,
         "Pack must be 0, or a power of two up to 128.";
-    MissingOffset "missing-offset" |on| on.any,
+    MissingOffset "missing-offset" |on| !on.has(Quirk::MissingOffsetUnchecked),
         "Every field of an explicit type needs a FieldOffset.";
     GenericExplicit "generic-explicit" |on| on.any,
         "A generic type cannot have explicit layout.";
@@ -148,8 +148,8 @@ rules! {
         "An inline array needs one field, a positive length and no explicit layout; from .NET 10, no Size either.";
     OddAlignment "odd-alignment" |on| on.coreclr && on.has(Quirk::InlineArrays),
         "An auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.";
-    TooLarge "too-large" |on| on.coreclr,
-        "No field can lie beyond 134,217,720 bytes, and no array element can exceed 65,535.";
+    TooLarge "too-large" |on| on.managed,
+        "On CoreCLR no field can lie beyond 134,217,720 bytes, nor an array element exceed 65,535; Mono limits some structs to 1 MiB.";
     BadArgument "bad-argument" |on| on.coreclr,
         "A pointer cannot be a generic argument, nor a ref struct an array's element.";
     NoNativeLayout "no-native-layout" |on| on.marshalled,

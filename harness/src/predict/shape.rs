@@ -82,8 +82,9 @@ impl Slot {
         }
     }
 
-    pub fn wrapped(&self) -> Option<Primitive> {
-        self.shape()?.traits.wraps
+    /// The primitive that a struct is taken for, in memory or when marshalled.
+    pub fn wrapped(&self, marshalled: bool) -> Option<Primitive> {
+        self.shape().filter(|shape| !(marshalled && shape.traits.opaque_to_marshallers))?.traits.wraps
     }
 
     pub fn has_references(&self) -> bool {
@@ -127,6 +128,8 @@ pub(super) struct Traits {
     pub mistakable_filler: bool,
     /// The primitive that the runtime takes it for.
     pub wraps: Option<Primitive>,
+    /// The old field marshallers do not see through it, since it is generic or has a `MarshalAs` within.
+    pub opaque_to_marshallers: bool,
     pub holds_auto: bool,
     pub holds_explicit: bool,
     pub holds_function_pointer: bool,
@@ -159,6 +162,18 @@ pub(super) struct Shape {
 impl Shape {
     pub fn new(placements: Vec<Placement>, (bytes, size_rule): (u64, Rule), alignment: u64, algorithm: Rule) -> Self {
         let ((traits, runs), blitted) = (Default::default(), Extent { size: bytes, alignment });
-        Self { bytes, alignment, placements, algorithm, size_rule, traits, parent: None, slots: Vec::new(), repeats: 1, blitted, runs }
+        Self {
+            bytes,
+            alignment,
+            placements,
+            algorithm,
+            size_rule,
+            traits,
+            parent: None,
+            slots: Vec::new(),
+            repeats: 1,
+            blitted,
+            runs,
+        }
     }
 }

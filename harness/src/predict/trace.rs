@@ -26,7 +26,16 @@ pub(crate) struct Trace {
 
 impl Trace {
     pub(super) fn new(algorithm: Rule, placements: Vec<Placement>, (size, size_rule): (u64, Rule)) -> Self {
-        Self { algorithm, placements, forms: Vec::new(), size_rule, object_rule: None, size, alignment: None, stride: None }
+        Self {
+            algorithm,
+            placements,
+            forms: Vec::new(),
+            size_rule,
+            object_rule: None,
+            size,
+            alignment: None,
+            stride: None,
+        }
     }
 
     #[cfg(feature = "cli")]
@@ -52,9 +61,15 @@ impl Trace {
 
     /// The algorithms refuse a type before any of its numbers outgrows 32 bits.
     pub fn layout(&self, names: Vec<Name>) -> Layout {
-        let fields = names.into_iter().zip(&self.placements).map(|(name, at)| FieldOffset { name, offset: at.offset as u32 });
+        let fields =
+            names.into_iter().zip(&self.placements).map(|(name, at)| FieldOffset { name, offset: at.offset as u32 });
         let narrow = |bytes: u64| bytes as u32;
-        Layout { size: narrow(self.size), alignment: self.alignment.map(narrow), stride: self.stride.map(narrow), fields: fields.collect() }
+        Layout {
+            size: narrow(self.size),
+            alignment: self.alignment.map(narrow),
+            stride: self.stride.map(narrow),
+            fields: fields.collect(),
+        }
     }
 }
 
@@ -81,7 +96,8 @@ impl Predictor<'_> {
         thread_local! {
             static HOLDER: Declaration = Declaration { fields: vec![Field::new("", Primitive::Byte); 2], ..Declaration::new("", Kind::RefStruct) };
         }
-        let holder = HOLDER.with(|holder| self.lay_out(holder, None, vec![Slot::Scalar(Primitive::Byte), slot], Default::default()));
+        let holder = HOLDER
+            .with(|holder| self.lay_out(holder, None, vec![Slot::Scalar(Primitive::Byte), slot], Default::default()));
         Some(holder.ok()?.placements[1].offset)
     }
 

@@ -11,7 +11,8 @@ use crate::stop;
 pub fn root() -> Result<PathBuf> {
     let chosen = std::env::var_os("CLRLAYOUT_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
     let folder = chosen.or_else(|| Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("clrlayout")));
-    let folder = folder.ok_or_else(|| Error::unavailable("there is no cache folder").with_help("set CLRLAYOUT_CACHE to one"))?;
+    let folder =
+        folder.ok_or_else(|| Error::unavailable("there is no cache folder").with_help("set CLRLAYOUT_CACHE to one"))?;
     Ok(std::path::absolute(folder)?)
 }
 

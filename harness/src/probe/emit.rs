@@ -51,7 +51,9 @@ pub fn emit(batch: &Batch<'_>, core_library: &str, file: Option<&Path>) -> Resul
     let mut pending: Vec<&Type> = batch.subjects.iter().rev().collect();
     while let Some(ty) = pending.pop() {
         pending.extend(ty.parts());
-        let Some(declaration) = batch.scope.declaration(ty).filter(|declaration| seen.insert(&declaration.name)) else { continue };
+        let Some(declaration) = batch.scope.declaration(ty).filter(|declaration| seen.insert(&declaration.name)) else {
+            continue;
+        };
         if declaration.missing.is_some() || (batch.is_resident)(declaration) {
             let assembly = declaration.assembly.as_deref().unwrap_or("missing");
             externals.push(External { name: &declaration.name, assembly, kind: declaration.kind });
@@ -60,5 +62,8 @@ pub fn emit(batch: &Batch<'_>, core_library: &str, file: Option<&Path>) -> Resul
             pending.extend(declaration.types().filter(|ty| !matches!(ty, Type::Primitive(_))));
         }
     }
-    host::ask("emit", &Request { core_library, types, externals, subjects: batch.subjects, alignment: batch.alignment, file })
+    host::ask(
+        "emit",
+        &Request { core_library, types, externals, subjects: batch.subjects, alignment: batch.alignment, file },
+    )
 }

@@ -98,7 +98,8 @@ pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> 
         let server = idle.map_or_else(start, Ok)?;
         server.send(message.clone());
         let reply = server.receive(BUILD_PATIENCE)?.and_then(|line| {
-            serde_json::from_slice::<std::result::Result<T, String>>(&line).map_err(|error| Fault::Rubbish(error.to_string()))
+            serde_json::from_slice::<std::result::Result<T, String>>(&line)
+                .map_err(|error| Fault::Rubbish(error.to_string()))
         });
         attempts_left -= 1;
         match reply {
@@ -106,7 +107,9 @@ pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> 
                 lock(&IDLE).push(server);
                 return reply.map_err(Error::input);
             }
-            Err(fault) if attempts_left == 0 => return Err(Error::unavailable(format!("the host tool failed to {verb}: {fault}"))),
+            Err(fault) if attempts_left == 0 => {
+                return Err(Error::unavailable(format!("the host tool failed to {verb}: {fault}")));
+            }
             Err(_) => {}
         }
     }

@@ -50,12 +50,15 @@ impl Route {
             (Os::Browser, ..) => tool("node", "Node.js").map(Self::Node),
             (_, arch, _, host_arch) if same_system && arch == host_arch => Ok(Self::Native),
             // These systems emulate the older architecture themselves.
-            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::MacOs, Arch::X64, Os::MacOs, _) => Ok(Self::Native),
+            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::MacOs, Arch::X64, Os::MacOs, _) => {
+                Ok(Self::Native)
+            }
             (Os::Windows, Arch::X86 | Arch::X64, Os::Linux, Arch::X64) => Wine::find(runtime.arch).map(Self::Wine),
             (Os::Linux, Arch::Arm64, Os::Linux, _) => {
                 let install = "qemu-user, libc6:arm64, libstdc++6:arm64 and zlib1g:arm64";
                 if !Path::new("/lib/ld-linux-aarch64.so.1").exists() {
-                    return Err(Error::unavailable("the arm64 C library is not installed").with_help(format!("install {install}")));
+                    return Err(Error::unavailable("the arm64 C library is not installed")
+                        .with_help(format!("install {install}")));
                 }
                 tool("qemu-aarch64", install).map(Self::Qemu)
             }
@@ -95,7 +98,9 @@ impl Launcher {
             Route::Wine(wine) => prefix.insert(Prefix::open(wine)?).command(file(".exe"))?,
             Route::Node(node) => duct::cmd!(node, folder.join("main.mjs")),
             Route::Mono(mono) => duct::cmd!(mono, file(".exe")),
-            Route::Given(host) => duct::cmd!(host, file(".dll")).env("DOTNET_ROLL_FORWARD", "LatestMajor").env("DOTNET_ROLL_FORWARD_TO_PRERELEASE", "1"),
+            Route::Given(host) => duct::cmd!(host, file(".dll"))
+                .env("DOTNET_ROLL_FORWARD", "LatestMajor")
+                .env("DOTNET_ROLL_FORWARD_TO_PRERELEASE", "1"),
         };
         // A crash dump then lands in the system's temporary folder, not among the user's files.
         Ok(Self { command: with_settings(command).dir(std::env::temp_dir()), prefix })

@@ -102,13 +102,19 @@ impl Probe {
         let launcher = Launcher::new(&route, &sdk::find()?.build(program)?)?;
         let (worker, mut identity) = Self::spawn(&launcher)?;
         (identity.launched, identity.emulated) = (route.describe().to_owned(), route.is_emulated());
-        let seen = identity.runtime().ok_or_else(|| Error::unavailable(format!("it is {identity}, which is not supported")))?;
+        let seen = identity
+            .runtime()
+            .ok_or_else(|| Error::unavailable(format!("it is {identity}, which is not supported")))?;
         let runtime = wanted.unwrap_or(seen);
         if (seen.release, seen.arch) != (runtime.release, runtime.arch) {
             return Err(Error::unavailable(format!("the probe found itself on {identity}")));
         }
         Ok(Self {
-            framework: if wanted.and_then(|it| it.release).is_some() { framework_of(runtime)? } else { identity.framework.clone() },
+            framework: if wanted.and_then(|it| it.release).is_some() {
+                framework_of(runtime)?
+            } else {
+                identity.framework.clone()
+            },
             patience: patience.unwrap_or(if identity.emulated { EMULATED_PATIENCE } else { PATIENCE }),
             runtime,
             identity,
@@ -124,7 +130,9 @@ impl Probe {
         let not_started = |why: &dyn std::fmt::Display| Error::unavailable(format!("the probe did not start: {why}"));
         let server = Server::start(&launcher.command).map_err(|error| not_started(&error))?;
         server.send(b"identify".into());
-        let identity = server.receive(START_PATIENCE)?.and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line)));
+        let identity = server
+            .receive(START_PATIENCE)?
+            .and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line)));
         Ok((Worker { server, types: 0, registered: 0 }, identity.map_err(|fault| not_started(&fault))?))
     }
 
@@ -133,14 +141,21 @@ impl Probe {
     }
 
     pub fn register(&self, assemblies: &[UserAssembly]) {
-        let escape = |text: &str| text.replace('%', "%25").replace('\t', "%09").replace('\n', "%0A").replace('\r', "%0D");
-        let line = |it: &UserAssembly| format!("register\t{}\t{}", escape(&it.name), escape(&self.launcher.path_for_probe(&it.path)));
+        let escape =
+            |text: &str| text.replace('%', "%25").replace('\t', "%09").replace('\n', "%0A").replace('\r', "%0D");
+        let line = |it: &UserAssembly| {
+            format!("register\t{}\t{}", escape(&it.name), escape(&self.launcher.path_for_probe(&it.path)))
+        };
         lock(&self.registrations).extend(assemblies.iter().map(line));
     }
 
     pub fn measure(&self, batch: &Batch<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
         let replies = self.ask(if view == View::Managed { "managed" } else { "marshalled" }, batch, fresh)?;
-        Ok(replies.into_iter().zip(batch.subjects).map(|(reply, ty)| reply.into_outcome(batch.scope.field_names(ty))).collect())
+        Ok(replies
+            .into_iter()
+            .zip(batch.subjects)
+            .map(|(reply, ty)| reply.into_outcome(batch.scope.field_names(ty)))
+            .collect())
     }
 
     pub fn descriptors(&self, batch: &Batch<'_>) -> Result<Vec<Option<Vec<Descriptor>>>> {
@@ -173,7 +188,14 @@ impl Probe {
     }
 
     /// Asks one process about the subjects that have no reply yet.
-    fn exchange(&self, question: &str, emitted: &Emitted, each: bool, fresh: bool, replies: &mut Vec<Reply>) -> Result<Option<Fault>> {
+    fn exchange(
+        &self,
+        question: &str,
+        emitted: &Emitted,
+        each: bool,
+        fresh: bool,
+        replies: &mut Vec<Reply>,
+    ) -> Result<Option<Fault>> {
         let warm = if fresh { None } else { lock(&self.idle).pop() };
         let mut worker = warm.map_or_else(|| Self::spawn(&self.launcher).map(|(worker, _)| worker), Ok)?;
         for line in lock(&self.registrations).iter().skip(worker.registered) {
@@ -187,7 +209,9 @@ impl Probe {
         for _ in 0..lines {
             let parse = |line: Vec<u8>| {
                 let parsed: Option<Vec<Reply>> = serde_json::from_slice(&line).ok();
-                parsed.filter(|it| it.len() == per_line && it.iter().all(Reply::says_something)).ok_or_else(|| Fault::rubbish(&line))
+                parsed
+                    .filter(|it| it.len() == per_line && it.iter().all(Reply::says_something))
+                    .ok_or_else(|| Fault::rubbish(&line))
             };
             match worker.server.receive(self.patience)?.and_then(parse) {
                 Ok(parsed) => replies.extend(parsed),

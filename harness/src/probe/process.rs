@@ -65,7 +65,8 @@ impl Drop for Group {
         // Until the leader is reaped its id cannot be reused, so the group is still ours.
         if self.status().is_none() {
             for leader in self.0.pids().into_iter().filter(|_| cfg!(unix)) {
-                let _ = duct::cmd!("/bin/sh", "-c", format!("kill -s KILL -- -{leader}")).stderr_null().unchecked().run();
+                let _ =
+                    duct::cmd!("/bin/sh", "-c", format!("kill -s KILL -- -{leader}")).stderr_null().unchecked().run();
             }
             let _ = self.0.kill();
             let _ = self.0.wait();
@@ -124,7 +125,8 @@ impl Server {
     pub fn start(command: &Expression) -> Result<Self> {
         let ((its_input, mut input), (output, its_output)) = (std::io::pipe()?, std::io::pipe()?);
         let errors = tempfile::tempfile()?;
-        let group = Group::start(&command.stdin_file(its_input).stdout_file(its_output).stderr_file(errors.try_clone()?))?;
+        let group =
+            Group::start(&command.stdin_file(its_input).stdout_file(its_output).stderr_file(errors.try_clone()?))?;
         let (requests, to_write) = mpsc::channel::<Vec<u8>>();
         std::thread::spawn(move || to_write.into_iter().try_for_each(|request| input.write_all(&request)));
         let (read, lines) = mpsc::sync_channel(1);
@@ -154,7 +156,9 @@ impl Server {
             match self.lines.recv_timeout(stop::POLL) {
                 Ok(line) => return Ok(Ok(line)),
                 Err(RecvTimeoutError::Timeout) if self.group.status().is_none() && start.elapsed() < patience => {}
-                Err(RecvTimeoutError::Timeout) if self.group.status().is_none() => return Ok(Err(Fault::Silent(patience))),
+                Err(RecvTimeoutError::Timeout) if self.group.status().is_none() => {
+                    return Ok(Err(Fault::Silent(patience)));
+                }
                 Err(_) => {
                     // It may have answered and ended since the wait gave up.
                     if let Ok(line) = self.lines.recv_timeout(stop::POLL) {

@@ -45,7 +45,9 @@ impl Reply {
     }
 
     pub fn says_something(&self) -> bool {
-        self.size.is_some() || self.descriptors.is_some() || [&self.refused, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
+        self.size.is_some()
+            || self.descriptors.is_some()
+            || [&self.refused, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
     }
 
     pub fn into_outcome(self, names: Vec<Name>) -> Outcome {
@@ -55,18 +57,27 @@ impl Reply {
             Self { refused: Some(why), .. } => Outcome::Refused(without_batch_name(&why)),
             Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == names.len() => {
                 // A negative offset wraps, and so shows as a field outside its instance.
-                let fields = names.into_iter().zip(offsets).map(|(name, offset)| FieldOffset { name, offset: offset as u32 });
+                let fields =
+                    names.into_iter().zip(offsets).map(|(name, offset)| FieldOffset { name, offset: offset as u32 });
                 Outcome::Loaded(Layout { size, alignment, stride, fields: fields.collect() })
             }
             Self { unmeasured: Some(why), .. } => Outcome::Unknown(why),
-            Self { offsets, .. } => Outcome::Unknown(format!("the runtime's type has {} fields, and its declaration {}", offsets.len(), names.len())),
+            Self { offsets, .. } => Outcome::Unknown(format!(
+                "the runtime's type has {} fields, and its declaration {}",
+                offsets.len(),
+                names.len()
+            )),
         }
     }
 }
 
 impl From<Fault> for Outcome {
     fn from(fault: Fault) -> Self {
-        if matches!(fault, Fault::Silent(_)) { Self::TimedOut(fault.to_string()) } else { Self::Crashed(fault.to_string()) }
+        if matches!(fault, Fault::Silent(_)) {
+            Self::TimedOut(fault.to_string())
+        } else {
+            Self::Crashed(fault.to_string())
+        }
     }
 }
 
@@ -76,7 +87,9 @@ fn without_batch_name(message: &str) -> String {
     let mut pieces = message.split("batch-");
     let first = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(first, |text, piece| match piece.split_at_checked(32) {
-        Some((id, rest)) if id.bytes().all(|digit| digit.is_ascii_hexdigit()) => text + "batch" + rest.trim_start_matches(IDENTITY),
+        Some((id, rest)) if id.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
+            text + "batch" + rest.trim_start_matches(IDENTITY)
+        }
         _ => text + "batch-" + piece,
     })
 }

@@ -109,7 +109,8 @@ impl Sdk {
             Program::Probe(runtime) => (runtime.target_framework(), runtime.release.map(|_| runtime.identifier())),
             Program::PortableProbe => ("netcoreapp3.1".to_owned(), None),
         };
-        let mut arguments: Vec<String> = ["publish", "-c", "Release", "--disable-build-servers", "-o", "out"].map(String::from).into();
+        let mut arguments: Vec<String> =
+            ["publish", "-c", "Release", "--disable-build-servers", "-o", "out"].map(String::from).into();
         // A warning that a later SDK adds must not stop a user's run.
         arguments.extend([format!("-p:Tfm={framework}"), "-p:TreatWarningsAsErrors=false".to_owned()]);
         arguments.extend(match platform {
@@ -128,13 +129,18 @@ impl Sdk {
 /// The lines of a build's output that say what went wrong.
 pub fn errors_of(finished: &process::Finished) -> String {
     let lines = finished.output.lines().chain(finished.errors.lines()).filter(|line| line.contains("error"));
-    let errors = lines.map(|line| line.rsplit_once(" [").map_or(line, |(message, _)| message).trim()).unique().take(10).join("\n");
+    let errors = lines
+        .map(|line| line.rsplit_once(" [").map_or(line, |(message, _)| message).trim())
+        .unique()
+        .take(10)
+        .join("\n");
     if errors.is_empty() { finished.last_words() } else { errors }
 }
 
 fn build_failure(program: Program, finished: &process::Finished) -> Error {
     let (what, errors) = (program.describe(), errors_of(finished));
-    let detail = errors.lines().next().and_then(|line| line.split_once("error ")).map_or(errors.as_str(), |(_, detail)| detail);
+    let detail =
+        errors.lines().next().and_then(|line| line.split_once("error ")).map_or(errors.as_str(), |(_, detail)| detail);
     if errors.contains("NU1301") {
         Error::unavailable(format!("{what} is not in the cache, and NuGet cannot be reached to fetch it ({detail})"))
             .with_help("run once with a network; after that none is needed")
@@ -142,7 +148,8 @@ fn build_failure(program: Program, finished: &process::Finished) -> Error {
         Error::unavailable(format!("{what} is not in the cache, and no NuGet source has it ({detail})"))
             .with_help("check the network and the sources that `dotnet nuget list source` shows")
     } else if errors.contains("NETSDK1045") {
-        Error::unavailable("the SDK here is older than that release").with_help("install a newer SDK, or give the path of that release's dotnet")
+        Error::unavailable("the SDK here is older than that release")
+            .with_help("install a newer SDK, or give the path of that release's dotnet")
     } else {
         Error::unavailable(format!("the SDK could not build {what}:\n{errors}"))
     }

@@ -35,16 +35,21 @@ impl Wine {
             Error::unavailable(format!("{what} is not installed")).with_help(help)
         };
         let on_path = which::which("wine").or_else(|_| which::which("wine64")).map_err(|_| missing("Wine"))?;
-        let real = |name: &str| LOADER_FOLDERS.iter().map(|folder| Path::new(folder).join(name)).find(|path| path.exists());
-        let server = real("wineserver64").or_else(|| which::which("wineserver").ok()).ok_or_else(|| missing("Wine's server"))?;
+        let real =
+            |name: &str| LOADER_FOLDERS.iter().map(|folder| Path::new(folder).join(name)).find(|path| path.exists());
+        let server =
+            real("wineserver64").or_else(|| which::which("wineserver").ok()).ok_or_else(|| missing("Wine's server"))?;
         let native_loader = real("wine64").unwrap_or(on_path);
         if arch != Arch::X86 {
             return Ok(Self { loader: native_loader.clone(), native_loader, server, qemu: None });
         }
         let loader = real("wine").filter(|_| libraries().is_some()).ok_or_else(|| missing("32-bit Wine"))?;
         // A kernel's configuration does not tell whether it runs 32-bit code: only trying does.
-        let runs = std::env::var_os("CLRLAYOUT_EMULATE_X86").is_none() && cmd!(&loader, "--version").stdin_null().stdout_null().stderr_null().run().is_ok();
-        let qemu = (!runs).then(|| tool("qemu-i386", "qemu-user 8 or later, since this kernel runs no 32-bit code")).transpose()?;
+        let runs = std::env::var_os("CLRLAYOUT_EMULATE_X86").is_none()
+            && cmd!(&loader, "--version").stdin_null().stdout_null().stderr_null().run().is_ok();
+        let qemu = (!runs)
+            .then(|| tool("qemu-i386", "qemu-user 8 or later, since this kernel runs no 32-bit code"))
+            .transpose()?;
         Ok(Self { native_loader, loader, server, qemu })
     }
 
@@ -55,19 +60,29 @@ impl Wine {
     fn within(&self, prefix: &Path, command: Expression) -> Expression {
         let command = command.env("WINEPREFIX", prefix).env("WINEDEBUG", "-all").env_remove("WINEARCH");
         // With no debugger and no display, a crash ends the process and does not wait behind a dialog.
-        command.env("WINEDLLOVERRIDES", "winedbg.exe,winemenubuilder.exe=").env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY")
+        command
+            .env("WINEDLLOVERRIDES", "winedbg.exe,winemenubuilder.exe=")
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
     }
 
     fn stop_server(&self, prefix: &Path) {
         for order in ["-k", "-w"] {
-            let _ = self.within(prefix, cmd!(&self.server, order)).stdin_null().stdout_null().stderr_null().unchecked().run();
+            let _ = self
+                .within(prefix, cmd!(&self.server, order))
+                .stdin_null()
+                .stdout_null()
+                .stderr_null()
+                .unchecked()
+                .run();
         }
     }
 
     fn make_prefix(&self, prefix: &Path) -> Result<()> {
         crate::console::status("making a Wine prefix (once)");
         // Left on, these two would ask to download Wine's own .NET and browser.
-        let boot = cmd!(&self.native_loader, "wineboot", "-i").env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=");
+        let boot =
+            cmd!(&self.native_loader, "wineboot", "-i").env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=");
         let booted = process::run(&self.within(prefix, boot), PATIENCE);
         self.stop_server(prefix);
         succeeded("Wine could not make its prefix", &booted?)?;
@@ -76,11 +91,18 @@ impl Wine {
 }
 
 fn libraries() -> Option<PathBuf> {
-    LIBRARY_FOLDERS.iter().map(|folder| Path::new(folder).join("i386-windows")).find(|folder| folder.join("ntdll.dll").exists())
+    LIBRARY_FOLDERS
+        .iter()
+        .map(|folder| Path::new(folder).join("i386-windows"))
+        .find(|folder| folder.join("ntdll.dll").exists())
 }
 
 fn succeeded(failure: &str, finished: &process::Finished) -> Result<()> {
-    if finished.succeeded() { Ok(()) } else { Err(Error::unavailable(format!("{failure} ({})", finished.last_words()))) }
+    if finished.succeeded() {
+        Ok(())
+    } else {
+        Err(Error::unavailable(format!("{failure} ({})", finished.last_words())))
+    }
 }
 
 /// Our prefix, with its server running. Runs share it, and the last to leave stops the server.
@@ -93,7 +115,8 @@ pub struct Prefix {
 impl Prefix {
     pub fn open(wine: &Wine) -> Result<Self> {
         let version = cmd!(&wine.native_loader, "--version").stdin_null().stderr_null().read()?;
-        let name: String = version.chars().take_while(|&letter| letter.is_ascii_alphanumeric() || "-.".contains(letter)).collect();
+        let name: String =
+            version.chars().take_while(|&letter| letter.is_ascii_alphanumeric() || "-.".contains(letter)).collect();
         let folder = cache::entry(&format!("prefix-{name}"), |made, _| wine.make_prefix(made))?;
         let users = cache::lock_file("wine-users")?;
         cache::wait_for(|| users.try_lock_shared())?;
@@ -130,7 +153,8 @@ impl Prefix {
                 // LD_PRELOAD cannot hold a path with a space, so the library is found by its name.
                 let mut search = OsString::from("LD_LIBRARY_PATH=");
                 search.push(trap_number_fix()?);
-                cmd!(qemu, "-E", search, "-E", "LD_PRELOAD=trapno.so", &self.wine.loader, program).env("WINELOADERNOEXEC", "1")
+                cmd!(qemu, "-E", search, "-E", "LD_PRELOAD=trapno.so", &self.wine.loader, program)
+                    .env("WINELOADERNOEXEC", "1")
             }
         };
         Ok(self.wine.within(&self.folder, command))
@@ -150,7 +174,18 @@ fn trap_number_fix() -> Result<PathBuf> {
     cache::entry("trapno-1", |made, work| {
         let source = work.join("trapno.c");
         fs_err::write(&source, TRAP_NUMBER_FIX)?;
-        let compile = cmd!(tool("gcc", "gcc")?, "-m32", "-O1", "-shared", "-fPIC", "-nostdlib", "-fno-stack-protector", "-o", made.join("trapno.so"), source);
+        let compile = cmd!(
+            tool("gcc", "gcc")?,
+            "-m32",
+            "-O1",
+            "-shared",
+            "-fPIC",
+            "-nostdlib",
+            "-fno-stack-protector",
+            "-o",
+            made.join("trapno.so"),
+            source
+        );
         succeeded("gcc could not build a 32-bit library", &process::run(&compile, PATIENCE)?)
     })
 }

@@ -16,13 +16,17 @@ use crate::source::Atlas;
 
 pub fn side_by_side(readers: &mut [Reader<'_>], atlases: &[Atlas<'_>], ty: &Type) -> String {
     let word = atlases[0].source.provenance().word();
-    let mut text = format!("{BOLD}{}{BOLD:#}\n{DIM}{word}; {}{DIM:#}\n", printable(&type_name(ty)), origin(&atlases[0], ty));
+    let mut text =
+        format!("{BOLD}{}{BOLD:#}\n{DIM}{word}; {}{DIM:#}\n", printable(&type_name(ty)), origin(&atlases[0], ty));
     let layouts = || atlases.iter().map(|atlas| atlas.outcome(ty).layout());
     let movement = first_move(atlases, ty, "", &mut FxHashSet::default());
-    let rows = |(reader, layout): (&mut Reader<'_>, Option<_>)| layout.map_or(Vec::new(), |layout| reader.rows(ty, layout, movement.is_some()));
+    let rows = |(reader, layout): (&mut Reader<'_>, Option<_>)| {
+        layout.map_or(Vec::new(), |layout| reader.rows(ty, layout, movement.is_some()))
+    };
     let columns: Vec<Vec<Row>> = readers.iter_mut().zip(layouts()).map(rows).collect();
     let keyed: Vec<Vec<(Key, &Row)>> = columns.iter().map(|rows| keyed(rows)).collect();
-    let lookups: Vec<FxHashMap<&Key, &Row>> = keyed.iter().map(|column| column.iter().map(|(key, row)| (key, *row)).collect()).collect();
+    let lookups: Vec<FxHashMap<&Key, &Row>> =
+        keyed.iter().map(|column| column.iter().map(|(key, row)| (key, *row)).collect()).collect();
 
     let mut grid = Grid::new(format!("ll{}l", "r".repeat(atlases.len())));
     grid.row(DIM, ["field", "type"].into_iter().chain(atlases.iter().map(|atlas| atlas.source.label.as_str())));
@@ -30,12 +34,27 @@ pub fn side_by_side(readers: &mut [Reader<'_>], atlases: &[Atlas<'_>], ty: &Type
         let differs = !cells.iter().flatten().all_equal();
         let cells = cells.into_iter().map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
         let mark = differs.then(|| "differs".to_owned());
-        grid.row(if differs { YELLOW } else { Style::new() }, [name, ty.to_owned()].into_iter().chain(cells).chain(mark));
+        grid.row(
+            if differs { YELLOW } else { Style::new() },
+            [name, ty.to_owned()].into_iter().chain(cells).chain(mark),
+        );
     };
     for (key, row) in keyed.iter().flatten().unique_by(|(key, _)| key) {
-        line("  ".repeat(row.depth) + &row.name, &row.ty, lookups.iter().map(|rows| Some(span(&rows.get(key)?.bytes))).collect());
+        line(
+            "  ".repeat(row.depth) + &row.name,
+            &row.ty,
+            lookups.iter().map(|rows| Some(span(&rows.get(key)?.bytes))).collect(),
+        );
     }
-    line("(padding)".to_owned(), "", readers.iter_mut().zip(layouts()).map(|(reader, layout)| layout.map(|_| reader.padding(ty).to_string())).collect());
+    line(
+        "(padding)".to_owned(),
+        "",
+        readers
+            .iter_mut()
+            .zip(layouts())
+            .map(|(reader, layout)| layout.map(|_| reader.padding(ty).to_string()))
+            .collect(),
+    );
     line("(size)".to_owned(), "", layouts().map(|layout| Some(layout?.size.to_string())).collect());
     if layouts().flatten().any(|layout| layout.alignment.is_some()) {
         line("(alignment)".to_owned(), "", layouts().map(|layout| Some(layout?.alignment?.to_string())).collect());
@@ -61,15 +80,24 @@ type Key = (String, usize);
 fn keyed(rows: &[Row]) -> Vec<(Key, &Row)> {
     let mut seen: FxHashMap<&str, usize> = FxHashMap::default();
     let fields = rows.iter().filter_map(|row| Some((row.path.as_deref()?, row)));
-    fields.map(|(path, row)| ((path.to_owned(), *seen.entry(path).and_modify(|count| *count += 1).or_default()), row)).collect()
+    fields
+        .map(|(path, row)| ((path.to_owned(), *seen.entry(path).and_modify(|count| *count += 1).or_default()), row))
+        .collect()
 }
 
 fn verdict(atlases: &[Atlas<'_>], ty: &Type, movement: Option<String>) -> (Style, String) {
     let outcomes: Vec<&Outcome> = atlases.iter().map(|atlas| atlas.outcome(ty)).collect();
     let sizes: Vec<u32> = outcomes.iter().filter_map(|outcome| Some(outcome.layout()?.size)).collect();
-    let names = outcomes.iter().filter_map(|outcome| Some(outcome.layout()?.fields.iter().map(|field| &field.name).sorted().collect_vec()));
+    let names = outcomes
+        .iter()
+        .filter_map(|outcome| Some(outcome.layout()?.fields.iter().map(|field| &field.name).sorted().collect_vec()));
     let difference = match movement {
-        _ if outcomes.iter().any(|outcome| !matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent)) => return (RED, "no verdict".to_owned()),
+        _ if outcomes
+            .iter()
+            .any(|outcome| !matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent)) =>
+        {
+            return (RED, "no verdict".to_owned());
+        }
         _ if sizes.is_empty() => return (GREEN, "identical everywhere: it has a layout nowhere".to_owned()),
         _ if sizes.len() < outcomes.len() => "it has a layout on some of these only".to_owned(),
         Some(movement) => movement,
@@ -82,11 +110,13 @@ fn verdict(atlases: &[Atlas<'_>], ty: &Type, movement: Option<String>) -> (Style
 
 /// The first field, at any depth, that is not at one offset everywhere. `seen` holds structs with no such field.
 fn first_move(atlases: &[Atlas<'_>], ty: &Type, prefix: &str, seen: &mut FxHashSet<Type>) -> Option<String> {
-    let columns: Vec<Vec<Part>> = atlases.iter().map(|atlas| Some(atlas.parts(ty, atlas.outcome(ty).layout()?))).collect::<Option<_>>()?;
+    let columns: Vec<Vec<Part>> =
+        atlases.iter().map(|atlas| Some(atlas.parts(ty, atlas.outcome(ty).layout()?))).collect::<Option<_>>()?;
     let by_name: Vec<_> = columns.iter().map(|parts| parts.iter().into_group_map_by(|part| &part.name)).collect();
     for part in columns[0].iter().sorted_by_key(|part| part.bytes.start) {
         let namesake = by_name[0][&part.name].iter().position(|other| std::ptr::eq(*other, part))?;
-        let offsets: Vec<u64> = by_name.iter().filter_map(|parts| Some(parts.get(&part.name)?.get(namesake)?.bytes.start)).collect();
+        let offsets: Vec<u64> =
+            by_name.iter().filter_map(|parts| Some(parts.get(&part.name)?.get(namesake)?.bytes.start)).collect();
         let path = format!("{prefix}{}", part.name);
         if !offsets.iter().all_equal() {
             return Some(format!("the first field that moves is {path}, at {}", offsets.iter().join(", ")));

@@ -27,9 +27,19 @@ fn lines(record: &Record, other: &Record, alignment_counts: bool) -> String {
     }
     // One side may know less of a field than the other, which is no difference between the layouts.
     let theirs = other.fields().iter().into_group_map_by(|field| &field.name);
-    let described = |field: &FieldRecord| field_type(field.ty.as_ref().and(Some(field)).or(theirs.get(&field.name).map(|it| it[0])).unwrap_or(field));
-    let fields = record.fields().iter().sorted_by_key(|field| field.offset).map(|field| format!("{:>4}  {} {}", field.offset, described(field), field.name));
-    let figures = [("size", record.size), ("stride", record.stride), ("alignment", record.alignment.filter(|_| alignment_counts))];
+    let described = |field: &FieldRecord| {
+        field_type(field.ty.as_ref().and(Some(field)).or(theirs.get(&field.name).map(|it| it[0])).unwrap_or(field))
+    };
+    let fields = record
+        .fields()
+        .iter()
+        .sorted_by_key(|field| field.offset)
+        .map(|field| format!("{:>4}  {} {}", field.offset, described(field), field.name));
+    let figures = [
+        ("size", record.size),
+        ("stride", record.stride),
+        ("alignment", record.alignment.filter(|_| alignment_counts)),
+    ];
     let figures = figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", figure?)));
     fields.chain(figures).map(|line| printable(&line) + "\n").collect()
 }

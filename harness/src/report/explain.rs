@@ -27,15 +27,28 @@ pub fn reasons(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Vec<R
         _ => return Vec::new(),
     };
     let parts = atlas.parts(ty, layout);
-    let mut gaps = Reader::new(atlas).gaps(ty, layout, &parts).into_iter().map(|gap| gap.start as i64..gap.end as i64).peekable();
+    let mut gaps =
+        Reader::new(atlas).gaps(ty, layout, &parts).into_iter().map(|gap| gap.start as i64..gap.end as i64).peekable();
     let mut reasons = vec![reason("the order".to_owned(), trace.algorithm)];
     for (index, part) in parts.iter().enumerate().sorted_by_key(|(_, part)| part.bytes.start) {
-        let gap = gaps.next_if(|gap| gap.start < part.bytes.start as i64).map_or(String::new(), |gap| format!(", after padding at {}", span(&gap)));
+        let gap = gaps
+            .next_if(|gap| gap.start < part.bytes.start as i64)
+            .map_or(String::new(), |gap| format!(", after padding at {}", span(&gap)));
         reasons.push(reason(format!("{} at {}{gap}", part.name, part.bytes.start), trace.placements[index].rule));
         let size = counted(part.bytes.end - part.bytes.start, "byte");
-        reasons.extend(trace.forms.get(index).filter(|&&form| form != Rule::NativeAsIs).map(|&form| reason(format!("{} takes {size}", part.name), form)));
+        reasons.extend(
+            trace
+                .forms
+                .get(index)
+                .filter(|&&form| form != Rule::NativeAsIs)
+                .map(|&form| reason(format!("{} takes {size}", part.name), form)),
+        );
     }
-    let size = format!("size {}{}", layout.size, gaps.next().map_or(String::new(), |gap| format!(", with padding at {}", span(&gap))));
+    let size = format!(
+        "size {}{}",
+        layout.size,
+        gaps.next().map_or(String::new(), |gap| format!(", with padding at {}", span(&gap)))
+    );
     match trace.object_rule {
         Some(rule) => reasons.extend([reason("the end of the fields".to_owned(), trace.size_rule), reason(size, rule)]),
         None => reasons.push(reason(size, trace.size_rule)),
@@ -49,7 +62,11 @@ pub fn explanation(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> S
         let _ = writeln!(text, "  {}: {why} {DIM}[{rule}]{DIM:#}", printable(&about));
     }
     if let Some((order, size, saved)) = atlas.outcome(ty).layout().and_then(|layout| smaller_order(atlas, ty, layout)) {
-        let advice = format!("In the order {} the size would be {size}, which saves {}.", order.iter().join(", "), counted(saved.into(), "byte"));
+        let advice = format!(
+            "In the order {} the size would be {size}, which saves {}.",
+            order.iter().join(", "),
+            counted(saved.into(), "byte")
+        );
         let _ = writeln!(text, "  {GREEN}{}{GREEN:#}", printable(&advice));
     }
     text
@@ -66,7 +83,10 @@ fn smaller_order(atlas: &Atlas<'_>, ty: &Type, layout: &Layout) -> Option<(Vec<N
         let natural = 1 << elements.map_or(bytes.end - bytes.start, |(_, stride)| stride).trailing_zeros().min(3);
         atlas.inner(&own[*index]).and_then(|inner| inner.alignment).map_or(natural, u64::from)
     };
-    let mut orders: Vec<Vec<usize>> = vec![(0..count).sorted_by_key(|index| Reverse(alignment(index))).collect(), (0..count).sorted_by_key(alignment).collect()];
+    let mut orders: Vec<Vec<usize>> = vec![
+        (0..count).sorted_by_key(|index| Reverse(alignment(index))).collect(),
+        (0..count).sorted_by_key(alignment).collect(),
+    ];
     if count <= FEW_FIELDS && !Reader::new(atlas).gaps(ty, layout, &parts).is_empty() {
         orders.extend((0..count).permutations(count));
     }
@@ -77,7 +97,12 @@ fn smaller_order(atlas: &Atlas<'_>, ty: &Type, layout: &Layout) -> Option<(Vec<N
     };
     let variants: Corpus = orders.iter().enumerate().map(reordered).collect();
     let predictor = atlas.source.predictor(&variants);
-    let size = |number: usize| Some(predictor.outcome(&Type::Named(name(number), ty.parts().to_vec()), atlas.source.view).layout()?.size);
-    let (size, best) = (0..orders.len()).filter_map(|number| Some((size(number)?, number))).min().filter(|&(size, _)| size < layout.size)?;
+    let size = |number: usize| {
+        Some(predictor.outcome(&Type::Named(name(number), ty.parts().to_vec()), atlas.source.view).layout()?.size)
+    };
+    let (size, best) = (0..orders.len())
+        .filter_map(|number| Some((size(number)?, number)))
+        .min()
+        .filter(|&(size, _)| size < layout.size)?;
     Some((orders[best].iter().map(|&index| declaration.fields[index].name.clone()).collect(), size, layout.size - size))
 }

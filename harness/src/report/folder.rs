@@ -29,11 +29,16 @@ impl Folder {
     /// The findings of a report that was there before are replaced by the new one's. No other file is touched.
     pub fn create(path: &Path) -> Result<Self> {
         std::fs::create_dir_all(path.join("findings")).map_err(|error| Error::in_file(path, error))?;
-        for entry in fs_err::read_dir(path)?.flatten().filter(|entry| entry.file_name().to_string_lossy().starts_with(TEMPORARY)) {
+        for entry in
+            fs_err::read_dir(path)?.flatten().filter(|entry| entry.file_name().to_string_lossy().starts_with(TEMPORARY))
+        {
             fs_err::remove_file(entry.path())?;
         }
         let earlier = read(path).map(|report| [report.findings, report.defects].concat()).unwrap_or_default();
-        Ok(Self { path: path.to_owned(), findings: earlier.iter().flat_map(files_of).map(|(file, _)| (file, String::new())).collect() })
+        Ok(Self {
+            path: path.to_owned(),
+            findings: earlier.iter().flat_map(files_of).map(|(file, _)| (file, String::new())).collect(),
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -49,7 +54,10 @@ impl Folder {
             }
             current.insert(entry);
         }
-        self.replace(Path::new("report.json"), &(serde_json::to_string_pretty(report).map_err(std::io::Error::from)? + "\n"))?;
+        self.replace(
+            Path::new("report.json"),
+            &(serde_json::to_string_pretty(report).map_err(std::io::Error::from)? + "\n"),
+        )?;
         let kept: FxHashSet<&PathBuf> = current.iter().map(|(file, _)| file).collect();
         for (outdated, _) in self.findings.iter().filter(|(file, _)| !kept.contains(file)) {
             // It may be gone already.
@@ -82,14 +90,25 @@ pub fn read(path: &Path) -> Result<Report> {
     }
     let file = if path.is_dir() { path.join("report.json") } else { path.to_owned() };
     let json = text::read(&file)?;
-    let fail = |error: serde_json::Error| Error::at_line(&file, error.line(), crate::CorpusError::from_json(0, &error).problem);
+    let fail = |error: serde_json::Error| {
+        Error::at_line(&file, error.line(), crate::CorpusError::from_json(0, &error).problem)
+    };
     let Version { format } = serde_json::from_str(&json).map_err(fail)?;
     if format > FORMAT {
-        return Err(Error::in_file(&file, format!("this is format {format}, and this clrlayout reads up to format {FORMAT}")));
+        return Err(Error::in_file(
+            &file,
+            format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"),
+        ));
     }
     let report: Report = serde_json::from_str(&json).map_err(fail)?;
     // A repro's name becomes a path that we write to and remove.
-    let is_plain = |it: &Finding| it.repro == format!("findings/{}.cs", it.id) && it.id.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-');
-    let stray = report.all_findings().find(|it| !is_plain(it)).map(|it| format!("{} is not where the finding {} belongs", it.repro, it.id));
+    let is_plain = |it: &Finding| {
+        it.repro == format!("findings/{}.cs", it.id)
+            && it.id.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-')
+    };
+    let stray = report
+        .all_findings()
+        .find(|it| !is_plain(it))
+        .map(|it| format!("{} is not where the finding {} belongs", it.repro, it.id));
     stray.map_or(Ok(report), |problem| Err(Error::in_file(&file, problem)))
 }

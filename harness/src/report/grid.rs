@@ -28,7 +28,9 @@ impl Grid {
 
 impl Display for Grid {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = |column: usize| self.rows.iter().filter_map(|(_, cells)| Some(cells.get(column)?.width())).filter(|&it| it <= WIDEST).max();
+        let width = |column: usize| {
+            self.rows.iter().filter_map(|(_, cells)| Some(cells.get(column)?.width())).filter(|&it| it <= WIDEST).max()
+        };
         let widths: Vec<usize> = (0..self.alignments.len()).map(|column| width(column).unwrap_or(0)).collect();
         for (style, cells) in &self.rows {
             let mut line = String::new();

@@ -40,5 +40,7 @@ pub fn render(report: &Report) -> String {
         comparisons => comparisons.collect::<Vec<Value>>(),
         findings => findings.collect::<Vec<Value>>(),
     };
-    environment.render_named_str("report.html", include_str!("report.html"), page).expect("the template fits its context")
+    environment
+        .render_named_str("report.html", include_str!("report.html"), page)
+        .expect("the template fits its context")
 }

@@ -26,7 +26,12 @@ fn text(plain: &str) -> String {
 }
 
 fn block(language: &str, content: &str) -> String {
-    let lines = content.lines().take(MOST_LINES).map(printable).chain((content.lines().count() > MOST_LINES).then(|| "...".to_owned())).join("\n");
+    let lines = content
+        .lines()
+        .take(MOST_LINES)
+        .map(printable)
+        .chain((content.lines().count() > MOST_LINES).then(|| "...".to_owned()))
+        .join("\n");
     let fence = "`".repeat(lines.split(|letter| letter != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
     format!("{fence}{language}\n{lines}\n{fence}\n\n")
 }
@@ -37,42 +42,80 @@ pub fn render(report: &Report) -> String {
     page += "| comparison | checked | different | unmeasured | declined | agree | measured on |\n| --- | ---: | ---: | ---: | ---: | ---: | --- |\n";
     for it in &report.comparisons {
         let figures = [it.checked, it.different, it.unmeasured, it.declined].map(grouped).join(" | ");
-        let _ = writeln!(page, "| {} | {figures} | {} | {} |", text(&it.name), words::score(it), text(&words::identities(it)));
+        let _ = writeln!(
+            page,
+            "| {} | {figures} | {} | {} |",
+            text(&it.name),
+            words::score(it),
+            text(&words::identities(it))
+        );
     }
     page.push('\n');
     for (heading, lines) in [("Problems", words::problems(report)), ("Notes", words::notes(report))] {
         if !lines.is_empty() {
-            let _ = writeln!(page, "## {heading}\n\n{}\n", lines.iter().map(|line| format!("- {}", text(line))).join("\n"));
+            let _ =
+                writeln!(page, "## {heading}\n\n{}\n", lines.iter().map(|line| format!("- {}", text(line))).join("\n"));
         }
     }
     if report.all_findings().next().is_some() {
         page += "## Findings\n\n| | cause | types | id | |\n| ---: | --- | ---: | --- | --- |\n";
         for (number, it) in (1..).zip(report.all_findings()) {
-            let _ = writeln!(page, "| {number} | {} | {} | {} | {} |", text(&it.title), grouped(it.types), text(&it.id), words::tag(it));
+            let _ = writeln!(
+                page,
+                "| {number} | {} | {} | {} | {} |",
+                text(&it.title),
+                grouped(it.types),
+                text(&it.id),
+                words::tag(it)
+            );
         }
         page.push('\n');
     }
     page.extend((1..).zip(report.all_findings()).take(MOST_FINDINGS).map(|(number, it)| finding(number, it)));
     for it in &report.comparisons {
         if let Some(summary) = words::coverage(it) {
-            let rows = it.coverage.iter().map(|(rule, count)| format!("| {} | {} |", text(rule), grouped(*count))).join("\n");
-            let _ = writeln!(page, "<details><summary>\n\n{}: {}\n\n</summary>\n\n| rule | decisions |\n| --- | ---: |\n{rows}\n\n</details>\n", text(&it.name), text(&summary));
+            let rows =
+                it.coverage.iter().map(|(rule, count)| format!("| {} | {} |", text(rule), grouped(*count))).join("\n");
+            let _ = writeln!(
+                page,
+                "<details><summary>\n\n{}: {}\n\n</summary>\n\n| rule | decisions |\n| --- | ---: |\n{rows}\n\n</details>\n",
+                text(&it.name),
+                text(&summary)
+            );
         }
     }
-    page + &format!("## To repeat this run\n\nWith clrlayout {}:\n\n", text(&report.clrlayout)) + block("sh", &report.command).trim_end() + "\n"
+    page + &format!("## To repeat this run\n\nWith clrlayout {}:\n\n", text(&report.clrlayout))
+        + block("sh", &report.command).trim_end()
+        + "\n"
 }
 
 fn finding(number: usize, finding: &Finding) -> String {
-    let mut section = format!("### {number}. {}\n\n{}: {}.\n\n", text(&finding.title), text(&words::reach(finding)), text(&words::names(finding, MOST_NAMES)));
+    let mut section = format!(
+        "### {number}. {}\n\n{}: {}.\n\n",
+        text(&finding.title),
+        text(&words::reach(finding)),
+        text(&words::names(finding, MOST_NAMES))
+    );
     section.extend(finding.known.iter().map(|reason| format!("Known: {}\n\n", text(reason))));
     section.extend(words::caveat(finding).map(|caveat| format!("{caveat}\n\n")));
     if !finding.csharp.is_empty() {
         section += &block("csharp", &finding.csharp);
     }
-    section += &format!("The layout of {}:\n\n{}", text(&finding.to.name), block("diff", &diff::layouts(finding).join("\n")));
+    section +=
+        &format!("The layout of {}:\n\n{}", text(&finding.to.name), block("diff", &diff::layouts(finding).join("\n")));
     if let Some(twin) = &finding.twin {
         let code = block("csharp", &twin.csharp);
-        let _ = writeln!(section, "The two agree if you {}.\n\n<details><summary>That twin</summary>\n\n{code}</details>\n", text(&twin.change));
+        let _ = writeln!(
+            section,
+            "The two agree if you {}.\n\n<details><summary>That twin</summary>\n\n{code}</details>\n",
+            text(&twin.change)
+        );
     }
-    section + &format!("A standalone program: [{}]({}). To replay it:\n\n{}", text(&finding.repro), finding.repro, block("sh", &printable(&finding.replay)))
+    section
+        + &format!(
+            "A standalone program: [{}]({}). To replay it:\n\n{}",
+            text(&finding.repro),
+            finding.repro,
+            block("sh", &printable(&finding.replay))
+        )
 }

@@ -41,22 +41,38 @@ struct Cell {
 
 /// A field has the same colour in both of a finding's pictures.
 pub fn draw(record: &Record, other: &Record) -> Picture {
-    let theirs: FxHashMap<_, Vec<&FieldRecord>> = other.fields().iter().into_group_map_by(|field| &field.name).into_iter().collect();
-    let colours: FxHashMap<_, usize> = record.fields().iter().chain(other.fields()).map(|field| &field.name).sorted().dedup().zip(0..).collect();
+    let theirs: FxHashMap<_, Vec<&FieldRecord>> =
+        other.fields().iter().into_group_map_by(|field| &field.name).into_iter().collect();
+    let colours: FxHashMap<_, usize> =
+        record.fields().iter().chain(other.fields()).map(|field| &field.name).sorted().dedup().zip(0..).collect();
     let end_of = |field: &FieldRecord| {
         let size = field.size.or_else(|| theirs.get(&field.name)?[0].size);
         u64::from(field.offset).saturating_add(size.unwrap_or(1))
     };
     let header = record.header.or(other.header);
-    let end = u64::from(record.size.unwrap_or(0).saturating_sub(header.unwrap_or(0))).max(record.fields().iter().map(end_of).max().unwrap_or(0));
-    let next_edge = |at: u64| record.fields().iter().flat_map(|it| [it.offset.into(), end_of(it)]).filter(|&edge| edge > at).fold(end, u64::min);
+    let end = u64::from(record.size.unwrap_or(0).saturating_sub(header.unwrap_or(0)))
+        .max(record.fields().iter().map(end_of).max().unwrap_or(0));
+    let next_edge = |at: u64| {
+        record
+            .fields()
+            .iter()
+            .flat_map(|it| [it.offset.into(), end_of(it)])
+            .filter(|&edge| edge > at)
+            .fold(end, u64::min)
+    };
     let cell = |start: u64, stop: u64| {
-        let here: Vec<&FieldRecord> = record.fields().iter().filter(|it| u64::from(it.offset) <= start && start < end_of(it)).take(8).collect();
-        let stays = |it: &&FieldRecord| other.size.is_none() || theirs.get(&it.name).is_some_and(|twins| twins.iter().any(|twin| twin.offset == it.offset));
+        let here: Vec<&FieldRecord> =
+            record.fields().iter().filter(|it| u64::from(it.offset) <= start && start < end_of(it)).take(8).collect();
+        let stays = |it: &&FieldRecord| {
+            other.size.is_none()
+                || theirs.get(&it.name).is_some_and(|twins| twins.iter().any(|twin| twin.offset == it.offset))
+        };
         Cell {
             bytes: stop - start,
             label: printable(&here.iter().map(|it| &it.name).join(" / ")),
-            hint: printable(&here.iter().map(|it| format!("{} {} at {}", field_type(it), it.name, it.offset)).join("; ")),
+            hint: printable(
+                &here.iter().map(|it| format!("{} {} at {}", field_type(it), it.name, it.offset)).join("; "),
+            ),
             colour: here.first().map(|it| colours[&it.name] % COLOURS),
             moved: !here.iter().all(stays),
         }
@@ -67,8 +83,18 @@ pub fn draw(record: &Record, other: &Record) -> Picture {
         let edges = std::iter::successors(Some(offset), |&at| (at < line_end).then(|| next_edge(at).min(line_end)));
         let repeats = ((next_edge(offset) - offset) / WIDTH).saturating_sub(1);
         let repeats = if repeats < 3 { 0 } else { repeats };
-        lines.push(Line { offset, cells: edges.tuple_windows().map(|(start, stop)| cell(start, stop)).collect(), repeats });
+        lines.push(Line {
+            offset,
+            cells: edges.tuple_windows().map(|(start, stop)| cell(start, stop)).collect(),
+            repeats,
+        });
         offset += WIDTH * (1 + repeats);
     }
-    Picture { problem: record.problem().map(|it| printable(&it)), size: record.size, header, lines, cut_short: offset < end }
+    Picture {
+        problem: record.problem().map(|it| printable(&it)),
+        size: record.size,
+        header,
+        lines,
+        cut_short: offset < end,
+    }
 }

@@ -94,18 +94,30 @@ impl<'a> Reader<'a> {
         let parts = self.atlas.parts(ty, layout);
         let owners = self.atlas.scope().members(ty);
         let mut gaps = self.gaps(ty, layout, &parts).into_iter().peekable();
-        let padding = |gap: Range<u64>| Row { bytes: place(&gap), depth, path: None, name: "(padding)".to_owned(), ty: String::new(), notes: Vec::new(), traced: false };
+        let padding = |gap: Range<u64>| Row {
+            bytes: place(&gap),
+            depth,
+            path: None,
+            name: "(padding)".to_owned(),
+            ty: String::new(),
+            notes: Vec::new(),
+            traced: false,
+        };
         let mut order: Vec<(usize, bool)> = shared(&parts).into_iter().enumerate().collect();
         order.sort_by_key(|&(index, _)| parts[index].bytes.start);
         for (index, shared) in order {
             let part = &parts[index];
             rows.extend(std::iter::from_fn(|| gaps.next_if(|gap| gap.start < part.bytes.start)).map(padding));
             let traced = self.atlas.traced(&part.ty);
-            let inherited = owners.get(index).map(|it| &it.owner.name).filter(|&owner| !matches!(ty, Type::Named(name, _) if name == owner));
+            let inherited = owners
+                .get(index)
+                .map(|it| &it.owner.name)
+                .filter(|&owner| !matches!(ty, Type::Named(name, _) if name == owner));
             let notes = [
                 (traced == Some(Traced::Reference)).then(|| "reference".to_owned()),
                 (traced == Some(Traced::Byref)).then(|| "managed pointer".to_owned()),
-                part.elements.map(|(count, stride)| format!("{count} elements of {}", crate::console::counted(stride, "byte"))),
+                part.elements
+                    .map(|(count, stride)| format!("{count} elements of {}", crate::console::counted(stride, "byte"))),
                 shared.then(|| "overlaps".to_owned()),
                 inherited.map(|owner| format!("from {}", short_name(&Type::named(owner.clone())))),
             ];
@@ -118,7 +130,10 @@ impl<'a> Reader<'a> {
                 notes: notes.into_iter().flatten().collect(),
                 traced: matches!(traced, Some(Traced::Reference | Traced::Byref)),
             });
-            let worth_opening = everything || traced.is_some() || !self.atlas.source.is_framework(&part.ty) || self.padding(&part.ty) > 0;
+            let worth_opening = everything
+                || traced.is_some()
+                || !self.atlas.source.is_framework(&part.ty)
+                || self.padding(&part.ty) > 0;
             let Some(inner) = self.atlas.inner(part).filter(|_| worth_opening) else { continue };
             let row = rows.len() - 1;
             if depth < DEEPEST && inner.fields.len() < self.budget {

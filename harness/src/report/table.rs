@@ -50,12 +50,22 @@ pub fn table(reader: &mut Reader<'_>, atlas: &Atlas<'_>, ty: &Type, marshalled: 
     let mut grid = Grid::new("rrlll");
     grid.row(DIM, ["bytes", "size", "field", "type"]);
     let pointer = i64::from(atlas.pointer_size());
-    let header = if atlas.source.runtime.is_mono() { ["(vtable pointer)", "(monitor pointer)"] } else { ["(object header)", "(method table pointer)"] };
+    let header = if atlas.source.runtime.is_mono() {
+        ["(vtable pointer)", "(monitor pointer)"]
+    } else {
+        ["(object header)", "(method table pointer)"]
+    };
     for (start, name) in [-2 * pointer, -pointer].into_iter().zip(header).filter(|_| atlas.header(ty) > 0) {
         grid.row(DIM, [span(&(start..start + pointer)), pointer.to_string(), name.to_owned()]);
     }
     for row in reader.rows(ty, layout, false) {
-        let style = if row.path.is_none() { YELLOW } else if row.traced { CYAN } else { Style::new() };
+        let style = if row.path.is_none() {
+            YELLOW
+        } else if row.traced {
+            CYAN
+        } else {
+            Style::new()
+        };
         let size = (row.bytes.end - row.bytes.start).to_string();
         grid.row(style, [span(&row.bytes), size, "  ".repeat(row.depth) + &row.name, row.ty, row.notes.join(", ")]);
     }
@@ -63,12 +73,25 @@ pub fn table(reader: &mut Reader<'_>, atlas: &Atlas<'_>, ty: &Type, marshalled: 
 
     let padding = reader.padding(ty);
     let _ = match (layout.stride, layout.fields.last()) {
-        (Some(stride), Some(first)) => writeln!(text, "  elements start at {}, with a stride of {}", first.offset, counted(stride.into(), "byte")),
-        (_, Some(first)) if is_string => writeln!(text, "  characters start at {}, with a stride of 2 bytes, and end with a zero", first.offset),
+        (Some(stride), Some(first)) => {
+            writeln!(text, "  elements start at {}, with a stride of {}", first.offset, counted(stride.into(), "byte"))
+        }
+        (_, Some(first)) if is_string => {
+            writeln!(text, "  characters start at {}, with a stride of 2 bytes, and end with a zero", first.offset)
+        }
         _ if padding == 0 => writeln!(text, "  no padding"),
-        _ => writeln!(text, "  padding: {} of {} ({:.0}%)", padding, counted(layout.size.into(), "byte"), 100.0 * padding as f64 / f64::from(layout.size.max(1))),
+        _ => writeln!(
+            text,
+            "  padding: {} of {} ({:.0}%)",
+            padding,
+            counted(layout.size.into(), "byte"),
+            100.0 * padding as f64 / f64::from(layout.size.max(1))
+        ),
     };
-    for warning in misaligned_elements(atlas, ty, layout).into_iter().chain(marshalled.and_then(|native| marshalling_note(atlas, ty, layout, native))) {
+    for warning in misaligned_elements(atlas, ty, layout)
+        .into_iter()
+        .chain(marshalled.and_then(|native| marshalling_note(atlas, ty, layout, native)))
+    {
         let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&warning));
     }
     text
@@ -80,7 +103,9 @@ fn misaligned_elements(atlas: &Atlas<'_>, ty: &Type, layout: &Layout) -> Option<
         Type::Array(element, _) => (layout.stride?, atlas.outcome(element).layout()?.alignment?),
         _ => (layout.size, layout.alignment?),
     };
-    (!stride.is_multiple_of(alignment)).then(|| format!("warning: in an array, a stride of {stride} misaligns elements that are aligned to {alignment}"))
+    (!stride.is_multiple_of(alignment)).then(|| {
+        format!("warning: in an array, a stride of {stride} misaligns elements that are aligned to {alignment}")
+    })
 }
 
 fn marshalling_note(atlas: &Atlas<'_>, ty: &Type, layout: &Layout, native: &Outcome) -> Option<String> {
@@ -88,7 +113,11 @@ fn marshalling_note(atlas: &Atlas<'_>, ty: &Type, layout: &Layout, native: &Outc
     let moved = layout.fields.iter().zip(&native.fields).find(|(ours, theirs)| ours.offset != theirs.offset);
     // An object's size is rounded up for the heap, which a marshalled copy is not.
     let (header, slack) = (atlas.header(ty), u64::from(atlas.pointer_size()));
-    let resized = if header == 0 { native.size != layout.size } else { header + u64::from(native.size).next_multiple_of(slack) != u64::from(layout.size) };
+    let resized = if header == 0 {
+        native.size != layout.size
+    } else {
+        header + u64::from(native.size).next_multiple_of(slack) != u64::from(layout.size)
+    };
     let how = match moved {
         Some((_, theirs)) => format!("{} is at {}, and the size is {}", theirs.name, theirs.offset, native.size),
         None => resized.then(|| format!("the size is {}", native.size))?,
@@ -102,22 +131,45 @@ pub fn occupant(atlas: &Atlas<'_>, ty: &Type, offset: u32) -> String {
         Some((_, Occupant::Fields(paths))) => paths.iter().join(" and "),
         Some((_, Occupant::Padding(within))) if within.is_empty() => "padding".to_owned(),
         Some((_, Occupant::Padding(within))) => format!("padding within {within}"),
-        Some((layout, Occupant::Outside)) => format!("outside the instance, which ends at {}", u64::from(layout.size).saturating_sub(atlas.header(ty))),
+        Some((layout, Occupant::Outside)) => {
+            format!("outside the instance, which ends at {}", u64::from(layout.size).saturating_sub(atlas.header(ty)))
+        }
     };
-    format!("{} at {offset}: {BOLD}{}{BOLD:#} {DIM}({}){DIM:#}\n", printable(&type_name(ty)), printable(&answer), provenance(atlas.source))
+    format!(
+        "{} at {offset}: {BOLD}{}{BOLD:#} {DIM}({}){DIM:#}\n",
+        printable(&type_name(ty)),
+        printable(&answer),
+        provenance(atlas.source)
+    )
 }
 
 /// ECMA-335 II.23.1.16 and II.23.1.5.
 pub fn descriptors(descriptors: &[Descriptor]) -> String {
     const ELEMENT_TYPES: &str = "END VOID BOOLEAN CHAR I1 U1 I2 U2 I4 U4 I8 U8 R4 R8 STRING PTR BYREF VALUETYPE CLASS VAR ARRAY GENERICINST TYPEDBYREF - I U - FNPTR OBJECT SZARRAY";
-    const ACCESS: [&str; 7] = ["compiler-controlled", "private", "private protected", "internal", "protected", "protected internal", "public"];
+    const ACCESS: [&str; 7] = [
+        "compiler-controlled",
+        "private",
+        "private protected",
+        "internal",
+        "protected",
+        "protected internal",
+        "public",
+    ];
     let mut grid = Grid::new("lllrll");
     grid.row(DIM, ["FieldDesc of", "token", "element type", "offset", "access", "bits"]);
     for it in descriptors {
-        let element = ELEMENT_TYPES.split(' ').nth(it.element_type.into()).map_or(it.element_type.to_string(), str::to_owned);
+        let element =
+            ELEMENT_TYPES.split(' ').nth(it.element_type.into()).map_or(it.element_type.to_string(), str::to_owned);
         let access = ACCESS.get(usize::from(it.access)).map_or(it.access.to_string(), |&name| name.to_owned());
-        let bits = [(it.is_static, "static"), (it.thread_static, "thread-static"), (it.rva, "RVA")].into_iter().filter(|bit| bit.0).map(|bit| bit.1).join(", ");
-        grid.row(Style::new(), [it.name.to_string(), format!("{:#010x}", it.token), element, it.offset.to_string(), access, bits]);
+        let bits = [(it.is_static, "static"), (it.thread_static, "thread-static"), (it.rva, "RVA")]
+            .into_iter()
+            .filter(|bit| bit.0)
+            .map(|bit| bit.1)
+            .join(", ");
+        grid.row(
+            Style::new(),
+            [it.name.to_string(), format!("{:#010x}", it.token), element, it.offset.to_string(), access, bits],
+        );
     }
     grid.to_string()
 }

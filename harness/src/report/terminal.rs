@@ -17,21 +17,50 @@ const MOST_LINES: usize = 60;
 pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> String {
     // A replay asks for one type, so even an excused finding is shown in full.
     let replaying = report.comparisons.iter().any(|it| it.partial);
-    let mut text: String = report.all_findings().filter(|it| replaying || !it.excused).take(MOST_FINDINGS).map(|it| finding(it, folder)).collect();
+    let mut text: String = report
+        .all_findings()
+        .filter(|it| replaying || !it.excused)
+        .take(MOST_FINDINGS)
+        .map(|it| finding(it, folder))
+        .collect();
     for rest in report.findings.iter().skip(MOST_FINDINGS) {
-        let _ = writeln!(text, "{} {DIM}[{}] {}{DIM:#}", printable(&rest.title), printable(&rest.id), printable(&words::names(rest, 10)));
+        let _ = writeln!(
+            text,
+            "{} {DIM}[{}] {}{DIM:#}",
+            printable(&rest.title),
+            printable(&rest.id),
+            printable(&words::names(rest, 10))
+        );
     }
     for defect in report.defects.iter().filter(|_| !replaying) {
-        let _ = writeln!(text, "{YELLOW}documented runtime defect{YELLOW:#} [{}], in {}:", printable(&defect.id), printable(&words::reach(defect)));
+        let _ = writeln!(
+            text,
+            "{YELLOW}documented runtime defect{YELLOW:#} [{}], in {}:",
+            printable(&defect.id),
+            printable(&words::reach(defect))
+        );
         let _ = writeln!(text, "  {}\n  replay: {}", printable(&defect.title), printable(&defect.replay));
     }
     if suggest_entries && report.findings.iter().any(|finding| finding.known.is_none()) {
-        let _ = writeln!(text, "To accept a difference, add its entry, with your reason, to the file that --known names:\n\n{}", indented(&report.entries_to_add(), usize::MAX));
+        let _ = writeln!(
+            text,
+            "To accept a difference, add its entry, with your reason, to the file that --known names:\n\n{}",
+            indented(&report.entries_to_add(), usize::MAX)
+        );
     }
     let mut grid = Grid::new("lrll");
     for it in &report.comparisons {
-        let figures = [(it.different, "different"), (it.unmeasured, "unmeasured"), (it.declined, "declined"), (it.defective, "defective")];
-        let mut figures: Vec<String> = figures.iter().filter(|(figure, _)| *figure > 0).map(|(figure, name)| format!("{} {name}", grouped(*figure))).collect();
+        let figures = [
+            (it.different, "different"),
+            (it.unmeasured, "unmeasured"),
+            (it.declined, "declined"),
+            (it.defective, "defective"),
+        ];
+        let mut figures: Vec<String> = figures
+            .iter()
+            .filter(|(figure, _)| *figure > 0)
+            .map(|(figure, name)| format!("{} {name}", grouped(*figure)))
+            .collect();
         if it.checked > 0 {
             figures.push(match (it.different, figures.is_empty()) {
                 (0, true) => "all agree".to_owned(),
@@ -39,10 +68,16 @@ pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> 
                 _ => format!("score {}", words::score(it)),
             });
         }
-        grid.row(Style::new(), [it.name.clone(), format!("{} checked", grouped(it.checked)), figures.join(", "), words::identities(it)]);
+        grid.row(
+            Style::new(),
+            [it.name.clone(), format!("{} checked", grouped(it.checked)), figures.join(", "), words::identities(it)],
+        );
     }
     text += &grid.to_string();
-    let whole = report.comparisons.iter().filter(|it| !it.unreached.is_empty() && report.seed.is_some() && !it.partial && it.shard_count == 1);
+    let whole = report
+        .comparisons
+        .iter()
+        .filter(|it| !it.unreached.is_empty() && report.seed.is_some() && !it.partial && it.shard_count == 1);
     let coverage = whole.filter_map(|it| Some(format!("{}: {}", it.name, words::coverage(it)?)));
     for note in words::notes(report).into_iter().chain(coverage) {
         let _ = writeln!(text, "{YELLOW}note:{YELLOW:#} {}", printable(&note));
@@ -52,7 +87,8 @@ pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> 
     }
     let style = if report.has_failures() || !report.complete { RED.bold() } else { GREEN.bold() };
     let seed = report.seed.map_or(String::new(), |seed| format!(" (seed {seed})"));
-    let place = folder.map_or(String::new(), |folder| format!("; the report is in {}", printable(&folder.display().to_string())));
+    let place = folder
+        .map_or(String::new(), |folder| format!("; the report is in {}", printable(&folder.display().to_string())));
     text + &format!("{style}{}{style:#}{seed}{place}\n", words::headline(report))
 }
 
@@ -62,8 +98,14 @@ fn indented(text: &str, most: usize) -> String {
 }
 
 fn finding(finding: &Finding, folder: Option<&Path>) -> String {
-    let mut text = format!("{BOLD}{}{BOLD:#} {DIM}[{}, {}]{DIM:#}\n", printable(&finding.title), printable(&finding.id), words::tag(finding));
-    let _ = writeln!(text, "  {}: {}", printable(&words::reach(finding)), printable(&words::names(finding, MOST_NAMES)));
+    let mut text = format!(
+        "{BOLD}{}{BOLD:#} {DIM}[{}, {}]{DIM:#}\n",
+        printable(&finding.title),
+        printable(&finding.id),
+        words::tag(finding)
+    );
+    let _ =
+        writeln!(text, "  {}: {}", printable(&words::reach(finding)), printable(&words::names(finding, MOST_NAMES)));
     if let Some(reason) = &finding.known {
         return text + &format!("  {}\n\n", printable(reason));
     }
@@ -75,7 +117,13 @@ fn finding(finding: &Finding, folder: Option<&Path>) -> String {
     }
     let _ = writeln!(text, "\n  the layout of {}:", printable(&finding.to.name));
     for line in diff::layouts(finding).iter().take(MOST_LINES) {
-        let style = if line.starts_with('-') { RED } else if line.starts_with('+') { GREEN } else { Style::new() };
+        let style = if line.starts_with('-') {
+            RED
+        } else if line.starts_with('+') {
+            GREEN
+        } else {
+            Style::new()
+        };
         let _ = writeln!(text, "    {style}{line}{style:#}");
     }
     text.push('\n');

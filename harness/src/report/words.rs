@@ -13,7 +13,11 @@ pub fn headline(report: &Report) -> String {
         (0, _) => format!("no difference in {checked}"),
         (different, known) => {
             let known = if known > 0 { format!(", {known} known") } else { String::new() };
-            format!("{} of {checked} differ, in {}{known}", grouped(different), counted(report.findings.len() as u64, "finding"))
+            format!(
+                "{} of {checked} differ, in {}{known}",
+                grouped(different),
+                counted(report.findings.len() as u64, "finding")
+            )
         }
     };
     let outcome = match report.defective {
@@ -33,13 +37,15 @@ pub fn side(side: &Side) -> String {
 
 /// What was measured, exactly.
 pub fn identities(comparison: &Comparison) -> String {
-    let is_worth_saying = |it: &&Side| it.identity.is_some() || it.source == Provenance::Measured || comparison.coverage.is_empty();
+    let is_worth_saying =
+        |it: &&Side| it.identity.is_some() || it.source == Provenance::Measured || comparison.coverage.is_empty();
     [&comparison.from, &comparison.to].into_iter().flatten().filter(is_worth_saying).map(side).join(" against ")
 }
 
 /// The share of its answers that the first source has right, rounded down so that 100% means all.
 pub fn score(comparison: &Comparison) -> String {
-    let hundredths = u128::from(comparison.checked.saturating_sub(comparison.different)) * 10_000 / u128::from(comparison.checked.max(1));
+    let hundredths = u128::from(comparison.checked.saturating_sub(comparison.different)) * 10_000
+        / u128::from(comparison.checked.max(1));
     format!("{}.{:02}%", hundredths / 100, hundredths % 100)
 }
 
@@ -65,7 +71,8 @@ pub fn reach(finding: &Finding) -> String {
 }
 
 pub fn names(finding: &Finding, most: usize) -> String {
-    let rest = finding.names.len().saturating_sub(most) > 0 || (finding.names.len() * finding.comparisons.len()) < finding.types as usize;
+    let rest = finding.names.len().saturating_sub(most) > 0
+        || (finding.names.len() * finding.comparisons.len()) < finding.types as usize;
     finding.names.iter().take(most).map(String::as_str).chain(rest.then_some("and more")).join(", ")
 }
 
@@ -73,7 +80,9 @@ pub fn caveat(finding: &Finding) -> Option<&'static str> {
     let recorded = finding.kind == FindingKind::Changed;
     match (finding.shrunk, finding.confirmed) {
         (false, true) if !recorded => Some("Not shrunk: this is the type as it was found."),
-        (false, false) if !recorded => Some("Not shrunk, and not confirmed in a fresh process: this is the type as it was found."),
+        (false, false) if !recorded => {
+            Some("Not shrunk, and not confirmed in a fresh process: this is the type as it was found.")
+        }
         _ => None,
     }
 }
@@ -86,8 +95,14 @@ pub fn coverage(comparison: &Comparison) -> Option<String> {
 
 /// All that keeps a report from being green, other than its findings.
 pub fn problems(report: &Report) -> Vec<String> {
-    let stale = report.stale.iter().map(|entry| format!("the known difference {entry} no longer occurs: remove it from the file"));
-    let unmeasured = report.comparisons.iter().flat_map(|it| it.unmeasured_types.iter().map(|why| format!("unmeasured on {}: {why}", it.name)));
+    let stale = report
+        .stale
+        .iter()
+        .map(|entry| format!("the known difference {entry} no longer occurs: remove it from the file"));
+    let unmeasured = report
+        .comparisons
+        .iter()
+        .flat_map(|it| it.unmeasured_types.iter().map(|why| format!("unmeasured on {}: {why}", it.name)));
     report.reasons_incomplete().into_iter().chain(unmeasured).chain(stale).collect()
 }
 

@@ -20,7 +20,8 @@ pub struct Atlas<'a> {
 
 impl<'a> Atlas<'a> {
     pub fn survey(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> Result<Self> {
-        let types = source.scope(local).closure(subjects).map_err(|(ty, problem)| Error::input(format!("{ty}: {problem}")))?;
+        let types =
+            source.scope(local).closure(subjects).map_err(|(ty, problem)| Error::input(format!("{ty}: {problem}")))?;
         let outcomes = source.answer(&Question { alignment: true, ..Question::new(local, &types) })?;
         let mut atlas = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {
@@ -35,9 +36,19 @@ impl<'a> Atlas<'a> {
     }
 
     /// From answers that are in hand, which may leave the sizes of some fields unknown.
-    pub fn of_answers(source: &'a Source, local: &'a Corpus, answers: impl IntoIterator<Item = (Type, Outcome)>) -> Self {
+    pub fn of_answers(
+        source: &'a Source,
+        local: &'a Corpus,
+        answers: impl IntoIterator<Item = (Type, Outcome)>,
+    ) -> Self {
         let (native_sizes, holds_pointers) = Default::default();
-        Self { source, scope: source.scope(local), outcomes: answers.into_iter().collect(), native_sizes, holds_pointers }
+        Self {
+            source,
+            scope: source.scope(local),
+            outcomes: answers.into_iter().collect(),
+            native_sizes,
+            holds_pointers,
+        }
     }
 
     pub fn set(&mut self, ty: Type, outcome: Outcome) {
@@ -50,15 +61,24 @@ impl<'a> Atlas<'a> {
         for ty in self.outcomes.iter().filter(|(_, outcome)| outcome.layout().is_some()).map(|(ty, _)| ty) {
             for member in self.scope.members(ty) {
                 let kind = if member.owner.kind == Kind::RefStruct { Kind::RefStruct } else { Kind::Struct };
-                let fields = vec![Field { marshal: member.field.marshal, ..Field::new("Only", member.ty.into_owned()) }];
+                let fields =
+                    vec![Field { marshal: member.field.marshal, ..Field::new("Only", member.ty.into_owned()) }];
                 let name = format_compact!("<Native>{}", subjects.len());
-                holders.insert(Declaration { pack: 1, charset: member.owner.charset, fields, ..Declaration::new(name.clone(), kind) });
+                holders.insert(Declaration {
+                    pack: 1,
+                    charset: member.owner.charset,
+                    fields,
+                    ..Declaration::new(name.clone(), kind)
+                });
                 subjects.push(Type::named(name));
                 owners.push(ty);
             }
         }
         for (owner, outcome) in owners.into_iter().zip(self.source.answer(&Question::new(&holders, &subjects))?) {
-            self.native_sizes.entry(owner.clone()).or_default().push(outcome.layout().map_or(0, |layout| layout.size.into()));
+            self.native_sizes
+                .entry(owner.clone())
+                .or_default()
+                .push(outcome.layout().map_or(0, |layout| layout.size.into()));
         }
         Ok(())
     }

@@ -38,19 +38,30 @@ impl External {
     pub fn words(command: &str) -> Result<Vec<String>> {
         let words = shell_words::split(command).map_err(|error| Error::input(format!("--predictor: {error}")))?;
         let program = words.first().ok_or_else(|| Error::input("--predictor needs a command"))?;
-        which::which(program).map_err(|_| Error::input(format!("--predictor: {program} is not a program that can be run")))?;
+        which::which(program)
+            .map_err(|_| Error::input(format!("--predictor: {program} is not a program that can be run")))?;
         Ok(words)
     }
 
     pub fn new(words: Vec<String>, probe: Arc<Probe>, view: View, patience: Option<Duration>) -> Self {
-        Self { words, probe, view, patience: patience.unwrap_or(PATIENCE), health: Health::default(), by_assembly: Mutex::default() }
+        Self {
+            words,
+            probe,
+            view,
+            patience: patience.unwrap_or(PATIENCE),
+            health: Health::default(),
+            by_assembly: Mutex::default(),
+        }
     }
 
     pub fn answer(&self, batch: &Batch<'_>, library: &Library) -> Result<Vec<Outcome>> {
         let home = |ty: &Type| {
             let assembly = batch.scope.declaration(ty).filter(|it| (batch.is_resident)(it))?.assembly.as_ref()?;
             let users = library.assemblies.iter().find(|it| it.name == *assembly);
-            Some(users.map_or_else(|| self.probe.framework.join(format!("{assembly}.dll")), |it| PathBuf::from(&it.path)))
+            Some(
+                users
+                    .map_or_else(|| self.probe.framework.join(format!("{assembly}.dll")), |it| PathBuf::from(&it.path)),
+            )
         };
         let written: Vec<Type> = batch.subjects.iter().filter(|ty| home(ty).is_none()).cloned().collect();
         let mut of_written = self.answer_written(&Batch { subjects: &written, ..*batch })?.into_iter();
@@ -80,7 +91,11 @@ impl External {
             Err(fault) if subjects.len() == 1 => self.health.failed(fault),
             Err(_) => {
                 let (first, second) = subjects.split_at(subjects.len() / 2);
-                return Ok([self.answer_written(&Batch { subjects: first, ..*batch })?, self.answer_written(&Batch { subjects: second, ..*batch })?].concat());
+                return Ok([
+                    self.answer_written(&Batch { subjects: first, ..*batch })?,
+                    self.answer_written(&Batch { subjects: second, ..*batch })?,
+                ]
+                .concat());
             }
         }
         Ok(subjects.iter().map(|ty| look_up(&answers, ty)).collect())
@@ -93,10 +108,16 @@ impl External {
         let command = duct::cmd(&self.words[0], arguments).env("CLRLAYOUT_FRAMEWORK", &self.probe.framework);
         let finished = process::run(&command, self.patience)?;
         if !finished.succeeded() {
-            return Ok(Err(finished.status.map_or(Fault::Silent(self.patience), |_| Fault::Died(finished.last_words()))));
+            return Ok(Err(finished
+                .status
+                .map_or(Fault::Silent(self.patience), |_| Fault::Died(finished.last_words()))));
         }
         let lines = finished.output.trim_start_matches('\u{feff}').lines().filter(|line| !line.trim().is_empty());
-        let parse = |line: &str| Record::parse(line).map(|record| (key(&record.name), record.to_outcome())).map_err(|_| Fault::rubbish(line.as_bytes()));
+        let parse = |line: &str| {
+            Record::parse(line)
+                .map(|record| (key(&record.name), record.to_outcome()))
+                .map_err(|_| Fault::rubbish(line.as_bytes()))
+        };
         Ok(lines.map(parse).collect::<std::result::Result<_, Fault>>().map(Arc::new))
     }
 }

@@ -54,7 +54,14 @@ impl<'a> Question<'a> {
 
 impl Source {
     pub fn predicted(runtime: Runtime, library: Arc<Library>, view: View) -> Self {
-        Self { label: runtime.to_string(), runtime, rules: Rules::of(runtime), view, library, origin: Origin::Predictor(runtime) }
+        Self {
+            label: runtime.to_string(),
+            runtime,
+            rules: Rules::of(runtime),
+            view,
+            library,
+            origin: Origin::Predictor(runtime),
+        }
     }
 
     pub fn measured(label: String, probe: Arc<Probe>, library: Arc<Library>, view: View) -> Self {
@@ -109,7 +116,11 @@ impl Source {
 
     pub fn answer_in(&self, view: View, question: &Question<'_>) -> Result<Vec<Outcome>> {
         if let Origin::Recording(recording) = &self.origin {
-            return Ok(question.subjects.iter().map(|ty| recording.get(ty).map_or(Outcome::Absent, |it| it.to_outcome())).collect());
+            return Ok(question
+                .subjects
+                .iter()
+                .map(|ty| recording.get(ty).map_or(Outcome::Absent, |it| it.to_outcome()))
+                .collect());
         }
         let scope = self.scope(question.local);
         let is_declared = |ty: &Type| {
@@ -118,9 +129,15 @@ impl Source {
             declared
         };
         let present: Vec<bool> = question.subjects.iter().map(is_declared).collect();
-        let subjects: Vec<Type> = question.subjects.iter().zip(&present).filter(|(_, present)| **present).map(|(ty, _)| ty.clone()).collect();
+        let subjects: Vec<Type> =
+            question.subjects.iter().zip(&present).filter(|(_, present)| **present).map(|(ty, _)| ty.clone()).collect();
         let is_resident = |it: &Declaration| self.library.is_framework(it) || self.library.is_in_place(it);
-        let batch = Batch { scope: &scope, subjects: &subjects, is_resident: &is_resident, alignment: question.alignment && view == View::Managed };
+        let batch = Batch {
+            scope: &scope,
+            subjects: &subjects,
+            is_resident: &is_resident,
+            alignment: question.alignment && view == View::Managed,
+        };
         let outcomes = match &self.origin {
             Origin::Runtime(probe) => self.measure(probe, &batch, view, question.fresh)?,
             Origin::External(external) => external.answer(&batch, &self.library)?,
@@ -130,7 +147,10 @@ impl Source {
             }
         };
         let mut outcomes = outcomes.into_iter();
-        Ok(present.into_iter().map(|present| present.then(|| outcomes.next()).flatten().unwrap_or(Outcome::Absent)).collect())
+        Ok(present
+            .into_iter()
+            .map(|present| present.then(|| outcomes.next()).flatten().unwrap_or(Outcome::Absent))
+            .collect())
     }
 
     fn measure(&self, probe: &Probe, batch: &Batch<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
@@ -146,7 +166,10 @@ impl Source {
                 if let Some(why) = parts().find_map(Declaration::why_missing) {
                     outcomes[index] = Outcome::Unknown(why);
                 } else if parts().any(|it| self.library.is_in_place(it)) {
-                    let loses_ready_to_run = batch.scope.ancestry(ty).any(|(_, it)| it.ready_to_run && it.base.is_some() && self.library.is_in_place(it));
+                    let loses_ready_to_run = batch
+                        .scope
+                        .ancestry(ty)
+                        .any(|(_, it)| it.ready_to_run && it.base.is_some() && self.library.is_in_place(it));
                     doubtful.extend((!loses_ready_to_run).then_some(index));
                 }
             }
@@ -154,9 +177,14 @@ impl Source {
         // A type can fail to load over an interface or a method, which a copy of its fields does not have.
         let subjects: Vec<Type> = doubtful.iter().map(|&index| batch.subjects[index].clone()).collect();
         let copies = Batch { subjects: &subjects, is_resident: &|it| self.library.is_framework(it), ..*batch };
-        for (index, copy) in doubtful.into_iter().zip(probe.measure(&copies, view, fresh)?).filter(|(_, copy)| copy.layout().is_some()) {
+        for (index, copy) in
+            doubtful.into_iter().zip(probe.measure(&copies, view, fresh)?).filter(|(_, copy)| copy.layout().is_some())
+        {
             outcomes[index] = copy;
-            self.library.note(format!("some types do not load on {} for reasons other than their fields, so copies of those were measured", self.label));
+            self.library.note(format!(
+                "some types do not load on {} for reasons other than their fields, so copies of those were measured",
+                self.label
+            ));
         }
         Ok(outcomes)
     }
@@ -164,6 +192,11 @@ impl Source {
     pub fn descriptors(&self, subjects: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
         let Origin::Runtime(probe) = &self.origin else { return Ok(vec![None; subjects.len()]) };
         let is_resident = |it: &Declaration| self.library.is_framework(it) || self.library.is_in_place(it);
-        probe.descriptors(&Batch { scope: &self.library.scope(), subjects, is_resident: &is_resident, alignment: false })
+        probe.descriptors(&Batch {
+            scope: &self.library.scope(),
+            subjects,
+            is_resident: &is_resident,
+            alignment: false,
+        })
     }
 }

@@ -128,8 +128,20 @@ impl Record {
         let record = Self { name, ..Self::default() };
         let (trouble, why) = match outcome {
             Outcome::Loaded(Layout { size, alignment, stride, fields }) => {
-                let field = |it: &FieldOffset| FieldRecord { name: it.name.clone(), offset: it.offset, size: None, ty: None, gc: None };
-                return Self { size: Some(*size), alignment: *alignment, stride: *stride, fields: Some(fields.iter().map(field).collect()), ..record };
+                let field = |it: &FieldOffset| FieldRecord {
+                    name: it.name.clone(),
+                    offset: it.offset,
+                    size: None,
+                    ty: None,
+                    gc: None,
+                };
+                return Self {
+                    size: Some(*size),
+                    alignment: *alignment,
+                    stride: *stride,
+                    fields: Some(fields.iter().map(field).collect()),
+                    ..record
+                };
             }
             Outcome::Declined => return Self { declined: true, ..record },
             Outcome::Refused(why) => (None, why.as_str()),
@@ -147,12 +159,18 @@ impl Record {
             format: u32,
         }
         let parsed = serde_json::from_str::<Self>(line);
-        let format = parsed.as_ref().map_or_else(|_| serde_json::from_str(line).ok().map(|it: Version| it.format), |it| it.format);
+        let format = parsed
+            .as_ref()
+            .map_or_else(|_| serde_json::from_str(line).ok().map(|it: Version| it.format), |it| it.format);
         if let Some(format) = format.filter(|&format| format > FORMAT) {
             return Err(format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"));
         }
         let record = parsed.map_err(|error| crate::CorpusError::from_json(0, &error).problem)?;
-        if record.size.is_some() || record.error.is_some() || record.declined { Ok(record) } else { Err("a layout needs a size or an error".to_owned()) }
+        if record.size.is_some() || record.error.is_some() || record.declined {
+            Ok(record)
+        } else {
+            Err("a layout needs a size or an error".to_owned())
+        }
     }
 
     pub fn fields(&self) -> &[FieldRecord] {
@@ -164,8 +182,14 @@ impl Record {
         match (self.size.filter(|_| self.error.is_none()), self.outcome) {
             _ if self.declined => Outcome::Declined,
             (Some(size), _) => {
-                let fields = self.fields().iter().map(|field| FieldOffset { name: field.name.clone(), offset: field.offset });
-                Outcome::Loaded(Layout { size, alignment: self.alignment, stride: self.stride, fields: fields.collect() })
+                let fields =
+                    self.fields().iter().map(|field| FieldOffset { name: field.name.clone(), offset: field.offset });
+                Outcome::Loaded(Layout {
+                    size,
+                    alignment: self.alignment,
+                    stride: self.stride,
+                    fields: fields.collect(),
+                })
             }
             (None, None) => Outcome::Refused(why),
             (None, Some(Trouble::Unknown)) => Outcome::Unknown(why),

@@ -31,23 +31,37 @@ impl Recording {
         let mut recordings: Vec<Self> = Vec::new();
         for (line, json) in (1..).zip(text::read(path)?.lines()).filter(|(_, json)| !json.trim().is_empty()) {
             let fail = |problem: &str| Error::at_line(path, line, problem);
-            let record = Record::parse(json).map_err(|problem| fail(&problem).with_help("a recording is what measure --format json prints"))?;
+            let record = Record::parse(json)
+                .map_err(|problem| fail(&problem).with_help("a recording is what measure --format json prints"))?;
             let runtime = record.runtime.ok_or_else(|| fail("a recorded layout needs a runtime"))?;
             if record.marshalled != (view == View::Marshalled) {
-                return Err(fail(if record.marshalled { "this layout is marshalled, so it needs --marshal" } else { "this layout is not marshalled, so it does not go with --marshal" }));
+                return Err(fail(if record.marshalled {
+                    "this layout is marshalled, so it needs --marshal"
+                } else {
+                    "this layout is not marshalled, so it does not go with --marshal"
+                }));
             }
             let index = recordings.iter().position(|recording| recording.runtime == runtime).unwrap_or_else(|| {
                 recordings.push(Self { runtime, subjects: Vec::new(), records: FxHashMap::default() });
                 recordings.len() - 1
             });
-            let ty = subject(&record.assembly.as_ref().map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name)));
+            let ty = subject(
+                &record
+                    .assembly
+                    .as_ref()
+                    .map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name)),
+            );
             match recordings[index].records.insert(ty.clone(), record.clone()) {
                 None => recordings[index].subjects.push(ty),
                 Some(earlier) if earlier.to_outcome() == record.to_outcome() => {}
                 Some(_) => return Err(fail(&format!("{} has a second, different layout for {runtime}", record.name))),
             }
         }
-        if recordings.is_empty() { Err(Error::in_file(path, "there is no layout in this recording")) } else { Ok(recordings) }
+        if recordings.is_empty() {
+            Err(Error::in_file(path, "there is no layout in this recording"))
+        } else {
+            Ok(recordings)
+        }
     }
 
     pub fn get(&self, ty: &Type) -> Option<&Record> {
@@ -55,13 +69,28 @@ impl Recording {
     }
 
     pub fn provenance(&self) -> Provenance {
-        if self.records.values().any(|record| record.source == Some(Provenance::Predicted)) { Provenance::Predicted } else { Provenance::Measured }
+        if self.records.values().any(|record| record.source == Some(Provenance::Predicted)) {
+            Provenance::Predicted
+        } else {
+            Provenance::Measured
+        }
     }
 
     /// The recorded types whose layouts go into this one's.
     pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
         let Some(record) = self.get(ty) else { return Vec::new() };
-        let held = record.fields().iter().filter(|field| field.gc.is_none_or(|gc| gc == Traced::Within)).filter_map(|field| field.ty.as_ref());
-        record.base.iter().chain(held).unique().map(|name| subject(name)).filter(|other| other != ty && self.records.contains_key(other)).collect()
+        let held = record
+            .fields()
+            .iter()
+            .filter(|field| field.gc.is_none_or(|gc| gc == Traced::Within))
+            .filter_map(|field| field.ty.as_ref());
+        record
+            .base
+            .iter()
+            .chain(held)
+            .unique()
+            .map(|name| subject(name))
+            .filter(|other| other != ty && self.records.contains_key(other))
+            .collect()
     }
 }

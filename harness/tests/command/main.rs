@@ -1,0 +1,12 @@
+//! The command and the library as users meet them, on real runtimes. A runtime that is missing fails the tests.
+
+mod check;
+mod diff;
+mod faults;
+mod inputs;
+mod library;
+mod predictors;
+mod reports;
+mod shards;
+mod support;
+mod tables;

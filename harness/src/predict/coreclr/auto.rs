@@ -18,13 +18,18 @@ struct Placer<'a> {
 pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage) -> Result<Shape, Rule> {
     let after_parent = after_parent(plan);
     // Case: `Shrunk.BelowReadyToRun`.
-    let start = if plan.declaration.ready_to_run && lineage.foreign { after_parent.next_multiple_of(plan.rules.pointer()) } else { after_parent };
+    let start = if plan.declaration.ready_to_run && lineage.foreign {
+        after_parent.next_multiple_of(plan.rules.pointer())
+    } else {
+        after_parent
+    };
     let mut placer = Placer::new(plan, start);
     placer.back_fill();
     placer.place_buckets();
     placer.place_structs();
     let Placer { position: end, mut placements, .. } = placer;
-    if let Some(first) = placements.iter_mut().min_by_key(|placement| placement.offset).filter(|_| start > after_parent) {
+    if let Some(first) = placements.iter_mut().min_by_key(|placement| placement.offset).filter(|_| start > after_parent)
+    {
         first.rule = Rule::ReadyToRunStart;
     }
     let (size, alignment) = if plan.is_struct() { struct_size(plan, end) } else { ((end, Rule::LastField), 1) };
@@ -32,7 +37,8 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage) -> 
 }
 
 pub(super) fn has_mistakable_filler(plan: &Blueprint<'_>, shape: &Shape) -> bool {
-    let is_short_filler = |index: &usize| shape.placements[*index].rule == Rule::BackFill && plan.slots[*index].size(plan.rules) == 2;
+    let is_short_filler =
+        |index: &usize| shape.placements[*index].rule == Rule::BackFill && plan.slots[*index].size(plan.rules) == 2;
     let mut fillers = (0..plan.slots.len()).filter(is_short_filler);
     let between = fillers.next().zip(fillers.next_back()).map_or(&[][..], |(first, last)| &plan.slots[first..last]);
     between.iter().filter_map(Slot::shape).any(|held| held.bytes == 1)
@@ -108,7 +114,11 @@ impl<'a> Placer<'a> {
         let rules = self.plan.rules;
         let most = if rules.has(Quirk::LongsAlignToPointer) { rules.pointer() } else { 8 };
         for (index, size) in std::mem::take(&mut self.waiting) {
-            let rule = if matches!(self.plan.slots[index], Slot::Reference) { Rule::ReferencesFirst } else { Rule::LargestFirst };
+            let rule = if matches!(self.plan.slots[index], Slot::Reference) {
+                Rule::ReferencesFirst
+            } else {
+                Rule::LargestFirst
+            };
             self.put(index, size, size.min(most), rule);
         }
     }

@@ -5,19 +5,22 @@ use super::super::{Quirk, Rules};
 use crate::model::{CharSet, Field, Primitive, Unmanaged};
 
 pub(super) fn is_blittable(plan: &Blueprint<'_>) -> bool {
-    plan.parent.is_none_or(|parent| parent.traits.blittable) && plan.fields().all(|(field, slot)| field_is_blittable(plan, field, slot))
+    plan.parent.is_none_or(|parent| parent.traits.blittable)
+        && plan.fields().all(|(field, slot)| field_is_blittable(plan, field, slot))
 }
 
 fn field_is_blittable(plan: &Blueprint<'_>, field: &Field, slot: &Slot) -> bool {
     let native = field.marshal.map(|marshal| marshal.native);
-    if let Some(primitive) = slot.wrapped() {
+    if let Some(primitive) = slot.wrapped(true) {
         let old = plan.rules.has(Quirk::OldFieldMarshallers);
         return native.is_none_or(|native| if old { native == Unmanaged::Struct } else { suits(primitive, native) });
     }
     match (slot, native) {
         (Slot::Reference | Slot::ByRef | Slot::Scalar(Primitive::Bool), _) => false,
         (Slot::Scalar(Primitive::Char), None) => is_unicode(plan.declaration.charset, plan.rules),
-        (Slot::Scalar(Primitive::Float), Some(native)) if plan.rules.has(Quirk::FloatBlitsAsR8) => native == Unmanaged::R8,
+        (Slot::Scalar(Primitive::Float), Some(native)) if plan.rules.has(Quirk::FloatBlitsAsR8) => {
+            native == Unmanaged::R8
+        }
         (Slot::FunctionPointer, _) if plan.rules.has(Quirk::FunctionPointerUnmarshallable) => false,
         (Slot::Scalar(primitive), Some(native)) => suits(*primitive, native),
         (Slot::Struct(shape), None | Some(Unmanaged::Struct)) => shape.traits.blittable && !shape.traits.decimal,

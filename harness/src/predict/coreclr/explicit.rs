@@ -41,7 +41,8 @@ fn is_aligned(plan: &Blueprint<'_>, slot: &Slot, offset: u64) -> bool {
     if slot.is_byref_like() && plan.rules.has(Quirk::RefStructNeedsAlignment) {
         return offset.is_multiple_of(plan.rules.pointer());
     }
-    (!slot.has_references() || offset.is_multiple_of(plan.rules.pointer())) && byrefs_are_aligned(slot, offset, plan.rules)
+    (!slot.has_references() || offset.is_multiple_of(plan.rules.pointer()))
+        && byrefs_are_aligned(slot, offset, plan.rules)
 }
 
 /// Case: `Shrunk.ExplicitWithBool`.

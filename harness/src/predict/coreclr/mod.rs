@@ -7,7 +7,7 @@ mod explicit;
 use super::ordered::{self, Extent};
 use super::shape::{Blueprint, LAST_OFFSET, Shape, Slot, Traits};
 use super::{Quirk, Rule, Rules};
-use crate::model::{Kind, Primitive};
+use crate::model::{Field, Kind, Primitive};
 
 pub(super) use blittable::{is_unicode, suits};
 
@@ -37,7 +37,12 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, mut traits: Traits, lineage: &Lineag
     if shape.placements.iter().any(|placement| placement.offset > LAST_OFFSET) || shape.bytes > i32::MAX as u64 {
         return Err(Rule::TooLarge);
     }
-    shape.traits = Traits { mistakable_filler: auto::has_mistakable_filler(plan, &shape), wraps: wraps(plan, &shape), ..traits };
+    shape.traits =
+        Traits { mistakable_filler: auto::has_mistakable_filler(plan, &shape), wraps: wraps(plan, &shape), ..traits };
+    let is_opaque =
+        |(field, slot): (&Field, &Slot)| field.marshal.is_some() || slot.wrapped(true) != slot.wrapped(false);
+    shape.traits.opaque_to_marshallers =
+        plan.rules.has(Quirk::OldFieldMarshallers) && (traits.generic || plan.fields().any(is_opaque));
     repeat_inline_array(plan, &mut shape)?;
     single_out(plan, &mut shape);
     Ok(shape)
@@ -50,7 +55,10 @@ fn with_layout(plan: &Blueprint<'_>, traits: &mut Traits, lineage: &Lineage) -> 
         ordered::pack(plan.declaration)?;
         return auto::lay_out(plan, reason, lineage);
     }
-    let fields = plan.slots.iter().map(|slot| extent(slot, plan.rules));
+    let fields = plan
+        .slots
+        .iter()
+        .map(|slot| slot.wrapped(traits.blittable).map_or_else(|| extent(slot, plan.rules), |_| Extent::scalar(4)));
     let ordered = ordered::place(plan.declaration, lineage.native.unwrap_or_else(|| inherited(plan)), fields)?;
     traits.zero_sized = ordered.zero_sized;
     let in_order = Extent { size: ordered.size.0, alignment: ordered.alignment };
@@ -87,7 +95,7 @@ fn wraps(plan: &Blueprint<'_>, shape: &Shape) -> Option<Primitive> {
         _ if !plan.rules.has(Quirk::WrappersArePrimitives) || !plan.is_struct() || shape.bytes != 4 => None,
         [Slot::Scalar(only @ (Primitive::Int | Primitive::UInt | Primitive::NInt | Primitive::NUInt))] => Some(*only),
         [Slot::Pointer] => Some(Primitive::NUInt),
-        [only] => only.wrapped(),
+        [only] => only.wrapped(false),
         _ => None,
     }
 }
@@ -97,18 +105,25 @@ fn inherited(plan: &Blueprint<'_>) -> Extent {
     plan.parent.map_or(Extent::NOTHING, |parent| {
         let Traits { sequential, explicit, blittable, zero_sized, .. } = parent.traits;
         let passes_alignment = sequential || (explicit && blittable);
-        Extent { size: if zero_sized { 0 } else { parent.bytes }, alignment: if passes_alignment { parent.alignment } else { 1 } }
+        Extent {
+            size: if zero_sized { 0 } else { parent.bytes },
+            alignment: if passes_alignment { parent.alignment } else { 1 },
+        }
     })
 }
 
 /// A field, as a sequential or explicit type sees it.
 pub(super) fn extent(slot: &Slot, rules: Rules) -> Extent {
-    match slot.shape().filter(|_| slot.wrapped().is_none()) {
+    match slot.shape() {
         None => Extent::scalar(slot.size(rules)),
-        Some(shape) if rules.has(Quirk::StructFieldsTakeWholePointers) => {
-            Extent { size: shape.bytes, alignment: if shape.traits.has_layout { shape.alignment } else { rules.pointer() } }
-        }
-        Some(shape) => Extent { size: shape.bytes, alignment: if shape.traits.references { rules.pointer() } else { shape.alignment } },
+        Some(shape) if rules.has(Quirk::StructFieldsTakeWholePointers) => Extent {
+            size: shape.bytes,
+            alignment: if shape.traits.has_layout { shape.alignment } else { rules.pointer() },
+        },
+        Some(shape) => Extent {
+            size: shape.bytes,
+            alignment: if shape.traits.references { rules.pointer() } else { shape.alignment },
+        },
     }
 }
 

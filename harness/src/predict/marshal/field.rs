@@ -12,13 +12,20 @@ type Form = Option<(Extent, Rule)>;
 const EIGHT: Extent = Extent { size: 8, alignment: 8 };
 
 impl Predictor<'_> {
-    pub(super) fn native_field(&self, owner: &Declaration, ty: &Type, marshal: Option<MarshalAs>) -> Result<Form, Failure> {
+    pub(super) fn native_field(
+        &self,
+        owner: &Declaration,
+        ty: &Type,
+        marshal: Option<MarshalAs>,
+    ) -> Result<Form, Failure> {
         let native = marshal.map(|marshal| marshal.native);
         let count = marshal.and_then(|marshal| marshal.count).filter(|&count| count > 0).map(u64::from);
         let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
         Ok(match (ty, self.scope.storage(ty), native) {
             (Type::FunctionPointer(_), ..) if self.rules.has(Quirk::FunctionPointerUnmarshallable) => None,
-            (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => Some((self.word(), Rule::NativeAsIs)),
+            (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => {
+                Some((self.word(), Rule::NativeAsIs))
+            }
             (Type::Pointer(_) | Type::FunctionPointer(_), ..) => None,
             (_, Storage::Scalar(primitive), _) => self.native_primitive(owner, primitive, native),
             (_, Storage::Buffer(element, length), None | Some(As::Struct)) => {
@@ -26,13 +33,17 @@ impl Predictor<'_> {
             }
             (_, Storage::Struct(declaration), _) => self.native_struct(declaration, ty, native)?,
             (Type::String, _, Some(As::ByValTStr)) => repeated(self.character(owner)),
-            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str | As::BStr)) => self.as_pointer(),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str | As::BStr)) => {
+                self.as_pointer()
+            }
             (Type::String, _, Some(As::AnsiBStr | As::TBStr)) if !self.is_old() => self.as_pointer(),
             (Type::String, _, Some(As::HString | As::Interface)) if self.is_old() => self.as_com_pointer(),
             (Type::Array(element, _), _, Some(As::ByValArray)) => {
                 self.native_element(owner, element, marshal.and_then(|marshal| marshal.element))?.and_then(repeated)
             }
-            (Type::Array(element, _), _, None | Some(As::SafeArray)) if self.may_be_element(element)? => self.as_com_pointer(),
+            (Type::Array(element, _), _, None | Some(As::SafeArray)) if self.may_be_element(element)? => {
+                self.as_com_pointer()
+            }
             (Type::Object, _, None | Some(As::IUnknown | As::IDispatch | As::Interface)) => self.as_com_pointer(),
             (Type::Object, _, Some(As::Struct)) => self.variant().map(|variant| (variant, Rule::NativeConverted)),
             (Type::Named(..), Storage::Reference, _) => self.native_class(ty, native)?,
@@ -71,7 +82,9 @@ impl Predictor<'_> {
             (Primitive::Bool, Some(As::VariantBool)) if self.rules.has(Quirk::ComMarshalling) => (2, Rule::NativeBool),
             (Primitive::Char, None) => (self.character(owner).size, Rule::NativeChar),
             (Primitive::Char, Some(As::I1 | As::U1)) => (1, Rule::NativeChar),
-            _ if native.is_none_or(|native| suits(primitive, native)) => (primitive.size(self.rules.pointer() as u32).into(), Rule::NativeAsIs),
+            _ if native.is_none_or(|native| suits(primitive, native)) => {
+                (primitive.size(self.rules.pointer() as u32).into(), Rule::NativeAsIs)
+            }
             _ => return None,
         };
         Some((Extent::scalar(size), rule))
@@ -79,9 +92,20 @@ impl Predictor<'_> {
 
     fn native_struct(&self, declaration: &Declaration, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
         Ok(match (declaration.core_name(), native) {
-            (Some("System.Decimal"), None | Some(As::Struct)) => Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted)),
-            (Some("System.Decimal"), Some(As::Currency)) if self.is_old() && !self.rules.has(Quirk::ComMarshalling) => None,
-            (Some("System.Decimal"), Some(As::Currency)) | (Some("System.DateTime"), None | Some(As::Struct)) => Some((EIGHT, Rule::NativeConverted)),
+            (Some("System.Decimal"), None | Some(As::Struct)) => {
+                Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted))
+            }
+            (Some("System.Decimal"), Some(As::Currency)) if self.is_old() && !self.rules.has(Quirk::ComMarshalling) => {
+                None
+            }
+            (Some("System.Decimal"), Some(As::Currency)) | (Some("System.DateTime"), None | Some(As::Struct)) => {
+                Some((EIGHT, Rule::NativeConverted))
+            }
+            (Some("System.DateTimeOffset"), None | Some(As::Struct))
+                if self.is_old() && self.rules.has(Quirk::ComMarshalling) =>
+            {
+                Some((EIGHT, Rule::NativeConverted))
+            }
             _ if self.is_wrapper_as(ty, native)? => Some((self.word(), Rule::NativeAsIs)),
             (_, None | Some(As::Struct)) => self.embedded(ty)?,
             _ => None,
@@ -102,14 +126,19 @@ impl Predictor<'_> {
         }
         Ok(match self.native(ty) {
             Ok(native) if !(at_load && native.spoiled_by.is_some()) => Some((native.extent, Rule::NativeEmbedded)),
-            Err(failure) if !(at_load && matches!(failure, Failure::Refused(Rule::Unmarshallable, _))) => return Err(failure),
+            Err(failure) if !(at_load && matches!(failure, Failure::Refused(Rule::Unmarshallable, _))) => {
+                return Err(failure);
+            }
             _ => None,
         })
     }
 
     fn is_wrapper_as(&self, ty: &Type, native: Option<As>) -> Result<bool, Failure> {
-        let fits = |primitive: Primitive| native.is_none_or(|native| native == As::Struct || (!self.is_old() && suits(primitive, native)));
-        Ok(self.loaded(ty)?.traits.wraps.is_some_and(fits))
+        let fits = |primitive: Primitive| {
+            native.is_none_or(|native| native == As::Struct || (!self.is_old() && suits(primitive, native)))
+        };
+        Ok(self.slot(ty)?.wrapped(true).is_some_and(fits)
+            && self.scope.members(ty).iter().all(|it| it.field.marshal.is_none()))
     }
 
     fn native_class(&self, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
@@ -126,7 +155,9 @@ impl Predictor<'_> {
             _ if declaration.kind == Kind::Interface && self.is_old() => self.as_com_pointer(),
             Some(As::Interface) => self.as_com_pointer(),
             None if self.is_handle(ty) => self.as_pointer(),
-            None | Some(As::Struct) if declaration.layout_kind() != LayoutKind::Auto => self.embedded(ty)?,
+            None | Some(As::Struct) if declaration.layout_kind() != LayoutKind::Auto => {
+                self.embedded(ty)?.or_else(|| self.as_com_pointer().filter(|_| self.is_old() && native.is_none()))
+            }
             None => self.as_com_pointer(),
             _ => None,
         })
@@ -137,38 +168,57 @@ impl Predictor<'_> {
     }
 
     fn is_handle(&self, ty: &Type) -> bool {
-        ["System.Runtime.InteropServices.SafeHandle", "System.Runtime.InteropServices.CriticalHandle"].iter().any(|handle| self.derives_from(ty, handle))
+        ["System.Runtime.InteropServices.SafeHandle", "System.Runtime.InteropServices.CriticalHandle"]
+            .iter()
+            .any(|handle| self.derives_from(ty, handle))
     }
 
     /// Whether any kind of native array can hold it.
     fn may_be_element(&self, ty: &Type) -> Result<bool, Failure> {
         Ok(match ty {
             Type::Array(..) => false,
+            Type::Pointer(target) => {
+                matches!(**target, Type::Void)
+                    || matches!(**target, Type::Primitive(it) if !matches!(it, Primitive::NInt | Primitive::NUInt))
+            }
             Type::Named(_, arguments) if !arguments.is_empty() && !self.is_old() => self.loaded(ty)?.traits.blittable,
             _ => !self.is_handle(ty),
         })
     }
 
     /// One element of a `ByValArray`. A subtype that makes no sense for the element is mostly ignored.
-    fn native_element(&self, owner: &Declaration, element: &Type, subtype: Option<As>) -> Result<Option<Extent>, Failure> {
+    fn native_element(
+        &self,
+        owner: &Declaration,
+        element: &Type,
+        subtype: Option<As>,
+    ) -> Result<Option<Extent>, Failure> {
         let com = self.rules.has(Quirk::ComMarshalling);
         let extent = |form: Form| form.map(|(extent, _)| extent);
         Ok(match (element, self.scope.storage(element), subtype) {
             _ if !self.may_be_element(element)? => None,
             (Type::Pointer(_), ..) if self.is_old() => Some(self.word()),
             // A pointer takes the room of what it points to.
-            (Type::Pointer(target), ..) if matches!(**target, Type::Primitive(_)) => self.native_element(owner, target, subtype)?,
-            (Type::Pointer(_), ..) => None,
+            (Type::Pointer(target), ..) if **target == Type::Void => Some(Extent::scalar(1)),
+            (Type::Pointer(target), ..) => self.native_element(owner, target, None)?,
             (Type::FunctionPointer(_), ..) => extent(self.as_com_pointer()),
             (_, Storage::Scalar(Primitive::Bool | Primitive::Char), Some(As::I1 | As::U1)) => Some(Extent::scalar(1)),
             (_, Storage::Scalar(Primitive::Bool), Some(As::VariantBool)) if com => Some(Extent::scalar(2)),
             (_, Storage::Scalar(Primitive::Char), Some(As::I2 | As::U2)) => Some(Extent::scalar(2)),
             (_, Storage::Scalar(primitive), _) => extent(self.native_primitive(owner, primitive, None)),
-            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr)) | (Type::Object, _, Some(As::IUnknown)) => Some(self.word()),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr))
+            | (Type::Object, _, Some(As::IUnknown)) => Some(self.word()),
             (Type::Object, _, Some(As::Struct)) => self.variant(),
-            (Type::Object, _, None | Some(As::IDispatch | As::Interface)) | (Type::Named(..), Storage::Reference, _) => extent(self.as_com_pointer()),
-            (_, Storage::Struct(declaration), _) if matches!(declaration.core_name(), Some("System.Decimal" | "System.DateTime")) => {
-                extent(self.native_struct(declaration, element, None)?).filter(|_| matches!(subtype, None | Some(As::Struct)))
+            (Type::Object, _, None | Some(As::IDispatch | As::Interface))
+            | (Type::Named(..), Storage::Reference, _) => extent(self.as_com_pointer()),
+            (_, Storage::Struct(declaration), _)
+                if matches!(declaration.core_name(), Some("System.Decimal" | "System.DateTime")) =>
+            {
+                extent(self.native_struct(declaration, element, subtype)?)
+                    .filter(|_| com || subtype != Some(As::Currency))
+            }
+            (_, Storage::Struct(declaration), _) if self.is_old() && declaration.layout_kind() != LayoutKind::Auto => {
+                extent(self.embedded(element)?).or_else(|| Some(self.native(element).ok()?.extent))
             }
             (_, Storage::Struct(_), _) => extent(self.embedded(element)?),
             _ => None,

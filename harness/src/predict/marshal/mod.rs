@@ -37,11 +37,17 @@ impl Predictor<'_> {
             return Err(failure.clone());
         }
         let natives = std::iter::successors(Some(&*native), |level| level.parent.as_deref());
-        let levels: Vec<(&Native, &Shape)> = natives.zip(std::iter::successors(Some(&*shape), |level| level.parent.as_deref())).collect();
+        let levels: Vec<(&Native, &Shape)> =
+            natives.zip(std::iter::successors(Some(&*shape), |level| level.parent.as_deref())).collect();
         // A field's offset is the one in the class that declares it. Case: `Reported.Body`.
         let fields = levels.iter().rev().flat_map(|&(native, shape)| {
-            let in_memory = shape.placements.iter().map(move |placement| Some(*placement).filter(|_| self.blits(shape)));
-            native.fields.iter().zip(in_memory).map(|(&(placement, form), in_memory)| (in_memory.unwrap_or(placement), form))
+            let in_memory =
+                shape.placements.iter().map(move |placement| Some(*placement).filter(|_| self.blits(shape)));
+            native
+                .fields
+                .iter()
+                .zip(in_memory)
+                .map(|(&(placement, form), in_memory)| (in_memory.unwrap_or(placement), form))
         });
         let (placements, forms) = fields.unzip();
         let algorithm = if shape.traits.explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
@@ -49,7 +55,10 @@ impl Predictor<'_> {
             size if self.blits(&shape) && size != native.extent.size => (size, shape.size_rule),
             _ => (native.extent.size, native.size_rule),
         };
-        Ok(Trace { forms, ..Trace::new(if self.blits(&shape) { shape.algorithm } else { algorithm }, placements, size) })
+        Ok(Trace {
+            forms,
+            ..Trace::new(if self.blits(&shape) { shape.algorithm } else { algorithm }, placements, size)
+        })
     }
 
     /// Whether the type goes to native code as it lies in memory, so that its layout there is the one that counts.
@@ -63,8 +72,12 @@ impl Predictor<'_> {
         let circular = || Failure::Refused(Rule::Unmarshallable, declaration.name.clone());
         self.remember(&self.natives, ty, circular, || {
             let mut arguments = ty.parts().to_vec();
-            let is_hidden = |argument: &&mut Type| self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference);
-            arguments.iter_mut().filter(is_hidden).for_each(|argument| *argument = Type::Object);
+            let is_hidden = |argument: &&mut Type| {
+                self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference)
+            };
+            // What they see in its place has no marshalled form, like an array of arrays.
+            let formless = Type::Array(Type::Array(Type::Object.into(), 1).into(), 1);
+            arguments.iter_mut().filter(is_hidden).for_each(|argument| argument.clone_from(&formless));
             self.marshal(declaration, &arguments)
         })
     }
@@ -78,14 +91,21 @@ impl Predictor<'_> {
         for field in &declaration.fields {
             let form = self.native_field(declaration, &field.ty.substitute(arguments), field.marshal)?;
             if form.is_none() {
-                spoiled_by.get_or_insert_with(|| Failure::Refused(Rule::Unmarshallable, format!("{}.{}", declaration.name, field.name).into()));
+                spoiled_by.get_or_insert_with(|| {
+                    Failure::Refused(Rule::Unmarshallable, format!("{}.{}", declaration.name, field.name).into())
+                });
             }
             forms.push(form.unwrap_or((Extent::scalar(1), Rule::Unmarshallable)));
         }
         let start = base.as_ref().map_or(Ok(Extent::NOTHING), |base| self.native_parent(base))?;
         let placed = ordered::place(declaration, start, forms.iter().map(|(extent, _)| *extent)).map_err(refuse)?;
         let (size, size_rule) = match super::inline_length(declaration, self.rules).map_err(refuse)? {
-            Some(length) if (declaration.size, declaration.pack) == (0, 0) || !self.rules.has(Quirk::PackCancelsNativeRepeat) => (forms[0].0.size.saturating_mul(length), Rule::InlineArray),
+            Some(length)
+                if (declaration.size, declaration.pack) == (0, 0)
+                    || !self.rules.has(Quirk::PackCancelsNativeRepeat) =>
+            {
+                (forms[0].0.size.saturating_mul(length), Rule::InlineArray)
+            }
             _ => placed.size,
         };
         if size >= LARGEST {
@@ -103,7 +123,11 @@ impl Predictor<'_> {
     /// A class as the first member of one that derives from it.
     pub(super) fn native_parent(&self, base: &Type) -> Result<Extent, Failure> {
         let native = self.native(base)?;
-        let is_empty = if self.rules.has(Quirk::MarshalledAtLoad) { native.size_rule == Rule::EmptyTakesAByte } else { self.loaded(base)?.traits.zero_sized };
+        let is_empty = if self.rules.has(Quirk::MarshalledAtLoad) {
+            native.size_rule == Rule::EmptyTakesAByte
+        } else {
+            self.loaded(base)?.traits.zero_sized
+        };
         Ok(Extent { size: if is_empty { 0 } else { native.extent.size }, ..native.extent })
     }
 }

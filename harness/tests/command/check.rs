@@ -1,0 +1,186 @@
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+#[track_caller]
+fn agrees(options: &str) -> Value {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("check {options} --out out")).exits(0);
+    let report = sandbox.report("out");
+    assert_eq!((&report["different"], &report["unmeasured"]), (&json!(0), &json!(0)));
+    report
+}
+
+#[track_caller]
+fn reaches_every_rule(report: &Value) {
+    for comparison in report["comparisons"].as_array().unwrap() {
+        assert!(comparison["coverage"].as_object().unwrap().len() > 10);
+        assert_eq!(comparison["unreached"], json!([]), "on {}", comparison["name"]);
+    }
+}
+
+#[test]
+fn a_default_run_agrees_on_x64_and_x86_and_reaches_every_rule() {
+    let report = agrees("--seed 1");
+    let seen: Vec<&Value> =
+        report["comparisons"].as_array().unwrap().iter().map(|it| &it["to"]["identity"]["architecture"]).collect();
+    assert_eq!(seen, ["x64", "x86"]);
+    assert!(report["checked"].as_u64().unwrap() > 20_000);
+    reaches_every_rule(&report);
+}
+
+#[test]
+fn every_older_release_agrees() {
+    reaches_every_rule(&agrees(
+        "--seed 2 --count 3000 -r 3.1 -r net5.0 -r net6.0 -r net7.0 -r net8.0 -r net9.0 -r net6.0-win-x86",
+    ));
+}
+
+#[test]
+fn arm64_agrees() {
+    let report = agrees("--seed 3 --count 300 -r net10.0-linux-arm64");
+    assert_eq!(report["comparisons"][0]["to"]["identity"]["emulated"], true);
+}
+
+#[test]
+fn both_monos_agree() {
+    reaches_every_rule(&agrees("--seed 4 --count 2000 -r mono -r net10.0-browser-wasm"));
+}
+
+#[test]
+fn marshalled_layout_agrees() {
+    reaches_every_rule(&agrees("--marshal --seed 5 --count 2000 -r net10.0 -r net6.0 -r x86"));
+}
+
+#[test]
+fn the_framework_agrees() {
+    assert!(agrees(&format!("--framework -r {X64}"))["checked"].as_u64().unwrap() > 10_000);
+}
+
+#[test]
+fn every_small_type_agrees() {
+    assert!(agrees(&format!("--exhaustive -r {X64}"))["checked"].as_u64().unwrap() > 22 * 11 * 11 * 11);
+}
+
+#[test]
+fn wrong_rules_fail_the_run_with_small_repros_that_replay() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(&format!("check --seed 6 --count 300 -r {X64} --rules net6.0 --out out"))
+        .exits(1)
+        .says("auto-field-reorders");
+    let report = sandbox.report("out");
+    assert_eq!(findings(&report).iter().map(|it| it["types"].as_u64().unwrap()).sum::<u64>(), report["different"]);
+    for finding in findings(&report) {
+        assert!(finding["fields"].as_u64().unwrap() <= 6 && finding["confirmed"] == true, "{finding}");
+    }
+    let first = &findings(&report)[0];
+    sandbox
+        .run(first["replay"].as_str().unwrap().strip_prefix("clrlayout ").unwrap())
+        .exits(1)
+        .says(first["id"].as_str().unwrap());
+}
+
+#[test]
+fn a_run_repeats_exactly_whatever_the_number_of_jobs() {
+    let sandbox = Sandbox::new();
+    for jobs in [1, 3] {
+        sandbox
+            .run(&format!("check --seed 7 --count 4000 -r {X64} --rules net9.0 --jobs {jobs} --out {jobs}"))
+            .exits(1);
+    }
+    assert_eq!(sandbox.report("1")["findings"], sandbox.report("3")["findings"]);
+}
+
+#[test]
+fn each_documented_defect_still_occurs_and_fails_a_users_types() {
+    let sandbox = Sandbox::new();
+    let cases = [
+        ("back-fill-mix-up", "-r net10.0 -t BackFillMixUp"),
+        ("series-overflow", "-r 3.1 -t SeriesOverflow"),
+        ("shared-native-layout", "-r net10.0 --marshal -t BoxOfString -t SharedNativeLayout"),
+        ("no-native-alignment", "-r net10.0 --marshal -t NoNativeAlignment"),
+        ("auto-struct-array", "-r net6.0 --marshal -t AutoStructArray"),
+        ("offset-wraps", "-r wasm -t OffsetWraps"),
+        ("late-refusal", "-r mono -t LateRefusal"),
+    ];
+    for (id, options) in cases {
+        sandbox.run(&format!("check {} {options} --out out", quoted("corpus/defects.jsonl"))).exits(1);
+        let report = sandbox.report("out");
+        assert_eq!((ids(&report), &findings(&report)[0]["kind"]), (vec![id], &json!("runtime-defect")));
+    }
+}
+
+#[test]
+fn a_defect_is_told_from_the_measurement_alone() {
+    let sandbox = Sandbox::new();
+    let check =
+        |options: &str| sandbox.run(&format!("check {} {options} --unaided", quoted("corpus/defects.jsonl"))).exits(1);
+    check("-r net10.0 -t BackFillMixUp").says("overlap-without-explicit-layout");
+    check("-r 3.1 -t SeriesOverflow").says("field-outside-instance");
+}
+
+#[test]
+fn csharp_and_emitted_metadata_give_the_same_layouts() {
+    let sandbox = Sandbox::new();
+    for view in ["", "--marshal"] {
+        sandbox.write("types.jsonl", sandbox.run(&format!("generate --seed 8 --count 1500 {view}")).exits(0).out);
+        sandbox.write(
+            "types.cs",
+            sandbox.run(&format!("generate --seed 8 --count 1500 {view} --format csharp")).exits(0).out,
+        );
+        let layouts = |command: &str| {
+            let mut lines: Vec<_> = sandbox
+                .run(&format!("{command} --format json"))
+                .exits(0)
+                .lines()
+                .iter()
+                .map(|it| (it["type"].to_string(), numbers(it)))
+                .collect();
+            lines.sort();
+            lines
+        };
+        let verb = if view.is_empty() { "measure" } else { "predict --marshal" };
+        let emitted = layouts(&format!("{verb} types.jsonl"));
+        assert_eq!(emitted, layouts(&format!("{verb} types.cs")));
+        let refused = emitted.iter().filter(|(_, numbers)| numbers.is_empty()).count();
+        assert!(emitted.len() == 1500 && (!view.is_empty() || (15..150).contains(&refused)), "{refused} are refused");
+    }
+}
+
+#[test]
+fn a_longer_corpus_begins_with_a_shorter_one() {
+    let generate = |options: &str| Sandbox::new().run(&format!("generate {options}")).exits(0).out;
+    assert!(generate("--seed 9 --count 200").starts_with(&generate("--seed 9 --count 50")));
+    assert_ne!(generate("--seed 9 --count 50"), generate("--seed 10 --count 50"));
+}
+
+#[test]
+fn the_embedded_declarations_are_the_real_ones() {
+    let sandbox = Sandbox::new();
+    for release in ["netcoreapp3.1", "net5.0", "net6.0", "net7.0", "net8.0", "net9.0", "net10.0", "browser-wasm"] {
+        assert_eq!(
+            sandbox.run(&format!("export -r {release}")).exits(0).out,
+            sandbox.read(&project(&format!("corpus/framework/{release}.jsonl")))
+        );
+    }
+    for name in ["textbook", "reported", "reported-net8"] {
+        let exported = sandbox.run(&format!("export -r net10.0 {}", quoted(&format!("corpus/{name}.cs")))).exits(0);
+        assert_eq!(exported.out, sandbox.read(&project(&format!("corpus/{name}.jsonl"))));
+    }
+}
+
+#[test]
+fn a_runtime_that_cannot_run_says_what_to_install() {
+    let sandbox = Sandbox::new();
+    sandbox.script("bin/dotnet", &format!("exec '{}' \"$@\"", which::which("dotnet").unwrap().display()));
+    duct::cmd!("ln", "-s", which::which("bash").unwrap(), sandbox.path("bin")).run().unwrap();
+    let without_wine = |line: &str| Ran::of(&sandbox.command(line).env("PATH", sandbox.path("bin")));
+    without_wine("check --count 10")
+        .exits(3)
+        .says("cannot run net10.0-win-x86: Wine is not installed")
+        .says("wine32")
+        .says("all agree");
+    without_wine("runtimes").exits(0).says("Wine is not installed").says("mono-runtime");
+    sandbox.run("check --count 10 -r osx-arm64").exits(3).says("cannot run net10.0-osx-arm64");
+}

@@ -1,0 +1,175 @@
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+
+use crate::support::*;
+
+const CORPUS: &str = r#"{"name":"Before","kind":"struct","fields":[{"name":"A","type":"int"}]}
+{"name":"Cursed","kind":"struct","size":777,"fields":[{"name":"A","type":"int"},{"name":"B","type":"long"}]}
+{"name":"After","kind":"class","fields":[{"name":"A","type":"int"}]}"#;
+
+/// A `./dotnet` that runs the real probe, and misbehaves in place of any reply that matches a pattern.
+fn with_faulty_runtime(pattern: &str, fault: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[("types.jsonl", CORPUS)]);
+    let relay = format!(
+        "while IFS= read -r line; do case $line in {pattern}) {fault};; *) printf '%s\\n' \"$line\";; esac; done"
+    );
+    let record = format!("echo $$ >>'{}'", sandbox.path("pids").display());
+    sandbox.script("dotnet", &format!("{record}\nexec 3<&0\n{relay} < <(exec dotnet \"$@\" <&3)"));
+    sandbox
+}
+
+fn is_narrowed(fault: &str, kind: &str) {
+    let sandbox = with_faulty_runtime("*'\"size\":777'*", fault);
+    sandbox.run("check types.jsonl -r ./dotnet --timeout 3 --out out").exits(1);
+    let report = sandbox.report("out");
+    assert_eq!([&report["checked"], &report["different"], &report["unmeasured"]], [3, 1, 0]);
+    assert_eq!((&findings(&report)[0]["names"], &findings(&report)[0]["kind"]), (&json!(["Cursed"]), &json!(kind)));
+    assert_all_ended(&sandbox);
+}
+
+fn assert_all_ended(sandbox: &Sandbox) {
+    for process in sandbox.read("pids").lines() {
+        assert!(!std::path::Path::new("/proc").join(process).exists(), "process {process} is left");
+    }
+}
+
+fn wait_until(condition: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(300), "it never happened");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+fn signal(running: &duct::Handle, name: &str) {
+    duct::cmd!("bash", "-c", format!("kill -{name} {}", running.pids()[0])).run().unwrap();
+}
+
+#[test]
+fn a_crash_is_narrowed_to_its_type() {
+    is_narrowed("kill -SEGV $$", "crash");
+}
+
+#[test]
+fn a_hang_is_narrowed_to_its_type() {
+    is_narrowed("sleep 1000", "timeout");
+}
+
+#[test]
+fn rubbish_is_narrowed_to_its_type() {
+    is_narrowed("echo '[{\"not\": a layout'", "crash");
+}
+
+#[test]
+fn a_real_runtime_that_dies_on_a_refusal_still_measures_the_rest() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(&format!("check {} -t Ask -t Sample -t Row -r net8.0-win-x64 --out out", quoted("corpus/reported.jsonl")))
+        .exits(1);
+    let report = sandbox.report("out");
+    assert_eq!((&report["checked"], &findings(&report)[0]["names"]), (&json!(3), &json!(["Reported.Ask"])));
+}
+
+#[test]
+fn a_runtime_that_keeps_dying_ends_its_part_as_incomplete() {
+    let sandbox = with_faulty_runtime("\\[*", "exit 1");
+    sandbox.run("check --seed 1 --count 100000 -r ./dotnet --jobs 1 --out out").exits(3).says("kept dying");
+    let report = sandbox.report("out");
+    assert!(report["checked"].as_u64().unwrap() + report["unmeasured"].as_u64().unwrap() >= 100_000);
+}
+
+#[test]
+fn a_signal_leaves_an_incomplete_report_with_its_findings_and_no_process() {
+    for name in ["INT", "TERM"] {
+        let sandbox = with_faulty_runtime("never", "true");
+        let running = sandbox
+            .command("check --seed 1 --time 10m -r ./dotnet --rules net9.0 --out out")
+            .stdout_null()
+            .start()
+            .unwrap();
+        wait_until(|| sandbox.path("out/findings/explicit-parent-keeps-order.cs").exists());
+        signal(&running, name);
+        assert_eq!(running.wait().unwrap().status.code(), Some(3));
+        let report = sandbox.report("out");
+        assert!(report["complete"] == false && ids(&report).contains(&"explicit-parent-keeps-order"));
+        assert!(sandbox.read("out/report.md").contains("interrupted"));
+        assert_all_ended(&sandbox);
+    }
+}
+
+#[test]
+fn an_interrupted_run_stops_its_wine_server() {
+    let sandbox = Sandbox::new();
+    let cache = sandbox.path("cache");
+    let running = sandbox
+        .command("check --time 10m -r x86 --out out")
+        .env("CLRLAYOUT_CACHE", &cache)
+        .stdout_null()
+        .stderr_null()
+        .start()
+        .unwrap();
+    let ours = || {
+        let environments = std::fs::read_dir("/proc")
+            .unwrap()
+            .filter_map(|entry| std::fs::read(entry.ok()?.path().join("environ")).ok());
+        environments
+            .filter(|environment| {
+                String::from_utf8_lossy(environment).contains(&format!("WINEPREFIX={}", cache.display()))
+            })
+            .count()
+    };
+    wait_until(|| sandbox.path("out/report.json").exists() || running.try_wait().unwrap().is_some());
+    assert!(ours() > 1);
+    signal(&running, "INT");
+    assert_eq!(running.wait().unwrap().status.code(), Some(3));
+    wait_until(|| ours() == 0);
+}
+
+#[test]
+fn the_cache_survives_a_kill_and_two_runs_at_once_and_then_needs_no_network() {
+    let sandbox = Sandbox::with(&[("types.jsonl", CORPUS)]);
+    let measure = || sandbox.command("measure types.jsonl --format json").env("CLRLAYOUT_CACHE", sandbox.path("cache"));
+    let offline = || {
+        let nowhere = sandbox.path("no packages");
+        std::fs::create_dir_all(&nowhere).unwrap();
+        measure().env("NUGET_PACKAGES", &nowhere).env("RestoreSources", &nowhere)
+    };
+    let killed = measure().stdout_null().stderr_null().start().unwrap();
+    wait_until(|| sandbox.path("cache/unfinished").exists());
+    signal(&killed, "KILL");
+    killed.wait().unwrap();
+    Ran::of(&offline()).exits(3).says("is not in the cache");
+
+    let (first, second) = std::thread::scope(|scope| {
+        let first = scope.spawn(|| Ran::of(&measure()).exits(0));
+        (Ran::of(&measure()).exits(0), first.join().unwrap())
+    });
+    assert_eq!(first.out, second.out);
+    assert_eq!(Ran::of(&offline()).exits(0).out, first.out);
+}
+
+#[test]
+fn a_write_that_fails_leaves_the_last_report_whole() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("diff {} --from net6.0 --to net7.0 --out shard", quoted("corpus/reported.jsonl"))).exits(1);
+    sandbox.run(&format!("check --count 1 -r {X64} --out out")).exits(0);
+    let before = sandbox.read("out/report.json");
+    // No file may grow beyond 8 KiB, as on a disk that is nearly full.
+    let limited =
+        format!("trap '' XFSZ; ulimit -f 8; exec '{}' report shard --out out", env!("CARGO_BIN_EXE_clrlayout"));
+    Ran::of(&duct::cmd!("bash", "-c", limited).dir(sandbox.path("")).unchecked())
+        .exits(3)
+        .says("cannot write")
+        .says("comparisons differ");
+    assert_eq!(sandbox.read("out/report.json"), before);
+    assert_eq!(std::fs::read_dir(sandbox.path("out")).unwrap().count(), 5);
+}
+
+#[test]
+fn time_ends_a_run_that_has_no_count() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("check --count 1 -r {X64}")).exits(0);
+    sandbox.run(&format!("check --seed 1 --time 10s -r {X64} --out out")).exits(0);
+    assert!(sandbox.report("out")["checked"].as_u64().unwrap() > 1000);
+}

@@ -1,0 +1,210 @@
+use serde_json::json;
+
+use crate::support::*;
+
+#[test]
+fn csharp_as_people_write_it_is_understood() {
+    let program = "Console.WriteLine(new Point(1, 2));\nrecord struct Point(byte X, long Y);\nclass Account(int id) { public int Id => id; public bool Open { get; set; } }";
+    let sandbox = Sandbox::with(&[
+        ("my code/Program.CS", program),
+        (
+            "my code/more/Raw.cs",
+            "[StructLayout(LayoutKind.Sequential, Pack = 1)] unsafe struct Raw { byte A; fixed int B[3]; Point* C; }",
+        ),
+        ("my code/obj/Stale.cs", "struct Raw { }"),
+    ]);
+    for verb in ["predict", "measure"] {
+        let ran = sandbox.run(&format!("{verb} 'my code' -r {X64} --format json")).exits(0).says("<X>k__BackingField");
+        assert_eq!(
+            [ran.numbers("Point"), ran.numbers("Account"), ran.numbers("Raw")],
+            [vec![16, 0, 8], vec![24, 0, 4], vec![21, 0, 1, 13]]
+        );
+    }
+}
+
+#[test]
+fn any_common_encoding_is_read() {
+    let sandbox = Sandbox::new();
+    for (name, text) in [
+        ("a.cs", "struct Größe {\r\n byte A; int B; }\r\n"),
+        (
+            "a.JSONL",
+            "{\"name\":\"Größe\",\"kind\":\"struct\",\"fields\":[{\"name\":\"A\",\"type\":\"byte\"},{\"name\":\"B\",\"type\":\"int\"}]}\r\n",
+        ),
+    ] {
+        let marked = format!("\u{feff}{text}");
+        let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [marked.clone().into_bytes(), little, big, text.chars().map(|letter| letter as u8).collect()] {
+            sandbox.write(name, bytes);
+            assert_eq!(sandbox.run(&format!("predict {name} --format json")).exits(0).numbers("Größe"), [8, 0, 4]);
+        }
+    }
+}
+
+#[test]
+fn framework_types_and_instantiations_go_by_either_spelling() {
+    let sandbox = Sandbox::with(&[("a.cs", "namespace N; struct Pair<T> { byte A; T B; }")]);
+    let spellings = [
+        ("int?", "System.Nullable`1[System.Int32]"),
+        ("Dictionary<string, int>", "System.Collections.Generic.Dictionary`2[System.String,System.Int32]"),
+        ("Dictionary<string,int>.Entry", "System.Collections.Generic.Dictionary`2+Entry[System.String,System.Int32]"),
+        ("(byte a, Pair<long> b)", "System.ValueTuple`2[System.Byte,N.Pair`1[System.Int64]]"),
+        ("Uri[]", "System.Uri[]"),
+    ];
+    for (csharp, metadata) in spellings {
+        let measured =
+            sandbox.run(&format!("measure a.cs --type '{metadata}' --format json")).exits(0).numbers(metadata);
+        assert!(measured.len() > 2);
+        assert_eq!(
+            sandbox.run(&format!("predict a.cs --type '{csharp}' --format json")).exits(0).numbers(metadata),
+            measured
+        );
+    }
+    sandbox
+        .run("predict --type 'Dictionery<string,int>'")
+        .exits(2)
+        .says("did you mean System.Collections.Generic.Dictionary<,>");
+    sandbox.run("predict a.cs --type Pair").exits(2).says("did you mean N.Pair<>");
+}
+
+#[test]
+fn dependencies_are_found_beside_the_input_or_by_reference_and_are_named_when_missing() {
+    let sandbox = Sandbox::new();
+    sandbox.build(
+        "Parts",
+        "public struct Part { private long hidden; public long Get => hidden; } public interface IMark { }",
+        "",
+    );
+    let code = "public struct Uses { byte A; Part B; } public struct Alone { int A; } public struct Marked : IMark { short A; }";
+    sandbox.build("App", code, "<ItemGroup><Reference Include=\"../../Parts/Parts.dll\" /></ItemGroup>");
+    std::fs::create_dir(sandbox.path("lone")).unwrap();
+    std::fs::copy(sandbox.path("App/App.dll"), sandbox.path("lone/App.dll")).unwrap();
+    for verb in ["predict", "measure"] {
+        for input in
+            ["App/App.dll", "App", "lone/App.dll --reference Parts/Parts.dll", "source/App/code.cs --reference Parts"]
+        {
+            assert_eq!(sandbox.run(&format!("{verb} {input} --format json")).exits(0).numbers("Uses"), [16, 0, 8]);
+        }
+        let lacking = sandbox
+            .run(&format!("{verb} lone/App.dll --format json"))
+            .exits(3)
+            .says("it needs Part, but assembly Parts was not found");
+        assert_eq!(
+            [lacking.numbers("Uses"), lacking.numbers("Alone"), lacking.numbers("Marked")],
+            [vec![], vec![4, 0], vec![2, 0]]
+        );
+    }
+    assert_eq!(sandbox.run("predict source/App/App.csproj --format json").exits(0).numbers("Uses"), [16, 0, 8]);
+    let reference = "source/Parts/obj/Debug/net10.0/ref/Parts.dll";
+    sandbox.run(&format!("predict {reference}")).exits(2).says("this is a reference assembly");
+    sandbox.run(&format!("predict lone/App.dll --reference {reference}")).exits(3).says("is a reference assembly");
+}
+
+#[test]
+fn no_code_of_an_input_runs() {
+    let sandbox = Sandbox::new();
+    let mark = format!("System.IO.File.WriteAllText(\"{}\", \"\")", sandbox.path("ran").display());
+    let code = format!(
+        "class A {{ int X; static A() {{ {mark}; }} ~A() {{ {mark}; }} [ModuleInitializer] internal static void Start() {{ {mark}; }} }}
+         struct B {{ bool Y; static object S = new object(); static B() {{ {mark}; }} }}"
+    );
+    sandbox.write("a.cs", code);
+    for options in ["", "--descriptors", "--marshal", "-t 'B[]' -t 'A[]'", "-r net6.0", "-r wasm"] {
+        sandbox.run(&format!("measure a.cs {options}")).exits(0);
+    }
+    assert!(!sandbox.path("ran").exists());
+}
+
+#[test]
+fn ready_to_run_is_predicted_and_a_measurement_that_loses_it_says_so() {
+    let sandbox = Sandbox::new();
+    let sdks = duct::cmd!("dotnet", "--list-sdks").read().unwrap();
+    let (version, folder) = sdks.lines().last().unwrap().trim_end_matches(']').split_once(" [").unwrap();
+    let compiler = format!("'{folder}/{version}/Roslyn/bincore/Microsoft.CodeAnalysis.CSharp.dll'");
+    sandbox.run(&format!("check {compiler} -r {X64} --out out")).exits(0);
+    assert!(sandbox.report("out")["comparisons"][0]["coverage"]["ready-to-run-start"].as_u64() > Some(0));
+    sandbox
+        .run(&format!("measure {compiler} -r x86 -t CSharpParseOptions"))
+        .exits(0)
+        .says("ReadyToRun, which a measurement of copies");
+}
+
+#[test]
+fn bad_input_names_the_file_the_line_and_the_cause() {
+    let sandbox = Sandbox::new();
+    let assembly = std::fs::read(env!("CARGO_BIN_EXE_clrlayout")).unwrap();
+    let field = |ty: &str| {
+        format!("\n{{\"name\":\"A\",\"kind\":\"struct\",\"fields\":[{{\"name\":\"F\",\"type\":\"{ty}\"}}]}}")
+            .into_bytes()
+    };
+    let cases: [(&str, Vec<u8>, &str); 12] = [
+        ("a.cs", "struct A {\n  Missing B;\n}".into(), "a.cs:2:3: The type or namespace name 'Missing'"),
+        ("a.cs", "struct A { A B; }".into(), "a.cs:1:14: Struct member 'A.B' of type 'A' causes a cycle"),
+        ("a.dll", assembly[..4096].into(), "a.dll: not a readable .NET assembly"),
+        ("a.dll", "MZ".into(), "a.dll: not a readable .NET assembly"),
+        ("a.txt", "".into(), "a.txt: not a kind of file"),
+        ("a.jsonl", "".into(), "a.jsonl: the file is empty"),
+        ("a.jsonl", "\n\n{\"name\":".into(), "a.jsonl:3: EOF"),
+        ("a.jsonl", "{\"format\":7,\"clrlayout\":\"corpus\"}".into(), "a.jsonl:1: this is format 7"),
+        ("a.jsonl", field("A"), "a.jsonl:2: A contains itself"),
+        ("a.jsonl", field("Nowhere"), "a.jsonl:2: A: Nowhere is not declared"),
+        ("a.jsonl", field("System.Nullable`1[int,int]"), "takes 1 generic arguments, not 2"),
+        ("a.jsonl", field(&"int".chars().chain(['*'; 100_000]).collect::<String>()), "which is the limit"),
+    ];
+    for (name, content, message) in cases {
+        sandbox.write(name, content);
+        sandbox.run(&format!("predict {name}")).exits(2).says(message);
+    }
+    sandbox.run("measure absent.cs").exits(2).says("absent.cs: No such file");
+    sandbox.run("check -r net48").exits(2).says("'net48' is not a runtime");
+}
+
+/// Structs that each hold the one before twice.
+fn doubling(depth: usize, layout: &str) -> String {
+    let level = |index: usize| {
+        let held = if index == 0 { "object".to_owned() } else { format!("S{}", index - 1) };
+        let field = |name: &str| {
+            if layout == "explicit" {
+                json!({"name": name, "type": held, "offset": 0})
+            } else {
+                json!({"name": name, "type": held})
+            }
+        };
+        json!({"name": format!("S{index}"), "kind": "struct", "layout": layout, "fields": [field("A"), field("B")]})
+            .to_string()
+            + "\n"
+    };
+    (0..depth).map(level).collect()
+}
+
+#[test]
+fn a_chain_of_doubling_structs_costs_little_in_any_output_and_never_overflows() {
+    let sandbox =
+        Sandbox::with(&[("unions.jsonl", &doubling(400, "explicit")), ("pairs.jsonl", &doubling(100, "sequential"))]);
+    for options in ["", "--explain", "--at 0", "--format json", "-r x64 -r x86", "--marshal"] {
+        for subject in ["unions.jsonl -t S399", "pairs.jsonl -t S22 -t S99"] {
+            assert!(sandbox.run(&format!("predict {subject} {options}")).exits(0).out.len() < 500_000);
+        }
+    }
+    let pairs = sandbox.run(&format!("predict pairs.jsonl -r {X64} --format json")).exits(0);
+    assert_eq!([pairs.numbers("S22"), pairs.numbers("S99")], [vec![1 << 26, 0, 1 << 25], vec![]]);
+}
+
+#[test]
+fn what_is_beyond_a_limit_is_refused_by_name() {
+    let growing = r#"{"name":"G`1","kind":"struct","parameters":["T"],"fields":[{"name":"F","type":"G`1[System.ValueTuple`2[!0,!0]]"}]}"#;
+    let wide = json!({"name": "W", "kind": "struct", "fields": vec![json!({"name": "F", "type": "byte"}); 70_000]})
+        .to_string();
+    let sandbox =
+        Sandbox::with(&[("deep.jsonl", &doubling(600, "explicit")), ("growing.jsonl", growing), ("wide.jsonl", &wide)]);
+    std::fs::File::create(sandbox.path("huge.jsonl")).unwrap().set_len(2 << 30).unwrap();
+    for (file, limit) in [
+        ("deep", "more than 500 deep"),
+        ("growing", "more than 500 parts"),
+        ("wide", "more than 65535 fields"),
+        ("huge", "larger than 1024 MiB"),
+    ] {
+        sandbox.run(&format!("measure {file}.jsonl")).exits(2).says(&format!("{file}.jsonl")).says(limit);
+    }
+}

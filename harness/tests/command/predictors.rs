@@ -1,0 +1,30 @@
+use crate::support::*;
+
+#[test]
+fn the_harness_finds_where_the_example_predictor_is_wrong() {
+    let sandbox = Sandbox::new();
+    dotnet_build(project("probe-csharp/SequentialPredictor").as_ref(), &sandbox.path("built"));
+    sandbox
+        .run(&format!(
+            "check --predictor 'dotnet built/SequentialPredictor.dll' -r {X64} --seed 1 --count 500 --out out"
+        ))
+        .exits(1)
+        .says("score");
+    let report = sandbox.report("out");
+    assert!(report["declined"].as_u64() > Some(100) && report["checked"].as_u64() > report["different"].as_u64());
+    let first = &findings(&report)[0];
+    assert!(
+        first["title"].as_str().unwrap().contains("holds a reference") && first["fields"].as_u64() <= Some(2),
+        "{first}"
+    );
+}
+
+#[test]
+fn a_predictor_that_answers_nothing_or_cannot_start_is_not_green() {
+    let sandbox = Sandbox::with(&[("a.cs", "struct A { int X; } struct B { int Y; }")]);
+    sandbox.run(&format!("check --predictor true -r {X64} --count 10")).exits(3).says("nothing was compared");
+    sandbox.run(&format!("check --predictor 'no-such-program x' -r {X64}")).exits(2).says("no-such-program");
+    sandbox.script("half", r#"[[ -f $1 && $2 == net10.0-linux-x64 ]] && echo '{"type":"A","size":4,"fields":[{"name":"X","offset":0}]}' && echo '{"type":"B","declined":true}'"#);
+    sandbox.run(&format!("check a.cs --predictor ./half -r {X64}")).exits(0).says("1 checked").says("1 declined");
+    sandbox.run(&format!("check a.cs --predictor 'echo nonsense' -r {X64}")).exits(1).says("rubbish");
+}

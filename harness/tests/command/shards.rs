@@ -1,0 +1,93 @@
+use crate::support::*;
+
+const RUN: &str = "check --seed 1 --count 1500 -r net10.0 --rules net9.0";
+
+#[test]
+fn shards_together_do_exactly_the_whole_runs_work() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{RUN} --out whole")).exits(1);
+    for shard in 1..=3 {
+        sandbox.run(&format!("{RUN} --shard {shard}/3 --out {shard}")).exits(1);
+    }
+    sandbox.run("report 3 1 2 --out merged").exits(1);
+    let (whole, merged) = (sandbox.report("whole"), sandbox.report("merged"));
+    for key in ["/checked", "/different", "/unmeasured", "/command", "/comparisons/0/coverage"] {
+        assert_eq!(whole.pointer(key).unwrap(), merged.pointer(key).unwrap(), "{key}");
+    }
+    let counts = |report| findings(report).iter().map(|it| (it["id"].clone(), it["types"].clone())).collect::<Vec<_>>();
+    assert_eq!(counts(&whole), counts(&merged));
+    assert!(findings(&merged).iter().all(|it| sandbox.path("merged").join(it["repro"].as_str().unwrap()).exists()));
+
+    sandbox.run(&format!("{} --shard 3/3 --out other", RUN.replace("--seed 1", "--seed 2"))).exits(1);
+    sandbox.run("report 1 2").exits(3).says("shard 3 of 3 is missing");
+    sandbox.run("report 1 2 3 nowhere").exits(3).says("nowhere has no report");
+    sandbox.run("report 1 2 3 2").exits(3).says("repeats shard 2/3");
+    sandbox.run("report 1 2 other").exits(3).says("other is from another run");
+}
+
+#[test]
+fn a_known_difference_passes_until_it_no_longer_occurs() {
+    let sandbox = Sandbox::with(&[("known.toml", "")]);
+    let check = |rules: &str| {
+        sandbox.run(&format!(
+            "check {} -t BelowExplicit -t Three -r net10.0 --rules {rules} --known known.toml",
+            quoted("corpus/shrunk.jsonl")
+        ))
+    };
+    let printed = check("net9.0").exits(1).out;
+    let entry: Vec<&str> = printed.lines().skip_while(|line| !line.contains("[[difference]]")).take(4).collect();
+    sandbox.write("known.toml", entry.join("\n"));
+    check("net9.0").exits(0).says("known]");
+    sandbox
+        .run("check --count 10 -r net10.0 --known known.toml")
+        .exits(1)
+        .says("explicit-parent-keeps-order on net10.0-linux-x64 no longer occurs");
+    sandbox.run("check --count 10 -r net9.0 --known known.toml").exits(0);
+
+    for shard in 1..=2 {
+        sandbox
+            .run(&format!("check --seed 1 --count 64 -r net10.0 --known known.toml --shard {shard}/2 --out {shard}"))
+            .exits(0);
+    }
+    sandbox.run("report 1 2").exits(1).says("no longer occurs");
+}
+
+#[test]
+fn a_bad_file_of_known_differences_is_named_with_its_line() {
+    let sandbox = Sandbox::with(&[
+        ("known.toml", "[[difference]]\nid = 'x'\nreason = 'y'\nruntimes = ['net4']\n"),
+        ("newer.toml", "format = 9"),
+    ]);
+    sandbox.run("check --known known.toml").exits(2).says("known.toml:4").says("'net4' is not a runtime");
+    sandbox.run("check --known newer.toml").exits(2).says("format 9");
+}
+
+#[test]
+fn the_nightly_script_runs_jobs_and_merges_them() {
+    let sandbox = Sandbox::new();
+    let nightly = |line: &str| {
+        Ran::of(
+            &duct::cmd(project("ci/nightly"), line.split(' '))
+                .env("NIGHTLY_OUT", sandbox.path(""))
+                .env("NIGHTLY_SEED", "1")
+                .unchecked(),
+        )
+    };
+    let jobs = nightly("matrix 2").exits(0).lines().remove(0);
+    for (runtime, runner) in [
+        ("net10.0-win-x86", "windows"),
+        ("net6.0-linux-arm64", "ubuntu-24.04-arm"),
+        ("mono", "ubuntu"),
+        ("net10.0-browser-wasm", "ubuntu"),
+    ] {
+        assert!(jobs.as_array().unwrap().iter().any(|job| job["runtime"] == runtime
+            && job["shard"] == 2
+            && job["runner"].as_str().unwrap().starts_with(runner)));
+    }
+    sandbox.run("check --count 1 -r mono").exits(0);
+    nightly("job layout mono 1/2 6").exits(0);
+    nightly("merge 2 mono").exits(3).says("missing");
+    nightly("job layout mono 2/2 6").exits(0);
+    nightly("merge 2 mono").exits(0);
+    assert!(sandbox.read("summary.md").starts_with("# layout, mono: no difference"));
+}

@@ -1,0 +1,139 @@
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const X64: &str = "net10.0-linux-x64";
+
+/// A folder to run the command in.
+pub struct Sandbox(TempDir);
+
+pub struct Ran {
+    pub status: i32,
+    pub out: String,
+    pub errors: String,
+}
+
+pub fn project(path: &str) -> String {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path).canonicalize().unwrap().display().to_string()
+}
+
+/// The same, as one word of a command line.
+pub fn quoted(path: &str) -> String {
+    shell_words::quote(&project(path)).into_owned()
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::Builder::new().prefix("a test ").tempdir().unwrap())
+    }
+
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let sandbox = Self::new();
+        files.iter().for_each(|(name, text)| sandbox.write(name, text));
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn script(&self, name: &str, body: &str) {
+        self.write(name, format!("#!/usr/bin/env bash\n{body}\n"));
+        duct::cmd!("chmod", "+x", self.path(name)).run().unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn report(&self, folder: &str) -> Value {
+        serde_json::from_str(&self.read(&format!("{folder}/report.json"))).unwrap()
+    }
+
+    pub fn command(&self, line: &str) -> duct::Expression {
+        duct::cmd(env!("CARGO_BIN_EXE_clrlayout"), shell_words::split(line).unwrap())
+            .dir(self.0.path())
+            .stdin_null()
+            .unchecked()
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        Ran::of(&self.command(line))
+    }
+
+    /// Builds `NAME/NAME.dll` from one file of C#, with these lines in its project.
+    pub fn build(&self, name: &str, code: &str, settings: &str) {
+        let properties = "<TargetFramework>net10.0</TargetFramework><AllowUnsafeBlocks>true</AllowUnsafeBlocks><NuGetAudit>false</NuGetAudit>";
+        self.write(&format!("source/{name}/code.cs"), code);
+        self.write(
+            &format!("source/{name}/{name}.csproj"),
+            format!(
+                "<Project Sdk=\"Microsoft.NET.Sdk\"><PropertyGroup>{properties}</PropertyGroup>{settings}</Project>"
+            ),
+        );
+        dotnet_build(&self.path(&format!("source/{name}")), &self.path(name));
+    }
+}
+
+pub fn dotnet_build(project: &Path, into: &Path) {
+    Ran::of(&duct::cmd!("dotnet", "build", project, "--disable-build-servers", "-o", into).unchecked()).exits(0);
+}
+
+impl Ran {
+    pub fn of(command: &duct::Expression) -> Self {
+        let output = command.stdout_capture().stderr_capture().run().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code().unwrap_or(-1), out: text(&output.stdout), errors: text(&output.stderr) }
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, status, "{}\n{}", self.out, self.errors);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(
+            self.out.contains(text) || self.errors.contains(text),
+            "no '{text}' in:\n{}\n{}",
+            self.out,
+            self.errors
+        );
+        self
+    }
+
+    pub fn lines(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// A type's size and then its offsets. There is nothing for a type with an error.
+    #[track_caller]
+    pub fn numbers(&self, name: &str) -> Vec<u64> {
+        numbers(
+            self.lines()
+                .iter()
+                .find(|line| line["type"] == name)
+                .unwrap_or_else(|| panic!("no {name} in {}", self.out)),
+        )
+    }
+}
+
+pub fn numbers(layout: &Value) -> Vec<u64> {
+    let offsets = layout["fields"].as_array().into_iter().flatten().map(|field| &field["offset"]);
+    [&layout["size"]].into_iter().chain(offsets).filter_map(Value::as_u64).collect()
+}
+
+pub fn findings(report: &Value) -> &Vec<Value> {
+    report["findings"].as_array().unwrap()
+}
+
+pub fn ids(report: &Value) -> Vec<&str> {
+    findings(report).iter().map(|finding| finding["id"].as_str().unwrap()).collect()
+}
