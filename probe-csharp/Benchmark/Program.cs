@@ -30,10 +30,27 @@ internal static class Program
 
         foreach (Type[] types in LoadableTypes(Assembly.LoadFile(arguments[^1]).ManifestModule).Chunk(isBaseline ? 1 : Batch))
         {
-            Addresses.Read([.. types.SelectMany(type => Fields.Declared(type))], [.. types.Where(type => type.IsValueType)]);
+            Measure(types);
         }
 
         Console.WriteLine(watch.Elapsed.TotalSeconds);
+    }
+
+    /// <summary>A field whose own type does not load spoils the whole method, so the rest are measured apart.</summary>
+    private static void Measure(Type[] types)
+    {
+        try
+        {
+            Addresses.Read([.. types.SelectMany(type => Fields.Declared(type))], [.. types.Where(type => type.IsValueType)]);
+        }
+        catch (Exception error) when (error is TypeLoadException or InvalidProgramException)
+        {
+            if (types.Length > 1)
+            {
+                Measure(types[..(types.Length / 2)]);
+                Measure(types[(types.Length / 2)..]);
+            }
+        }
     }
 
     private static void Compile(string source, string output)
@@ -69,7 +86,7 @@ internal static class Program
                 yield break;
             }
 
-            if (!type.IsGenericTypeDefinition && !type.IsEnum && !type.IsNested)
+            if (!type.IsGenericTypeDefinition && !type.IsEnum && !type.Name.StartsWith('<'))
             {
                 yield return type;
             }

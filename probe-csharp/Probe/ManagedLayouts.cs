@@ -1,5 +1,6 @@
 using System;
 using System.Collections.Generic;
+using System.Linq;
 using System.Reflection;
 using System.Text;
 
@@ -12,7 +13,7 @@ internal sealed class ManagedLayouts
     private readonly List<FieldInfo> fields = [];
     private readonly List<Type> structs = [];
     private readonly int[]? answers;
-    private readonly TypeLoadException? refusal;
+    private readonly Exception? failure;
 
     public ManagedLayouts(List<Subject> subjects)
     {
@@ -27,21 +28,16 @@ internal sealed class ManagedLayouts
                 }
             }
 
-            answers = Addresses.Read(fields, structs);
+            answers = Identity.IsMono ? Addresses.Read(fields, structs) : ReadOnCoreClr();
         }
         catch (Exception error) when (subjects.Count > 1 && error is not OutOfMemoryException)
         {
             // One type spoiled the method: Write measures each on its own.
         }
-        catch (TypeLoadException error) when (Identity.IsMono)
+        catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // Mono can put off a refusal until a field is used.
-            refusal = error;
-        }
-        catch (Exception) when (!Identity.IsMono)
-        {
-            // The JIT loads a field's type to take its address, which laying the field out did not need.
-            answers = [.. fields.ConvertAll(FieldDescriptor.OffsetOf), .. Addresses.Read([], structs)];
+            // Mono, for one, can put off a refusal until a field is used.
+            failure = error;
         }
     }
 
@@ -51,9 +47,9 @@ internal sealed class ManagedLayouts
         {
             ArrayLayout.Write(json, subject.Type);
         }
-        else if (refusal is not null)
+        else if (failure is not null)
         {
-            throw refusal;
+            throw failure;
         }
         else if (answers is null)
         {
@@ -71,6 +67,35 @@ internal sealed class ManagedLayouts
 
             WriteOffsets(json.Append(",\"offsets\":["), level, answers);
             json.Append("]}");
+        }
+    }
+
+    private static bool TypeLoads(FieldInfo field)
+    {
+        try
+        {
+            return field.FieldType is not null;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            return false;
+        }
+    }
+
+    private int[] ReadOnCoreClr()
+    {
+        try
+        {
+            return Addresses.Read(fields, structs);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // The JIT loads a field's type to take its address, which laying the field out did not need.
+            // Where that type does not load, the descriptor alone has the offset.
+            List<bool> addressable = fields.ConvertAll(TypeLoads);
+            Queue<int> read = new(Addresses.Read([.. fields.Where((_, i) => addressable[i])], structs));
+            int[] offsets = [.. fields.Select((field, i) => addressable[i] ? read.Dequeue() : FieldDescriptor.OffsetOf(field))];
+            return [.. offsets, .. read];
         }
     }
 

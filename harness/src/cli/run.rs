@@ -69,9 +69,11 @@ pub struct Job<'a> {
     pub name: String,
     /// The options that ask for this comparison alone.
     pub words: Vec<String>,
-    /// Takes the inputs, and the types that were named among them.
-    pub open: Box<dyn Fn(&Inputs, &[String]) -> Result<Pair> + 'a>,
+    pub open: Opener<'a>,
 }
+
+/// Takes the inputs, and the types that were named among them.
+type Opener<'a> = Box<dyn Fn(&Inputs, &[String]) -> Result<Pair> + 'a>;
 
 pub struct Session<'a> {
     pub verb: &'static str,

@@ -60,7 +60,7 @@ struct Shrinker<'a> {
 impl Shrinker<'_> {
     fn run(&self, mut case: Case) -> Result<Option<Shrunk>> {
         let deadline = Instant::now() + if self.faulty { PATIENCE_WITH_FAULTS } else { PATIENCE };
-        if self.first_to_show(&[case.clone()])?.is_none() {
+        if self.first_to_show(std::slice::from_ref(&case))?.is_none() {
             return Ok(None);
         }
         let mut tried = FxHashSet::default();
@@ -69,7 +69,7 @@ impl Shrinker<'_> {
         }
         let case = case.lettered();
         let Some(Trial { cause: Some(cause), outcomes, .. }) =
-            self.try_all(&case.corpus(), &[case.subject.clone()], true)?.pop()
+            self.try_all(&case.corpus(), std::slice::from_ref(&case.subject), true)?.pop()
         else {
             return Ok(None);
         };

@@ -40,9 +40,16 @@ pub struct Suspect {
 }
 
 pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
-    let question = Question::new(&batch.local, &batch.subjects);
-    let [from, to] = pair.answers(&question)?;
-    let mut tally = Tally { coverage: coverage(pair, batch), ..Tally::default() };
+    let question = Question {
+        alignment: pair.is_check() && batch.wants_alignment,
+        ..Question::new(&batch.local, &batch.subjects)
+    };
+    let (from, coverage) = match pair.from.origin {
+        Origin::Predictor(_) => predict_and_count(pair, batch),
+        _ => (pair.from.answer(&question)?, Vec::new()),
+    };
+    let to = pair.to.answer(&question)?;
+    let mut tally = Tally { coverage, ..Tally::default() };
     let mut differing = Vec::new();
     for ((ty, from), to) in batch.subjects.iter().zip(&from).zip(&to) {
         match pair.judge(ty, from, to) {
@@ -62,19 +69,18 @@ pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
     Ok(tally)
 }
 
-fn coverage(pair: &Pair, batch: &Batch) -> Vec<u64> {
-    if !matches!(pair.from.origin, Origin::Predictor(_)) {
-        return Vec::new();
-    }
+fn predict_and_count(pair: &Pair, batch: &Batch) -> (Vec<Outcome>, Vec<u64>) {
     let (predictor, mut counts) = (pair.from.predictor(&batch.local), vec![0; Rule::ALL.len()]);
-    for ty in &batch.subjects {
-        match predictor.trace(ty, pair.from.view) {
+    let predict = |ty: &Type| {
+        let traced = predictor.trace(ty, pair.from.view);
+        match &traced {
             Ok(trace) => trace.rules().for_each(|rule| counts[rule as usize] += 1),
-            Err(Failure::Refused(rule, _)) => counts[rule as usize] += 1,
+            Err(Failure::Refused(rule, _)) => counts[*rule as usize] += 1,
             Err(_) => {}
         }
-    }
-    counts
+        predictor.outcome_of(ty, traced)
+    };
+    (batch.subjects.iter().map(predict).collect(), counts)
 }
 
 /// The answers for the differing types, and for the user's types within them, which may be in other batches.

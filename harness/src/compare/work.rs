@@ -60,6 +60,8 @@ pub struct Batch {
     pub subjects: Vec<Type>,
     /// How many types must be generated for a replay to reach these.
     pub count: u64,
+    /// Measuring an alignment costs a type of its own. Random types hold each other, and so show it anyway.
+    pub wants_alignment: bool,
 }
 
 /// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
@@ -164,7 +166,7 @@ impl<'a> Work<'a> {
                     .nth(index as usize)
                     .unwrap_or_default()
                     .to_vec();
-                Batch { local: self.curated.clone(), subjects, count: 0 }
+                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true }
             }
         };
         if self.plan.generator.is_some() && !self.plan.only.is_empty() {
@@ -174,7 +176,12 @@ impl<'a> Work<'a> {
     }
 
     fn generated(&self, generator: Generator, index: u64) -> Batch {
-        let mut batch = Batch { local: Corpus::default(), subjects: Vec::new(), count: 0 };
+        let mut batch = Batch {
+            local: Corpus::default(),
+            subjects: Vec::new(),
+            count: 0,
+            wants_alignment: matches!(generator, Generator::Exhaustive),
+        };
         for own in index * GROUPS_PER_BATCH..self.own_groups().min((index + 1) * GROUPS_PER_BATCH) {
             let group = self.plan.shard.group(own);
             let (declarations, start) = (generator.group(&self.offer, group, self.count()), batch.subjects.len());

@@ -10,7 +10,7 @@ pub(crate) enum Os {
     Linux,
     LinuxMusl,
     Windows,
-    MacOs,
+    Mac,
     Browser,
 }
 
@@ -26,7 +26,7 @@ const SYSTEMS: [(&str, Os); 5] = [
     ("linux", Os::Linux),
     ("linux-musl", Os::LinuxMusl),
     ("win", Os::Windows),
-    ("osx", Os::MacOs),
+    ("osx", Os::Mac),
     ("browser", Os::Browser),
 ];
 const ARCHITECTURES: [(&str, Arch); 4] =
@@ -58,13 +58,14 @@ pub struct UnknownRuntime(String);
 
 impl Runtime {
     /// The releases that the predictor has rules for.
+    #[cfg(feature = "cli")]
     pub(crate) const RELEASES: [u8; 7] = [3, 5, 6, 7, 8, 9, 10];
     pub(crate) const NEWEST: u8 = 10;
 
     pub(crate) fn host(release: u8) -> Self {
         let os = match std::env::consts::OS {
             "windows" => Os::Windows,
-            "macos" => Os::MacOs,
+            "macos" => Os::Mac,
             _ if cfg!(target_env = "musl") => Os::LinuxMusl,
             _ => Os::Linux,
         };
@@ -116,7 +117,7 @@ impl Runtime {
     /// The nearest runtime that the predictor has been held against: this one, if it has been.
     pub fn verified(self) -> Self {
         let os = match (self.os, self.arch) {
-            (Os::MacOs | Os::LinuxMusl, _) | (Os::Windows, Arch::Arm64) => Os::Linux,
+            (Os::Mac | Os::LinuxMusl, _) | (Os::Windows, Arch::Arm64) => Os::Linux,
             (os, _) => os,
         };
         match self.release {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Corpus, Declaration, Field, Kind, Layout, Name, Primitive, Type, limits};
+use super::{Corpus, Declaration, Field, FieldOffset, Kind, Layout, Name, Primitive, Type, limits};
 
 /// Corpora in which to look a name up, innermost first.
 #[derive(Clone, Debug)]
@@ -99,16 +99,18 @@ impl<'a> Scope<'a> {
         members
     }
 
-    /// The names in a layout of the type, in order.
-    pub fn field_names(&self, ty: &Type) -> Vec<Name> {
+    /// The fields that a layout of the type lists, in order, all still at offset 0.
+    pub fn fields_of(&self, ty: &Type) -> Vec<FieldOffset> {
+        let unplaced = |name: Name| FieldOffset { name, offset: 0 };
         if matches!(ty, Type::Array(..)) {
-            return Layout::ARRAY_FIELDS.map(Name::from).into();
+            return Layout::ARRAY_FIELDS.map(|name| unplaced(name.into())).into();
         }
-        let mut names = Vec::new();
-        self.ancestry(ty)
-            .for_each(|(_, owner)| names.extend(owner.fields.iter().rev().map(|field| field.name.clone())));
-        names.reverse();
-        names
+        let mut fields = Vec::new();
+        for (_, owner) in self.ancestry(ty) {
+            fields.extend(owner.fields.iter().rev().map(|field| unplaced(field.name.clone())));
+        }
+        fields.reverse();
+        fields
     }
 
     /// The types whose layouts go into this one's: its base class, and the structs that it holds.

@@ -76,8 +76,11 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
-        self.trace(ty, view)
-            .map_or_else(Outcome::from, |trace| Outcome::Loaded(trace.layout(self.scope.field_names(ty))))
+        self.outcome_of(ty, self.trace(ty, view))
+    }
+
+    pub(crate) fn outcome_of(&self, ty: &Type, traced: Result<Trace, Failure>) -> Outcome {
+        traced.map_or_else(Outcome::from, |trace| Outcome::Loaded(trace.layout(self.scope.fields_of(ty))))
     }
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {

@@ -2,7 +2,7 @@
 
 use super::shape::{Failure, Placement, Shape, Slot};
 use super::{Predictor, Quirk, Rule, coreclr, mono};
-use crate::model::{FieldOffset, Layout, Name, Type};
+use crate::model::{FieldOffset, Layout, Type};
 
 const LARGEST_ELEMENT: u64 = 65_535;
 
@@ -60,15 +60,14 @@ impl Trace {
     }
 
     /// The algorithms refuse a type before any of its numbers outgrows 32 bits.
-    pub fn layout(&self, names: Vec<Name>) -> Layout {
-        let fields =
-            names.into_iter().zip(&self.placements).map(|(name, at)| FieldOffset { name, offset: at.offset as u32 });
+    pub fn layout(&self, mut fields: Vec<FieldOffset>) -> Layout {
+        fields.iter_mut().zip(&self.placements).for_each(|(field, at)| field.offset = at.offset as u32);
         let narrow = |bytes: u64| bytes as u32;
         Layout {
             size: narrow(self.size),
             alignment: self.alignment.map(narrow),
             stride: self.stride.map(narrow),
-            fields: fields.collect(),
+            fields,
         }
     }
 }

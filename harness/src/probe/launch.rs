@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::model::{Arch, Os, Runtime};
 
 /// Settings for every .NET process of ours, under the prefix that all releases read.
-const SETTINGS: [(&str, &str); 6] = [
+const SETTINGS: [(&str, &str); 7] = [
     // With it on, .NET dies under QEMU, and natively a dynamic method costs a third more.
     ("DOTNET_EnableWriteXorExecute", "0"),
     // A process that is killed would leave its debugging sockets behind.
@@ -16,6 +16,8 @@ const SETTINGS: [(&str, &str); 6] = [
     // The default follows the processor's cache, which on a server is hundreds of megabytes.
     ("COMPlus_GCgen0size", "1000000"),
     ("COMPlus_gcServer", "0"),
+    // The JIT's memory would otherwise go back to the system, and be faulted in again, for every batch.
+    ("MALLOC_TOP_PAD_", "16000000"),
     ("MONO_DEBUG", "no-gdb-backtrace"),
     ("MONO_CRASH_NOFILE", "1"),
 ];
@@ -50,7 +52,7 @@ impl Route {
             (Os::Browser, ..) => tool("node", "Node.js").map(Self::Node),
             (_, arch, _, host_arch) if same_system && arch == host_arch => Ok(Self::Native),
             // These systems emulate the older architecture themselves.
-            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::MacOs, Arch::X64, Os::MacOs, _) => {
+            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::Mac, Arch::X64, Os::Mac, _) => {
                 Ok(Self::Native)
             }
             (Os::Windows, Arch::X86 | Arch::X64, Os::Linux, Arch::X64) => Wine::find(runtime.arch).map(Self::Wine),

@@ -154,7 +154,7 @@ impl Probe {
         Ok(replies
             .into_iter()
             .zip(batch.subjects)
-            .map(|(reply, ty)| reply.into_outcome(batch.scope.field_names(ty)))
+            .map(|(reply, ty)| reply.into_outcome(batch.scope.fields_of(ty)))
             .collect())
     }
 

@@ -50,22 +50,21 @@ impl Reply {
             || [&self.refused, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
     }
 
-    pub fn into_outcome(self, names: Vec<Name>) -> Outcome {
+    pub fn into_outcome(self, mut fields: Vec<FieldOffset>) -> Outcome {
         match self {
             Self { failure: Some(fault), .. } => fault.into(),
             Self { fault: Some(why), .. } => Outcome::Crashed(why),
             Self { refused: Some(why), .. } => Outcome::Refused(without_batch_name(&why)),
-            Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == names.len() => {
+            Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == fields.len() => {
                 // A negative offset wraps, and so shows as a field outside its instance.
-                let fields =
-                    names.into_iter().zip(offsets).map(|(name, offset)| FieldOffset { name, offset: offset as u32 });
-                Outcome::Loaded(Layout { size, alignment, stride, fields: fields.collect() })
+                fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
+                Outcome::Loaded(Layout { size, alignment, stride, fields })
             }
             Self { unmeasured: Some(why), .. } => Outcome::Unknown(why),
             Self { offsets, .. } => Outcome::Unknown(format!(
                 "the runtime's type has {} fields, and its declaration {}",
                 offsets.len(),
-                names.len()
+                fields.len()
             )),
         }
     }

@@ -97,7 +97,7 @@ fn any_name_after_type_gets_an_answer_or_an_error() {
 
 #[test]
 fn a_damaged_corpus_is_refused_or_predicted_and_never_panics() {
-    let whole = Sandbox::new().run("generate --seed 3 --count 64").exits(0).out;
+    let whole = Sandbox::new().run("generate --seed 3 --count 64").exits(0).out.leak();
     let words: Vec<&str> = whole.split_inclusive(['"', ':', ',', '[', ']']).collect();
     let strange = proptest::sample::select(&["4294967295,", "2147483647,", "-1,", "!9\"", "void\"", "0,"][..]);
     let edit = (0..words.len(), prop_oneof![proptest::sample::select(words.clone()), strange]);
