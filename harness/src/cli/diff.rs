@@ -68,7 +68,7 @@ impl Diff {
     pub fn run(self) -> Result<Status> {
         let pairs = pair_up(self.sides(&self.from)?, self.sides(&self.to)?)?;
         let recordings = pairs[0].iter().filter(|side| matches!(side, Side::Recorded(..))).count();
-        if recordings == 1 && !self.run.has_input(&self.input) && self.input.types.is_empty() {
+        if recordings == 1 && !self.run.has_input(&self.input) {
             return Err(Error::input("a runtime needs the types themselves to be compared with a recording")
                 .with_help("give the input that was recorded"));
         }

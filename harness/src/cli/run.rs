@@ -30,10 +30,10 @@ const GRACE: Duration = Duration::from_secs(2);
 #[command(next_help_heading = "Run options")]
 pub struct RunOptions {
     /// The seed of the generated types [default: drawn, and printed]
-    #[arg(long, value_name = "N", conflicts_with_all = ["paths", "framework", "exhaustive"])]
+    #[arg(long, value_name = "N", conflicts_with = "exhaustive")]
     seed: Option<u64>,
     /// How many types to generate [default: 10000, or as many as --time allows]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT), conflicts_with_all = ["paths", "framework"])]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT))]
     count: Option<u64>,
     /// Take every small type over a small alphabet, in place of random ones
     #[arg(long, conflicts_with_all = ["paths", "framework"])]
@@ -86,8 +86,13 @@ pub struct Session<'a> {
 }
 
 impl RunOptions {
+    fn asks_to_generate(&self) -> bool {
+        self.seed.is_some() || self.count.is_some() || self.exhaustive
+    }
+
+    /// On its own, `--type` names a framework type. With a seed or a count it picks out a generated or a curated one.
     pub fn has_input(&self, input: &InputOptions) -> bool {
-        self.framework || !input.paths.is_empty()
+        self.framework || !input.paths.is_empty() || (!input.types.is_empty() && !self.asks_to_generate())
     }
 }
 
@@ -96,6 +101,9 @@ impl Session<'_> {
         let (options, started) = (self.options, Instant::now());
         let inputs = self.input.read(options.framework)?;
         let plan = self.plan();
+        if plan.generator.is_none() && options.asks_to_generate() {
+            console::warn("no types are generated when there is an input, so --seed and --count have no effect");
+        }
         let mut report = self.blank_report(&plan)?;
         let folder = options.out.as_deref().map(Folder::create).transpose()?.map(RefCell::new);
         let threads =

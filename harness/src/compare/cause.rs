@@ -61,7 +61,7 @@ impl Cause {
     pub fn is_shown_by(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::New(before, _), Self::New(after, _)) => {
-                (*before == Symptom::Loading) == (*after == Symptom::Loading)
+                before == after || (*before >= Symptom::Fields && *after >= Symptom::Fields)
             }
             _ => self == other,
         }
@@ -194,6 +194,15 @@ impl<'a> Explainer<'a> {
     pub fn expects(&self, ty: &Type) -> Option<Cause> {
         let (from, to) = (self.from.outcome(ty, self.pair.to.view), self.to.outcome(ty, self.pair.to.view));
         matches!(self.pair.judge(ty, &from, &to), Verdict::Different(_)).then(|| self.explain(ty, &from, &to))?
+    }
+
+    /// Whether one step accounts for all that the table expects to change, so that the type shows a single cause.
+    pub fn has_one_cause(&self, ty: &Type) -> bool {
+        let same = |first: &Predictor<'_>, second: &Predictor<'_>| {
+            self.pair.judge(ty, &first.outcome(ty, self.pair.to.view), &second.outcome(ty, self.pair.to.view))
+                == Verdict::Same
+        };
+        self.steps.iter().any(|(_, forward, back)| same(forward, &self.to) && same(back, &self.from))
     }
 
     fn explain(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Option<Cause> {

@@ -67,7 +67,9 @@ impl<'a> Collector<'a> {
     }
 
     fn investigate(&mut self, cause: &Cause, suspect: &Suspect) -> (usize, bool) {
+        // A documented defect has its repro in the corpus already.
         let shrinkable = self.pair.can_shrink()
+            && !self.excuses(cause)
             && !matches!(cause, Cause::Presence(_))
             && (self.shrinks < MOST_SHRINKS || cause.id().is_some());
         self.shrinks += u32::from(shrinkable);
@@ -131,7 +133,9 @@ impl<'a> Collector<'a> {
             },
             fields: case.field_count(),
             shrunk: is_shrunk,
-            confirmed: is_shrunk || matches!(cause, Cause::Fault(..)) || self.recurs(&local, &case.subject),
+            confirmed: is_shrunk
+                || outcomes.iter().any(|it| matches!(it, Outcome::Crashed(_) | Outcome::TimedOut(_)))
+                || self.recurs(&local, &case.subject),
             labels,
             from,
             to,

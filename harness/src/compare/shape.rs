@@ -89,7 +89,8 @@ pub fn title(symptom: Symptom, description: &str) -> String {
         description
     };
     match symptom {
-        Symptom::Loading => format!("Only one side loads {description}"),
+        Symptom::NoLongerLoads => format!("Only the first side loads {description}"),
+        Symptom::NowLoads => format!("Only the second side loads {description}"),
         _ => format!("The layout differs for {description}"),
     }
 }

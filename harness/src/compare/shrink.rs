@@ -81,16 +81,20 @@ impl Shrinker<'_> {
         let corpus = case.corpus();
         let scope = self.pair.to.scope(&corpus);
         let (weight, expressible) = (weigh(case, &scope), case.is_expressible(&scope));
+        let one_cause = Explainer::new(self.pair, &corpus).has_one_cause(&case.subject);
         let worth_trying = |candidate: &Case| {
             let corpus = candidate.corpus();
             let lighter =
                 || weigh(candidate, &self.pair.to.scope(&corpus)).is_some_and(|lighter| Some(lighter) < weight);
             // The table spares the runtimes the candidates that it knows will not do.
             let expected = || {
-                self.cause.kind() != FindingKind::Explained
-                    || Explainer::new(self.pair, &corpus).expects(&candidate.subject).as_ref() == Some(self.cause)
+                let explainer = Explainer::new(self.pair, &corpus);
+                explainer.expects(&candidate.subject).as_ref() == Some(self.cause)
+                    && (!one_cause || explainer.has_one_cause(&candidate.subject))
             };
-            lighter() && self.is_sound(candidate, &corpus, expressible) && expected()
+            lighter()
+                && self.is_sound(candidate, &corpus, expressible)
+                && (self.cause.kind() != FindingKind::Explained || expected())
         };
         let candidates = edits(case, &scope).map(|(candidate, _)| candidate).take_while(|_| Instant::now() < deadline);
         let candidates =

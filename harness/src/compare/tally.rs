@@ -156,8 +156,10 @@ impl Tracer<'_> {
         }
         let suspect = |members: Vec<(&Type, Type)>| {
             let size = |ty: &Type| scope.members(ty).len() + 4 * scope.ingredients(ty).len();
-            let (ty, root) =
-                members.iter().min_by_key(|(ty, root)| (size(root), *ty != root)).expect("a group has members");
+            let (ty, root) = members
+                .iter()
+                .min_by_key(|(ty, root)| (!explainer.has_one_cause(root), size(root), *ty != root))
+                .expect("a group has members");
             Suspect {
                 names: members.iter().map(|(ty, _)| ty.metadata_name()).collect(),
                 through_others: members.iter().filter(|(ty, root)| *ty != root).count() as u64,

@@ -18,9 +18,10 @@ pub enum Symptom {
     Hang,
     Added,
     Removed,
-    /// It loads on one side only.
-    Loading,
-    /// The two sides list other fields.
+    /// It loads on the first side only.
+    NoLongerLoads,
+    NowLoads,
+    /// The two sides list other fields. From here on, both have a layout.
     Fields,
     Offsets,
     Size,
@@ -48,7 +49,8 @@ pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
         (Refused(_), Refused(_)) => return Verdict::Same,
         (Absent, _) => Symptom::Added,
         (_, Absent) => Symptom::Removed,
-        _ => Symptom::Loading,
+        (Loaded(_), _) => Symptom::NoLongerLoads,
+        _ => Symptom::NowLoads,
     })
 }
 

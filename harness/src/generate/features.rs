@@ -57,7 +57,7 @@ impl Features {
             inline_arrays: level(35, 5, 25) * u32::from(offer.inline_arrays),
             empty: level(50, 4, 25),
             marshal_as: if marshalled { level(90, 20, 70) } else { level(25, 10, 50) },
-            reckless: level(45, 5, 25),
+            reckless: level(70, 10, 35),
             most_fields: level(100, 2, 7) + level(8, 4, 16),
             unblittable: level(60, 10, 60),
             references: level(55, 8, 60),

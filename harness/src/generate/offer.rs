@@ -8,6 +8,7 @@ pub const FRAMEWORK_ROOTS: &[&str] = &[
     "System.ArraySegment`1",
     "System.Collections.Generic.KeyValuePair`2",
     "System.Collections.Generic.List`1",
+    "System.ComponentModel.DoWorkEventArgs",
     "System.DateOnly",
     "System.DateTime",
     "System.DateTimeOffset",

@@ -53,6 +53,19 @@ impl Library {
         lock(&self.notes).clone()
     }
 
+    /// A corpus may use a framework type that is newer than the runtime. That is a missing dependency, and no bad input.
+    pub(super) fn declare_absent_framework_types(&mut self, runtime: Runtime) {
+        let newest = framework::declarations(Runtime::host(Runtime::NEWEST)).declarations();
+        let is_absent =
+            |it: &&Declaration| self.scope().get(&it.name).is_none() && !self.corpus.declarations().is_empty();
+        let missing = |it: &Declaration| Declaration {
+            missing: Some(format!("{runtime} does not have it").into()),
+            ..Declaration::new(it.name.clone(), it.kind)
+        };
+        let absent: Vec<Declaration> = newest.iter().filter(is_absent).map(missing).collect();
+        self.corpus.extend(absent);
+    }
+
     /// Settles whether the runtime is given the user's assemblies, or copies written from their declarations.
     pub(super) fn prepare_to_measure(&mut self, runtime: Runtime) {
         let loadable =

@@ -192,6 +192,7 @@ impl Inputs {
         let mut own: Vec<Name> =
             self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
         library.corpus = self.corpus.clone();
+        library.declare_absent_framework_types(runtime);
         let Some(request) = request else { return Ok((library, own)) };
         let imported = host::import(request)?;
         if imported.own.is_empty() && self.corpus.declarations().is_empty() && !imported.notes.is_empty() {

@@ -1,5 +1,6 @@
 //! Reads a layout byte by byte: how far each field reaches, what is padding, and what lies at an offset.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{Layout, Name, Primitive, Scope, Storage, Type};
@@ -33,7 +34,7 @@ pub(crate) trait Anatomy {
 
     fn scope(&self) -> &Scope<'_>;
     fn pointer_size(&self) -> u32;
-    fn layout(&self, ty: &Type) -> Option<Layout>;
+    fn layout(&self, ty: &Type) -> Option<Cow<'_, Layout>>;
 
     /// The bytes before offset 0: an object's header.
     fn header(&self, ty: &Type) -> u64 {
@@ -68,7 +69,7 @@ pub(crate) trait Anatomy {
     }
 
     /// The layout of a part that is a struct.
-    fn inner(&self, part: &Part) -> Option<Layout> {
+    fn inner(&self, part: &Part) -> Option<Cow<'_, Layout>> {
         matches!(self.scope().storage(&part.ty), Storage::Struct(_)).then(|| self.layout(&part.ty))?
     }
 
@@ -77,7 +78,7 @@ pub(crate) trait Anatomy {
             return Occupant::Outside;
         }
         let (mut fields, mut padding) = (Vec::new(), String::new());
-        let mut pending = vec![(String::new(), ty.clone(), layout.clone(), offset)];
+        let mut pending = vec![(String::new(), ty.clone(), Cow::Borrowed(layout), offset)];
         let mut budget = Self::MOST_PATHS * super::limits::NESTING;
         while let Some((outer, ty, layout, offset)) =
             pending.pop().filter(|_| budget > 0 && fields.len() < Self::MOST_PATHS)

@@ -50,7 +50,7 @@ impl Hazard {
                 "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies"
             }
             Self::SharedNativeLayout => {
-                "A generic struct over a reference type is marshalled as whichever of its instantiations came first"
+                "A generic type over a reference type is marshalled as whichever of its instantiations came first"
             }
             Self::NoNativeAlignment => {
                 "Embedding a blittable sequential class that is below an explicit class divides by zero"
@@ -92,7 +92,7 @@ impl Predictor<'_> {
             self.reachable(ty, named).iter().any(|part| match hazard {
                 Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
                 Hazard::SeriesOverflow => loaded(part, overflows_series),
-                Hazard::SharedNativeLayout => self.is_shared_struct(part),
+                Hazard::SharedNativeLayout => self.shares_its_layout(part),
                 Hazard::NoNativeAlignment => {
                     embedded(part)
                         && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto)
@@ -101,7 +101,9 @@ impl Predictor<'_> {
                 Hazard::OffsetWraps => {
                     loaded(part, |shape| shape.placements.iter().any(|it| it.offset > u16::MAX.into()))
                 }
-                Hazard::LateRefusal => part != ty && matches!(self.shape(part), Err(Failure::Refused(..))),
+                Hazard::LateRefusal => {
+                    (part != ty || !ty.parts().is_empty()) && matches!(self.shape(part), Err(Failure::Refused(..)))
+                }
             })
         })
     }
@@ -134,13 +136,13 @@ impl Predictor<'_> {
         })
     }
 
-    /// All of a generic struct's instantiations over reference types share one record in the runtime.
-    fn is_shared_struct(&self, ty: &Type) -> bool {
+    /// All of a generic type's instantiations over reference types share one record in the runtime.
+    fn shares_its_layout(&self, ty: &Type) -> bool {
         let mut shared = false;
-        ty.walk(&mut |part| shared |= matches!(self.scope.storage(part), Storage::Reference));
-        shared
-            && matches!(self.scope.storage(ty), Storage::Struct(_))
-            && self.shape(ty).is_ok_and(|shape| shape.traits.has_layout)
+        for argument in ty.parts() {
+            argument.walk(&mut |part| shared |= matches!(self.scope.storage(part), Storage::Reference));
+        }
+        shared && self.scope.declaration(ty).is_some_and(|it| it.layout_kind() != LayoutKind::Auto)
     }
 }
 

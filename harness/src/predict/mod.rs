@@ -15,6 +15,7 @@ mod shape;
 mod tests;
 mod trace;
 
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashSet;
@@ -72,7 +73,7 @@ impl<'a> Predictor<'a> {
 
     /// What lies at a byte of the layout in memory, if the type has a layout.
     pub fn field_at(&self, ty: &Type, offset: u32) -> Option<Occupant> {
-        Some(self.occupant(ty, &self.layout(ty)?, offset.into()))
+        Some(self.occupant(ty, &*self.layout(ty)?, offset.into()))
     }
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
@@ -104,8 +105,8 @@ impl Anatomy for Predictor<'_> {
         self.rules.pointer() as u32
     }
 
-    fn layout(&self, ty: &Type) -> Option<Layout> {
-        self.predict(ty).into_layout()
+    fn layout(&self, ty: &Type) -> Option<Cow<'_, Layout>> {
+        self.predict(ty).into_layout().map(Cow::Owned)
     }
 }
 

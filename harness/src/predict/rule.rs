@@ -24,9 +24,7 @@ macro_rules! rules {
             /// Whether the rule can decide a layout under these rules, in memory or marshalled.
             #[cfg(feature = "cli")]
             pub fn applies(self, rules: Rules, marshalled: bool) -> bool {
-                let (any, managed, mono) = (true, !marshalled, rules.has(Quirk::Mono));
-                let coreclr = !mono;
-                let facts = Facts { any, managed, marshalled, mono, coreclr, rules };
+                let facts = Facts { any: true, managed: !marshalled, marshalled, coreclr: !rules.has(Quirk::Mono), rules };
                 let applies: fn(&Facts) -> bool = match self { $(Self::$rule => $applies),* };
                 applies(&facts)
             }
@@ -39,7 +37,6 @@ struct Facts {
     any: bool,
     managed: bool,
     marshalled: bool,
-    mono: bool,
     coreclr: bool,
     rules: Rules,
 }
@@ -94,11 +91,11 @@ rules! {
         "The size is rounded up to the largest alignment among the fields.";
     DeclaredSize "declared-size" |on| on.any,
         "A declared Size is a floor, and turns off rounding to the alignment.";
-    RoundedDeclaredSize "rounded-declared-size" |on| on.mono,
+    RoundedDeclaredSize "rounded-declared-size" |on| on.has(Quirk::SizeIsRounded),
         "A declared Size is a floor, and the result is still rounded up to the alignment.";
     LastField "last-field" Facts::auto,
         "The fields end with the last one's last byte, and a derived class goes on from there.";
-    EmptyTakesAByte "empty-takes-a-byte" |on| on.any,
+    EmptyTakesAByte "empty-takes-a-byte" |on| on.coreclr,
         "A type with no fields takes one byte.";
     PowerOfTwo "power-of-two" Facts::auto,
         "An auto struct no larger than a pointer is rounded up to a power of two.";
@@ -136,11 +133,11 @@ rules! {
         "Pack must be 0, or a power of two up to 128.";
     MissingOffset "missing-offset" |on| !on.has(Quirk::MissingOffsetUnchecked),
         "Every field of an explicit type needs a FieldOffset.";
-    GenericExplicit "generic-explicit" |on| on.any,
+    GenericExplicit "generic-explicit" |on| on.managed,
         "A generic type cannot have explicit layout.";
     MisalignedReference "misaligned-reference" |on| on.any,
         "A reference must be at a multiple of the pointer size.";
-    OverlappedReference "overlapped-reference" |on| on.any,
+    OverlappedReference "overlapped-reference" |on| !on.has(Quirk::PointersUnchecked),
         "A reference can share its bytes only with another of its kind.";
     StrayRef "stray-ref" |on| on.coreclr,
         "Only a ref struct can hold a ref field or a ref struct.";

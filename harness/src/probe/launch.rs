@@ -52,9 +52,7 @@ impl Route {
             (Os::Browser, ..) => tool("node", "Node.js").map(Self::Node),
             (_, arch, _, host_arch) if same_system && arch == host_arch => Ok(Self::Native),
             // These systems emulate the older architecture themselves.
-            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::Mac, Arch::X64, Os::Mac, _) => {
-                Ok(Self::Native)
-            }
+            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::Mac, Arch::X64, Os::Mac, _) => Ok(Self::Native),
             (Os::Windows, Arch::X86 | Arch::X64, Os::Linux, Arch::X64) => Wine::find(runtime.arch).map(Self::Wine),
             (Os::Linux, Arch::Arm64, Os::Linux, _) => {
                 let install = "qemu-user, libc6:arm64, libstdc++6:arm64 and zlib1g:arm64";

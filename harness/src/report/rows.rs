@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::console::counted;
 use crate::model::anatomy::{Anatomy, Part, gaps, overlapping};
 use crate::model::{Layout, Type};
 use crate::source::Atlas;
@@ -117,7 +118,7 @@ impl<'a> Reader<'a> {
                 (traced == Some(Traced::Reference)).then(|| "reference".to_owned()),
                 (traced == Some(Traced::Byref)).then(|| "managed pointer".to_owned()),
                 part.elements
-                    .map(|(count, stride)| format!("{count} elements of {}", crate::console::counted(stride, "byte"))),
+                    .map(|(count, stride)| format!("{} of {}", counted(count, "element"), counted(stride, "byte"))),
                 shared.then(|| "overlaps".to_owned()),
                 inherited.map(|owner| format!("from {}", short_name(&Type::named(owner.clone())))),
             ];

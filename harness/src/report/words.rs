@@ -12,9 +12,10 @@ pub fn headline(report: &Report) -> String {
     let outcome = match (report.different, report.findings.iter().filter(|finding| finding.known.is_some()).count()) {
         (0, _) => format!("no difference in {checked}"),
         (different, known) => {
+            let verb = if different == 1 { "differs" } else { "differ" };
             let known = if known > 0 { format!(", {known} known") } else { String::new() };
             format!(
-                "{} of {checked} differ, in {}{known}",
+                "{} of {checked} {verb}, in {}{known}",
                 grouped(different),
                 counted(report.findings.len() as u64, "finding")
             )

@@ -1,5 +1,7 @@
 //! One source's layouts of some types and of all within them: enough to show them byte by byte.
 
+use std::borrow::Cow;
+
 use compact_str::format_compact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -135,8 +137,8 @@ impl Anatomy for Atlas<'_> {
         self.source.runtime.pointer_size()
     }
 
-    fn layout(&self, ty: &Type) -> Option<Layout> {
-        self.outcome(ty).layout().cloned()
+    fn layout(&self, ty: &Type) -> Option<Cow<'_, Layout>> {
+        self.outcome(ty).layout().map(Cow::Borrowed)
     }
 
     fn header(&self, ty: &Type) -> u64 {

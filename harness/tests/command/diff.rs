@@ -111,6 +111,13 @@ fn the_path_of_a_dotnet_is_a_runtime() {
 }
 
 #[test]
+fn a_framework_type_needs_no_input() {
+    let sandbox = Sandbox::new();
+    sandbox.run("diff --type '(byte?, byte?)' --from net6.0 --to net7.0").exits(1).says("#12977");
+    sandbox.run("check --type 'Dictionary<string,int>' -r net10.0").exits(0).says("1 checked");
+}
+
+#[test]
 fn mono_is_told_apart_rule_by_rule() {
     Sandbox::new()
         .run(&format!("diff {} --from {X64} --to mono", quoted("corpus/textbook.jsonl")))

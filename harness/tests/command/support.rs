@@ -15,7 +15,7 @@ pub struct Ran {
 }
 
 pub fn project(path: &str) -> String {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path).canonicalize().unwrap().display().to_string()
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("harness/..").join(path).canonicalize().unwrap().display().to_string()
 }
 
 /// The same, as one word of a command line.

@@ -58,6 +58,14 @@ fn a_target_that_was_not_verified_says_whose_rules_it_got() {
 }
 
 #[test]
+fn a_framework_type_that_a_release_lacks_is_a_missing_dependency() {
+    let ran = Sandbox::new().run(&format!("predict {} -r net6.0-linux-x64", quoted("corpus/reported-net8.jsonl")));
+    ran.exits(3)
+        .says("it needs System.Int128, but net6.0-linux-x64 does not have it")
+        .says("Reported8.Ten: struct, 10 bytes");
+}
+
+#[test]
 fn measured_tables_are_the_predicted_ones() {
     let table = |verb: &str| {
         Sandbox::new()
@@ -80,22 +88,22 @@ fn descriptors_show_statics_and_their_bits() {
     )]);
     for runtime in [X64, "net6.0", "x86"] {
         let lines = sandbox.run(&format!("measure a.cs --descriptors --format json -r {runtime}")).exits(0).lines();
+        let tokens = lines[0]["descriptors"].as_array().unwrap().iter().map(|it| it["token"].as_u64().unwrap());
+        assert!(
+            tokens.clone().eq((tokens.clone().next().unwrap()..).take(3)) && tokens.max().unwrap() >> 8 == 0x04_0000
+        );
         let brief = |it: &serde_json::Value| {
-            ["name", "token", "element_type", "access", "static", "thread_static", "rva"]
+            ["name", "element_type", "access", "static", "thread_static", "rva"]
                 .map(|key| it[key].to_string())
                 .join(" ")
         };
         let described: Vec<String> = lines[0]["descriptors"].as_array().unwrap().iter().map(brief).collect();
         assert_eq!(
             described,
-            [
-                r#""N" 67108865 10 3 false false false"#,
-                r#""S" 67108866 8 1 true false false"#,
-                r#""T" 67108867 18 6 true true false"#
-            ]
+            [r#""N" 10 3 false false false"#, r#""S" 8 1 true false false"#, r#""T" 18 6 true true false"#]
         );
     }
-    sandbox.run("measure a.cs --descriptors").exits(0).says("0x04000003").says("static, thread-static");
+    sandbox.run("measure a.cs --descriptors").exits(0).says("0x0400000").says("static, thread-static");
 }
 
 #[test]

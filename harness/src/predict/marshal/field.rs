@@ -4,6 +4,7 @@ use super::super::coreclr::{is_unicode, suits};
 use super::super::ordered::Extent;
 use super::super::shape::Failure;
 use super::super::{Predictor, Quirk, Rule};
+use super::HIDDEN;
 use crate::model::{Declaration, Kind, LayoutKind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
 
 /// A field's extent and the rule behind it, or nothing if it cannot be marshalled.
@@ -22,6 +23,7 @@ impl Predictor<'_> {
         let count = marshal.and_then(|marshal| marshal.count).filter(|&count| count > 0).map(u64::from);
         let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
         Ok(match (ty, self.scope.storage(ty), native) {
+            (Type::Array(_, HIDDEN), ..) => None,
             (Type::FunctionPointer(_), ..) if self.rules.has(Quirk::FunctionPointerUnmarshallable) => None,
             (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => {
                 Some((self.word(), Rule::NativeAsIs))
@@ -156,7 +158,9 @@ impl Predictor<'_> {
             Some(As::Interface) => self.as_com_pointer(),
             None if self.is_handle(ty) => self.as_pointer(),
             None | Some(As::Struct) if declaration.layout_kind() != LayoutKind::Auto => {
-                self.embedded(ty)?.or_else(|| self.as_com_pointer().filter(|_| self.is_old() && native.is_none()))
+                self.embedded(ty)?.or_else(|| {
+                    self.as_com_pointer().filter(|_| self.is_old() && native.is_none() && self.native(ty).is_ok())
+                })
             }
             None => self.as_com_pointer(),
             _ => None,
@@ -176,7 +180,7 @@ impl Predictor<'_> {
     /// Whether any kind of native array can hold it.
     fn may_be_element(&self, ty: &Type) -> Result<bool, Failure> {
         Ok(match ty {
-            Type::Array(..) => false,
+            Type::Array(_, rank) => *rank == HIDDEN,
             Type::Pointer(target) => {
                 matches!(**target, Type::Void)
                     || matches!(**target, Type::Primitive(it) if !matches!(it, Primitive::NInt | Primitive::NUInt))
@@ -201,7 +205,7 @@ impl Predictor<'_> {
             // A pointer takes the room of what it points to.
             (Type::Pointer(target), ..) if **target == Type::Void => Some(Extent::scalar(1)),
             (Type::Pointer(target), ..) => self.native_element(owner, target, None)?,
-            (Type::FunctionPointer(_), ..) => extent(self.as_com_pointer()),
+            (Type::FunctionPointer(_) | Type::Array(..), ..) => extent(self.as_com_pointer()),
             (_, Storage::Scalar(Primitive::Bool | Primitive::Char), Some(As::I1 | As::U1)) => Some(Extent::scalar(1)),
             (_, Storage::Scalar(Primitive::Bool), Some(As::VariantBool)) if com => Some(Extent::scalar(2)),
             (_, Storage::Scalar(Primitive::Char), Some(As::I2 | As::U2)) => Some(Extent::scalar(2)),

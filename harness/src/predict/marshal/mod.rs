@@ -13,6 +13,9 @@ use crate::model::{Declaration, Storage, Type};
 /// The largest marshalled size.
 const LARGEST: u64 = 0x7FFF_FFF0;
 
+/// The old field marshallers see a stand-in for a generic argument that is a reference. Here it is an array of this rank.
+const HIDDEN: u8 = 0;
+
 #[derive(Debug)]
 pub(super) struct Native {
     pub extent: Extent,
@@ -75,9 +78,10 @@ impl Predictor<'_> {
             let is_hidden = |argument: &&mut Type| {
                 self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference)
             };
-            // What they see in its place has no marshalled form, like an array of arrays.
-            let formless = Type::Array(Type::Array(Type::Object.into(), 1).into(), 1);
-            arguments.iter_mut().filter(is_hidden).for_each(|argument| argument.clone_from(&formless));
+            arguments
+                .iter_mut()
+                .filter(is_hidden)
+                .for_each(|argument| *argument = Type::Array(Type::Object.into(), HIDDEN));
             self.marshal(declaration, &arguments)
         })
     }
