@@ -155,7 +155,16 @@ impl Session<'_> {
                     }
                     .compare(blank)
                 }
-                Err(error @ Error::Input { .. }) => return Err(error),
+                Err(error @ Error::Input { .. }) if done == 0 => return Err(error),
+                // What the runtimes before it showed is not lost.
+                Err(error @ Error::Input { .. }) => {
+                    report.take_in(
+                        Comparison { incomplete: vec![format!("{}: the input is bad", job.name)], ..blank },
+                        Vec::new(),
+                    );
+                    conclude(&report, folder.map(RefCell::into_inner), options.known.is_some())?;
+                    return Err(error);
+                }
                 Err(error) => {
                     let is_stop = matches!(error, Error::Interrupted | Error::OutOfTime);
                     if !is_stop {

@@ -66,6 +66,8 @@ impl Files {
             let path = entry.map_err(|error| Error::in_file(folder, error))?.into_path();
             let list = match extension(&path).as_str() {
                 _ if !path.is_file() => continue,
+                // A translation has no types.
+                "dll" if extension(&path.with_extension("")) == "resources" => continue,
                 "cs" => &mut self.sources,
                 "dll" | "exe" => &mut self.candidates,
                 "jsonl" => &mut self.corpora,

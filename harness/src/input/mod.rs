@@ -159,15 +159,17 @@ impl Inputs {
             let named = self.references.iter().filter(|path| path.is_file()).cloned();
             let places = named.chain(inputs.clone()).chain([framework.clone()]).chain(references.clone());
             let output = new_folder(&scratch)?.join("clrlayout-input.dll");
-            inputs.insert(
-                0,
-                host::compile(&Compile {
-                    sources: &self.sources,
-                    references: places.collect(),
-                    symbols: symbols(site.runtime),
-                    output,
-                })?,
-            );
+            let request = Compile {
+                sources: &self.sources,
+                references: places.collect(),
+                symbols: symbols(site.runtime),
+                output,
+            };
+            let for_runtime = |error: Error| match error {
+                Error::Input { .. } => error.with_help(format!("it was compiled for {}", site.runtime)),
+                other => other,
+            };
+            inputs.insert(0, host::compile(&request).map_err(for_runtime)?);
         }
         if self.whole_framework {
             let is_assembly = |path: &PathBuf| {

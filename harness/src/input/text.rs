@@ -35,7 +35,7 @@ pub fn read(path: &Path) -> Result<String> {
             if encoding == WINDOWS_1252 {
                 console::warn(format_args!("{} is not UTF-8, so it was read as Windows-1252", path.display()));
             }
-            Ok(text.into_owned())
+            Ok(if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") })
         }
     }
 }

@@ -65,7 +65,13 @@ pub(crate) trait Anatomy {
             };
             Part { name: field.name.clone(), ty: field_type, bytes: start..start + size, elements }
         });
-        parts.collect()
+        let mut parts: Vec<Part> = parts.collect();
+        // The runtime widens this one beyond its fields, and all of it is data.
+        let is_widened = self.scope().declaration(ty).and_then(|it| it.core_name()) == Some("System.Numerics.Vector`1");
+        if let Some(last) = parts.last_mut().filter(|_| is_widened) {
+            last.bytes.end = last.bytes.end.max(layout.size.into());
+        }
+        parts
     }
 
     /// The layout of a part that is a struct.

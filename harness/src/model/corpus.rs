@@ -91,6 +91,7 @@ impl Corpus {
                         ));
                     }
                     Ok(Header { name: None, .. }) if json.contains("\"corpus\"") => {}
+                    Err(error) if json.contains("\"clrlayout\"") => return Err(CorpusError::from_json(line, &error)),
                     _ => return Err(CorpusError::from_json(line, &error)),
                 },
             }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::console::counted;
+use crate::input::resolve::readable;
 use crate::model::anatomy::{Anatomy, Part, gaps, overlapping};
 use crate::model::{Layout, Type};
 use crate::source::Atlas;
@@ -120,7 +121,7 @@ impl<'a> Reader<'a> {
                 part.elements
                     .map(|(count, stride)| format!("{} of {}", counted(count, "element"), counted(stride, "byte"))),
                 shared.then(|| "overlaps".to_owned()),
-                inherited.map(|owner| format!("from {}", short_name(&Type::named(owner.clone())))),
+                inherited.map(|owner| format!("from {}", readable(&short_name(&Type::named(owner.clone()))))),
             ];
             rows.push(Row {
                 bytes: place(&part.bytes),

@@ -8,6 +8,7 @@ use anstyle::Style;
 use super::{Grid, diff, words};
 use crate::compare::summary::{Finding, Report};
 use crate::console::{BOLD, DIM, GREEN, RED, YELLOW, grouped, printable};
+use crate::source::record::Provenance;
 
 const MOST_FINDINGS: usize = 25;
 const MOST_NAMES: usize = 200;
@@ -65,7 +66,10 @@ pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> 
             figures.push(match (it.different, figures.is_empty()) {
                 (0, true) => "all agree".to_owned(),
                 (0, false) => "the rest agree".to_owned(),
-                _ => format!("score {}", words::score(it)),
+                _ if it.from.as_ref().is_some_and(|from| from.source == Provenance::Predicted) => {
+                    format!("score {}", words::score(it))
+                }
+                _ => format!("{} agree", words::score(it)),
             });
         }
         grid.row(

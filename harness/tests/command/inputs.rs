@@ -23,6 +23,12 @@ fn csharp_as_people_write_it_is_understood() {
 }
 
 #[test]
+fn records_compile_for_a_release_that_is_older_than_they_are() {
+    let ran = Sandbox::with(&[("a.cs", "record A(byte X, long Y);")]).run("predict a.cs -r 3.1 --format json").exits(0);
+    assert_eq!((ran.lines().len(), ran.numbers("A")), (1, vec![32, 8, 0]));
+}
+
+#[test]
 fn any_common_encoding_is_read() {
     let sandbox = Sandbox::new();
     for (name, text) in [

@@ -21,6 +21,9 @@ internal static class Compiler
         "System.Numerics", "System.Runtime.CompilerServices", "System.Runtime.InteropServices", "System.Runtime.Intrinsics",
     ];
 
+    // Records and init accessors need this class, which came with .NET 5.
+    private const string IsExternalInit = "namespace System.Runtime.CompilerServices { [CompilerGenerated] static class IsExternalInit { } }";
+
     public static string Compile(CompileRequest request)
     {
         CSharpParseOptions language = new(LanguageVersion.Preview, DocumentationMode.None, preprocessorSymbols: request.Symbols);
@@ -28,6 +31,7 @@ internal static class Compiler
         bool hasMain = trees.Any(tree => tree.GetCompilationUnitRoot().Members.OfType<GlobalStatementSyntax>().Any());
         CSharpCompilationOptions options = new(hasMain ? OutputKind.ConsoleApplication : OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true, optimizationLevel: OptimizationLevel.Release, warningLevel: 0);
         CSharpCompilation bare = CSharpCompilation.Create(Path.GetFileNameWithoutExtension(request.Output), trees, References(request.References), options);
+        bool lacksInit = bare.GetTypeByMetadataName("System.Runtime.CompilerServices.IsExternalInit") is null;
 
         // More usings can also make a name ambiguous, so the code gets a second chance with fewer.
         List<Diagnostic>? fewest = null;
@@ -35,7 +39,7 @@ internal static class Compiler
         {
             string usings = string.Concat(ImplicitUsings.Take(count).Where(name => HasNamespace(bare, name)).Select(name => $"global using global::{name};"));
             using MemoryStream image = new();
-            EmitResult result = bare.AddSyntaxTrees(CSharpSyntaxTree.ParseText(usings, language)).Emit(image);
+            EmitResult result = bare.AddSyntaxTrees(CSharpSyntaxTree.ParseText(lacksInit ? usings + IsExternalInit : usings, language)).Emit(image);
             if (result.Success)
             {
                 File.WriteAllBytes(request.Output, image.ToArray());

@@ -15,10 +15,12 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
     private readonly TypeDefinition definition = type.Definition;
     private readonly SignatureSpeller speller = new(importer, type.File, coreLibrary);
 
-    /// <summary>Whether a compiler made the type only to carry metadata: a fixed buffer's struct, or an embedded attribute.</summary>
+    /// <summary>Whether a compiler made the type only to carry metadata: a fixed buffer's struct, or an embedded attribute or marker.</summary>
     public static bool IsScaffolding(DefinedType type) =>
         type.File.FindAttribute(type.Definition.GetCustomAttributes(), "CompilerGeneratedAttribute") is not null
-        && (type.Name.EndsWith(">e__FixedBuffer", StringComparison.Ordinal) || BaseName(type) == "System.Attribute");
+        && (type.Name.EndsWith(">e__FixedBuffer", StringComparison.Ordinal)
+            || type.Name == "System.Runtime.CompilerServices.IsExternalInit"
+            || BaseName(type) == "System.Attribute");
 
     public Declaration Read(string name)
     {
