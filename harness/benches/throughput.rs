@@ -1,6 +1,6 @@
 //! Measures speed and memory. docs/performance.md has the method and the figures.
 //!
-//! With the argument `memory` it makes the long runs that show memory to be flat.
+//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, only that one.
 
 use std::error::Error;
 use std::path::Path;
@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use clrlayout::{Corpus, Kind, Predictor, Type};
 use duct::{Expression, cmd};
+use itertools::Itertools;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -19,7 +20,11 @@ fn clrlayout(words: &str) -> Expression {
 }
 
 fn main() -> Result<()> {
-    if std::env::args().any(|argument| argument == "memory") { memory() } else { speed() }
+    match std::env::args().nth(1).as_deref() {
+        Some("memory") => memory(),
+        Some("predictor") => predictor(),
+        _ => speed(),
+    }
 }
 
 fn speed() -> Result<()> {
@@ -28,7 +33,7 @@ fn speed() -> Result<()> {
     println!("limit            {limit:>9.0} types a second, on one core");
     let ours = check_rate(RUNTIME, 1_000_000, false)?;
     println!("check            {ours:>9.0} types a second, {:.1} times the baseline", ours / baseline);
-    println!("predictor        {:>9.0} types a second, on one core", predictor_rate()?);
+    predictor()?;
     println!("check of 100     {:>9.2} seconds", 100.0 / check_rate(RUNTIME, 100, false)?);
     println!("x86 under QEMU   {:>9.0} types a second", check_rate("net10.0-win-x86", 100_000, true)?);
     Ok(())
@@ -68,32 +73,41 @@ fn check_rate(runtime: &str, count: u32, emulated: bool) -> Result<f64> {
     Ok(f64::from(count) / start.elapsed().as_secs_f64())
 }
 
-/// Each round has a new predictor, so that nothing is remembered.
-fn predictor_rate() -> Result<f64> {
-    const ROUNDS: usize = 200;
-    let corpus: Corpus = clrlayout(&format!("generate --seed 1 --count 5000 -r {RUNTIME}")).read()?.parse()?;
-    let plain = corpus.declarations().iter().filter(|it| it.parameters.is_empty() && it.kind != Kind::Enum);
-    let subjects: Vec<Type> = plain.map(|it| Type::named(it.name.clone())).collect();
-    let (runtime, start) = (RUNTIME.parse()?, Instant::now());
-    for _ in 0..ROUNDS {
-        let predictor = Predictor::new(&corpus, runtime);
-        subjects.iter().for_each(|ty| drop(std::hint::black_box(predictor.predict(ty))));
+/// A batch at a time, as `check` does it: the declared types, and the instantiations that their fields use.
+fn predictor() -> Result<()> {
+    const BATCHES: u32 = 20;
+    const ROUNDS: usize = 50;
+    let (runtime, mut predicted, mut time) = (RUNTIME.parse()?, 0, Duration::ZERO);
+    for seed in 0..BATCHES {
+        let corpus: Corpus = clrlayout(&format!("generate --seed {seed} --count 1024 -r {RUNTIME}")).read()?.parse()?;
+        let plain = corpus.declarations().iter().filter(|it| it.parameters.is_empty() && it.kind != Kind::Enum);
+        let used = plain.clone().flat_map(|it| &it.fields).map(|field| field.ty.clone());
+        let instantiations =
+            used.filter(|ty| matches!(ty, Type::Named(_, arguments) if !arguments.is_empty())).unique();
+        let subjects: Vec<Type> = plain.map(|it| Type::named(it.name.clone())).chain(instantiations).collect();
+        let start = Instant::now();
+        for _ in 0..ROUNDS {
+            // A new predictor remembers nothing.
+            let predictor = Predictor::new(&corpus, runtime);
+            subjects.iter().for_each(|ty| drop(std::hint::black_box(predictor.predict(ty))));
+        }
+        (predicted, time) = (predicted + ROUNDS * subjects.len(), time + start.elapsed());
     }
-    Ok((ROUNDS * subjects.len()) as f64 / start.elapsed().as_secs_f64())
+    println!("predictor        {:>9.0} types a second, on one core", predicted as f64 / time.as_secs_f64());
+    Ok(())
 }
 
 fn memory() -> Result<()> {
-    for command in [format!("check -r {RUNTIME}"), "diff --from net6.0-linux-x64 --to net7.0-linux-x64".to_owned()] {
-        for count in [1_000_000, 10_000_000] {
-            let running =
-                clrlayout(&format!("{command} --seed 1 --count {count}")).stdout_null().unchecked().start()?;
-            let mut peak = 0;
-            while running.try_wait()?.is_none() {
-                peak = peak.max(resident_kibibytes(running.pids()[0]));
-                std::thread::sleep(Duration::from_millis(100));
-            }
-            println!("{command} --count {count}: {} MiB at most, all processes together", peak / 1024);
+    // With the rules of .NET 6, a quarter of the types differ.
+    for count in [1_000_000, 10_000_000] {
+        let command = format!("check -r {RUNTIME} --rules net6.0 --seed 1 --count {count}");
+        let running = clrlayout(&command).stdout_null().unchecked().start()?;
+        let mut peak = 0;
+        while running.try_wait()?.is_none() {
+            peak = peak.max(resident_kibibytes(running.pids()[0]));
+            std::thread::sleep(Duration::from_millis(250));
         }
+        println!("{command}: {} MiB at most, all processes together", peak / 1024);
     }
     Ok(())
 }

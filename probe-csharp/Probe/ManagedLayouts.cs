@@ -70,11 +70,12 @@ internal sealed class ManagedLayouts
         }
     }
 
-    private static bool TypeLoads(FieldInfo field)
+    /// <summary>The JIT loads a field's type to take its address, which laying the field out did not need.</summary>
+    private static bool IsAddressable(FieldInfo field)
     {
         try
         {
-            return field.FieldType is not null;
+            return !IsByReference(field.DeclaringType!) && field.FieldType is not null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -82,21 +83,28 @@ internal sealed class ManagedLayouts
         }
     }
 
+    /// <summary>Up to .NET 6 this is the runtime's own stand-in for a ref field, and the JIT dies on the field within it.</summary>
+    private static bool IsByReference(Type type) => type.IsGenericType && type.Assembly == typeof(object).Assembly && type.Name == "ByReference`1";
+
     private int[] ReadOnCoreClr()
     {
         try
         {
-            return Addresses.Read(fields, structs);
+            return structs.Exists(IsByReference) ? ReadWhatIsAddressable() : Addresses.Read(fields, structs);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // The JIT loads a field's type to take its address, which laying the field out did not need.
-            // Where that type does not load, the descriptor alone has the offset.
-            List<bool> addressable = fields.ConvertAll(TypeLoads);
-            Queue<int> read = new(Addresses.Read([.. fields.Where((_, i) => addressable[i])], structs));
-            int[] offsets = [.. fields.Select((field, i) => addressable[i] ? read.Dequeue() : FieldDescriptor.OffsetOf(field))];
-            return [.. offsets, .. read];
+            return ReadWhatIsAddressable();
         }
+    }
+
+    /// <summary>For the other fields, the descriptor alone has the offset.</summary>
+    private int[] ReadWhatIsAddressable()
+    {
+        List<bool> addressable = fields.ConvertAll(IsAddressable);
+        Queue<int> read = new(Addresses.Read([.. fields.Where((_, i) => addressable[i])], structs));
+        int[] offsets = [.. fields.Select((field, i) => addressable[i] ? read.Dequeue() : FieldDescriptor.OffsetOf(field))];
+        return [.. offsets, .. read];
     }
 
     private void Plan(Subject subject)

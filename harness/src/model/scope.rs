@@ -105,11 +105,12 @@ impl<'a> Scope<'a> {
         if matches!(ty, Type::Array(..)) {
             return Layout::ARRAY_FIELDS.map(|name| unplaced(name.into())).into();
         }
+        // A base class's fields are the same in all of its instantiations, so no argument is filled in.
+        let levels = std::iter::successors(self.declaration(ty), |owner| self.declaration(owner.base.as_ref()?));
         let mut fields = Vec::new();
-        for (_, owner) in self.ancestry(ty) {
-            fields.extend(owner.fields.iter().rev().map(|field| unplaced(field.name.clone())));
+        for owner in levels.take(limits::NESTING + 1) {
+            fields.splice(..0, owner.fields.iter().map(|field| unplaced(field.name.clone())));
         }
-        fields.reverse();
         fields
     }
 

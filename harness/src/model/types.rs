@@ -110,10 +110,14 @@ impl Type {
         1 + self.parts().iter().map(Self::count_parts).sum::<usize>()
     }
 
+    fn has_parameter(&self) -> bool {
+        matches!(self, Self::Parameter(_)) || self.parts().iter().any(Self::has_parameter)
+    }
+
     /// This type as it stands in an instantiation of its declaration.
     pub(crate) fn substitute(&self, arguments: &[Type]) -> std::borrow::Cow<'_, Type> {
         let mut result = std::borrow::Cow::Borrowed(self);
-        if !arguments.is_empty() {
+        if !arguments.is_empty() && self.has_parameter() {
             result.to_mut().rewrite(&mut |part| {
                 if let Self::Parameter(index) = *part
                     && let Some(argument) = arguments.get(usize::from(index))

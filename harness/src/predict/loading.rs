@@ -1,58 +1,46 @@
 //! Loads a type as a runtime does: its parent and its struct fields first, each once, and then its generic arguments.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::coreclr::{self, Lineage};
+use super::memory::{Answer, Memory, State};
 use super::shape::{Blueprint, Failure, Shape, Slot, Traits};
 use super::{Predictor, Quirk, Rule, mono};
 use crate::model::{Declaration, Kind, LayoutKind, Storage, Type, limits};
 
-pub(super) type Memory<T> = RefCell<FxHashMap<Type, Result<Rc<T>, Failure>>>;
-
 impl<'a> Predictor<'a> {
     pub(super) fn declaration(&self, ty: &Type) -> Result<&'a Declaration, Failure> {
-        let declaration =
-            self.scope.declaration(ty).ok_or_else(|| Failure::Unknown(format!("{ty} is not declared").into()))?;
-        declaration.why_missing().map_or(Ok(declaration), |why| Err(Failure::Unknown(why.into())))
+        self.scope.declaration(ty).ok_or_else(|| Failure::Unknown(format!("{ty} is not declared").into()))
     }
 
     /// Works an answer out once. `circular` is the answer for a type that needs its own.
     pub(super) fn remember<T>(
         &self,
         memory: &Memory<T>,
-        ty: &Type,
+        (declaration, ty): (&Declaration, &Type),
         circular: impl FnOnce() -> Failure,
-        work: impl FnOnce() -> Result<Rc<T>, Failure>,
-    ) -> Result<Rc<T>, Failure> {
-        match memory.borrow().get(ty) {
-            Some(Err(Failure::Limit(_))) => return Err(circular()),
-            Some(known) => return known.clone(),
-            None => {}
-        }
-        if let Some(limit) = limits::exceeded(ty, self.depth.get(), self.instantiations.get()) {
-            return Err(Failure::Limit(limit.into()));
-        }
-        // No limit is ever remembered, so one marks the work in progress.
-        memory.borrow_mut().insert(ty.clone(), Err(self.in_progress.clone()));
+        work: impl FnOnce() -> Answer<T>,
+    ) -> Answer<T> {
+        let place = match memory.enter(declaration, ty) {
+            (_, State::Known(answer)) => return answer,
+            (_, State::InProgress) => return Err(circular()),
+            (place, State::Unknown) => place,
+        };
         self.instantiations.set(self.instantiations.get() + usize::from(!ty.parts().is_empty()));
-        self.depth.set(self.depth.get() + 1);
-        let answer = work();
-        self.depth.set(self.depth.get() - 1);
-        let mut memory = memory.borrow_mut();
-        match (&answer, memory.get_mut(ty)) {
-            (Err(Failure::Limit(_)), _) | (_, None) => _ = memory.remove(ty),
-            (_, Some(entry)) => entry.clone_from(&answer),
-        }
+        let depth = self.depth.replace(self.depth.get() + 1);
+        let answer = limits::exceeded(ty, depth, self.instantiations.get())
+            .map_or_else(work, |limit| Err(Failure::Limit(limit.into())));
+        self.depth.set(depth);
+        memory.leave(place, &answer);
         answer
     }
 
     /// The shape of a type that loads whole.
-    pub(super) fn loaded(&self, ty: &Type) -> Result<Rc<Shape>, Failure> {
+    pub(super) fn loaded(&self, ty: &Type) -> Answer<Shape> {
         let shape = self.shape(ty)?;
-        if shape.traits.generic && !self.rules.has(Quirk::Mono) {
+        if shape.traits.loose_arguments && !self.rules.has(Quirk::Mono) {
             self.load_arguments(std::slice::from_ref(ty))?;
         }
         Ok(shape)
@@ -73,7 +61,7 @@ impl<'a> Predictor<'a> {
                     }) {
                         return Err(Failure::Refused(Rule::BadArgument, name.clone()));
                     }
-                    if self.shape(&ty)?.traits.generic {
+                    if self.shape(&ty)?.traits.loose_arguments {
                         pending.extend(arguments.iter().cloned().chain(self.scope.ingredients(&ty)));
                         seen.insert(ty);
                     }
@@ -85,9 +73,13 @@ impl<'a> Predictor<'a> {
         Ok(())
     }
 
-    pub(super) fn shape(&self, ty: &Type) -> Result<Rc<Shape>, Failure> {
+    pub(super) fn shape(&self, ty: &Type) -> Answer<Shape> {
+        self.shape_of(self.declaration(ty)?, ty)
+    }
+
+    fn shape_of(&self, declaration: &Declaration, ty: &Type) -> Answer<Shape> {
         let circular = || Failure::Unknown(format!("{ty} contains itself").into());
-        self.remember(&self.shapes, ty, circular, || self.build(self.declaration(ty)?, ty.parts()))
+        self.remember(&self.shapes, (declaration, ty), circular, || self.build(declaration, ty.parts()))
     }
 
     pub(super) fn slot(&self, ty: &Type) -> Result<Slot, Failure> {
@@ -103,38 +95,38 @@ impl<'a> Predictor<'a> {
             (_, Storage::Scalar(primitive)) => Slot::Scalar(primitive),
             (_, Storage::Reference) => Slot::Reference,
             (_, Storage::ByRef) => Slot::ByRef,
-            (_, Storage::Struct(_)) => Slot::Struct(self.shape(ty)?),
+            (_, Storage::Struct(declaration)) => Slot::Struct(self.shape_of(declaration, ty)?),
             _ => return Err(Failure::Unknown(format!("{ty} is not a type that a field can have").into())),
         })
     }
 
-    fn build(&self, declaration: &Declaration, arguments: &[Type]) -> Result<Rc<Shape>, Failure> {
-        if declaration.parameters.len() != arguments.len() {
-            return Err(Failure::Unknown(
-                format!("{} takes {} generic arguments", declaration.name, declaration.parameters.len()).into(),
-            ));
+    fn why_unknown(&self, declaration: &Declaration, arguments: &[Type]) -> Option<String> {
+        let Declaration { name, parameters, fields, .. } = declaration;
+        let lacks_offset =
+            || self.rules.has(Quirk::MissingOffsetUnchecked) && fields.iter().any(|field| field.offset.is_none());
+        match declaration.layout_kind() {
+            _ if declaration.missing.is_some() => declaration.why_missing(),
+            _ if parameters.len() != arguments.len() => {
+                Some(format!("{name} takes {} generic arguments", parameters.len()))
+            }
+            LayoutKind::Extended => Some(format!("{name} has extended layout, for which there are no rules yet")),
+            LayoutKind::Explicit if lacks_offset() => {
+                Some(format!("{name} has a field with no offset, which this runtime puts anywhere"))
+            }
+            _ => None,
         }
-        if declaration.layout_kind() == LayoutKind::Extended {
-            return Err(Failure::Unknown(
-                format!("{} has extended layout, for which there are no rules yet", declaration.name).into(),
-            ));
-        }
-        let lacks_offset = declaration.layout_kind() == LayoutKind::Explicit
-            && declaration.fields.iter().any(|field| field.offset.is_none());
-        if lacks_offset && self.rules.has(Quirk::MissingOffsetUnchecked) {
-            return Err(Failure::Unknown(
-                format!("{} has a field with no offset, which this runtime puts anywhere", declaration.name).into(),
-            ));
+    }
+
+    fn build(&self, declaration: &Declaration, arguments: &[Type]) -> Answer<Shape> {
+        if let Some(why) = self.why_unknown(declaration, arguments) {
+            return Err(Failure::Unknown(why.into()));
         }
         let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
         let parent = base.as_ref().map(|base| self.shape(base)).transpose()?;
-        let is_foreign = |ty: &Type, shape: &Shape| {
-            shape.traits.foreign
-                || self.scope.declaration(ty).is_some_and(|other| other.assembly != declaration.assembly)
-        };
+        let is_foreign = |shape: &Shape| shape.traits.foreign || shape.assembly != declaration.assembly;
         let mut lineage = Lineage::default();
         if let (Some(base), Some(parent)) = (&base, &parent) {
-            lineage.foreign = is_foreign(base, parent);
+            lineage.foreign = is_foreign(parent);
             if parent.traits.has_layout && self.rules.has(Quirk::MarshalledAtLoad) {
                 lineage.native = Some(self.native_parent(base)?);
             }
@@ -149,35 +141,35 @@ impl<'a> Predictor<'a> {
                 }
                 _ => self.slot(&ty)?,
             };
-            foreign =
-                foreign || (declaration.assembly.is_some() && slot.shape().is_some_and(|shape| is_foreign(&ty, shape)));
+            foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
         }
-        let mut shape = self
-            .lay_out(declaration, parent, slots, lineage)
-            .map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
+        let is_proven = |(index, argument): (usize, &Type)| match argument {
+            Type::Primitive(_) | Type::Object | Type::String => true,
+            _ => declaration
+                .fields
+                .iter()
+                .zip(&slots)
+                .any(|(field, slot)| field.ty == Type::Parameter(index as u16) && slot.shape().is_some()),
+        };
+        let loose_arguments = !arguments.iter().enumerate().all(is_proven);
+        let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
+        let mut shape = lay_out(&plan, &lineage).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
         shape.traits.foreign = foreign;
+        shape.traits.loose_arguments |= loose_arguments;
+        (shape.assembly, shape.is_struct) = (declaration.assembly.clone(), plan.is_struct());
+        // The slots are looked at again only to find pointers, and most types have none.
+        let may_have_runs = shape.traits.references || shape.traits.byref_like || self.rules.has(Quirk::Mono);
+        (shape.parent, shape.slots) = (parent, if may_have_runs { slots } else { Vec::new() });
         Ok(Rc::new(shape))
     }
+}
 
-    pub(super) fn lay_out(
-        &self,
-        declaration: &Declaration,
-        parent: Option<Rc<Shape>>,
-        slots: Vec<Slot>,
-        lineage: Lineage,
-    ) -> Result<Shape, Rule> {
-        let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
-        let traits = traits(&plan);
-        if traits.explicit && !declaration.parameters.is_empty() {
-            return Err(Rule::GenericExplicit);
-        }
-        let shape = if self.rules.has(Quirk::Mono) {
-            mono::lay_out(&plan, traits)
-        } else {
-            coreclr::lay_out(&plan, traits, &lineage)
-        }?;
-        Ok(Shape { parent, slots, ..shape })
+pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage) -> Result<Shape, Rule> {
+    match traits(plan) {
+        Traits { explicit: true, .. } if !plan.declaration.parameters.is_empty() => Err(Rule::GenericExplicit),
+        traits if plan.rules.has(Quirk::Mono) => mono::lay_out(plan, traits),
+        traits => coreclr::lay_out(plan, traits, lineage),
     }
 }
 
@@ -187,7 +179,7 @@ fn traits(plan: &Blueprint<'_>) -> Traits {
     let inherited = plan.parent.map(|parent| parent.traits).unwrap_or_default();
     let mut traits = Traits {
         references: inherited.references,
-        generic: inherited.generic || !declaration.parameters.is_empty(),
+        loose_arguments: inherited.loose_arguments,
         byref_like: declaration.kind == Kind::RefStruct,
         has_layout: declaration.layout_kind() != LayoutKind::Auto,
         explicit: declaration.layout_kind() == LayoutKind::Explicit,
@@ -199,7 +191,7 @@ fn traits(plan: &Blueprint<'_>) -> Traits {
         traits.byrefs |= slot.has_byrefs();
         traits.holds_function_pointer |= matches!(slot, Slot::FunctionPointer);
         if let Some(held) = slot.shape().map(|shape| shape.traits) {
-            traits.generic |= held.generic;
+            traits.loose_arguments |= held.loose_arguments;
             if held.wraps.is_some() {
                 continue;
             }

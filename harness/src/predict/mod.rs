@@ -5,6 +5,7 @@ mod coreclr;
 mod hazard;
 mod loading;
 mod marshal;
+mod memory;
 mod mono;
 mod ordered;
 mod pointers;
@@ -35,11 +36,10 @@ use crate::model::{Corpus, Declaration, Layout, LayoutKind, Occupant, Outcome, R
 pub struct Predictor<'a> {
     scope: Scope<'a>,
     rules: Rules,
-    shapes: loading::Memory<shape::Shape>,
-    natives: loading::Memory<marshal::Native>,
+    shapes: memory::Memory<shape::Shape>,
+    natives: memory::Memory<marshal::Native>,
     /// Types whose generic arguments, and those of all within them, are known to load.
     whole: RefCell<FxHashSet<Type>>,
-    in_progress: Failure,
     depth: Cell<usize>,
     instantiations: Cell<usize>,
 }
@@ -52,7 +52,7 @@ impl<'a> Predictor<'a> {
 
     pub(crate) fn with_rules(scope: Scope<'a>, rules: Rules) -> Self {
         let (shapes, natives, whole, depth, instantiations) = Default::default();
-        Self { scope, rules, shapes, natives, whole, in_progress: Failure::Limit("".into()), depth, instantiations }
+        Self { scope, rules, shapes, natives, whole, depth, instantiations }
     }
 
     /// Sets the size of `Vector<T>`, which depends on the processor. It is otherwise 32 on x64 and x86, and 16 elsewhere.

@@ -23,7 +23,8 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rul
         return Err(Rule::StrayRef);
     }
     // An explicit inline array is refused at its first field.
-    let unnoticed = traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0);
+    let unnoticed =
+        traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0) && declaration.size == 0;
     let repeats = if unnoticed { None } else { super::inline_length(declaration, rules)? };
     let placements = if traits.explicit { at_offsets(plan)? } else { in_order(plan, traits) };
     let ends = plan.slots.iter().zip(&placements).map(|(slot, at)| at.offset + slot.size(rules) * repeats.unwrap_or(1));

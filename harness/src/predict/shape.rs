@@ -135,8 +135,8 @@ pub(super) struct Traits {
     pub holds_function_pointer: bool,
     /// Its layout rests on a type from another assembly.
     pub foreign: bool,
-    /// There is a generic instantiation within it, whose arguments must load too.
-    pub generic: bool,
+    /// Somewhere within it is a generic argument that laying it out did not load, and that must load too.
+    pub loose_arguments: bool,
 }
 
 /// A type that has been laid out.
@@ -150,6 +150,8 @@ pub(super) struct Shape {
     pub algorithm: Rule,
     pub size_rule: Rule,
     pub traits: Traits,
+    pub is_struct: bool,
+    pub assembly: Option<Name>,
     pub parent: Option<Rc<Shape>>,
     pub slots: Vec<Slot>,
     /// An inline array's length, or 1.
@@ -169,6 +171,8 @@ impl Shape {
             algorithm,
             size_rule,
             traits,
+            is_struct: false,
+            assembly: None,
             parent: None,
             slots: Vec::new(),
             repeats: 1,

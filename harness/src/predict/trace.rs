@@ -1,8 +1,10 @@
 //! A layout together with the rules that decided it, which give `--explain` and rule coverage.
 
-use super::shape::{Failure, Placement, Shape, Slot};
-use super::{Predictor, Quirk, Rule, coreclr, mono};
-use crate::model::{FieldOffset, Layout, Type};
+use std::sync::LazyLock;
+
+use super::shape::{Blueprint, Failure, Placement, Shape, Slot};
+use super::{Predictor, Quirk, Rule, coreclr, loading, mono};
+use crate::model::{Declaration, Field, FieldOffset, Kind, Layout, Primitive, Type};
 
 const LARGEST_ELEMENT: u64 = 65_535;
 
@@ -78,10 +80,9 @@ impl Predictor<'_> {
             return self.trace_array(element, *rank);
         }
         let shape = self.loaded(ty)?;
-        let mut placements = Vec::new();
-        collect_placements(&shape, &mut placements);
+        let placements = all_placements(&shape, 0);
         let trace = Trace::new(shape.algorithm, placements, (shape.bytes, shape.size_rule));
-        if self.declaration(ty)?.kind.is_value_type() {
+        if shape.is_struct {
             return Ok(Trace { alignment: self.alignment_as_field(Slot::Struct(shape)), ..trace });
         }
         let object_size = if self.rules.has(Quirk::Mono) { mono::object_size } else { coreclr::object_size };
@@ -91,13 +92,13 @@ impl Predictor<'_> {
 
     /// Where a struct lands in `struct { byte Before; T Value; }`.
     fn alignment_as_field(&self, slot: Slot) -> Option<u64> {
-        use crate::model::{Declaration, Field, Kind, Primitive};
-        thread_local! {
-            static HOLDER: Declaration = Declaration { fields: vec![Field::new("", Primitive::Byte); 2], ..Declaration::new("", Kind::RefStruct) };
-        }
-        let holder = HOLDER
-            .with(|holder| self.lay_out(holder, None, vec![Slot::Scalar(Primitive::Byte), slot], Default::default()));
-        Some(holder.ok()?.placements[1].offset)
+        static HOLDER: LazyLock<Declaration> = LazyLock::new(|| Declaration {
+            fields: vec![Field::new("", Primitive::Byte); 2],
+            ..Declaration::new("", Kind::RefStruct)
+        });
+        let slots = [Slot::Scalar(Primitive::Byte), slot];
+        let plan = Blueprint { rules: self.rules, declaration: &HOLDER, parent: None, slots: &slots };
+        Some(loading::lay_out(&plan, &Default::default()).ok()?.placements[1].offset)
     }
 
     pub(super) fn element_size(&self, element: &Type) -> Result<u64, Failure> {
@@ -122,9 +123,11 @@ impl Predictor<'_> {
     }
 }
 
-fn collect_placements(shape: &Shape, placements: &mut Vec<Placement>) {
-    if let Some(parent) = &shape.parent {
-        collect_placements(parent, placements);
-    }
+/// The parent's first. `more` is how many will follow.
+fn all_placements(shape: &Shape, more: usize) -> Vec<Placement> {
+    let room = more + shape.placements.len();
+    let mut placements =
+        shape.parent.as_ref().map_or_else(|| Vec::with_capacity(room), |parent| all_placements(parent, room));
     placements.extend(&shape.placements);
+    placements
 }

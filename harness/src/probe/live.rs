@@ -136,6 +136,17 @@ impl Probe {
         Ok((Worker { server, types: 0, registered: 0 }, identity.map_err(|fault| not_started(&fault))?))
     }
 
+    /// It has started before, so a failure now is worth another try: Wine can fail just after a crash.
+    fn respawn(&self) -> Result<Worker> {
+        let attempt = || Self::spawn(&self.launcher).map(|(worker, _)| worker);
+        let again = |error: Error| {
+            crate::stop::check()?;
+            std::thread::sleep(Duration::from_secs(1));
+            attempt().map_err(|_| error)
+        };
+        attempt().or_else(again).or_else(again)
+    }
+
     pub fn core_library(&self) -> &'static str {
         if self.runtime.release.is_some() { "System.Private.CoreLib" } else { "mscorlib" }
     }
@@ -197,7 +208,7 @@ impl Probe {
         replies: &mut Vec<Reply>,
     ) -> Result<Option<Fault>> {
         let warm = if fresh { None } else { lock(&self.idle).pop() };
-        let mut worker = warm.map_or_else(|| Self::spawn(&self.launcher).map(|(worker, _)| worker), Ok)?;
+        let mut worker = warm.map_or_else(|| self.respawn(), Ok)?;
         for line in lock(&self.registrations).iter().skip(worker.registered) {
             worker.server.send(line.clone().into());
             worker.registered += 1;

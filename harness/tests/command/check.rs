@@ -58,6 +58,11 @@ fn the_framework_agrees() {
 }
 
 #[test]
+fn the_stand_in_for_a_ref_field_is_measured_on_net6() {
+    assert_eq!(agrees("--type 'ByReference<byte>' --type 'Span<byte>' -r net6.0")["checked"], 2);
+}
+
+#[test]
 fn every_small_type_agrees() {
     assert!(agrees(&format!("--exhaustive -r {X64}"))["checked"].as_u64().unwrap() > 22 * 11 * 11 * 11);
 }

@@ -7,7 +7,7 @@ mod explicit;
 use super::ordered::{self, Extent};
 use super::shape::{Blueprint, LAST_OFFSET, Shape, Slot, Traits};
 use super::{Quirk, Rule, Rules};
-use crate::model::{Field, Kind, Primitive};
+use crate::model::{Field, Kind, Primitive, Type, Unmanaged};
 
 pub(super) use blittable::{is_unicode, suits};
 
@@ -40,9 +40,9 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, mut traits: Traits, lineage: &Lineag
     shape.traits =
         Traits { mistakable_filler: auto::has_mistakable_filler(plan, &shape), wraps: wraps(plan, &shape), ..traits };
     let is_opaque =
-        |(field, slot): (&Field, &Slot)| field.marshal.is_some() || slot.wrapped(true) != slot.wrapped(false);
-    shape.traits.opaque_to_marshallers =
-        plan.rules.has(Quirk::OldFieldMarshallers) && (traits.generic || plan.fields().any(is_opaque));
+        |(field, slot): (&Field, &Slot)| hides_what_it_holds(field) || slot.wrapped(true) != slot.wrapped(false);
+    shape.traits.opaque_to_marshallers = plan.rules.has(Quirk::OldFieldMarshallers)
+        && (!plan.declaration.parameters.is_empty() || plan.fields().any(is_opaque));
     repeat_inline_array(plan, &mut shape)?;
     single_out(plan, &mut shape);
     Ok(shape)
@@ -98,6 +98,11 @@ fn wraps(plan: &Blueprint<'_>, shape: &Shape) -> Option<Primitive> {
         [only] => only.wrapped(false),
         _ => None,
     }
+}
+
+/// Whether a wrapper's one field has a `MarshalAs` that makes marshalling look at the wrapper itself.
+pub(super) fn hides_what_it_holds(field: &Field) -> bool {
+    field.marshal.is_some_and(|marshal| marshal.native != Unmanaged::Struct || matches!(field.ty, Type::Primitive(_)))
 }
 
 /// A layout parent, as the first member of its child. Case: `Reported.Child`.

@@ -1,6 +1,6 @@
 //! The marshalled form of one field, from its type, its `MarshalAs` and its owner's `CharSet`.
 
-use super::super::coreclr::{is_unicode, suits};
+use super::super::coreclr::{hides_what_it_holds, is_unicode, suits};
 use super::super::ordered::Extent;
 use super::super::shape::Failure;
 use super::super::{Predictor, Quirk, Rule};
@@ -19,6 +19,9 @@ impl Predictor<'_> {
         ty: &Type,
         marshal: Option<MarshalAs>,
     ) -> Result<Form, Failure> {
+        if matches!(ty, Type::Array(..)) && !self.is_old() {
+            self.load_arguments(std::slice::from_ref(ty))?;
+        }
         let native = marshal.map(|marshal| marshal.native);
         let count = marshal.and_then(|marshal| marshal.count).filter(|&count| count > 0).map(u64::from);
         let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
@@ -128,7 +131,7 @@ impl Predictor<'_> {
         }
         Ok(match self.native(ty) {
             Ok(native) if !(at_load && native.spoiled_by.is_some()) => Some((native.extent, Rule::NativeEmbedded)),
-            Err(failure) if !(at_load && matches!(failure, Failure::Refused(Rule::Unmarshallable, _))) => {
+            Err(failure) if !(at_load && matches!(failure, Failure::Refused(..))) => {
                 return Err(failure);
             }
             _ => None,
@@ -140,7 +143,7 @@ impl Predictor<'_> {
             native.is_none_or(|native| native == As::Struct || (!self.is_old() && suits(primitive, native)))
         };
         Ok(self.slot(ty)?.wrapped(true).is_some_and(fits)
-            && self.scope.members(ty).iter().all(|it| it.field.marshal.is_none()))
+            && self.scope.members(ty).iter().all(|it| !hides_what_it_holds(it.field)))
     }
 
     fn native_class(&self, ty: &Type, native: Option<As>) -> Result<Form, Failure> {

@@ -73,7 +73,7 @@ impl Predictor<'_> {
         let declaration = self.declaration(ty)?;
         // A class that embeds itself loads, but has no marshalled size.
         let circular = || Failure::Refused(Rule::Unmarshallable, declaration.name.clone());
-        self.remember(&self.natives, ty, circular, || {
+        self.remember(&self.natives, (declaration, ty), circular, || {
             let mut arguments = ty.parts().to_vec();
             let is_hidden = |argument: &&mut Type| {
                 self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference)
