@@ -11,6 +11,9 @@ internal static unsafe class FieldDescriptor
 
     public static int OffsetOf(FieldInfo field) => (int)(Words(field)[1] & ((1u << OffsetBits) - 1));
 
+    /// <summary>Whether the element type is a number or a struct, and not one that points to something.</summary>
+    public static bool HoldsValue(FieldInfo field) => Words(field)[1] >> OffsetBits is <= 0x0D or 0x11 or 0x18 or 0x19;
+
     /// <summary>Holds an offset from <c>ldflda</c> against the descriptor's.</summary>
     public static void Confirm(FieldInfo field, int offset)
     {

@@ -1,6 +1,5 @@
 using System;
 using System.Collections.Generic;
-using System.Linq;
 using System.Reflection;
 using System.Text;
 
@@ -70,12 +69,12 @@ internal sealed class ManagedLayouts
         }
     }
 
-    /// <summary>The JIT loads a field's type to take its address, which laying the field out did not need.</summary>
+    /// <summary>The JIT loads a field's type to take its address, which laying out a reference or a pointer did not need.</summary>
     private static bool IsAddressable(FieldInfo field)
     {
         try
         {
-            return !IsByReference(field.DeclaringType!) && field.FieldType is not null;
+            return FieldDescriptor.HoldsValue(field) || field.FieldType is not null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -84,27 +83,26 @@ internal sealed class ManagedLayouts
     }
 
     /// <summary>Up to .NET 6 this is the runtime's own stand-in for a ref field, and the JIT dies on the field within it.</summary>
-    private static bool IsByReference(Type type) => type.IsGenericType && type.Assembly == typeof(object).Assembly && type.Name == "ByReference`1";
+    private static bool IsByReference(Type type) => Environment.Version.Major < 7 && type.FullName?.StartsWith("System.ByReference`1", StringComparison.Ordinal) == true;
 
+    /// <summary>For a field whose address cannot be taken, the descriptor alone has the offset.</summary>
     private int[] ReadOnCoreClr()
     {
-        try
-        {
-            return structs.Exists(IsByReference) ? ReadWhatIsAddressable() : Addresses.Read(fields, structs);
-        }
-        catch (Exception error) when (error is not OutOfMemoryException)
-        {
-            return ReadWhatIsAddressable();
-        }
-    }
-
-    /// <summary>For the other fields, the descriptor alone has the offset.</summary>
-    private int[] ReadWhatIsAddressable()
-    {
         List<bool> addressable = fields.ConvertAll(IsAddressable);
-        Queue<int> read = new(Addresses.Read([.. fields.Where((_, i) => addressable[i])], structs));
-        int[] offsets = [.. fields.Select((field, i) => addressable[i] ? read.Dequeue() : FieldDescriptor.OffsetOf(field))];
-        return [.. offsets, .. read];
+        foreach (Type type in structs.FindAll(type => type.IsGenericType && IsByReference(type)))
+        {
+            addressable[levels[type].FirstField] = false;
+        }
+
+        int next = 0;
+        int[] read = Addresses.Read(fields.FindAll(_ => addressable[next++]), structs);
+        int[] offsets = new int[fields.Count + structs.Count];
+        for (int i = next = 0; i < offsets.Length; i++)
+        {
+            offsets[i] = i >= fields.Count || addressable[i] ? read[next++] : FieldDescriptor.OffsetOf(fields[i]);
+        }
+
+        return offsets;
     }
 
     private void Plan(Subject subject)

@@ -109,7 +109,8 @@ impl<'a> Scope<'a> {
         let levels = std::iter::successors(self.declaration(ty), |owner| self.declaration(owner.base.as_ref()?));
         let mut fields = Vec::new();
         for owner in levels.take(limits::NESTING + 1) {
-            fields.splice(..0, owner.fields.iter().map(|field| unplaced(field.name.clone())));
+            fields.extend(owner.fields.iter().map(|field| unplaced(field.name.clone())));
+            fields.rotate_right(owner.fields.len());
         }
         fields
     }

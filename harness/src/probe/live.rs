@@ -19,7 +19,7 @@ use crate::model::{Outcome, Runtime, View};
 use crate::stop::lock;
 
 /// A runtime never unloads a type, so a process is replaced after this many.
-const TYPES_PER_PROCESS: usize = 60_000;
+const TYPES_PER_PROCESS: usize = 120_000;
 const START_PATIENCE: Duration = Duration::from_secs(180);
 const PATIENCE: Duration = Duration::from_secs(10);
 const EMULATED_PATIENCE: Duration = Duration::from_secs(30);
