@@ -72,6 +72,7 @@ impl<'a> Scope<'a> {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn base(&self, ty: &Type) -> Option<Cow<'a, Type>> {
         Some(self.declaration(ty)?.base.as_ref()?.substitute(ty.parts()))
     }
@@ -116,6 +117,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The types whose layouts go into this one's: its base class, and the structs that it holds.
+    #[cfg(feature = "cli")]
     pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
         let held: Vec<Cow<'_, Type>> = match (ty, self.declaration(ty)) {
             (Type::Array(element, _), _) => vec![Cow::Borrowed(element)],

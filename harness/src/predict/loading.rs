@@ -1,9 +1,8 @@
-//! Loads a type as a runtime does: its parent and its struct fields first, each once, and then its generic arguments.
+//! Loads a type as a runtime does: its parent and its struct fields first, and each once.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
+use super::arguments::Loose;
 use super::coreclr::{self, Lineage};
 use super::memory::{Answer, Memory, State};
 use super::shape::{Blueprint, Failure, Shape, Slot, Traits};
@@ -35,42 +34,6 @@ impl<'a> Predictor<'a> {
         self.depth.set(depth);
         memory.leave(place, &answer);
         answer
-    }
-
-    /// The shape of a type that loads whole.
-    pub(super) fn loaded(&self, ty: &Type) -> Answer<Shape> {
-        let shape = self.shape(ty)?;
-        if shape.traits.loose_arguments && !self.rules.has(Quirk::Mono) {
-            self.load_arguments(std::slice::from_ref(ty))?;
-        }
-        Ok(shape)
-    }
-
-    /// An instantiation loads only if its arguments do, even those that it holds no field of.
-    pub(super) fn load_arguments(&self, roots: &[Type]) -> Result<(), Failure> {
-        let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
-        while let Some(ty) = pending.pop() {
-            match &ty {
-                Type::Array(element, _) => {
-                    self.element_size(element)?;
-                    pending.push((**element).clone());
-                }
-                Type::Named(name, arguments) if !seen.contains(&ty) && !self.whole.borrow().contains(&ty) => {
-                    if arguments.iter().any(|argument| {
-                        matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void)
-                    }) {
-                        return Err(Failure::Refused(Rule::BadArgument, name.clone()));
-                    }
-                    if self.shape(&ty)?.traits.loose_arguments {
-                        pending.extend(arguments.iter().cloned().chain(self.scope.ingredients(&ty)));
-                        seen.insert(ty);
-                    }
-                }
-                _ => {}
-            }
-        }
-        self.whole.borrow_mut().extend(seen);
-        Ok(())
     }
 
     pub(super) fn shape(&self, ty: &Type) -> Answer<Shape> {
@@ -144,19 +107,10 @@ impl<'a> Predictor<'a> {
             foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
         }
-        let is_proven = |(index, argument): (usize, &Type)| match argument {
-            Type::Primitive(_) | Type::Object | Type::String => true,
-            _ => declaration
-                .fields
-                .iter()
-                .zip(&slots)
-                .any(|(field, slot)| field.ty == Type::Parameter(index as u16) && slot.shape().is_some()),
-        };
-        let loose_arguments = !arguments.iter().enumerate().all(is_proven);
         let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
         let mut shape = lay_out(&plan, &lineage).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
         shape.traits.foreign = foreign;
-        shape.traits.loose_arguments |= loose_arguments;
+        shape.loose = Loose::of(declaration, arguments, parent.as_ref(), &slots);
         (shape.assembly, shape.is_struct) = (declaration.assembly.clone(), plan.is_struct());
         // The slots are looked at again only to find pointers, and most types have none.
         let may_have_runs = shape.traits.references || shape.traits.byref_like || self.rules.has(Quirk::Mono);
@@ -179,7 +133,6 @@ fn traits(plan: &Blueprint<'_>) -> Traits {
     let inherited = plan.parent.map(|parent| parent.traits).unwrap_or_default();
     let mut traits = Traits {
         references: inherited.references,
-        loose_arguments: inherited.loose_arguments,
         byref_like: declaration.kind == Kind::RefStruct,
         has_layout: declaration.layout_kind() != LayoutKind::Auto,
         explicit: declaration.layout_kind() == LayoutKind::Explicit,
@@ -191,7 +144,6 @@ fn traits(plan: &Blueprint<'_>) -> Traits {
         traits.byrefs |= slot.has_byrefs();
         traits.holds_function_pointer |= matches!(slot, Slot::FunctionPointer);
         if let Some(held) = slot.shape().map(|shape| shape.traits) {
-            traits.loose_arguments |= held.loose_arguments;
             if held.wraps.is_some() {
                 continue;
             }

@@ -1,5 +1,6 @@
 //! Computes layouts from declarations alone.
 
+mod arguments;
 mod coreclr;
 #[cfg(feature = "cli")]
 mod hazard;
@@ -17,9 +18,7 @@ mod tests;
 mod trace;
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
-
-use rustc_hash::FxHashSet;
+use std::cell::Cell;
 
 #[cfg(feature = "cli")]
 pub(crate) use self::hazard::Hazard;
@@ -38,8 +37,6 @@ pub struct Predictor<'a> {
     rules: Rules,
     shapes: memory::Memory<shape::Shape>,
     natives: memory::Memory<marshal::Native>,
-    /// Types whose generic arguments, and those of all within them, are known to load.
-    whole: RefCell<FxHashSet<Type>>,
     depth: Cell<usize>,
     instantiations: Cell<usize>,
 }
@@ -51,8 +48,8 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn with_rules(scope: Scope<'a>, rules: Rules) -> Self {
-        let (shapes, natives, whole, depth, instantiations) = Default::default();
-        Self { scope, rules, shapes, natives, whole, depth, instantiations }
+        let (shapes, natives, depth, instantiations) = Default::default();
+        Self { scope, rules, shapes, natives, depth, instantiations }
     }
 
     /// Sets the size of `Vector<T>`, which depends on the processor. It is otherwise 32 on x64 and x86, and 16 elsewhere.

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::arguments::Loose;
 use super::ordered::Extent;
 use super::pointers::Run;
 use super::{Rule, Rules};
@@ -135,8 +136,6 @@ pub(super) struct Traits {
     pub holds_function_pointer: bool,
     /// Its layout rests on a type from another assembly.
     pub foreign: bool,
-    /// Somewhere within it is a generic argument that laying it out did not load, and that must load too.
-    pub loose_arguments: bool,
 }
 
 /// A type that has been laid out.
@@ -150,6 +149,7 @@ pub(super) struct Shape {
     pub algorithm: Rule,
     pub size_rule: Rule,
     pub traits: Traits,
+    pub loose: Option<Box<Loose>>,
     pub is_struct: bool,
     pub assembly: Option<Name>,
     pub parent: Option<Rc<Shape>>,
@@ -171,6 +171,7 @@ impl Shape {
             algorithm,
             size_rule,
             traits,
+            loose: None,
             is_struct: false,
             assembly: None,
             parent: None,

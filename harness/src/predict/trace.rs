@@ -96,6 +96,9 @@ impl Predictor<'_> {
             fields: vec![Field::new("", Primitive::Byte); 2],
             ..Declaration::new("", Kind::RefStruct)
         });
+        if let Some(alignment) = coreclr::plain_alignment(&slot, self.rules) {
+            return Some(alignment);
+        }
         let slots = [Slot::Scalar(Primitive::Byte), slot];
         let plan = Blueprint { rules: self.rules, declaration: &HOLDER, parent: None, slots: &slots };
         Some(loading::lay_out(&plan, &Default::default()).ok()?.placements[1].offset)
@@ -112,7 +115,7 @@ impl Predictor<'_> {
     }
 
     fn trace_array(&self, element: &Type, rank: u8) -> Result<Trace, Failure> {
-        self.load_arguments(std::slice::from_ref(element))?;
+        self.load_named(element)?;
         let (stride, pointer) = (self.element_size(element)?, self.rules.pointer());
         let bounds = if rank > 1 { 8 * u64::from(rank) } else { 0 };
         // Mono keeps the bounds elsewhere, behind a pointer that comes before the length.

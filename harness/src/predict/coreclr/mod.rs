@@ -132,6 +132,13 @@ pub(super) fn extent(slot: &Slot, rules: Rules) -> Extent {
     }
 }
 
+/// A struct's offset after one byte, where nothing could make the two change places. It spares laying their holder out.
+pub(super) fn plain_alignment(slot: &Slot, rules: Rules) -> Option<u64> {
+    let complications = [Quirk::Mono, Quirk::AutoFieldReorders, Quirk::StructFieldsTakeWholePointers];
+    let alignment = extent(slot, rules).alignment;
+    (alignment.is_power_of_two() && !complications.iter().any(|&quirk| rules.has(quirk))).then_some(alignment)
+}
+
 /// Cases: `Reported8.Bucket`, `Reported8.Quad`, `Shrunk.HugeInlineArray`.
 fn repeat_inline_array(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
     let Some(length) = super::inline_length(plan.declaration, plan.rules)? else { return Ok(()) };

@@ -20,7 +20,7 @@ impl Predictor<'_> {
         marshal: Option<MarshalAs>,
     ) -> Result<Form, Failure> {
         if matches!(ty, Type::Array(..)) && !self.is_old() {
-            self.load_arguments(std::slice::from_ref(ty))?;
+            self.load_named(ty)?;
         }
         let native = marshal.map(|marshal| marshal.native);
         let count = marshal.and_then(|marshal| marshal.count).filter(|&count| count > 0).map(u64::from);

@@ -1,0 +1,97 @@
+//! An instantiation loads only if its arguments do, even those that it holds no field of.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use super::memory::Answer;
+use super::shape::{Failure, Shape, Slot};
+use super::{Predictor, Quirk, Rule};
+use crate::model::{Declaration, Type};
+
+/// What a type needs beyond what laying it out has loaded. It is loaded afterwards, since it may lead back to the type.
+#[derive(Debug)]
+pub(super) struct Loose {
+    arguments: Vec<Type>,
+    /// The parent and the struct fields that have such needs themselves.
+    parts: Vec<Rc<Shape>>,
+    /// All of it is known to load, or is being looked at.
+    settled: Cell<bool>,
+}
+
+impl Loose {
+    pub fn of(
+        declaration: &Declaration,
+        arguments: &[Type],
+        parent: Option<&Rc<Shape>>,
+        slots: &[Slot],
+    ) -> Option<Box<Self>> {
+        let is_held = |index: usize| {
+            let mut fields = declaration.fields.iter().zip(slots);
+            fields.any(|(field, slot)| slot.shape().is_some() && field.ty == Type::Parameter(index as u16))
+        };
+        let is_loose = |&(index, argument): &(usize, &Type)| {
+            !matches!(argument, Type::Primitive(_) | Type::Object | Type::String) && !is_held(index)
+        };
+        let held = slots.iter().filter_map(|slot| if let Slot::Struct(shape) = slot { Some(shape) } else { None });
+        let parts: Vec<Rc<Shape>> = held.chain(parent).filter(|shape| shape.loose.is_some()).cloned().collect();
+        let arguments: Vec<Type> =
+            arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect();
+        (!parts.is_empty() || !arguments.is_empty())
+            .then(|| Box::new(Self { arguments, parts, settled: Cell::new(false) }))
+    }
+}
+
+impl Predictor<'_> {
+    /// The shape of a type that loads whole.
+    pub(super) fn loaded(&self, ty: &Type) -> Answer<Shape> {
+        let shape = self.shape(ty)?;
+        if shape.loose.as_ref().is_some_and(|loose| !loose.settled.get()) && !self.rules.has(Quirk::Mono) {
+            self.settle(vec![shape.clone()])?;
+        }
+        Ok(shape)
+    }
+
+    /// Loads a type as one that is only named: an argument, an array, or an array's element.
+    pub(super) fn load_named(&self, ty: &Type) -> Result<(), Failure> {
+        self.settle(self.shape_behind(ty)?.into_iter().collect())
+    }
+
+    fn shape_behind(&self, ty: &Type) -> Result<Option<Rc<Shape>>, Failure> {
+        match ty {
+            Type::Array(element, _) => self.element_size(element).and_then(|_| self.shape_behind(element)),
+            Type::Named(..) => self.shape(ty).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    fn settle(&self, mut found: Vec<Rc<Shape>>) -> Result<(), Failure> {
+        let mut next = 0;
+        found.retain(claim);
+        while let Some(shape) = found.get(next).cloned() {
+            next += 1;
+            let Some(loose) = &shape.loose else { continue };
+            found.extend(loose.parts.iter().filter(|part| claim(part)).cloned());
+            for argument in &loose.arguments {
+                let is_pointer =
+                    matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void);
+                let refusal = || Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()));
+                match if is_pointer { refusal() } else { self.shape_behind(argument) } {
+                    Ok(more) => found.extend(more.filter(claim)),
+                    Err(failure) => {
+                        found
+                            .iter()
+                            .filter_map(|shape| shape.loose.as_ref())
+                            .for_each(|loose| loose.settled.set(false));
+                        return Err(failure);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether the shape has needs that nobody has looked at yet. From now on somebody has.
+fn claim(shape: &Rc<Shape>) -> bool {
+    shape.loose.as_ref().is_some_and(|loose| !loose.settled.replace(true))
+}
