@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::quirk::Holds;
-use super::shape::{Failure, Shape, Slot};
+use super::shape::{Failure, Shape};
 use super::{Predictor, Rule};
 use crate::model::{Declaration, LayoutKind, Runtime, Storage, Type, Unmanaged, View};
 
@@ -91,7 +91,7 @@ impl Predictor<'_> {
             let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps);
             self.reachable(ty, named).iter().any(|part| match hazard {
                 Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
-                Hazard::SeriesOverflow => loaded(part, overflows_series),
+                Hazard::SeriesOverflow => self.overflows_series(part),
                 Hazard::SharedNativeLayout => self.shares_its_layout(part),
                 Hazard::NoNativeAlignment => {
                     embedded(part)
@@ -144,10 +144,16 @@ impl Predictor<'_> {
         }
         shared && self.scope.declaration(ty).is_some_and(|it| it.layout_kind() != LayoutKind::Auto)
     }
-}
 
-fn overflows_series(shape: &Shape) -> bool {
-    shape.traits.explicit
-        && shape.parent.as_ref().is_some_and(|parent| parent.traits.references)
-        && shape.slots.iter().any(Slot::has_references)
+    /// It goes by declarations, since the damage is done before the runtime would refuse the class for something else.
+    fn overflows_series(&self, ty: &Type) -> bool {
+        let is_reference = |ty: &Type| matches!(self.scope.storage(ty), Storage::Reference);
+        let holds_one = |ty: &Type| self.scope.members(ty).iter().any(|member| is_reference(&member.ty));
+        let has_references = |ty: &Type| self.reachable(ty, false).iter().any(holds_one);
+        let Some((declaration, base)) = self.scope.declaration(ty).zip(self.scope.base(ty)) else { return false };
+        let mut own = declaration.fields.iter().map(|field| field.ty.substitute(ty.parts()));
+        declaration.layout_kind() == LayoutKind::Explicit
+            && has_references(&base)
+            && own.any(|ty| is_reference(&ty) || has_references(&ty))
+    }
 }

@@ -37,6 +37,8 @@ pub struct Predictor<'a> {
     rules: Rules,
     shapes: memory::Memory<shape::Shape>,
     natives: memory::Memory<marshal::Native>,
+    /// It only finds out for another predictor whether a type loads, and sends out no scout of its own.
+    is_scout: bool,
     depth: Cell<usize>,
     instantiations: Cell<usize>,
 }
@@ -49,7 +51,7 @@ impl<'a> Predictor<'a> {
 
     pub(crate) fn with_rules(scope: Scope<'a>, rules: Rules) -> Self {
         let (shapes, natives, depth, instantiations) = Default::default();
-        Self { scope, rules, shapes, natives, depth, instantiations }
+        Self { scope, rules, shapes, natives, is_scout: false, depth, instantiations }
     }
 
     /// Sets the size of `Vector<T>`, which depends on the processor. It is otherwise 32 on x64 and x86, and 16 elsewhere.

@@ -82,8 +82,8 @@ fn the_recordings_catch_each_entry_of_the_table_when_it_is_flipped() {
         .flat_map(|&quirk| [(quirk, true), (quirk, false)])
         .filter(|&(quirk, held)| !is_caught(quirk, held))
         .collect();
-    // Where this one holds, the case that would show it has no definite outcome to record.
-    assert_eq!(unnoticed, [(Quirk::MissingOffsetUnchecked, true)]);
+    // Each is caught the other way. On these sides its case has no definite outcome, or is not offered.
+    assert_eq!(unnoticed, [(Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false)]);
 }
 
 #[test]

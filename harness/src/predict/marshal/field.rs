@@ -154,7 +154,7 @@ impl Predictor<'_> {
             self.loaded(ty)?;
         }
         Ok(match native {
-            _ if !ty.parts().is_empty() => None,
+            _ if !ty.parts().is_empty() || self.old_marshaller_cannot_load(ty) => None,
             None | Some(As::FunctionPtr) if is_delegate => self.as_pointer(),
             _ if is_delegate => self.as_com_pointer().filter(|_| native == Some(As::IDispatch)),
             _ if declaration.kind == Kind::Interface && self.is_old() => self.as_com_pointer(),
@@ -168,6 +168,13 @@ impl Predictor<'_> {
             None => self.as_com_pointer(),
             _ => None,
         })
+    }
+
+    /// The old marshallers give a field up if its class does not load, and let its owner load all the same.
+    fn old_marshaller_cannot_load(&self, ty: &Type) -> bool {
+        // The class may lead back to the type that is being loaded, so another predictor asks.
+        let scout = || Predictor { is_scout: true, ..Predictor::with_rules(self.scope.clone(), self.rules) };
+        self.is_old() && !self.is_scout && matches!(scout().load_named(ty), Err(Failure::Refused(..)))
     }
 
     fn derives_from(&self, ty: &Type, core_name: &str) -> bool {
@@ -189,7 +196,7 @@ impl Predictor<'_> {
                     || matches!(**target, Type::Primitive(it) if !matches!(it, Primitive::NInt | Primitive::NUInt))
             }
             Type::Named(_, arguments) if !arguments.is_empty() && !self.is_old() => self.loaded(ty)?.traits.blittable,
-            _ => !self.is_handle(ty),
+            _ => !self.is_handle(ty) && !self.old_marshaller_cannot_load(ty),
         })
     }
 
