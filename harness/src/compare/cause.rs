@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::defect::Defect;
 use super::verdict::{Symptom, Verdict};
 use super::{Pair, shape};
-use crate::model::{Corpus, Name, Outcome, Type};
+use crate::model::{Corpus, Declaration, Name, Outcome, Type};
 use crate::predict::{Failure, Hazard, Predictor, Quirk, Rule};
 use crate::source::record::Provenance;
 use crate::source::{Atlas, Origin, Source};
@@ -241,17 +241,18 @@ impl<'a> Explainer<'a> {
         })
     }
 
+    /// The first type within this one whose new declaration, on its own, changes the answer.
     fn redeclared(&self, ty: &Type) -> Option<Name> {
-        let (before, after) = (self.pair.from.scope(self.local), self.pair.to.scope(self.local));
-        let mixed = &self.steps.last()?.1;
+        let (from, view) = (&self.pair.from, self.pair.to.view);
+        let (before, after) = (from.scope(self.local), self.pair.to.scope(self.local));
+        let matters = |new: &&Declaration| {
+            let swapped = Corpus::from_iter([(*new).clone()]);
+            let outcome = Predictor::with_rules(before.with(&swapped), from.rules).outcome(ty, view);
+            matches!(self.pair.judge(ty, &self.from.outcome(ty, view), &outcome), Verdict::Different(_))
+        };
         let closure = after.closure([ty]).ok()?;
-        let view = self.pair.to.view;
-        let changed = closure.iter().find(|part| {
-            let numbers = |predictor: &Predictor<'_>| {
-                predictor.outcome(part, view).into_layout().map(|it| (it.size, it.alignment))
-            };
-            before.declaration(part).is_some() && numbers(&self.from) != numbers(mixed)
-        });
-        Some(after.declaration(changed.unwrap_or(ty))?.name.clone())
+        let changed =
+            closure.iter().filter_map(|part| after.declaration(part)).filter(|new| before.get(&new.name) != Some(new));
+        Some(changed.clone().find(matters).or(changed.clone().next_back())?.name.clone())
     }
 }

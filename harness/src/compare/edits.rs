@@ -225,9 +225,10 @@ fn drop_attributes(editor: &mut Editor<'_>) {
 fn lower_numbers(editor: &mut Editor<'_>) {
     let Declaration { name, pack, size, inline_array, fields, .. } = editor.declaration();
     let below = |number: u32| {
-        let tries =
-            [0, 1, 2, 4, 8, 16, number / 2, number / 16 * 8, number.saturating_sub(8), number.saturating_sub(1)];
-        itertools::Itertools::unique(tries.into_iter().filter(move |&lower| lower < number))
+        // Steps of every scale, so that a threshold is reached in few of them.
+        let nearer = (1..u32::BITS).map(move |scale| number - (number >> scale));
+        let tries = [0, 1, 2, 4, 8, 16, number / 16 * 8].into_iter().chain(nearer).chain([number.saturating_sub(8)]);
+        itertools::Itertools::unique(tries.filter(move |&lower| lower < number))
     };
     for lower in below(*size).filter(|&lower| lower > 0) {
         editor.offer(format!("set {name}'s Size to {lower}"), move |it| it.size = lower);
