@@ -51,9 +51,8 @@ impl Export {
 /// The roots and what they are made of. A class that they only refer to becomes `object`, or half the framework would follow.
 fn framework(all: &Corpus) -> Corpus {
     let scope = Scope::new([all]);
-    let open =
-        |it: &Declaration| Type::Named(it.name.clone(), (0..it.parameters.len() as u16).map(Type::Parameter).collect());
-    let mut wanted: Vec<Type> = FRAMEWORK_ROOTS.iter().filter_map(|root| all.get(root)).map(open).collect();
+    let mut wanted: Vec<Type> =
+        FRAMEWORK_ROOTS.iter().filter_map(|root| all.get(root)).map(Declaration::open_type).collect();
     let members = scope
         .closure(&wanted)
         .unwrap_or_default()

@@ -8,7 +8,7 @@ use super::{Status, options, print};
 use crate::error::Result;
 use crate::generate::{GROUP, Generator, Offer, VERSION, csharp};
 use crate::model::{Corpus, Runtime, View};
-use crate::{console, stop};
+use crate::stop;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -43,15 +43,10 @@ impl Generate {
         let named: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
         let runtimes = if named.is_empty() { vec![options::default_runtime()] } else { named };
         let offer = Offer::common_to(&runtimes, if self.marshal { View::Marshalled } else { View::Managed });
-        let seed = self.seed.unwrap_or_else(|| rand::random::<u32>().into());
-        let generator = if self.exhaustive { Generator::Exhaustive } else { Generator::Random { seed } };
-        if self.seed.is_none() && !self.exhaustive {
-            console::status(format_args!("seed {seed}"));
-        }
-        let count = generator
-            .total()
-            .map_or(self.count.unwrap_or(DEFAULT_COUNT), |total| total.min(self.count.unwrap_or(total)));
-        let origin = if self.exhaustive { "exhaustively".to_owned() } else { format!("from seed {seed}") };
+        let generator = Generator::new(self.exhaustive, self.seed);
+        options::announce(generator.seed(), self.seed);
+        let count = generator.count(self.count).unwrap_or(DEFAULT_COUNT);
+        let origin = generator.seed().map_or("exhaustively".to_owned(), |seed| format!("from seed {seed}"));
         print(&match self.format {
             Format::Json => format!("{}\n", Corpus::HEADER),
             Format::Csharp => format!(

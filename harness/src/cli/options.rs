@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use itertools::Itertools;
 
+use crate::console;
 use crate::error::{Error, Result};
 use crate::input::Inputs;
 use crate::model::{Runtime, View};
@@ -90,6 +91,13 @@ pub fn targets(texts: &[String], default: &[&str]) -> Result<Vec<Target>> {
     let texts: Vec<&str> = if texts.is_empty() { default.to_vec() } else { texts.iter().map(String::as_str).collect() };
     let targets: Vec<Target> = texts.into_iter().map(target).try_collect()?;
     Ok(targets.into_iter().unique_by(Target::to_string).collect())
+}
+
+/// Prints a seed that was drawn, since the run cannot be repeated without it.
+pub fn announce(seed: Option<u64>, given: Option<u64>) {
+    if let (Some(seed), None) = (seed, given) {
+        console::status(format_args!("seed {seed}"));
+    }
 }
 
 /// A bare number is seconds.

@@ -113,9 +113,7 @@ impl Session<'_> {
             .stack_size(STACK_BYTES)
             .build()
             .map_err(Error::unavailable)?;
-        if let Some(seed) = report.seed.filter(|_| options.seed.is_none()) {
-            console::status(format_args!("seed {seed}"));
-        }
+        options::announce(report.seed, options.seed);
         for (done, job) in jobs.iter().enumerate() {
             let Shard { index, of } = plan.shard;
             let blank = Comparison {
@@ -190,17 +188,9 @@ impl Session<'_> {
 
     fn plan(&self) -> Plan {
         let RunOptions { seed, count, exhaustive, time, shard, .. } = *self.options;
-        // A drawn seed is small, so that JavaScript and jq read it back as it was.
-        let generator = if exhaustive {
-            Generator::Exhaustive
-        } else {
-            Generator::Random { seed: seed.unwrap_or_else(|| rand::random::<u32>().into()) }
-        };
-        let generator = Some(generator).filter(|_| !self.recorded && !self.options.has_input(self.input));
-        let count = match generator.and_then(Generator::total) {
-            Some(total) => Some(total.min(count.unwrap_or(total))),
-            None => count.or(time.is_none().then_some(DEFAULT_COUNT)),
-        };
+        let generates = !self.recorded && !self.options.has_input(self.input);
+        let generator = generates.then(|| Generator::new(exhaustive, seed));
+        let count = generator.map_or(count, |it| it.count(count)).or(time.is_none().then_some(DEFAULT_COUNT));
         Plan { generator, count, only: self.input.types.clone(), shard: shard.unwrap_or(Shard::WHOLE) }
     }
 
@@ -249,7 +239,7 @@ impl Session<'_> {
             format: summary::FORMAT,
             clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
             command: self.command(&parts),
-            seed: if let Some(Generator::Random { seed }) = plan.generator { Some(seed) } else { None },
+            seed: plan.generator.and_then(Generator::seed),
             generator: generate::VERSION,
             marshalled: self.input.marshal,
             run,

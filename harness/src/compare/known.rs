@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::summary::{Comparison, Finding, Report};
 use crate::error::{Error, Result};
 use crate::input::text;
-use crate::model::Runtime;
+use crate::model::{Runtime, format};
 
 const FORMAT: u32 = 1;
 
@@ -40,13 +40,8 @@ pub fn read(path: &Path) -> Result<Vec<KnownDifference>> {
         Error::at_line(path, line, error.message())
     };
     let table: toml::Table = text.parse().map_err(fail)?;
-    if let Some(format) = table.get("format").and_then(toml::Value::as_integer).filter(|&format| format > FORMAT.into())
-    {
-        return Err(Error::in_file(
-            path,
-            format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"),
-        ));
-    }
+    let version = table.get("format").and_then(|it| it.as_integer()?.try_into().ok());
+    format::admit(version.unwrap_or(0), FORMAT).map_err(|problem| Error::in_file(path, problem))?;
     let file: File = toml::from_str(&text).map_err(fail)?;
     match file.difference.iter().find(|known| known.reason.trim().is_empty() || known.runtimes.is_empty()) {
         Some(known) => {

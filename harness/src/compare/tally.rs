@@ -78,7 +78,7 @@ fn predict_and_count(pair: &Pair, batch: &Batch) -> (Vec<Outcome>, Vec<u64>) {
             Err(Failure::Refused(rule, _)) => counts[*rule as usize] += 1,
             Err(_) => {}
         }
-        predictor.outcome_of(ty, traced)
+        traced.map_or_else(Outcome::from, Outcome::from)
     };
     (batch.subjects.iter().map(predict).collect(), counts)
 }

@@ -134,14 +134,10 @@ impl Builder<'_> {
         plain(Type::named(name), underlying.size(8))
     }
 
-    fn itself(owner: &Declaration) -> Type {
-        Type::Named(owner.name.clone(), (0..owner.parameters.len() as u16).map(Type::Parameter).collect())
-    }
-
     fn pointer(&mut self, owner: &Declaration) -> Type {
         match self.index(6) {
             0 => Type::Pointer(Type::Void.into()),
-            1 if owner.kind.is_struct() => Type::Pointer(Self::itself(owner).into()),
+            1 if owner.kind.is_struct() => Type::Pointer(owner.open_type().into()),
             2 if self.offer.function_pointers => Type::FunctionPointer(vec![Type::Void]),
             3 if self.offer.function_pointers => Type::FunctionPointer(vec![self.number().0, self.number().0]),
             _ => Type::Pointer(self.number().0.into()),
@@ -155,7 +151,7 @@ impl Builder<'_> {
                 Type::Array(self.argument(owner, depth + 1).0.into(), self.pick(&[1, 1, 1, 1, 1, 1, 2, 3]))
             }
             5..9 if may_nest && !self.classes.is_empty() => self.earlier(|builder| &builder.classes, owner, depth).0,
-            9 if depth == 0 && owner.kind == Kind::Class => Self::itself(owner),
+            9 if depth == 0 && owner.kind == Kind::Class => owner.open_type(),
             10 if may_nest => {
                 Type::Named("System.Collections.Generic.List`1".into(), vec![self.argument(owner, depth + 1).0])
             }

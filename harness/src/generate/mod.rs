@@ -27,9 +27,22 @@ pub enum Generator {
 }
 
 impl Generator {
-    /// How many types there are, if there is an end to them.
-    pub fn total(self) -> Option<u64> {
-        matches!(self, Self::Exhaustive).then(exhaustive::total)
+    /// A seed that is not given is drawn. It is small, so that JavaScript and jq read it back as it was.
+    pub fn new(exhaustive: bool, seed: Option<u64>) -> Self {
+        if exhaustive {
+            Self::Exhaustive
+        } else {
+            Self::Random { seed: seed.unwrap_or_else(|| rand::random::<u32>().into()) }
+        }
+    }
+
+    pub fn seed(self) -> Option<u64> {
+        if let Self::Random { seed } = self { Some(seed) } else { None }
+    }
+
+    /// How many types to make: as many as are asked for and there are. Nothing, if there is no end to either.
+    pub fn count(self, asked: Option<u64>) -> Option<u64> {
+        matches!(self, Self::Exhaustive).then(exhaustive::total).into_iter().chain(asked).min()
     }
 
     /// One group of the first `count` types, with the generic types and the enums that it uses.

@@ -41,6 +41,11 @@ impl Library {
         self.in_place.contains(&declaration.name)
     }
 
+    /// Whether it is loaded from its own assembly, and not written anew from its declaration.
+    pub fn is_resident(&self, declaration: &Declaration) -> bool {
+        self.is_framework(declaration) || self.is_in_place(declaration)
+    }
+
     /// Something that a reader of the results must know.
     pub fn note(&self, note: String) {
         let mut notes = lock(&self.notes);
@@ -81,7 +86,7 @@ impl Library {
         if obstacle.is_some() || runtime.is_mono() {
             self.in_place.clear();
         }
-        let loses_it = |it: &Declaration| it.ready_to_run && !self.is_framework(it) && !self.is_in_place(it);
+        let loses_it = |it: &Declaration| it.ready_to_run && !self.is_resident(it);
         if self.corpus.declarations().iter().any(loses_it) {
             let plain = |it: &Declaration| Declaration { ready_to_run: it.ready_to_run && !loses_it(it), ..it.clone() };
             self.corpus = self.corpus.declarations().iter().map(plain).collect();

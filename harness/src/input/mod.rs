@@ -234,13 +234,7 @@ impl Inputs {
             }
             scope.validate(declaration).map_err(|problem| self.blame(&declaration.name, problem))?;
         }
-        let open = |name: &Name| {
-            Some(Type::Named(
-                name.clone(),
-                (0..scope.get(name)?.parameters.len() as u16).map(Type::Parameter).collect(),
-            ))
-        };
-        let own: Vec<Type> = own.iter().filter_map(open).collect();
+        let own: Vec<Type> = own.iter().filter_map(|name| Some(scope.get(name)?.open_type())).collect();
         let Err((culprit, problem)) = scope.closure(own.iter().chain(subjects)) else { return Ok(()) };
         let name =
             scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());

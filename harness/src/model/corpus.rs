@@ -5,7 +5,7 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::{Declaration, Name};
+use super::{Declaration, Name, format};
 
 const FORMAT: u32 = 1;
 
@@ -27,18 +27,9 @@ pub struct CorpusError {
     pub problem: String,
 }
 
-impl CorpusError {
-    pub(crate) fn from_json(line: usize, error: &serde_json::Error) -> Self {
-        // serde_json saw one line, so its own position would mislead.
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        Self { line, problem: format!("{cause} (column {})", error.column()) }
-    }
-}
-
 #[derive(Deserialize)]
 struct Header {
-    format: u32,
+    format: u64,
     name: Option<serde::de::IgnoredAny>,
 }
 
@@ -61,6 +52,12 @@ impl Corpus {
         self.by_name.get(name).map(|&index| &self.declarations[index])
     }
 
+    /// Where in [`Self::declarations`] this very declaration is, and not just an equal one.
+    pub(crate) fn position(&self, declaration: &Declaration) -> Option<usize> {
+        let bytes = std::ptr::from_ref(declaration).addr().wrapping_sub(self.declarations.as_ptr().addr());
+        Some(bytes / size_of::<Declaration>()).filter(|&position| position < self.declarations.len())
+    }
+
     /// Adds a declaration, in place of any other of its name.
     pub fn insert(&mut self, declaration: Declaration) {
         let next = self.declarations.len();
@@ -75,24 +72,26 @@ impl Corpus {
         let (mut corpus, mut lines) = (Self::default(), Vec::new());
         let numbered = (1..).zip(text.trim_start_matches('\u{feff}').lines());
         for (line, json) in numbered.filter(|(_, json)| !json.trim().is_empty()) {
-            let fail = |problem: String| Err(CorpusError { line, problem });
+            let fail = |problem: String| CorpusError { line, problem };
             match serde_json::from_str::<Declaration>(json) {
                 Ok(declaration) if corpus.get(&declaration.name).is_some() => {
-                    return fail(format!("{} is declared twice", declaration.name));
+                    return Err(fail(format!("{} is declared twice", declaration.name)));
                 }
                 Ok(declaration) => {
                     corpus.insert(declaration);
                     lines.push(line);
                 }
                 Err(error) => match serde_json::from_str::<Header>(json) {
-                    Ok(Header { format, .. }) if format > FORMAT => {
-                        return fail(format!(
-                            "this is format {format}, and this clrlayout reads up to format {FORMAT}"
-                        ));
+                    Ok(header) => {
+                        format::admit(header.format, FORMAT).map_err(fail)?;
+                        if header.name.is_some() || !json.contains("\"corpus\"") {
+                            return Err(fail(format::json_problem(&error)));
+                        }
                     }
-                    Ok(Header { name: None, .. }) if json.contains("\"corpus\"") => {}
-                    Err(error) if json.contains("\"clrlayout\"") => return Err(CorpusError::from_json(line, &error)),
-                    _ => return Err(CorpusError::from_json(line, &error)),
+                    Err(in_header) => {
+                        let error = if json.contains("\"clrlayout\"") { in_header } else { error };
+                        return Err(fail(format::json_problem(&error)));
+                    }
                 },
             }
         }

@@ -212,6 +212,12 @@ impl Declaration {
         has_instances && self.parameters.is_empty() && self.missing.is_none()
     }
 
+    /// The type as its own fields name it: over its generic parameters, if it has any.
+    #[cfg(feature = "cli")]
+    pub(crate) fn open_type(&self) -> Type {
+        Type::Named(self.name.clone(), (0..self.parameters.len() as u16).map(Type::Parameter).collect())
+    }
+
     /// The base class and the fields' types.
     #[cfg(feature = "cli")]
     pub(crate) fn types(&self) -> impl Iterator<Item = &Type> {

@@ -3,6 +3,7 @@
 pub(crate) mod anatomy;
 mod corpus;
 mod declaration;
+pub(crate) mod format;
 pub(crate) mod framework;
 mod layout;
 pub(crate) mod limits;

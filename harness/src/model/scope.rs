@@ -55,6 +55,28 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// A small number for each declaration that this scope gave out.
+    pub fn number(&self, declaration: &Declaration) -> usize {
+        let mut before = 0;
+        for corpus in &self.layers {
+            if let Some(position) = corpus.position(declaration) {
+                return before + position;
+            }
+            before += corpus.declarations().len();
+        }
+        unreachable!("{} is from another scope", declaration.name)
+    }
+
+    pub fn numbered(&self, mut number: usize) -> &'a Declaration {
+        for corpus in &self.layers {
+            if let Some(declaration) = corpus.declarations().get(number) {
+                return declaration;
+            }
+            number -= corpus.declarations().len();
+        }
+        unreachable!("the number is from another scope")
+    }
+
     pub fn storage(&self, ty: &Type) -> Storage<'a> {
         match ty {
             Type::Primitive(primitive) => Storage::Scalar(*primitive),

@@ -33,11 +33,15 @@ impl Loose {
             !matches!(argument, Type::Primitive(_) | Type::Object | Type::String) && !is_held(index)
         };
         let held = slots.iter().filter_map(|slot| if let Slot::Struct(shape) = slot { Some(shape) } else { None });
-        let parts: Vec<Rc<Shape>> = held.chain(parent).filter(|shape| shape.loose.is_some()).cloned().collect();
-        let arguments: Vec<Type> =
-            arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect();
-        (!parts.is_empty() || !arguments.is_empty())
-            .then(|| Box::new(Self { arguments, parts, settled: Cell::new(false) }))
+        let parts = held.chain(parent).filter(|shape| shape.loose.is_some());
+        let arguments = arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument);
+        (parts.clone().next().is_some() || arguments.clone().next().is_some()).then(|| {
+            Box::new(Self {
+                arguments: arguments.cloned().collect(),
+                parts: parts.cloned().collect(),
+                settled: Cell::new(false),
+            })
+        })
     }
 }
 

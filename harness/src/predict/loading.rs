@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::arguments::Loose;
 use super::coreclr::{self, Lineage};
 use super::memory::{Answer, Memory, State};
@@ -18,11 +20,11 @@ impl<'a> Predictor<'a> {
     pub(super) fn remember<T>(
         &self,
         memory: &Memory<T>,
-        (declaration, ty): (&Declaration, &Type),
+        (number, ty): (usize, &Type),
         circular: impl FnOnce() -> Failure,
         work: impl FnOnce() -> Answer<T>,
     ) -> Answer<T> {
-        let place = match memory.enter(declaration, ty) {
+        let place = match memory.enter(number, ty.parts()) {
             (_, State::Known(answer)) => return answer,
             (_, State::InProgress) => return Err(circular()),
             (place, State::Unknown) => place,
@@ -42,7 +44,8 @@ impl<'a> Predictor<'a> {
 
     fn shape_of(&self, declaration: &Declaration, ty: &Type) -> Answer<Shape> {
         let circular = || Failure::Unknown(format!("{ty} contains itself").into());
-        self.remember(&self.shapes, (declaration, ty), circular, || self.build(declaration, ty.parts()))
+        let number = self.scope.number(declaration);
+        self.remember(&self.shapes, (number, ty), circular, || self.build(number, declaration, ty.parts()))
     }
 
     pub(super) fn slot(&self, ty: &Type) -> Result<Slot, Failure> {
@@ -80,13 +83,14 @@ impl<'a> Predictor<'a> {
         }
     }
 
-    fn build(&self, declaration: &Declaration, arguments: &[Type]) -> Answer<Shape> {
+    fn build(&self, number: usize, declaration: &Declaration, arguments: &[Type]) -> Answer<Shape> {
         if let Some(why) = self.why_unknown(declaration, arguments) {
             return Err(Failure::Unknown(why.into()));
         }
         let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
         let parent = base.as_ref().map(|base| self.shape(base)).transpose()?;
-        let is_foreign = |shape: &Shape| shape.traits.foreign || shape.assembly != declaration.assembly;
+        let is_foreign =
+            |shape: &Shape| shape.traits.foreign || self.scope.numbered(shape.number).assembly != declaration.assembly;
         let mut lineage = Lineage::default();
         if let (Some(base), Some(parent)) = (&base, &parent) {
             lineage.foreign = is_foreign(parent);
@@ -95,36 +99,42 @@ impl<'a> Predictor<'a> {
             }
         }
         let mut foreign = lineage.foreign;
-        let mut slots = Vec::with_capacity(declaration.fields.len());
+        let mut slots = SmallVec::<[Slot; 8]>::with_capacity(declaration.fields.len());
         for field in &declaration.fields {
-            let ty = field.ty.substitute(arguments);
-            let slot = match *ty {
+            let slot = match field.ty {
+                Type::Primitive(primitive) => Slot::Scalar(primitive),
                 Type::FixedBuffer(element, length) => {
-                    Slot::Struct(self.build(&declaration.fixed_buffer(element, length), &[])?)
+                    Slot::Struct(self.build(number, &declaration.fixed_buffer(element, length), &[])?)
                 }
-                _ => self.slot(&ty)?,
+                Type::Parameter(index) if usize::from(index) < arguments.len() => {
+                    self.slot(&arguments[usize::from(index)])?
+                }
+                ref ty if arguments.is_empty() => self.slot(ty)?,
+                ref ty => self.slot(&ty.substitute(arguments))?,
             };
             foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
         }
         let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
-        let mut shape = lay_out(&plan, &lineage).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
+        let mut shape = Shape::blank(&plan);
+        lay_out(&plan, &lineage, &mut shape).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
         shape.traits.foreign = foreign;
         shape.loose = Loose::of(declaration, arguments, parent.as_ref(), &slots);
-        (shape.assembly, shape.is_struct) = (declaration.assembly.clone(), plan.is_struct());
-        // The slots are looked at again only to find pointers, and most types have none.
-        let may_have_runs = shape.traits.references || shape.traits.byref_like || self.rules.has(Quirk::Mono);
-        (shape.parent, shape.slots) = (parent, if may_have_runs { slots } else { Vec::new() });
+        (shape.number, shape.parent) = (number, parent);
+        // The slots are looked at again only to find the pointers in a struct, and most have none.
+        if shape.is_struct && (shape.traits.references || shape.traits.byref_like || self.rules.has(Quirk::Mono)) {
+            shape.slots = slots.into_boxed_slice();
+        }
         Ok(Rc::new(shape))
     }
 }
 
-pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage) -> Result<Shape, Rule> {
-    match traits(plan) {
-        Traits { explicit: true, .. } if !plan.declaration.parameters.is_empty() => Err(Rule::GenericExplicit),
-        traits if plan.rules.has(Quirk::Mono) => mono::lay_out(plan, traits),
-        traits => coreclr::lay_out(plan, traits, lineage),
+pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape) -> Result<(), Rule> {
+    shape.traits = traits(plan);
+    if shape.traits.explicit && !plan.declaration.parameters.is_empty() {
+        return Err(Rule::GenericExplicit);
     }
+    if plan.rules.has(Quirk::Mono) { mono::lay_out(plan, shape) } else { coreclr::lay_out(plan, lineage, shape) }
 }
 
 /// The traits that follow from what a type is made of, whatever algorithm lays it out.

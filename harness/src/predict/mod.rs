@@ -76,11 +76,7 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
-        self.outcome_of(ty, self.trace(ty, view))
-    }
-
-    pub(crate) fn outcome_of(&self, ty: &Type, traced: Result<Trace, Failure>) -> Outcome {
-        traced.map_or_else(Outcome::from, |trace| Outcome::Loaded(trace.layout(self.scope.fields_of(ty))))
+        self.trace(ty, view).map_or_else(Outcome::from, Outcome::from)
     }
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {

@@ -10,8 +10,8 @@ const ALLOCATION_UNIT: u64 = 8;
 const LARGEST_STRUCT: u64 = 1 << 20;
 const LARGEST_PACK: u16 = 255;
 
-pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rule> {
-    let (declaration, rules) = (plan.declaration, plan.rules);
+pub(super) fn lay_out(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
+    let (declaration, rules, traits) = (plan.declaration, plan.rules, shape.traits);
     if declaration.pack > LARGEST_PACK {
         return Err(Rule::BadPack);
     }
@@ -26,8 +26,13 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rul
     let unnoticed =
         traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0) && declaration.size == 0;
     let repeats = if unnoticed { None } else { super::inline_length(declaration, rules)? };
-    let placements = if traits.explicit { at_offsets(plan)? } else { in_order(plan, traits) };
-    let ends = plan.slots.iter().zip(&placements).map(|(slot, at)| at.offset + slot.size(rules) * repeats.unwrap_or(1));
+    if traits.explicit {
+        at_offsets(plan, &mut shape.placements)?;
+    } else {
+        in_order(plan, traits, &mut shape.placements);
+    }
+    let ends =
+        plan.slots.iter().zip(&shape.placements).map(|(slot, at)| at.offset + slot.size(rules) * repeats.unwrap_or(1));
     let (end, alignment) = (ends.fold(plan.parent_bytes(), u64::max), alignment(plan, traits));
     let floor = plan.parent_bytes() + u64::from(declaration.size);
     // Cases: `Reported.Digest`, `Shrunk.NoFields`.
@@ -50,7 +55,9 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits) -> Result<Shape, Rul
         Traits { has_layout: true, .. } => Rule::DeclaredSequential,
         _ => Rule::DeclaredAuto,
     };
-    Ok(Shape { traits, repeats: repeats.unwrap_or(1), ..Shape::new(placements, size, alignment, algorithm) })
+    shape.finish(size, alignment, algorithm);
+    shape.repeats = repeats.unwrap_or(1);
+    Ok(())
 }
 
 /// Mono counts from the object's start, in a struct too.
@@ -78,37 +85,33 @@ fn alignment(plan: &Blueprint<'_>, traits: Traits) -> u64 {
 }
 
 /// Cases: `Textbook.Ledger`, `Textbook.GappyAuto`.
-fn in_order(plan: &Blueprint<'_>, traits: Traits) -> Vec<Placement> {
+fn in_order(plan: &Blueprint<'_>, traits: Traits, placements: &mut [Placement]) {
     let goes_first = |slot: &Slot| !traits.has_layout && !plan.is_struct() && slot.has_references();
     let mut end = plan.parent_bytes();
-    let mut placements = vec![Placement { offset: 0, rule: Rule::NaturalAlignment }; plan.slots.len()];
     for first in [true, false] {
-        for (slot, placement) in plan.slots.iter().zip(&mut placements).filter(|(slot, _)| goes_first(slot) == first) {
+        for (slot, placement) in plan.slots.iter().zip(&mut *placements).filter(|(slot, _)| goes_first(slot) == first) {
             let alignment = field_alignment(plan, slot, traits);
-            placement.offset = round(end, alignment, plan.rules);
-            if first {
-                placement.rule = Rule::ReferencesFirst;
-            } else if alignment < natural_alignment(slot, plan.rules) {
-                placement.rule = Rule::PackedAlignment;
-            }
+            let rule = match first {
+                true => Rule::ReferencesFirst,
+                false if alignment < natural_alignment(slot, plan.rules) => Rule::PackedAlignment,
+                false => Rule::NaturalAlignment,
+            };
+            *placement = Placement { offset: round(end, alignment, plan.rules), rule };
             end = placement.offset + slot.size(plan.rules);
         }
     }
-    placements
 }
 
 /// Offsets count from the header, so a class's fields can lie over its parent's. Case: `Reported.Body`.
-fn at_offsets(plan: &Blueprint<'_>) -> Result<Vec<Placement>, Rule> {
-    let place = |(field, slot): (&Field, &Slot)| {
+fn at_offsets(plan: &Blueprint<'_>, placements: &mut [Placement]) -> Result<(), Rule> {
+    for ((field, slot), placement) in plan.fields().zip(&mut *placements) {
         let offset = u64::from(field.offset.ok_or(Rule::MissingOffset)?);
-        let misaligned = (slot.has_references() || slot.has_byrefs()) && !offset.is_multiple_of(plan.rules.pointer());
-        if misaligned { Err(Rule::MisalignedReference) } else { Ok(Placement { offset, rule: Rule::ExplicitOffset }) }
-    };
-    let placements: Vec<Placement> = plan.fields().map(place).collect::<Result<_, Rule>>()?;
-    if !plan.rules.has(Quirk::PointersUnchecked) {
-        check_overlap(plan.slots, &placements, plan.rules)?;
+        if (slot.has_references() || slot.has_byrefs()) && !offset.is_multiple_of(plan.rules.pointer()) {
+            return Err(Rule::MisalignedReference);
+        }
+        *placement = Placement { offset, rule: Rule::ExplicitOffset };
     }
-    Ok(placements)
+    if plan.rules.has(Quirk::PointersUnchecked) { Ok(()) } else { check_overlap(plan.slots, placements, plan.rules) }
 }
 
 pub(super) fn object_size(bytes: u64, rules: Rules) -> (u64, Rule) {

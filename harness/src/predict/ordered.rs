@@ -22,7 +22,6 @@ impl Extent {
 }
 
 pub(super) struct Ordered {
-    pub placements: Vec<Placement>,
     pub size: (u64, Rule),
     pub alignment: u64,
     pub zero_sized: bool,
@@ -42,27 +41,27 @@ pub(super) fn place(
     declaration: &Declaration,
     parent: Extent,
     fields: impl Iterator<Item = Extent>,
+    placements: &mut [Placement],
 ) -> Result<Ordered, Rule> {
     let pack = pack(declaration)?;
     let explicit = declaration.layout_kind() == LayoutKind::Explicit;
     let (mut end, mut alignment) = (parent.size, parent.alignment.min(pack));
-    let mut placements = Vec::with_capacity(declaration.fields.len());
-    for (field, extent) in declaration.fields.iter().zip(fields) {
+    for ((field, extent), placement) in declaration.fields.iter().zip(fields).zip(placements) {
         let packed = extent.alignment.min(pack);
         let (offset, rule) = match (explicit, field.offset) {
             _ if !packed.is_power_of_two() => return Err(Rule::OddAlignment),
             (true, None) => return Err(Rule::MissingOffset),
             (true, Some(offset)) if parent.size == 0 => (offset.into(), Rule::ExplicitOffset),
             (true, Some(offset)) => (parent.size + u64::from(offset), Rule::OffsetAfterParent),
-            (false, _) if packed < extent.alignment => (end.next_multiple_of(packed), Rule::PackedAlignment),
-            (false, _) => (end.next_multiple_of(packed), Rule::NaturalAlignment),
+            (false, _) if packed < extent.alignment => (mask_up(end, packed), Rule::PackedAlignment),
+            (false, _) => (mask_up(end, packed), Rule::NaturalAlignment),
         };
-        placements.push(Placement { offset, rule });
+        *placement = Placement { offset, rule };
         end = end.max(offset + extent.size);
         alignment = alignment.max(packed);
     }
     let size = size(end, alignment, parent.size, declaration.size);
-    Ok(Ordered { placements, size, alignment, zero_sized: size.1 == Rule::EmptyTakesAByte })
+    Ok(Ordered { size, alignment, zero_sized: size.1 == Rule::EmptyTakesAByte })
 }
 
 /// A declared size is a floor, and turns off rounding to the alignment. Case: `Reported.Digest`.

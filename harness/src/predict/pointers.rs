@@ -23,7 +23,7 @@ fn runs(slot: &Slot, rules: Rules) -> Cow<'_, [Run]> {
         Slot::Reference => whole(Content::Reference),
         Slot::ByRef => whole(Content::ByRef),
         Slot::Struct(shape) if slot.has_references() || slot.has_byrefs() || goes_by_field(shape, rules) => {
-            shape.runs.get_or_init(|| runs_within(shape, rules)).into()
+            Cow::Borrowed(shape.runs.get_or_init(|| runs_within(shape, rules).into()))
         }
         _ => whole(Content::Data),
     }

@@ -3,6 +3,8 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::arguments::Loose;
 use super::ordered::Extent;
 use super::pointers::Run;
@@ -102,9 +104,19 @@ impl Slot {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Placement {
+pub(super) struct Placement {
     pub offset: u64,
     pub rule: Rule,
+}
+
+/// Most types have few fields, and allocating is the dearest part of laying them out.
+pub(super) type Placements = SmallVec<[Placement; 4]>;
+
+impl Placement {
+    pub fn unplaced(count: usize) -> Placements {
+        const NOWHERE: Placement = Placement { offset: 0, rule: Rule::NaturalAlignment };
+        if count <= 4 { Placements::from_buf_and_len([NOWHERE; 4], count) } else { vec![NOWHERE; count].into() }
+    }
 }
 
 /// What a type passes on to those that hold it or derive from it.
@@ -138,47 +150,53 @@ pub(super) struct Traits {
     pub foreign: bool,
 }
 
-/// A type that has been laid out.
+/// A type that has been laid out. The algorithms fill one in where it lies, since it is large to move.
 #[derive(Debug)]
 pub(super) struct Shape {
     /// The bytes of field data, the parent's included.
     pub bytes: u64,
     pub alignment: u64,
     /// The type's own fields, in declaration order.
-    pub placements: Vec<Placement>,
+    pub placements: Placements,
     pub algorithm: Rule,
     pub size_rule: Rule,
     pub traits: Traits,
     pub loose: Option<Box<Loose>>,
     pub is_struct: bool,
-    pub assembly: Option<Name>,
+    /// The number of its declaration in the scope. A fixed buffer has its owner's.
+    pub number: usize,
     pub parent: Option<Rc<Shape>>,
-    pub slots: Vec<Slot>,
+    pub slots: Box<[Slot]>,
     /// An inline array's length, or 1.
     pub repeats: u64,
     /// The size and alignment that marshalling takes over, if the type is blittable.
     pub blitted: Extent,
-    pub runs: OnceCell<Vec<Run>>,
+    pub runs: OnceCell<Box<[Run]>>,
 }
 
 impl Shape {
-    pub fn new(placements: Vec<Placement>, (bytes, size_rule): (u64, Rule), alignment: u64, algorithm: Rule) -> Self {
-        let ((traits, runs), blitted) = (Default::default(), Extent { size: bytes, alignment });
+    /// One that no algorithm has been at yet.
+    pub fn blank(plan: &Blueprint<'_>) -> Self {
         Self {
-            bytes,
-            alignment,
-            placements,
-            algorithm,
-            size_rule,
-            traits,
+            bytes: 0,
+            alignment: 1,
+            placements: Placement::unplaced(plan.slots.len()),
+            algorithm: Rule::DeclaredAuto,
+            size_rule: Rule::LastField,
+            traits: Traits::default(),
             loose: None,
-            is_struct: false,
-            assembly: None,
+            is_struct: plan.is_struct(),
+            number: 0,
             parent: None,
-            slots: Vec::new(),
+            slots: Box::default(),
             repeats: 1,
-            blitted,
-            runs,
+            blitted: Extent::NOTHING,
+            runs: OnceCell::new(),
         }
+    }
+
+    pub fn finish(&mut self, (bytes, size_rule): (u64, Rule), alignment: u64, algorithm: Rule) {
+        (self.bytes, self.size_rule, self.alignment, self.algorithm) = (bytes, size_rule, alignment, algorithm);
+        self.blitted = Extent { size: bytes, alignment };
     }
 }

@@ -2,75 +2,75 @@
 
 use std::sync::LazyLock;
 
+use smallvec::SmallVec;
+
 use super::shape::{Blueprint, Failure, Placement, Shape, Slot};
 use super::{Predictor, Quirk, Rule, coreclr, loading, mono};
-use crate::model::{Declaration, Field, FieldOffset, Kind, Layout, Primitive, Type};
+use crate::model::{Declaration, Field, FieldOffset, Kind, Layout, Name, Outcome, Primitive, Type};
 
 const LARGEST_ELEMENT: u64 = 65_535;
 
 #[derive(Debug)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Trace {
+    layout: Layout,
     /// Why the type got the algorithm that it did.
     pub algorithm: Rule,
-    /// In the order of [`Layout::fields`].
-    pub placements: Vec<Placement>,
+    /// The rule behind each field's offset, in the order of [`Layout::fields`].
+    pub placed_by: SmallVec<[Rule; 16]>,
     /// The rule behind each field's marshalled size.
     pub forms: Vec<Rule>,
     /// The rule behind the extent of the fields.
     pub size_rule: Rule,
     /// For a class, the rule that makes an object of that.
     pub object_rule: Option<Rule>,
-    pub(super) size: u64,
-    pub(super) alignment: Option<u64>,
-    pub(super) stride: Option<u64>,
+}
+
+/// The algorithms refuse a type before any of its numbers outgrows 32 bits.
+fn narrow(bytes: u64) -> u32 {
+    bytes as u32
 }
 
 impl Trace {
-    pub(super) fn new(algorithm: Rule, placements: Vec<Placement>, (size, size_rule): (u64, Rule)) -> Self {
-        Self {
-            algorithm,
-            placements,
-            forms: Vec::new(),
-            size_rule,
-            object_rule: None,
-            size,
-            alignment: None,
-            stride: None,
-        }
+    /// With no fields yet.
+    pub(super) fn new(algorithm: Rule, (size, size_rule): (u64, Rule)) -> Self {
+        let layout = Layout { size: narrow(size), alignment: None, stride: None, fields: Vec::new() };
+        Self { layout, algorithm, placed_by: SmallVec::new(), forms: Vec::new(), size_rule, object_rule: None }
+    }
+
+    pub(super) fn list(&mut self, names: impl Iterator<Item = Name>, placements: &[Placement]) {
+        self.layout
+            .fields
+            .extend(names.zip(placements).map(|(name, at)| FieldOffset { name, offset: narrow(at.offset) }));
+        self.placed_by.extend(placements.iter().map(|at| at.rule));
     }
 
     #[cfg(feature = "cli")]
     pub fn rules(&self) -> impl Iterator<Item = Rule> {
-        let of_fields = self.placements.iter().map(|placement| placement.rule).chain(self.forms.iter().copied());
+        let of_fields = self.placed_by.iter().chain(&self.forms).copied();
         of_fields.chain([self.algorithm, self.size_rule]).chain(self.object_rule)
     }
 
     /// The first of this trace's rules whose result another trace of the type does not share.
     #[cfg(feature = "cli")]
     pub fn first_departure(&self, other: &Self, offsets_count: bool) -> Option<Rule> {
-        let pairs = self.placements.iter().zip(&other.placements).filter(|(ours, theirs)| ours.offset != theirs.offset);
-        let moved = pairs.map(|(ours, _)| ours).min_by_key(|placement| placement.offset);
-        let resized = (self.size, self.stride) != (other.size, other.stride);
+        let (ours, theirs) = (&self.layout, &other.layout);
+        let fields = ours.fields.iter().zip(&theirs.fields).zip(&self.placed_by);
+        let moved = fields.filter(|((ours, theirs), _)| ours != theirs).min_by_key(|((ours, _), _)| ours.offset);
+        let resized = (ours.size, ours.stride) != (theirs.size, theirs.stride);
         match moved {
             _ if !offsets_count && !resized => None,
             Some(_) if self.algorithm != other.algorithm => Some(self.algorithm),
-            Some(placement) => Some(placement.rule),
-            None if self.object_rule == Some(Rule::MinimumObject) && other.size < self.size => self.object_rule,
+            Some((_, &rule)) => Some(rule),
+            None if self.object_rule == Some(Rule::MinimumObject) && theirs.size < ours.size => self.object_rule,
             None => resized.then_some(self.size_rule),
         }
     }
+}
 
-    /// The algorithms refuse a type before any of its numbers outgrows 32 bits.
-    pub fn layout(&self, mut fields: Vec<FieldOffset>) -> Layout {
-        fields.iter_mut().zip(&self.placements).for_each(|(field, at)| field.offset = at.offset as u32);
-        let narrow = |bytes: u64| bytes as u32;
-        Layout {
-            size: narrow(self.size),
-            alignment: self.alignment.map(narrow),
-            stride: self.stride.map(narrow),
-            fields,
-        }
+impl From<Trace> for Outcome {
+    fn from(trace: Trace) -> Self {
+        Self::Loaded(trace.layout)
     }
 }
 
@@ -80,14 +80,27 @@ impl Predictor<'_> {
             return self.trace_array(element, *rank);
         }
         let shape = self.loaded(ty)?;
-        let placements = all_placements(&shape, 0);
-        let trace = Trace::new(shape.algorithm, placements, (shape.bytes, shape.size_rule));
+        let mut trace = Trace::new(shape.algorithm, (shape.bytes, shape.size_rule));
+        self.list_fields(&mut trace, &shape, 0);
         if shape.is_struct {
-            return Ok(Trace { alignment: self.alignment_as_field(Slot::Struct(shape)), ..trace });
+            trace.layout.alignment = self.alignment_as_field(Slot::Struct(shape)).map(narrow);
+        } else {
+            let object_size = if self.rules.has(Quirk::Mono) { mono::object_size } else { coreclr::object_size };
+            let (size, rule) = object_size(shape.bytes, self.rules);
+            (trace.layout.size, trace.object_rule) = (narrow(size), Some(rule));
         }
-        let object_size = if self.rules.has(Quirk::Mono) { mono::object_size } else { coreclr::object_size };
-        let (size, rule) = object_size(shape.bytes, self.rules);
-        Ok(Trace { size, object_rule: Some(rule), ..trace })
+        Ok(trace)
+    }
+
+    /// The parent's first. `more` is how many will follow.
+    fn list_fields(&self, trace: &mut Trace, shape: &Shape, more: usize) {
+        let room = more + shape.placements.len();
+        match &shape.parent {
+            Some(parent) => self.list_fields(trace, parent, room),
+            None => trace.layout.fields = Vec::with_capacity(room),
+        }
+        let declared = self.scope.numbered(shape.number).fields.iter().map(|field| field.name.clone());
+        trace.list(declared, &shape.placements);
     }
 
     /// Where a struct lands in `struct { byte Before; T Value; }`.
@@ -101,7 +114,9 @@ impl Predictor<'_> {
         }
         let slots = [Slot::Scalar(Primitive::Byte), slot];
         let plan = Blueprint { rules: self.rules, declaration: &HOLDER, parent: None, slots: &slots };
-        Some(loading::lay_out(&plan, &Default::default()).ok()?.placements[1].offset)
+        let mut holder = Shape::blank(&plan);
+        loading::lay_out(&plan, &Default::default(), &mut holder).ok()?;
+        Some(holder.placements[1].offset)
     }
 
     pub(super) fn element_size(&self, element: &Type) -> Result<u64, Failure> {
@@ -120,17 +135,10 @@ impl Predictor<'_> {
         let bounds = if rank > 1 { 8 * u64::from(rank) } else { 0 };
         // Mono keeps the bounds elsewhere, behind a pointer that comes before the length.
         let (length, first) = if self.rules.has(Quirk::Mono) { (pointer, 2 * pointer) } else { (0, pointer + bounds) };
+        let mut trace = Trace::new(Rule::ArrayHeader, (2 * pointer + first, Rule::ArrayHeader));
         let placements = [length, first].map(|offset| Placement { offset, rule: Rule::ArrayHeader });
-        let trace = Trace::new(Rule::ArrayHeader, placements.into(), (2 * pointer + first, Rule::ArrayHeader));
-        Ok(Trace { stride: Some(stride), ..trace })
+        trace.list(Layout::ARRAY_FIELDS.into_iter().map(Name::from), &placements);
+        trace.layout.stride = Some(narrow(stride));
+        Ok(trace)
     }
-}
-
-/// The parent's first. `more` is how many will follow.
-fn all_placements(shape: &Shape, more: usize) -> Vec<Placement> {
-    let room = more + shape.placements.len();
-    let mut placements =
-        shape.parent.as_ref().map_or_else(|| Vec::with_capacity(room), |parent| all_placements(parent, room));
-    placements.extend(&shape.placements);
-    placements
 }

@@ -34,7 +34,7 @@ pub fn reasons(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Vec<R
         let gap = gaps
             .next_if(|gap| gap.start < part.bytes.start as i64)
             .map_or(String::new(), |gap| format!(", after padding at {}", span(&gap)));
-        reasons.push(reason(format!("{} at {}{gap}", part.name, part.bytes.start), trace.placements[index].rule));
+        reasons.push(reason(format!("{} at {}{gap}", part.name, part.bytes.start), trace.placed_by[index]));
         let size = counted(part.bytes.end - part.bytes.start, "byte");
         reasons.extend(
             trace

@@ -11,6 +11,7 @@ use crate::compare::digest;
 use crate::compare::summary::{FORMAT, Finding, Report};
 use crate::error::{Error, Result};
 use crate::input::text;
+use crate::model::format;
 
 const TEMPORARY: &str = ".clrlayout-";
 
@@ -86,20 +87,13 @@ impl Folder {
 pub fn read(path: &Path) -> Result<Report> {
     #[derive(Deserialize)]
     struct Version {
-        format: u32,
+        format: u64,
     }
     let file = if path.is_dir() { path.join("report.json") } else { path.to_owned() };
     let json = text::read(&file)?;
-    let fail = |error: serde_json::Error| {
-        Error::at_line(&file, error.line(), crate::CorpusError::from_json(0, &error).problem)
-    };
-    let Version { format } = serde_json::from_str(&json).map_err(fail)?;
-    if format > FORMAT {
-        return Err(Error::in_file(
-            &file,
-            format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"),
-        ));
-    }
+    let fail = |error: serde_json::Error| Error::at_line(&file, error.line(), format::json_problem(&error));
+    let version: Version = serde_json::from_str(&json).map_err(fail)?;
+    format::admit(version.format, FORMAT).map_err(|problem| Error::in_file(&file, problem))?;
     let report: Report = serde_json::from_str(&json).map_err(fail)?;
     // A repro's name becomes a path that we write to and remove.
     let is_plain = |it: &Finding| {

@@ -131,11 +131,10 @@ impl Source {
         let present: Vec<bool> = question.subjects.iter().map(is_declared).collect();
         let subjects: Vec<Type> =
             question.subjects.iter().zip(&present).filter(|(_, present)| **present).map(|(ty, _)| ty.clone()).collect();
-        let is_resident = |it: &Declaration| self.library.is_framework(it) || self.library.is_in_place(it);
         let batch = Batch {
             scope: &scope,
             subjects: &subjects,
-            is_resident: &is_resident,
+            is_resident: &|it| self.library.is_resident(it),
             alignment: question.alignment && view == View::Managed,
         };
         let outcomes = match &self.origin {
@@ -191,11 +190,10 @@ impl Source {
 
     pub fn descriptors(&self, subjects: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
         let Origin::Runtime(probe) = &self.origin else { return Ok(vec![None; subjects.len()]) };
-        let is_resident = |it: &Declaration| self.library.is_framework(it) || self.library.is_in_place(it);
         probe.descriptors(&Batch {
             scope: &self.library.scope(),
             subjects,
-            is_resident: &is_resident,
+            is_resident: &|it| self.library.is_resident(it),
             alignment: false,
         })
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{FieldOffset, Kind, Layout, Name, Outcome, Runtime};
+use crate::model::{FieldOffset, Kind, Layout, Name, Outcome, Runtime, format};
 use crate::probe::Descriptor;
 
 pub const FORMAT: u32 = 1;
@@ -159,13 +159,11 @@ impl Record {
             format: u32,
         }
         let parsed = serde_json::from_str::<Self>(line);
-        let format = parsed
+        let version = parsed
             .as_ref()
             .map_or_else(|_| serde_json::from_str(line).ok().map(|it: Version| it.format), |it| it.format);
-        if let Some(format) = format.filter(|&format| format > FORMAT) {
-            return Err(format!("this is format {format}, and this clrlayout reads up to format {FORMAT}"));
-        }
-        let record = parsed.map_err(|error| crate::CorpusError::from_json(0, &error).problem)?;
+        format::admit(version.unwrap_or(FORMAT).into(), FORMAT)?;
+        let record = parsed.map_err(|error| format::json_problem(&error))?;
         if record.size.is_some() || record.error.is_some() || record.declined {
             Ok(record)
         } else {

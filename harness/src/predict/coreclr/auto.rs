@@ -2,20 +2,24 @@
 
 use std::cmp::Reverse;
 
+use smallvec::SmallVec;
+
 use super::super::ordered::mask_up;
 use super::super::shape::{Blueprint, LAST_OFFSET, Placement, Shape, Slot};
 use super::super::{Quirk, Rule};
 use super::{Lineage, extent};
 
+type Waiting = SmallVec<[(usize, u64); 8]>;
+
 struct Placer<'a> {
     plan: &'a Blueprint<'a>,
     position: u64,
-    placements: Vec<Placement>,
+    placements: &'a mut [Placement],
     /// The unplaced fields that are not structs, with their sizes, in the order in which they will be placed.
-    waiting: Vec<(usize, u64)>,
+    waiting: Waiting,
 }
 
-pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage) -> Result<Shape, Rule> {
+pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage, shape: &mut Shape) -> Result<(), Rule> {
     let after_parent = after_parent(plan);
     // Case: `Shrunk.BelowReadyToRun`.
     let start = if plan.declaration.ready_to_run && lineage.foreign {
@@ -23,17 +27,20 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage) -> 
     } else {
         after_parent
     };
-    let mut placer = Placer::new(plan, start);
+    let mut placer = Placer { plan, position: start, placements: &mut shape.placements, waiting: Waiting::new() };
+    placer.queue();
     placer.back_fill();
     placer.place_buckets();
     placer.place_structs();
-    let Placer { position: end, mut placements, .. } = placer;
-    if let Some(first) = placements.iter_mut().min_by_key(|placement| placement.offset).filter(|_| start > after_parent)
+    let end = placer.position;
+    if start > after_parent
+        && let Some(first) = placer.placements.iter_mut().min_by_key(|placement| placement.offset)
     {
         first.rule = Rule::ReadyToRunStart;
     }
     let (size, alignment) = if plan.is_struct() { struct_size(plan, end) } else { ((end, Rule::LastField), 1) };
-    if size.0 > LAST_OFFSET { Err(Rule::TooLarge) } else { Ok(Shape::new(placements, size, alignment, reason)) }
+    shape.finish(size, alignment, reason);
+    if size.0 > LAST_OFFSET { Err(Rule::TooLarge) } else { Ok(()) }
 }
 
 pub(super) fn has_mistakable_filler(plan: &Blueprint<'_>, shape: &Shape) -> bool {
@@ -70,13 +77,13 @@ fn struct_size(plan: &Blueprint<'_>, end: u64) -> ((u64, Rule), u64) {
     ((size, rule), if unit == end.min(pointer) { (size * repeats).min(pointer) } else { unit })
 }
 
-impl<'a> Placer<'a> {
-    fn new(plan: &'a Blueprint<'a>, position: u64) -> Self {
-        let primitives = plan.slots.iter().enumerate().filter(|(_, slot)| slot.shape().is_none());
-        let mut waiting: Vec<(usize, u64)> = primitives.map(|(index, slot)| (index, slot.size(plan.rules))).collect();
-        waiting.sort_by_key(|&(index, size)| (Reverse(size), !plan.slots[index].has_references()));
-        let placements = vec![Placement { offset: 0, rule: Rule::StructsLast }; plan.slots.len()];
-        Self { plan, position, placements, waiting }
+impl Placer<'_> {
+    fn queue(&mut self) {
+        let Blueprint { slots, rules, .. } = *self.plan;
+        for (index, slot) in slots.iter().enumerate().filter(|(_, slot)| slot.shape().is_none()) {
+            self.waiting.push((index, slot.size(rules)));
+        }
+        self.waiting.sort_by_key(|&(index, size)| (Reverse(size), !matches!(slots[index], Slot::Reference)));
     }
 
     fn put(&mut self, index: usize, size: u64, alignment: u64, rule: Rule) {
@@ -113,7 +120,8 @@ impl<'a> Placer<'a> {
     fn place_buckets(&mut self) {
         let rules = self.plan.rules;
         let most = if rules.has(Quirk::LongsAlignToPointer) { rules.pointer() } else { 8 };
-        for (index, size) in std::mem::take(&mut self.waiting) {
+        for next in 0..self.waiting.len() {
+            let (index, size) = self.waiting[next];
             let rule = if matches!(self.plan.slots[index], Slot::Reference) {
                 Rule::ReferencesFirst
             } else {

@@ -5,19 +5,20 @@ use super::super::pointers::{byrefs_are_aligned, check_overlap};
 use super::super::shape::{Blueprint, Shape, Slot, Traits};
 use super::super::{Quirk, Rule};
 
-pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits, ordered: Ordered) -> Result<Shape, Rule> {
-    let (rules, Ordered { mut placements, size, alignment, .. }) = (plan.rules, ordered);
-    if plan.slots.iter().zip(&placements).any(|(slot, at)| !is_aligned(plan, slot, at.offset)) {
+pub(super) fn lay_out(plan: &Blueprint<'_>, ordered: Ordered, shape: &mut Shape) -> Result<(), Rule> {
+    let (rules, traits, Ordered { size, alignment, .. }) = (plan.rules, shape.traits, ordered);
+    let placements = shape.placements.as_mut_slice();
+    if plan.slots.iter().zip(&*placements).any(|(slot, at)| !is_aligned(plan, slot, at.offset)) {
         return Err(Rule::MisalignedReference);
     }
-    check_overlap(plan.slots, &placements, rules)?;
+    check_overlap(plan.slots, placements, rules)?;
 
     // Case: `Reported.Body`.
     let unit = if plan.has_own_references() { rules.pointer() } else { 1 };
     let once = traits.blittable && rules.has(Quirk::BlittableExplicitAddsParentOnce);
     let shift = if once { 0 } else { plan.parent_bytes().next_multiple_of(unit) };
     let mut end = if once { plan.parent_bytes() } else { shift };
-    for (slot, placement) in plan.slots.iter().zip(&mut placements) {
+    for (slot, placement) in plan.slots.iter().zip(placements) {
         if shift > 0 {
             (placement.offset, placement.rule) = (placement.offset + shift, Rule::OffsetAfterParentTwice);
         }
@@ -33,7 +34,8 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, traits: Traits, ordered: Ordered) ->
     };
     // Case: `Reported.Tagged`.
     let size = if size.0.is_multiple_of(unit) { size } else { (size.0.next_multiple_of(unit), Rule::WholePointers) };
-    Ok(Shape::new(placements, size, alignment, Rule::DeclaredExplicit))
+    shape.finish(size, alignment, Rule::DeclaredExplicit);
+    Ok(())
 }
 
 /// Cases: `Reported.Ask`, `Reported.Lanes`, `Shrunk.HoldsPackedRef`.

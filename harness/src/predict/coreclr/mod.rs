@@ -20,58 +20,62 @@ pub(super) struct Lineage {
     pub native: Option<Extent>,
 }
 
-pub(super) fn lay_out(plan: &Blueprint<'_>, mut traits: Traits, lineage: &Lineage) -> Result<Shape, Rule> {
+pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape) -> Result<(), Rule> {
     if plan.declaration.kind != Kind::RefStruct && plan.slots.iter().any(Slot::is_byref_like) {
         return Err(Rule::StrayRef);
     }
-    let mut shape = if traits.has_layout {
-        if plan.parent.is_some_and(|parent| !parent.traits.has_layout) {
-            return Err(Rule::AutoParent);
-        }
-        traits.blittable = blittable::is_blittable(plan);
-        traits.sequential = !traits.explicit && reason_to_reorder(plan, traits).is_none();
-        with_layout(plan, &mut traits, lineage)?
+    if shape.traits.has_layout {
+        with_layout(plan, lineage, shape)?;
     } else {
-        auto::lay_out(plan, Rule::DeclaredAuto, lineage)?
-    };
+        auto::lay_out(plan, Rule::DeclaredAuto, lineage, shape)?;
+    }
     if shape.placements.iter().any(|placement| placement.offset > LAST_OFFSET) || shape.bytes > i32::MAX as u64 {
         return Err(Rule::TooLarge);
     }
-    shape.traits =
-        Traits { mistakable_filler: auto::has_mistakable_filler(plan, &shape), wraps: wraps(plan, &shape), ..traits };
+    shape.traits.mistakable_filler = plan.parent.is_some() && auto::has_mistakable_filler(plan, shape);
+    shape.traits.wraps = wraps(plan, shape);
     let is_opaque =
         |(field, slot): (&Field, &Slot)| hides_what_it_holds(field) || slot.wrapped(true) != slot.wrapped(false);
     shape.traits.opaque_to_marshallers = plan.rules.has(Quirk::OldFieldMarshallers)
         && (!plan.declaration.parameters.is_empty() || plan.fields().any(is_opaque));
-    repeat_inline_array(plan, &mut shape)?;
-    single_out(plan, &mut shape);
-    Ok(shape)
+    repeat_inline_array(plan, shape)?;
+    single_out(plan, shape);
+    Ok(())
 }
 
-fn with_layout(plan: &Blueprint<'_>, traits: &mut Traits, lineage: &Lineage) -> Result<Shape, Rule> {
-    let saved_by_blittability = traits.blittable && plan.rules.has(Quirk::ExplicitParentKeepsOrder);
-    let reason = reason_to_reorder(plan, *traits).filter(|_| !traits.explicit && !saved_by_blittability);
+fn with_layout(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape) -> Result<(), Rule> {
+    if plan.parent.is_some_and(|parent| !parent.traits.has_layout) {
+        return Err(Rule::AutoParent);
+    }
+    let (blittable, explicit) = (blittable::is_blittable(plan), shape.traits.explicit);
+    let reason = if explicit { None } else { reason_to_reorder(plan, &shape.traits) };
+    (shape.traits.blittable, shape.traits.sequential) = (blittable, !explicit && reason.is_none());
+    let reason = reason.filter(|_| !(blittable && plan.rules.has(Quirk::ExplicitParentKeepsOrder)));
     if let Some(reason) = reason.filter(|_| !plan.rules.has(Quirk::OrderedBeforeReordering)) {
         ordered::pack(plan.declaration)?;
-        return auto::lay_out(plan, reason, lineage);
+        return auto::lay_out(plan, reason, lineage, shape);
     }
-    let fields = plan
-        .slots
-        .iter()
-        .map(|slot| slot.wrapped(traits.blittable).map_or_else(|| extent(slot, plan.rules), |_| Extent::scalar(4)));
-    let ordered = ordered::place(plan.declaration, lineage.native.unwrap_or_else(|| inherited(plan)), fields)?;
-    traits.zero_sized = ordered.zero_sized;
+    let start = lineage.native.unwrap_or_else(|| inherited(plan));
+    let field = |slot: &Slot| slot.wrapped(blittable).map_or_else(|| extent(slot, plan.rules), |_| Extent::scalar(4));
+    let ordered = ordered::place(plan.declaration, start, plan.slots.iter().map(field), &mut shape.placements)?;
+    shape.traits.zero_sized = ordered.zero_sized;
     let in_order = Extent { size: ordered.size.0, alignment: ordered.alignment };
-    let shape = match reason {
-        None if traits.explicit => explicit::lay_out(plan, *traits, ordered)?,
-        None => Shape::new(ordered.placements, ordered.size, ordered.alignment, Rule::DeclaredSequential),
-        Some(reason) => Shape { alignment: ordered.alignment, ..auto::lay_out(plan, reason, lineage)? },
-    };
-    Ok(if plan.rules.has(Quirk::OrderedBeforeReordering) { Shape { blitted: in_order, ..shape } } else { shape })
+    match reason {
+        None if explicit => explicit::lay_out(plan, ordered, shape)?,
+        None => shape.finish(ordered.size, ordered.alignment, Rule::DeclaredSequential),
+        Some(reason) => {
+            auto::lay_out(plan, reason, lineage, shape)?;
+            shape.alignment = ordered.alignment;
+        }
+    }
+    if plan.rules.has(Quirk::OrderedBeforeReordering) {
+        shape.blitted = in_order;
+    }
+    Ok(())
 }
 
 /// Cases: `Textbook.Labelled`, `Reported.Sample`, `Reported.Row`, `Shrunk.BelowExplicit`.
-fn reason_to_reorder(plan: &Blueprint<'_>, traits: Traits) -> Option<Rule> {
+fn reason_to_reorder(plan: &Blueprint<'_>, traits: &Traits) -> Option<Rule> {
     let unless_blittable = [
         (Quirk::AutoFieldReorders, traits.holds_auto),
         (Quirk::ExplicitFieldReorders, traits.holds_explicit),

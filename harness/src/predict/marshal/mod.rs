@@ -52,16 +52,16 @@ impl Predictor<'_> {
                 .zip(in_memory)
                 .map(|(&(placement, form), in_memory)| (in_memory.unwrap_or(placement), form))
         });
-        let (placements, forms) = fields.unzip();
         let algorithm = if shape.traits.explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
         let size = match shape.blitted.size {
             size if self.blits(&shape) && size != native.extent.size => (size, shape.size_rule),
             _ => (native.extent.size, native.size_rule),
         };
-        Ok(Trace {
-            forms,
-            ..Trace::new(if self.blits(&shape) { shape.algorithm } else { algorithm }, placements, size)
-        })
+        let mut trace = Trace::new(if self.blits(&shape) { shape.algorithm } else { algorithm }, size);
+        let (placements, forms): (Vec<Placement>, Vec<Rule>) = fields.unzip();
+        trace.list(self.scope.fields_of(ty).into_iter().map(|field| field.name), &placements);
+        trace.forms = forms;
+        Ok(trace)
     }
 
     /// Whether the type goes to native code as it lies in memory, so that its layout there is the one that counts.
@@ -73,7 +73,7 @@ impl Predictor<'_> {
         let declaration = self.declaration(ty)?;
         // A class that embeds itself loads, but has no marshalled size.
         let circular = || Failure::Refused(Rule::Unmarshallable, declaration.name.clone());
-        self.remember(&self.natives, (declaration, ty), circular, || {
+        self.remember(&self.natives, (self.scope.number(declaration), ty), circular, || {
             let mut arguments = ty.parts().to_vec();
             let is_hidden = |argument: &&mut Type| {
                 self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference)
@@ -102,7 +102,9 @@ impl Predictor<'_> {
             forms.push(form.unwrap_or((Extent::scalar(1), Rule::Unmarshallable)));
         }
         let start = base.as_ref().map_or(Ok(Extent::NOTHING), |base| self.native_parent(base))?;
-        let placed = ordered::place(declaration, start, forms.iter().map(|(extent, _)| *extent)).map_err(refuse)?;
+        let mut placements = Placement::unplaced(forms.len());
+        let placed = ordered::place(declaration, start, forms.iter().map(|(extent, _)| *extent), &mut placements)
+            .map_err(refuse)?;
         let (size, size_rule) = match super::inline_length(declaration, self.rules).map_err(refuse)? {
             Some(length)
                 if (declaration.size, declaration.pack) == (0, 0)
@@ -119,7 +121,7 @@ impl Predictor<'_> {
             extent: Extent { size, alignment: placed.alignment },
             spoiled_by,
             size_rule,
-            fields: placed.placements.into_iter().zip(forms.into_iter().map(|(_, rule)| rule)).collect(),
+            fields: placements.into_iter().zip(forms.into_iter().map(|(_, rule)| rule)).collect(),
             parent,
         }))
     }
