@@ -13,16 +13,15 @@ internal static class Program
 {
     private static void Main()
     {
-        using StreamReader input = new(Console.OpenStandardInput(), new UTF8Encoding(false), false, 1 << 16);
+        LineReader input = new(Console.OpenStandardInput());
         using Stream output = Console.OpenStandardOutput();
-        while (input.ReadLine() is string verb && input.ReadLine() is string request)
+        while (Encoding.UTF8.GetString(input.Next()) is { Length: > 0 } verb)
         {
-            output.Write(Serve(verb, request));
-            output.WriteByte((byte)'\n');
+            output.Write(Serve(verb, input.Next()));
         }
     }
 
-    private static byte[] Serve(string verb, string request)
+    private static byte[] Serve(string verb, ReadOnlySpan<byte> request)
     {
         Wire wire = Wire.Default;
         try
@@ -38,14 +37,14 @@ internal static class Program
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
         {
-            return [.. "{\"Err\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(error.Message, wire.String), (byte)'}'];
+            return [.. "{\"Err\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(error.Message, wire.String), .. "}\n"u8];
         }
     }
 
-    private static byte[] Answer<TRequest, TReply>(string json, JsonTypeInfo<TRequest> request, Func<TRequest, TReply> serve, JsonTypeInfo<TReply> reply)
+    private static byte[] Answer<TRequest, TReply>(ReadOnlySpan<byte> json, JsonTypeInfo<TRequest> request, Func<TRequest, TReply> serve, JsonTypeInfo<TReply> reply)
     {
         TRequest parsed = JsonSerializer.Deserialize(json, request) ?? throw new JsonException("the request is null");
-        return [.. "{\"Ok\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(serve(parsed), reply), (byte)'}'];
+        return [.. "{\"Ok\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(serve(parsed), reply), .. "}\n"u8];
     }
 }
 

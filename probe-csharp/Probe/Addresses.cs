@@ -8,63 +8,86 @@ namespace ClrLayout.Probe;
 /// <summary>Asks the runtime's own code generator, in one dynamic method, where fields are and how large structs are.</summary>
 internal static unsafe class Addresses
 {
-    private delegate void Reader(IntPtr results, object instance, IntPtr start);
+    // The slots that come before the answers: where field data starts, for a struct and for a class.
+    private const int StructStart = 0;
+    private const int ClassStart = 1;
+    private const int FirstAnswer = 2;
+
+    private delegate void Reader(IntPtr results);
 
     /// <summary>Each field's offset from the first byte of field data, and then each struct's <c>sizeof</c>.</summary>
     /// <remarks>
-    /// <c>ldflda</c> only adds, so one pinned object stands in for an instance of every type. That covers abstract
-    /// classes and ref structs, and runs no constructor.
+    /// <c>ldflda</c> only adds, so the address of one local stands in for an instance of every type. That covers abstract
+    /// classes and ref structs, runs no constructor, and spares the JIT a null check, which is a third of its work.
     /// </remarks>
     public static int[] Read(List<FieldInfo> fields, List<Type> structs)
     {
-        DynamicMethod method = new("Read", null, [typeof(IntPtr), typeof(object), typeof(IntPtr)], typeof(Addresses).Module, skipVisibility: true);
-        int count = fields.Count + structs.Count;
-        ILGenerator il = method.GetILGenerator((count * 16) + 1);
-        int slot = 0;
-        foreach (FieldInfo field in fields)
+        IntPtr[] results = new IntPtr[FirstAnswer + fields.Count + structs.Count];
+        fixed (IntPtr* pinned = results)
         {
-            EmitSlot(il, slot++);
-            il.Emit(field.DeclaringType!.IsValueType ? OpCodes.Ldarg_2 : OpCodes.Ldarg_1);
-            il.Emit(OpCodes.Ldflda, field);
-            il.Emit(OpCodes.Conv_U);
-            il.Emit(OpCodes.Stind_I);
+            Compile(fields, structs)((IntPtr)pinned);
         }
 
-        foreach (Type type in structs)
+        int[] answers = new int[fields.Count + structs.Count];
+        for (int i = 0; i < answers.Length; i++)
         {
-            EmitSlot(il, slot++);
-            il.Emit(OpCodes.Sizeof, type);
-            il.Emit(OpCodes.Conv_U);
-            il.Emit(OpCodes.Stind_I);
-        }
-
-        il.Emit(OpCodes.Ret);
-
-        StandIn instance = new();
-        int[] answers = new int[count];
-        fixed (IntPtr* results = new IntPtr[count + 1])
-        fixed (byte* start = &instance.FirstByte)
-        {
-            ((Reader)method.CreateDelegate(typeof(Reader)))((IntPtr)results, instance, (IntPtr)start);
-            for (int i = 0; i < count; i++)
-            {
-                answers[i] = (int)(i < fields.Count ? (byte*)results[i] - start : (long)results[i]);
-            }
+            long start = i < fields.Count ? (long)results[fields[i].DeclaringType!.IsValueType ? StructStart : ClassStart] : 0;
+            answers[i] = (int)((long)results[FirstAnswer + i] - start);
         }
 
         return answers;
     }
 
-    private static void EmitSlot(ILGenerator il, int slot)
+    private static Reader Compile(List<FieldInfo> fields, List<Type> structs)
     {
-        il.Emit(OpCodes.Ldarg_0);
-        il.Emit(OpCodes.Ldc_I4, slot * IntPtr.Size);
-        il.Emit(OpCodes.Add);
+        DynamicMethod method = new("Read", null, [typeof(IntPtr)], typeof(Addresses).Module, skipVisibility: true);
+        ILGenerator il = method.GetILGenerator((FirstAnswer + fields.Count + structs.Count + 1) * 16);
+        LocalBuilder instance = il.DeclareLocal(typeof(long));
+        int slot = 0;
+        StoreAddress(null);
+        StoreAddress(typeof(StandIn).GetField(nameof(StandIn.FirstByte)));
+        fields.ForEach(StoreAddress);
+        foreach (Type type in structs)
+        {
+            LoadNextSlot();
+            il.Emit(OpCodes.Sizeof, type);
+            Store();
+        }
+
+        il.Emit(OpCodes.Ret);
+        return (Reader)method.CreateDelegate(typeof(Reader));
+
+        void StoreAddress(FieldInfo? field)
+        {
+            LoadNextSlot();
+            il.Emit(OpCodes.Ldloca_S, instance);
+            if (field is not null)
+            {
+                il.Emit(OpCodes.Ldflda, field);
+            }
+
+            Store();
+        }
+
+        void LoadNextSlot()
+        {
+            il.Emit(OpCodes.Ldarg_0);
+            il.Emit(OpCodes.Ldc_I4, slot++ * IntPtr.Size);
+            il.Emit(OpCodes.Add);
+        }
+
+        void Store()
+        {
+            il.Emit(OpCodes.Conv_U);
+            il.Emit(OpCodes.Stind_I);
+        }
     }
 
     /// <summary>Any object, seen as its first byte of field data.</summary>
     internal sealed class StandIn
     {
+#pragma warning disable CS0649 // only its address is used
         public byte FirstByte;
+#pragma warning restore CS0649
     }
 }

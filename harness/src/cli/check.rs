@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::input::{Inputs, Site};
 use crate::model::Runtime;
 use crate::predict::Rules;
-use crate::probe::{Probe, Target, host};
+use crate::probe::Target;
 use crate::source::{External, Origin, Source};
 
 #[derive(Args)]
@@ -56,8 +56,7 @@ impl Check {
         if let Target::Named(runtime) = target {
             self.input.admit(*runtime)?;
         }
-        host::warm_up().map_err(|error| error.running(target))?;
-        let probe = Arc::new(Probe::start(target, self.run.timeout)?);
+        let probe = self.run.start_probe(target)?;
         let (runtime, view) = (probe.runtime, self.input.view());
         let library = Arc::new(inputs.library(Site { runtime, probe: Some(&probe) }, wanted)?);
         let to = Source::measured(format!("measured on {target}"), probe.clone(), library.clone(), view);

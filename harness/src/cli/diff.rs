@@ -13,7 +13,7 @@ use crate::compare::Pair;
 use crate::error::{Error, Result};
 use crate::input::{Inputs, Library, Site};
 use crate::model::Runtime;
-use crate::probe::{Probe, Target, host};
+use crate::probe::Target;
 use crate::source::{Origin, Recording, Source};
 
 #[derive(Args)]
@@ -118,8 +118,7 @@ impl Diff {
         let (label, view) = (side.label(), self.input.view());
         match side {
             Side::Live(target) => {
-                host::warm_up().map_err(|error| error.running(target))?;
-                let probe = Arc::new(Probe::start(target, self.run.timeout)?);
+                let probe = self.run.start_probe(target)?;
                 let library = inputs.library(Site { runtime: probe.runtime, probe: Some(&probe) }, wanted)?;
                 Ok(Source::measured(label, probe, Arc::new(library), view))
             }

@@ -14,7 +14,7 @@ use crate::input::{Inputs, Site};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, LayoutKind, Occupant, Outcome, Type, View};
 use crate::predict::Predictor;
-use crate::probe::{Probe, Target, host};
+use crate::probe::{Probe, Target};
 use crate::report::{Reader, columns, explain, table};
 use crate::source::record::{At, Record};
 use crate::source::{Atlas, Question, Source};
@@ -91,8 +91,7 @@ impl Measure {
     pub fn run(self) -> Result<Status> {
         let input = &self.shared.input;
         let open = |target: &Target, inputs: &Inputs| {
-            host::warm_up().map_err(|error| error.running(target))?;
-            let probe = Arc::new(Probe::start(target, self.timeout)?);
+            let probe = Probe::start_to_measure(target, self.timeout, 1)?;
             input.admit(probe.runtime)?;
             if self.descriptors && probe.runtime.is_mono() {
                 return Err(Error::input(format!("--descriptors is for CoreCLR, and {target} is Mono")));

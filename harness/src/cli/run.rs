@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -15,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::generate::{self, Generator};
 use crate::input::Inputs;
 use crate::model::Type;
+use crate::probe::{Probe, Target};
 use crate::report::folder::Folder;
 use crate::report::terminal;
 use crate::{console, stop};
@@ -47,7 +49,7 @@ pub struct RunOptions {
     /// Do only part i of n of the run; `report` merges the parts
     #[arg(long, value_name = "i/n")]
     shard: Option<Shard>,
-    /// How many batches to work on at once [default: one for each core]
+    /// How many probes work at once on each runtime [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
     /// Write report.json, report.md, report.html, junit.xml and findings/ here
@@ -86,6 +88,14 @@ pub struct Session<'a> {
 }
 
 impl RunOptions {
+    fn jobs(&self) -> usize {
+        self.jobs.map_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from)
+    }
+
+    pub fn start_probe(&self, target: &Target) -> Result<Arc<Probe>> {
+        Probe::start_to_measure(target, self.timeout, self.jobs())
+    }
+
     fn asks_to_generate(&self) -> bool {
         self.seed.is_some() || self.count.is_some() || self.exhaustive
     }
@@ -106,10 +116,9 @@ impl Session<'_> {
         }
         let mut report = self.blank_report(&plan)?;
         let folder = options.out.as_deref().map(Folder::create).transpose()?.map(RefCell::new);
-        let threads =
-            options.jobs.map_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from);
+        // One more, which makes the next batch while the others wait for their probes.
         let workers = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
+            .num_threads(options.jobs() + 1)
             .stack_size(STACK_BYTES)
             .build()
             .map_err(Error::unavailable)?;

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::gate::Gate;
 use super::launch::with_settings;
 use super::process::{Fault, Server};
 use super::sdk::{self, BUILD_PATIENCE, Program};
@@ -14,6 +15,7 @@ use crate::model::{Declaration, Name};
 use crate::stop::lock;
 
 static IDLE: Mutex<Vec<Server>> = Mutex::new(Vec::new());
+static GATE: Gate = Gate::new();
 
 #[derive(Serialize)]
 pub struct SourceFile {
@@ -80,6 +82,11 @@ pub fn warm_up() -> Result<()> {
     Ok(())
 }
 
+/// Lets this many processes work at once.
+pub fn allow(processes: usize) {
+    GATE.widen(processes);
+}
+
 pub fn shut_down() {
     lock(&IDLE).clear();
 }
@@ -92,7 +99,7 @@ fn start() -> Result<Server> {
 pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> Result<T> {
     let mut message = format!("{verb}\n").into_bytes();
     serde_json::to_writer(&mut message, request).map_err(Error::input)?;
-    let mut attempts_left = 2;
+    let (_pass, mut attempts_left) = (GATE.enter(), 2);
     loop {
         let idle = lock(&IDLE).pop();
         let server = idle.map_or_else(start, Ok)?;

@@ -1,15 +1,16 @@
 //! A real runtime, behind a pool of probe processes that are replaced when they fail or grow old.
 
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::emit::{Batch, Emitted, emit};
+use super::gate::Gate;
 use super::health::Health;
-use super::host::UserAssembly;
+use super::host::{self, UserAssembly};
 use super::launch::{Launcher, Route};
 use super::process::{Fault, Server};
 use super::reply::{Descriptor, Reply};
@@ -20,6 +21,8 @@ use crate::stop::lock;
 
 /// A runtime never unloads a type, so a process is replaced after this many.
 const TYPES_PER_PROCESS: usize = 120_000;
+/// Writing a batch takes a fraction of the time that measuring it does.
+const PROBES_PER_HOST: usize = 3;
 const START_PATIENCE: Duration = Duration::from_secs(180);
 const PATIENCE: Duration = Duration::from_secs(10);
 const EMULATED_PATIENCE: Duration = Duration::from_secs(30);
@@ -75,6 +78,7 @@ pub struct Probe {
     patience: Duration,
     /// The lines that tell a process where the user's assemblies are.
     registrations: Mutex<Vec<String>>,
+    gate: Gate,
     idle: Mutex<Vec<Worker>>,
     // Last, so that Wine's server is stopped after the processes.
     launcher: Launcher,
@@ -92,6 +96,15 @@ pub fn framework_of(runtime: Runtime) -> Result<PathBuf> {
 impl Probe {
     pub fn start(target: &Target, patience: Option<Duration>) -> Result<Self> {
         Self::launch(target, patience).map_err(|error| error.running(target))
+    }
+
+    /// One that will be asked for layouts, by up to `jobs` processes at once. The host tool starts up meanwhile.
+    pub fn start_to_measure(target: &Target, patience: Option<Duration>, jobs: usize) -> Result<Arc<Self>> {
+        host::warm_up().map_err(|error| error.running(target))?;
+        host::allow(jobs.div_ceil(PROBES_PER_HOST));
+        let probe = Self::start(target, patience)?;
+        probe.gate.widen(jobs);
+        Ok(Arc::new(probe))
     }
 
     fn launch(target: &Target, patience: Option<Duration>) -> Result<Self> {
@@ -121,6 +134,7 @@ impl Probe {
             is_given: wanted.is_none(),
             health: Health::default(),
             registrations: Mutex::default(),
+            gate: Gate::new(),
             idle: Mutex::new(vec![worker]),
             launcher,
         })
@@ -207,6 +221,7 @@ impl Probe {
         fresh: bool,
         replies: &mut Vec<Reply>,
     ) -> Result<Option<Fault>> {
+        let _pass = self.gate.enter();
         let warm = if fresh { None } else { lock(&self.idle).pop() };
         let mut worker = warm.map_or_else(|| self.respawn(), Ok)?;
         for line in lock(&self.registrations).iter().skip(worker.registered) {

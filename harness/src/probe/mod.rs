@@ -2,6 +2,7 @@
 
 pub mod cache;
 mod emit;
+mod gate;
 mod health;
 pub mod host;
 pub mod launch;
