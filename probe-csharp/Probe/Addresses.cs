@@ -2,6 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.InteropServices;
 
 namespace ClrLayout.Probe;
 
@@ -42,7 +43,7 @@ internal static unsafe class Addresses
     {
         DynamicMethod method = new("Read", null, [typeof(IntPtr)], typeof(Addresses).Module, skipVisibility: true);
         ILGenerator il = method.GetILGenerator((FirstAnswer + fields.Count + structs.Count + 1) * 16);
-        LocalBuilder instance = il.DeclareLocal(typeof(long));
+        LocalBuilder instance = il.DeclareLocal(typeof(Anchor));
         int slot = 0;
         StoreAddress(null);
         StoreAddress(typeof(StandIn).GetField(nameof(StandIn.FirstByte)));
@@ -82,6 +83,10 @@ internal static unsafe class Addresses
             il.Emit(OpCodes.Stind_I);
         }
     }
+
+    /// <summary>No field has this type and no register fits it. Up to .NET 6 the JIT would take such a field for the local.</summary>
+    [StructLayout(LayoutKind.Sequential, Size = 256)]
+    private struct Anchor;
 
     /// <summary>Any object, seen as its first byte of field data.</summary>
     internal sealed class StandIn

@@ -17,6 +17,15 @@ pub const TYPE_PARTS: usize = 500;
 /// The different generic instantiations that lie within one type.
 pub const INSTANTIATIONS: usize = 100_000;
 
+/// The fields, at any depth, of the structs that lie over other fields in one explicit type with references.
+pub const OVERLAID_FIELDS: usize = 1_000_000;
+
+pub fn too_much_overlaid(name: &str) -> String {
+    format!(
+        "the structs that overlap in {name} have more than {OVERLAID_FIELDS} fields within them, which is the limit"
+    )
+}
+
 /// The limit that is broken by reaching `ty` at this depth, after so many instantiations.
 pub fn exceeded(ty: &super::Type, depth: usize, instantiations: usize) -> Option<String> {
     if depth > NESTING {

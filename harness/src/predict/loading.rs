@@ -118,6 +118,9 @@ impl<'a> Predictor<'a> {
         let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
         let mut shape = Shape::blank(&plan);
         lay_out(&plan, &lineage, &mut shape).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
+        if shape.overlap_unchecked {
+            return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
+        }
         shape.traits.foreign = foreign;
         shape.loose = Loose::of(declaration, arguments, parent.as_ref(), &slots);
         (shape.number, shape.parent) = (number, parent);

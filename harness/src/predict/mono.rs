@@ -27,7 +27,7 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rul
         traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0) && declaration.size == 0;
     let repeats = if unnoticed { None } else { super::inline_length(declaration, rules)? };
     if traits.explicit {
-        at_offsets(plan, &mut shape.placements)?;
+        at_offsets(plan, shape)?;
     } else {
         in_order(plan, traits, &mut shape.placements);
     }
@@ -103,15 +103,15 @@ fn in_order(plan: &Blueprint<'_>, traits: Traits, placements: &mut [Placement]) 
 }
 
 /// Offsets count from the header, so a class's fields can lie over its parent's. Case: `Reported.Body`.
-fn at_offsets(plan: &Blueprint<'_>, placements: &mut [Placement]) -> Result<(), Rule> {
-    for ((field, slot), placement) in plan.fields().zip(&mut *placements) {
+fn at_offsets(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
+    for ((field, slot), placement) in plan.fields().zip(&mut shape.placements) {
         let offset = u64::from(field.offset.ok_or(Rule::MissingOffset)?);
         if (slot.has_references() || slot.has_byrefs()) && !offset.is_multiple_of(plan.rules.pointer()) {
             return Err(Rule::MisalignedReference);
         }
         *placement = Placement { offset, rule: Rule::ExplicitOffset };
     }
-    if plan.rules.has(Quirk::PointersUnchecked) { Ok(()) } else { check_overlap(plan.slots, placements, plan.rules) }
+    if plan.rules.has(Quirk::PointersUnchecked) { Ok(()) } else { check_overlap(plan, shape) }
 }
 
 pub(super) fn object_size(bytes: u64, rules: Rules) -> (u64, Rule) {

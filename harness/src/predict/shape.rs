@@ -7,7 +7,6 @@ use smallvec::SmallVec;
 
 use super::arguments::Loose;
 use super::ordered::Extent;
-use super::pointers::Run;
 use super::{Rule, Rules};
 use crate::model::{Declaration, Field, Name, Outcome, Primitive};
 
@@ -171,7 +170,9 @@ pub(super) struct Shape {
     pub repeats: u64,
     /// The size and alignment that marshalling takes over, if the type is blittable.
     pub blitted: Extent,
-    pub runs: OnceCell<Box<[Run]>>,
+    pub byref_remainders: OnceCell<u8>,
+    /// Its fields overlap over more than the limit allows us to look at, so there is no telling whether it loads.
+    pub overlap_unchecked: bool,
 }
 
 impl Shape {
@@ -191,8 +192,14 @@ impl Shape {
             slots: Box::default(),
             repeats: 1,
             blitted: Extent::NOTHING,
-            runs: OnceCell::new(),
+            byref_remainders: OnceCell::new(),
+            overlap_unchecked: false,
         }
+    }
+
+    /// From one element of an inline array to the next, and the whole of any other struct.
+    pub fn stride(&self) -> u64 {
+        self.bytes / self.repeats
     }
 
     pub fn finish(&mut self, (bytes, size_rule): (u64, Rule), alignment: u64, algorithm: Rule) {

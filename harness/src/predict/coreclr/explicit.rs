@@ -7,18 +7,17 @@ use super::super::{Quirk, Rule};
 
 pub(super) fn lay_out(plan: &Blueprint<'_>, ordered: Ordered, shape: &mut Shape) -> Result<(), Rule> {
     let (rules, traits, Ordered { size, alignment, .. }) = (plan.rules, shape.traits, ordered);
-    let placements = shape.placements.as_mut_slice();
-    if plan.slots.iter().zip(&*placements).any(|(slot, at)| !is_aligned(plan, slot, at.offset)) {
+    if plan.slots.iter().zip(&shape.placements).any(|(slot, at)| !is_aligned(plan, slot, at.offset)) {
         return Err(Rule::MisalignedReference);
     }
-    check_overlap(plan.slots, placements, rules)?;
+    check_overlap(plan, shape)?;
 
     // Case: `Reported.Body`.
     let unit = if plan.has_own_references() { rules.pointer() } else { 1 };
     let once = traits.blittable && rules.has(Quirk::BlittableExplicitAddsParentOnce);
     let shift = if once { 0 } else { plan.parent_bytes().next_multiple_of(unit) };
     let mut end = if once { plan.parent_bytes() } else { shift };
-    for (slot, placement) in plan.slots.iter().zip(placements) {
+    for (slot, placement) in plan.slots.iter().zip(&mut shape.placements) {
         if shift > 0 {
             (placement.offset, placement.rule) = (placement.offset + shift, Rule::OffsetAfterParentTwice);
         }
