@@ -11,7 +11,7 @@ use clap::Args;
 use super::options::{self, InputOptions, STACK_BYTES};
 use super::{Status, complain, show};
 use crate::compare::summary::{self, Comparison, Finding, Report};
-use crate::compare::{Pair, Plan, Run, Shard, digest, known};
+use crate::compare::{Budget, Pair, Plan, Run, Shard, digest, known};
 use crate::error::{Error, Result};
 use crate::generate::{self, Generator};
 use crate::input::Inputs;
@@ -24,8 +24,6 @@ use crate::{console, stop};
 pub const DEFAULT_COUNT: u64 = 10_000;
 /// Far beyond any run, and small enough that no sum of counts overflows.
 pub const LARGEST_COUNT: u64 = 1 << 48;
-/// The share of its time in which a comparison starts new batches. The rest is for those to end, and for shrinking.
-const WORKING_SHARE: f64 = 0.9;
 const GRACE: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
@@ -143,7 +141,8 @@ impl Session<'_> {
             };
             // Each comparison gets an equal part of the time that is left.
             let share = options.time.map(|time| time.saturating_sub(started.elapsed()) / (jobs.len() - done) as u32);
-            let (now, wanted) = (Instant::now(), if plan.generator.is_some() { &[][..] } else { &plan.only });
+            let (budget, wanted) =
+                (Budget::from_now(share), if plan.generator.is_some() { &[][..] } else { &plan.only });
             stop::set_deadline(options.time.map(|time| started + time + GRACE));
             let opened = stop::check()
                 .and_then(|()| (job.open)(&inputs, wanted))
@@ -151,12 +150,11 @@ impl Session<'_> {
             let (comparison, findings) = match opened {
                 Ok(pair) => {
                     let replay = |ty: &Type, count: u64| self.replay(&plan, job, ty, count);
-                    let last_start = share.map(|share| now + share.mul_f64(WORKING_SHARE));
                     Run {
                         pair: &pair,
                         plan: &plan,
                         workers: &workers,
-                        last_start,
+                        budget,
                         replay: &replay,
                         on_finding: &on_finding,
                     }

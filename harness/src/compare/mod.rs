@@ -1,5 +1,6 @@
 //! Asks two sources about the same types, and explains where they differ.
 
+mod budget;
 mod case;
 mod cause;
 mod collect;
@@ -18,6 +19,7 @@ mod work;
 
 use itertools::Itertools;
 
+pub use self::budget::Budget;
 pub use self::cause::FindingKind;
 pub use self::merge::merge;
 pub use self::run::Run;

@@ -8,6 +8,7 @@ use std::time::Instant;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::Pair;
+use super::budget::Budget;
 use super::collect::Collector;
 use super::summary::{Comparison, Finding};
 use super::tally::{self, Tally};
@@ -26,8 +27,7 @@ pub struct Run<'a> {
     pub pair: &'a Pair,
     pub plan: &'a Plan,
     pub workers: &'a rayon::ThreadPool,
-    /// No generated batch is begun after this.
-    pub last_start: Option<Instant>,
+    pub budget: Budget,
     /// The command that replays a type, given how many must be generated to reach it.
     pub replay: &'a dyn Fn(&Type, u64) -> String,
     /// Called with all so far whenever there is a new finding.
@@ -48,11 +48,11 @@ impl Run<'_> {
             comparison.coverage = applicable.map(|rule| (rule.name().to_owned(), 0)).collect();
         }
 
-        let (halted, last_start) = (AtomicBool::new(false), self.last_start);
+        let (halted, budget) = (AtomicBool::new(false), &self.budget);
         let given_up =
             || [&pair.from, &pair.to].into_iter().find(|source| source.health().is_some_and(Health::has_given_up));
         let may_start = |&batch: &u64| {
-            let in_time = work.is_listed(batch) || last_start.is_none_or(|last| Instant::now() < last);
+            let in_time = work.is_listed(batch) || budget.has_room();
             in_time && !halted.load(Ordering::Relaxed) && given_up().is_none()
         };
         let (mut taken, mut failure) = (0, None);
@@ -61,7 +61,7 @@ impl Run<'_> {
             scope.spawn(|_| {
                 (0..work.batches()).take_while(may_start).par_bridge().for_each_with(done, |done, index| {
                     let batch = work.batch(index);
-                    let tally = stop::check().and_then(|()| tally::compare(pair, &batch));
+                    let tally = stop::check().and_then(|()| budget.timed(|| tally::compare(pair, &batch)));
                     let _ = done.send((index, tally.map_err(|error| (error, batch.subjects.len() as u64))));
                 });
             });
