@@ -112,6 +112,9 @@ impl Session<'_> {
         if plan.generator.is_none() && options.asks_to_generate() {
             console::warn("no types are generated when there is an input, so --seed and --count have no effect");
         }
+        if plan.shard.of > 1 && options.seed.is_none() && plan.generator.and_then(Generator::seed).is_some() {
+            console::warn("shards merge only if they have the same --seed, and this one has drawn its own");
+        }
         let mut report = self.blank_report(&plan)?;
         let folder = options.out.as_deref().map(Folder::create).transpose()?.map(RefCell::new);
         // One more, which makes the next batch while the others wait for their probes.

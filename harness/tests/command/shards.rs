@@ -22,6 +22,7 @@ fn shards_together_do_exactly_the_whole_runs_work() {
     sandbox.run("report 1 2").exits(3).says("shard 3 of 3 is missing");
     sandbox.run("report 1 2 3 nowhere").exits(3).says("nowhere has no report");
     sandbox.run("report 1 2 3 2").exits(3).says("repeats shard 2/3");
+    sandbox.run("check --count 1 -r net10.0 --shard 1/2").says("only if they have the same --seed");
     sandbox.run("report 1 2 other").exits(3).says("other is from another run");
 }
 
