@@ -1,5 +1,3 @@
-use serde_json::json;
-
 use crate::support::*;
 
 #[test]
@@ -137,6 +135,26 @@ fn ready_to_run_is_predicted_and_a_measurement_that_loses_it_says_so() {
 }
 
 #[test]
+fn a_ready_to_run_class_is_aligned_only_below_a_parent_that_depends_on_another_assembly() {
+    let sandbox = Sandbox::new();
+    let code = "using System.Runtime.InteropServices; unsafe struct Buffer { fixed byte A[3]; }
+                [StructLayout(LayoutKind.Sequential)] class Own { Buffer A; } class BelowOwn : Own { byte B; }
+                [StructLayout(LayoutKind.Sequential)] class Foreign { byte? A; } class BelowForeign : Foreign { byte B; }";
+    let settings = "<PropertyGroup><PublishReadyToRun>true</PublishReadyToRun><RuntimeIdentifier>linux-x64</RuntimeIdentifier></PropertyGroup>";
+    sandbox.build("Ahead", code, settings);
+    Ran::of(
+        &duct::cmd!("dotnet", "publish", "source/Ahead", "--disable-build-servers", "-o", "published")
+            .dir(sandbox.path(""))
+            .unchecked(),
+    )
+    .exits(0);
+    for verb in ["predict", "measure"] {
+        let ran = sandbox.run(&format!("{verb} published/Ahead.dll --format json")).exits(0);
+        assert_eq!([ran.numbers("BelowOwn"), ran.numbers("BelowForeign")], [[24, 0, 3], [32, 0, 8]]);
+    }
+}
+
+#[test]
 fn bad_input_names_the_file_the_line_and_the_cause() {
     let sandbox = Sandbox::new();
     let assembly = std::fs::read(env!("CARGO_BIN_EXE_clrlayout")).unwrap();
@@ -164,53 +182,4 @@ fn bad_input_names_the_file_the_line_and_the_cause() {
     }
     sandbox.run("measure absent.cs").exits(2).says("absent.cs: No such file");
     sandbox.run("check -r net48").exits(2).says("'net48' is not a runtime");
-}
-
-/// Structs that each hold the one before twice.
-fn doubling(depth: usize, layout: &str) -> String {
-    let level = |index: usize| {
-        let held = if index == 0 { "object".to_owned() } else { format!("S{}", index - 1) };
-        let field = |name: &str| {
-            if layout == "explicit" {
-                json!({"name": name, "type": held, "offset": 0})
-            } else {
-                json!({"name": name, "type": held})
-            }
-        };
-        json!({"name": format!("S{index}"), "kind": "struct", "layout": layout, "fields": [field("A"), field("B")]})
-            .to_string()
-            + "\n"
-    };
-    (0..depth).map(level).collect()
-}
-
-#[test]
-fn a_chain_of_doubling_structs_costs_little_in_any_output_and_never_overflows() {
-    let sandbox =
-        Sandbox::with(&[("unions.jsonl", &doubling(400, "explicit")), ("pairs.jsonl", &doubling(100, "sequential"))]);
-    for options in ["", "--explain", "--at 0", "--format json", "-r x64 -r x86", "--marshal"] {
-        for subject in ["unions.jsonl -t S399", "pairs.jsonl -t S22 -t S99"] {
-            assert!(sandbox.run(&format!("predict {subject} {options}")).exits(0).out.len() < 500_000);
-        }
-    }
-    let pairs = sandbox.run(&format!("predict pairs.jsonl -r {X64} --format json")).exits(0);
-    assert_eq!([pairs.numbers("S22"), pairs.numbers("S99")], [vec![1 << 26, 0, 1 << 25], vec![]]);
-}
-
-#[test]
-fn what_is_beyond_a_limit_is_refused_by_name() {
-    let growing = r#"{"name":"G`1","kind":"struct","parameters":["T"],"fields":[{"name":"F","type":"G`1[System.ValueTuple`2[!0,!0]]"}]}"#;
-    let wide = json!({"name": "W", "kind": "struct", "fields": vec![json!({"name": "F", "type": "byte"}); 70_000]})
-        .to_string();
-    let sandbox =
-        Sandbox::with(&[("deep.jsonl", &doubling(600, "explicit")), ("growing.jsonl", growing), ("wide.jsonl", &wide)]);
-    std::fs::File::create(sandbox.path("huge.jsonl")).unwrap().set_len(2 << 30).unwrap();
-    for (file, limit) in [
-        ("deep", "more than 500 deep"),
-        ("growing", "more than 500 parts"),
-        ("wide", "more than 65535 fields"),
-        ("huge", "larger than 1024 MiB"),
-    ] {
-        sandbox.run(&format!("measure {file}.jsonl")).exits(2).says(&format!("{file}.jsonl")).says(limit);
-    }
 }

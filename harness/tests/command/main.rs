@@ -5,6 +5,7 @@ mod diff;
 mod faults;
 mod inputs;
 mod library;
+mod limits;
 mod predictors;
 mod reports;
 mod shards;
