@@ -37,8 +37,9 @@ impl Library {
         declaration.assembly.is_some() && (is_builtin() || self.of_framework.contains(&declaration.name))
     }
 
+    /// A repro's types have no assembly, and may have the names of the user's.
     pub fn is_in_place(&self, declaration: &Declaration) -> bool {
-        self.in_place.contains(&declaration.name)
+        declaration.assembly.is_some() && self.in_place.contains(&declaration.name)
     }
 
     /// Whether it is loaded from its own assembly, and not written anew from its declaration.

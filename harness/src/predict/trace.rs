@@ -56,7 +56,9 @@ impl Trace {
     pub fn first_departure(&self, other: &Self, offsets_count: bool) -> Option<Rule> {
         let (ours, theirs) = (&self.layout, &other.layout);
         let fields = ours.fields.iter().zip(&theirs.fields).zip(&self.placed_by);
-        let moved = fields.filter(|((ours, theirs), _)| ours != theirs).min_by_key(|((ours, _), _)| ours.offset);
+        // Two frameworks may give one field two names.
+        let moved =
+            fields.filter(|((ours, theirs), _)| ours.offset != theirs.offset).min_by_key(|((ours, _), _)| ours.offset);
         let resized = (ours.size, ours.stride) != (theirs.size, theirs.stride);
         match moved {
             _ if !offsets_count && !resized => None,

@@ -124,3 +124,19 @@ fn mono_is_told_apart_rule_by_rule() {
         .exits(1)
         .says("mono-references-force-auto");
 }
+
+#[test]
+fn a_framework_struct_with_other_field_names_is_told_apart_by_its_size() {
+    Sandbox::with(&[("Lanes.cs", "struct Lanes { System.Numerics.Vector<float> Value; }")])
+        .run(&format!("diff Lanes.cs --from {X64} --to mono"))
+        .exits(1)
+        .says("mono-vector-width");
+}
+
+#[test]
+fn a_repro_is_not_taken_for_the_users_type_of_the_same_name() {
+    let ran = Sandbox::with(&[("A.cs", "struct A { bool Last; long Id; DateTime Sent; int Length; }")])
+        .run(&format!("diff A.cs --from net6.0 --to {X64}"))
+        .exits(1);
+    assert!(ran.out.contains("struct A") && !ran.out.contains("copies"), "{}", ran.out);
+}
