@@ -22,7 +22,7 @@ clrlayout() { "$root/target/release/clrlayout" "$@"; }
 
 # Oldest first.
 readonly releases=(netcoreapp3.1 net5.0 net6.0 net7.0 net8.0 net9.0 net10.0)
-# Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so those are left to real Windows.
+# Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so only ci/nightly has those, for real Windows.
 # shellcheck disable=SC2034 # used by the scripts that source this
 readonly all_runtimes=(
     "${releases[@]/%/-linux-x64}" "${releases[@]/%/-win-x86}" "${releases[@]/%/-linux-arm64}"

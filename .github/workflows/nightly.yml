@@ -17,6 +17,7 @@ env:
   SECONDS_PER_JOB: 900
   PREVIEW_CHANNEL: "11.0"
   NIGHTLY_PREVIEW: target/preview/dotnet
+  NIGHTLY_WINDOWS: 1
 
 jobs:
   plan:

@@ -53,6 +53,11 @@ impl Error {
         }
     }
 
+    /// The work was told to stop, and nothing is wrong with it.
+    pub fn is_stop(&self) -> bool {
+        matches!(self, Self::Interrupted | Self::OutOfTime)
+    }
+
     /// Says which runtime it is that cannot run.
     #[must_use]
     pub fn running(self, runtime: impl Display) -> Self {

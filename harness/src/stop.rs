@@ -33,6 +33,11 @@ pub fn set_deadline(deadline: Option<Instant>) {
     *lock(&DEADLINE) = deadline;
 }
 
+pub fn bring_deadline_forward(to: Option<Instant>) {
+    let mut deadline = lock(&DEADLINE);
+    *deadline = deadline.iter().copied().chain(to).min();
+}
+
 pub fn check() -> Result<()> {
     if INTERRUPTED.load(Ordering::Relaxed) {
         Err(Error::Interrupted)

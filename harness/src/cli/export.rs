@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::generate::{FRAMEWORK_ROOTS, Offer, curated};
 use crate::input::Site;
 use crate::model::{Corpus, Declaration, Scope, Type};
-use crate::probe::host::{self, Import};
+use crate::probe::host::Import;
 
 #[derive(Args)]
 pub struct Export {
@@ -31,7 +31,7 @@ impl Export {
         }
         let inputs = self.input.read(false)?;
         let roots = FRAMEWORK_ROOTS.iter().filter(|_| inputs.is_empty()).map(|&root| root.into()).collect();
-        let imported = host::import(&Import { roots, ..inputs.request(Site { runtime, probe: None })? })?;
+        let imported = inputs.import(&Import { roots, ..inputs.request(Site { runtime, probe: None })? })?;
         let all: Corpus = imported.types.into_iter().collect();
         let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
         let corpus = if inputs.is_empty() {

@@ -42,13 +42,9 @@ impl Merge {
             .incomplete
             .extend(absent.iter().map(|path| format!("{} has no report: the shard is missing", path.display())));
         if let Some(path) = &self.known {
-            report.known = known::read(path)?;
+            (report.known, report.known_file) = (known::read(path)?, Some(path.display().to_string()));
         }
         report.settle();
-        conclude(
-            &report,
-            self.out.as_deref().map(Folder::create).transpose()?,
-            !report.known.is_empty() || self.known.is_some(),
-        )
+        conclude(&report, self.out.as_deref().map(Folder::create).transpose()?)
     }
 }

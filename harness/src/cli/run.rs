@@ -142,22 +142,24 @@ impl Session<'_> {
                 so_far.take_in(comparison.clone(), findings.to_vec());
                 folder.borrow_mut().write(&so_far)
             };
-            // Each comparison gets an equal part of the time that is left.
-            let share = options.time.map(|time| time.saturating_sub(started.elapsed()) / (jobs.len() - done) as u32);
-            let (budget, wanted) =
-                (Budget::from_now(share), if plan.generator.is_some() { &[][..] } else { &plan.only });
+            let wanted = if plan.generator.is_some() { &[][..] } else { &plan.only };
+            // A runtime's first use builds its probe, which a share of the time may be too short for.
             stop::set_deadline(options.time.map(|time| started + time + GRACE));
             let opened = stop::check()
                 .and_then(|()| (job.open)(&inputs, wanted))
                 .and_then(|pair| on_finding(&blank, &[]).map(|()| pair));
             let (comparison, findings) = match opened {
                 Ok(pair) => {
+                    // Each comparison gets an equal part of the time that is left.
+                    let left = |time: Duration| time.saturating_sub(started.elapsed());
+                    let share = options.time.map(|time| left(time) / (jobs.len() - done) as u32);
+                    stop::bring_deadline_forward(share.map(|share| Instant::now() + share + GRACE));
                     let replay = |ty: &Type, count: u64| self.replay(&plan, job, ty, count);
                     Run {
                         pair: &pair,
                         plan: &plan,
                         workers: &workers,
-                        budget,
+                        budget: Budget::from_now(share),
                         replay: &replay,
                         on_finding: &on_finding,
                     }
@@ -170,11 +172,11 @@ impl Session<'_> {
                         Comparison { incomplete: vec![format!("{}: the input is bad", job.name)], ..blank },
                         Vec::new(),
                     );
-                    conclude(&report, folder.map(RefCell::into_inner), options.known.is_some())?;
+                    conclude(&report, folder.map(RefCell::into_inner))?;
                     return Err(error);
                 }
                 Err(error) => {
-                    let is_stop = matches!(error, Error::Interrupted | Error::OutOfTime);
+                    let is_stop = error.is_stop();
                     if !is_stop {
                         complain(&error);
                     }
@@ -193,7 +195,7 @@ impl Session<'_> {
             };
             report.take_in(comparison, findings);
         }
-        conclude(&report, folder.map(RefCell::into_inner), options.known.is_some())
+        conclude(&report, folder.map(RefCell::into_inner))
     }
 
     fn plan(&self) -> Plan {
@@ -252,6 +254,8 @@ impl Session<'_> {
             seed: plan.generator.and_then(Generator::seed),
             generator: generate::VERSION,
             marshalled: self.input.marshal,
+            framework: options.framework,
+            known_file: options.known.as_deref().map(|path| path.display().to_string()),
             run,
             known: options.known.as_deref().map(known::read).transpose()?.unwrap_or_default(),
             ..Report::default()
@@ -260,10 +264,10 @@ impl Session<'_> {
 }
 
 /// Writes and shows a finished report. It is shown even if it cannot be written, so that nothing is lost.
-pub fn conclude(report: &Report, mut folder: Option<Folder>, suggest_entries: bool) -> Result<Status> {
+pub fn conclude(report: &Report, mut folder: Option<Folder>) -> Result<Status> {
     let written = folder.as_mut().map_or(Ok(()), |folder| folder.write(report));
     let place: Option<&Path> = folder.as_ref().filter(|_| written.is_ok()).map(Folder::path);
-    match show(&terminal::render(report, place, suggest_entries)) {
+    match show(&terminal::render(report, place)) {
         // The exit status still tells a reader that left early how the run went.
         Err(Error::Io(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => written,
         shown => written.and(shown),

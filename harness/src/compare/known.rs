@@ -21,6 +21,9 @@ pub struct KnownDifference {
     /// It is a difference in marshalled layout.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub marshal: bool,
+    /// It is found by `--framework`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub framework: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -58,8 +61,8 @@ impl Report {
     }
 
     pub(super) fn apply_known(&mut self) {
-        let entries: Vec<&KnownDifference> =
-            self.known.iter().filter(|known| known.marshal == self.marshalled).collect();
+        let applies = |known: &&KnownDifference| (known.marshal, known.framework) == (self.marshalled, self.framework);
+        let entries: Vec<&KnownDifference> = self.known.iter().filter(applies).collect();
         let reason = |finding: &Finding| {
             let entry = |runtime: Runtime| {
                 entries.iter().find(|known| known.id == finding.id && known.runtimes.contains(&runtime))
@@ -70,7 +73,8 @@ impl Report {
         let reasons: Vec<Option<String>> = self.findings.iter().map(reason).collect();
         // Only a whole run can show that something no longer occurs.
         let is_whole = |it: &&Comparison| {
-            it.incomplete.is_empty() && it.checked > 0 && !it.partial && it.shards.len() as u32 == it.shard_count
+            let all_asked = !it.partial && !it.cut_short && it.shards.len() as u32 == it.shard_count;
+            all_asked && it.incomplete.is_empty() && it.checked > 0 && it.unmeasured == 0
         };
         let whole: Vec<Runtime> =
             self.comparisons.iter().filter(is_whole).filter_map(|it| Some(it.to.as_ref()?.runtime)).collect();
@@ -84,15 +88,17 @@ impl Report {
         self.findings.iter_mut().zip(reasons).for_each(|(finding, reason)| finding.known = reason);
     }
 
-    /// The entries that would make this report's findings known.
-    pub fn entries_to_add(&self) -> String {
+    /// For a run with `--known`: that file, and the entries that it lacks.
+    pub fn entries_to_add(&self) -> Option<(&str, String)> {
         let entry = |it: &Finding| KnownDifference {
             id: it.id.clone(),
             reason: it.title.clone(),
             runtimes: self.runtimes_of(it),
             marshal: self.marshalled,
+            framework: self.framework,
         };
-        let difference = self.findings.iter().filter(|finding| finding.known.is_none()).map(entry).collect();
-        toml::to_string(&File { format: None, difference }).unwrap_or_default()
+        let difference: Vec<_> = self.findings.iter().filter(|finding| finding.known.is_none()).map(entry).collect();
+        let file = self.known_file.as_deref().filter(|_| !difference.is_empty())?;
+        Some((file, toml::to_string(&File { format: None, difference }).ok()?))
     }
 }

@@ -50,7 +50,7 @@ fn misfit(whole: &Report, report: &Report, comparisons: &[Comparison]) -> Option
     let pairs = comparisons.iter().cartesian_product(&whole.comparisons).filter(|(new, known)| new.name == known.name);
     let mut problems =
         pairs.filter_map(|(new, known)| match new.shards.iter().find(|shard| known.shards.contains(shard)) {
-            _ if new.shard_count != known.shard_count => Some("is from another run".to_owned()),
+            _ if !new.is_of_run_of(known) => Some("is from another run".to_owned()),
             repeated => Some(format!("repeats shard {}/{} of {}", repeated?, new.shard_count, new.name)),
         });
     if report.run == whole.run { problems.next() } else { Some("is from another run".to_owned()) }
@@ -61,14 +61,25 @@ fn without_shard(command: &str) -> &str {
 }
 
 impl Comparison {
+    /// A shard whose runtime did not start has no fingerprint.
+    fn is_of_run_of(&self, other: &Self) -> bool {
+        self.shard_count == other.shard_count && self.fingerprint.iter().chain(&other.fingerprint).all_equal()
+    }
+
     fn absorb(&mut self, other: Self) {
-        let figures =
-            [&mut self.checked, &mut self.different, &mut self.unmeasured, &mut self.declined, &mut self.defective];
-        for (figure, more) in
-            figures.into_iter().zip([other.checked, other.different, other.unmeasured, other.declined, other.defective])
-        {
+        for (figure, more) in [
+            (&mut self.checked, other.checked),
+            (&mut self.different, other.different),
+            (&mut self.unmeasured, other.unmeasured),
+            (&mut self.declined, other.declined),
+            (&mut self.defective, other.defective),
+            (&mut self.timeouts, other.timeouts),
+            (&mut self.crashes, other.crashes),
+        ] {
             *figure = figure.saturating_add(more);
         }
+        self.cut_short |= other.cut_short;
+        self.fingerprint = self.fingerprint.take().or(other.fingerprint);
         self.seconds += other.seconds;
         (self.from, self.to) = (self.from.take().or(other.from), self.to.take().or(other.to));
         self.shards.extend(other.shards);

@@ -28,6 +28,7 @@ use self::verdict::{Strictness, Verdict};
 pub use self::work::{Plan, Shard};
 use crate::error::Result;
 use crate::model::{Outcome, Runtime, Scope, Type};
+use crate::probe::Health;
 use crate::source::{Atlas, Origin, Question, Source};
 
 /// Two sources to compare. In `check` the first is a predictor.
@@ -91,6 +92,17 @@ impl Pair {
             Origin::Recording(recording) if scope.declaration(ty).is_none() => recording.ingredients(ty),
             _ => scope.ingredients(ty),
         }
+    }
+
+    fn healths(&self) -> impl Iterator<Item = &Health> {
+        [&self.from, &self.to].into_iter().filter_map(Source::health)
+    }
+
+    fn fingerprint(&self) -> String {
+        let describe = |source: &Source| {
+            format!("{}\n{}\n{}", source.label, source.library.corpus, source.subjects().iter().format("\n"))
+        };
+        digest(&(describe(&self.from) + &describe(&self.to)))
     }
 
     fn notes(&self) -> Vec<String> {

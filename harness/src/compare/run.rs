@@ -42,6 +42,7 @@ impl Run<'_> {
         let mut collector = Collector::new(pair, self.plan.generator.is_none(), self.replay);
         let progress = Progress::start(&pair.name, Some(work.batches()).filter(|_| !work.is_endless()));
         (comparison.from, comparison.to) = (Some(super::side(&pair.from)), Some(super::side(&pair.to)));
+        comparison.fingerprint = (comparison.shard_count > 1).then(|| pair.fingerprint());
         if matches!(pair.from.origin, Origin::Predictor(_)) {
             let applicable =
                 Rule::ALL.iter().filter(|rule| rule.applies(pair.from.rules, pair.from.view == View::Marshalled));
@@ -88,8 +89,12 @@ impl Run<'_> {
         if let Some(reason) = failure.map(|error: Error| format!("{}: {error}", pair.name)).or(dying) {
             comparison.incomplete.push(reason);
             comparison.unmeasured += work.types_from(taken);
-        } else if taken < work.batches() && !work.is_endless() {
-            comparison.notes.push("the time was up before --count was reached".to_owned());
+        } else {
+            comparison.cut_short = taken < work.batches() && !work.is_endless();
+        }
+        for losses in pair.healths().map(Health::losses) {
+            comparison.timeouts += losses.timeouts;
+            comparison.crashes += losses.crashes;
         }
         comparison.notes.extend(pair.notes());
         comparison.seconds = (started.elapsed().as_secs_f64() * 10.0).round() / 10.0;
@@ -114,7 +119,8 @@ impl Run<'_> {
                 comparison.different -= suspect.names.len() as u64;
                 comparison.defective += suspect.names.len() as u64;
             }
-            if collector.add(cause, &suspect) && written.is_ok() {
+            // After a stop the last report is about to be written anyway.
+            if collector.add(cause, &suspect) && written.is_ok() && stop::check().is_ok() {
                 written = (self.on_finding)(comparison, &collector.findings);
             }
         }

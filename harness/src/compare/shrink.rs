@@ -40,11 +40,10 @@ struct Trial {
 /// Nothing, if a copy of the case does not show the cause, or its smallest form does not in a fresh process.
 pub fn shrink(pair: &Pair, case: &Case, cause: &Cause, outcomes: &[Outcome; 2]) -> Option<Shrunk> {
     let faulty = outcomes.iter().any(|outcome| matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_)));
-    let health = || [&pair.from, &pair.to].into_iter().filter_map(|source| source.health());
-    health().for_each(|health| health.forgive(true));
+    pair.healths().for_each(|health| health.forgive(true));
     let shrunk = Shrinker { pair, cause, faulty, original: case.framework_names().cloned().collect() }
         .run(case.with_identifiers());
-    health().for_each(|health| health.forgive(false));
+    pair.healths().for_each(|health| health.forgive(false));
     // Whatever stops the shrinking, the finding stands, and says that it is not shrunk.
     shrunk.ok().flatten()
 }

@@ -30,6 +30,9 @@ pub struct Report {
     pub seed: Option<u64>,
     pub generator: u32,
     pub marshalled: bool,
+    /// The types are those of the runtime's own assemblies.
+    #[serde(default)]
+    pub framework: bool,
     /// Shards of one run have the same.
     pub run: String,
     pub comparisons: Vec<Comparison>,
@@ -37,6 +40,7 @@ pub struct Report {
     /// The findings of the `defective` types, which do not fail the run.
     pub defects: Vec<Finding>,
     pub known: Vec<KnownDifference>,
+    pub known_file: Option<String>,
     /// Known differences that no longer occur, as `id on runtime`.
     pub stale: Vec<String>,
 }
@@ -51,12 +55,22 @@ pub struct Comparison {
     pub unmeasured: u64,
     pub declined: u64,
     pub defective: u64,
+    /// How many processes were replaced because they fell silent, and because they died or wrote rubbish.
+    #[serde(default)]
+    pub timeouts: u64,
+    #[serde(default)]
+    pub crashes: u64,
     pub seconds: f64,
     /// Which of how many shards these figures cover.
     pub shards: Vec<u32>,
     pub shard_count: u32,
+    /// A digest of the two sources and of the inputs' types, which shards must share.
+    pub fingerprint: Option<String>,
     /// Only some named types were compared.
     pub partial: bool,
+    /// The time was up before `--count` was reached.
+    #[serde(default)]
+    pub cut_short: bool,
     pub incomplete: Vec<String>,
     /// The first few types that went unmeasured, each with the reason.
     pub unmeasured_types: Vec<String>,

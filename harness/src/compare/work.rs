@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Pair;
 use crate::generate::{GROUP, Generator, Offer, curated};
 use crate::model::{Corpus, Kind, Scope, Type, View};
-use crate::source::Origin;
+use crate::source::Source;
 
 const GROUPS_PER_BATCH: u64 = 32;
 
@@ -78,10 +78,7 @@ impl<'a> Work<'a> {
         let offer = Offer::common_to(&pair.runtimes(), pair.to.view);
         let curated = if plan.generator.is_some() { curated::corpus(&offer) } else { Corpus::default() };
         let mut work = Self { pair, plan, offer, curated, listed: Vec::new() };
-        let given = [&pair.to, &pair.from].into_iter().flat_map(|source| match &source.origin {
-            Origin::Recording(recording) => &recording.subjects,
-            _ => &source.library.subjects,
-        });
+        let given = [&pair.to, &pair.from].into_iter().flat_map(Source::subjects);
         // With --type, a recording's other types are not missed.
         let chosen = |ty: &&Type| {
             plan.only.is_empty()

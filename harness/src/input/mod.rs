@@ -12,14 +12,15 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use serde::Deserialize;
 use tempfile::TempDir;
 
 pub use self::files::Files;
 pub use self::library::Library;
 use crate::error::{Error, Result};
 use crate::generate::FRAMEWORK_ROOTS;
-use crate::model::{Corpus, Name, Runtime, Type};
-use crate::probe::host::{self, Compile, Import, SourceFile};
+use crate::model::{Corpus, Declaration, Name, Runtime, Type, format};
+use crate::probe::host::{self, Compile, Import, Imported, SourceFile, UserAssembly};
 use crate::probe::{self, Probe};
 
 /// What a command was given, read as far as can be without knowing the runtime.
@@ -188,6 +189,24 @@ impl Inputs {
         Ok(Import { inputs, candidates, references, framework, roots: Vec::new(), scratch })
     }
 
+    pub fn import(&self, request: &Import) -> Result<Imported<Declaration>> {
+        #[derive(Default, Deserialize)]
+        struct Heading {
+            name: Name,
+            assembly: Option<Name>,
+        }
+        let Imported { types, own, assemblies, notes } = host::import(request)?;
+        let parse = |json: &str| {
+            serde_json::from_str(json).map_err(|error| {
+                let Heading { name, assembly } = serde_json::from_str(json).unwrap_or_default();
+                let problem = format!("{name}: {}", format::json_cause(&error));
+                self.blame_assembly(&assemblies, assembly.as_ref(), &problem).unwrap_or_else(|| Error::input(problem))
+            })
+        };
+        let types = types.iter().map(|json| parse(json.get())).try_collect()?;
+        Ok(Imported { types, own, assemblies, notes })
+    }
+
     /// The library, and the names of the inputs' own types.
     fn assemble(&self, runtime: Runtime, request: Option<&Import>) -> Result<(Library, Vec<Name>)> {
         let mut library = Library::empty(runtime);
@@ -196,7 +215,7 @@ impl Inputs {
         library.corpus = self.corpus.clone();
         library.declare_absent_framework_types(runtime);
         let Some(request) = request else { return Ok((library, own)) };
-        let imported = host::import(request)?;
+        let imported = self.import(request)?;
         if imported.own.is_empty() && self.corpus.declarations().is_empty() && !imported.notes.is_empty() {
             return Err(Error::input(format!(
                 "there is no usable assembly in the input:\n{}",
@@ -239,14 +258,17 @@ impl Inputs {
         let name =
             scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());
         let problem = if problem.starts_with("it") { format!("{name}: {problem}") } else { problem };
-        let assembly = library
-            .assemblies
-            .iter()
-            .find(|it| scope.get(&name).is_some_and(|own| own.assembly.as_ref() == Some(&it.name)));
-        Err(match assembly {
-            Some(assembly) if assembly.name == "clrlayout-input" => Error::in_file(&self.files.sources[0], problem),
-            Some(assembly) => Error::in_file(Path::new(&assembly.path), problem),
-            None => self.blame(&name, problem),
+        let assembly = scope.get(&name).and_then(|it| it.assembly.as_ref());
+        Err(self.blame_assembly(&library.assemblies, assembly, &problem).unwrap_or_else(|| self.blame(&name, problem)))
+    }
+
+    /// Nothing, if it is not one of the user's.
+    fn blame_assembly(&self, assemblies: &[UserAssembly], name: Option<&Name>, problem: &str) -> Option<Error> {
+        let assembly = assemblies.iter().find(|it| Some(&it.name) == name)?;
+        Some(match (assembly.name.as_str(), self.sources.as_slice()) {
+            ("clrlayout-input", [only]) => Error::in_file(Path::new(&only.path), problem),
+            ("clrlayout-input", [first, ..]) => Error::input(format!("{}, or another source: {problem}", first.path)),
+            _ => Error::in_file(Path::new(&assembly.path), problem),
         })
     }
 

@@ -10,7 +10,10 @@ pub fn admit(format: u64, newest: u32) -> Result<(), String> {
 
 /// An error in JSON without serde_json's line number, which misleads when it saw one line of a file.
 pub fn json_problem(error: &serde_json::Error) -> String {
+    format!("{} (column {})", json_cause(error), error.column())
+}
+
+pub fn json_cause(error: &serde_json::Error) -> String {
     let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-    format!("{cause} (column {})", error.column())
+    message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause).to_owned()
 }

@@ -11,7 +11,7 @@ const MOST_DIMENSIONS: usize = 32;
 
 /// Text that does not spell a type.
 #[derive(Debug, thiserror::Error)]
-#[error("'{text}' is not a type: {problem}")]
+#[error("'{text:.200}{}' is not a type: {problem}", if text.chars().count() > 200 { "..." } else { "" })]
 pub struct TypeSyntaxError {
     text: String,
     problem: String,

@@ -13,8 +13,6 @@ impl Scope<'_> {
         let in_metadata = |name: &str| !name.is_empty() && !name.contains('\0');
         let problem = if !in_metadata(name) || name.parse().ok() != Some(Type::named(name.clone())) {
             "this is not a name that a type can have".to_owned()
-        } else if fields.len() > limits::FIELDS {
-            format!("it has more than {} fields, which is the limit", limits::FIELDS)
         } else if !fields.iter().map(|field| &field.name).chain(&declaration.parameters).all(|name| in_metadata(name)) {
             "a field's or a parameter's name is empty or holds a NUL".to_owned()
         } else if *kind == Kind::Enum && !matches!(fields.as_slice(), [only] if matches!(only.ty, Type::Primitive(_))) {
@@ -106,6 +104,9 @@ impl Walk<'_> {
         }
         if let Some(height) = known {
             return Ok(height);
+        }
+        if self.scope.declaration(ty).is_some_and(|it| it.fields.len() > limits::FIELDS) {
+            return Err(format!("{ty} has more than {} fields, which is the limit", limits::FIELDS));
         }
         self.heights.insert(ty.clone(), None);
         self.instantiations += usize::from(!ty.parts().is_empty());

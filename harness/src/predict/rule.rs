@@ -146,7 +146,7 @@ rules! {
     OddAlignment "odd-alignment" |on| on.coreclr && on.has(Quirk::InlineArrays),
         "An auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.";
     TooLarge "too-large" |on| on.managed,
-        "No field can lie beyond 134,217,720 bytes, nor an array element exceed 65,535; Mono instead limits some structs to 1 MiB.";
+        "No field can lie beyond 134,217,720 bytes, no array element exceed 65,535, and no type have more fields than that with those it inherits; Mono instead limits some structs to 1 MiB.";
     BadArgument "bad-argument" |on| on.coreclr,
         "A pointer cannot be a generic argument, nor a ref struct an array's element.";
     NoNativeLayout "no-native-layout" |on| on.marshalled,

@@ -14,8 +14,16 @@ const HANG: usize = 6;
 #[derive(Debug, Default)]
 pub struct Health(Mutex<Counts>);
 
+/// How many processes had to be replaced, whether or not a type was then blamed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Losses {
+    pub timeouts: u64,
+    pub crashes: u64,
+}
+
 #[derive(Debug, Default)]
 struct Counts {
+    losses: Losses,
     answers: usize,
     failures: usize,
     in_a_row: usize,
@@ -34,6 +42,20 @@ impl Health {
         }
     }
 
+    pub fn lost_process(&self, fault: &Fault) {
+        let mut counts = lock(&self.0);
+        match fault {
+            _ if counts.forgiving => {}
+            Fault::Silent(_) => counts.losses.timeouts += 1,
+            _ => counts.losses.crashes += 1,
+        }
+    }
+
+    pub fn losses(&self) -> Losses {
+        lock(&self.0).losses
+    }
+
+    /// A type has been blamed.
     pub fn failed(&self, fault: &Fault) {
         let mut counts = lock(&self.0);
         if !counts.forgiving {

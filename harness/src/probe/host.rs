@@ -1,17 +1,21 @@
 //! The host tool, which writes assemblies and reads them, and compiles C#. Its processes are kept warm.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Mutex;
+use std::time::Duration;
 
+use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
 use super::gate::Gate;
 use super::launch::with_settings;
 use super::process::{Fault, Server};
 use super::sdk::{self, BUILD_PATIENCE, Program};
 use crate::error::{Error, Result};
-use crate::model::{Declaration, Name};
+use crate::model::Name;
 use crate::stop::lock;
 
 static IDLE: Mutex<Vec<Server>> = Mutex::new(Vec::new());
@@ -44,8 +48,8 @@ pub struct Import {
 }
 
 #[derive(Deserialize)]
-pub struct Imported {
-    pub types: Vec<Declaration>,
+pub struct Imported<T> {
+    pub types: Vec<T>,
     pub own: Vec<Name>,
     pub assemblies: Vec<UserAssembly>,
     pub notes: Vec<String>,
@@ -61,11 +65,23 @@ pub struct UserAssembly {
 }
 
 pub fn compile(request: &Compile<'_>) -> Result<PathBuf> {
-    ask("compile", request)
+    ask("compile", request).map_err(|error| blame_overflow(error, request.sources.iter().map(|it| &it.path)))
 }
 
-pub fn import(request: &Import) -> Result<Imported> {
-    ask("import", request)
+/// The declarations are left unparsed, since one that is beyond a limit is no fault of the host's.
+pub fn import(request: &Import) -> Result<Imported<Box<RawValue>>> {
+    let files = request.inputs.iter().chain(&request.candidates).map(|path| path.display());
+    ask("import", request).map_err(|error| blame_overflow(error, files))
+}
+
+/// The compiler and the reader of signatures recurse, and .NET cannot catch the overflow.
+fn blame_overflow(error: Error, files: impl Iterator<Item = impl Display>) -> Error {
+    match &error {
+        Error::Unavailable { cause, .. } if cause.contains("Stack overflow") => {
+            Error::input(format!("{}: something nests far too deeply to be read", files.format(" or ")))
+        }
+        _ => error,
+    }
 }
 
 /// The name of every type among the references and in the framework.
@@ -96,6 +112,11 @@ fn start() -> Result<Server> {
     Server::start(&with_settings(sdk.command([sdk.build(Program::Host)?.join("clrlayout-host.dll")])))
 }
 
+/// Writing a batch takes well under a second for each megabyte of its request. Users' code may take any time.
+fn patience(verb: &str, request: &[u8]) -> Duration {
+    if verb == "emit" { Duration::from_secs(30 + request.len() as u64 / 100_000) } else { BUILD_PATIENCE }
+}
+
 pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> Result<T> {
     let mut message = format!("{verb}\n").into_bytes();
     serde_json::to_writer(&mut message, request).map_err(Error::input)?;
@@ -104,7 +125,7 @@ pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> 
         let idle = lock(&IDLE).pop();
         let server = idle.map_or_else(start, Ok)?;
         server.send(message.clone());
-        let reply = server.receive(BUILD_PATIENCE)?.and_then(|line| {
+        let reply = server.receive(patience(verb, &message))?.and_then(|line| {
             serde_json::from_slice::<std::result::Result<T, String>>(&line)
                 .map_err(|error| Fault::Rubbish(error.to_string()))
         });

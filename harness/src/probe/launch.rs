@@ -22,6 +22,13 @@ const SETTINGS: [(&str, &str); 7] = [
     ("MONO_CRASH_NOFILE", "1"),
 ];
 
+/// Where the cross-compiler's libraries are. Multiarch ones would need further package sources on Ubuntu.
+const ARM64_ROOT: &str = "/usr/aarch64-linux-gnu";
+
+fn has_cross_libraries() -> bool {
+    Path::new(ARM64_ROOT).join("lib/libstdc++.so.6").exists()
+}
+
 pub fn with_settings(command: duct::Expression) -> duct::Expression {
     SETTINGS.into_iter().fold(command, |command, (name, value)| command.env(name, value))
 }
@@ -55,9 +62,9 @@ impl Route {
             (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::Mac, Arch::X64, Os::Mac, _) => Ok(Self::Native),
             (Os::Windows, Arch::X86 | Arch::X64, Os::Linux, Arch::X64) => Wine::find(runtime.arch).map(Self::Wine),
             (Os::Linux, Arch::Arm64, Os::Linux, _) => {
-                let install = "qemu-user, libc6:arm64, libstdc++6:arm64 and zlib1g:arm64";
-                if !Path::new("/lib/ld-linux-aarch64.so.1").exists() {
-                    return Err(Error::unavailable("the arm64 C library is not installed")
+                let install = "qemu-user and libstdc++6-arm64-cross";
+                if !has_cross_libraries() && !Path::new("/lib/ld-linux-aarch64.so.1").exists() {
+                    return Err(Error::unavailable("the arm64 libraries are not installed")
                         .with_help(format!("install {install}")));
                 }
                 tool("qemu-aarch64", install).map(Self::Qemu)
@@ -94,6 +101,10 @@ impl Launcher {
         let mut prefix = None;
         let command = match route {
             Route::Native => duct::cmd!(file(std::env::consts::EXE_SUFFIX)),
+            // Libraries from multiarch packages would otherwise come first, and may not suit this loader.
+            Route::Qemu(qemu) if has_cross_libraries() => {
+                duct::cmd!(qemu, "-L", ARM64_ROOT, "-E", format!("LD_LIBRARY_PATH={ARM64_ROOT}/lib"), file(""))
+            }
             Route::Qemu(qemu) => duct::cmd!(qemu, file("")),
             Route::Wine(wine) => prefix.insert(Prefix::open(wine)?).command(file(".exe"))?,
             Route::Node(node) => duct::cmd!(node, folder.join("main.mjs")),

@@ -142,7 +142,8 @@ impl Probe {
 
     fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
         let not_started = |why: &dyn std::fmt::Display| Error::unavailable(format!("the probe did not start: {why}"));
-        let server = Server::start(&launcher.command).map_err(|error| not_started(&error))?;
+        let server = Server::start(&launcher.command)
+            .map_err(|error| if error.is_stop() { error } else { not_started(&error) })?;
         server.send(b"identify".into());
         let identity = server
             .receive(START_PATIENCE)?
@@ -201,7 +202,14 @@ impl Probe {
         // One at a time, the type at fault is the first with no answer. It is blamed once it fails a new process alone.
         while replies.len() < count && !self.health.has_given_up() {
             let first = replies.len();
-            let fault = self.exchange(question, &emitted, true, true, &mut replies)?;
+            let fault = match self.exchange(question, &emitted, true, true, &mut replies) {
+                // Narrowing is slow, so what it has shown is kept.
+                Err(error) if error.is_stop() => {
+                    replies.resize_with(count, || Reply::unmeasured(&error.to_string()));
+                    return Ok(replies);
+                }
+                fault => fault?,
+            };
             self.health.answered(replies.len() - first);
             if let Some(fault) = fault.filter(|_| replies.len() == first) {
                 self.health.failed(&fault);
@@ -241,7 +249,10 @@ impl Probe {
             };
             match worker.server.receive(self.patience)?.and_then(parse) {
                 Ok(parsed) => replies.extend(parsed),
-                Err(fault) => return Ok(Some(fault)),
+                Err(fault) => {
+                    self.health.lost_process(&fault);
+                    return Ok(Some(fault));
+                }
             }
         }
         worker.types += count;

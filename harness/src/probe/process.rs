@@ -13,7 +13,7 @@ use crate::stop;
 
 /// A line longer than this is rubbish, and is not kept growing.
 const LONGEST_LINE: u64 = 1 << 30;
-const ERROR_TAIL: u64 = 1 << 16;
+const ERROR_BYTES: u64 = 1 << 16;
 
 /// How a child failed to answer.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -36,13 +36,14 @@ impl Fault {
 struct Group(Handle);
 
 impl Group {
-    fn start(command: &Expression) -> std::io::Result<Self> {
+    fn start(command: &Expression) -> Result<Self> {
+        stop::check()?;
         #[cfg(unix)]
         let command = command.before_spawn(|command| {
             std::os::unix::process::CommandExt::process_group(command, 0);
             Ok(())
         });
-        command.unchecked().start().map(Self)
+        Ok(Self(command.unchecked().start()?))
     }
 
     fn status(&self) -> Option<ExitStatus> {
@@ -74,9 +75,12 @@ impl Drop for Group {
     }
 }
 
-fn read_back(mut file: &File, most: u64) -> std::io::Result<String> {
-    let length = file.metadata()?.len();
-    file.seek(SeekFrom::Start(length.saturating_sub(most)))?;
+fn read_back(file: &File, most: u64) -> std::io::Result<String> {
+    read_from(file, file.metadata()?.len().saturating_sub(most), most)
+}
+
+fn read_from(mut file: &File, start: u64, most: u64) -> std::io::Result<String> {
+    file.seek(SeekFrom::Start(start))?;
     let mut bytes = Vec::new();
     file.take(most).read_to_end(&mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
@@ -110,7 +114,7 @@ pub fn run(command: &Expression, patience: Duration) -> Result<Finished> {
     let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let redirected = command.stdin_null().stdout_file(output.try_clone()?).stderr_file(errors.try_clone()?);
     let status = Group::start(&redirected)?.wait(patience)?;
-    Ok(Finished { status, output: read_back(&output, LONGEST_LINE)?, errors: read_back(&errors, ERROR_TAIL)? })
+    Ok(Finished { status, output: read_back(&output, LONGEST_LINE)?, errors: read_back(&errors, ERROR_BYTES)? })
 }
 
 /// A process that answers lines with lines. Threads do the writing and the reading, so that neither can block us.
@@ -165,7 +169,8 @@ impl Server {
                         return Ok(Ok(line));
                     }
                     let status = self.group.wait(Duration::from_secs(1))?;
-                    return Ok(Err(Fault::Died(last_words(status, &read_back(&self.errors, ERROR_TAIL)?))));
+                    // The cause comes before the stack trace, which can be very long.
+                    return Ok(Err(Fault::Died(last_words(status, &read_from(&self.errors, 0, ERROR_BYTES)?))));
                 }
             }
         }

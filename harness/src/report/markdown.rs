@@ -72,6 +72,10 @@ pub fn render(report: &Report) -> String {
         page.push('\n');
     }
     page.extend((1..).zip(report.all_findings()).take(MOST_FINDINGS).map(|(number, it)| finding(number, it)));
+    if let Some((file, entries)) = report.entries_to_add() {
+        page +=
+            &format!("## Known differences\n\n{}\n\n{}", text(&words::how_to_accept(file)), block("toml", &entries));
+    }
     for it in &report.comparisons {
         if let Some(summary) = words::coverage(it) {
             let rows =

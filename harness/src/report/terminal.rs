@@ -14,8 +14,8 @@ const MOST_FINDINGS: usize = 25;
 const MOST_NAMES: usize = 200;
 const MOST_LINES: usize = 60;
 
-/// `folder` is where the report was written. `suggest_entries` adds the lines that would make the findings known.
-pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> String {
+/// `folder` is where the report was written.
+pub fn render(report: &Report, folder: Option<&Path>) -> String {
     // A replay asks for one type, so even an excused finding is shown in full.
     let replaying = report.comparisons.iter().any(|it| it.partial);
     let mut text: String = report
@@ -42,12 +42,8 @@ pub fn render(report: &Report, folder: Option<&Path>, suggest_entries: bool) -> 
         );
         let _ = writeln!(text, "  {}\n  replay: {}", printable(&defect.title), printable(&defect.replay));
     }
-    if suggest_entries && report.findings.iter().any(|finding| finding.known.is_none()) {
-        let _ = writeln!(
-            text,
-            "To accept a difference, add its entry, with your reason, to the file that --known names:\n\n{}",
-            indented(&report.entries_to_add(), usize::MAX)
-        );
+    if let Some((file, entries)) = report.entries_to_add() {
+        let _ = writeln!(text, "{}\n\n{}", printable(&words::how_to_accept(file)), indented(&entries, usize::MAX));
     }
     let mut grid = Grid::new("lrll");
     for it in &report.comparisons {

@@ -88,6 +88,10 @@ pub fn caveat(finding: &Finding) -> Option<&'static str> {
     }
 }
 
+pub fn how_to_accept(known_file: &str) -> String {
+    format!("To accept a difference, add its entry, with your reason, to {known_file}:")
+}
+
 pub fn coverage(comparison: &Comparison) -> Option<String> {
     let (all, unreached) = (comparison.coverage.len(), &comparison.unreached);
     let never = if unreached.is_empty() { String::new() } else { format!("; never reached: {}", unreached.join(", ")) };
@@ -108,5 +112,22 @@ pub fn problems(report: &Report) -> Vec<String> {
 }
 
 pub fn notes(report: &Report) -> Vec<String> {
-    report.comparisons.iter().flat_map(|it| it.notes.iter().cloned()).unique().collect()
+    let of_comparison = |it: &Comparison| {
+        let cut_short = it.cut_short.then(|| "the time was up before --count was reached".to_owned());
+        it.notes.iter().cloned().chain(cut_short).chain(lost_processes(it)).collect::<Vec<String>>()
+    };
+    report.comparisons.iter().flat_map(of_comparison).unique().collect()
+}
+
+/// A crash that leads to a finding needs no note.
+fn lost_processes(it: &Comparison) -> Option<String> {
+    let is_news = it.timeouts > 0 || (it.crashes > 0 && it.different == 0 && it.defective == 0);
+    is_news.then(|| {
+        format!(
+            "{}: processes that were replaced: {} timed out, and {} died",
+            it.name,
+            grouped(it.timeouts),
+            grouped(it.crashes)
+        )
+    })
 }

@@ -85,7 +85,7 @@ impl External {
         let folder = tempfile::tempdir()?;
         let file = folder.path().join("batch.dll");
         emit(&Batch { alignment: false, ..*batch }, self.probe.core_library(), Some(&file))?;
-        let answers = self.run(&file)?;
+        let answers = self.run(&file)?.inspect_err(|fault| self.health.lost_process(fault));
         match &answers {
             Ok(_) => self.health.answered(subjects.len()),
             Err(fault) if subjects.len() == 1 => self.health.failed(fault),

@@ -98,6 +98,14 @@ impl Source {
         !matches!(self.origin, Origin::Recording(_))
     }
 
+    /// The types that it was given, as an input or in a recording.
+    pub fn subjects(&self) -> &[Type] {
+        match &self.origin {
+            Origin::Recording(recording) => &recording.subjects,
+            _ => &self.library.subjects,
+        }
+    }
+
     pub fn health(&self) -> Option<&Health> {
         match &self.origin {
             Origin::Runtime(probe) => Some(&probe.health),

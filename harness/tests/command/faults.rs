@@ -25,6 +25,7 @@ fn is_narrowed(fault: &str, kind: &str) {
     let report = sandbox.report("out");
     assert_eq!([&report["checked"], &report["different"], &report["unmeasured"]], [3, 1, 0]);
     assert_eq!((&findings(&report)[0]["names"], &findings(&report)[0]["kind"]), (&json!(["Cursed"]), &json!(kind)));
+    assert!(report["comparisons"][0][format!("{kind}{}", if kind == "crash" { "es" } else { "s" })].as_u64() > Some(0));
     assert_all_ended(&sandbox);
 }
 
@@ -59,6 +60,63 @@ fn a_hang_is_narrowed_to_its_type() {
 #[test]
 fn rubbish_is_narrowed_to_its_type() {
     is_narrowed("echo '[{\"not\": a layout'", "crash");
+}
+
+#[test]
+fn a_fault_that_does_not_recur_is_still_counted() {
+    for (fault, note) in [("sleep 1000", "1 timed out, and 0 died"), ("exit 1", "0 timed out, and 1 died")] {
+        let once = format!("if mkdir \"$0.failed\" 2>/dev/null; then {fault}; else echo \"$line\"; fi");
+        with_faulty_runtime("\\[*", &once).run("check types.jsonl -r ./dotnet --timeout 3").exits(0).says(note);
+    }
+}
+
+#[test]
+fn a_runtime_that_hangs_keeps_what_it_showed_and_leaves_the_next_its_time() {
+    let sandbox = with_faulty_runtime("*'\"size\":777'*", "case $line in *},{*) exit 1;; *) sleep 1000;; esac");
+    sandbox.run(&format!("check types.jsonl -t Before -r ./dotnet -r {X64}")).exits(0);
+    sandbox.run(&format!("check types.jsonl -r ./dotnet -r {X64} --timeout 10m --time 30 --out out")).exits(3);
+    let figures = |it: &serde_json::Value| json!([it["checked"], it["unmeasured"]]);
+    let comparisons = sandbox.report("out")["comparisons"].clone();
+    assert_eq!([figures(&comparisons[0]), figures(&comparisons[1])], [json!([1, 2]), json!([3, 0])]);
+}
+
+#[test]
+fn a_host_tool_that_hangs_is_replaced() {
+    let sandbox = Sandbox::new();
+    let running =
+        sandbox.command(&format!("check --seed 1 --count 50000 -r {X64} --out out")).stdout_null().start().unwrap();
+    wait_until(|| sandbox.path("out/report.json").exists());
+    duct::cmd!("pkill", "-STOP", "-P", running.pids()[0].to_string(), "-f", "clrlayout-host").run().unwrap();
+    assert_eq!(running.wait().unwrap().status.code(), Some(0));
+}
+
+#[test]
+fn a_signal_starts_no_more_processes() {
+    let sandbox = with_faulty_runtime("never", "true");
+    let line = "check --seed 1 --time 10m -r ./dotnet --rules net6.0 --unaided --jobs 2 --out out";
+    let running = sandbox.command(line).stdout_null().start().unwrap();
+    wait_until(|| std::fs::read_dir(sandbox.path("out/findings")).is_ok_and(|mut files| files.next().is_some()));
+    let children =
+        || duct::cmd!("pgrep", "-P", running.pids()[0].to_string(), "-f", "clrlayout-[hp]").unchecked().read().unwrap();
+    let mut seen = std::collections::HashSet::new();
+    signal(&running, "TERM");
+    while running.try_wait().unwrap().is_none() {
+        seen.extend(children().lines().map(str::to_owned));
+    }
+    assert!(seen.len() < 10, "{seen:?}");
+    assert!(sandbox.read("out/report.md").contains("interrupted"));
+}
+
+#[test]
+fn the_nightly_script_passes_a_signal_on() {
+    let sandbox = Sandbox::new();
+    let nightly =
+        duct::cmd!(project("ci/nightly"), "job", "layout", X64, "1/1", "600").env("NIGHTLY_OUT", sandbox.path(""));
+    let (running, shard) = (nightly.stdout_null().start().unwrap(), format!("shards/layout-{X64}-1"));
+    wait_until(|| sandbox.path(&shard).join("report.json").exists());
+    signal(&running, "TERM");
+    running.wait().unwrap();
+    assert!(sandbox.read(&format!("{shard}/report.md")).contains("interrupted"));
 }
 
 #[test]

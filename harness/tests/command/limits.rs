@@ -121,3 +121,29 @@ fn what_is_beyond_a_limit_is_refused_by_name() {
         sandbox.run(&format!("measure {file}.jsonl")).exits(2).says(&format!("{file}.jsonl")).says(limit);
     }
 }
+
+#[test]
+fn the_limits_hold_for_source_too() {
+    let nested = |depth: usize| format!("struct Deep {{ {}int{} F; }}", "List<".repeat(depth), ">".repeat(depth));
+    for (code, limit) in [
+        (format!("struct Wide {{ byte F{}; }}", (0..65_536).join(", F")), "more than 65535 fields"),
+        (nested(501), "more than 500 parts"),
+        (nested(100_000), "nests far too deeply"),
+    ] {
+        let ran = Sandbox::with(&[("code.cs", &code)]).run("predict code.cs").exits(2).says("code.cs").says(limit);
+        assert!(ran.errors.len() < 1000);
+    }
+}
+
+#[test]
+fn inherited_fields_count_towards_the_runtimes_limit() {
+    let class = |name: &str, base: Option<&str>, count: usize| {
+        let fields = (0..count).map(|index| json!({"name": format!("{name}{index}"), "type": "byte"})).collect_vec();
+        json!({"name": name, "kind": "class", "base": base, "fields": fields})
+    };
+    let types = [class("Base", None, 65_534), class("Full", Some("Base"), 1), class("Over", Some("Full"), 1)];
+    let sandbox = Sandbox::with(&[("wide.jsonl", &types.iter().join("\n"))]);
+    let ran = sandbox.run(&format!("predict wide.jsonl -r {X64} --format json")).exits(0);
+    assert_eq!([ran.numbers("Full").len(), ran.numbers("Over").len()], [1 + 65_535, 0]);
+    sandbox.run(&format!("check wide.jsonl -t Full -t Over -r {X64} -r mono --timeout 2m")).exits(0);
+}

@@ -24,6 +24,28 @@ fn shards_together_do_exactly_the_whole_runs_work() {
     sandbox.run("report 1 2 3 2").exits(3).says("repeats shard 2/3");
     sandbox.run("check --count 1 -r net10.0 --shard 1/2").says("only if they have the same --seed");
     sandbox.run("report 1 2 other").exits(3).says("other is from another run");
+    sandbox.run(&format!("{} --shard 3/3 --out rules", RUN.replace("net6.0", "net9.0"))).exits(1);
+    sandbox.run("report 1 2 rules").exits(3).says("rules is from another run");
+}
+
+#[test]
+fn shards_of_an_input_merge_only_while_it_stays_the_same() {
+    let sandbox = Sandbox::with(&[("types.cs", "struct A { int X; } struct B { int X; }")]);
+    let shard = |index: u32, out: &str| sandbox.run(&format!("check types.cs -r {X64} --shard {index}/2 --out {out}"));
+    shard(1, "1").exits(0);
+    shard(2, "2").exits(0);
+    sandbox.run("report 1 2").exits(0).says("2 checked");
+    sandbox.write("types.cs", "struct A { long X; } struct B { int X; }");
+    shard(2, "edited").exits(0);
+    sandbox.run("report 1 edited").exits(3).says("edited is from another run");
+}
+
+#[test]
+fn a_merge_shows_the_entries_to_add() {
+    let sandbox = Sandbox::with(&[("known.toml", "format = 1")]);
+    sandbox.run("check --count 0 -r net10.0 --rules net9.0 --known known.toml --out shard").exits(1);
+    sandbox.run("report shard --out merged").exits(1).says("[[difference]]");
+    assert!(sandbox.read("merged/report.md").contains("id = \"explicit-parent-keeps-order\""));
 }
 
 #[test]
@@ -44,6 +66,11 @@ fn a_known_difference_passes_until_it_no_longer_occurs() {
         .exits(1)
         .says("explicit-parent-keeps-order on net10.0-linux-x64 no longer occurs");
     sandbox.run("check --count 10 -r net9.0 --known known.toml").exits(0);
+    sandbox.run("check --framework -r net10.0 --known known.toml").exits(0);
+    sandbox
+        .run("check --seed 1 --count 1000000000 --time 10 -r net10.0 --known known.toml")
+        .exits(0)
+        .says("time was up");
 
     for shard in 1..=2 {
         sandbox

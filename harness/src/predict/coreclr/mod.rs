@@ -24,6 +24,10 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape
     if plan.declaration.kind != Kind::RefStruct && plan.slots.iter().any(Slot::is_byref_like) {
         return Err(Rule::StrayRef);
     }
+    let inherited = std::iter::successors(plan.parent, |parent| parent.parent.as_deref()).map(|it| it.placements.len());
+    if plan.slots.len() + inherited.sum::<usize>() > u16::MAX.into() {
+        return Err(Rule::TooLarge);
+    }
     if shape.traits.has_layout {
         with_layout(plan, lineage, shape)?;
     } else {
