@@ -148,6 +148,7 @@ pub(crate) fn gaps(taken: impl IntoIterator<Item = Range<u64>>, end: u64) -> Vec
 }
 
 /// For each of `ranges`, whether it shares a byte with another.
+#[cfg(feature = "cli")]
 pub(crate) fn overlapping(ranges: &[Range<u64>]) -> Vec<bool> {
     let mut order: Vec<usize> = (0..ranges.len()).filter(|&index| !ranges[index].is_empty()).collect();
     order.sort_by_key(|&index| ranges[index].start);
