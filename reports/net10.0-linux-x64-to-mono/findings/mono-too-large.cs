@@ -1,4 +1,4 @@
-// Only on CoreCLR: on CoreCLR no field can lie beyond 134,217,720 bytes, nor an array element exceed 65,535; Mono limits some structs to 1 MiB.
+// Only on CoreCLR: no field can lie beyond 134,217,720 bytes, no array element exceed 65,535, and no type have more fields than that with those it inherits; Mono instead limits some structs to 1 MiB.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 1048577
 //   mono: does not load: TypeLoadException: Value type instance size (1048593) cannot be zero, negative, or bigger than 1Mb

@@ -1,7 +1,7 @@
 // An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: the process died (signal: 11 (SIGSEGV))
-//   net5.0-linux-x64: size 64, F1 at 0, F5 at 24
+//   net5.0-linux-x64: size 56, F1 at 0, F5 at 16
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -21,7 +21,7 @@ public struct C
 }
 
 [StructLayout(LayoutKind.Explicit)]
-public class D : A { [FieldOffset(8)] public C F5; }
+public class D : A { [FieldOffset(0)] public C F5; }
 
 static class Repro
 {
