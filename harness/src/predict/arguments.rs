@@ -55,7 +55,7 @@ impl Predictor<'_> {
         Ok(shape)
     }
 
-    /// Loads a type as one that is only named: an argument, an array, or an array's element.
+    /// Loads a type as one that is only named: an argument, an array, a pointer, or what those lead to.
     pub(super) fn load_named(&self, ty: &Type) -> Result<(), Failure> {
         self.settle(self.shape_behind(ty)?.into_iter().collect())
     }
@@ -63,6 +63,7 @@ impl Predictor<'_> {
     fn shape_behind(&self, ty: &Type) -> Result<Option<Rc<Shape>>, Failure> {
         match ty {
             Type::Array(element, _) => self.element_size(element).and_then(|_| self.shape_behind(element)),
+            Type::Pointer(target) | Type::ByRef(target) => self.shape_behind(target),
             Type::Named(..) => self.shape(ty).map(Some),
             _ => Ok(None),
         }

@@ -13,17 +13,19 @@ pub(crate) enum Hazard {
     SeriesOverflow,
     SharedNativeLayout,
     NoNativeAlignment,
+    EmptyInlineArray,
     AutoStructArray,
     LateRefusal,
     OffsetWraps,
 }
 
 impl Hazard {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::BackFillMixUp,
         Self::SeriesOverflow,
         Self::SharedNativeLayout,
         Self::NoNativeAlignment,
+        Self::EmptyInlineArray,
         Self::AutoStructArray,
         Self::LateRefusal,
         Self::OffsetWraps,
@@ -35,6 +37,7 @@ impl Hazard {
             Self::SeriesOverflow => "series-overflow",
             Self::SharedNativeLayout => "shared-native-layout",
             Self::NoNativeAlignment => "no-native-alignment",
+            Self::EmptyInlineArray => "empty-inline-array",
             Self::AutoStructArray => "auto-struct-array",
             Self::OffsetWraps => "offset-wraps",
             Self::LateRefusal => "late-refusal",
@@ -55,6 +58,9 @@ impl Hazard {
             Self::NoNativeAlignment => {
                 "Embedding a blittable sequential class that is below an explicit class divides by zero"
             }
+            Self::EmptyInlineArray => {
+                "Marshalling an inline array of a class whose marshalled size is 0 divides by zero"
+            }
             Self::AutoStructArray => {
                 "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
             }
@@ -74,6 +80,7 @@ impl Hazard {
             Self::SeriesOverflow => Holds::Until(3).on(runtime) && runtime.pointer_size() == 8,
             Self::SharedNativeLayout => marshalled && Holds::Since(5).on(runtime),
             Self::NoNativeAlignment => marshalled && Holds::Since(10).on(runtime),
+            Self::EmptyInlineArray => marshalled && Holds::UnixX64Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
             Self::LateRefusal => !coreclr,
@@ -97,10 +104,12 @@ impl Predictor<'_> {
                     embedded(part)
                         && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto)
                 }
+                Hazard::EmptyInlineArray => self.repeats_nothing(part),
                 Hazard::AutoStructArray => self.embeds_auto_structs(part),
-                Hazard::OffsetWraps => {
-                    loaded(part, |shape| shape.placements.iter().any(|it| it.offset > u16::MAX.into()))
-                }
+                Hazard::OffsetWraps => loaded(part, |shape| {
+                    let header = if shape.is_struct { 0 } else { 8 };
+                    shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
+                }),
                 Hazard::LateRefusal => {
                     (part != ty || !ty.parts().is_empty()) && matches!(self.shape(part), Err(Failure::Refused(..)))
                 }
@@ -127,6 +136,12 @@ impl Predictor<'_> {
             next += 1;
         }
         found
+    }
+
+    fn repeats_nothing(&self, ty: &Type) -> bool {
+        let is_empty = |ty: &Type| self.shape(ty).is_ok_and(|it| it.traits.blittable && it.blitted.size == 0);
+        self.scope.declaration(ty).is_some_and(|it| it.inline_array.is_some())
+            && self.scope.members(ty).iter().any(|member| is_empty(&member.ty))
     }
 
     fn embeds_auto_structs(&self, ty: &Type) -> bool {

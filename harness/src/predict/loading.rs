@@ -83,6 +83,16 @@ impl<'a> Predictor<'a> {
         }
     }
 
+    /// The old marshallers look through a wrapper, and load the pointer in it. Case: `Shrunk.SmallAroundPointer`.
+    fn load_wrapped(&self, owner: &Declaration, wrapper: &Type) -> Result<(), Failure> {
+        let fails = |ty: &Type| matches!(ty, Type::Pointer(_)) && self.old_marshaller_cannot_load(ty);
+        if owner.layout_kind() != LayoutKind::Auto && self.scope.members(wrapper).iter().any(|member| fails(&member.ty))
+        {
+            return Err(Failure::Refused(Rule::Unmarshallable, owner.name.clone()));
+        }
+        Ok(())
+    }
+
     fn build(&self, number: usize, declaration: &Declaration, arguments: &[Type]) -> Answer<Shape> {
         if let Some(why) = self.why_unknown(declaration, arguments) {
             return Err(Failure::Unknown(why.into()));
@@ -112,6 +122,9 @@ impl<'a> Predictor<'a> {
                 ref ty if arguments.is_empty() => self.slot(ty)?,
                 ref ty => self.slot(&ty.substitute(arguments))?,
             };
+            if slot.shape().is_some_and(|shape| shape.traits.wraps.is_some()) {
+                self.load_wrapped(declaration, &field.ty.substitute(arguments))?;
+            }
             foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
         }

@@ -86,6 +86,10 @@ quirks! {
         "Fields have marshallers of their own, which accept other MarshalAs values and see no generic argument that is a reference";
     PackCancelsNativeRepeat "pack-cancels-native-repeat" Until(9),
         "An inline array with a Pack or a Size is marshalled as one element, unless it is blittable";
+    PointerFieldsLoadWhole "pointer-fields-load-whole" Since(9),
+        "A pointer field is marshalled only if all of its type loads, even through further pointers";
+    SmallStructsClassified "small-structs-classified" UnixX64Since(5),
+        "A struct of up to 16 marshalled bytes has even the blittable types within it marshalled, to choose its registers";
     PackRaisesAlignment "pack-raises-alignment" MonoInDotnet,
         "Pack raises a type's alignment too, up to 8";
     SizeIsRounded "size-is-rounded" StandaloneMono,
@@ -110,6 +114,7 @@ pub(crate) enum Holds {
     /// This release and later ones.
     Since(u8),
     X86Until(u8),
+    UnixX64Since(u8),
     Between(u8, u8),
     On(Arch),
     Windows,
@@ -126,6 +131,9 @@ impl Holds {
             Self::Until(last) => !runtime.is_mono() && runtime.release <= Some(last),
             Self::Since(first) => runtime.release >= Some(first),
             Self::X86Until(last) => runtime.arch == Arch::X86 && Self::Until(last).on(runtime),
+            Self::UnixX64Since(first) => {
+                runtime.arch == Arch::X64 && runtime.os != Os::Windows && Self::Since(first).on(runtime)
+            }
             Self::Between(first, last) => Self::Since(first).on(runtime) && Self::Until(last).on(runtime),
             Self::On(arch) => runtime.arch == arch,
             Self::Windows => runtime.os == Os::Windows,

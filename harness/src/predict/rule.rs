@@ -152,5 +152,5 @@ rules! {
     NoNativeLayout "no-native-layout" |on| on.marshalled,
         "Only a sequential or explicit type that is not generic has a marshalled layout.";
     Unmarshallable "unmarshallable" |on| on.marshalled,
-        "A field has no marshalled form, or its MarshalAs does not suit its type.";
+        "A field has no marshalled form, or its MarshalAs does not suit its type; from .NET 5, a struct above 65,520 bytes has none.";
 }

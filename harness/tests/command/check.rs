@@ -105,6 +105,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("series-overflow", "-r 3.1 -t SeriesOverflow"),
         ("shared-native-layout", "-r net10.0 --marshal -t BoxOfString -t SharedNativeLayout"),
         ("no-native-alignment", "-r net10.0 --marshal -t NoNativeAlignment"),
+        ("empty-inline-array", "-r net10.0 --marshal -t EmptyInlineArray"),
         ("auto-struct-array", "-r net6.0 --marshal -t AutoStructArray"),
         ("offset-wraps", "-r wasm -t OffsetWraps"),
         ("late-refusal", "-r mono -t LateRefusal"),

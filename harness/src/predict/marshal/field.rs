@@ -10,6 +10,9 @@ use crate::model::{Declaration, Kind, LayoutKind, MarshalAs, Primitive, Storage,
 /// A field's extent and the rule behind it, or nothing if it cannot be marshalled.
 type Form = Option<(Extent, Rule)>;
 
+/// The largest struct, in memory, that can be a marshalled field. Case: `Shrunk.HugeAndBool`.
+const LARGEST_STRUCT: u64 = 0xFFF0;
+
 const EIGHT: Extent = Extent { size: 8, alignment: 8 };
 
 impl Predictor<'_> {
@@ -27,6 +30,8 @@ impl Predictor<'_> {
         let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
         Ok(match (ty, self.scope.storage(ty), native) {
             (Type::Array(_, HIDDEN), ..) => None,
+            (Type::Array(..), ..) if self.old_marshaller_cannot_load(ty) => None,
+            _ if self.is_too_large(ty)? => None,
             (Type::FunctionPointer(_), ..) if self.rules.has(Quirk::FunctionPointerUnmarshallable) => None,
             (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => {
                 Some((self.word(), Rule::NativeAsIs))
@@ -54,6 +59,17 @@ impl Predictor<'_> {
             (Type::Named(..), Storage::Reference, _) => self.native_class(ty, native)?,
             _ => None,
         })
+    }
+
+    fn is_too_large(&self, ty: &Type) -> Result<bool, Failure> {
+        let size = match self.scope.storage(ty) {
+            Storage::Buffer(element, length) => {
+                u64::from(element.size(self.rules.pointer() as u32)) * u64::from(length)
+            }
+            Storage::Struct(_) => self.shape(ty)?.bytes,
+            _ => 0,
+        };
+        Ok(size > LARGEST_STRUCT && !self.is_old())
     }
 
     fn is_old(&self) -> bool {
@@ -172,7 +188,7 @@ impl Predictor<'_> {
 
     /// The old marshallers give a field up if its class does not load, and let its owner load all the same.
     /// Case: `Shrunk.BelowWithUnloadable`.
-    fn old_marshaller_cannot_load(&self, ty: &Type) -> bool {
+    pub(in crate::predict) fn old_marshaller_cannot_load(&self, ty: &Type) -> bool {
         // The class may lead back to the type that is being loaded, so another predictor asks.
         let scout = || Predictor { is_scout: true, ..Predictor::with_rules(self.scope.clone(), self.rules) };
         self.is_old() && !self.is_scout && matches!(scout().load_named(ty), Err(Failure::Refused(..)))
@@ -197,7 +213,7 @@ impl Predictor<'_> {
                     || matches!(**target, Type::Primitive(it) if !matches!(it, Primitive::NInt | Primitive::NUInt))
             }
             Type::Named(_, arguments) if !arguments.is_empty() && !self.is_old() => self.loaded(ty)?.traits.blittable,
-            _ => !self.is_handle(ty) && !self.old_marshaller_cannot_load(ty),
+            _ => !self.is_handle(ty),
         })
     }
 

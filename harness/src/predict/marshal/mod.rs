@@ -1,9 +1,11 @@
 //! The layout that native code sees: the same order and offsets rule, on each field's marshalled size.
 
 mod field;
+mod throws;
 
 use std::rc::Rc;
 
+use self::throws::Throws;
 use super::ordered::{self, Extent};
 use super::shape::{Failure, Placement, Shape};
 use super::trace::Trace;
@@ -21,6 +23,7 @@ pub(super) struct Native {
     pub extent: Extent,
     /// The first type within this one that has a field with no marshalled form.
     spoiled_by: Option<Failure>,
+    throws: Throws,
     size_rule: Rule,
     /// Each of the type's own fields: where it goes, and the rule behind its size.
     fields: Vec<(Placement, Rule)>,
@@ -36,7 +39,9 @@ impl Predictor<'_> {
             return Err(refuse(&declaration.name));
         }
         let native = self.native(ty)?;
-        if let Some(failure) = native.spoiled_by.as_ref().filter(|_| !self.blits(&shape)) {
+        if let Some(failure) =
+            native.throws.itself.as_ref().or(native.spoiled_by.as_ref()).filter(|_| !self.blits(&shape))
+        {
             return Err(failure.clone());
         }
         let natives = std::iter::successors(Some(&*native), |level| level.parent.as_deref());
@@ -91,9 +96,12 @@ impl Predictor<'_> {
         let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
         let parent = base.as_ref().map(|base| self.native(base)).transpose()?;
         let mut spoiled_by = parent.as_ref().and_then(|parent| parent.spoiled_by.clone());
+        let mut throws = parent.as_ref().map(|parent| parent.throws.clone()).unwrap_or_default();
         let mut forms = Vec::with_capacity(declaration.fields.len());
         for field in &declaration.fields {
-            let form = self.native_field(declaration, &field.ty.substitute(arguments), field.marshal)?;
+            let ty = field.ty.substitute(arguments);
+            let form = self.native_field(declaration, &ty, field.marshal)?;
+            throws.add(self.field_throws(&ty, form.map(|(_, rule)| rule)));
             if form.is_none() {
                 spoiled_by.get_or_insert_with(|| {
                     Failure::Refused(Rule::Unmarshallable, format!("{}.{}", declaration.name, field.name).into())
@@ -110,16 +118,21 @@ impl Predictor<'_> {
                 if (declaration.size, declaration.pack) == (0, 0)
                     || !self.rules.has(Quirk::PackCancelsNativeRepeat) =>
             {
-                (forms[0].0.size.saturating_mul(length), Rule::InlineArray)
+                (forms[0].0.size.saturating_mul(length).max(1), Rule::InlineArray)
             }
             _ => placed.size,
         };
         if size >= LARGEST {
             return Err(refuse(Rule::TooLarge));
         }
+        // Case: `Shrunk.SmallAroundPointer`.
+        if declaration.kind.is_struct() && size <= 16 && self.rules.has(Quirk::SmallStructsClassified) {
+            throws.itself.clone_from(&throws.within);
+        }
         Ok(Rc::new(Native {
             extent: Extent { size, alignment: placed.alignment },
             spoiled_by,
+            throws,
             size_rule,
             fields: placements.into_iter().zip(forms.into_iter().map(|(_, rule)| rule)).collect(),
             parent,

@@ -1,0 +1,57 @@
+//! Marshalling loads what a pointer leads to, which loading its owner does not, and throws if that fails.
+
+use super::super::shape::Failure;
+use super::super::{Predictor, Quirk, Rule};
+use crate::model::{Storage, Type};
+
+/// Why working out a marshalled layout throws. A blittable type is mostly spared that work.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Throws {
+    pub itself: Option<Failure>,
+    /// For the type, or for any that is embedded in it.
+    pub within: Option<Failure>,
+}
+
+impl Throws {
+    pub fn add(&mut self, other: Self) {
+        self.itself = self.itself.take().or(other.itself);
+        self.within = self.within.take().or(other.within);
+    }
+}
+
+impl Predictor<'_> {
+    /// Cases: `Shrunk.PointsToUnloadable`, `Shrunk.HoldsRefToUnloadable`.
+    pub(super) fn field_throws(&self, ty: &Type, form: Option<Rule>) -> Throws {
+        let is_struct = |ty: &Type| matches!(self.scope.storage(ty), Storage::Struct(_));
+        let failure = match (ty, form) {
+            _ if self.rules.has(Quirk::OldFieldMarshallers) => None,
+            (Type::Pointer(target), _) if !is_struct(target) && !self.rules.has(Quirk::PointerFieldsLoadWhole) => None,
+            (Type::Pointer(_) | Type::ByRef(_), _) => self.refusal(ty),
+            (Type::Array(element, _), Some(Rule::NativeByValue)) if is_struct(element) => {
+                return self.embedded_throws(element);
+            }
+            (Type::Named(..), Some(Rule::NativeEmbedded)) => return self.embedded_throws(ty),
+            (Type::Named(..), Some(Rule::NativeAsIs)) if is_struct(ty) => self.wrapped_refusal(ty),
+            _ => None,
+        };
+        Throws { itself: failure.clone(), within: failure }
+    }
+
+    fn embedded_throws(&self, ty: &Type) -> Throws {
+        let is_spared = self.shape(ty).is_ok_and(|shape| shape.traits.blittable);
+        let Throws { itself, within } = self.native(ty).map(|native| native.throws.clone()).unwrap_or_default();
+        Throws { itself: itself.filter(|_| !is_spared), within }
+    }
+
+    fn wrapped_refusal(&self, wrapper: &Type) -> Option<Failure> {
+        self.scope.members(wrapper).iter().find_map(|member| match *member.ty {
+            Type::Named(..) => self.wrapped_refusal(&member.ty),
+            _ => self.refusal(&member.ty),
+        })
+    }
+
+    /// A target that is not at hand most likely loads, and the layout does not depend on it.
+    fn refusal(&self, pointer: &Type) -> Option<Failure> {
+        self.load_named(pointer).err().filter(|failure| matches!(failure, Failure::Refused(..)))
+    }
+}
