@@ -15,9 +15,8 @@ internal static class MarshalledLayout
         {
             size = Marshal.SizeOf(subject.Type);
         }
-        catch (Exception error) when (error is ArgumentException or TypeLoadException or OutOfMemoryException)
+        catch (Exception error) when (IsRefusal(error))
         {
-            // A native size beyond 2 GiB is reported as a lack of memory.
             json.Append("{\"refused\":").Quote($"{error.GetType().Name}: {error.Message}").Append('}');
             return;
         }
@@ -25,6 +24,13 @@ internal static class MarshalledLayout
         WriteOffsets(json.Append("{\"size\":").Append(size).Append(",\"offsets\":["), subject.Type);
         json.Append("]}");
     }
+
+    /// <summary>
+    /// Marshalling loads the types that fields lead to, so either of the loader's refusals can come out of it.
+    /// A native size beyond 2 GiB is reported as a lack of memory.
+    /// </summary>
+    private static bool IsRefusal(Exception error) =>
+        error is ArgumentException or TypeLoadException or InvalidProgramException or OutOfMemoryException;
 
     private static void WriteOffsets(StringBuilder json, Type type)
     {

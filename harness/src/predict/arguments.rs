@@ -1,4 +1,4 @@
-//! An instantiation loads only if its arguments do, even those that it holds no field of.
+//! An instantiation loads only if its arguments do, even those that it holds no field of. So it is with some pointers.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -12,6 +12,7 @@ use crate::model::{Declaration, Type};
 #[derive(Debug)]
 pub(super) struct Loose {
     arguments: Vec<Type>,
+    pointers: Vec<Type>,
     /// The parent and the struct fields that have such needs themselves.
     parts: Vec<Rc<Shape>>,
     /// All of it is known to load, or is being looked at.
@@ -24,6 +25,7 @@ impl Loose {
         arguments: &[Type],
         parent: Option<&Rc<Shape>>,
         slots: &[Slot],
+        pointers: Vec<Type>,
     ) -> Option<Box<Self>> {
         let is_held = |index: usize| {
             let mut fields = declaration.fields.iter().zip(slots);
@@ -35,9 +37,10 @@ impl Loose {
         let held = slots.iter().filter_map(|slot| if let Slot::Struct(shape) = slot { Some(shape) } else { None });
         let parts = held.chain(parent).filter(|shape| shape.loose.is_some());
         let arguments = arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument);
-        (parts.clone().next().is_some() || arguments.clone().next().is_some()).then(|| {
+        (parts.clone().next().is_some() || arguments.clone().next().is_some() || !pointers.is_empty()).then(|| {
             Box::new(Self {
                 arguments: arguments.cloned().collect(),
+                pointers,
                 parts: parts.cloned().collect(),
                 settled: Cell::new(false),
             })
@@ -69,6 +72,15 @@ impl Predictor<'_> {
         }
     }
 
+    fn argument_shape(&self, argument: &Type) -> Result<Option<Rc<Shape>>, Failure> {
+        match argument {
+            Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void => {
+                Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()))
+            }
+            _ => self.shape_behind(argument),
+        }
+    }
+
     fn settle(&self, mut found: Vec<Rc<Shape>>) -> Result<(), Failure> {
         let mut next = 0;
         found.retain(claim);
@@ -76,11 +88,11 @@ impl Predictor<'_> {
             next += 1;
             let Some(loose) = &shape.loose else { continue };
             found.extend(loose.parts.iter().filter(|part| claim(part)).cloned());
-            for argument in &loose.arguments {
-                let is_pointer =
-                    matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void);
-                let refusal = || Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()));
-                match if is_pointer { refusal() } else { self.shape_behind(argument) } {
+            let arguments = loose.arguments.iter().map(|argument| self.argument_shape(argument));
+            // A target that is not at hand most likely loads, and the layout does not depend on it.
+            let targets = loose.pointers.iter().map(|pointer| self.shape_behind(pointer));
+            for need in arguments.chain(targets.filter(|it| matches!(it, Ok(_) | Err(Failure::Refused(..))))) {
+                match need {
                     Ok(more) => found.extend(more.filter(claim)),
                     Err(failure) => {
                         found

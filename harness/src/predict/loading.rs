@@ -83,14 +83,13 @@ impl<'a> Predictor<'a> {
         }
     }
 
-    /// The old marshallers look through a wrapper, and load the pointer in it. Case: `Shrunk.SmallAroundPointer`.
-    fn load_wrapped(&self, owner: &Declaration, wrapper: &Type) -> Result<(), Failure> {
-        let fails = |ty: &Type| matches!(ty, Type::Pointer(_)) && self.old_marshaller_cannot_load(ty);
-        if owner.layout_kind() != LayoutKind::Auto && self.scope.members(wrapper).iter().any(|member| fails(&member.ty))
-        {
-            return Err(Failure::Refused(Rule::Unmarshallable, owner.name.clone()));
+    /// The pointer at the heart of a wrapper, if that is what it wraps.
+    pub(super) fn wrapped_pointer(&self, wrapper: &Type) -> Option<Type> {
+        match self.scope.members(wrapper).pop()?.ty.into_owned() {
+            pointer @ Type::Pointer(_) => Some(pointer),
+            inner @ Type::Named(..) => self.wrapped_pointer(&inner),
+            _ => None,
         }
-        Ok(())
     }
 
     fn build(&self, number: usize, declaration: &Declaration, arguments: &[Type]) -> Answer<Shape> {
@@ -109,6 +108,9 @@ impl<'a> Predictor<'a> {
             }
         }
         let mut foreign = lineage.foreign;
+        // The old marshallers load the pointer in a wrapper. Cases: `Shrunk.SmallAroundPointer`, `Shrunk.AroundAutoWrapper`.
+        let unwraps = declaration.layout_kind() != LayoutKind::Auto && self.rules.has(Quirk::OldFieldMarshallers);
+        let mut pointers = Vec::new();
         let mut slots = SmallVec::<[Slot; 8]>::with_capacity(declaration.fields.len());
         for field in &declaration.fields {
             let slot = match field.ty {
@@ -122,8 +124,8 @@ impl<'a> Predictor<'a> {
                 ref ty if arguments.is_empty() => self.slot(ty)?,
                 ref ty => self.slot(&ty.substitute(arguments))?,
             };
-            if slot.shape().is_some_and(|shape| shape.traits.wraps.is_some()) {
-                self.load_wrapped(declaration, &field.ty.substitute(arguments))?;
+            if unwraps && slot.shape().is_some_and(|shape| shape.traits.wraps.is_some()) {
+                pointers.extend(self.wrapped_pointer(&field.ty.substitute(arguments)));
             }
             foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
@@ -135,7 +137,7 @@ impl<'a> Predictor<'a> {
             return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
         }
         shape.traits.foreign = foreign;
-        shape.loose = Loose::of(declaration, arguments, parent.as_ref(), &slots);
+        shape.loose = Loose::of(declaration, arguments, parent.as_ref(), &slots, pointers);
         (shape.number, shape.parent) = (number, parent);
         // The slots are looked at again only to find the pointers in a struct, and most have none.
         if shape.is_struct && (shape.traits.references || shape.traits.byref_like || self.rules.has(Quirk::Mono)) {

@@ -188,7 +188,7 @@ impl Predictor<'_> {
 
     /// The old marshallers give a field up if its class does not load, and let its owner load all the same.
     /// Case: `Shrunk.BelowWithUnloadable`.
-    pub(in crate::predict) fn old_marshaller_cannot_load(&self, ty: &Type) -> bool {
+    fn old_marshaller_cannot_load(&self, ty: &Type) -> bool {
         // The class may lead back to the type that is being loaded, so another predictor asks.
         let scout = || Predictor { is_scout: true, ..Predictor::with_rules(self.scope.clone(), self.rules) };
         self.is_old() && !self.is_scout && matches!(scout().load_named(ty), Err(Failure::Refused(..)))

@@ -31,7 +31,9 @@ impl Predictor<'_> {
                 return self.embedded_throws(element);
             }
             (Type::Named(..), Some(Rule::NativeEmbedded)) => return self.embedded_throws(ty),
-            (Type::Named(..), Some(Rule::NativeAsIs)) if is_struct(ty) => self.wrapped_refusal(ty),
+            (Type::Named(..), Some(Rule::NativeAsIs)) if is_struct(ty) => {
+                self.wrapped_pointer(ty).and_then(|pointer| self.refusal(&pointer))
+            }
             _ => None,
         };
         Throws { itself: failure.clone(), within: failure }
@@ -41,13 +43,6 @@ impl Predictor<'_> {
         let is_spared = self.shape(ty).is_ok_and(|shape| shape.traits.blittable);
         let Throws { itself, within } = self.native(ty).map(|native| native.throws.clone()).unwrap_or_default();
         Throws { itself: itself.filter(|_| !is_spared), within }
-    }
-
-    fn wrapped_refusal(&self, wrapper: &Type) -> Option<Failure> {
-        self.scope.members(wrapper).iter().find_map(|member| match *member.ty {
-            Type::Named(..) => self.wrapped_refusal(&member.ty),
-            _ => self.refusal(&member.ty),
-        })
     }
 
     /// A target that is not at hand most likely loads, and the layout does not depend on it.
