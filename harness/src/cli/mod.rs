@@ -65,6 +65,7 @@ enum Status {
 pub fn main() -> ExitCode {
     let Arguments { command } = Arguments::parse();
     stop::catch_signals();
+    keep_freed_memory();
     // The main thread's stack is too small on Windows for the deepest nesting that the limits allow.
     let worker = std::thread::Builder::new().stack_size(options::STACK_BYTES).spawn(|| command.run());
     let result = worker
@@ -80,6 +81,12 @@ pub fn main() -> ExitCode {
         }
     };
     ExitCode::from(status as u8)
+}
+
+/// glibc keeps up to twice the largest block that it has seen freed. Without this, each batch's memory would go back to
+/// the system, and be faulted in again for the next.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }
 
 impl Command {
