@@ -140,7 +140,7 @@ impl Probe {
         })
     }
 
-    fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
+    fn spawn_once(launcher: &Launcher) -> Result<(Worker, Identity)> {
         let not_started = |why: &dyn std::fmt::Display| Error::unavailable(format!("the probe did not start: {why}"));
         let server = Server::start(&launcher.command)
             .map_err(|error| if error.is_stop() { error } else { not_started(&error) })?;
@@ -151,9 +151,9 @@ impl Probe {
         Ok((Worker { server, types: 0, registered: 0 }, identity.map_err(|fault| not_started(&fault))?))
     }
 
-    /// It has started before, so a failure now is worth another try: Wine can fail just after a crash.
-    fn respawn(&self) -> Result<Worker> {
-        let attempt = || Self::spawn(&self.launcher).map(|(worker, _)| worker);
+    /// A failure is worth another try: Wine can fail just after a crash, and now and then by chance.
+    fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
+        let attempt = || Self::spawn_once(launcher);
         let again = |error: Error| {
             crate::stop::check()?;
             std::thread::sleep(Duration::from_secs(1));
@@ -231,7 +231,7 @@ impl Probe {
     ) -> Result<Option<Fault>> {
         let _pass = self.gate.enter();
         let warm = if fresh { None } else { lock(&self.idle).pop() };
-        let mut worker = warm.map_or_else(|| self.respawn(), Ok)?;
+        let mut worker = warm.map_or_else(|| Self::spawn(&self.launcher).map(|(worker, _)| worker), Ok)?;
         for line in lock(&self.registrations).iter().skip(worker.registered) {
             worker.server.send(line.clone().into());
             worker.registered += 1;

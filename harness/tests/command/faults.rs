@@ -71,6 +71,14 @@ fn a_fault_that_does_not_recur_is_still_counted() {
 }
 
 #[test]
+fn a_probe_that_fails_to_start_once_is_started_again() {
+    let once = "if mkdir \"$0.failed\" 2>/dev/null; then exit 1; else echo \"$line\"; fi";
+    let sandbox = with_faulty_runtime("*engine*", once);
+    sandbox.run("check types.jsonl -r ./dotnet").exits(0).says("3 checked");
+    assert!(sandbox.path("dotnet.failed").exists());
+}
+
+#[test]
 fn a_runtime_that_hangs_keeps_what_it_showed_and_leaves_the_next_its_time() {
     let sandbox = with_faulty_runtime("*'\"size\":777'*", "case $line in *},{*) exit 1;; *) sleep 1000;; esac");
     sandbox.run(&format!("check types.jsonl -t Before -r ./dotnet -r {X64}")).exits(0);
@@ -157,7 +165,7 @@ fn a_signal_leaves_an_incomplete_report_with_its_findings_and_no_process() {
 }
 
 #[test]
-fn an_interrupted_run_stops_its_wine_server() {
+fn wine_runs_without_heap_padding_and_stops_with_an_interrupted_run() {
     let sandbox = Sandbox::new();
     let cache = sandbox.path("cache");
     let running = sandbox
@@ -172,16 +180,16 @@ fn an_interrupted_run_stops_its_wine_server() {
             .unwrap()
             .filter_map(|entry| std::fs::read(entry.ok()?.path().join("environ")).ok());
         environments
-            .filter(|environment| {
-                String::from_utf8_lossy(environment).contains(&format!("WINEPREFIX={}", cache.display()))
-            })
-            .count()
+            .map(|environment| String::from_utf8_lossy(&environment).into_owned())
+            .filter(|environment| environment.contains(&format!("WINEPREFIX={}", cache.display())))
+            .collect::<Vec<_>>()
     };
     wait_until(|| sandbox.path("out/report.json").exists() || running.try_wait().unwrap().is_some());
-    assert!(ours() > 1);
+    let environments = ours();
     signal(&running, "INT");
     assert_eq!(running.wait().unwrap().status.code(), Some(3));
-    wait_until(|| ours() == 0);
+    wait_until(|| ours().is_empty());
+    assert!(environments.len() > 1 && !environments.iter().any(|it| it.contains("MALLOC_TOP_PAD_")));
 }
 
 #[test]
