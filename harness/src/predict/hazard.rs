@@ -14,18 +14,20 @@ pub(crate) enum Hazard {
     SharedNativeLayout,
     NoNativeAlignment,
     EmptyInlineArray,
+    EmptyLastField,
     AutoStructArray,
     LateRefusal,
     OffsetWraps,
 }
 
 impl Hazard {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::BackFillMixUp,
         Self::SeriesOverflow,
         Self::SharedNativeLayout,
         Self::NoNativeAlignment,
         Self::EmptyInlineArray,
+        Self::EmptyLastField,
         Self::AutoStructArray,
         Self::LateRefusal,
         Self::OffsetWraps,
@@ -38,6 +40,7 @@ impl Hazard {
             Self::SharedNativeLayout => "shared-native-layout",
             Self::NoNativeAlignment => "no-native-alignment",
             Self::EmptyInlineArray => "empty-inline-array",
+            Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
             Self::OffsetWraps => "offset-wraps",
             Self::LateRefusal => "late-refusal",
@@ -61,6 +64,9 @@ impl Hazard {
             Self::EmptyInlineArray => {
                 "Marshalling an inline array of a class whose marshalled size is 0 divides by zero"
             }
+            Self::EmptyLastField => {
+                "Marshalling a 16-byte struct that ends in a field of size 0 kills about half of all processes"
+            }
             Self::AutoStructArray => {
                 "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
             }
@@ -80,7 +86,7 @@ impl Hazard {
             Self::SeriesOverflow => Holds::Until(3).on(runtime) && runtime.pointer_size() == 8,
             Self::SharedNativeLayout => marshalled && Holds::Since(5).on(runtime),
             Self::NoNativeAlignment => marshalled && Holds::Since(10).on(runtime),
-            Self::EmptyInlineArray => marshalled && Holds::UnixX64Since(10).on(runtime),
+            Self::EmptyInlineArray | Self::EmptyLastField => marshalled && Holds::UnixX64Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
             Self::LateRefusal => !coreclr,
@@ -105,6 +111,10 @@ impl Predictor<'_> {
                         && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto)
                 }
                 Hazard::EmptyInlineArray => self.repeats_nothing(part),
+                Hazard::EmptyLastField => {
+                    loaded(part, |shape| shape.is_struct)
+                        && self.native(part).is_ok_and(|native| native.extent.size == 16 && native.ends_in_nothing)
+                }
                 Hazard::AutoStructArray => self.embeds_auto_structs(part),
                 Hazard::OffsetWraps => loaded(part, |shape| {
                     let header = if shape.is_struct { 0 } else { 8 };

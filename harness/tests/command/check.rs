@@ -118,6 +118,20 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
 }
 
 #[test]
+fn the_defect_that_comes_by_chance_still_occurs() {
+    let sandbox = Sandbox::new();
+    for name in ["EmptyLastField", "HoldsEmptyLastField"] {
+        let check = format!("check {} -r net10.0 --marshal -t {name} --out out", quoted("corpus/defects.jsonl"));
+        // It takes two deaths in a row to make a finding, which one run in five has.
+        let found = (0..150).any(|_| {
+            sandbox.run(&check);
+            ids(&sandbox.report("out")) == ["empty-last-field"]
+        });
+        assert!(found, "{name}");
+    }
+}
+
+#[test]
 fn a_defect_is_told_from_the_measurement_alone() {
     let sandbox = Sandbox::new();
     let check =

@@ -21,6 +21,8 @@ const HIDDEN: u8 = 0;
 #[derive(Debug)]
 pub(super) struct Native {
     pub extent: Extent,
+    /// A field of size 0 lies at its very end, at any depth.
+    pub ends_in_nothing: bool,
     /// The first type within this one that has a field with no marshalled form.
     spoiled_by: Option<Failure>,
     throws: Throws,
@@ -129,14 +131,28 @@ impl Predictor<'_> {
         if declaration.kind.is_struct() && size <= 16 && self.rules.has(Quirk::SmallStructsClassified) {
             throws.itself.clone_from(&throws.within);
         }
+        let ends_in_nothing =
+            declaration.fields.iter().zip(&forms).zip(&placements).any(|((field, &form), at)| {
+                at.offset + form.0.size == placed.size.0 && self.ends_in_nothing(&field.ty.substitute(arguments), form)
+            }) || parent.as_ref().is_some_and(|parent| parent.ends_in_nothing && parent.extent.size == size);
         Ok(Rc::new(Native {
             extent: Extent { size, alignment: placed.alignment },
+            ends_in_nothing,
             spoiled_by,
             throws,
             size_rule,
             fields: placements.into_iter().zip(forms.into_iter().map(|(_, rule)| rule)).collect(),
             parent,
         }))
+    }
+
+    fn ends_in_nothing(&self, field: &Type, (extent, form): (Extent, Rule)) -> bool {
+        let embedded = match (field, form) {
+            (Type::Array(element, _), Rule::NativeByValue) => element,
+            (_, Rule::NativeEmbedded) => field,
+            _ => return false,
+        };
+        extent.size == 0 || self.native(embedded).is_ok_and(|native| native.ends_in_nothing)
     }
 
     /// A class as the first member of one that derives from it.
