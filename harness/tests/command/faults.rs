@@ -19,6 +19,11 @@ fn with_faulty_runtime(pattern: &str, fault: &str) -> Sandbox {
     sandbox
 }
 
+/// A fault that strikes only the first time, and leaves `dotnet.failed` behind.
+fn once(fault: &str) -> String {
+    format!("if mkdir \"$0.failed\" 2>/dev/null; then {fault}; else echo \"$line\"; fi")
+}
+
 fn is_narrowed(fault: &str, kind: &str) {
     let sandbox = with_faulty_runtime("*'\"size\":777'*", fault);
     sandbox.run("check types.jsonl -r ./dotnet --timeout 3 --out out").exits(1);
@@ -65,15 +70,13 @@ fn rubbish_is_narrowed_to_its_type() {
 #[test]
 fn a_fault_that_does_not_recur_is_still_counted() {
     for (fault, note) in [("sleep 1000", "1 timed out, and 0 died"), ("exit 1", "0 timed out, and 1 died")] {
-        let once = format!("if mkdir \"$0.failed\" 2>/dev/null; then {fault}; else echo \"$line\"; fi");
-        with_faulty_runtime("\\[*", &once).run("check types.jsonl -r ./dotnet --timeout 3").exits(0).says(note);
+        with_faulty_runtime("\\[*", &once(fault)).run("check types.jsonl -r ./dotnet --timeout 3").exits(0).says(note);
     }
 }
 
 #[test]
 fn a_probe_that_fails_to_start_once_is_started_again() {
-    let once = "if mkdir \"$0.failed\" 2>/dev/null; then exit 1; else echo \"$line\"; fi";
-    let sandbox = with_faulty_runtime("*engine*", once);
+    let sandbox = with_faulty_runtime("*engine*", &once("exit 1"));
     sandbox.run("check types.jsonl -r ./dotnet").exits(0).says("3 checked");
     assert!(sandbox.path("dotnet.failed").exists());
 }
