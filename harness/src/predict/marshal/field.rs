@@ -61,6 +61,17 @@ impl Predictor<'_> {
         })
     }
 
+    /// The declared type whose own marshalled layout lies within a field of this form.
+    pub(super) fn embedded_type<'t>(&self, field: &'t Type, form: Rule) -> Option<&'t Type> {
+        match (field, form) {
+            (Type::Array(element, _), Rule::NativeByValue) => {
+                matches!(self.scope.storage(element), Storage::Struct(_)).then_some(element)
+            }
+            (Type::Named(..), Rule::NativeEmbedded) => Some(field),
+            _ => None,
+        }
+    }
+
     fn is_too_large(&self, ty: &Type) -> Result<bool, Failure> {
         let size = match self.scope.storage(ty) {
             Storage::Buffer(element, length) => {

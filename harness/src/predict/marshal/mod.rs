@@ -147,11 +147,7 @@ impl Predictor<'_> {
     }
 
     fn ends_in_nothing(&self, field: &Type, (extent, form): (Extent, Rule)) -> bool {
-        let embedded = match (field, form) {
-            (Type::Array(element, _), Rule::NativeByValue) => element,
-            (_, Rule::NativeEmbedded) => field,
-            _ => return false,
-        };
+        let Some(embedded) = self.embedded_type(field, form) else { return false };
         extent.size == 0 || self.native(embedded).is_ok_and(|native| native.ends_in_nothing)
     }
 

@@ -22,15 +22,16 @@ impl Throws {
 impl Predictor<'_> {
     /// Cases: `Shrunk.PointsToUnloadable`, `Shrunk.HoldsRefToUnloadable`.
     pub(super) fn field_throws(&self, ty: &Type, form: Option<Rule>) -> Throws {
+        if self.rules.has(Quirk::OldFieldMarshallers) {
+            return Throws::default();
+        }
+        if let Some(embedded) = form.and_then(|form| self.embedded_type(ty, form)) {
+            return self.embedded_throws(embedded);
+        }
         let is_struct = |ty: &Type| matches!(self.scope.storage(ty), Storage::Struct(_));
         let failure = match (ty, form) {
-            _ if self.rules.has(Quirk::OldFieldMarshallers) => None,
             (Type::Pointer(target), _) if !is_struct(target) && !self.rules.has(Quirk::PointerFieldsLoadWhole) => None,
             (Type::Pointer(_) | Type::ByRef(_), _) => self.refusal(ty),
-            (Type::Array(element, _), Some(Rule::NativeByValue)) if is_struct(element) => {
-                return self.embedded_throws(element);
-            }
-            (Type::Named(..), Some(Rule::NativeEmbedded)) => return self.embedded_throws(ty),
             (Type::Named(..), Some(Rule::NativeAsIs)) if is_struct(ty) => {
                 self.wrapped_pointer(ty).and_then(|pointer| self.refusal(&pointer))
             }
