@@ -42,6 +42,15 @@ impl Library {
         declaration.assembly.is_some() && self.in_place.contains(&declaration.name)
     }
 
+    pub fn has_copies(&self) -> bool {
+        !self.assemblies.is_empty() && self.in_place.is_empty()
+    }
+
+    pub fn is_copy(&self, declaration: &Declaration) -> bool {
+        !self.is_in_place(declaration)
+            && self.assemblies.iter().any(|it| Some(&it.name) == declaration.assembly.as_ref())
+    }
+
     /// Whether it is loaded from its own assembly, and not written anew from its declaration.
     pub fn is_resident(&self, declaration: &Declaration) -> bool {
         self.is_framework(declaration) || self.is_in_place(declaration)

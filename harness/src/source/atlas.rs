@@ -112,6 +112,7 @@ impl<'a> Atlas<'a> {
             base: self.scope.base(ty).map(|base| base.metadata_name()),
             assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
             marshalled: source.view == View::Marshalled,
+            copy: source.is_copy(&self.scope, ty),
             rules: source.stand_in(),
             source: Some(source.provenance()),
             format: Some(FORMAT),

@@ -118,6 +118,15 @@ impl Source {
         self.library.scope().declaration(ty).is_some_and(|declaration| self.library.is_framework(declaration))
     }
 
+    /// Whether what is measured is a copy of the type, or of a type that it is made of.
+    pub fn is_copy(&self, scope: &Scope<'_>, ty: &Type) -> bool {
+        if !matches!(self.origin, Origin::Runtime(_)) || !self.library.has_copies() {
+            return false;
+        }
+        let parts = scope.closure([ty]).unwrap_or_default();
+        parts.iter().filter_map(|part| scope.declaration(part)).any(|it| self.library.is_copy(it))
+    }
+
     pub fn answer(&self, question: &Question<'_>) -> Result<Vec<Outcome>> {
         self.answer_in(self.view, question)
     }

@@ -45,6 +45,9 @@ pub struct Record {
     pub assembly: Option<Name>,
     #[serde(default, skip_serializing_if = "is_false")]
     pub marshalled: bool,
+    /// The runtime could not load the type's assembly, or that of one of its parts, and was given a copy.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub copy: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub descriptors: Option<Vec<Descriptor>>,
     /// The runtime whose rules stood in for those of `runtime`.
