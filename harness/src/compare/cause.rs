@@ -6,7 +6,7 @@ use super::defect::Defect;
 use super::verdict::{Symptom, Verdict};
 use super::{Pair, shape};
 use crate::model::{Corpus, Declaration, Name, Outcome, Type};
-use crate::predict::{Failure, Hazard, Predictor, Quirk, Rule};
+use crate::predict::{Effect, Failure, Hazard, Predictor, Quirk, Rule};
 use crate::source::record::Provenance;
 use crate::source::{Atlas, Origin, Source};
 
@@ -92,8 +92,11 @@ impl Cause {
     /// `example` describes the repro, for a cause that has no other name.
     pub fn title(&self, example: &str) -> String {
         match self {
-            Self::Entry(quirk, true) => format!("Now: {}", lower_first(quirk.title())),
-            Self::Entry(quirk, false) => format!("No longer: {}", lower_first(quirk.title())),
+            Self::Entry(quirk, now) => {
+                let note = quirk.note();
+                let what = if note.effect == Effect::Moves { "Laying out" } else { "Checking" };
+                format!("{what} {}, the runtime now {}", note.subject, if *now { note.there } else { note.elsewhere })
+            }
             Self::Mono(rule) => format!("Only on CoreCLR: {}", lower_first(rule.sentence().trim_end_matches('.'))),
             Self::VectorWidth => "Vector<T> has another width".to_owned(),
             Self::Declaration(name) => format!("{name} is declared with other fields or attributes"),

@@ -22,6 +22,8 @@ use std::cell::Cell;
 
 #[cfg(feature = "cli")]
 pub(crate) use self::hazard::Hazard;
+#[cfg(feature = "cli")]
+pub(crate) use self::quirk::Effect;
 pub(crate) use self::quirk::{Quirk, Rules};
 pub(crate) use self::rule::Rule;
 pub(crate) use self::shape::Failure;

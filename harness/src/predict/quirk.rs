@@ -3,7 +3,10 @@
 use crate::model::{Arch, Os, Runtime};
 
 macro_rules! quirks {
-    ($($quirk:ident $name:literal $holds:expr, $title:literal;)*) => {
+    ($(
+        $quirk:ident $name:literal $holds:expr, $effect:ident,
+        of $subject:literal, there $there:literal, elsewhere $elsewhere:literal;
+    )*) => {
         /// A way in which some runtimes differ from the rest.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub(crate) enum Quirk { $($quirk),* }
@@ -17,10 +20,16 @@ macro_rules! quirks {
                 match self { $(Self::$quirk => $name),* }
             }
 
-            /// What is true where the entry holds.
             #[cfg(feature = "cli")]
-            pub fn title(self) -> &'static str {
-                match self { $(Self::$quirk => $title),* }
+            pub fn note(self) -> Note {
+                match self {
+                    $(Self::$quirk => Note {
+                        effect: Effect::$effect,
+                        subject: $subject,
+                        there: $there,
+                        elsewhere: $elsewhere,
+                    }),*
+                }
             }
 
             pub fn holds(self) -> Holds {
@@ -32,78 +41,176 @@ macro_rules! quirks {
 }
 
 quirks! {
-    Mono "mono" AnyMono,
-        "Types are laid out by Mono's algorithm";
-    FourBytePointers "four-byte-pointers" ThirtyTwoBit,
-        "Pointers and references take 4 bytes";
-    AutoFieldReorders "auto-field-reorders" Until(6),
-        "A sequential struct that holds an auto struct is reordered (dotnet/runtime#80077)";
-    ExplicitFieldReorders "explicit-field-reorders" Until(6),
-        "A sequential struct that holds an explicit struct is reordered unless it is blittable (dotnet/runtime#44579)";
-    FunctionPointerReorders "function-pointer-reorders" Until(6),
-        "A sequential struct that holds a function pointer is reordered unless it is blittable";
-    FunctionPointerUnmarshallable "function-pointer-unmarshallable" Until(3),
-        "A function pointer field cannot be marshalled, and so is not blittable";
-    FloatBlitsAsR8 "float-blits-as-r8" Between(5, 5),
-        "A float with a MarshalAs is blittable as R8, and not as R4";
-    WrappersArePrimitives "wrappers-are-primitives" X86Until(5),
-        "A sequential or explicit type takes a struct that just wraps a 4-byte integer for that integer";
-    ClassNeedsBlittable "class-needs-blittable" Until(6),
-        "A sequential class is reordered unless it is blittable";
-    ExplicitParentKeepsOrder "explicit-parent-keeps-order" Until(9),
-        "A blittable sequential class below an explicit class keeps its order";
-    OrderedBeforeReordering "ordered-before-reordering" Until(9),
-        "A sequential type that gets auto layout is first laid out in order, and fails or counts as empty by that";
-    BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once" Until(6),
-        "A blittable explicit class counts its offsets from its parent's size, not from twice that (dotnet/runtime#80973)";
-    BlittableExplicitClassHasSize "blittable-explicit-class-has-size" Until(6),
-        "A blittable explicit class honours Size, and is rounded up to its alignment";
-    ExplicitSizeUnrounded "explicit-size-unrounded" Until(6),
-        "An explicit struct that is not blittable ends with its last field, with no tail padding";
-    MarshalledAtLoad "marshalled-at-load" Until(3),
-        "The marshalled layout is worked out as a type loads, and a derived class starts from its parent's marshalled size";
-    EmptyParentTakesAByte "empty-parent-takes-a-byte" Until(6),
-        "An auto class starts one byte in when its parent is an empty sequential or explicit class";
-    StructFieldsTakeWholePointers "struct-fields-take-whole-pointers" Until(6),
-        "Auto layout starts each struct field at a multiple of the pointer size, whatever its alignment (dotnet/runtime#12977)";
-    AutoStructsRoundToPointer "auto-structs-round-to-pointer" Until(6),
-        "An auto struct larger than a pointer is rounded up to whole pointers, not to its alignment";
-    LongsAlignToPointer "longs-align-to-pointer" Until(6),
-        "Auto layout aligns 8-byte fields to the pointer size, which on x86 is 4";
-    RefStructNeedsAlignment "ref-struct-needs-alignment" Until(9),
-        "A ref struct at an explicit offset must be pointer-aligned, even if it holds no pointer (dotnet/runtime#111260)";
-    RefStructsCheckedByField "ref-structs-checked-by-field" Since(7),
-        "A reference may lie on a ref struct's padding, since overlap is checked field by field there";
-    MissingOffsetUnchecked "missing-offset-unchecked" Between(5, 6),
-        "A field of an explicit type that has no FieldOffset gets whatever offset was in memory";
-    InlineArrays "inline-arrays" Since(8),
-        "The InlineArray attribute repeats a struct's field";
-    InlineArrayLimit "inline-array-limit" Since(9),
-        "A sequential inline array above 128 MiB does not load";
-    InlineArrayRefusesSize "inline-array-refuses-size" Since(10),
-        "An inline array that declares a Size does not load";
-    OldFieldMarshallers "old-field-marshallers" Until(3),
-        "Fields have marshallers of their own, which accept other MarshalAs values and see no generic argument that is a reference";
-    PackCancelsNativeRepeat "pack-cancels-native-repeat" Until(9),
-        "An inline array with a Pack or a Size is marshalled as one element, unless it is blittable";
-    PointerFieldsLoadWhole "pointer-fields-load-whole" Since(9),
-        "A pointer field is marshalled only if all of its type loads, even through further pointers";
-    SmallStructsClassified "small-structs-classified" UnixX64Since(5),
-        "A struct of up to 16 marshalled bytes has even the blittable types within it marshalled, to choose its registers";
-    PackRaisesAlignment "pack-raises-alignment" MonoInDotnet,
-        "Pack raises a type's alignment too, up to 8";
-    SizeIsRounded "size-is-rounded" StandaloneMono,
-        "A declared Size is rounded up to the alignment, unless the layout is explicit (dotnet/runtime#101432)";
-    SmallStructsOnly "small-structs-only" StandaloneMono,
-        "A struct above 1 MiB does not load";
-    PointersUnchecked "pointers-unchecked" StandaloneMono,
-        "References may overlap other fields, and any type may hold a ref field";
-    VectorsAlignTo16 "vectors-align-to-16" On(Arch::Arm64),
-        "Vector256 and Vector512 are aligned to 16 bytes";
-    AutoCharSetIsUnicode "auto-charset-is-unicode" Windows,
-        "CharSet.Auto means Unicode, so that such a char is blittable";
-    ComMarshalling "com-marshalling" Windows,
-        "Objects, interfaces, arrays and VARIANT_BOOL can be marshalled, as COM types";
+    Mono "mono" AnyMono, Moves,
+        of "any type",
+        there "lays it out by Mono's algorithm",
+        elsewhere "lays it out by CoreCLR's algorithm";
+    FourBytePointers "four-byte-pointers" ThirtyTwoBit, Moves,
+        of "a class, an array, or a struct that depends on the pointer size",
+        there "has 4-byte pointers and references",
+        elsewhere "has 8-byte pointers and references";
+    AutoFieldReorders "auto-field-reorders" Until(6), Moves, // dotnet/runtime#80077
+        of "a LayoutKind.Sequential struct that holds a LayoutKind.Auto struct",
+        there "reorders its fields, as for LayoutKind.Auto",
+        elsewhere "keeps its fields in declaration order";
+    ExplicitFieldReorders "explicit-field-reorders" Until(6), Moves, // dotnet/runtime#44579
+        of "a non-blittable LayoutKind.Sequential struct that holds a LayoutKind.Explicit struct",
+        there "reorders its fields, as for LayoutKind.Auto",
+        elsewhere "keeps its fields in declaration order";
+    FunctionPointerReorders "function-pointer-reorders" Until(6), Moves,
+        of "a non-blittable LayoutKind.Sequential struct that holds a function pointer",
+        there "reorders its fields, as for LayoutKind.Auto",
+        elsewhere "keeps its fields in declaration order";
+    FunctionPointerUnmarshallable "function-pointer-unmarshallable" Until(3), RefusesToMarshal,
+        of "a type with a function pointer field",
+        there "cannot marshal that field, so the type is not blittable",
+        elsewhere "takes that field for a blittable pointer";
+    FloatBlitsAsR8 "float-blits-as-r8" Between(5, 5), Moves,
+        of "a type with a float field that has a MarshalAs",
+        there "takes the field for blittable as UnmanagedType.R8, and not as R4",
+        elsewhere "takes it for blittable as UnmanagedType.R4, and not as R8";
+    WrappersArePrimitives "wrappers-are-primitives" X86Until(5), Moves,
+        of "a LayoutKind.Sequential or Explicit type that holds a struct of just one 4-byte integer",
+        there "takes that struct for the integer",
+        elsewhere "treats it as any other struct";
+    ClassNeedsBlittable "class-needs-blittable" Until(6), Moves,
+        of "a non-blittable LayoutKind.Sequential class",
+        there "reorders its fields, as for LayoutKind.Auto",
+        elsewhere "keeps its fields in declaration order";
+    ExplicitParentKeepsOrder "explicit-parent-keeps-order" Until(9), Moves,
+        of "a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit",
+        there "keeps its fields in declaration order",
+        elsewhere "reorders its fields, as for LayoutKind.Auto";
+    OrderedBeforeReordering "ordered-before-reordering" Until(9), Moves,
+        of "a LayoutKind.Sequential type that falls back to LayoutKind.Auto",
+        there "first lays it out in declaration order, which decides its alignment and whether it is empty or too large",
+        elsewhere "goes by the automatic layout alone";
+    BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once" Until(6), Moves, // dotnet/runtime#80973
+        of "a blittable LayoutKind.Explicit class with a base class",
+        there "adds the base class's size to each FieldOffset once",
+        elsewhere "adds the base class's size to each FieldOffset twice";
+    BlittableExplicitClassHasSize "blittable-explicit-class-has-size" Until(6), Moves,
+        of "a blittable LayoutKind.Explicit class",
+        there "honours its Size, or rounds it up to its alignment",
+        elsewhere "ends it with its last field, whatever its Size";
+    ExplicitSizeUnrounded "explicit-size-unrounded" Until(6), Moves,
+        of "a non-blittable LayoutKind.Explicit struct",
+        there "ends it with its last field, with no tail padding",
+        elsewhere "rounds its size up to its alignment";
+    MarshalledAtLoad "marshalled-at-load" Until(3), Moves,
+        of "a LayoutKind.Sequential or Explicit type",
+        there "works out its marshalled layout as it loads, and starts a derived class at the base class's marshalled size",
+        elsewhere "keeps the two layouts apart, and marshals a blittable type as it lies in memory";
+    EmptyParentTakesAByte "empty-parent-takes-a-byte" Until(6), Moves,
+        of "a class with automatic layout whose base class is empty, and LayoutKind.Sequential or Explicit",
+        there "leaves one byte for the base class",
+        elsewhere "leaves no room for the base class";
+    StructFieldsTakeWholePointers "struct-fields-take-whole-pointers" Until(6), Moves, // dotnet/runtime#12977
+        of "a struct field, where it or the type that holds it has automatic layout",
+        there "aligns the field to the pointer size",
+        elsewhere "aligns the field as its own type requires";
+    AutoStructsRoundToPointer "auto-structs-round-to-pointer" Until(6), Moves,
+        of "a struct with automatic layout that is larger than a pointer",
+        there "rounds its size up to whole pointers",
+        elsewhere "rounds its size up to its alignment";
+    LongsAlignToPointer "longs-align-to-pointer" Until(6), Moves,
+        of "an 8-byte field in a type with automatic layout",
+        there "aligns the field to the pointer size, which on x86 is 4",
+        elsewhere "aligns the field to 8 bytes";
+    RefStructNeedsAlignment "ref-struct-needs-alignment" Until(9), Refuses, // dotnet/runtime#111260
+        of "a LayoutKind.Explicit type that holds a ref struct",
+        there "requires the ref struct's own FieldOffset to be pointer-aligned, whatever it holds",
+        elsewhere "requires each reference and ref field within it to be pointer-aligned, even under a Pack";
+    RefStructsCheckedByField "ref-structs-checked-by-field" Since(7), Accepts,
+        of "a LayoutKind.Explicit type in which a ref struct overlaps another field",
+        there "checks the overlap field by field, so a reference may lie on the ref struct's padding",
+        elsewhere "takes all of the ref struct but its pointers for data";
+    MissingOffsetUnchecked "missing-offset-unchecked" Between(5, 6), Accepts,
+        of "a LayoutKind.Explicit type with a field that has no FieldOffset",
+        there "gives the field whatever offset was in memory",
+        elsewhere "refuses the type";
+    InlineArrays "inline-arrays" Since(8), Moves,
+        of "a struct with the InlineArray attribute",
+        there "checks the attribute and repeats the struct's field",
+        elsewhere "ignores the attribute";
+    InlineArrayLimit "inline-array-limit" Since(9), Refuses,
+        of "a LayoutKind.Sequential inline array above 128 MiB",
+        there "refuses it",
+        elsewhere "loads it";
+    InlineArrayRefusesSize "inline-array-refuses-size" Since(10), Refuses,
+        of "an inline array that declares a Size",
+        there "refuses it",
+        elsewhere "loads it";
+    OldFieldMarshallers "old-field-marshallers" Until(3), Moves,
+        of "a field that has a MarshalAs, or whose type is generic",
+        there "uses marshallers made for fields, which accept other MarshalAs values and see no generic argument that is a reference",
+        elsewhere "uses the same marshallers as for parameters";
+    PackCancelsNativeRepeat "pack-cancels-native-repeat" Until(9), Moves,
+        of "a non-blittable inline array with a Pack or a Size",
+        there "marshals only one element",
+        elsewhere "marshals every element";
+    PointerFieldsLoadWhole "pointer-fields-load-whole" Since(9), RefusesToMarshal,
+        of "a pointer field that leads, through further pointers, to a type that does not load",
+        there "refuses to marshal the field",
+        elsewhere "marshals the field as any other pointer";
+    SmallStructsClassified "small-structs-classified" UnixX64Since(5), RefusesToMarshal,
+        of "a struct of up to 16 marshalled bytes that holds a blittable type",
+        there "marshals even that type's fields, to choose registers, and fails if one cannot be",
+        elsewhere "does not look into the blittable type";
+    PackRaisesAlignment "pack-raises-alignment" MonoInDotnet, Moves,
+        of "a type whose Pack is above its fields' alignment",
+        there "raises its alignment to the Pack, up to 8",
+        elsewhere "keeps the fields' alignment";
+    SizeIsRounded "size-is-rounded" StandaloneMono, Moves, // dotnet/runtime#101432
+        of "a type that declares a Size and is not LayoutKind.Explicit",
+        there "rounds the Size up to its alignment",
+        elsewhere "does not round the Size";
+    SmallStructsOnly "small-structs-only" StandaloneMono, Refuses,
+        of "a struct above 1 MiB",
+        there "refuses it",
+        elsewhere "loads it";
+    PointersUnchecked "pointers-unchecked" StandaloneMono, Accepts,
+        of "a type with a reference that overlaps another field, or with a ref field outside a ref struct",
+        there "does not check for that",
+        elsewhere "refuses it";
+    VectorsAlignTo16 "vectors-align-to-16" On(Arch::Arm64), Moves,
+        of "a type that holds a Vector256<T> or a Vector512<T>",
+        there "aligns the vector to 16 bytes",
+        elsewhere "aligns the vector to its size";
+    AutoCharSetIsUnicode "auto-charset-is-unicode" Windows, Moves,
+        of "a type with CharSet.Auto that holds a char or a string",
+        there "takes that for CharSet.Unicode, under which a char is blittable",
+        elsewhere "takes that for CharSet.Ansi";
+    ComMarshalling "com-marshalling" Windows, Marshals,
+        of "a field that is an object, an interface, an array or a VARIANT_BOOL",
+        there "marshals it as a COM type",
+        elsewhere "has no COM marshalling";
+}
+
+/// What a release note needs to know of an entry.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Note {
+    pub effect: Effect,
+    /// The kind of type, in .NET's own words.
+    pub subject: &'static str,
+    /// What a runtime does where the entry holds. It follows the runtime's name, and is true whatever the effect.
+    pub there: &'static str,
+    /// What the other runtimes do.
+    pub elsewhere: &'static str,
+}
+
+/// What an entry usually does to a type, where it holds. A finding with that effect has the entry's name for its id.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effect {
+    Moves,
+    Refuses,
+    Accepts,
+    /// As `Refuses` for the marshalled layout, and as `Moves` in memory.
+    RefusesToMarshal,
+    /// As `Accepts` for the marshalled layout, and as `Moves` in memory.
+    Marshals,
 }
 
 /// The runtimes that an entry holds for.

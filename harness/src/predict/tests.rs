@@ -90,16 +90,17 @@ fn the_recordings_catch_each_entry_of_the_table_when_it_is_flipped() {
 fn the_reference_names_every_rule_entry_and_defect() {
     let read = |page: &str| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
     let (rules, defects) = (read("docs/rules.md"), read("docs/defects.md"));
-    let described = Rule::ALL
-        .iter()
-        .map(|rule| (rule.name(), rule.sentence()))
-        .chain(Quirk::ALL.iter().map(|quirk| (quirk.name(), quirk.title())));
-    for (name, words) in described {
+    let sentences = Rule::ALL.iter().map(|rule| (rule.name(), rule.sentence().to_owned()));
+    let notes = Quirk::ALL.iter().map(|quirk| {
+        let note = quirk.note();
+        (quirk.name(), format!("| {} | {} | {}", note.subject, note.there, note.elsewhere))
+    });
+    for (name, words) in sentences.chain(notes) {
         let row = rules
             .lines()
             .find(|line| line.starts_with(&format!("| `{name}` |")))
             .unwrap_or_else(|| panic!("{name} is missing"));
-        assert!(row.replace('\\', "").contains(words), "{name} is out of date");
+        assert!(row.replace('\\', "").contains(&words), "{name} is out of date");
     }
     assert!(super::Hazard::ALL.iter().all(|hazard| defects.contains(&format!("## `{}`", hazard.name()))));
 }
