@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
 
-use super::run::{DEFAULT_COUNT, LARGEST_COUNT};
+use super::run::{DEFAULT_COUNT, LARGEST_COUNT, admit_generator};
 use super::{Status, options, print};
 use crate::error::Result;
 use crate::generate::{GROUP, Generator, Offer, VERSION, csharp};
@@ -25,6 +25,9 @@ pub struct Generate {
     /// How many classes and structs, not counting generic ones [default: 10000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT))]
     count: Option<u64>,
+    /// Refuse to run unless the generator has this version, since another gives a seed other types
+    #[arg(long, value_name = "N")]
+    generator: Option<u32>,
     /// Every small type over a small alphabet, in place of random ones
     #[arg(long)]
     exhaustive: bool,
@@ -40,6 +43,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Result<Status> {
+        admit_generator(self.generator)?;
         let named: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
         let runtimes = if named.is_empty() { vec![options::default_runtime()] } else { named };
         let offer = Offer::common_to(&runtimes, if self.marshal { View::Marshalled } else { View::Managed });

@@ -35,6 +35,9 @@ pub struct RunOptions {
     /// How many types to generate [default: 10000, or as many as --time allows]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT))]
     count: Option<u64>,
+    /// Refuse to run unless the generator has this version, since another gives a seed other types
+    #[arg(long, value_name = "N")]
+    generator: Option<u32>,
     /// Take every small type over a small alphabet, in place of random ones
     #[arg(long, conflicts_with_all = ["paths", "framework"])]
     exhaustive: bool,
@@ -95,7 +98,7 @@ impl RunOptions {
     }
 
     fn asks_to_generate(&self) -> bool {
-        self.seed.is_some() || self.count.is_some() || self.exhaustive
+        self.seed.is_some() || self.count.is_some() || self.generator.is_some() || self.exhaustive
     }
 
     /// On its own, `--type` names a framework type. With a seed or a count it picks out a generated or a curated one.
@@ -107,10 +110,15 @@ impl RunOptions {
 impl Session<'_> {
     pub fn run(&self, jobs: &[Job<'_>]) -> Result<Status> {
         let (options, started) = (self.options, Instant::now());
-        let inputs = self.input.read(options.framework)?;
         let plan = self.plan();
+        if plan.generator.is_some() {
+            admit_generator(options.generator)?;
+        }
+        let inputs = self.input.read(options.framework)?;
         if plan.generator.is_none() && options.asks_to_generate() {
-            console::warn("no types are generated when there is an input, so --seed and --count have no effect");
+            console::warn(
+                "no types are generated when there is an input, so --seed, --count and --generator have no effect",
+            );
         }
         if plan.shard.of > 1 && options.seed.is_none() && plan.generator.and_then(Generator::seed).is_some() {
             console::warn("shards merge only if they have the same --seed, and this one has drawn its own");
@@ -209,6 +217,9 @@ impl Session<'_> {
     /// The options that say which types there are.
     fn corpus_words(&self, plan: &Plan, count: Option<u64>) -> Vec<String> {
         let mut words = self.input.words();
+        if plan.generator.is_some() {
+            words.extend(["--generator".to_owned(), generate::VERSION.to_string()]);
+        }
         match plan.generator {
             Some(Generator::Random { seed }) => words.extend(["--seed".to_owned(), seed.to_string()]),
             Some(Generator::Exhaustive) => words.push("--exhaustive".to_owned()),
@@ -261,6 +272,17 @@ impl Session<'_> {
             ..Report::default()
         })
     }
+}
+
+/// Refuses a command that was written for another generator, which would be given other types than it means.
+pub fn admit_generator(asked: Option<u32>) -> Result<()> {
+    let Some(asked) = asked.filter(|&asked| asked != generate::VERSION) else { return Ok(()) };
+    let problem = format!(
+        "this command is for generator {asked}, and this clrlayout has generator {}, which makes other types",
+        generate::VERSION
+    );
+    Err(Error::input(problem)
+        .with_help("use the clrlayout that wrote the command, or give the finding's repro in findings/ as the input"))
 }
 
 /// Writes and shows a finished report. It is shown even if it cannot be written, so that nothing is lost.

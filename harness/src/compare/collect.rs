@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::case::Case;
-use super::cause::Cause;
+use super::cause::{Blame, Cause};
 use super::shrink::{Shrunk, shrink};
 use super::summary::{Finding, Twin};
 use super::tally::Suspect;
-use super::verdict::Symptom;
+use super::title::{self, Title};
+use super::verdict::is_fault;
 use super::{Pair, repro, shape};
 use crate::model::{Corpus, Outcome, Type};
 use crate::source::record::Record;
@@ -36,9 +37,11 @@ impl<'a> Collector<'a> {
         Self { pair, users_types, replay, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
     }
 
-    /// A documented defect in a user's type is news to that user. In a generated one it is no fault of the predictor.
+    /// A documented defect in a user's type is news to that user. In a generated one it is no fault of the predictor,
+    /// and no change between two runtimes that both have it.
     pub fn excuses(&self, cause: &Cause) -> bool {
-        matches!(cause, Cause::Hazard(_)) && self.pair.is_check() && !self.users_types
+        let Cause::Hazard(_, blame) = cause else { return false };
+        !self.users_types && (self.pair.is_check() || *blame == Blame::Both)
     }
 
     /// Says whether there is a new finding, or a better repro for an old one.
@@ -48,7 +51,7 @@ impl<'a> Collector<'a> {
             let doubtful = matches!(cause, Cause::New(..)) || !self.findings[index].shrunk;
             doubtful
                 && self.pair.can_shrink()
-                && !matches!(cause, Cause::Fault(..) | Cause::Hazard(_))
+                && !matches!(cause, Cause::Fault(..) | Cause::Hazard(..))
                 && shrinks < SHRINKS_PER_OUTLINE
                 && self.shrinks < MOST_SHRINKS / 2
         };
@@ -71,12 +74,13 @@ impl<'a> Collector<'a> {
         let shrinkable = self.pair.can_shrink()
             && !self.excuses(cause)
             && !matches!(cause, Cause::Presence(_))
-            && (self.shrinks < MOST_SHRINKS || cause.id().is_some());
+            && (self.shrinks < MOST_SHRINKS || cause.name().is_some());
         self.shrinks += u32::from(shrinkable);
         let shrunk = if shrinkable { shrink(self.pair, &suspect.case, cause, &suspect.outcomes) } else { None };
         let mut finding = self.describe(cause, suspect, shrunk);
         let crowded = self.findings.len() >= MOST_FINDINGS && self.findings.iter().all(|known| known.id != finding.id);
-        if crowded {
+        if crowded && !finding.excused {
+            (finding.heading, finding.family) = (None, None);
             (finding.id, finding.title) =
                 ("others".to_owned(), format!("Further differences, beyond the first {MOST_FINDINGS} findings"));
             finding.repro = "findings/others.cs".to_owned();
@@ -103,13 +107,14 @@ impl<'a> Collector<'a> {
         let local = if lives_in_library { Corpus::default() } else { case.corpus() };
         let [from, to] = [(&pair.from, &outcomes[0]), (&pair.to, &outcomes[1])]
             .map(|(source, outcome)| record(source, &local, &case.subject, outcome));
-        let symptom = if let Cause::New(symptom, _) = cause { symptom } else { Symptom::Offsets };
-        let title = cause.title(&shape::title(symptom, &shape::describe(&pair.to.scope(&local), &case.subject)));
-        let id = cause.id().unwrap_or_else(|| format!("new-{}", shape::digest(&title)));
+        let description = shape::describe(&pair.to.scope(&local), &case.subject);
+        let Title { heading, change } = title::of(&cause, pair, &shape::in_dotnet_words(&description), [&from, &to]);
+        let (id, family) = self.ids(&cause, &description);
         let labels = [pair.from.label.clone(), pair.to.label.clone()];
         let shown: Case = if is_shrunk { case.clone() } else { case.with_identifiers() };
         let mut comments = vec![
-            format!("{title}."),
+            format!("{heading}."),
+            change.clone(),
             "Found by clrlayout. Run this as a console program, with unsafe code allowed.".to_owned(),
         ];
         comments
@@ -118,8 +123,11 @@ impl<'a> Collector<'a> {
         Finding {
             repro: format!("findings/{id}.cs"),
             id,
+            family,
             kind: cause.kind(),
-            title,
+            harm: Some(cause.harm()),
+            title: format!("{heading}. {change}"),
+            heading: Some(heading),
             types: 0,
             through_others: 0,
             comparisons: BTreeMap::new(),
@@ -133,9 +141,7 @@ impl<'a> Collector<'a> {
             },
             fields: case.field_count(),
             shrunk: is_shrunk,
-            confirmed: is_shrunk
-                || outcomes.iter().any(|it| matches!(it, Outcome::Crashed(_) | Outcome::TimedOut(_)))
-                || self.recurs(&local, &case.subject),
+            confirmed: is_shrunk || outcomes.iter().any(is_fault) || self.recurs(&local, &case.subject),
             labels,
             from,
             to,
@@ -144,6 +150,21 @@ impl<'a> Collector<'a> {
             excused: self.excuses(&cause),
             known: None,
         }
+    }
+
+    /// A finding's id and, if that is not simply the name of its cause, that name.
+    fn ids(&self, cause: &Cause, description: &str) -> (String, Option<String>) {
+        let name = match cause {
+            Cause::New(symptom, _) => shape::id(*symptom, description),
+            _ => cause.name().unwrap_or_default(),
+        };
+        let ending = match cause {
+            // Other types of the run may meet the defect on one side only.
+            Cause::Hazard(_, Blame::Both) if self.excuses(cause) => "on-both",
+            _ if cause.is_usual(self.pair) => return (name, None),
+            _ => cause.harm().name(),
+        };
+        (format!("{name}-{ending}"), Some(name))
     }
 
     fn recurs(&self, local: &Corpus, ty: &Type) -> bool {

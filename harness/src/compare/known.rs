@@ -65,7 +65,7 @@ impl Report {
         let entries: Vec<&KnownDifference> = self.known.iter().filter(applies).collect();
         let reason = |finding: &Finding| {
             let entry = |runtime: Runtime| {
-                entries.iter().find(|known| known.id == finding.id && known.runtimes.contains(&runtime))
+                entries.iter().find(|known| finding.goes_by(&known.id) && known.runtimes.contains(&runtime))
             };
             let covering: Option<Vec<_>> = self.runtimes_of(finding).into_iter().map(entry).collect();
             Some(covering?.first()?.reason.clone())
@@ -79,7 +79,10 @@ impl Report {
         let whole: Vec<Runtime> =
             self.comparisons.iter().filter(is_whole).filter_map(|it| Some(it.to.as_ref()?.runtime)).collect();
         let occurs = |id: &str, runtime: &Runtime| {
-            self.findings.iter().any(|it| it.id == id && self.runtimes_of(it).contains(runtime))
+            let is_found = |it: &Finding| it.goes_by(id) && self.runtimes_of(it).contains(runtime);
+            let is_waived =
+                |it: &Comparison| it.waived.contains(id) && it.to.as_ref().is_some_and(|to| to.runtime == *runtime);
+            self.all_findings().any(is_found) || self.comparisons.iter().any(is_waived)
         };
         let listed = entries.iter().flat_map(|known| known.runtimes.iter().map(|runtime| (&known.id, runtime)));
         let stale = listed

@@ -82,6 +82,7 @@ impl Comparison {
         self.fingerprint = self.fingerprint.take().or(other.fingerprint);
         self.seconds += other.seconds;
         (self.from, self.to) = (self.from.take().or(other.from), self.to.take().or(other.to));
+        self.waived.extend(other.waived);
         self.shards.extend(other.shards);
         self.shards.sort_unstable();
         for (list, more) in [

@@ -4,9 +4,13 @@ mod budget;
 mod case;
 mod cause;
 mod collect;
+mod compiler_made;
 mod defect;
 mod edits;
+mod explain;
+mod harm;
 pub mod known;
+mod lock;
 mod merge;
 mod repro;
 mod run;
@@ -14,6 +18,7 @@ mod shape;
 mod shrink;
 pub mod summary;
 mod tally;
+mod title;
 mod verdict;
 mod work;
 
@@ -21,13 +26,14 @@ use itertools::Itertools;
 
 pub use self::budget::Budget;
 pub use self::cause::FindingKind;
+use self::harm::Setting;
 pub use self::merge::merge;
 pub use self::run::Run;
 pub use self::shape::digest;
 use self::verdict::{Strictness, Verdict};
 pub use self::work::{Plan, Shard};
 use crate::error::Result;
-use crate::model::{Outcome, Runtime, Scope, Type};
+use crate::model::{Outcome, Runtime, Scope, Type, View};
 use crate::probe::Health;
 use crate::source::{Atlas, Origin, Question, Source};
 
@@ -43,6 +49,15 @@ pub struct Pair {
 impl Pair {
     fn is_check(&self) -> bool {
         matches!(self.from.origin, Origin::Predictor(_) | Origin::External(_))
+    }
+
+    fn setting(&self) -> Setting {
+        Setting { check: self.is_check(), marshalled: self.to.view == View::Marshalled }
+    }
+
+    /// One side is a recording, so the two may be of other builds of the types.
+    fn is_lock(&self) -> bool {
+        !self.can_shrink()
     }
 
     fn can_shrink(&self) -> bool {

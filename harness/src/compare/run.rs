@@ -62,7 +62,8 @@ impl Run<'_> {
             scope.spawn(|_| {
                 (0..work.batches()).take_while(may_start).par_bridge().for_each_with(done, |done, index| {
                     let batch = work.batch(index);
-                    let tally = stop::check().and_then(|()| budget.timed(|| tally::compare(pair, &batch)));
+                    let tally =
+                        stop::check().and_then(|()| budget.timed(|| tally::compare(pair, &batch, &self.plan.only)));
                     let _ = done.send((index, tally.map_err(|error| (error, batch.subjects.len() as u64))));
                 });
             });
@@ -104,6 +105,7 @@ impl Run<'_> {
     fn take(&self, tally: Tally, comparison: &mut Comparison, collector: &mut Collector<'_>) -> Result<()> {
         comparison.checked += tally.checked;
         comparison.different += tally.different;
+        comparison.waived.extend(tally.waived);
         comparison.declined += tally.declined;
         comparison.unmeasured += tally.unmeasured.len() as u64;
         let room = UNMEASURED_NAMED.saturating_sub(comparison.unmeasured_types.len());

@@ -81,16 +81,30 @@ fn describe_within(scope: &Scope<'_>, ty: &Type, depth: usize) -> String {
     words
 }
 
-/// The title of a finding that no entry explains. Findings with one title are one finding.
-pub fn title(symptom: Symptom, description: &str) -> String {
-    let description = if description.len() > 160 {
-        description.split(" that holds").next().unwrap_or(description)
-    } else {
-        description
+/// A description that is short enough for a title.
+fn brief(description: &str) -> &str {
+    if description.len() > 160 { description.split(" that holds").next().unwrap_or(description) } else { description }
+}
+
+/// A description in .NET's own words, for a title.
+pub fn in_dotnet_words(description: &str) -> String {
+    const WORDS: [(&str, &str); 5] = [
+        ("an auto ", "a LayoutKind.Auto "),
+        ("a sequential ", "a LayoutKind.Sequential "),
+        ("an explicit ", "a LayoutKind.Explicit "),
+        (", below ", ", and whose base class is "),
+        (" below ", " whose base class is "),
+    ];
+    WORDS.iter().fold(brief(description).to_owned(), |text, (ours, theirs)| text.replace(ours, theirs))
+}
+
+/// The id of a finding that no entry explains. Files of known differences hold these, so the words that go into it,
+/// those of [`describe`] included, must stay as they are.
+pub fn id(symptom: Symptom, description: &str) -> String {
+    let what = match symptom {
+        Symptom::NoLongerLoads => "Only the first side loads",
+        Symptom::NowLoads => "Only the second side loads",
+        _ => "The layout differs for",
     };
-    match symptom {
-        Symptom::NoLongerLoads => format!("Only the first side loads {description}"),
-        Symptom::NowLoads => format!("Only the second side loads {description}"),
-        _ => format!("The layout differs for {description}"),
-    }
+    format!("new-{}", digest(&format!("{what} {}", brief(description))))
 }

@@ -8,9 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::Pair;
 use super::case::Case;
-use super::cause::{Cause, Explainer, FindingKind};
+use super::cause::{Cause, FindingKind};
 use super::edits::{Edit, edits, weigh};
-use super::verdict::Verdict;
+use super::explain::Explainer;
+use super::verdict::{Verdict, is_fault};
 use crate::error::Result;
 use crate::generate::FRAMEWORK_ROOTS;
 use crate::model::{Corpus, Name, Outcome, Type};
@@ -39,7 +40,7 @@ struct Trial {
 
 /// Nothing, if a copy of the case does not show the cause, or its smallest form does not in a fresh process.
 pub fn shrink(pair: &Pair, case: &Case, cause: &Cause, outcomes: &[Outcome; 2]) -> Option<Shrunk> {
-    let faulty = outcomes.iter().any(|outcome| matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_)));
+    let faulty = outcomes.iter().any(is_fault);
     pair.healths().for_each(|health| health.forgive(true));
     let shrunk = Shrinker { pair, cause, faulty, original: case.framework_names().cloned().collect() }
         .run(case.with_identifiers());

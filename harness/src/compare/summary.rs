@@ -1,11 +1,13 @@
 //! What a run found: the content of `report.json`, from which every other report is written.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::cause::FindingKind;
+use super::harm::{Harm, Setting};
 use super::known::KnownDifference;
+use super::verdict::{self, Strictness, Verdict};
 use crate::model::Runtime;
 use crate::probe::Identity;
 use crate::source::record::{Provenance, Record};
@@ -75,6 +77,9 @@ pub struct Comparison {
     /// The first few types that went unmeasured, each with the reason.
     pub unmeasured_types: Vec<String>,
     pub notes: Vec<String>,
+    /// The ids that differences would have, if a lock counted them. A known difference with one of these is not stale.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub waived: BTreeSet<String>,
     /// How often each rule that applies decided something.
     pub coverage: BTreeMap<String, u64>,
     pub unreached: Vec<String>,
@@ -92,8 +97,17 @@ pub struct Side {
 pub struct Finding {
     /// The name of the rule table's entry, if one explains it.
     pub id: String,
+    /// The id of the cause, where `id` adds a direction to it. A known difference with either covers the finding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
     pub kind: FindingKind,
+    /// An older report has none: see [`Self::harm`].
+    #[serde(default)]
+    pub harm: Option<Harm>,
     pub title: String,
+    /// The start of the title: the harm and the kind of type.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub heading: Option<String>,
     pub types: u64,
     /// How many of `types` only hold or derive from one that shows the cause.
     pub through_others: u64,
@@ -129,9 +143,31 @@ pub struct Twin {
 }
 
 impl Finding {
-    /// Takes in another finding of the same cause, and keeps the better repro.
+    /// Where the report does not say, it follows from the two answers.
+    pub fn harm(&self) -> Harm {
+        if let Some(harm) = self.harm {
+            return harm;
+        }
+        let strictness = Strictness { alignment: true, names: true };
+        match verdict::judge(&self.from.to_outcome(), &self.to.to_outcome(), strictness) {
+            _ if self.kind == FindingKind::RuntimeDefect => Harm::Corrupts,
+            Verdict::Different(symptom) => Harm::of(symptom),
+            _ => Harm::Moves,
+        }
+    }
+
+    pub fn harm_in_words(&self) -> &'static str {
+        let check = self.replay.starts_with("clrlayout check ");
+        self.harm().words(Setting { check, marshalled: self.to.marshalled })
+    }
+
+    pub fn goes_by(&self, id: &str) -> bool {
+        self.id == id || self.family.as_deref() == Some(id)
+    }
+
+    /// Takes in another finding of the same cause. It keeps the repro that does the worse harm, or else the better one.
     pub fn absorb(&mut self, mut other: Self) {
-        if (!other.shrunk, other.fields) < (!self.shrunk, self.fields) {
+        if (other.harm(), !other.shrunk, other.fields) < (self.harm(), !self.shrunk, self.fields) {
             std::mem::swap(self, &mut other);
         }
         self.types += other.types;
@@ -175,9 +211,11 @@ impl Report {
         }
         self.complete = self.reasons_incomplete().is_empty();
         self.apply_known();
-        self.findings.sort_by_key(|finding| {
-            (finding.known.is_some(), finding.kind, std::cmp::Reverse(finding.types), finding.id.clone())
-        });
+        for finding in self.findings.iter_mut().chain(&mut self.defects) {
+            finding.harm = Some(finding.harm());
+        }
+        self.findings
+            .sort_by_key(|it| (it.known.is_some(), it.harm, it.kind, std::cmp::Reverse(it.types), it.id.clone()));
     }
 
     pub fn reasons_incomplete(&self) -> Vec<String> {
@@ -196,6 +234,10 @@ impl Report {
             reasons.push("nothing was compared".to_owned());
         }
         reasons
+    }
+
+    pub fn is_of_generated_types(&self) -> bool {
+        self.seed.is_some() || self.command.split_whitespace().any(|word| word == "--exhaustive")
     }
 
     pub fn has_failures(&self) -> bool {

@@ -7,7 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Pair;
 use super::case::Case;
-use super::cause::{Cause, Explainer};
+use super::cause::Cause;
+use super::compiler_made::is_compiler_made;
+use super::explain::Explainer;
+use super::harm::Harm;
+use super::lock::Lock;
 use super::verdict::{Symptom, Verdict};
 use super::work::Batch;
 use crate::error::Result;
@@ -24,6 +28,8 @@ pub struct Tally {
     pub unmeasured: Vec<(Type, String)>,
     /// How often each rule decided something, in the order of [`Rule::ALL`].
     pub coverage: Vec<u64>,
+    /// The ids of the differences that a lock does not count.
+    pub waived: Vec<String>,
     pub suspects: BTreeMap<Cause, Suspect>,
 }
 
@@ -39,7 +45,8 @@ pub struct Suspect {
     pub replay: (Type, u64),
 }
 
-pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
+/// `named` are the types that `--type` asks for.
+pub fn compare(pair: &Pair, batch: &Batch, named: &[String]) -> Result<Tally> {
     let question = Question {
         alignment: pair.is_check() && batch.wants_alignment,
         ..Question::new(&batch.local, &batch.subjects)
@@ -50,9 +57,21 @@ pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
     };
     let to = pair.to.answer(&question)?;
     let mut tally = Tally { coverage, ..Tally::default() };
+    let lock =
+        if pair.is_lock() { Lock::of(pair, &batch.local, &loaded(batch, [&from, &to]))? } else { Lock::default() };
     let mut differing = Vec::new();
     for ((ty, from), to) in batch.subjects.iter().zip(&from).zip(&to) {
-        match pair.judge(ty, from, to) {
+        let by_offsets = pair.judge(ty, from, to);
+        let verdict = lock.revise(ty, by_offsets.clone());
+        // What a compiler makes comes, goes and is renumbered with the bodies of methods.
+        let is_left_out = pair.is_lock() && is_compiler_made(ty) && !named.contains(&ty.metadata_name());
+        if let Verdict::Different(symptom) = by_offsets
+            && (is_left_out || verdict == Verdict::Same)
+        {
+            tally.waived.extend(in_a_lock(ty, symptom).name());
+        }
+        match verdict {
+            _ if is_left_out => {}
             Verdict::Same => tally.checked += 1,
             Verdict::Different(_) => differing.push(ty),
             Verdict::Unmeasured(why) => tally.unmeasured.push((ty.clone(), why)),
@@ -63,10 +82,25 @@ pub fn compare(pair: &Pair, batch: &Batch) -> Result<Tally> {
     tally.checked += tally.different;
     if !differing.is_empty() {
         let atlases = with_ingredients(pair, batch, &differing, [from, to])?;
-        tally.suspects = Tracer { pair, local: &batch.local, atlases: &atlases, roots: FxHashMap::default() }
-            .group(&differing, batch.count);
+        tally.suspects =
+            Tracer { pair, local: &batch.local, atlases: &atlases, lock: &lock, roots: FxHashMap::default() }
+                .group(&differing, batch.count);
     }
     Ok(tally)
+}
+
+/// The types that both sides have a layout for.
+fn loaded(batch: &Batch, answers: [&[Outcome]; 2]) -> Vec<Type> {
+    let has_layouts = |index: usize| answers.iter().all(|side| side[index].layout().is_some());
+    batch.subjects.iter().enumerate().filter(|(index, _)| has_layouts(*index)).map(|(_, ty)| ty.clone()).collect()
+}
+
+/// The cause of a difference that lies in the type itself, and not in the runtimes.
+fn in_a_lock(ty: &Type, symptom: Symptom) -> Cause {
+    match symptom {
+        Symptom::Added | Symptom::Removed => Cause::Presence(symptom),
+        _ => Cause::Changed(ty.clone(), Harm::of(symptom)),
+    }
 }
 
 fn predict_and_count(pair: &Pair, batch: &Batch) -> (Vec<Outcome>, Vec<u64>) {
@@ -113,15 +147,25 @@ struct Tracer<'a> {
     pair: &'a Pair,
     local: &'a Corpus,
     atlases: &'a [Atlas<'a>; 2],
+    lock: &'a Lock,
     /// The first type within each that differs with no other within it that does.
     roots: FxHashMap<Type, Option<(Type, Symptom)>>,
 }
 
 impl Tracer<'_> {
     fn symptom(&self, ty: &Type) -> Option<Symptom> {
-        match self.pair.judge(ty, self.atlases[0].outcome(ty), self.atlases[1].outcome(ty)) {
+        let by_offsets = self.pair.judge(ty, self.atlases[0].outcome(ty), self.atlases[1].outcome(ty));
+        match self.lock.revise(ty, by_offsets) {
             Verdict::Different(symptom) => Some(symptom),
             _ => None,
+        }
+    }
+
+    fn cause(&self, explainer: &Explainer<'_>, root: &Type, symptom: Symptom) -> Cause {
+        if symptom == Symptom::Within || !self.lock.redeclared(root).is_empty() {
+            in_a_lock(root, symptom)
+        } else {
+            explainer.cause(root, symptom, self.atlases)
         }
     }
 
@@ -135,7 +179,8 @@ impl Tracer<'_> {
         // A type that comes or goes is its own news, and a part that does is no cause of a change.
         let stands_alone = |symptom: Symptom| matches!(symptom, Symptom::Added | Symptom::Removed);
         let ingredients = self.pair.ingredients(&self.pair.to.scope(self.local), ty);
-        let looks_within = own.map_or(!self.pair.may_be_root(ty), |symptom| !stands_alone(symptom));
+        let looks_within = own.map_or(!self.pair.may_be_root(ty), |symptom| !stands_alone(symptom))
+            && !self.lock.is_itself_redeclared(ty);
         let within = ingredients
             .iter()
             .filter(|_| looks_within)
@@ -151,7 +196,7 @@ impl Tracer<'_> {
         let mut groups: BTreeMap<Cause, Vec<(&Type, Type)>> = BTreeMap::new();
         for &ty in differing {
             let Some((root, symptom)) = self.root(ty) else { continue };
-            let cause = causes.entry(root.clone()).or_insert_with(|| explainer.cause(&root, symptom, self.atlases));
+            let cause = causes.entry(root.clone()).or_insert_with(|| self.cause(&explainer, &root, symptom));
             groups.entry(cause.clone()).or_default().push((ty, root));
         }
         let suspect = |members: Vec<(&Type, Type)>| {

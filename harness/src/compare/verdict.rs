@@ -18,7 +18,7 @@ pub enum Symptom {
     Hang,
     Added,
     Removed,
-    /// It loads on the first side only.
+    /// It loads only on the side after `--from`.
     NoLongerLoads,
     NowLoads,
     /// The two sides list other fields. From here on, both have a layout.
@@ -26,6 +26,10 @@ pub enum Symptom {
     Offsets,
     Size,
     Alignment,
+    /// Something moved inside a field. Only a comparison with a recording looks for this and the next.
+    Within,
+    /// Nothing moved, but a field has another type, or the type is of another kind.
+    Redeclared,
 }
 
 /// What counts as a difference.
@@ -35,6 +39,11 @@ pub struct Strictness {
     pub alignment: bool,
     /// The framework renames its private fields, which moves nothing.
     pub names: bool,
+}
+
+/// Whether the process died or hung.
+pub fn is_fault(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_))
 }
 
 pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {

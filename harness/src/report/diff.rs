@@ -1,24 +1,24 @@
 //! A finding's two layouts as a diff.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use similar::{ChangeTag, TextDiff};
 
 use super::rows::short_name;
 use crate::compare::summary::Finding;
 use crate::console::printable;
-use crate::source::record::{FieldRecord, Record};
+use crate::source::Recording;
+use crate::source::record::{FieldRecord, Outline, Record};
 
 /// Unchanged lines around a change. A shrunk type shows whole.
 const CONTEXT: usize = 12;
 
+fn spell(name: &str) -> String {
+    short_name(&Recording::field_type(name))
+}
+
 pub fn field_type(field: &FieldRecord) -> String {
-    let spell = |name: &String| {
-        let Ok(ty) = name.parse() else { return name.clone() };
-        let mut wrapped = crate::Type::Pointer(Box::new(ty));
-        crate::input::resolve::use_keywords(&mut wrapped);
-        short_name(&wrapped.parts()[0])
-    };
-    field.ty.as_ref().map(spell).unwrap_or_default()
+    field.ty.as_deref().map(spell).unwrap_or_default()
 }
 
 fn lines(record: &Record, other: &Record, alignment_counts: bool) -> String {
@@ -41,7 +41,31 @@ fn lines(record: &Record, other: &Record, alignment_counts: bool) -> String {
         ("alignment", record.alignment.filter(|_| alignment_counts)),
     ];
     let figures = figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", figure?)));
-    fields.chain(figures).map(|line| printable(&line) + "\n").collect()
+    let lines = kinds(record, other).into_iter().chain(fields).chain(figures).chain(held(record, other));
+    lines.map(|line| printable(&line) + "\n").collect()
+}
+
+/// The kind of type and of layout, where the other side has another.
+fn kinds(record: &Record, other: &Record) -> Vec<String> {
+    let kind = record.kind.filter(|&kind| other.kind.is_some_and(|theirs| theirs != kind));
+    let layout = record.layout.filter(|&layout| other.layout.is_some_and(|theirs| theirs != layout));
+    let layout = layout.map(|layout| format!("LayoutKind.{layout:?}"));
+    kind.map(|kind| format!("{kind:?}").to_lowercase()).into_iter().chain(layout).collect()
+}
+
+/// The fields of the types within it that the other side holds too, but not alike.
+fn held(record: &Record, other: &Record) -> Vec<String> {
+    let theirs: FxHashMap<&String, &Outline> = other.holds.iter().map(|it| (&it.name, it)).collect();
+    let mut lines = Vec::new();
+    for outline in record.holds.iter().filter(|it| theirs.get(&it.name).is_some_and(|theirs| theirs != it)) {
+        let layout = outline.layout.map_or(String::new(), |layout| format!(", LayoutKind.{layout:?}"));
+        lines.push(format!("within {}{layout}:", spell(&outline.name)));
+        for field in &outline.fields {
+            let offset = field.offset.map_or(String::new(), |offset| offset.to_string());
+            lines.push(format!("{offset:>4}  {} {}", field.ty.as_deref().map(spell).unwrap_or_default(), field.name));
+        }
+    }
+    lines
 }
 
 /// Each line starts with `-`, `+` or a space.

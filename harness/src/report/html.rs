@@ -21,6 +21,8 @@ pub fn render(report: &Report) -> String {
     let findings = report.all_findings().map(|it| {
         context! {
             it,
+            heading => words::heading(it),
+            change => words::change(it),
             tag => words::tag(it),
             reach => words::reach(it),
             names => words::names(it, MOST_NAMES),
@@ -35,6 +37,7 @@ pub fn render(report: &Report) -> String {
         version => report.clrlayout,
         green => report.complete && !report.has_failures(),
         headline => words::headline(report),
+        not_generated => words::agrees_on_generated_types(report).then_some(words::NOT_GENERATED),
         problems => words::problems(report),
         notes => words::notes(report),
         comparisons => comparisons.collect::<Vec<Value>>(),

@@ -51,9 +51,9 @@ pub fn render(report: &Report) -> String {
         );
         suite.add_test_case(case(
             "finding",
-            &format!("{}: {}", it.id, it.title),
+            &format!("{}: {}", it.id, words::heading(it)),
             status,
-            it.known.as_ref().unwrap_or(&it.title),
+            it.known.as_ref().unwrap_or(&words::title(it)),
             &details,
         ));
     }

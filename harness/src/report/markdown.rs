@@ -25,6 +25,17 @@ fn text(plain: &str) -> String {
     printable(plain).chars().map(escape).collect::<String>().replace("://", "\\://")
 }
 
+/// The same at the start of a line, where a file's name could begin a heading or a list.
+fn paragraph(plain: &str) -> String {
+    let escaped = text(plain);
+    match escaped.chars().next() {
+        Some(first) if first.is_ascii_digit() || "#+- ".contains(first) => {
+            format!("&#{};{}", u32::from(first), &escaped[1..])
+        }
+        _ => escaped,
+    }
+}
+
 fn block(language: &str, content: &str) -> String {
     let lines = content
         .lines()
@@ -51,6 +62,9 @@ pub fn render(report: &Report) -> String {
         );
     }
     page.push('\n');
+    if words::agrees_on_generated_types(report) {
+        let _ = writeln!(page, "For what is not generated, see clrlayout's `{}`.\n", words::NOT_GENERATED);
+    }
     for (heading, lines) in [("Problems", words::problems(report)), ("Notes", words::notes(report))] {
         if !lines.is_empty() {
             let _ =
@@ -58,12 +72,12 @@ pub fn render(report: &Report) -> String {
         }
     }
     if report.all_findings().next().is_some() {
-        page += "## Findings\n\n| | cause | types | id | |\n| ---: | --- | ---: | --- | --- |\n";
+        page += "## Findings\n\n| | harm and cause | types | id | |\n| ---: | --- | ---: | --- | --- |\n";
         for (number, it) in (1..).zip(report.all_findings()) {
             let _ = writeln!(
                 page,
                 "| {number} | {} | {} | {} | {} |",
-                text(&it.title),
+                text(&words::title(it)),
                 grouped(it.types),
                 text(&it.id),
                 words::tag(it)
@@ -94,12 +108,9 @@ pub fn render(report: &Report) -> String {
 }
 
 fn finding(number: usize, finding: &Finding) -> String {
-    let mut section = format!(
-        "### {number}. {}\n\n{}: {}.\n\n",
-        text(&finding.title),
-        text(&words::reach(finding)),
-        text(&words::names(finding, MOST_NAMES))
-    );
+    let mut section = format!("### {number}. {}\n\n", text(&words::heading(finding)));
+    section.extend(words::change(finding).map(|change| format!("{}\n\n", paragraph(change))));
+    let _ = writeln!(section, "{}: {}.\n", text(&words::reach(finding)), text(&words::names(finding, MOST_NAMES)));
     section.extend(finding.known.iter().map(|reason| format!("Known: {}\n\n", text(reason))));
     section.extend(words::caveat(finding).map(|caveat| format!("{caveat}\n\n")));
     if !finding.csharp.is_empty() {

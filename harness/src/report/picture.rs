@@ -64,8 +64,10 @@ pub fn draw(record: &Record, other: &Record) -> Picture {
         let here: Vec<&FieldRecord> =
             record.fields().iter().filter(|it| u64::from(it.offset) <= start && start < end_of(it)).take(8).collect();
         let stays = |it: &&FieldRecord| {
-            other.size.is_none()
-                || theirs.get(&it.name).is_some_and(|twins| twins.iter().any(|twin| twin.offset == it.offset))
+            let is_alike = |twin: &&FieldRecord| {
+                twin.offset == it.offset && (twin.ty == it.ty || twin.ty.is_none() || it.ty.is_none())
+            };
+            other.size.is_none() || theirs.get(&it.name).is_some_and(|twins| twins.iter().any(is_alike))
         };
         Cell {
             bytes: stop - start,

@@ -28,7 +28,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
         let _ = writeln!(
             text,
             "{} {DIM}[{}] {}{DIM:#}",
-            printable(&rest.title),
+            printable(&words::heading(rest)),
             printable(&rest.id),
             printable(&words::names(rest, 10))
         );
@@ -40,7 +40,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
             printable(&defect.id),
             printable(&words::reach(defect))
         );
-        let _ = writeln!(text, "  {}\n  replay: {}", printable(&defect.title), printable(&defect.replay));
+        let _ = writeln!(text, "  {}\n  replay: {}", printable(&words::title(defect)), printable(&defect.replay));
     }
     if let Some((file, entries)) = report.entries_to_add() {
         let _ = writeln!(text, "{}\n\n{}", printable(&words::how_to_accept(file)), indented(&entries, usize::MAX));
@@ -85,6 +85,9 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
     for problem in words::problems(report) {
         let _ = writeln!(text, "{RED}{}{RED:#}", printable(&problem));
     }
+    if words::agrees_on_generated_types(report) {
+        let _ = writeln!(text, "{DIM}for what is not generated, see clrlayout's {}{DIM:#}", words::NOT_GENERATED);
+    }
     let style = if report.has_failures() || !report.complete { RED.bold() } else { GREEN.bold() };
     let seed = report.seed.map_or(String::new(), |seed| format!(" (seed {seed})"));
     let place = folder
@@ -100,10 +103,13 @@ fn indented(text: &str, most: usize) -> String {
 fn finding(finding: &Finding, folder: Option<&Path>) -> String {
     let mut text = format!(
         "{BOLD}{}{BOLD:#} {DIM}[{}, {}]{DIM:#}\n",
-        printable(&finding.title),
+        printable(&words::heading(finding)),
         printable(&finding.id),
         words::tag(finding)
     );
+    if let Some(change) = words::change(finding) {
+        let _ = writeln!(text, "  {}", printable(change));
+    }
     let _ =
         writeln!(text, "  {}: {}", printable(&words::reach(finding)), printable(&words::names(finding, MOST_NAMES)));
     if let Some(reason) = &finding.known {

@@ -5,7 +5,11 @@ use itertools::Itertools;
 use crate::compare::FindingKind;
 use crate::compare::summary::{Comparison, Finding, Report, Side};
 use crate::console::{counted, grouped};
+use crate::generate;
 use crate::source::record::Provenance;
+
+/// The part of clrlayout's documentation that lists what no generated type has.
+pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
 
 pub fn headline(report: &Report) -> String {
     let checked = counted(report.checked, "comparison");
@@ -25,7 +29,36 @@ pub fn headline(report: &Report) -> String {
         0 => outcome,
         types => format!("{outcome}, beyond {} that met a documented runtime defect", counted(types, "type")),
     };
+    let harms = harms(report);
+    let outcome = if harms.is_empty() { outcome } else { format!("{outcome}: {harms}") };
     if report.complete { outcome } else { format!("incomplete: {outcome}") }
+}
+
+/// How many of the findings that fail the run do each harm, the worst first.
+fn harms(report: &Report) -> String {
+    let failing = report.findings.iter().filter(|it| it.known.is_none());
+    let counts = failing.map(Finding::harm_in_words).dedup_with_count();
+    counts.map(|(count, harm)| format!("{} ({count})", harm.to_lowercase())).join(", ")
+}
+
+/// The harm and the kind of type. Not every title starts with a heading: those of older reports do not.
+pub fn heading(finding: &Finding) -> String {
+    finding.heading.clone().unwrap_or_else(|| format!("{}: {}", finding.harm_in_words(), finding.title))
+}
+
+/// The rest of the title: what happened before, and what happens now.
+pub fn change(finding: &Finding) -> Option<&str> {
+    finding.title.strip_prefix(finding.heading.as_deref()?)?.strip_prefix(". ")
+}
+
+/// The heading and the rest, on one line.
+pub fn title(finding: &Finding) -> String {
+    if finding.heading.is_some() { finding.title.clone() } else { heading(finding) }
+}
+
+/// Whether the report should point to [`NOT_GENERATED`]: agreement says nothing of types that were never tried.
+pub fn agrees_on_generated_types(report: &Report) -> bool {
+    report.is_of_generated_types() && report.checked > 0 && report.different == 0
 }
 
 pub fn side(side: &Side) -> String {
@@ -116,7 +149,18 @@ pub fn notes(report: &Report) -> Vec<String> {
         let cut_short = it.cut_short.then(|| "the time was up before --count was reached".to_owned());
         it.notes.iter().cloned().chain(cut_short).chain(lost_processes(it)).collect::<Vec<String>>()
     };
-    report.comparisons.iter().flat_map(of_comparison).unique().collect()
+    report.comparisons.iter().flat_map(of_comparison).chain(other_generator(report)).unique().collect()
+}
+
+fn other_generator(report: &Report) -> Option<String> {
+    (report.is_of_generated_types() && report.generator != generate::VERSION).then(|| {
+        format!(
+            "these types came from generator {}, and this clrlayout has generator {}: \
+             replay a finding from its repro, and not with its command",
+            report.generator,
+            generate::VERSION
+        )
+    })
 }
 
 /// A crash that leads to a finding needs no note.

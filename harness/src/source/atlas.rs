@@ -1,11 +1,12 @@
 //! One source's layouts of some types and of all within them: enough to show them byte by byte.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use compact_str::format_compact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::record::{FORMAT, Record, Traced};
+use super::record::{FORMAT, Outline, Record, Traced};
 use super::{Origin, Question, Source};
 use crate::error::{Error, Result};
 use crate::model::anatomy::{self, Anatomy};
@@ -18,6 +19,8 @@ pub struct Atlas<'a> {
     /// The marshalled size of each of a type's fields.
     native_sizes: FxHashMap<Type, Vec<u64>>,
     holds_pointers: FxHashSet<Type>,
+    /// The types that a recording of this source has lines for.
+    listed: OnceLock<FxHashSet<Type>>,
 }
 
 impl<'a> Atlas<'a> {
@@ -43,13 +46,14 @@ impl<'a> Atlas<'a> {
         local: &'a Corpus,
         answers: impl IntoIterator<Item = (Type, Outcome)>,
     ) -> Self {
-        let (native_sizes, holds_pointers) = Default::default();
+        let (native_sizes, holds_pointers, listed) = Default::default();
         Self {
             source,
             scope: source.scope(local),
             outcomes: answers.into_iter().collect(),
             native_sizes,
             holds_pointers,
+            listed,
         }
     }
 
@@ -109,6 +113,7 @@ impl<'a> Atlas<'a> {
         let mut record = Record {
             runtime: Some(source.runtime),
             kind: declaration.map(|declaration| declaration.kind),
+            layout: declaration.map(Declaration::layout_kind),
             base: self.scope.base(ty).map(|base| base.metadata_name()),
             assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
             marshalled: source.view == View::Marshalled,
@@ -123,6 +128,13 @@ impl<'a> Atlas<'a> {
             for (field, part) in fields.iter_mut().zip(self.parts(ty, layout)) {
                 field.size = Some(part.bytes.end - part.bytes.start).filter(|&size| size > 0);
                 (field.ty, field.gc) = (Some(part.ty.metadata_name()), self.traced(&part.ty));
+            }
+            for (field, member) in fields.iter_mut().zip(self.scope.members(ty)) {
+                field.framework = source.library.is_framework(member.owner);
+            }
+            let listed = self.listed.get_or_init(|| source.library.subjects.iter().cloned().collect());
+            if listed.contains(ty) {
+                record.holds = Outline::all_within(self, ty, listed);
             }
         }
         record

@@ -1,8 +1,11 @@
 //! A layout as a line of JSON. A file of them is a recording.
 
+mod outline;
+
 use serde::{Deserialize, Serialize};
 
-use crate::model::{FieldOffset, Kind, Layout, Name, Outcome, Runtime, format};
+pub use self::outline::{FieldOutline, Outline};
+use crate::model::{FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Runtime, format};
 use crate::probe::Descriptor;
 
 pub const FORMAT: u32 = 1;
@@ -38,8 +41,14 @@ pub struct Record {
     pub header: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kind: Option<Kind>,
+    /// The layout that the type declares, which is not always the one that it gets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layout: Option<LayoutKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub base: Option<String>,
+    /// The user's structs and enums within it that have no line of their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holds: Vec<Outline>,
     /// Given only where another type has the same name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub assembly: Option<Name>,
@@ -75,6 +84,9 @@ pub struct FieldRecord {
     pub ty: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gc: Option<Traced>,
+    /// A type of the framework declares it.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub framework: bool,
 }
 
 /// What the garbage collector makes of a field.
@@ -137,6 +149,7 @@ impl Record {
                     size: None,
                     ty: None,
                     gc: None,
+                    framework: false,
                 };
                 return Self {
                     size: Some(*size),

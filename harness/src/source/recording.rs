@@ -5,17 +5,21 @@ use std::path::Path;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::record::{Provenance, Record, Traced};
+use super::record::{Outline, Provenance, Record, Traced};
 use crate::error::{Error, Result};
 use crate::input::{resolve, text};
-use crate::model::{Runtime, Type, View};
+use crate::model::{Runtime, Type, View, limits};
 
 /// The lines of one file that speak of one runtime.
 #[derive(Debug)]
 pub struct Recording {
+    /// As the user named it.
+    pub file: String,
     pub runtime: Runtime,
     pub subjects: Vec<Type>,
     records: FxHashMap<Type, Record>,
+    /// The types that the lines hold, by name.
+    held: FxHashMap<String, Outline>,
 }
 
 /// The type that a record's name stands for.
@@ -42,9 +46,11 @@ impl Recording {
                 }));
             }
             let index = recordings.iter().position(|recording| recording.runtime == runtime).unwrap_or_else(|| {
-                recordings.push(Self { runtime, subjects: Vec::new(), records: FxHashMap::default() });
+                let (subjects, records, held) = Default::default();
+                recordings.push(Self { file: path.display().to_string(), runtime, subjects, records, held });
                 recordings.len() - 1
             });
+            recordings[index].held.extend(record.holds.iter().map(|it| (it.name.clone(), it.clone())));
             let ty = subject(
                 &record
                     .assembly
@@ -64,8 +70,40 @@ impl Recording {
         }
     }
 
+    /// The type that a line of this name is about.
+    pub fn subject(name: &str) -> Type {
+        subject(name)
+    }
+
+    /// The type that a line gives for a field. Here `System.Int32` is `int`, and not the struct that a line is about.
+    pub fn field_type(name: &str) -> Type {
+        // A corpus spells a fixed buffer's element only as a keyword.
+        if let Some((element, length)) = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['))
+            && let (Ok(length), false) = (length.parse(), element.contains('['))
+            && let Type::Primitive(element) = Self::field_type(element)
+        {
+            return Type::FixedBuffer(element, length);
+        }
+        let mut pointer = Type::Pointer(Box::new(subject(name)));
+        resolve::use_keywords(&mut pointer);
+        pointer.parts()[0].clone()
+    }
+
     pub fn get(&self, ty: &Type) -> Option<&Record> {
         self.records.get(ty)
+    }
+
+    /// Of a type that has a line, or that some line holds.
+    pub fn outline(&self, name: &str) -> Option<Outline> {
+        let own_line = self.get(&subject(name)).filter(|record| record.size.is_some());
+        own_line.map(Outline::of).or_else(|| self.held.get(name).cloned())
+    }
+
+    /// Whether the type or one of its base classes is the framework's, as far as names tell.
+    pub fn rests_on_framework(&self, ty: &Type) -> bool {
+        let base = |ty: &Type| Some(subject(self.get(ty)?.base.as_ref()?));
+        let mut ancestry = std::iter::successors(Some(ty.clone()), base).take(limits::NESTING + 1);
+        ancestry.any(|ty| ["System.", "Microsoft."].iter().any(|prefix| ty.metadata_name().starts_with(prefix)))
     }
 
     pub fn provenance(&self) -> Provenance {

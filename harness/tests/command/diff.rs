@@ -1,4 +1,4 @@
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -27,7 +27,7 @@ fn from_6_to_7_the_reported_changes_are_found_and_named() {
 fn from_9_to_10_the_change_is_found_without_the_table() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run("diff --from net9.0 --to net10.0 --seed 1 --count 1000 --unaided --out out").exits(1);
-    ran.says("The layout differs for a sequential class below an explicit class [");
+    ran.says("Moves: a LayoutKind.Sequential class whose base class is a LayoutKind.Explicit class [");
     assert!(findings(&sandbox.report("out")).iter().all(|finding| finding["kind"] != "explained"));
 }
 
@@ -75,7 +75,7 @@ fn a_recording_locks_a_librarys_layouts() {
         sandbox.run(&format!("diff {sides} --out out")).exits(1).says("A changed");
         let report = sandbox.report("out");
         let names: Vec<_> = findings(&report).iter().map(|finding| &finding["names"]).collect();
-        assert_eq!(names, [&json!(["A", "B"]), &json!(["Come"]), &json!(["Gone"])]);
+        assert_eq!(names, [&json!(["Gone"]), &json!(["A", "B"]), &json!(["Come"])]);
     }
 }
 
@@ -139,4 +139,100 @@ fn a_repro_is_not_taken_for_the_users_type_of_the_same_name() {
         .run(&format!("diff A.cs --from net6.0 --to {X64}"))
         .exits(1);
     assert!(ran.out.contains("struct A") && !ran.out.contains("copies"), "{}", ran.out);
+}
+
+fn harms(report: &Value) -> Value {
+    findings(report).iter().map(|it| json!([it["id"], it["harm"]])).collect()
+}
+
+#[test]
+fn findings_come_in_order_of_harm_and_opposite_directions_are_apart() {
+    let sandbox = Sandbox::new();
+    let inputs = ["defects", "shrunk", "reported"].map(|name| quoted(&format!("corpus/{name}.jsonl"))).join(" ");
+    let types = "-t Reported.Lanes -t Shrunk.BelowExplicit -t HoldsPackedRef -t BackFillMixUp";
+    sandbox
+        .run(&format!("diff {inputs} {types} --from net9.0 --to net10.0 --out out"))
+        .exits(1)
+        .says("4 findings: corrupts memory or crashes (1), stops loading (1), moves (1), starts loading (1)");
+    let report = sandbox.report("out");
+    let expected = json!([
+        ["back-fill-mix-up", "corrupts"],
+        ["ref-struct-needs-alignment-stops-loading", "stops-loading"],
+        ["explicit-parent-keeps-order", "moves"],
+        ["ref-struct-needs-alignment", "starts-loading"],
+    ]);
+    assert_eq!(harms(&report), expected);
+    let loads = |it: &Value| (it["from"]["size"].is_u64(), it["to"]["size"].is_u64(), it["shrunk"] == true);
+    let [corrupts, stops, moves, starts] = &findings(&report)[..] else { unreachable!() };
+    assert_eq!([loads(stops), loads(starts)], [(true, false, true), (false, true, true)]);
+    assert!(corrupts["title"].as_str().unwrap().starts_with("Corrupts memory or crashes: on .NET 10, "));
+    assert!(stops["title"].as_str().unwrap().contains(". .NET 9 loads it. .NET 10 refuses to load it."));
+    assert_eq!(
+        moves["title"],
+        "Moves: a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit. \
+         .NET 9 keeps its fields in declaration order. .NET 10 reorders its fields, as for LayoutKind.Auto."
+    );
+
+    sandbox.run(&format!("diff {inputs} {types} --from net10.0 --to net9.0 --out out")).says("Mended: on .NET 10, ");
+    let expected = json!([
+        ["ref-struct-needs-alignment", "stops-loading"],
+        ["explicit-parent-keeps-order", "moves"],
+        ["ref-struct-needs-alignment-starts-loading", "starts-loading"],
+        ["back-fill-mix-up", "mended"],
+    ]);
+    assert_eq!(harms(&sandbox.report("out")), expected);
+}
+
+#[test]
+fn a_title_names_the_sides_and_the_harm_in_the_words_of_its_run() {
+    let sandbox = Sandbox::new();
+    let sized = format!("{} -t Quad", quoted("corpus/reported-net8.jsonl"));
+    sandbox
+        .run(&format!("check {sized} -r net10.0 --rules net9.0"))
+        .says("Wrongly predicted to load: an inline array that declares a Size")
+        .says("The predictor for .NET 9 loads it. .NET 10 refuses it.");
+    sandbox
+        .run(&format!("diff {sized} --from net9.0 --to net10.0 --unaided"))
+        .says("Stops loading: a LayoutKind.Sequential inline array with Size [new-")
+        .says(".NET 9 loads it. .NET 10 refuses to load it.");
+    sandbox.write("a.jsonl", r#"{"name":"A","kind":"struct","fields":[{"name":"F","type":"delegate*[void]"}]}"#);
+    sandbox
+        .run("diff a.jsonl --marshal --from net5.0 --to 3.1")
+        .says("Can no longer be marshalled: a type with a function pointer field [function-pointer-unmarshallable,")
+        .says(".NET Core 3.1 cannot marshal that field");
+}
+
+#[test]
+fn a_defect_that_both_runtimes_have_is_no_change_in_a_generated_type() {
+    let sandbox = Sandbox::new();
+    let options = "--marshal --from net10.0 --to net10.0-linux-x64 --out out";
+    sandbox.run(&format!("diff --seed 1 --count 20000 {options}")).says("met a documented runtime defect");
+    let report = sandbox.report("out");
+    let defects = report["defects"].as_array().unwrap();
+    assert!(defects.iter().any(|it| it["id"] == "no-native-alignment-on-both"), "{defects:?}");
+    assert!(!ids(&report).contains(&"no-native-alignment"));
+
+    // In a user's type it is news.
+    sandbox
+        .run(&format!("diff {} -t NoNativeAlignment {options}", quoted("corpus/defects.jsonl")))
+        .exits(1)
+        .says("Corrupts memory or crashes: on both ");
+}
+
+#[test]
+fn a_command_for_another_generator_is_refused() {
+    let sandbox = Sandbox::with(&[("a.cs", "struct A { int X; }")]);
+    sandbox.run("diff --from net9.0 --to net10.0 --seed 1 --count 0 -t Reported.Lanes --out out").exits(1);
+    let report = sandbox.report("out");
+    let option = format!("--generator {} ", report["generator"]);
+    for command in [&report["command"], &findings(&report)[0]["replay"]] {
+        let command = command.as_str().unwrap().strip_prefix("clrlayout ").unwrap();
+        sandbox.run(command).exits(1);
+        sandbox.run(&command.replace(&option, "--generator 999 ")).exits(2).says("is for generator 999");
+    }
+    sandbox.run("check --generator 999").exits(2).says("is for generator 999");
+    assert_eq!(sandbox.run("generate --generator 999").exits(2).out, "");
+    sandbox.run(&format!("generate {option} --count 1")).exits(0);
+    sandbox.run(&format!("check a.cs -r {X64} --generator 999 --out own")).exits(0).says("no effect");
+    assert!(!sandbox.report("own")["command"].as_str().unwrap().contains("--generator"));
 }

@@ -6,6 +6,7 @@ mod faults;
 mod inputs;
 mod library;
 mod limits;
+mod lock;
 mod predictors;
 mod reports;
 mod shards;

@@ -1,3 +1,5 @@
+use serde_json::Value;
+
 use crate::support::*;
 
 #[test]
@@ -12,11 +14,11 @@ fn the_harness_finds_where_the_example_predictor_is_wrong() {
         .says("score");
     let report = sandbox.report("out");
     assert!(report["declined"].as_u64() > Some(100) && report["checked"].as_u64() > report["different"].as_u64());
-    let first = &findings(&report)[0];
-    assert!(
-        first["title"].as_str().unwrap().contains("holds a reference") && first["fields"].as_u64() <= Some(2),
-        "{first}"
-    );
+    let is_about_references = |it: &&Value| it["title"].as_str().unwrap().contains("holds a reference");
+    let found = findings(&report).iter().filter(|it| it["harm"] == "moves").find(is_about_references).unwrap();
+    let title = found["title"].as_str().unwrap();
+    assert!(title.starts_with("Not laid out as predicted: ") && title.contains(". The predictor "), "{title}");
+    assert!(found["fields"].as_u64() <= Some(2), "{found}");
 }
 
 #[test]

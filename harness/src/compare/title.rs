@@ -1,0 +1,214 @@
+//! A finding's title, as a release note would have it: the harm, the kind of type, and what each side does with it.
+
+use itertools::Itertools;
+
+use super::cause::{Blame, Cause, Departure};
+use super::harm::Harm;
+use super::{Pair, lock};
+use crate::model::{Outcome, Runtime, View};
+use crate::predict::{Quirk, Rule};
+use crate::source::record::Record;
+use crate::source::{Origin, Source};
+
+/// The diff below the title has the rest.
+const MOST_CHANGES: usize = 12;
+
+pub struct Title {
+    /// The harm and the kind of type.
+    pub heading: String,
+    /// What happened before and what happens now, in whole sentences.
+    pub change: String,
+}
+
+/// `example` describes the repro, and `records` are what the two sides said of it.
+pub fn of(cause: &Cause, pair: &Pair, example: &str, records: [&Record; 2]) -> Title {
+    let writer = Writer { pair, names: side_names(pair), records };
+    let (subject, sentences) = match cause {
+        Cause::Entry(quirk, _) if cause.is_usual(pair) => (quirk.note().subject.to_owned(), writer.entry(*quirk)),
+        // The entry's kind of type may be only a part of a repro that it does some other harm to.
+        Cause::Entry(quirk, _) => {
+            let [before, now] = [0, 1].map(|side| writer.behaviour(*quirk, side));
+            let reason = format!("For {}, {before}", quirk.note().subject);
+            (example.to_owned(), [writer.measured(), vec![reason, now]].concat())
+        }
+        Cause::Mono(rule, departure, _) => (example.to_owned(), writer.measured_since(mono_rule(*rule, *departure))),
+        Cause::VectorWidth(_) => ("a type that depends on the width of Vector<T>".to_owned(), writer.vector_widths()),
+        Cause::Declaration(name, _) => {
+            let reason = format!("The two declare {name} with other fields or attributes");
+            (format!("a type that is made of {name}"), writer.measured_since(reason))
+        }
+        Cause::Hazard(hazard, blame) => (writer.defect(hazard.title(), *blame), writer.measured()),
+        Cause::Defect(defect, blame) => (writer.defect(defect.title(), *blame), writer.measured()),
+        Cause::Fault(..) | Cause::New(..) if pair.can_shrink() => (example.to_owned(), writer.measured()),
+        Cause::Fault(..) | Cause::New(..) => (records[1].name.clone(), writer.measured()),
+        Cause::Presence(_) => writer.presence(cause.harm()),
+        Cause::Changed(ty, _) => (ty.metadata_name(), writer.changed()),
+    };
+    Title {
+        heading: format!("{}: {subject}", cause.harm().words(pair.setting())),
+        change: sentences.iter().map(|words| sentence(words)).join(" "),
+    }
+}
+
+struct Writer<'a> {
+    pair: &'a Pair,
+    names: [String; 2],
+    records: [&'a Record; 2],
+}
+
+impl Writer<'_> {
+    fn sources(&self) -> [&Source; 2] {
+        [&self.pair.from, &self.pair.to]
+    }
+
+    fn each_side(&self, words: [String; 2]) -> Vec<String> {
+        self.names.iter().zip(words).map(|(name, words)| format!("{name} {words}")).collect()
+    }
+
+    fn behaviour(&self, quirk: Quirk, side: usize) -> String {
+        let (note, name) = (quirk.note(), &self.names[side]);
+        format!("{name} {}", if self.sources()[side].rules.has(quirk) { note.there } else { note.elsewhere })
+    }
+
+    fn entry(&self, quirk: Quirk) -> Vec<String> {
+        let reported = reported_as(quirk).map(|issue| format!("See dotnet/runtime#{issue}"));
+        [0, 1].into_iter().map(|side| self.behaviour(quirk, side)).chain(reported).collect()
+    }
+
+    fn vector_widths(&self) -> Vec<String> {
+        self.each_side(self.sources().map(|it| format!("gives Vector<T> {} bytes", it.rules.vector_bytes)))
+    }
+
+    fn defect(&self, what: &str, blame: Blame) -> String {
+        let [from, to] = &self.names;
+        match blame {
+            Blame::To => format!("on {to}, {}", lower_first(what)),
+            Blame::Both => format!("on both {from} and {to}, {}", lower_first(what)),
+            Blame::From | Blame::Mended => format!("on {from}, {}", lower_first(what)),
+        }
+    }
+
+    fn presence(&self, harm: Harm) -> (String, Vec<String>) {
+        let [from, to] = &self.names;
+        let (has, lacks) = if harm == Harm::Added { (to, from) } else { (from, to) };
+        (format!("types that only {has} has"), vec![format!("{lacks} has no such types")])
+    }
+
+    fn changed(&self) -> Vec<String> {
+        let changes = lock::changes(self.pair, self.records);
+        let all = [changes.redeclared, lock::moves(self.records), changes.moved_within].concat();
+        if all.is_empty() {
+            return self.measured();
+        }
+        let rest = all.len().checked_sub(MOST_CHANGES).filter(|&rest| rest > 0).map(|rest| format!("and {rest} more"));
+        let listed = all.into_iter().take(MOST_CHANGES).chain(rest).join("; ");
+        vec![format!("From {} to {}, {} changed: {listed}", self.names[0], self.names[1], self.records[1].name)]
+    }
+
+    fn measured_since(&self, reason: String) -> Vec<String> {
+        [self.measured(), vec![reason]].concat()
+    }
+
+    /// What each side did with the repro.
+    fn measured(&self) -> Vec<String> {
+        let [from, to] = self.records;
+        let marshalled = self.pair.to.view == View::Marshalled;
+        let outcome = |record: &Record| match record.to_outcome() {
+            Outcome::Loaded(_) if marshalled => "marshals it",
+            Outcome::Loaded(_) => "loads it",
+            Outcome::Refused(_) if marshalled => "cannot marshal it",
+            Outcome::Refused(_) => "refuses to load it",
+            Outcome::Crashed(_) => "crashes on it",
+            Outcome::TimedOut(_) => "hangs on it",
+            _ => "has no answer for it",
+        };
+        self.each_side(first_difference(from, to).unwrap_or_else(|| [from, to].map(|it| outcome(it).to_owned())))
+    }
+}
+
+/// Nothing, unless both sides have a layout.
+fn first_difference(from: &Record, to: &Record) -> Option<[String; 2]> {
+    let sizes = [from.size?, to.size?];
+    let mut namesakes = from.fields().iter().zip(to.fields()).filter(|(before, now)| before.name == now.name);
+    if let Some((before, now)) = namesakes.find(|(before, now)| before.offset != now.offset) {
+        return Some([before, now].map(|field| format!("puts {} at offset {}", field.name, field.offset)));
+    }
+    let differing = |before: Option<u32>, now: Option<u32>| Some([before?, now?]).filter(|[before, now]| before != now);
+    if sizes[0] != sizes[1] {
+        Some(sizes.map(|size| format!("gives it a size of {size}")))
+    } else if let Some(strides) = differing(from.stride, to.stride) {
+        Some(strides.map(|stride| format!("gives its elements a stride of {stride}")))
+    } else if let Some(alignments) = differing(from.alignment, to.alignment) {
+        Some(alignments.map(|alignment| format!("aligns it to {alignment}")))
+    } else {
+        Some(["lists one set of fields", "lists another"].map(str::to_owned))
+    }
+}
+
+fn mono_rule(rule: Rule, departure: Departure) -> String {
+    let words = lower_first(rule.sentence().trim_end_matches('.'));
+    match departure {
+        Departure::PlacesOtherwise => format!("Mono departs from this rule of CoreCLR's: {words}"),
+        Departure::Accepts => format!("Only CoreCLR holds it to this rule: {words}"),
+        Departure::Refuses => format!("Only Mono holds it to this rule: {words}"),
+    }
+}
+
+/// The issue of dotnet/runtime that is about an entry.
+fn reported_as(quirk: Quirk) -> Option<u32> {
+    match quirk {
+        Quirk::AutoFieldReorders => Some(80077),
+        Quirk::ExplicitFieldReorders => Some(44579),
+        Quirk::BlittableExplicitAddsParentOnce => Some(80973),
+        Quirk::StructFieldsTakeWholePointers => Some(12977),
+        Quirk::RefStructNeedsAlignment => Some(111260),
+        Quirk::SizeIsRounded => Some(101432),
+        _ => None,
+    }
+}
+
+/// The shortest names that tell the two sides apart.
+fn side_names(pair: &Pair) -> [String; 2] {
+    let spoken_for = |source: &Source| match source.origin {
+        Origin::Predictor(rules) => rules,
+        _ => source.runtime,
+    };
+    let (from, to) = (spoken_for(&pair.from), spoken_for(&pair.to));
+    // A stand-alone Mono has no platform in its name.
+    let with_platform = from.identifier() != to.identifier() && from.release.is_some() && to.release.is_some();
+    [&pair.from, &pair.to].map(|source| {
+        let runtime = runtime_name(spoken_for(source), with_platform);
+        match &source.origin {
+            Origin::Predictor(_) if from != to => format!("the predictor for {runtime}"),
+            Origin::Predictor(_) | Origin::External(_) => "the predictor".to_owned(),
+            Origin::Recording(recording) if from != to => format!("{} ({runtime})", recording.file),
+            Origin::Recording(recording) => recording.file.clone(),
+            Origin::Runtime(_) if from == to && pair.can_shrink() && !pair.is_check() => source.label.clone(),
+            Origin::Runtime(_) => runtime,
+        }
+    })
+}
+
+fn runtime_name(runtime: Runtime, with_platform: bool) -> String {
+    let release = match runtime.release {
+        None => return "Mono".to_owned(),
+        Some(3) => ".NET Core 3.1".to_owned(),
+        Some(major) => format!(".NET {major}"),
+    };
+    if with_platform || runtime.is_mono() { format!("{release} ({})", runtime.identifier()) } else { release }
+}
+
+/// Of the names that a sentence can start with, only the predictor's takes a capital there.
+fn sentence(words: &str) -> String {
+    match words.strip_prefix("the predictor") {
+        Some(rest) => format!("The predictor{rest}."),
+        None => format!("{words}."),
+    }
+}
+
+/// Lowers an article, and leaves a name alone.
+fn lower_first(sentence: &str) -> String {
+    let first = sentence.split(' ').next().unwrap_or_default();
+    let is_name = ["Pack", "Mono", "CharSet", "Vector", "ByVal"].iter().any(|name| first.starts_with(name));
+    if is_name { sentence.to_owned() } else { first.to_lowercase() + &sentence[first.len()..] }
+}
