@@ -10,5 +10,6 @@ mod lock;
 mod predictors;
 mod reports;
 mod shards;
+mod stored;
 mod support;
 mod tables;
