@@ -32,15 +32,19 @@ internal sealed record CompileRequest(List<SourceFile> Sources, List<string> Ref
 /// <param name="Candidates">The same, from a folder: files that are no use are passed over with a note.</param>
 /// <param name="Roots">The names of further types that are wanted.</param>
 /// <param name="Scratch">A folder for copies that are safe to load.</param>
-internal sealed record ImportRequest(List<string> Inputs, List<string> Candidates, List<string> References, string Framework, List<string> Roots, string Scratch);
+/// <param name="MeasuredOn">The platform of the probe that will load the assemblies, if one will.</param>
+internal sealed record ImportRequest(
+    List<string> Inputs, List<string> Candidates, List<string> References, string Framework, List<string> Roots, string Scratch, string? MeasuredOn);
 
 /// <param name="Own">The names of the inputs' own types. The other declarations are what those depend on.</param>
 /// <param name="Assemblies">The inputs, and all that they refer to outside the framework.</param>
 internal sealed record Imported(List<Declaration> Types, List<string> Own, List<UserAssembly> Assemblies, List<string> Notes);
 
-/// <param name="Path">The file or, if it has a module initializer, a copy without.</param>
-/// <param name="Platform">"any", or the runtime identifier that alone can load it, or "none".</param>
-internal sealed record UserAssembly(string Name, string Path, string Platform);
+/// <param name="Path">The file for the probe to load.</param>
+/// <param name="Copy">The platform cannot load the real one, so that file is a copy for any processor.</param>
+/// <param name="Obstacle">Why neither the assembly nor a copy can be loaded, to follow its name in a sentence.</param>
+/// <param name="Lacks">On Mono, the assemblies in which it names types that cannot be found.</param>
+internal sealed record UserAssembly(string Name, string Path, bool Copy = false, string? Obstacle = null, List<string>? Lacks = null);
 
 /// <summary>A line of a corpus; docs/formats.md describes each key.</summary>
 internal sealed class Declaration

@@ -44,6 +44,13 @@ internal static unsafe class Addresses
         DynamicMethod method = new("Read", null, [typeof(IntPtr)], typeof(Addresses).Module, skipVisibility: true);
         ILGenerator il = method.GetILGenerator((FirstAnswer + fields.Count + structs.Count + 1) * 16);
         LocalBuilder instance = il.DeclareLocal(typeof(Anchor));
+#if !NETCOREAPP
+        // For a field of a MarshalByRefObject, Mono first looks whether the instance is a proxy. It gets a string's vtable to look at.
+        il.Emit(OpCodes.Ldloca_S, instance);
+        il.Emit(OpCodes.Ldstr, "");
+        il.Emit(OpCodes.Ldind_I);
+        il.Emit(OpCodes.Stind_I);
+#endif
         int slot = 0;
         StoreAddress(null);
         StoreAddress(typeof(StandIn).GetField(nameof(StandIn.FirstByte)));

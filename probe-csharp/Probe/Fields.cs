@@ -22,6 +22,11 @@ internal static class Fields
         return fields;
     }
 
-    /// <summary>The base class, unless it is one that has no fields to give.</summary>
-    public static Type? Parent(Type type) => type.IsValueType || type.BaseType == typeof(object) ? null : type.BaseType;
+    /// <summary>The base class, unless it is one that has no fields to give, or that the type does not declare.</summary>
+    public static Type? Parent(Type type) =>
+        type.IsValueType || type.BaseType == typeof(object) || HasImplicitBase(type) ? null : type.BaseType;
+
+    /// <summary>A runtime with COM puts a class of its own between <c>object</c> and a <c>ComImport</c> class.</summary>
+    private static bool HasImplicitBase(Type type) =>
+        type.IsImport && type.BaseType is { FullName: "System.__ComObject" } root && root.Assembly == typeof(object).Assembly;
 }

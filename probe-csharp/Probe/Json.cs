@@ -56,7 +56,11 @@ internal static class Json
     private static string Verdict(Exception failure, Subject subject) => failure switch
     {
         FileNotFoundException or FileLoadException => "unmeasured",
-        TypeLoadException when Identity.IsMono => "refused",
+        TypeLoadException when Identity.IsMono => IsMissingOnMono(failure.Message) ? "unmeasured" : "refused",
         _ => failure == subject.Failure ? "refused" : "fault",
     };
+
+    /// <summary>Mono throws the same exception for a dependency that it lacks as for a type that it refuses.</summary>
+    private static bool IsMissingOnMono(string message) =>
+        message.Contains("Could not load file or assembly") || message.Contains("Could not resolve type with token");
 }

@@ -1,8 +1,8 @@
 using System;
+using System.Collections.Generic;
 using System.IO;
 using System.Reflection;
 #if NETCOREAPP
-using System.Collections.Generic;
 using System.Runtime.Loader;
 #endif
 
@@ -15,6 +15,9 @@ internal sealed class Loader : AssemblyLoadContext
     private static readonly Loader Instance = new();
     private readonly Dictionary<string, string> paths = new(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Set where the runtime cannot see the machine's files.</summary>
+    public static Func<string, byte[]>? FetchFile { get; set; }
+
     public static void Register(string name, string path) => Instance.paths[name] = path;
 
     public static Module Load(byte[] image) => Instance.LoadFromStream(new MemoryStream(image)).ManifestModule;
@@ -23,23 +26,37 @@ internal sealed class Loader : AssemblyLoadContext
     protected override Assembly Load(AssemblyName wanted)
     {
         string name = wanted.Name ?? "";
-        return paths.TryGetValue(name, out string? path)
-            ? LoadFromAssemblyPath(path)
-            : Default.LoadFromAssemblyName(new AssemblyName { Name = name });
+        if (!paths.TryGetValue(name, out string? path))
+        {
+            return Default.LoadFromAssemblyName(new AssemblyName { Name = name });
+        }
+
+        return FetchFile is null ? LoadFromAssemblyPath(path) : LoadFromStream(new MemoryStream(FetchFile(path)));
     }
 }
 #else
-/// <summary>Loads batches on a stand-alone Mono, which is given copies of users' types and never their assemblies.</summary>
+/// <summary>The same on a stand-alone Mono, which asks only for the assemblies that it does not find itself.</summary>
 internal static class Loader
 {
-    // A batch names the framework's assemblies without their versions and keys, which Mono would not look past.
-    static Loader() => AppDomain.CurrentDomain.AssemblyResolve += (_, wanted) =>
-        Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location), $"{new AssemblyName(wanted.Name).Name}.dll") is string path && File.Exists(path)
-            ? Assembly.LoadFrom(path)
-            : null;
+    private static readonly Dictionary<string, Lazy<Assembly>> Registered = new(StringComparer.OrdinalIgnoreCase);
 
-    public static void Register(string name, string path) => throw new NotSupportedException($"cannot load {name} from {path}");
+    static Loader() => AppDomain.CurrentDomain.AssemblyResolve += (_, wanted) => Find(new AssemblyName(wanted.Name).Name);
+
+    // Given a path, Mono would look beside it for dependencies, and find them with their initializers still armed.
+    public static void Register(string name, string path) => Registered[name] = new Lazy<Assembly>(() => Assembly.Load(File.ReadAllBytes(path)));
 
     public static Module Load(byte[] image) => Assembly.Load(image).ManifestModule;
+
+    private static Assembly? Find(string name)
+    {
+        if (Registered.TryGetValue(name, out Lazy<Assembly> assembly))
+        {
+            return assembly.Value;
+        }
+
+        // A batch names the framework's assemblies without their versions and keys, which Mono would not look past.
+        string path = Path.Combine(Path.GetDirectoryName(typeof(object).Assembly.Location), $"{name}.dll");
+        return File.Exists(path) ? Assembly.LoadFrom(path) : null;
+    }
 }
 #endif

@@ -20,8 +20,14 @@ internal static partial class Program
 
     [JSExport]
     [System.Runtime.Versioning.SupportedOSPlatform("browser")]
-    internal static void Serve(string request, [JSMarshalAs<JSType.Function<JSType.String>>] Action<string> reply) =>
+    internal static void Serve(
+        string request,
+        [JSMarshalAs<JSType.Function<JSType.String>>] Action<string> reply,
+        [JSMarshalAs<JSType.Function<JSType.String, JSType.String>>] Func<string, string> readAsBase64)
+    {
+        Loader.FetchFile = path => Convert.FromBase64String(readAsBase64(path));
         Requests.Serve(request, reply);
+    }
 #else
     // The runtime's type loader recurses once for each level of nesting.
     private const int StackBytes = 64 << 20;

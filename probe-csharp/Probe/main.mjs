@@ -1,5 +1,5 @@
 // Runs the probe under Node.js. WebAssembly has no standard input, so the lines are carried in from here.
-import { writeSync } from "node:fs";
+import { readFileSync, writeSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { dotnet } from "./wwwroot/_framework/dotnet.js";
 
@@ -12,5 +12,8 @@ function reply(line) {
   for (let sent = 0; sent < bytes.length; ) sent += writeSync(1, bytes, sent);
 }
 
-for await (const request of createInterface({ input: process.stdin })) Program.Serve(request, reply);
+// Nor has it the machine's files, so each of the user's assemblies is carried in when it is first needed.
+const readAsBase64 = (path) => readFileSync(path, "base64");
+
+for await (const request of createInterface({ input: process.stdin })) Program.Serve(request, reply, readAsBase64);
 process.exit(0);

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::options::{self, InputOptions};
 use super::{Status, complain, print, show};
@@ -14,9 +15,9 @@ use crate::input::{Inputs, Site};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, LayoutKind, Occupant, Outcome, Type, View};
 use crate::predict::Predictor;
-use crate::probe::{Probe, Target};
+use crate::probe::{Death, Probe, Target};
 use crate::report::{Reader, columns, explain, table};
-use crate::source::record::{At, Record};
+use crate::source::record::{At, Provenance, Record};
 use crate::source::{Atlas, Question, Source};
 use crate::stop;
 
@@ -133,13 +134,17 @@ impl Printer<'_> {
             |ty: &&Type| *format == Format::Json || !input.types.is_empty() || !ty.metadata_name().contains('<');
         let subjects: Vec<Type> = all.iter().filter(is_shown).cloned().collect();
         let (nothing, mut unanswered) = (Corpus::default(), 0);
+        // For each source, the types whose own answer is that the process failed.
+        let mut fatal: Vec<FxHashSet<&Type>> = vec![FxHashSet::default(); sources.len()];
         for chunk in subjects.chunks(CHUNK) {
             stop::check()?;
-            let atlases: Vec<Atlas<'_>> =
-                sources.iter().map(|source| Atlas::survey(source, &nothing, chunk)).try_collect()?;
+            let atlases: Vec<Atlas<'_>> = sources.iter().map(|source| survey(source, &nothing, chunk)).try_collect()?;
             let is_answer =
                 |outcome: &Outcome| matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent);
             unanswered += chunk.iter().filter(|ty| !atlases.iter().all(|atlas| is_answer(atlas.outcome(ty)))).count();
+            for (fatal, atlas) in fatal.iter_mut().zip(&atlases) {
+                fatal.extend(chunk.iter().filter(|ty| is_fatal(atlas.outcome(ty))));
+            }
             if *format == Format::Json {
                 print(&self.json(&atlases, chunk)?)?
             } else {
@@ -148,6 +153,7 @@ impl Printer<'_> {
         }
 
         let mut notes: Vec<String> = sources.iter().flat_map(|source| source.library.notes()).unique().collect();
+        notes.extend(sources.iter().zip(&fatal).flat_map(|(source, shown)| unshown_deaths(source, shown)));
         if subjects.len() < all.len() {
             notes.push(format!(
                 "left out {} that the compiler made; --type and --format json show them",
@@ -186,7 +192,7 @@ impl Printer<'_> {
                     at,
                     explanation,
                     descriptors: descriptors.get(index).cloned().flatten(),
-                    notes: notes.iter().cloned().chain(hazard(atlas, &predictor, ty)).collect(),
+                    notes: notes.iter().cloned().chain(remarks(atlas, &predictor, ty)).collect(),
                     ..atlas.record(ty)
                 };
                 text += &(serde_json::to_string(&record).map_err(std::io::Error::from)? + "\n");
@@ -222,8 +228,8 @@ impl Printer<'_> {
                 _ => columns::side_by_side(&mut readers, atlases, ty),
             };
             for ((atlas, predictor), descriptors) in atlases.iter().zip(&predictors).zip(&descriptors) {
-                if let Some(warning) = hazard(atlas, predictor, ty) {
-                    text += &format!("  {YELLOW}{warning}{YELLOW:#}\n");
+                for remark in remarks(atlas, predictor, ty) {
+                    text += &format!("  {YELLOW}{}{YELLOW:#}\n", printable(&remark));
                 }
                 let explanation = self.explain.then(|| explain::explanation(atlas, predictor, ty));
                 let Some(detail) = explanation.or_else(|| descriptors.get(index)?.as_deref().map(table::descriptors))
@@ -242,9 +248,54 @@ impl Printer<'_> {
     }
 }
 
+fn is_fatal(outcome: &Outcome) -> bool {
+    matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_))
+}
+
+/// A survey loads a type's parts before the type, and a runtime can survive that where it would not a program's own
+/// order. So a runtime is first asked for the types alone.
+fn survey<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> Result<Atlas<'a>> {
+    if source.provenance() != Provenance::Measured {
+        return Atlas::survey(source, local, subjects);
+    }
+    let outcomes = source.answer(&Question::new(local, subjects))?;
+    let (fatal, harmless): (Vec<_>, Vec<_>) = subjects.iter().zip(outcomes).partition(|(_, outcome)| is_fatal(outcome));
+    let harmless: Vec<Type> = harmless.into_iter().map(|(ty, _)| ty.clone()).collect();
+    let mut atlas = Atlas::survey(source, local, &harmless)?;
+    for (ty, outcome) in fatal {
+        atlas.set(ty.clone(), outcome);
+    }
+    Ok(atlas)
+}
+
+/// A process can also fail on a part of a type, or on a side question such as its marshalled layout.
+fn unshown_deaths(source: &Source, shown: &FxHashSet<&Type>) -> Vec<String> {
+    let deaths = source.deaths().into_iter().filter(|death| !shown.contains(&death.subject));
+    let note = |death: Death| format!("on {}, in a further question about {}, {death}", source.label, death.subject);
+    deaths.map(note).collect()
+}
+
+/// What the predictor has to add to an answer.
+fn remarks(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> impl Iterator<Item = String> {
+    predicted_reason(atlas, predictor, ty).into_iter().chain(hazard(atlas, predictor, ty))
+}
+
+/// A runtime seldom says which rule a type breaks, and in a cycle it refuses every member alike.
+fn predicted_reason(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Option<String> {
+    let source = atlas.source;
+    if source.provenance() != Provenance::Measured || !matches!(atlas.outcome(ty), Outcome::Refused(_)) {
+        return None;
+    }
+    let Outcome::Refused(reason) = predictor.outcome(ty, source.view) else { return None };
+    Some(format!("the predicted reason on {}: {reason}", source.runtime))
+}
+
 fn hazard(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Option<String> {
     let Source { runtime, view, .. } = *atlas.source;
-    let hazard = atlas.outcome(ty).layout().and_then(|_| predictor.hazard(ty, runtime, view))?;
+    if *atlas.outcome(ty) == Outcome::Absent {
+        return None;
+    }
+    let hazard = predictor.hazard(ty, runtime, view)?;
     Some(format!("warning: on {runtime} this type can meet a runtime defect [{}]. {}.", hazard.name(), hazard.title()))
 }
 

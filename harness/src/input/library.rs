@@ -2,7 +2,8 @@
 
 use std::sync::Mutex;
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Corpus, Declaration, Name, Runtime, Scope, Type, framework};
 use crate::probe::host::UserAssembly;
@@ -13,18 +14,31 @@ pub struct Library {
     /// The types that were asked for: those named with `--type`, or else all of the inputs' own.
     pub subjects: Vec<Type>,
     pub assemblies: Vec<UserAssembly>,
+    /// The derived classes of ReadyToRun assemblies that were copied, as they are in the copies.
+    pub without_ready_to_run: Corpus,
     pub(super) builtin: &'static Corpus,
     /// Those of `corpus` that were read from the runtime's own assemblies.
     pub(super) of_framework: FxHashSet<Name>,
-    /// Those of `corpus` that are measured in the user's assemblies.
+    /// Those of `corpus` that are measured in the user's assemblies, or in copies of those files.
     pub(super) in_place: FxHashSet<Name>,
+    /// Those of `assemblies` that the runtime cannot load as they are, by name.
+    unloadable: FxHashMap<Name, UserAssembly>,
     notes: Mutex<Vec<String>>,
 }
 
 impl Library {
     pub fn empty(runtime: Runtime) -> Self {
-        let (corpus, subjects, assemblies, of_framework, in_place, notes) = Default::default();
-        Self { corpus, subjects, assemblies, builtin: framework::declarations(runtime), of_framework, in_place, notes }
+        Self {
+            corpus: Corpus::default(),
+            subjects: Vec::new(),
+            assemblies: Vec::new(),
+            without_ready_to_run: Corpus::default(),
+            builtin: framework::declarations(runtime),
+            of_framework: FxHashSet::default(),
+            in_place: FxHashSet::default(),
+            unloadable: FxHashMap::default(),
+            notes: Mutex::default(),
+        }
     }
 
     pub fn scope(&self) -> Scope<'_> {
@@ -43,12 +57,16 @@ impl Library {
     }
 
     pub fn has_copies(&self) -> bool {
-        !self.assemblies.is_empty() && self.in_place.is_empty()
+        self.unloadable.values().any(|assembly| assembly.copy)
     }
 
     pub fn is_copy(&self, declaration: &Declaration) -> bool {
-        !self.is_in_place(declaration)
-            && self.assemblies.iter().any(|it| Some(&it.name) == declaration.assembly.as_ref())
+        self.unloadable_assembly(declaration).is_some_and(|assembly| assembly.copy)
+    }
+
+    /// The assembly that a type is in, if the runtime cannot load that as it is.
+    pub fn unloadable_assembly(&self, declaration: &Declaration) -> Option<&UserAssembly> {
+        self.unloadable.get(declaration.assembly.as_ref()?).filter(|_| self.is_in_place(declaration))
     }
 
     /// Whether it is loaded from its own assembly, and not written anew from its declaration.
@@ -81,31 +99,21 @@ impl Library {
         self.corpus.extend(absent);
     }
 
-    /// Settles whether the runtime is given the user's assemblies, or copies written from their declarations.
+    /// Takes note of the assemblies that the runtime cannot be given as they are.
     pub(super) fn prepare_to_measure(&mut self, runtime: Runtime) {
-        let loadable =
-            |assembly: &UserAssembly| assembly.platform == "any" || assembly.platform == runtime.identifier();
-        let obstacle =
-            self.assemblies.iter().find(|assembly| !loadable(assembly)).map(|assembly| assembly.name.clone());
-        if let Some(name) = &obstacle {
-            self.note(format!(
-                "{name} is built for another platform than {runtime}, so copies of the types were measured"
-            ));
-        }
-        // Mono would run code of the user's assemblies as it looks at their types.
-        if obstacle.is_some() || runtime.is_mono() {
-            self.in_place.clear();
-        }
-        let loses_it = |it: &Declaration| it.ready_to_run && !self.is_resident(it);
-        if self.corpus.declarations().iter().any(loses_it) {
-            let plain = |it: &Declaration| Declaration { ready_to_run: it.ready_to_run && !loses_it(it), ..it.clone() };
-            self.corpus = self.corpus.declarations().iter().map(plain).collect();
-            if !runtime.is_mono() {
-                self.note(format!(
-                    "the input is ReadyToRun, which a measurement of copies on {runtime} cannot reflect: \
-                     a derived class's fields may start later than shown, as predict tells"
-                ));
-            }
-        }
+        let unloadable = self.assemblies.iter().filter(|it| it.copy || it.obstacle.is_some());
+        self.unloadable = unloadable.map(|it| (it.name.clone(), it.clone())).collect();
+
+        let copies: Vec<&Declaration> = self.corpus.declarations().iter().filter(|it| self.is_copy(it)).collect();
+        let names: Vec<&Name> = copies.iter().filter_map(|it| it.assembly.as_ref()).unique().collect();
+        let which = match names.as_slice() {
+            [] => return,
+            [only] => format!("{only} is"),
+            [first, second] => format!("{first} and {second} are"),
+            [first, others @ ..] => format!("{first} and {} other assemblies are", others.len()),
+        };
+        self.note(format!("{which} built for another platform than {runtime}, so copies of the types were measured"));
+        let derived = copies.into_iter().filter(|it| it.ready_to_run && it.base.is_some());
+        self.without_ready_to_run = derived.map(|it| Declaration { ready_to_run: false, ..it.clone() }).collect();
     }
 }

@@ -139,9 +139,7 @@ impl Inputs {
         library.subjects = subjects;
         if let Some(probe) = site.probe {
             library.prepare_to_measure(site.runtime);
-            if !library.in_place.is_empty() {
-                probe.register(&library.assemblies);
-            }
+            probe.register(&library.assemblies);
         }
         Ok(library)
     }
@@ -186,7 +184,8 @@ impl Inputs {
                     }),
             );
         }
-        Ok(Import { inputs, candidates, references, framework, roots: Vec::new(), scratch })
+        let measured_on = site.probe.map(|_| site.runtime.identifier());
+        Ok(Import { inputs, candidates, references, framework, roots: Vec::new(), scratch, measured_on })
     }
 
     pub fn import(&self, request: &Import) -> Result<Imported<Declaration>> {

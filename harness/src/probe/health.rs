@@ -24,6 +24,7 @@ pub struct Losses {
 #[derive(Debug, Default)]
 struct Counts {
     losses: Losses,
+    unexplained: Option<Fault>,
     answers: usize,
     failures: usize,
     in_a_row: usize,
@@ -53,6 +54,18 @@ impl Health {
 
     pub fn losses(&self) -> Losses {
         lock(&self.0).losses
+    }
+
+    /// A process has failed, and new ones did not, or not reliably.
+    pub fn unexplained(&self, fault: &Fault) {
+        let mut counts = lock(&self.0);
+        if !counts.forgiving && counts.unexplained.is_none() {
+            counts.unexplained = Some(fault.clone());
+        }
+    }
+
+    pub fn first_unexplained(&self) -> Option<Fault> {
+        lock(&self.0).unexplained.clone()
     }
 
     /// A type has been blamed.

@@ -45,6 +45,8 @@ pub struct Import {
     /// Further types to read, from wherever they are.
     pub roots: Vec<Name>,
     pub scratch: PathBuf,
+    /// The platform of the probe that will load the assemblies, if one will.
+    pub measured_on: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -59,9 +61,16 @@ pub struct Imported<T> {
 #[derive(Clone, Debug, Deserialize)]
 pub struct UserAssembly {
     pub name: Name,
+    /// The file for the probe to load.
     pub path: String,
-    /// `any`, `none`, or the one runtime identifier that can load it.
-    pub platform: String,
+    /// The runtime cannot load the real one, so that file is a copy for any processor.
+    #[serde(default)]
+    pub copy: bool,
+    /// Why neither the assembly nor a copy can be loaded, to follow its name in a sentence.
+    pub obstacle: Option<String>,
+    /// On Mono, the assemblies in which it names types that cannot be found.
+    #[serde(default)]
+    pub lacks: Vec<Name>,
 }
 
 pub fn compile(request: &Compile<'_>) -> Result<PathBuf> {

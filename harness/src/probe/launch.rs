@@ -108,7 +108,8 @@ impl Launcher {
             Route::Qemu(qemu) => duct::cmd!(qemu, file("")),
             Route::Wine(wine) => prefix.insert(Prefix::open(wine)?).command(file(".exe"))?,
             Route::Node(node) => duct::cmd!(node, folder.join("main.mjs")),
-            Route::Mono(mono) => duct::cmd!(mono, file(".exe")),
+            // Its warnings, as of a method that names a missing type, would otherwise come among the replies.
+            Route::Mono(mono) => duct::cmd!(mono, file(".exe")).env("MONO_LOG_DEST", "/dev/stderr"),
             Route::Given(host) => duct::cmd!(host, file(".dll"))
                 .env("DOTNET_ROLL_FORWARD", "LatestMajor")
                 .env("DOTNET_ROLL_FORWARD_TO_PRERELEASE", "1"),

@@ -1,29 +1,26 @@
-//! A real runtime, behind a pool of probe processes that are replaced when they fail or grow old.
+//! A real runtime, and the questions that it can be asked.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use itertools::Itertools;
-use serde::{Deserialize, Serialize};
-
-use super::emit::{Batch, Emitted, emit};
-use super::gate::Gate;
+use super::death::Death;
+use super::emit::{Batch, emit};
 use super::health::Health;
 use super::host::{self, UserAssembly};
+use super::identity::Identity;
 use super::launch::{Launcher, Route};
-use super::process::{Fault, Server};
+use super::pool::{Pace, Pool, Request};
+use super::process::Fault;
+use super::recovery::{Blame, Recovery};
 use super::reply::{Descriptor, Reply};
 use super::sdk::{self, Program};
 use crate::error::{Error, Result};
-use crate::model::{Outcome, Runtime, View};
+use crate::model::{Outcome, Runtime, Type, View};
 use crate::stop::lock;
 
-/// A runtime never unloads a type, so a process is replaced after this many.
-const TYPES_PER_PROCESS: usize = 120_000;
 /// Writing a batch takes a fraction of the time that measuring it does.
 const PROBES_PER_HOST: usize = 3;
-const START_PATIENCE: Duration = Duration::from_secs(180);
 const PATIENCE: Duration = Duration::from_secs(10);
 const EMULATED_PATIENCE: Duration = Duration::from_secs(30);
 
@@ -44,29 +41,6 @@ impl std::fmt::Display for Target {
     }
 }
 
-/// The runtime as the probe saw it from within.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Identity {
-    pub engine: String,
-    pub version: String,
-    pub os: String,
-    pub architecture: String,
-    pub vector_bytes: u32,
-    /// `native`, `Wine under QEMU` and so on.
-    #[serde(default)]
-    pub launched: String,
-    #[serde(default)]
-    pub emulated: bool,
-    #[serde(default, skip_serializing)]
-    framework: PathBuf,
-}
-
-struct Worker {
-    server: Server,
-    types: usize,
-    registered: usize,
-}
-
 pub struct Probe {
     pub runtime: Runtime,
     pub identity: Identity,
@@ -76,12 +50,9 @@ pub struct Probe {
     pub is_given: bool,
     pub health: Health,
     patience: Duration,
-    /// The lines that tell a process where the user's assemblies are.
-    registrations: Mutex<Vec<String>>,
-    gate: Gate,
-    idle: Mutex<Vec<Worker>>,
-    // Last, so that Wine's server is stopped after the processes.
-    launcher: Launcher,
+    /// The latest for each type that has one.
+    deaths: Mutex<Vec<Death>>,
+    pool: Pool,
 }
 
 /// The folder of a runtime's own assemblies, which is fetched but not run.
@@ -103,7 +74,7 @@ impl Probe {
         host::warm_up().map_err(|error| error.running(target))?;
         host::allow(jobs.div_ceil(PROBES_PER_HOST));
         let probe = Self::start(target, patience)?;
-        probe.gate.widen(jobs);
+        probe.pool.allow(jobs);
         Ok(Arc::new(probe))
     }
 
@@ -113,7 +84,7 @@ impl Probe {
             Target::Path(path) => (Route::Given(std::path::absolute(path)?), Program::PortableProbe, None),
         };
         let launcher = Launcher::new(&route, &sdk::find()?.build(program)?)?;
-        let (worker, mut identity) = Self::spawn(&launcher)?;
+        let (pool, mut identity) = Pool::start(launcher)?;
         (identity.launched, identity.emulated) = (route.describe().to_owned(), route.is_emulated());
         let seen = identity
             .runtime()
@@ -133,33 +104,9 @@ impl Probe {
             identity,
             is_given: wanted.is_none(),
             health: Health::default(),
-            registrations: Mutex::default(),
-            gate: Gate::new(),
-            idle: Mutex::new(vec![worker]),
-            launcher,
+            deaths: Mutex::default(),
+            pool,
         })
-    }
-
-    fn spawn_once(launcher: &Launcher) -> Result<(Worker, Identity)> {
-        let not_started = |why: &dyn std::fmt::Display| Error::unavailable(format!("the probe did not start: {why}"));
-        let server = Server::start(&launcher.command)
-            .map_err(|error| if error.is_stop() { error } else { not_started(&error) })?;
-        server.send(b"identify".into());
-        let identity = server
-            .receive(START_PATIENCE)?
-            .and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line)));
-        Ok((Worker { server, types: 0, registered: 0 }, identity.map_err(|fault| not_started(&fault))?))
-    }
-
-    /// A failure is worth another try: Wine can fail just after a crash, and now and then by chance.
-    fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
-        let attempt = || Self::spawn_once(launcher);
-        let again = |error: Error| {
-            crate::stop::check()?;
-            std::thread::sleep(Duration::from_secs(1));
-            attempt().map_err(|_| error)
-        };
-        attempt().or_else(again).or_else(again)
     }
 
     pub fn core_library(&self) -> &'static str {
@@ -167,12 +114,17 @@ impl Probe {
     }
 
     pub fn register(&self, assemblies: &[UserAssembly]) {
-        let escape =
-            |text: &str| text.replace('%', "%25").replace('\t', "%09").replace('\n', "%0A").replace('\r', "%0D");
-        let line = |it: &UserAssembly| {
-            format!("register\t{}\t{}", escape(&it.name), escape(&self.launcher.path_for_probe(&it.path)))
-        };
-        lock(&self.registrations).extend(assemblies.iter().map(line));
+        for assembly in assemblies.iter().filter(|it| it.obstacle.is_none()) {
+            self.pool.register(assembly);
+        }
+    }
+
+    pub fn deaths(&self) -> Vec<Death> {
+        lock(&self.deaths).clone()
+    }
+
+    pub fn loaded_before(&self, ty: &Type) -> Vec<Type> {
+        lock(&self.deaths).iter().find(|death| death.subject == *ty).map_or(Vec::new(), |death| death.before.clone())
     }
 
     pub fn measure(&self, batch: &Batch<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
@@ -190,92 +142,37 @@ impl Probe {
 
     fn ask(&self, question: &str, batch: &Batch<'_>, fresh: bool) -> Result<Vec<Reply>> {
         let count = batch.subjects.len();
-        let mut replies = Vec::with_capacity(count);
-        if count == 0 {
-            return Ok(replies);
+        if count == 0 || self.health.has_given_up() {
+            return Ok((0..count).map(|_| Reply::unmeasured(Health::GAVE_UP)).collect());
         }
         let emitted = emit(batch, self.core_library(), None)?;
-        if !self.health.has_given_up() && self.exchange(question, &emitted, false, fresh, &mut replies)?.is_none() {
-            self.health.answered(count);
-            return Ok(replies);
+        let request = Request { question, emitted: &emitted, pace: Pace::Together, fresh, patience: self.patience };
+        let exchange = self.pool.exchange(&request, &(0..count).collect::<Vec<usize>>())?;
+        if let Some(fault) = exchange.fault {
+            self.health.lost_process(&fault);
+            return self.recover(request, batch.subjects, fault);
         }
-        // One at a time, the type at fault is the first with no answer. It is blamed once it fails a new process alone.
-        while replies.len() < count && !self.health.has_given_up() {
-            let first = replies.len();
-            let fault = match self.exchange(question, &emitted, true, true, &mut replies) {
-                // Narrowing is slow, so what it has shown is kept.
-                Err(error) if error.is_stop() => {
-                    replies.resize_with(count, || Reply::unmeasured(&error.to_string()));
-                    return Ok(replies);
-                }
-                fault => fault?,
-            };
-            self.health.answered(replies.len() - first);
-            if let Some(fault) = fault.filter(|_| replies.len() == first) {
-                self.health.failed(&fault);
-                replies.push(Reply::failed(fault));
-            }
-        }
-        replies.resize_with(count, || Reply::unmeasured(Health::GAVE_UP));
-        Ok(replies)
+        self.health.answered(count);
+        Ok(exchange.replies)
     }
 
-    /// Asks one process about the subjects that have no reply yet.
-    fn exchange(
-        &self,
-        question: &str,
-        emitted: &Emitted,
-        each: bool,
-        fresh: bool,
-        replies: &mut Vec<Reply>,
-    ) -> Result<Option<Fault>> {
-        let _pass = self.gate.enter();
-        let warm = if fresh { None } else { lock(&self.idle).pop() };
-        let mut worker = warm.map_or_else(|| Self::spawn(&self.launcher).map(|(worker, _)| worker), Ok)?;
-        for line in lock(&self.registrations).iter().skip(worker.registered) {
-            worker.server.send(line.clone().into());
-            worker.registered += 1;
-        }
-        let tokens = &emitted.tokens[2 * replies.len()..];
-        let (count, mode) = (tokens.len() / 2, if each { "each" } else { "all" });
-        worker.server.send(format!("{question}\t{mode}\t{}\t{}", tokens.iter().format(","), emitted.image).into());
-        let (lines, per_line) = if each { (count, 1) } else { (1, count) };
-        for _ in 0..lines {
-            let parse = |line: Vec<u8>| {
-                let parsed: Option<Vec<Reply>> = serde_json::from_slice(&line).ok();
-                parsed
-                    .filter(|it| it.len() == per_line && it.iter().all(Reply::says_something))
-                    .ok_or_else(|| Fault::rubbish(&line))
-            };
-            match worker.server.receive(self.patience)?.and_then(parse) {
-                Ok(parsed) => replies.extend(parsed),
-                Err(fault) => {
-                    self.health.lost_process(&fault);
-                    return Ok(Some(fault));
-                }
-            }
-        }
-        worker.types += count;
-        if worker.types < TYPES_PER_PROCESS && (!fresh || lock(&self.idle).is_empty()) {
-            lock(&self.idle).push(worker);
-        }
-        Ok(None)
-    }
-}
-
-impl Identity {
-    fn runtime(&self) -> Option<Runtime> {
-        let release = match self.version.split('.').next()? {
-            _ if self.engine == "Mono" && self.os != "browser" => return "mono".parse().ok(),
-            "3" => "3.1",
-            major => major,
+    fn recover(&self, request: Request<'_>, subjects: &[Type], fault: Fault) -> Result<Vec<Reply>> {
+        let mut recovery = Recovery::new(&self.pool, &self.health, request, subjects.len());
+        let why_unanswered = match recovery.run(fault) {
+            Ok(()) => Health::GAVE_UP.to_owned(),
+            // Recovery is slow, so what it has shown is kept.
+            Err(error) if error.is_stop() => error.to_string(),
+            Err(error) => return Err(error),
         };
-        format!("net{release}-{}-{}", self.os, self.architecture).parse().ok()
-    }
-}
-
-impl std::fmt::Display for Identity {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{} {}, {}-{}, {}", self.engine, self.version, self.os, self.architecture, self.launched)
+        let Recovery { mut replies, blames, .. } = recovery;
+        for Blame { subject, before, fault } in blames {
+            let before = before.into_iter().map(|index| subjects[index].clone()).collect();
+            let death = Death { subject: subjects[subject].clone(), before, fault };
+            replies[subject] = Some(Reply::failed(death.clone()));
+            let mut deaths = lock(&self.deaths);
+            deaths.retain(|earlier| earlier.subject != death.subject);
+            deaths.push(death);
+        }
+        Ok(replies.into_iter().map(|reply| reply.unwrap_or_else(|| Reply::unmeasured(&why_unanswered))).collect())
     }
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::death::Death;
+use super::message::tidy;
 use super::process::Fault;
 use crate::model::{FieldOffset, Layout, Name, Outcome};
 
@@ -32,12 +34,12 @@ pub(super) struct Reply {
     fault: Option<String>,
     pub descriptors: Option<Vec<Descriptor>>,
     #[serde(skip)]
-    failure: Option<Fault>,
+    death: Option<Box<Death>>,
 }
 
 impl Reply {
-    pub fn failed(fault: Fault) -> Self {
-        Self { failure: Some(fault), ..Self::default() }
+    pub fn failed(death: Death) -> Self {
+        Self { death: Some(Box::new(death)), ..Self::default() }
     }
 
     pub fn unmeasured(why: &str) -> Self {
@@ -52,15 +54,15 @@ impl Reply {
 
     pub fn into_outcome(self, mut fields: Vec<FieldOffset>) -> Outcome {
         match self {
-            Self { failure: Some(fault), .. } => fault.into(),
+            Self { death: Some(death), .. } => death.outcome(),
             Self { fault: Some(why), .. } => Outcome::Crashed(why),
-            Self { refused: Some(why), .. } => Outcome::Refused(without_batch_name(&why)),
+            Self { refused: Some(why), .. } => Outcome::Refused(tidy(&why)),
             Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == fields.len() => {
                 // A negative offset wraps, and so shows as a field outside its instance.
                 fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
                 Outcome::Loaded(Layout { size, alignment, stride, fields })
             }
-            Self { unmeasured: Some(why), .. } => Outcome::Unknown(why),
+            Self { unmeasured: Some(why), .. } => Outcome::Unknown(tidy(&why)),
             Self { offsets, .. } => Outcome::Unknown(format!(
                 "the runtime's type has {} fields, and its declaration {}",
                 offsets.len(),
@@ -78,17 +80,4 @@ impl From<Fault> for Outcome {
             Self::Crashed(fault.to_string())
         }
     }
-}
-
-/// A batch's assembly has a random name, which would make two recordings of the same types differ.
-fn without_batch_name(message: &str) -> String {
-    const IDENTITY: &str = ", Version=1.0.0.0, Culture=neutral, PublicKeyToken=null";
-    let mut pieces = message.split("batch-");
-    let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |text, piece| match piece.split_at_checked(32) {
-        Some((id, rest)) if id.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
-            text + "batch" + rest.trim_start_matches(IDENTITY)
-        }
-        _ => text + "batch-" + piece,
-    })
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Grid;
 use super::rows::{Reader, Row, span, type_name};
-use super::table::{origin, provenance};
+use super::table::{origin, provenance_of};
 use crate::console::{BOLD, DIM, GREEN, RED, YELLOW, printable};
 use crate::model::anatomy::{Anatomy, Part};
 use crate::model::{Outcome, Type};
@@ -64,9 +64,14 @@ pub fn side_by_side(readers: &mut [Reader<'_>], atlases: &[Atlas<'_>], ty: &Type
     }
     for atlas in atlases {
         if let Some(problem) = atlas.record(ty).problem() {
-            let _ = writeln!(text, "  {RED}on {} it {}{RED:#}", printable(&atlas.source.label), printable(&problem));
-        } else if atlas.source.stand_in().is_some() {
-            let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance(atlas.source));
+            // Only these two begin with a verb: "does not load", "is unknown".
+            let has_verb = matches!(atlas.outcome(ty), Outcome::Refused(_) | Outcome::Unknown(_));
+            let (label, link) = (printable(&atlas.source.label), if has_verb { " it" } else { "," });
+            let _ = writeln!(text, "  {RED}on {label}{link} {}{RED:#}", printable(&problem));
+        }
+        let has_stand_in = atlas.source.stand_in().is_some() && atlas.outcome(ty).layout().is_some();
+        if has_stand_in || atlas.source.is_copy(atlas.scope(), ty) {
+            let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance_of(atlas, ty));
         }
     }
     let (style, verdict) = verdict(atlases, ty, movement);

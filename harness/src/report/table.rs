@@ -20,6 +20,12 @@ pub fn provenance(source: &Source) -> String {
     format!("{word} {} {}{stand_in}", if word == "measured" { "on" } else { "for" }, printable(&source.label))
 }
 
+/// The same, and whether it was a copy of the type that was measured.
+pub fn provenance_of(atlas: &Atlas<'_>, ty: &Type) -> String {
+    let copy = if atlas.source.is_copy(atlas.scope(), ty) { ", as a copy" } else { "" };
+    provenance(atlas.source) + copy
+}
+
 pub fn origin(atlas: &Atlas<'_>, ty: &Type) -> &'static str {
     match atlas.source.view {
         View::Marshalled => "offsets count from the start of the marshalled copy",
@@ -33,7 +39,7 @@ pub fn table(reader: &mut Reader<'_>, atlas: &Atlas<'_>, ty: &Type, marshalled: 
     let name = printable(&type_name(ty));
     let Some(layout) = atlas.outcome(ty).layout() else {
         let problem = printable(&atlas.record(ty).problem().unwrap_or_default());
-        return format!("{BOLD}{name}{BOLD:#}\n{DIM}{}{DIM:#}\n  {RED}{problem}{RED:#}\n", provenance(atlas.source));
+        return format!("{BOLD}{name}{BOLD:#}\n{DIM}{}{DIM:#}\n  {RED}{problem}{RED:#}\n", provenance_of(atlas, ty));
     };
     let declaration = atlas.scope().declaration(ty);
     let is_string = declaration.and_then(|it| it.core_name()) == Some("System.String");
@@ -45,7 +51,7 @@ pub fn table(reader: &mut Reader<'_>, atlas: &Atlas<'_>, ty: &Type, marshalled: 
     let alignment = layout.alignment.map_or(String::new(), |alignment| format!(", aligned to {alignment}"));
     let when = if is_string || layout.stride.is_some() { " when empty" } else { "" };
     let mut text = format!("{BOLD}{name}{BOLD:#}: {kind}, {}{when}{alignment}\n", counted(layout.size.into(), "byte"));
-    let _ = writeln!(text, "{DIM}{}; {}{DIM:#}", provenance(atlas.source), origin(atlas, ty));
+    let _ = writeln!(text, "{DIM}{}; {}{DIM:#}", provenance_of(atlas, ty), origin(atlas, ty));
 
     let mut grid = Grid::new("rrlll");
     grid.row(DIM, ["bytes", "size", "field", "type"]);
@@ -139,7 +145,7 @@ pub fn occupant(atlas: &Atlas<'_>, ty: &Type, offset: u32) -> String {
         "{} at {offset}: {BOLD}{}{BOLD:#} {DIM}({}){DIM:#}\n",
         printable(&type_name(ty)),
         printable(&answer),
-        provenance(atlas.source)
+        provenance_of(atlas, ty)
     )
 }
 

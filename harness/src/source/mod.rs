@@ -1,21 +1,26 @@
 //! Whatever can answer "how is this type laid out?": the predictor, a runtime, a recording, or another program.
 
 mod atlas;
+mod copies;
+mod culprit;
 mod external;
+mod measure;
 pub mod record;
 mod recording;
 
 use std::sync::Arc;
 
 pub use self::atlas::Atlas;
+use self::copies::Fidelity;
 pub use self::external::External;
+use self::measure::Measurement;
 use self::record::Provenance;
 pub use self::recording::Recording;
 use crate::error::Result;
 use crate::input::Library;
-use crate::model::{Corpus, Declaration, Outcome, Runtime, Scope, Type, View};
+use crate::model::{Corpus, Outcome, Runtime, Scope, Type, View};
 use crate::predict::{Predictor, Rules};
-use crate::probe::{Batch, Descriptor, Health, Probe};
+use crate::probe::{Batch, Death, Descriptor, Health, Probe};
 
 pub enum Origin {
     /// With the rules of this runtime.
@@ -120,11 +125,26 @@ impl Source {
 
     /// Whether what is measured is a copy of the type, or of a type that it is made of.
     pub fn is_copy(&self, scope: &Scope<'_>, ty: &Type) -> bool {
-        if !matches!(self.origin, Origin::Runtime(_)) || !self.library.has_copies() {
-            return false;
+        matches!(self.origin, Origin::Runtime(_))
+            && self.library.has_copies()
+            && copies::parts(scope, ty).into_iter().any(|it| self.library.is_copy(it))
+    }
+
+    /// Each type that a process has failed on so far.
+    pub fn deaths(&self) -> Vec<Death> {
+        match &self.origin {
+            Origin::Runtime(probe) => probe.deaths(),
+            _ => Vec::new(),
         }
-        let parts = scope.closure([ty]).unwrap_or_default();
-        parts.iter().filter_map(|part| scope.declaration(part)).any(|it| self.library.is_copy(it))
+    }
+
+    /// The types to load first, in order, for a process to fail on this one as it last did. Mostly there are none.
+    #[allow(dead_code)]
+    pub fn loaded_before(&self, ty: &Type) -> Vec<Type> {
+        match &self.origin {
+            Origin::Runtime(probe) => probe.loaded_before(ty),
+            _ => Vec::new(),
+        }
     }
 
     pub fn answer(&self, question: &Question<'_>) -> Result<Vec<Outcome>> {
@@ -155,7 +175,7 @@ impl Source {
             alignment: question.alignment && view == View::Managed,
         };
         let outcomes = match &self.origin {
-            Origin::Runtime(probe) => self.measure(probe, &batch, view, question.fresh)?,
+            Origin::Runtime(probe) => Measurement { source: self, probe, question, view }.answer(&batch)?,
             Origin::External(external) => external.answer(&batch, &self.library)?,
             _ => {
                 let predictor = self.predictor(question.local);
@@ -169,49 +189,28 @@ impl Source {
             .collect())
     }
 
-    fn measure(&self, probe: &Probe, batch: &Batch<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
-        let mut outcomes = probe.measure(batch, view, fresh)?;
-        if self.library.corpus.declarations().is_empty() {
-            return Ok(outcomes);
-        }
-        let mut doubtful = Vec::new();
-        for (index, ty) in batch.subjects.iter().enumerate() {
-            if matches!(outcomes[index], Outcome::Refused(_) | Outcome::Unknown(_)) {
-                let closure = batch.scope.closure([ty]).unwrap_or_default();
-                let parts = || closure.iter().filter_map(|part| batch.scope.declaration(part));
-                if let Some(why) = parts().find_map(Declaration::why_missing) {
-                    outcomes[index] = Outcome::Unknown(why);
-                } else if parts().any(|it| self.library.is_in_place(it)) {
-                    let loses_ready_to_run = batch
-                        .scope
-                        .ancestry(ty)
-                        .any(|(_, it)| it.ready_to_run && it.base.is_some() && self.library.is_in_place(it));
-                    doubtful.extend((!loses_ready_to_run).then_some(index));
-                }
-            }
-        }
-        // A type can fail to load over an interface or a method, which a copy of its fields does not have.
-        let subjects: Vec<Type> = doubtful.iter().map(|&index| batch.subjects[index].clone()).collect();
-        let copies = Batch { subjects: &subjects, is_resident: &|it| self.library.is_framework(it), ..*batch };
-        for (index, copy) in
-            doubtful.into_iter().zip(probe.measure(&copies, view, fresh)?).filter(|(_, copy)| copy.layout().is_some())
-        {
-            outcomes[index] = copy;
-            self.library.note(format!(
-                "some types do not load on {} for reasons other than their fields, so copies of those were measured",
-                self.label
-            ));
-        }
-        Ok(outcomes)
-    }
-
     pub fn descriptors(&self, subjects: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
         let Origin::Runtime(probe) = &self.origin else { return Ok(vec![None; subjects.len()]) };
-        probe.descriptors(&Batch {
+        let descriptors = probe.descriptors(&Batch {
             scope: &self.library.scope(),
             subjects,
             is_resident: &|it| self.library.is_resident(it),
             alignment: false,
-        })
+        })?;
+        self.note_unexplained_fault(probe);
+        // A type that is withheld as a layout is withheld here too.
+        let nothing = Corpus::default();
+        let fidelity = Fidelity::new(self, &nothing, View::Managed);
+        let described = subjects.iter().zip(descriptors);
+        Ok(described.map(|(ty, fields)| fields.filter(|_| fidelity.why_unfaithful(ty).is_none())).collect())
+    }
+
+    fn note_unexplained_fault(&self, probe: &Probe) {
+        if let Some(fault) = probe.health.first_unexplained() {
+            self.library.note(format!(
+                "a probe on {} failed, and no type or order of types could be shown to cause that: {fault}",
+                self.runtime
+            ));
+        }
     }
 }

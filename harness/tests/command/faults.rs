@@ -75,6 +75,79 @@ fn a_fault_that_does_not_recur_is_still_counted() {
 }
 
 #[test]
+fn a_death_that_does_not_recur_is_noted_whatever_else_is_found() {
+    let note = "no type or order of types could be shown to cause that: the process died";
+    let sandbox = || with_faulty_runtime("\\[*", &once("exit 1"));
+    sandbox().run("measure types.jsonl -r ./dotnet").exits(0).says(note);
+    let reported = quoted("corpus/reported.jsonl");
+    sandbox().run(&format!("check {reported} -r ./dotnet --rules net6.0")).exits(1).says(note);
+}
+
+/// Forty structs, each of which is known in a reply by its size: S0 has 700 bytes, S1 has 701, and so on.
+fn with_many_types(pattern: &str, fault: &str) -> Sandbox {
+    let sandbox = with_faulty_runtime(pattern, fault);
+    let declare = |number: usize| json!({"name": format!("S{number}"), "kind": "struct", "size": 700 + number});
+    sandbox.write("types.jsonl", (0..40).map(|number| declare(number).to_string() + "\n").collect::<String>());
+    sandbox
+}
+
+/// The name and the error of each type that has no layout.
+fn errors(ran: &Ran) -> Vec<String> {
+    let lines = ran.lines().into_iter().filter(|line| line["error"].is_string());
+    lines.map(|line| format!("{} {} {}", line["type"], line["outcome"], line["error"]).replace('"', "")).collect()
+}
+
+#[test]
+fn a_crash_that_needs_other_types_first_is_narrowed_to_them() {
+    let fault = "seen+=$line; case $seen in *:703,*:717,*:730,*) exit 1;; *) echo \"$line\";; esac";
+    let sandbox = with_many_types("\\[*", fault);
+    let ran = sandbox.run("measure types.jsonl -r ./dotnet --format json").exits(3);
+    let died =
+        "the process died (exit status: 1); it does not if this type is alone, but does after loading S3, then S17";
+    assert_eq!(errors(&ran), [format!("S30 crashed {died}")]);
+    assert_eq!([ran.numbers("S29"), ran.numbers("S31")], [[729], [731]]);
+    sandbox.run("check types.jsonl -r ./dotnet --out out").exits(1).says("after loading S3, then S17");
+    assert_eq!([&sandbox.report("out")["checked"], &sandbox.report("out")["different"]], [40, 1]);
+    assert_all_ended(&sandbox);
+}
+
+#[test]
+fn crashes_that_need_types_to_be_measured_together_are_narrowed_to_them() {
+    let sandbox = with_many_types("*:705,*:721,*|*:708,*:733,*", "exit 1");
+    let ran = sandbox.run("measure types.jsonl -r ./dotnet --format json").exits(3);
+    let died = "crashed the process died (exit status: 1); it does not if this type is alone, but does after loading";
+    assert_eq!(errors(&ran), [format!("S21 {died} S5"), format!("S33 {died} S8")]);
+}
+
+#[test]
+fn the_rest_of_a_batch_is_asked_together_once_a_type_is_blamed() {
+    let fault = "case $line in *:702,*) exit 1;; *) echo \"$line\" >>\"$0.replies\"; echo \"$line\";; esac";
+    let sandbox = with_many_types("\\[*", fault);
+    assert_eq!(errors(&sandbox.run("measure types.jsonl -r ./dotnet --format json").exits(3)).len(), 1);
+    let replies = sandbox.read("dotnet.replies");
+    assert!(replies.lines().filter(|line| line.contains(":720,")).all(|line| line.contains(":739,")), "{replies}");
+}
+
+#[test]
+fn a_death_on_a_side_question_is_noted() {
+    // A marshalled bool takes 4 bytes, so only the marshalled layout has this size.
+    let sandbox = with_faulty_runtime("*'\"size\":12,'*", "exit 1");
+    sandbox.write("a.cs", "struct Flags { bool A, B, C; }");
+    sandbox.run("measure a.cs -r ./dotnet").exits(0).says("in a further question about Flags, the process died");
+}
+
+#[test]
+fn a_type_that_kills_a_real_runtime_when_it_loads_first_is_not_hidden_by_another_order() {
+    let code = "struct Id<T> { int Value; } struct Holder { Id<Twice?> A; } struct Twice { Id<Id<Twice>> A; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    for runtime in ["net8.0", "net10.0"] {
+        let ran = sandbox.run(&format!("measure a.cs -r {runtime} --format json")).exits(3);
+        assert_eq!(errors(&ran), ["Holder crashed the process died (signal: 11 (SIGSEGV))"]);
+        assert_eq!(ran.numbers("Twice"), [4, 0]);
+    }
+}
+
+#[test]
 fn a_probe_that_fails_to_start_once_is_started_again() {
     let sandbox = with_faulty_runtime("*engine*", &once("exit 1"));
     sandbox.run("check types.jsonl -r ./dotnet").exits(0).says("3 checked");

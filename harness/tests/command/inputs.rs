@@ -94,11 +94,12 @@ fn dependencies_are_found_beside_the_input_or_by_reference_and_are_named_when_mi
             .run(&format!("{verb} lone/App.dll --format json"))
             .exits(3)
             .says("it needs Part, but assembly Parts was not found");
-        assert_eq!(
-            [lacking.numbers("Uses"), lacking.numbers("Alone"), lacking.numbers("Marked")],
-            [vec![], vec![4, 0], vec![2, 0]]
-        );
+        assert_eq!([lacking.numbers("Uses"), lacking.numbers("Alone")], [vec![], vec![4, 0]]);
     }
+    // An interface has no say in a layout, but a runtime does not load the type without it.
+    assert_eq!(sandbox.run("predict lone/App.dll -t Marked --format json").exits(0).numbers("Marked"), [2, 0]);
+    let marked = sandbox.run("measure lone/App.dll -t Marked --format json").exits(3).says("assembly 'Parts");
+    assert_eq!(marked.lines()[0]["outcome"], "unknown");
     assert_eq!(sandbox.run("predict source/App/App.csproj --format json").exits(0).numbers("Uses"), [16, 0, 8]);
     let reference = "source/Parts/obj/Debug/net10.0/ref/Parts.dll";
     sandbox.run(&format!("predict {reference}")).exits(2).says("this is a reference assembly");
@@ -108,30 +109,40 @@ fn dependencies_are_found_beside_the_input_or_by_reference_and_are_named_when_mi
 #[test]
 fn no_code_of_an_input_runs() {
     let sandbox = Sandbox::new();
-    let mark = format!("System.IO.File.WriteAllText(\"{}\", \"\")", sandbox.path("ran").display());
+    // WebAssembly cannot leave a file behind, but on any runtime a line among the probe's replies spoils them.
+    let mark = format!(
+        "Console.WriteLine(\"it ran\"); Console.Out.Flush(); File.WriteAllText(\"{}\", \"\")",
+        sandbox.path("ran").display()
+    );
     let code = format!(
         "class A {{ int X; static A() {{ {mark}; }} ~A() {{ {mark}; }} [ModuleInitializer] internal static void Start() {{ {mark}; }} }}
-         struct B {{ bool Y; static object S = new object(); static B() {{ {mark}; }} }}"
+         struct B {{ bool Y; static object S = new object(); static B() {{ {mark}; }} }}
+         class C {{ B Z; static int S = Start(); static int Start() {{ {mark}; return 1; }} }}
+         class D : MarshalByRefObject {{ int X; static D() {{ {mark}; }} }} class E {{ static E() {{ {mark}; }} }}
+         namespace System.Runtime.CompilerServices {{ class ModuleInitializerAttribute : Attribute {{ }} }}"
     );
     sandbox.write("a.cs", code);
-    for options in ["", "--descriptors", "--marshal", "-t 'B[]' -t 'A[]'", "-r net6.0", "-r wasm"] {
-        sandbox.run(&format!("measure a.cs {options}")).exits(0);
+    let arrays = "-t 'B[]' -t 'A[]'";
+    let on_each = ["net10.0", "net6.0", "wasm", "mono"].map(|it| [format!("-r {it}"), format!("-r {it} {arrays}")]);
+    for options in on_each.iter().flatten().map(String::as_str).chain(["--descriptors", "--marshal"]) {
+        let ran = sandbox.run(&format!("measure a.cs {options}")).exits(0);
+        assert!(!ran.out.contains("it ran") && !ran.out.contains("note:"), "{options}: {}", ran.out);
     }
     assert!(!sandbox.path("ran").exists());
 }
 
 #[test]
-fn ready_to_run_is_predicted_and_a_measurement_that_loses_it_says_so() {
+fn the_sdks_ready_to_run_compiler_is_predicted_and_measured_on_any_runtime() {
     let sandbox = Sandbox::new();
     let sdks = duct::cmd!("dotnet", "--list-sdks").read().unwrap();
     let (version, folder) = sdks.lines().last().unwrap().trim_end_matches(']').split_once(" [").unwrap();
     let compiler = format!("'{folder}/{version}/Roslyn/bincore/Microsoft.CodeAnalysis.CSharp.dll'");
     sandbox.run(&format!("check {compiler} -r {X64} --out out")).exits(0);
     assert!(sandbox.report("out")["comparisons"][0]["coverage"]["ready-to-run-start"].as_u64() > Some(0));
-    sandbox
-        .run(&format!("measure {compiler} -r x86 -t CSharpParseOptions"))
-        .exits(0)
-        .says("ReadyToRun, which a measurement of copies");
+    sandbox.run(&format!("check {compiler} -r wasm")).exits(0);
+    sandbox.run(&format!("check {compiler} -r x86 --out copied")).exits(3).says("being ReadyToRun");
+    let copied = sandbox.report("copied");
+    assert!(copied["different"] == 0 && copied["checked"].as_u64() > Some(2000), "{copied}");
 }
 
 #[test]
@@ -152,6 +163,9 @@ fn a_ready_to_run_class_is_aligned_only_below_a_parent_that_depends_on_another_a
         let ran = sandbox.run(&format!("{verb} published/Ahead.dll --format json")).exits(0);
         assert_eq!([ran.numbers("BelowOwn"), ran.numbers("BelowForeign")], [[24, 0, 3], [32, 0, 8]]);
     }
+    let copied =
+        sandbox.run("measure published/Ahead.dll -r x86 --format json").exits(3).says("Ahead being ReadyToRun");
+    assert_eq!([copied.numbers("BelowOwn"), copied.numbers("BelowForeign")], [vec![12, 0, 3], vec![]]);
 }
 
 #[test]

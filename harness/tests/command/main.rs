@@ -1,6 +1,7 @@
 //! The command and the library as users meet them, on real runtimes. A runtime that is missing fails the tests.
 
 mod check;
+mod copies;
 mod diff;
 mod faults;
 mod inputs;

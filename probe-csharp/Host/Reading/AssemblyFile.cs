@@ -31,32 +31,19 @@ internal sealed class AssemblyFile : IDisposable
 
     public bool IsReferenceAssembly { get; }
 
-    public bool IsReadyToRun => image.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size > 0;
+    public PEHeaders Headers => image.PEHeaders;
+
+    public bool IsReadyToRun => Headers.CorHeader!.ManagedNativeHeaderDirectory.Size > 0;
+
+    /// <summary>It has native code with no IL behind it, as C++/CLI writes.</summary>
+    public bool IsMixedMode => !IsReadyToRun && !Headers.CorHeader!.Flags.HasFlag(CorFlags.ILOnly);
+
+    /// <summary>It defines the root of all classes.</summary>
+    public bool IsCoreLibrary => Types.TryGetValue("System.Object", out EntityHandle root)
+        && root.Kind == HandleKind.TypeDefinition && Reader.GetTypeDefinition((TypeDefinitionHandle)root).BaseType.IsNil;
 
     /// <summary>Every type that it defines or forwards, by name.</summary>
     public Dictionary<string, EntityHandle> Types => types ??= IndexTypes();
-
-    /// <summary>Which runtimes can load the file as it is; see <see cref="UserAssembly"/>.</summary>
-    public string Platform
-    {
-        get
-        {
-            CorFlags flags = image.PEHeaders.CorHeader!.Flags;
-            Machine machine = image.PEHeaders.CoffHeader.Machine;
-            if (!IsReadyToRun)
-            {
-                bool only32Bit = (flags & (CorFlags.Requires32Bit | CorFlags.Prefers32Bit)) == CorFlags.Requires32Bit;
-                return flags.HasFlag(CorFlags.ILOnly) && machine == Machine.I386 && !only32Bit ? "any" : "none";
-            }
-
-            // A ReadyToRun image names its operating system by scrambling the machine.
-            (string Name, int Mask)[] systems = [("win", 0), ("linux", 0x7B79), ("osx", 0x4644)];
-            (string Name, Machine Code)[] machines = [("x86", Machine.I386), ("x64", Machine.Amd64), ("arm64", Machine.Arm64)];
-            return systems
-                .SelectMany(system => machines.Where(known => ((int)known.Code ^ system.Mask) == (int)machine).Select(known => $"{system.Name}-{known.Name}"))
-                .FirstOrDefault("none");
-        }
-    }
 
     public static AssemblyFile Open(string path)
     {
@@ -129,31 +116,21 @@ internal sealed class AssemblyFile : IDisposable
         return null;
     }
 
-    /// <summary>A path from which loading runs none of the assembly's code: a copy, if it has a module initializer.</summary>
-    public string Disarm(string scratch)
+    /// <summary>Where in the file a row of a metadata table begins. Rows count from 1.</summary>
+    public int OffsetOfRow(TableIndex table, int row) =>
+        Headers.MetadataStartOffset + Reader.GetTableMetadataOffset(table) + ((row - 1) * Reader.GetTableRowSize(table));
+
+    /// <summary>Blames this file if the reading fails on bytes that make no sense.</summary>
+    public T Guard<T>(Func<T> read)
     {
-        MethodDefinitionHandle[] initializers = [.. Reader.GetTypeDefinition(MetadataTokens.TypeDefinitionHandle(1)).GetMethods()
-            .Where(method => Reader.StringComparer.Equals(Reader.GetMethodDefinition(method).Name, ".cctor"))];
-        if (initializers.Length == 0)
+        try
         {
-            return System.IO.Path.GetFullPath(Path);
+            return read();
         }
-
-        byte[] bytes = File.ReadAllBytes(Path);
-        foreach (MethodDefinitionHandle method in initializers)
+        catch (Exception error) when (IsDamage(error))
         {
-            // ECMA-335 II.22.26. Without its special flags, and with a name that starts after the dot, it is a plain method.
-            int row = image.PEHeaders.MetadataStartOffset + Reader.GetTableMetadataOffset(TableIndex.MethodDef)
-                + ((MetadataTokens.GetRowNumber(method) - 1) * Reader.GetTableRowSize(TableIndex.MethodDef));
-            bytes[row + 7] &= 0xE7;
-            for (int digit = row + 8; ++bytes[digit] == 0; digit++)
-            {
-            }
+            throw new InputException($"{Path}: the metadata is damaged: {error.Message}");
         }
-
-        string copy = System.IO.Path.Combine(scratch, $"{Guid.NewGuid():N}.dll");
-        File.WriteAllBytes(copy, bytes);
-        return copy;
     }
 
     public void Dispose() => image.Dispose();

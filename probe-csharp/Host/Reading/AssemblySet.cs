@@ -17,6 +17,7 @@ internal readonly record struct DefinedType(AssemblyFile File, TypeDefinitionHan
 internal sealed class AssemblySet(List<string> references, string framework) : IDisposable
 {
     private const int MostForwarders = 16;
+    private static readonly string[] MonoLibraries = ["mscorlib", "System", "System.Core", "System.Numerics", "System.Xml"];
     private readonly Dictionary<string, AssemblyFile?> byName = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> onlyAsReferenceAssembly = [];
 
@@ -66,8 +67,7 @@ internal sealed class AssemblySet(List<string> references, string framework) : I
         missing = $"assembly {assembly} only forwards it in a circle";
         for (int hop = 0; hop < MostForwarders; hop++)
         {
-            // Mono keeps the types of the facades in its one core library.
-            AssemblyFile? file = Find(assembly) ?? (CoreLibrary is { Name: "mscorlib" } core && core.Types.ContainsKey(name) ? core : null);
+            AssemblyFile? file = Find(assembly) ?? BehindFacade(assembly, name);
             if (file is null)
             {
                 missing = onlyAsReferenceAssembly.TryGetValue(assembly, out string? path)
@@ -91,6 +91,18 @@ internal sealed class AssemblySet(List<string> references, string framework) : I
         }
 
         return null;
+    }
+
+    /// <summary>Where a stand-alone Mono has a type that .NET has behind a facade, such as System.Runtime.</summary>
+    public AssemblyFile? BehindFacade(string facade, string type)
+    {
+        bool mayBeFacade = facade == "netstandard" || facade.StartsWith("System.", StringComparison.Ordinal);
+        if (!mayBeFacade || CoreLibrary.Name != "mscorlib")
+        {
+            return null;
+        }
+
+        return MonoLibraries.Select(InFramework).FirstOrDefault(file => file is not null && file.Types.ContainsKey(type));
     }
 
     public void Dispose()

@@ -1,4 +1,3 @@
-using System;
 using System.Collections.Generic;
 using System.Linq;
 using System.Reflection.Metadata;
@@ -24,7 +23,7 @@ internal sealed class Importer(AssemblySet assemblies)
     public static List<string> Names(ImportRequest request)
     {
         using AssemblySet assemblies = new(request.References, request.Framework);
-        return [.. assemblies.All().SelectMany(file => Guard(file, () => DefinedIn(file).Select(type => type.Name).ToList())).Distinct()];
+        return [.. assemblies.All().SelectMany(file => file.Guard(() => DefinedIn(file).Select(type => type.Name).ToList())).Distinct()];
     }
 
     /// <summary>The name that the corpus knows a type by. The type will be read too.</summary>
@@ -60,25 +59,13 @@ internal sealed class Importer(AssemblySet assemblies)
     private static IEnumerable<DefinedType> DefinedIn(AssemblyFile file) =>
         file.Types.Values.Where(handle => handle.Kind == HandleKind.TypeDefinition).Select(handle => new DefinedType(file, (TypeDefinitionHandle)handle));
 
-    private static T Guard<T>(AssemblyFile file, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception error) when (AssemblyFile.IsDamage(error))
-        {
-            throw new InputException($"{file.Path}: the metadata is damaged: {error.Message}");
-        }
-    }
-
     private Imported Run(ImportRequest request)
     {
         List<AssemblyFile> inputs = [.. request.Inputs.Select(OpenInput), .. request.Candidates.SelectMany(OpenCandidate)];
 
         // The inputs' types are named first, so that on a clash it is the other that is qualified.
         List<string> own = [.. inputs.SelectMany(file =>
-            Guard(file, () => DefinedIn(file).Where(type => !DeclarationReader.IsScaffolding(type)).Select(Require).ToList()))];
+            file.Guard(() => DefinedIn(file).Where(type => !DeclarationReader.IsScaffolding(type)).Select(Require).ToList()))];
         foreach (string root in request.Roots.Where(root => !taken.Contains(root)))
         {
             if (assemblies.All().FirstOrDefault(file => file.Types.ContainsKey(root)) is AssemblyFile file)
@@ -89,10 +76,10 @@ internal sealed class Importer(AssemblySet assemblies)
 
         while (unread.TryDequeue(out DefinedType type))
         {
-            declarations.Add(Guard(type.File, () => new DeclarationReader(this, type, assemblies.CoreLibrary.Name).Read(names[type])));
+            declarations.Add(type.File.Guard(() => new DeclarationReader(this, type, assemblies.CoreLibrary.Name).Read(names[type])));
         }
 
-        return new Imported(declarations, own, UserAssemblies(inputs, request.Scratch), notes);
+        return new Imported(declarations, own, UserAssemblies(inputs, request), notes);
     }
 
     private AssemblyFile OpenInput(string path)
@@ -120,17 +107,18 @@ internal sealed class Importer(AssemblySet assemblies)
     }
 
     /// <summary>The runtime also loads what interfaces and statics need, so this follows assembly references, not fields.</summary>
-    private List<UserAssembly> UserAssemblies(List<AssemblyFile> inputs, string scratch)
+    private List<UserAssembly> UserAssemblies(List<AssemblyFile> inputs, ImportRequest request)
     {
         List<AssemblyFile> files = [.. inputs.Union(names.Keys.Select(type => type.File)).Where(file => !assemblies.IsFramework(file))];
         for (int i = 0; i < files.Count; i++)
         {
             AssemblyFile file = files[i];
-            List<string> referenced = Guard(file, () => file.Reader.AssemblyReferences.Select(handle => file.AssemblyOf(handle)).ToList());
+            List<string> referenced = file.Guard(() => file.Reader.AssemblyReferences.Select(handle => file.AssemblyOf(handle)).ToList());
             files.AddRange([.. referenced.Select(assemblies.Find).OfType<AssemblyFile>().Where(other => !assemblies.IsFramework(other)).Except(files)]);
         }
 
-        return files.ConvertAll(file => Guard(file, () =>
-            new UserAssembly(file.Name, file.Disarm(scratch), file.Name == assemblies.CoreLibrary.Name ? "none" : file.Platform)));
+        return request.MeasuredOn is string platform
+            ? new Stager(assemblies, platform, request.Scratch).Stage(files)
+            : files.ConvertAll(file => new UserAssembly(file.Name, file.Path));
     }
 }

@@ -1,0 +1,66 @@
+using System;
+using System.Collections.Generic;
+using System.IO;
+using System.Linq;
+using System.Reflection.Metadata;
+
+namespace ClrLayout.Host.Reading;
+
+/// <summary>Gets the user's assemblies ready for one platform's probe, which must be able to load them and must run none of their code.</summary>
+internal sealed class Stager(AssemblySet assemblies, string platform, string scratch)
+{
+    public List<UserAssembly> Stage(List<AssemblyFile> files)
+    {
+        List<UserAssembly> staged = files.ConvertAll(file => file.Guard(() => Stage(file)));
+        if (platform == "mono")
+        {
+            Facades facades = new(assemblies);
+            files.ForEach(facades.Serve);
+            staged.AddRange(facades.Write().Select(facade => new UserAssembly(facade.Name, Save(facade.Image))));
+        }
+
+        return staged;
+    }
+
+    private static string? Obstacle(AssemblyFile file)
+    {
+        if (file.IsCoreLibrary)
+        {
+            return "is a core library, and a runtime loads only its own";
+        }
+
+        return file.IsMixedMode ? "is mixed-mode, so loading it would run its native code" : null;
+    }
+
+    private UserAssembly Stage(AssemblyFile file)
+    {
+        string path = Path.GetFullPath(file.Path);
+        if (Obstacle(file) is string obstacle)
+        {
+            return new UserAssembly(file.Name, path, Obstacle: obstacle);
+        }
+
+        // Mono can run a static constructor as it compiles code that only mentions the type.
+        List<MethodDefinitionHandle> initializers = Disarmer.Initializers(file, ofEveryType: Platforms.IsMono(platform));
+        bool loads = Platforms.CanLoad(platform, file);
+        if (!loads || initializers.Count > 0)
+        {
+            byte[] bytes = File.ReadAllBytes(path);
+            initializers.ForEach(initializer => Disarmer.Disarm(file, bytes, initializer));
+            path = Save(loads ? bytes : PortableImage.Of(file, bytes));
+        }
+
+        return new UserAssembly(file.Name, path, Copy: !loads, Lacks: Platforms.IsMono(platform) ? Lacks(file) : null);
+    }
+
+    private List<string> Lacks(AssemblyFile file) => [.. file.Reader.TypeReferences
+        .Where(type => assemblies.Resolve(file.AssemblyOf(type), file.NameOf(type), out _) is null)
+        .Select(type => file.AssemblyOf(type)).Distinct()];
+
+    private string Save(byte[] image)
+    {
+        string path = Path.Combine(scratch, $"{Guid.NewGuid():N}.dll");
+        File.WriteAllBytes(path, image);
+        return path;
+    }
+}
