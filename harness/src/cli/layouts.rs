@@ -292,7 +292,7 @@ fn predicted_reason(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> 
 
 fn hazard(atlas: &Atlas<'_>, predictor: &Predictor<'_>, ty: &Type) -> Option<String> {
     let Source { runtime, view, .. } = *atlas.source;
-    if *atlas.outcome(ty) == Outcome::Absent {
+    if matches!(atlas.outcome(ty), Outcome::Absent | Outcome::Unknown(_)) {
         return None;
     }
     let hazard = predictor.hazard(ty, runtime, view)?;

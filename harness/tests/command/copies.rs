@@ -143,6 +143,8 @@ fn both_monos_are_given_the_real_assembly() {
     sandbox.build("Parts", "public interface IMark { } public class Part : IMark { }", "");
     let code =
         "public struct Marked : IMark { short A; } public class Knows { Marked[] All; } public class Far { Knows A; }
+                public abstract class Maker { public virtual void Take(Part part) { } }
+                public class Made : Maker { public override void Take(Part part) { } } public class Keeps { Made A; }
                 public class Watched : System.ComponentModel.INotifyPropertyChanged {
                     byte A; public event System.ComponentModel.PropertyChangedEventHandler PropertyChanged; }";
     sandbox.build("App", code, "<ItemGroup><Reference Include=\"../../Parts/Parts.dll\" /></ItemGroup>");

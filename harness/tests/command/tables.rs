@@ -129,3 +129,13 @@ fn a_closed_pipe_ends_quietly() {
 fn completions_know_the_options() {
     Sandbox::new().run("completions bash").exits(0).says("--descriptors");
 }
+
+#[test]
+fn a_documented_defect_is_warned_of_for_a_type_with_no_layout_too() {
+    let code =
+        "[StructLayout(LayoutKind.Explicit)] struct Bad { [FieldOffset(1)] string Name; } struct Holder { Bad A; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    sandbox.run("measure a.cs -t Holder -r mono").exits(0).says("does not load").says("[late-refusal]");
+    let crash = format!("measure {} -t NoNativeAlignment --marshal -r {X64}", quoted("corpus/defects.jsonl"));
+    sandbox.run(&crash).exits(3).says("the process died").says("can meet a runtime defect");
+}
