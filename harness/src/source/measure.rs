@@ -10,8 +10,14 @@ use crate::model::{Declaration, Outcome, Scope, Type, View};
 use crate::probe::{Batch, Probe};
 
 /// What Mono says when the type of a field, or one in a method's signature, has failed to load for whatever reason.
-const MONO_GIVES_NO_REASON: [&str; 5] =
-    ["Invalid type ", "from assembly ''", "VTable setup of type", "resolve the signature", "resolve signature"];
+const MONO_GIVES_NO_REASON: [&str; 6] = [
+    "Invalid type ",
+    "from assembly ''",
+    "ClassLoad_General",
+    "VTable setup of type",
+    "resolve the signature",
+    "resolve signature",
+];
 
 pub(super) struct Measurement<'a> {
     pub source: &'a Source,
