@@ -32,6 +32,7 @@ internal static class Program
                 "compile" => Answer(request, wire.CompileRequest, Compiler.Compile, wire.String),
                 "import" => Answer(request, wire.ImportRequest, Importer.Import, wire.Imported),
                 "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.ListString),
+                "public" => Answer(request, wire.ImportRequest, PublicTypes.Names, wire.ListString),
                 _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
             };
         }

@@ -18,10 +18,11 @@ internal sealed partial class Wire : JsonSerializerContext;
 /// <param name="File">Where to write the assembly, in place of sending it back.</param>
 internal sealed record EmitRequest(string CoreLibrary, List<Declaration> Types, List<External> Externals, List<string> Subjects, bool Alignment, string? File);
 
-internal sealed record External(string Name, string Assembly, string Kind);
+internal sealed record External(string Name, string Assembly, string Kind, bool Abstract);
 
 /// <param name="Tokens">Two for each subject: its token, and its holder's or 0.</param>
-internal sealed record Emitted(int[] Tokens, byte[] Image);
+/// <param name="Images">The assemblies. The tokens belong to the last.</param>
+internal sealed record Emitted(int[] Tokens, List<byte[]> Images);
 
 internal sealed record SourceFile(string Path, string Text);
 
@@ -61,6 +62,12 @@ internal sealed class Declaration
 
     public List<string>? Parameters { get; set; }
 
+    public List<List<string>>? Constraints { get; set; }
+
+    public bool Abstract { get; set; }
+
+    public bool ComImport { get; set; }
+
     public string? Base { get; set; }
 
     public string? Layout { get; set; }
@@ -74,7 +81,11 @@ internal sealed class Declaration
     public int? InlineArray { get; set; }
 
     public List<Field>? Fields { get; set; }
+
+    public List<StaticField>? Statics { get; set; }
 }
+
+internal sealed record StaticField(string Name, string Type, bool ThreadStatic);
 
 internal sealed class Field
 {

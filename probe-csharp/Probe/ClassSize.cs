@@ -11,5 +11,6 @@ internal static unsafe class ClassSize
     /// <summary>The second word of CoreCLR's method table.</summary>
     private static int BaseSize(Type type) => ((int*)type.TypeHandle.Value)[1];
 
-    private static int RoundUp(int size, int unit) => (size + unit - 1) / unit * unit;
+    /// <summary>By a mask, since a size of 2 GiB or more is negative here.</summary>
+    private static int RoundUp(int size, int unit) => (size + unit - 1) & -unit;
 }

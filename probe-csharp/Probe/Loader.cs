@@ -45,7 +45,13 @@ internal static class Loader
     // Given a path, Mono would look beside it for dependencies, and find them with their initializers still armed.
     public static void Register(string name, string path) => Registered[name] = new Lazy<Assembly>(() => Assembly.Load(File.ReadAllBytes(path)));
 
-    public static Module Load(byte[] image) => Assembly.Load(image).ManifestModule;
+    // One assembly of a batch may refer to another.
+    public static Module Load(byte[] image)
+    {
+        Assembly assembly = Assembly.Load(image);
+        Registered[assembly.GetName().Name] = new Lazy<Assembly>(() => assembly);
+        return assembly.ManifestModule;
+    }
 
     private static Assembly? Find(string name)
     {

@@ -21,7 +21,7 @@ internal static class MarshalledLayout
             return;
         }
 
-        WriteOffsets(json.Append("{\"size\":").Append(size).Append(",\"offsets\":["), subject.Type);
+        WriteOffsets(json.Append("{\"size\":").Append((uint)size).Append(",\"offsets\":["), subject.Type);
         json.Append("]}");
     }
 

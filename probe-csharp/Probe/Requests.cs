@@ -20,7 +20,9 @@ internal static class Requests
                 Loader.Register(name: Uri.UnescapeDataString(words[1]), path: Uri.UnescapeDataString(words[2]));
                 break;
             default:
-                Module module = Loader.Load(Convert.FromBase64String(words[3]));
+                // The tokens belong to the last assembly, and the others are those that it refers to.
+                Module[] modules = Array.ConvertAll(words[3].Split(','), image => Loader.Load(Convert.FromBase64String(image)));
+                Module module = modules[modules.Length - 1];
                 Answer(words[0], module, Array.ConvertAll(words[2].Split(','), int.Parse), oneByOne: words[1] == "each", reply);
                 break;
         }

@@ -1,22 +1,28 @@
-//! `export`: writes the files in `corpus/` that come from C# and from each release's own assemblies.
+//! `export`: writes the files in `corpus/` that come from C# and from each runtime's own assemblies.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use clap::Args;
+use itertools::Itertools;
 
 use super::options::{self, InputOptions};
 use super::{Status, print};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::generate::{FRAMEWORK_ROOTS, Offer, curated};
-use crate::input::Site;
-use crate::model::{Corpus, Declaration, Scope, Type};
-use crate::probe::host::Import;
+use crate::input::{Inputs, Site};
+use crate::model::framework::{COM_OBJECT, Mark};
+use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Primitive, Runtime, Scope, Storage, Type};
+use crate::probe::host::{self, Import};
+use crate::probe::sdk;
 
 #[derive(Args)]
 pub struct Export {
     /// With no input, the framework types that need no declaration
     #[command(flatten)]
     input: InputOptions,
-    #[arg(long, short)]
-    runtime: String,
+    /// Only the framework takes several [default: every verified runtime]
+    #[arg(long = "runtime", short)]
+    runtimes: Vec<String>,
     /// The curated cases that the runtime has the features for
     #[arg(long)]
     curated: bool,
@@ -24,55 +30,83 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Result<Status> {
-        let runtime = options::runtime(&self.runtime)?;
-        if self.curated {
-            print(&curated::corpus(&Offer::common_to(&[runtime], self.input.view())).to_string())?;
-            return Ok(Status::Done);
-        }
+        let runtimes: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
         let inputs = self.input.read(false)?;
-        let roots = FRAMEWORK_ROOTS.iter().filter(|_| inputs.is_empty()).map(|&root| root.into()).collect();
-        let imported = inputs.import(&Import { roots, ..inputs.request(Site { runtime, probe: None })? })?;
-        let all: Corpus = imported.types.into_iter().collect();
-        let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
-        let corpus = if inputs.is_empty() {
-            framework(&all)
-        } else {
-            own.map(|it| Declaration { assembly: None, ..it.clone() }).collect()
+        let text = match runtimes.as_slice() {
+            [only] if self.curated => curated::corpus(&Offer::common_to(&[*only], self.input.view())).to_string(),
+            [only] if !inputs.is_empty() => own_types(&inputs, *only)?.to_string(),
+            _ if self.curated || !inputs.is_empty() => return Err(Error::input("name one runtime")),
+            [] => framework_file(&inputs, &Runtime::all_verified())?,
+            several => framework_file(&inputs, several)?,
         };
-        let tidy = |it: Declaration| Declaration {
-            layout: it.layout.filter(|&layout| layout != it.kind.default_layout()),
-            ..it
-        };
-        print(&corpus.into_declarations().into_iter().map(tidy).collect::<Corpus>().to_string())?;
+        print(&text)?;
         Ok(Status::Done)
     }
 }
 
-/// The roots and what they are made of. A class that they only refer to becomes `object`, or half the framework would follow.
-fn framework(all: &Corpus) -> Corpus {
-    let scope = Scope::new([all]);
-    let mut wanted: Vec<Type> =
-        FRAMEWORK_ROOTS.iter().filter_map(|root| all.get(root)).map(Declaration::open_type).collect();
-    let members = scope
-        .closure(&wanted)
-        .unwrap_or_default()
-        .iter()
-        .flat_map(|ty| scope.members(ty))
-        .map(|it| it.ty.into_owned())
-        .collect::<Vec<Type>>();
-    wanted.extend(members.into_iter().filter(|ty| scope.declaration(ty).is_some_and(|it| it.kind.is_value_type())));
-    let kept: Corpus =
-        scope.closure(&wanted).unwrap_or_default().iter().filter_map(|ty| scope.declaration(ty)).cloned().collect();
-    let simplify = |declaration: &Declaration| {
-        let mut declaration = declaration.clone();
-        for ty in declaration.types_mut() {
-            ty.rewrite(&mut |part| {
-                if matches!(part, Type::Named(name, _) if kept.get(name).is_none()) {
-                    *part = Type::Object;
-                }
-            });
+fn own_types(inputs: &Inputs, runtime: Runtime) -> Result<Corpus> {
+    let imported = inputs.import(&inputs.request(Site { runtime, probe: None })?)?;
+    let all: Corpus = imported.types.into_iter().collect();
+    let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
+    Ok(own.map(|it| Declaration { assembly: None, ..without_default_layout(it) }).collect())
+}
+
+fn without_default_layout(declaration: &Declaration) -> Declaration {
+    let layout = declaration.layout.filter(|&layout| layout != declaration.kind.default_layout());
+    Declaration { layout, ..declaration.clone() }
+}
+
+/// [`crate::model::framework`] has the format.
+fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
+    let mut lines: BTreeMap<String, Vec<Mark>> = BTreeMap::new();
+    for (column, &runtime) in runtimes.iter().enumerate() {
+        let request = inputs.request(Site { runtime, probe: None })?;
+        // A signature must spell these by their keywords.
+        let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
+        let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().filter(|it| !is_builtin(it)).collect();
+        let roots: Vec<Name> = FRAMEWORK_ROOTS.iter().chain([&COM_OBJECT]).map(|&root| root.into()).chain(public.clone()).collect();
+        let all: Corpus = inputs.import(&Import { roots: roots.clone(), ..request })?.types.into_iter().collect();
+        for declaration in needed_by(&roots, &all).into_declarations() {
+            let json = serde_json::to_string(&declaration).map_err(std::io::Error::from)?;
+            let marks = lines.entry(json).or_insert_with(|| vec![Mark::Absent; runtimes.len()]);
+            marks[column] = if public.contains(&declaration.name) { Mark::Public } else { Mark::Needed };
         }
-        declaration
-    };
-    kept.declarations().iter().map(simplify).collect()
+    }
+    let mut text = format!("{}\n{}\n", sdk::find()?.version, runtimes.iter().join(" "));
+    for (json, marks) in lines {
+        text.extend(marks.into_iter().map(|mark| char::from(mark as u8)));
+        text += &format!(" {json}\n");
+    }
+    Ok(text)
+}
+
+/// The roots, and all that their trimmed declarations name.
+fn needed_by(roots: &[Name], all: &Corpus) -> Corpus {
+    let (scope, mut kept) = (Scope::new([all]), Corpus::default());
+    let mut pending: Vec<&Declaration> = roots.iter().filter_map(|name| all.get(name)).collect();
+    while let Some(declaration) = pending.pop() {
+        if kept.get(&declaration.name).is_none() {
+            let trimmed = trimmed(declaration, &scope);
+            trimmed.types().for_each(|ty| ty.walk(&mut |part| pending.extend(scope.declaration(part))));
+            kept.insert(trimmed);
+        }
+    }
+    kept
+}
+
+/// Without what would bring in half of the framework: the statics, and the classes that an auto class refers to.
+///
+/// An auto class is never marshalled by value, so one reference in it is as good as another.
+fn trimmed(declaration: &Declaration, scope: &Scope<'_>) -> Declaration {
+    let mut trimmed = Declaration { statics: Vec::new(), ..without_default_layout(declaration) };
+    if trimmed.kind == Kind::Class && trimmed.layout_kind() == LayoutKind::Auto {
+        for field in &mut trimmed.fields {
+            let mut names_a_type = false;
+            field.ty.walk(&mut |part| names_a_type |= matches!(part, Type::Named(..)));
+            if names_a_type && matches!(scope.storage(&field.ty), Storage::Reference) {
+                field.ty = Type::Object;
+            }
+        }
+    }
+    trimmed
 }

@@ -62,12 +62,14 @@ impl Generate {
         for group in 0..count.div_ceil(GROUP) {
             stop::check()?;
             let mut text = String::new();
-            for declaration in generator.group(&offer, group, count) {
-                needs_shim |= csharp::is_bad_inline_array(&declaration);
-                text += &match self.format {
-                    Format::Json => serde_json::to_string(&declaration).map_err(std::io::Error::from)? + "\n",
-                    Format::Csharp => format!("\n{}", csharp::declaration(&declaration)),
-                };
+            let declarations = generator.group(&offer, group, count);
+            needs_shim |= declarations.iter().any(csharp::is_bad_inline_array);
+            if self.format == Format::Csharp {
+                text = format!("\n{}", csharp::declarations(&declarations));
+            } else {
+                for declaration in declarations {
+                    text += &(serde_json::to_string(&declaration).map_err(std::io::Error::from)? + "\n");
+                }
             }
             print(&text)?;
         }

@@ -7,6 +7,7 @@ mod generate;
 mod layouts;
 mod merge;
 mod options;
+mod power;
 mod run;
 mod runtimes;
 
@@ -51,6 +52,9 @@ enum Command {
     /// Write the declarations of the inputs as a corpus. For ci/record; it may change at any time
     #[command(hide = true)]
     Export(export::Export),
+    /// Count the random types that it takes to catch each entry and defect. For the benchmark; it may change at any time
+    #[command(hide = true)]
+    Power(power::Power),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -100,6 +104,7 @@ impl Command {
             Self::Report(command) => command.run(),
             Self::Runtimes(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Power(command) => command.run(),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "clrlayout", &mut script);

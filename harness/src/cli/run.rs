@@ -162,7 +162,7 @@ impl Session<'_> {
                     let left = |time: Duration| time.saturating_sub(started.elapsed());
                     let share = options.time.map(|time| left(time) / (jobs.len() - done) as u32);
                     stop::bring_deadline_forward(share.map(|share| Instant::now() + share + GRACE));
-                    let replay = |ty: &Type, count: u64| self.replay(&plan, job, ty, count);
+                    let replay = |types: &[Type], count: u64| self.replay(&plan, job, types, count);
                     Run {
                         pair: &pair,
                         plan: &plan,
@@ -239,9 +239,10 @@ impl Session<'_> {
         format!("clrlayout {} {}", self.verb, shell_words::join(parts.concat()))
     }
 
-    fn replay(&self, plan: &Plan, job: &Job<'_>, ty: &Type, count: u64) -> String {
-        let name = if plan.generator.is_some() { ty.metadata_name() } else { ty.to_string() };
-        self.command(&[self.corpus_words(plan, Some(count)), job.words.clone(), vec!["--type".to_owned(), name]])
+    fn replay(&self, plan: &Plan, job: &Job<'_>, types: &[Type], count: u64) -> String {
+        let name = |ty: &Type| if plan.generator.is_some() { ty.metadata_name() } else { ty.to_string() };
+        let named = types.iter().flat_map(|ty| ["--type".to_owned(), name(ty)]).collect();
+        self.command(&[self.corpus_words(plan, Some(count)), job.words.clone(), named])
     }
 
     fn blank_report(&self, plan: &Plan) -> Result<Report> {

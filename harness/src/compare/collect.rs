@@ -25,7 +25,7 @@ pub struct Collector<'a> {
     pair: &'a Pair,
     /// The types come from the inputs, so every one's name is kept.
     users_types: bool,
-    replay: &'a dyn Fn(&Type, u64) -> String,
+    replay: &'a dyn Fn(&[Type], u64) -> String,
     pub findings: Vec<Finding>,
     /// The finding that each cause is counted under, and how often it has been shrunk.
     assigned: BTreeMap<Cause, (usize, u32)>,
@@ -33,7 +33,7 @@ pub struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(pair: &'a Pair, users_types: bool, replay: &'a dyn Fn(&Type, u64) -> String) -> Self {
+    pub fn new(pair: &'a Pair, users_types: bool, replay: &'a dyn Fn(&[Type], u64) -> String) -> Self {
         Self { pair, users_types, replay, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
     }
 

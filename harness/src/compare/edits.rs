@@ -19,6 +19,9 @@ const PLAIN: [Type; 6] = [
     Type::Primitive(Bool),
 ];
 
+/// How many of the types that a case leads to are tried in its place.
+const MOST_PARTS: usize = 200;
+
 /// Compared in order. Every step of shrinking lowers it, so shrinking ends.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Weight {
@@ -31,7 +34,7 @@ pub struct Weight {
 
 /// `scope` has the case's declarations. There is no weight for a case that contains itself.
 pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
-    let closure = scope.closure([&case.subject]).ok()?;
+    let closure = scope.closure(&case.load_order()).ok()?;
     let is_own = |ty: &Type| {
         case.declarations
             .iter()
@@ -44,10 +47,11 @@ pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
         .declarations
         .iter()
         .filter(|it| it.parameters.is_empty() || !borrowed.iter().any(|used| used.name == it.name));
-    let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * it.fields.len()).sum();
+    let own_statics = |it: &Declaration| if case.declarations.contains(it) { it.statics.len() } else { 0 };
+    let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * (it.fields.len() + own_statics(it))).sum();
     let mut weight = Weight {
         members,
-        exotic: borrowed.len() + case.subject.count_parts(),
+        exotic: borrowed.len() + case.load_order().iter().map(Type::count_parts).sum::<usize>(),
         attributes: 0,
         field_types: 0,
         numbers: 0,
@@ -56,15 +60,27 @@ pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
         let layout = [LayoutKind::Sequential, LayoutKind::Auto, LayoutKind::Explicit]
             .iter()
             .position(|&kind| kind == it.layout_kind());
-        let set =
-            [it.pack > 0, it.size > 0, it.charset != CharSet::Ansi, it.inline_array.is_some(), it.kind != Kind::Struct];
+        let set = [
+            it.pack > 0,
+            it.size > 0,
+            it.charset != CharSet::Ansi,
+            it.inline_array.is_some(),
+            it.kind != Kind::Struct,
+            it.is_abstract,
+            it.com_import,
+            it.assembly.is_some(),
+        ];
+        weight.attributes +=
+            it.constraints.iter().flatten().count() + it.statics.iter().filter(|it| it.thread_static).count();
+        weight.exotic += it.parameters.len() + usize::from(it.enclosing_name().is_some());
         weight.attributes += layout.unwrap_or(3) + 2 * set.iter().filter(|set| **set).count();
         weight.exotic += it.types().map(|ty| ty.count_parts() - 1).sum::<usize>();
         weight.numbers +=
             u64::from(it.pack) + u64::from(it.size) + u64::from(it.inline_array.map_or(0, i32::unsigned_abs));
+        weight.field_types +=
+            it.types().map(|ty| PLAIN.iter().position(|plain| plain == ty).unwrap_or(PLAIN.len())).sum::<usize>();
         for field in &it.fields {
             weight.attributes += field.marshal.map_or(0, |marshal| 1 + usize::from(marshal.element.is_some()));
-            weight.field_types += PLAIN.iter().position(|plain| *plain == field.ty).unwrap_or(PLAIN.len());
             let length = if let Type::FixedBuffer(_, length) = field.ty { length } else { 0 };
             weight.numbers += [field.offset, field.marshal.and_then(|it| it.count), Some(length)]
                 .into_iter()
@@ -90,16 +106,21 @@ pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = E
         })
     };
     let closure = scope.closure([&case.subject]).unwrap_or_default();
-    let inner = closure
-        .clone()
-        .into_iter()
+    let inner = (scope.reachable([&case.subject], true).into_iter().take(MOST_PARTS).rev())
+        .filter(|ty| !ty.has_parameter())
+        .filter(|ty| {
+            scope.declaration(ty).is_some_and(|it| matches!(it.kind, Kind::Struct | Kind::RefStruct | Kind::Class))
+        })
         .map(|subject| (Case { subject, ..case.clone() }.pruned(), "take a part of it".to_owned()));
     let inner = inner.filter(|(edited, _)| !edited.declarations.is_empty());
     let copies = closure.into_iter().rev().filter_map(|ty| plain_copy(case, scope, &ty));
     inner
+        .chain(shorter_orders(case))
+        .chain(unnested(case))
         .chain(each(remove_members))
         .chain(each(simplify_types))
         .chain(copies)
+        .chain(fewer_parameters(case))
         .chain(each(drop_attributes))
         .chain(each(lower_numbers))
 }
@@ -113,8 +134,12 @@ fn plain_copy(case: &Case, scope: &Scope<'_>, ty: &Type) -> Option<Edit> {
         assembly: None,
         ready_to_run: false,
         parameters: Vec::new(),
+        constraints: Vec::new(),
         ..original.clone()
     };
+    if !case.declarations.contains(original) {
+        copy.statics.clear();
+    }
     copy.types_mut().for_each(|own| *own = own.substitute(ty.parts()).into_owned());
     let mut edited = case.clone();
     let user = edited.declarations.iter().position(|it| it.types().any(|used| used == ty));
@@ -125,6 +150,58 @@ fn plain_copy(case: &Case, scope: &Scope<'_>, ty: &Type) -> Option<Edit> {
         }
     });
     Some((edited.pruned(), format!("declare a copy of {}", crate::generate::csharp::spell(ty, &[]))))
+}
+
+fn shorter_orders(case: &Case) -> impl Iterator<Item = Edit> {
+    (0..case.before.len()).map(|index| {
+        let mut edited = case.clone();
+        let words = format!("do not load {} first", edited.before.remove(index));
+        (edited.pruned(), words)
+    })
+}
+
+/// Moves a nested type out to the top, together with those that are nested in it.
+fn unnested(case: &Case) -> impl Iterator<Item = Edit> {
+    case.declarations.iter().filter_map(|moved| {
+        let start = moved.enclosing_name()?.len() + 1;
+        let within = format!("{}+", moved.name);
+        let edited = case.renamed(|_, it| match it.name == moved.name || it.name.starts_with(&within) {
+            true => it.name[start..].into(),
+            false => it.name.clone(),
+        });
+        Some((edited.with_arities().pruned(), format!("move {} out of its enclosing type", moved.simple_name())))
+    })
+}
+
+/// Takes a generic parameter that its declaration does not use away, and its argument from each instantiation.
+fn fewer_parameters(case: &Case) -> impl Iterator<Item = Edit> {
+    let parameters = case
+        .declarations
+        .iter()
+        .enumerate()
+        .flat_map(|(index, it)| (0..it.parameters.len()).map(move |parameter| (index, parameter)));
+    parameters.filter_map(|(index, parameter)| {
+        let mut edited = case.clone();
+        let name = edited.declarations[index].name.clone();
+        edited.rewrite(|ty| match ty {
+            Type::Named(its_name, arguments) if *its_name == name => _ = arguments.remove(parameter),
+            _ => {}
+        });
+        let (declaration, mut is_used) = (&mut edited.declarations[index], false);
+        for ty in declaration.types_mut() {
+            ty.rewrite(&mut |part| {
+                if let Type::Parameter(number) = part {
+                    is_used |= usize::from(*number) == parameter;
+                    *number -= u16::from(usize::from(*number) > parameter);
+                }
+            });
+        }
+        let words = format!("take away {name}'s parameter {}", declaration.parameters.remove(parameter));
+        if parameter < declaration.constraints.len() {
+            declaration.constraints.remove(parameter);
+        }
+        (!is_used).then(|| (edited.with_arities().pruned(), words))
+    })
 }
 
 type Change = Box<dyn FnOnce(&mut Declaration)>;
@@ -147,7 +224,13 @@ impl<'a> Editor<'a> {
 }
 
 fn remove_members(editor: &mut Editor<'_>) {
-    let Declaration { name, base, fields, kind, .. } = editor.declaration();
+    let Declaration { name, base, fields, statics, kind, .. } = editor.declaration();
+    if statics.len() > 1 {
+        editor.offer(format!("remove {name}'s static fields"), |it| it.statics.clear());
+    }
+    for (index, field) in statics.iter().enumerate() {
+        editor.offer(format!("remove {}", field.name), move |it| _ = it.statics.remove(index));
+    }
     if let Some(base) = base {
         editor.offer(format!("take away {name}'s base class"), |it| it.base = None);
         if let Some(grandparent) = editor.scope.base(base).map(std::borrow::Cow::into_owned) {
@@ -170,30 +253,33 @@ fn remove_members(editor: &mut Editor<'_>) {
 
 fn simplify_types(editor: &mut Editor<'_>) {
     let declaration = editor.declaration();
-    for (index, field) in declaration.fields.iter().enumerate().filter(|_| declaration.kind != Kind::Enum) {
-        let within = editor.scope.members(&field.ty).into_iter().map(|member| member.ty.into_owned());
-        let within: Vec<Type> =
-            within.filter(|_| matches!(editor.scope.storage(&field.ty), Storage::Struct(_))).take(4).collect();
-        let with_plain_part = (0..field.ty.parts().len()).flat_map(|part| {
-            PLAIN.map(|plain| {
-                let mut ty = field.ty.clone();
-                ty.parts_mut()[part] = plain;
-                ty
-            })
-        });
-        let shorter =
-            if let Type::FixedBuffer(element, 2..) = field.ty { Some(Type::FixedBuffer(element, 1)) } else { None };
-        for ty in PLAIN
-            .into_iter()
-            .chain(within)
-            .chain(field.ty.parts().iter().cloned())
-            .chain(with_plain_part)
-            .chain(shorter)
-        {
-            let words = format!("make {} {}", field.name, crate::generate::csharp::spell(&ty, &declaration.parameters));
-            editor.offer(words, move |it| it.fields[index].ty = ty);
+    let base = declaration.base.iter().map(|_| "the base class");
+    let fields = declaration.fields.iter().map(|field| field.name.as_str());
+    let members = base.chain(fields).chain(declaration.statics.iter().map(|field| field.name.as_str()));
+    for (index, (member, ty)) in members.zip(declaration.types()).enumerate().filter(|_| declaration.kind != Kind::Enum)
+    {
+        for simpler in simpler_types(editor.scope, ty) {
+            let words = format!("make {member} {}", crate::generate::csharp::spell(&simpler, &declaration.parameters));
+            editor.offer(words, move |it| it.types_mut().skip(index).take(1).for_each(|ty| *ty = simpler.clone()));
         }
     }
+}
+
+/// A plain type, one of its fields' types or its arguments, or the same type with one argument made simpler.
+fn simpler_types(scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+    let mut simpler = PLAIN.to_vec();
+    if matches!(scope.storage(ty), Storage::Struct(_)) {
+        simpler.extend(scope.members(ty).into_iter().take(4).map(|member| member.ty.into_owned()));
+    }
+    simpler.extend(ty.parts().iter().cloned());
+    for (index, part) in ty.parts().iter().enumerate().filter(|(_, part)| **part != PLAIN[0]) {
+        for simpler_part in simpler_types(scope, part) {
+            let mut edited = ty.clone();
+            edited.parts_mut()[index] = simpler_part;
+            simpler.push(edited);
+        }
+    }
+    simpler
 }
 
 fn drop_attributes(editor: &mut Editor<'_>) {
@@ -209,6 +295,13 @@ fn drop_attributes(editor: &mut Editor<'_>) {
     }
     editor.offer(format!("make {name} a plain struct"), |it| {
         (it.layout, it.kind) = (Some(it.layout_kind()), Kind::Struct)
+    });
+    editor.offer(format!("move {name} to the main assembly"), |it| it.assembly = None);
+    editor.offer(format!("drop {name}'s abstract"), |it| it.is_abstract = false);
+    editor.offer(format!("drop {name}'s ComImport"), |it| it.com_import = false);
+    editor.offer(format!("drop {name}'s constraints"), |it| it.constraints.iter_mut().for_each(Vec::clear));
+    editor.offer(format!("drop {name}'s ThreadStatic"), |it| {
+        it.statics.iter_mut().for_each(|it| it.thread_static = false)
     });
     editor.offer(format!("drop {name}'s Pack"), |it| it.pack = 0);
     editor.offer(format!("drop {name}'s Size"), |it| it.size = 0);
@@ -245,6 +338,13 @@ fn lower_numbers(editor: &mut Editor<'_>) {
         });
     }
     for (index, field) in fields.iter().enumerate() {
+        if let Type::FixedBuffer(element, length) = field.ty {
+            for lower in below(length).filter(|&lower| lower > 0) {
+                editor.offer(format!("set {}'s length to {lower}", field.name), move |it| {
+                    it.fields[index].ty = Type::FixedBuffer(element, lower)
+                });
+            }
+        }
         for lower in below(field.offset.unwrap_or(0)) {
             editor.offer(format!("put {} at {lower}", field.name), move |it| it.fields[index].offset = Some(lower));
         }

@@ -8,10 +8,12 @@ mod compiler_made;
 mod defect;
 mod edits;
 mod explain;
+mod expressible;
 mod harm;
 pub mod known;
 mod lock;
 mod merge;
+pub mod power;
 mod repro;
 mod run;
 mod shape;
@@ -77,6 +79,10 @@ impl Pair {
     fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
         let lenient = |names: bool| verdict::judge(from, to, Strictness { alignment: self.is_check(), names });
         match lenient(true) {
+            // A size that wraps around is a defect, even where the predictor knows that it will.
+            Verdict::Same if self.is_check() && from.layout().is_some_and(|it| it.overflows) => {
+                Verdict::Different(verdict::Symptom::Size)
+            }
             Verdict::Different(verdict::Symptom::Fields) if !self.is_check() && self.to.is_framework(ty) => {
                 lenient(false)
             }

@@ -5,13 +5,13 @@ use itertools::Itertools;
 use super::case::Case;
 use crate::console::printable;
 use crate::generate::csharp;
-use crate::model::View;
+use crate::model::{Type, View};
 
 /// It has no lambda and no other type, so that as an input it adds only `Repro` to the case's own types.
 const PROGRAM: &str = include_str!("repro.cs.txt");
 
 pub fn declarations(case: &Case) -> String {
-    case.declarations.iter().map(csharp::declaration).join("\n")
+    csharp::declarations(&case.declarations)
 }
 
 pub fn comments(lines: &[String]) -> String {
@@ -26,7 +26,13 @@ pub fn program(case: &Case, view: View, header: &[String]) -> String {
         unreachable!("the template has two alternatives")
     };
     let program = PROGRAM.replace(if view == View::Managed { marshalled } else { managed }, "").replace("//---\n", "");
-    let program = program.replace("SUBJECT", &printable(&csharp::spell(&case.subject, &[])));
+    let spell = |ty: &Type| printable(&csharp::spell(ty, &[]));
+    let first: String = case.before.iter().map(|ty| format!("        GC.KeepAlive(typeof({}));\n", spell(ty))).collect();
+    let body = match first.as_str() {
+        "" => format!(" => typeof({});", spell(&case.subject)),
+        _ => format!("\n    {{\n{first}        return typeof({});\n    }}", spell(&case.subject)),
+    };
+    let program = program.replace(" => typeof(SUBJECT);", &body);
     format!(
         "{header}{}using System.Reflection;\nusing System.Reflection.Emit;\n\n{}\n{program}{shim}",
         csharp::USINGS,

@@ -28,8 +28,8 @@ pub struct Run<'a> {
     pub plan: &'a Plan,
     pub workers: &'a rayon::ThreadPool,
     pub budget: Budget,
-    /// The command that replays a type, given how many must be generated to reach it.
-    pub replay: &'a dyn Fn(&Type, u64) -> String,
+    /// The command that replays some types, given how many must be generated to reach them.
+    pub replay: &'a dyn Fn(&[Type], u64) -> String,
     /// Called with all so far whenever there is a new finding.
     pub on_finding: &'a dyn Fn(&Comparison, &[Finding]) -> Result<()>,
 }

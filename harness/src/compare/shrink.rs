@@ -69,7 +69,7 @@ impl Shrinker<'_> {
         }
         let case = case.lettered();
         let Some(Trial { cause: Some(cause), outcomes, .. }) =
-            self.try_all(&case.corpus(), std::slice::from_ref(&case.subject), true)?.pop()
+            self.try_all(&case.corpus(), &[case.load_order()], true)?.pop()
         else {
             return Ok(None);
         };
@@ -122,7 +122,7 @@ impl Shrinker<'_> {
                 .framework_names()
                 .all(|name| FRAMEWORK_ROOTS.contains(&name.as_str()) || self.original.contains(name))
             && candidate.declarations.iter().all(|declaration| scope.validate(declaration).is_ok())
-            && scope.closure([&candidate.subject]).is_ok()
+            && scope.closure(&candidate.load_order()).is_ok()
             && (!must_be_expressible || candidate.is_expressible(&scope))
     }
 
@@ -135,17 +135,19 @@ impl Shrinker<'_> {
 
     /// Each case gets a namespace, so that all fit in one assembly.
     fn try_together(&self, cases: &[Case]) -> Result<Vec<Trial>> {
-        let (mut corpus, mut subjects) = (Corpus::default(), Vec::new());
+        let (mut corpus, mut orders) = (Corpus::default(), Vec::new());
         for (number, case) in cases.iter().enumerate() {
             let apart = case.renamed(|_, declaration| format_compact!("Candidate{number}.{}", declaration.name));
-            corpus.extend(apart.declarations);
-            subjects.push(apart.subject);
+            orders.push(apart.load_order());
+            corpus.extend(apart.declarations);            
         }
-        self.try_all(&corpus, &subjects, false)
+        self.try_all(&corpus, &orders, false)
     }
 
-    fn try_all(&self, local: &Corpus, subjects: &[Type], fresh: bool) -> Result<Vec<Trial>> {
-        let atlases = self.pair.ask(&Question { fresh, ..Question::new(local, subjects) })?;
+    /// Each order ends in the subject of its case.
+    fn try_all(&self, local: &Corpus, orders: &[Vec<Type>], fresh: bool) -> Result<Vec<Trial>> {
+        let subjects = orders.concat();
+        let atlases = self.pair.ask(&Question { fresh, ..Question::new(local, &subjects) })?;
         let explainer = Explainer::new(self.pair, local);
         let trial = |ty: &Type| {
             let outcomes = atlases.each_ref().map(|atlas| atlas.outcome(ty).clone());
@@ -157,7 +159,7 @@ impl Shrinker<'_> {
             };
             Trial { verdict, cause, outcomes }
         };
-        Ok(subjects.iter().map(trial).collect())
+        Ok(orders.iter().filter_map(|order| order.last()).map(trial).collect())
     }
 
     /// Of the edits that make the sources agree, the one that leaves the most as it was.

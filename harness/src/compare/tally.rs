@@ -41,14 +41,15 @@ pub struct Suspect {
     /// The smallest type that shows it, and what the two sources said of that.
     pub case: Case,
     pub outcomes: [Outcome; 2],
-    /// A type that leads to the case, and how many must be generated to reach it.
-    pub replay: (Type, u64),
+    /// The types to load, of which the last leads to the case, and how many must be generated to reach them.
+    pub replay: (Vec<Type>, u64),
 }
 
 /// `named` are the types that `--type` asks for.
 pub fn compare(pair: &Pair, batch: &Batch, named: &[String]) -> Result<Tally> {
     let question = Question {
         alignment: pair.is_check() && batch.wants_alignment,
+        exposed: batch.exposed(),
         ..Question::new(&batch.local, &batch.subjects)
     };
     let (from, coverage) = match pair.from.origin {
@@ -131,7 +132,8 @@ fn with_ingredients<'a>(
         more.extend(differing.iter().flat_map(|ty| pair.ingredients(&scope, ty)));
     }
     let more: Vec<Type> = more.into_iter().filter(|ty| !asked.contains(ty) && pair.may_be_root(ty)).unique().collect();
-    let [more_from, more_to] = pair.answers(&Question::new(&batch.local, &more))?;
+    let [more_from, more_to] =
+        pair.answers(&Question { exposed: batch.exposed(), ..Question::new(&batch.local, &more) })?;
     let [from, to] = answers;
     let atlas = |source, first: Vec<Outcome>, second: Vec<Outcome>| {
         Atlas::of_answers(
@@ -205,12 +207,13 @@ impl Tracer<'_> {
                 .iter()
                 .min_by_key(|(ty, root)| (!explainer.has_one_cause(root), size(root), *ty != root))
                 .expect("a group has members");
+            let before = |ty: &Type| [self.pair.from.loaded_before(ty), self.pair.to.loaded_before(ty)].concat();
             Suspect {
                 names: members.iter().map(|(ty, _)| ty.metadata_name()).collect(),
                 through_others: members.iter().filter(|(ty, root)| *ty != root).count() as u64,
-                case: Case::extract(&scope, &self.pair.to.library, root),
+                case: Case::extract(&scope, &self.pair.to.library, root, before(root)),
                 outcomes: self.atlases.each_ref().map(|atlas| atlas.outcome(root).clone()),
-                replay: ((*ty).clone(), count),
+                replay: (before(ty).into_iter().chain([(*ty).clone()]).collect(), count),
             }
         };
         groups.into_iter().map(|(cause, members)| (cause, suspect(members))).collect()

@@ -71,7 +71,7 @@ impl Writer<'_> {
     }
 
     fn entry(&self, quirk: Quirk) -> Vec<String> {
-        let reported = reported_as(quirk).map(|issue| format!("See dotnet/runtime#{issue}"));
+        let reported = quirk.note().issue.map(|issue| format!("See dotnet/runtime#{issue}"));
         [0, 1].into_iter().map(|side| self.behaviour(quirk, side)).chain(reported).collect()
     }
 
@@ -151,19 +151,6 @@ fn mono_rule(rule: Rule, departure: Departure) -> String {
         Departure::PlacesOtherwise => format!("Mono departs from this rule of CoreCLR's: {words}"),
         Departure::Accepts => format!("Only CoreCLR holds it to this rule: {words}"),
         Departure::Refuses => format!("Only Mono holds it to this rule: {words}"),
-    }
-}
-
-/// The issue of dotnet/runtime that is about an entry.
-fn reported_as(quirk: Quirk) -> Option<u32> {
-    match quirk {
-        Quirk::AutoFieldReorders => Some(80077),
-        Quirk::ExplicitFieldReorders => Some(44579),
-        Quirk::BlittableExplicitAddsParentOnce => Some(80973),
-        Quirk::StructFieldsTakeWholePointers => Some(12977),
-        Quirk::RefStructNeedsAlignment => Some(111260),
-        Quirk::SizeIsRounded => Some(101432),
-        _ => None,
     }
 }
 

@@ -8,9 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::Pair;
 use crate::generate::{GROUP, Generator, Offer, curated};
 use crate::model::{Corpus, Kind, Scope, Type, View};
-use crate::source::Source;
+use crate::source::{Exposed, Source};
 
 const GROUPS_PER_BATCH: u64 = 32;
+/// The defect `load-order` costs a process each time, so only one type in each of a run's first groups may set it off.
+const GROUPS_EXPOSED: u64 = 320;
 
 /// One of several equal parts of a run. It takes every `of`-th group, so the parts add up to the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,6 +64,14 @@ pub struct Batch {
     pub count: u64,
     /// Measuring an alignment costs a type of its own. Random types hold each other, and so show it anyway.
     pub wants_alignment: bool,
+    /// Of generated types, those that are loaded first although that may kill the process. Of others, all are.
+    exposed: Option<Vec<Type>>,
+}
+
+impl Batch {
+    pub fn exposed(&self) -> Exposed<'_> {
+        self.exposed.as_deref().map_or(Exposed::All, Exposed::Only)
+    }
 }
 
 /// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
@@ -75,7 +85,9 @@ pub struct Work<'a> {
 
 impl<'a> Work<'a> {
     pub fn new(pair: &'a Pair, plan: &'a Plan) -> Self {
-        let offer = Offer::common_to(&pair.runtimes(), pair.to.view);
+        let real =
+            [&pair.from, &pair.to].into_iter().map(|it| &it.library.corpus).filter(|it| !it.declarations().is_empty());
+        let offer = Offer::with_real_frameworks(&pair.runtimes(), pair.to.view, &real.collect::<Vec<&Corpus>>());
         let curated = if plan.generator.is_some() { curated::corpus(&offer) } else { Corpus::default() };
         let mut work = Self { pair, plan, offer, curated, listed: Vec::new() };
         let given = [&pair.to, &pair.from].into_iter().flat_map(Source::subjects);
@@ -163,11 +175,14 @@ impl<'a> Work<'a> {
                     .nth(index as usize)
                     .unwrap_or_default()
                     .to_vec();
-                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true }
+                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true, exposed: None }
             }
         };
         if self.plan.generator.is_some() && !self.plan.only.is_empty() {
-            batch.subjects.retain(|ty| self.plan.only.contains(&ty.metadata_name()));
+            let place = |ty: &Type| self.plan.only.iter().position(|name| *name == ty.metadata_name());
+            batch.subjects.retain(|ty| place(ty).is_some());
+            batch.subjects.sort_by_key(place);
+            batch.exposed = None;
         }
         batch
     }
@@ -178,6 +193,7 @@ impl<'a> Work<'a> {
             subjects: Vec::new(),
             count: 0,
             wants_alignment: matches!(generator, Generator::Exhaustive),
+            exposed: Some(Vec::new()),
         };
         for own in index * GROUPS_PER_BATCH..self.own_groups().min((index + 1) * GROUPS_PER_BATCH) {
             let group = self.plan.shard.group(own);
@@ -187,9 +203,31 @@ impl<'a> Work<'a> {
                 .extend(declarations.iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone())));
             batch.local.extend(declarations);
             self.add_derived(&self.pair.to.scope(&batch.local), &mut batch.subjects, start);
+            generator.reorder(group, &mut batch.subjects[start..]);
+            if group < GROUPS_EXPOSED {
+                let at_risk = |source: &Source| {
+                    source.at_risk(&batch.local, &batch.subjects[start..]).into_iter().next().cloned()
+                };
+                batch
+                    .exposed
+                    .get_or_insert_default()
+                    .extend(at_risk(&self.pair.to).or_else(|| at_risk(&self.pair.from)));
+            }
             batch.count = self.count().min((group + 1) * GROUP);
         }
+        if self.plan.only.is_empty() {
+            self.leave_out_fatal_types(&mut batch);
+        }
         batch
+    }
+
+    /// A few types set `load-order` off in any order. Each would cost a process, and show nothing new.
+    fn leave_out_fatal_types(&self, batch: &mut Batch) {
+        for source in [&self.pair.from, &self.pair.to] {
+            let fatal = source.beyond_help(&batch.local, &batch.subjects).into_iter().cloned();
+            let fatal: Vec<Type> = fatal.filter(|ty| !batch.exposed.iter().flatten().contains(ty)).collect();
+            batch.subjects.retain(|ty| !fatal.contains(ty));
+        }
     }
 }
 

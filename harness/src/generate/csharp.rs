@@ -4,10 +4,12 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use crate::model::{CharSet, Declaration, Field, Kind, LayoutKind, Type};
+use crate::model::{CharSet, Constraint, Declaration, Field, Kind, LayoutKind, Name, StaticField, Type};
 
 pub const USINGS: &str =
     "using System;\nusing System.Runtime.CompilerServices;\nusing System.Runtime.InteropServices;\n";
+
+const ANY_GUID: &str = "11111111-2222-3333-4444-555555555555";
 
 /// The runtime knows the attribute by its name, but the compiler checks its use only when the length is an `int`.
 pub const UNCHECKED_INLINE_ARRAY: &str = "\
@@ -33,41 +35,95 @@ pub fn is_bad_inline_array(declaration: &Declaration) -> bool {
 }
 
 /// A type in C#, as it is written under [`USINGS`].
-pub fn spell(ty: &Type, parameters: &[crate::model::Name]) -> String {
+pub fn spell(ty: &Type, parameters: &[Name]) -> String {
     ty.csharp(parameters, &|name| match name.strip_prefix("System.") {
         Some(short) if !short.contains('.') => short.to_owned(),
         _ => name.to_owned(),
     })
 }
 
-/// A declaration whose names are C# identifiers, or are only for reading.
-pub fn declaration(declaration: &Declaration) -> String {
-    let Declaration { name, parameters, fields, .. } = declaration;
-    let generic = if parameters.is_empty() { String::new() } else { format!("<{}>", parameters.iter().join(", ")) };
-    let name = format!("{}{generic}", name.split('`').next().unwrap_or(name));
+/// Declarations whose names are C# identifiers, or are only for reading. A blank line stands between them.
+pub fn declarations(all: &[Declaration]) -> String {
+    let outermost = all.iter().filter(|it| enclosing(it, all).is_none());
+    outermost.map(|it| declaration(it, all)).join("\n")
+}
+
+fn enclosing<'a>(declaration: &Declaration, all: &'a [Declaration]) -> Option<&'a Declaration> {
+    let name = declaration.enclosing_name()?;
+    all.iter().find(|it| it.name == name)
+}
+
+fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
+    let Declaration { parameters, fields, .. } = declaration;
+    let outer = enclosing(declaration, all);
+    let (outer_name, outer_parameters) = outer.map_or((0, 0), |it| (it.name.len() + 1, it.parameters.len()));
+    let name = declaration.name[outer_name..].split('`').next().unwrap_or_default();
+    let generic = match parameters.get(outer_parameters..).unwrap_or_default() {
+        [] => String::new(),
+        own => format!("<{}>", own.iter().join(", ")),
+    };
     let keyword = match declaration.kind {
         Kind::Enum => return format!("public enum {name} : {} {{ }}\n", fields.iter().map(|field| &field.ty).join("")),
-        Kind::Delegate => return format!("public delegate void {name}();\n"),
+        Kind::Delegate => return format!("public delegate void {name}{generic}();\n"),
         Kind::Interface => "interface",
+        Kind::Class if declaration.is_abstract => "abstract class",
         Kind::Class => "class",
         Kind::RefStruct => "ref struct",
         Kind::Struct => "struct",
     };
-    let mut is_unsafe = false;
-    for ty in declaration.types() {
-        ty.walk(&mut |part| {
-            is_unsafe |= matches!(part, Type::Pointer(_) | Type::FunctionPointer(_) | Type::FixedBuffer(..))
-        });
-    }
     let base = declaration.base.as_ref().map_or(String::new(), |base| format!(" : {}", spell(base, parameters)));
-    let heading =
-        format!("{}public {}{keyword} {name}{base}", attributes(declaration), if is_unsafe { "unsafe " } else { "" });
-    let members: Vec<String> = fields.iter().map(|field| member(field, declaration)).collect();
+    let constraints = parameters.iter().zip(&declaration.constraints).skip(outer_parameters).filter_map(where_clause);
+    let heading = format!(
+        "{}public {}{keyword} {name}{generic}{base}{}",
+        attributes(declaration),
+        if is_unsafe(declaration) { "unsafe " } else { "" },
+        constraints.format("")
+    );
+    let nested = all.iter().filter(|it| it.enclosing_name() == Some(&declaration.name));
+    let members: Vec<String> = (fields.iter().map(|field| member(field, declaration)))
+        .chain(declaration.statics.iter().map(|field| static_member(field, declaration)))
+        .chain(constructor(name, declaration, all))
+        .chain(nested.map(|it| self::declaration(it, all).trim_end().replace('\n', "\n    ")))
+        .collect();
     match members.as_slice() {
         [] => format!("{heading} {{ }}\n"),
-        [only] => format!("{heading} {{ {only} }}\n"),
+        [only] if !only.contains('\n') => format!("{heading} {{ {only} }}\n"),
         _ => format!("{heading}\n{{\n    {}\n}}\n", members.join("\n    ")),
     }
+}
+
+fn is_unsafe(declaration: &Declaration) -> bool {
+    let mut found = false;
+    for ty in declaration.types() {
+        ty.walk(&mut |part| {
+            found |= matches!(part, Type::Pointer(_) | Type::FunctionPointer(_) | Type::FixedBuffer(..))
+        });
+    }
+    found
+}
+
+fn where_clause((parameter, constraints): (&Name, &Vec<Constraint>)) -> Option<String> {
+    let words = constraints.iter().filter_map(|constraint| match constraint {
+        Constraint::Struct => Some("struct"),
+        Constraint::Class => Some("class"),
+        Constraint::AllowsRefStruct => Some("allows ref struct"),
+        Constraint::Other => None,
+    });
+    Some(words.format(", ").to_string())
+        .filter(|list| !list.is_empty())
+        .map(|list| format!(" where {parameter} : {list}"))
+}
+
+/// A framework class may have no constructor that a derived class can call. An `extern` one calls none.
+fn constructor(name: &str, declaration: &Declaration, all: &[Declaration]) -> Option<String> {
+    let Some(Type::Named(base, _)) = &declaration.base else { return None };
+    let is_framework = all.iter().all(|it| it.name != *base);
+    is_framework.then(|| format!("[MethodImpl(MethodImplOptions.InternalCall)] public extern {name}();"))
+}
+
+fn static_member(field: &StaticField, owner: &Declaration) -> String {
+    let attribute = if field.thread_static { "[ThreadStatic] " } else { "" };
+    format!("{attribute}public static {} {};", spell(&field.ty, &owner.parameters), field.name)
 }
 
 fn attributes(declaration: &Declaration) -> String {
@@ -89,11 +145,16 @@ fn attributes(declaration: &Declaration) -> String {
         true => format!("[InlineArray({length}u)]\n"),
         false => format!("[InlineArray({length})]\n"),
     });
-    inline_array.into_iter().chain(needed.then(|| format!("[StructLayout({layout})]\n"))).collect()
+    let com_import = declaration.com_import.then(|| format!("[ComImport, Guid(\"{ANY_GUID}\")]\n"));
+    inline_array.into_iter().chain(com_import).chain(needed.then(|| format!("[StructLayout({layout})]\n"))).collect()
 }
 
 fn member(field: &Field, owner: &Declaration) -> String {
-    let offset = field.offset.map(|offset| format!("[FieldOffset({offset})] "));
+    let offset = match field.offset {
+        Some(offset) => format!("[FieldOffset({offset})] "),
+        None if owner.layout_kind() != LayoutKind::Explicit => String::new(),
+        None => "[FieldOffset(0)] /* The real field has no offset, which C# cannot say. */ ".to_owned(),
+    };
     let marshal = field.marshal.map(|marshal| {
         let count = marshal.count.map_or(String::new(), |count| format!(", SizeConst = {count}"));
         let element =
@@ -104,5 +165,5 @@ fn member(field: &Field, owner: &Declaration) -> String {
         Type::FixedBuffer(element, length) => format!("fixed {} {}[{length}]", Type::from(element), field.name),
         _ => format!("{} {}", spell(&field.ty, &owner.parameters), field.name),
     };
-    format!("{}{}public {declarator};", offset.unwrap_or_default(), marshal.unwrap_or_default())
+    format!("{offset}{}public {declarator};", marshal.unwrap_or_default())
 }

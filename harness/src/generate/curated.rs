@@ -10,22 +10,16 @@ const FILES: [&str; 4] = [
     include_str!("../../../corpus/shrunk.jsonl"),
 ];
 
-/// The cases that the offer admits.
+/// The cases that the offer admits. One that names a case that is left out is left out too.
 pub fn corpus(offer: &Offer) -> Corpus {
     let files = FILES.map(|text| text.parse::<Corpus>().expect("the curated files are corpora"));
-    let mut waiting: Vec<&Declaration> = files.iter().flat_map(Corpus::declarations).collect();
-    let mut admitted = Corpus::default();
+    let mut cases: Corpus = files.into_iter().flat_map(Corpus::into_declarations).collect();
     loop {
-        let before = waiting.len();
-        waiting.retain(|&declaration| {
-            let fits = offer.admits(declaration, &admitted);
-            if fits {
-                admitted.insert(declaration.clone());
-            }
-            !fits
-        });
-        if waiting.len() == before {
+        let admits = |case: &&Declaration| offer.admits(case, |name| cases.get(name).is_some());
+        let admitted: Corpus = cases.declarations().iter().filter(admits).cloned().collect();
+        if admitted.declarations().len() == cases.declarations().len() {
             return admitted;
         }
+        cases = admitted;
     }
 }

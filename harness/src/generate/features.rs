@@ -5,31 +5,59 @@ use rand::Rng;
 use super::Offer;
 use crate::model::View;
 
+/// One group in this many may have a type that takes a runtime a good part of a second.
+const GROUPS_PER_COSTLY_GROUP: u32 = 8192;
+
 /// How often, in a hundred, each thing is chosen within one group.
 ///
 /// Each is off in some groups and common in others. An even mix would make nearly every type hold a reference, and
 /// would seldom pile one feature up.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Features {
     pub classes: u32,
     pub ref_structs: u32,
     pub auto: u32,
     pub explicit: u32,
     pub inheritance: u32,
+    pub framework_bases: u32,
+    pub com_import: u32,
     pub generics: u32,
+    pub nesting: u32,
+    pub constraints: u32,
     pub pack: u32,
     pub size: u32,
     pub charset: u32,
     pub inline_arrays: u32,
     pub empty: u32,
+    /// A struct is just one number, or two.
+    pub wrappers: u32,
+    pub statics: u32,
     pub marshal_as: u32,
     /// Explicit offsets that pay references no heed, and other things that the runtime may refuse.
     pub reckless: u32,
+    /// A type that may be refused is used again, to show how a refusal spreads.
+    pub reuse_doubtful: u32,
+    /// A base class or a struct field is the latest type of its kind, so that long chains grow.
+    pub chains: u32,
+    /// A size, a length or an offset is near a power of two.
+    pub large: u32,
+    /// So is the number of fields.
+    pub wide: u32,
+
     pub most_fields: u32,
+    /// The group's fields have only this many different types at a time. 0 is no limit.
+    pub alphabet: u32,
+    /// How many of the group's types are in an assembly of their own.
+    pub in_library: u32,
+    /// How many more of its types may be so large or so wide that they are slow to load.
+    pub costly_types: u32,
 
     // The weights of the sorts of field type. Numbers always have 100.
     pub unblittable: u32,
     pub references: u32,
+    /// Arrays, and the group's own classes. Other references bring a few of both too.
+    pub arrays: u32,
+    pub own_classes: u32,
     pub pointers: u32,
     pub enums: u32,
     pub nested: u32,
@@ -37,37 +65,202 @@ pub struct Features {
     pub vectors: u32,
     pub buffers: u32,
     pub ref_fields: u32,
+    /// The type that is being declared, or a later one.
+    pub cycles: u32,
+}
+
+struct Dice<'a, R>(&'a mut R);
+
+impl<R: Rng> Dice<'_, R> {
+    /// In `on` groups of a hundred, a level from `low` to `high`. In the others, 0.
+    fn level(&mut self, on: u32, low: u32, high: u32) -> u32 {
+        if self.0.gen_ratio(on, 100) { self.0.gen_range(low..=high) } else { 0 }
+    }
+
+    /// Nothing, a little, or nearly always.
+    fn extreme(&mut self, off: u32) -> u32 {
+        if self.0.gen_ratio(off, 100) { 0 } else { [15, 50, 90][self.0.gen_range(0..3u32) as usize] }
+    }
 }
 
 impl Features {
     pub fn choose(random: &mut impl Rng, offer: &Offer) -> Self {
+        let is_costly = random.gen_ratio(1, GROUPS_PER_COSTLY_GROUP);
+        let theme = random.gen_range(0..100);
+        let mut dice = Dice(random);
+        let mixed = Self::mixed(&mut dice, offer);
+        match theme {
+            _ if is_costly => Self { costly_types: 1, wide: 10, ..mixed.with_large_types(&mut dice, offer) },
+            0..22 => mixed.with_a_tiny_alphabet(&mut dice, offer),
+            22..38 => Self::of_small_parts(&mut dice, offer),
+            38..44 => mixed.with_cycles(&mut dice),
+            44..51 => mixed.with_large_types(&mut dice, offer),
+            51..55 => mixed.with_unions(&mut dice),
+            55..58 => mixed.with_refusals(&mut dice),
+            58..72 if offer.view == View::Marshalled => mixed.with_embedded_classes(&mut dice, offer),
+            72..80 if offer.view == View::Marshalled => mixed.with_refusals(&mut dice),
+            _ => mixed,
+        }
+    }
+
+    fn mixed(dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
         let marshalled = offer.view == View::Marshalled;
-        let mut level =
-            |on: u32, low: u32, high: u32| if random.gen_ratio(on, 100) { random.gen_range(low..=high) } else { 0 };
         Self {
-            classes: level(75, 20, 80),
-            ref_structs: level(25, 10, 50),
-            auto: if marshalled { level(25, 3, 10) } else { level(75, 15, 60) },
-            explicit: level(60, 10, 50),
-            inheritance: level(85, 40, 90),
-            generics: level(40, 10, 25),
-            pack: level(55, 15, 60),
-            size: level(45, 10, 50),
-            charset: level(40, 20, 70),
-            inline_arrays: level(35, 5, 25) * u32::from(offer.inline_arrays),
-            empty: level(50, 4, 25),
-            marshal_as: if marshalled { level(90, 20, 70) } else { level(25, 10, 50) },
-            reckless: level(70, 10, 35),
-            most_fields: level(100, 2, 7) + level(8, 4, 16),
-            unblittable: level(60, 10, 60),
-            references: level(55, 8, 60),
-            pointers: level(40, 10, 40),
-            enums: level(30, 10, 40),
-            nested: level(85, 30, 150),
-            framework: level(50, 10, 60),
-            vectors: level(25, 10, 40),
-            buffers: level(30, 10, 30),
-            ref_fields: level(70, 20, 60) * u32::from(offer.ref_fields),
+            classes: dice.level(75, 20, 80),
+            ref_structs: dice.level(25, 10, 50),
+            auto: if marshalled { dice.level(25, 3, 10) } else { dice.level(75, 15, 60) },
+            explicit: dice.level(60, 10, 50),
+            inheritance: dice.level(85, 40, 90),
+            framework_bases: dice.level(15, 10, 30),
+            com_import: dice.level(6, 10, 25),
+            generics: dice.level(35, 10, 25),
+            nesting: dice.level(20, 20, 60),
+            constraints: dice.level(50, 20, 60),
+            pack: dice.level(55, 15, 60),
+            size: dice.level(45, 10, 50),
+            charset: dice.level(40, 20, 70),
+            inline_arrays: dice.level(35, 5, 25) * u32::from(offer.inline_arrays),
+            empty: dice.level(50, 4, 25),
+            wrappers: dice.level(30, 10, 30),
+            statics: dice.level(15, 10, 30),
+            marshal_as: if marshalled { dice.level(90, 20, 70) } else { dice.level(25, 10, 50) },
+            reckless: dice.level(60, 10, 35),
+            reuse_doubtful: 15,
+            arrays: dice.level(if marshalled { 40 } else { 5 }, 10, 50),
+            own_classes: dice.level(if marshalled { 50 } else { 5 }, 10, 80),
+            chains: dice.level(25, 50, 100),
+            wide: dice.level(3, 3, 6),
+            most_fields: dice.level(100, 2, 7) + dice.level(5, 4, 16),
+            in_library: dice.level(15, 1, 7) * super::BLOCK as u32,
+            unblittable: dice.level(60, 10, 60),
+            references: dice.level(55, 8, 60),
+            pointers: dice.level(40, 10, 40),
+            enums: dice.level(30, 10, 40),
+            nested: dice.level(85, 30, 150),
+            framework: dice.level(50, 10, 60),
+            vectors: dice.level(25, 10, 40),
+            buffers: dice.level(30, 10, 30),
+            ref_fields: dice.level(70, 20, 60) * u32::from(offer.ref_fields),
+            cycles: dice.level(10, 2, 8),
+            ..Self::default()
+        }
+    }
+
+    /// Few kinds of type and few kinds of field, so that every short arrangement of them soon comes up.
+    fn with_a_tiny_alphabet(self, dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
+        let marshalled = offer.view == View::Marshalled;
+        Self {
+            alphabet: dice.level(100, 2, 5),
+            most_fields: dice.level(100, 2, 9),
+            classes: dice.level(75, 50, 85),
+            ref_structs: dice.extreme(80),
+            auto: if marshalled { self.auto } else { dice.extreme(20) },
+            explicit: dice.extreme(55) * 2 / 3,
+            inheritance: dice.level(100, 60, 95),
+            inline_arrays: dice.extreme(80) / 2 * u32::from(offer.inline_arrays),
+            empty: dice.extreme(50) / 2,
+            wrappers: dice.level(75, 40, 90),
+            pack: dice.extreme(70),
+            size: dice.extreme(75) / 2,
+            generics: self.generics / 3,
+            nested: dice.level(90, 40, 90),
+            framework: self.framework / 3,
+            vectors: self.vectors / 3,
+            reckless: self.reckless / 2,
+            ..self
+        }
+    }
+
+    /// Families of classes with nothing in them but numbers of each width, and structs of those.
+    fn of_small_parts(dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
+        Self {
+            alphabet: dice.level(50, 4, 7),
+            most_fields: dice.level(100, 6, 12),
+            classes: dice.level(100, 60, 80),
+            auto: if offer.view == View::Marshalled { 0 } else { dice.level(90, 55, 70) },
+            explicit: dice.level(15, 5, 20),
+            inheritance: dice.level(100, 70, 95),
+            wrappers: dice.level(100, 80, 100),
+            pack: dice.level(20, 10, 40),
+            references: dice.level(40, 5, 20),
+            nested: dice.level(100, 40, 90),
+            ..Self::default()
+        }
+    }
+
+    /// Small fields that lie over one another, references among them.
+    fn with_unions(self, dice: &mut Dice<'_, impl Rng>) -> Self {
+        Self {
+            explicit: dice.level(100, 40, 60),
+            reckless: dice.level(100, 25, 45),
+            classes: dice.level(40, 20, 50),
+            ref_structs: dice.level(75, 60, 95),
+            references: dice.level(90, 40, 100),
+            size: dice.level(70, 20, 60),
+            empty: dice.level(75, 10, 30),
+            most_fields: dice.level(100, 2, 3),
+            generics: self.generics / 3,
+            ..self
+        }
+    }
+
+    /// Types that do not load, and every way of naming them.
+    fn with_refusals(self, dice: &mut Dice<'_, impl Rng>) -> Self {
+        Self {
+            reckless: dice.level(100, 30, 50),
+            reuse_doubtful: 100,
+            explicit: dice.level(100, 20, 40),
+            inline_arrays: self.inline_arrays * 2,
+            pointers: dice.level(90, 80, 200),
+            references: dice.level(90, 30, 80),
+            own_classes: dice.level(60, 20, 80),
+            nested: dice.level(100, 80, 200),
+            most_fields: dice.level(100, 1, 2),
+            marshal_as: self.marshal_as / 4,
+            ..self
+        }
+    }
+
+    /// Marshalling puts a class, or the elements of an array, within the type that refers to it.
+    fn with_embedded_classes(self, dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
+        Self {
+            classes: dice.level(100, 45, 65),
+            own_classes: dice.level(100, 80, 250),
+            arrays: dice.level(50, 20, 80),
+            auto: dice.level(50, 10, 25),
+            explicit: dice.level(85, 25, 55),
+            empty: dice.level(80, 20, 50),
+            inline_arrays: dice.level(70, 25, 60) * u32::from(offer.inline_arrays),
+            most_fields: dice.level(100, 1, 2),
+            marshal_as: self.marshal_as / 4,
+            reckless: self.reckless / 3,
+            ..self
+        }
+    }
+
+    fn with_cycles(self, dice: &mut Dice<'_, impl Rng>) -> Self {
+        Self {
+            cycles: dice.level(100, 10, 30),
+            statics: dice.level(60, 15, 50),
+            generics: dice.level(100, 10, 25),
+            classes: self.classes / 2,
+            most_fields: dice.level(100, 1, 3),
+            nested: dice.level(100, 40, 120),
+            reckless: self.reckless / 3,
+            ..self
+        }
+    }
+
+    fn with_large_types(self, dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
+        Self {
+            large: dice.level(100, 30, 60),
+            size: dice.level(85, 15, 40),
+            inline_arrays: dice.level(75, 15, 40) * u32::from(offer.inline_arrays),
+            classes: self.classes / 2,
+            most_fields: dice.level(100, 1, 3),
+            nested: dice.level(100, 40, 100),
+            reckless: self.reckless / 3,
+            ..self
         }
     }
 }

@@ -1,8 +1,6 @@
 //! Random `MarshalAs` attributes: mostly ones that suit the field, and now and then any at all.
 
-use rand::Rng;
-
-use super::random::Builder;
+use super::builder::Builder;
 use crate::model::Unmanaged::{self, *};
 use crate::model::{Field, MarshalAs, Primitive, Type, View};
 
@@ -13,6 +11,10 @@ const ANY: [Unmanaged; 34] = [
     LPUTF8Str, BStr, AnsiBStr, TBStr, HString, LPArray, SafeArray, Struct, LPStruct, FunctionPtr, AsAny, IUnknown,
     IDispatch, IInspectable, Interface,
 ];
+
+/// A signature holds a number in 29 bits.
+const COUNT_BITS: u32 = 29;
+const LARGEST_COUNT: u32 = (1 << COUNT_BITS) - 1;
 
 fn suitable(ty: &Type) -> &'static [Unmanaged] {
     match ty {
@@ -46,7 +48,8 @@ impl Builder<'_> {
             return;
         }
         field.marshal = self.native_type(&field.ty).map(|native| {
-            let count = matches!(native, ByValArray | ByValTStr).then(|| self.random.gen_range(1..=9));
+            let count =
+                matches!(native, ByValArray | ByValTStr).then(|| self.small_or_large(9, COUNT_BITS).min(LARGEST_COUNT));
             let element = match field.ty.parts().first() {
                 Some(element) if native == ByValArray && self.chance(50) => self.native_type(element),
                 _ => None,

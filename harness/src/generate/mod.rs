@@ -1,24 +1,33 @@
 //! Corpora that need no input: random, exhaustive and curated. None of them asks the predictor anything.
 
+mod builder;
 pub mod csharp;
 pub mod curated;
+mod estimate;
 mod exhaustive;
 mod features;
 mod field_types;
+mod framework;
+mod headings;
 mod marshalling;
+mod numbers;
 mod offer;
 mod offsets;
 mod random;
 
-pub use offer::{FRAMEWORK_ROOTS, Offer};
+pub use framework::FRAMEWORK_ROOTS;
+pub use offer::Offer;
 
-use crate::model::Declaration;
+use crate::model::{Declaration, Type};
 
 /// Goes up whenever a seed comes to give other types.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Types come in groups of this many. A group's types use only each other, so groups can be made and run apart.
 pub const GROUP: u64 = 32;
+
+/// A type can name the later types of its block of this many.
+const BLOCK: u64 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Generator {
@@ -51,6 +60,13 @@ impl Generator {
         match self {
             Self::Random { seed } => random::group(offer, seed, indices),
             Self::Exhaustive => exhaustive::group(indices),
+        }
+    }
+
+    /// Puts a group's types in the order in which the runtime is to load them.
+    pub fn reorder(self, group: u64, types: &mut [Type]) {
+        if let Self::Random { seed } = self {
+            random::reorder(seed, group, types);
         }
     }
 }

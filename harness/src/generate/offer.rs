@@ -1,47 +1,7 @@
 //! What a set of runtimes all have, and so what may be asked of them.
 
-use crate::model::{Corpus, Declaration, LayoutKind, Runtime, Type, View, framework};
-
-/// The framework types that corpora may use without declaring them. `ci/record` reads them from each release.
-pub const FRAMEWORK_ROOTS: &[&str] = &[
-    "System.Action",
-    "System.ArraySegment`1",
-    "System.Collections.Generic.KeyValuePair`2",
-    "System.Collections.Generic.List`1",
-    "System.ComponentModel.DoWorkEventArgs",
-    "System.DateOnly",
-    "System.DateTime",
-    "System.DateTimeOffset",
-    "System.Decimal",
-    "System.Guid",
-    "System.Half",
-    "System.IDisposable",
-    "System.Int128",
-    "System.Memory`1",
-    "System.Net.Cache.HttpRequestCachePolicy",
-    "System.Nullable`1",
-    "System.Numerics.Vector3",
-    "System.Numerics.Vector`1",
-    "System.ReadOnlyMemory`1",
-    "System.ReadOnlySpan`1",
-    "System.Runtime.InteropServices.SafeHandle",
-    "System.Runtime.Intrinsics.Vector128`1",
-    "System.Runtime.Intrinsics.Vector256`1",
-    "System.Runtime.Intrinsics.Vector512`1",
-    "System.Runtime.Intrinsics.Vector64`1",
-    "System.Span`1",
-    "System.TimeOnly",
-    "System.TimeSpan",
-    "System.UInt128",
-    "System.ValueTuple`1",
-    "System.ValueTuple`2",
-    "System.ValueTuple`3",
-    "System.ValueTuple`4",
-    "System.ValueTuple`5",
-    "System.ValueTuple`6",
-    "System.ValueTuple`7",
-    "System.ValueTuple`8",
-];
+use super::framework::FrameworkTypes;
+use crate::model::{Constraint, Corpus, Declaration, LayoutKind, Runtime, Scope, Type, View, framework};
 
 #[derive(Clone, Debug)]
 pub struct Offer {
@@ -49,34 +9,45 @@ pub struct Offer {
     pub function_pointers: bool,
     pub ref_fields: bool,
     pub inline_arrays: bool,
+    pub ref_struct_arguments: bool,
     /// Whether a missing `FieldOffset` has a definite outcome.
-    offsets_checked: bool,
+    pub offsets_checked: bool,
+    pub framework: FrameworkTypes,
     frameworks: Vec<&'static Corpus>,
 }
 
 impl Offer {
     pub fn common_to(runtimes: &[Runtime], view: View) -> Self {
+        Self::with_real_frameworks(runtimes, view, &[])
+    }
+
+    /// `real` has the declarations of runtimes, such as previews, that the embedded ones cannot speak for.
+    pub fn with_real_frameworks(runtimes: &[Runtime], view: View, real: &[&Corpus]) -> Self {
         let since = |first: u8| runtimes.iter().all(|runtime| runtime.release >= Some(first));
-        let offsets_checked = runtimes.iter().all(|runtime| !matches!(runtime.release, Some(5 | 6)));
-        let frameworks = runtimes.iter().map(|&runtime| framework::declarations(runtime)).collect();
-        // A stand-alone Mono is older than C#'s function pointers, and overflows its stack on a field of one.
+        let mut frameworks: Vec<&Corpus> = runtimes.iter().map(|&runtime| framework::declarations(runtime)).collect();
+        frameworks.dedup_by(|first, second| std::ptr::eq(*first, *second));
+        let scopes: Vec<Scope<'_>> = frameworks.iter().chain(real).map(|&corpus| Scope::new([corpus])).collect();
+        let mut public = runtimes.first().map(|&first| framework::of(first).public.clone()).unwrap_or_default();
+        public.retain(|name| runtimes.iter().all(|&runtime| framework::of(runtime).public.binary_search(name).is_ok()));
         Self {
             view,
+            // A stand-alone Mono is older than C#'s function pointers, and overflows its stack on a field of one.
             function_pointers: since(3),
             ref_fields: since(7),
             inline_arrays: since(8),
-            offsets_checked,
+            ref_struct_arguments: since(9),
+            offsets_checked: runtimes.iter().all(|runtime| !matches!(runtime.release, Some(5 | 6))),
+            framework: FrameworkTypes::common_to(&public, &scopes),
             frameworks,
         }
     }
 
-    pub fn has(&self, framework_type: &str) -> bool {
-        self.frameworks.iter().all(|framework| framework.get(framework_type).is_some())
-    }
-
-    /// Whether the runtimes have all that a declaration uses, given the declarations admitted so far.
-    pub fn admits(&self, declaration: &Declaration, admitted: &Corpus) -> bool {
+    /// Whether the runtimes have all that a declaration uses. `is_admitted` says which other cases they have.
+    pub fn admits(&self, declaration: &Declaration, is_admitted: impl Fn(&str) -> bool) -> bool {
+        let in_framework = |name: &str| self.frameworks.iter().all(|framework| framework.get(name).is_some());
         let mut fits = self.inline_arrays || declaration.inline_array.is_none();
+        fits &= self.ref_struct_arguments
+            || !declaration.constraints.iter().flatten().any(|it| *it == Constraint::AllowsRefStruct);
         fits &= self.offsets_checked
             || declaration.layout_kind() != LayoutKind::Explicit
             || declaration.fields.iter().all(|field| field.offset.is_some());
@@ -84,9 +55,7 @@ impl Offer {
             ty.walk(&mut |part| match part {
                 Type::FunctionPointer(_) => fits &= self.function_pointers,
                 Type::ByRef(_) => fits &= self.ref_fields,
-                Type::Named(name, _) => {
-                    fits &= *name == declaration.name || admitted.get(name).is_some() || self.has(name)
-                }
+                Type::Named(name, _) => fits &= is_admitted(name) || in_framework(name),
                 _ => {}
             });
         }

@@ -1,193 +1,190 @@
-//! A group of random declarations, each built from those before it.
+//! A group of random declarations, each built from those before it and naming a few after it.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use compact_str::format_compact;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::features::Features;
-use super::{GROUP, Offer};
-use crate::model::{CharSet, Declaration, Field, Kind, LayoutKind, Type, View};
+use super::builder::Builder;
+use super::estimate::{Estimate, Known};
+use super::numbers::{ALL_BITS, CHEAP_BITS};
+use super::{BLOCK, GROUP, Offer};
+use crate::model::{Declaration, Field, Kind, LayoutKind, StaticField, Type};
 
-/// A type that may be larger than this is not used again, so that sizes do not snowball.
-const LARGEST_REUSED: u32 = 1500;
-const DEEPEST_INHERITANCE: u8 = 5;
+/// Outside a group of large types, one that may be larger than this is not used again, so that sizes do not snowball.
+const LARGEST_REUSED: u64 = 1500;
 
-/// What the generator knows of a type without laying it out.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Estimate {
-    /// No less than the size on any runtime, but for stray padding.
-    pub bytes: u32,
-    /// It holds something that the garbage collector follows.
-    pub traced: bool,
-    pub byref_like: bool,
-}
-
-/// An earlier type of the group.
-pub(super) struct Known {
-    pub position: usize,
-    pub estimate: Estimate,
-    pub generation: u8,
-}
-
-pub(super) struct Builder<'a> {
-    pub random: ChaCha8Rng,
-    pub offer: &'a Offer,
-    pub features: Features,
-    pub declarations: Vec<Declaration>,
-    pub structs: Vec<Known>,
-    pub ref_structs: Vec<Known>,
-    pub classes: Vec<Known>,
-}
-
-pub fn group(offer: &Offer, seed: u64, indices: Range<u64>) -> Vec<Declaration> {
+fn stream(seed: u64, number: u64) -> ChaCha8Rng {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    random.set_stream(indices.start / GROUP);
-    let features = Features::choose(&mut random, offer);
-    let (structs, ref_structs, classes) = Default::default();
-    let declarations = Vec::with_capacity(2 * GROUP as usize);
-    let mut builder = Builder { random, offer, features, declarations, structs, ref_structs, classes };
-    for index in indices {
-        if builder.chance(builder.features.generics) {
-            let arity = builder.random.gen_range(1..=2);
-            builder.declare(index, arity);
+    random.set_stream(number);
+    random
+}
+
+/// The types of these indices. If one names a type that is beyond them, the rest of its block comes too.
+pub fn group(offer: &Offer, seed: u64, indices: Range<u64>) -> Vec<Declaration> {
+    let mut builder = Builder::new(stream(seed, indices.start / GROUP), offer);
+    for index in indices.start..indices.end.next_multiple_of(BLOCK) {
+        if index == indices.end && !builder.names_an_upcoming_type() {
+            break;
         }
-        builder.declare(index, 0);
+        if index % BLOCK == 0 {
+            builder.start_block(index);
+        }
+        if builder.chance(builder.features.generics) {
+            let generic = builder.blank_generic(index);
+            builder.declare(generic);
+        }
+        let next = builder.upcoming.pop().expect("a block has a type for each index");
+        builder.declare(next);
     }
     builder.declarations
 }
 
+/// Puts a group's types in the order in which they are to be loaded: as declared, backwards, or at random.
+pub fn reorder(seed: u64, group: u64, types: &mut [Type]) {
+    let mut random = stream(seed, !group);
+    match random.gen_range(0..3) {
+        0 => {}
+        1 => types.reverse(),
+        _ => types.shuffle(&mut random),
+    }
+}
+
 impl Builder<'_> {
-    pub fn chance(&mut self, percent: u32) -> bool {
-        percent > 0 && self.random.gen_range(0..100) < percent
-    }
-
-    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        *choices.choose(&mut self.random).expect("there are choices")
-    }
-
-    /// An index below `length`, which is drawn in 32 bits so that every host draws the same.
-    pub fn index(&mut self, length: usize) -> usize {
-        self.random.gen_range(0..length as u32) as usize
-    }
-
-    fn declare(&mut self, index: u64, arity: u32) {
-        let mut declaration = self.heading(index, arity);
-        let (mut estimate, generation) = self.inherit(&mut declaration);
-        let mut sound = true;
-        let count = if declaration.kind.is_struct() && self.chance(self.features.inline_arrays) {
-            sound = self.make_inline_array(&mut declaration);
-            if sound { 1 } else { self.pick(&[0, 1, 1, 1, 2]) }
-        } else if self.chance(self.features.empty) {
-            0
-        } else {
-            self.random.gen_range(1..=self.features.most_fields)
-        };
-        let mut estimates = Vec::with_capacity(count as usize);
-        for number in 0..count {
-            let (ty, estimate) = self.field_type(&declaration);
-            // Marshal.OffsetOf finds fields by name, so each generation has its own letter.
-            let mut field = Field::new(format_compact!("{}{number}", char::from(b'A' + generation)), ty);
-            estimates.push(estimate);
-            self.maybe_marshal(&mut field);
-            declaration.fields.push(field);
+    fn start_block(&mut self, first: u64) {
+        self.upcoming = (first..first + BLOCK).rev().map(|index| self.blank_plain(index)).collect();
+        if self.chance(60) {
+            self.letters.clear();
         }
-        let mut own_bytes = estimates.iter().map(|field| field.bytes.next_multiple_of(8)).sum();
+    }
+
+    fn names_an_upcoming_type(&self) -> bool {
+        let is_upcoming = |ty: &Type| self.upcoming.iter().any(|it| it.open_type() == *ty);
+        let mut found = false;
+        for ty in self.declarations.iter().flat_map(Declaration::types) {
+            ty.walk(&mut |part| found |= is_upcoming(part));
+        }
+        found
+    }
+
+    fn declare(&mut self, mut declaration: Declaration) {
+        self.add_attributes(&mut declaration);
+        let (mut estimate, generation) = self.add_base(&mut declaration);
+        let is_inline_array = declaration.kind.is_struct() && self.chance(self.features.inline_arrays);
+        let is_reckless = self.chance(self.features.reckless);
+        let fields = self.add_fields(&mut declaration, generation, is_inline_array, is_reckless);
+        let mut own = Estimate::default();
+        fields.iter().for_each(|&field| own.add(field));
+        if is_inline_array {
+            own.bytes = own.bytes.saturating_mul(self.make_inline_array(&mut declaration, own, is_reckless).into());
+        }
+        let mut is_doubtful = is_reckless && (is_inline_array || declaration.com_import);
+        is_doubtful |= is_inline_array && declaration.size > 0;
         if declaration.layout_kind() == LayoutKind::Explicit {
-            let reckless = self.chance(2 * self.features.reckless);
-            own_bytes = self.assign_offsets(&mut declaration.fields, &estimates, reckless);
-            let traced = estimates.iter().any(|field| field.traced || field.byref_like);
-            sound &= arity == 0 && !(traced && (reckless || declaration.base.is_some()));
+            if estimate.bytes.saturating_add(own.bytes) >> CHEAP_BITS > 0 && !self.may_be_costly() {
+                declaration.layout = Some(LayoutKind::Sequential);
+            } else {
+                let is_careless = self.chance(2 * self.features.reckless);
+                own.bytes = self.assign_offsets(&mut declaration.fields, &fields, is_careless);
+                let has_pointers = fields.iter().any(|field| field.traced || field.byref_like);
+                is_doubtful |= has_pointers && (is_careless || declaration.base.is_some());
+                is_doubtful |=
+                    !declaration.parameters.is_empty() || declaration.fields.iter().any(|it| it.offset.is_none());
+            }
         }
-        own_bytes *= declaration.inline_array.map_or(1, i32::unsigned_abs);
-        estimate.bytes += own_bytes.max(declaration.size).max(1);
-        estimate.traced |= estimates.iter().any(|field| field.traced);
-        estimate.byref_like = declaration.kind == Kind::RefStruct;
-        let auto_parent = declaration.base.as_ref().is_some_and(|base| self.is_auto(base));
-        sound &= !auto_parent || declaration.layout_kind() == LayoutKind::Auto;
-
-        // A few doubtful types are used again too, to show how a refusal spreads.
-        if estimate.bytes <= LARGEST_REUSED && (sound || self.chance(15)) {
-            let pool = match declaration.kind {
-                Kind::Class => &mut self.classes,
-                Kind::RefStruct => &mut self.ref_structs,
-                _ => &mut self.structs,
-            };
-            pool.push(Known { position: self.declarations.len(), estimate, generation });
+        own.bytes = own.bytes.max(declaration.size.into()).max(1);
+        estimate.add(own);
+        self.add_statics(&mut declaration);
+        if !(is_doubtful || self.has_forbidden_base(&declaration)) || self.chance(self.features.reuse_doubtful) {
+            self.offer_again(Known::new(&declaration, estimate, generation), declaration.fields.len());
         }
         self.declarations.push(declaration);
     }
 
-    fn heading(&mut self, index: u64, arity: u32) -> Declaration {
-        let (kind, letter) = if self.chance(self.features.classes) {
-            (Kind::Class, 'C')
-        } else if self.chance(self.features.ref_structs) {
-            (Kind::RefStruct, 'R')
-        } else {
-            (Kind::Struct, 'S')
-        };
-        let name = if arity == 0 { format_compact!("{letter}{index}") } else { format_compact!("G{index}`{arity}") };
-        let mut declaration = Declaration::new(name, kind);
-        declaration.parameters = ["T", "U"].iter().take(arity as usize).map(|&name| name.into()).collect();
-        let layout = if self.chance(self.features.explicit) && (arity == 0 || self.chance(self.features.reckless)) {
-            LayoutKind::Explicit
-        } else if self.chance(self.features.auto * if kind == Kind::Class { 3 } else { 2 } / 2) {
-            LayoutKind::Auto
-        } else {
-            LayoutKind::Sequential
-        };
-        declaration.layout = Some(layout).filter(|&layout| layout != kind.default_layout());
-        if self.chance(self.features.pack) {
-            declaration.pack = self.pick(&[1, 1, 2, 2, 4, 4, 8, 8, 16, 32, 64, 128]);
-        }
-        if self.chance(self.features.size) {
-            let most = self.pick(&[4, 16, 40, 130]);
-            declaration.size = self.random.gen_range(1..=most);
-        }
-        if self.chance(self.features.charset) {
-            declaration.charset = self.pick(&[CharSet::Unicode, CharSet::Auto]);
-        }
-        declaration
+    fn has_forbidden_base(&self, declaration: &Declaration) -> bool {
+        let Some(Type::Named(base, _)) = &declaration.base else { return false };
+        let is_auto = self.classes.iter().find(|known| known.name == *base).is_none_or(|known| known.is_auto);
+        is_auto && declaration.layout_kind() != LayoutKind::Auto
     }
 
-    fn is_auto(&self, ty: &Type) -> bool {
-        let named = |declaration: &&Declaration| matches!(ty, Type::Named(name, _) if *name == declaration.name);
-        self.declarations.iter().find(named).is_some_and(|declaration| declaration.layout_kind() == LayoutKind::Auto)
+    fn offer_again(&mut self, known: Known, fields: usize) {
+        // Each type that holds or derives from a very wide one would cost as much again.
+        let is_welcome = known.estimate.bytes <= LARGEST_REUSED || (self.features.large > 0 && fields < 100);
+        if is_welcome {
+            let pool = match known.kind {
+                Kind::Class => &mut self.classes,
+                Kind::RefStruct => &mut self.ref_structs,
+                _ => &mut self.structs,
+            };
+            pool.push(Rc::new(known));
+        }
     }
 
-    /// Perhaps gives a class a base, and says what it takes over from it.
-    fn inherit(&mut self, declaration: &mut Declaration) -> (Estimate, u8) {
-        if declaration.kind != Kind::Class || self.classes.is_empty() || !self.chance(self.features.inheritance) {
-            return Default::default();
-        }
-        let chosen = self.index(self.classes.len());
-        let Known { position, estimate, generation } = self.classes[chosen];
-        if generation >= DEEPEST_INHERITANCE {
-            return Default::default();
-        }
-        let forbidden = self.declarations[position].layout_kind() == LayoutKind::Auto && declaration.layout.is_some();
-        if forbidden && !self.chance(self.features.reckless) {
-            if self.offer.view == View::Marshalled {
-                return Default::default();
+    /// Returns an estimate of each field.
+    fn add_fields(
+        &mut self,
+        owner: &mut Declaration,
+        generation: u8,
+        is_inline_array: bool,
+        is_reckless: bool,
+    ) -> Vec<Estimate> {
+        let is_wrapper =
+            owner.kind == Kind::Struct && owner.parameters.is_empty() && self.chance(self.features.wrappers);
+        let count = match (is_inline_array, is_reckless) {
+            (true, false) => 1,
+            (true, true) => self.pick(&[0, 1, 1, 1, 2]),
+            (_, false) if owner.com_import => 0,
+            _ if is_wrapper => self.pick(&[1, 1, 1, 2]),
+            _ if self.chance(self.features.empty) => 0,
+            _ if self.chance(self.features.wide) => self.many_fields(),
+            _ => self.random.gen_range(1..=self.features.most_fields),
+        };
+        // Marshal.OffsetOf finds fields by name, so each generation has its own letter.
+        let letter = char::from(b'A' + generation);
+        let mut estimates = Vec::with_capacity(count as usize);
+        for number in 0..count {
+            let (ty, estimate) = if is_wrapper || count > 1000 { self.number() } else { self.field_type(owner) };
+            let mut field = Field::new(format_compact!("{letter}{number}"), ty);
+            // C# lets no member have the name of its type.
+            if field.name == owner.simple_name() {
+                field.name.push('_');
             }
-            declaration.layout = None;
+            self.maybe_marshal(&mut field);
+            owner.fields.push(field);
+            estimates.push(estimate);
         }
-        let (base, estimate) = self.instantiate(position, estimate, declaration, 0);
-        declaration.base = Some(base);
-        (estimate, generation + 1)
+        estimates
     }
 
-    /// Says whether the result keeps to the rules for inline arrays.
-    fn make_inline_array(&mut self, declaration: &mut Declaration) -> bool {
-        let reckless = self.chance(self.features.reckless);
-        declaration.inline_array =
-            Some(if reckless { self.random.gen_range(-1..=3) } else { self.random.gen_range(1..=9) });
-        if !reckless {
-            declaration.size = 0;
+    /// Returns the length, without its sign.
+    fn make_inline_array(&mut self, declaration: &mut Declaration, element: Estimate, is_reckless: bool) -> u32 {
+        let may_be_traced = element.traced || element.held_parameters != 0 || declaration.kind == Kind::RefStruct;
+        let length = if is_reckless {
+            self.random.gen_range(-1..=3)
+        } else if !self.chance(self.features.large) {
+            self.random.gen_range(1..=9)
+        } else if !may_be_traced || (element.bytes <= 16 && self.may_be_costly()) {
+            self.large_length(ALL_BITS) as i32
+        } else if element.bytes <= 16 {
+            self.large_length(CHEAP_BITS - 5) as i32
+        } else {
+            self.random.gen_range(1..=9)
+        };
+        declaration.inline_array = Some(length);
+        if !is_reckless {
+            declaration.size *= u32::from(self.chance(20));
             declaration.layout = declaration.layout.filter(|&layout| layout != LayoutKind::Explicit);
         }
-        !reckless
+        length.unsigned_abs()
+    }
+
+    fn add_statics(&mut self, declaration: &mut Declaration) {
+        while self.chance(self.features.statics) {
+            let (name, ty) = (format_compact!("Static{}", declaration.statics.len()), self.static_type(declaration));
+            declaration.statics.push(StaticField { name, ty, thread_static: self.chance(25) });
+        }
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Corpus, Declaration, Name, Runtime, Scope, Type, framework};
+use crate::generate::FRAMEWORK_ROOTS;
+use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
 use crate::probe::host::UserAssembly;
 use crate::stop::lock;
 
@@ -13,6 +14,8 @@ pub struct Library {
     pub corpus: Corpus,
     /// The types that were asked for: those named with `--type`, or else all of the inputs' own.
     pub subjects: Vec<Type>,
+    /// The subjects were named one by one, in the order in which they are to be loaded.
+    pub(super) is_named: bool,
     pub assemblies: Vec<UserAssembly>,
     /// The derived classes of ReadyToRun assemblies that were copied, as they are in the copies.
     pub without_ready_to_run: Corpus,
@@ -31,6 +34,7 @@ impl Library {
         Self {
             corpus: Corpus::default(),
             subjects: Vec::new(),
+            is_named: false,
             assemblies: Vec::new(),
             without_ready_to_run: Corpus::default(),
             builtin: framework::declarations(runtime),
@@ -43,6 +47,23 @@ impl Library {
 
     pub fn scope(&self) -> Scope<'_> {
         Scope::new([&self.corpus, self.builtin])
+    }
+
+    /// The types that `--type` named before this one.
+    pub fn named_before(&self, ty: &Type) -> &[Type] {
+        let position = self.subjects.iter().position(|subject| subject == ty).filter(|_| self.is_named);
+        &self.subjects[..position.unwrap_or(0)]
+    }
+
+    /// The embedded types that people use most, and what those are made of. The others have been trimmed too far to
+    /// be shown, and their names are not reserved.
+    pub(super) fn common_framework_names(&self) -> Vec<&'static Name> {
+        let scope = Scope::new([self.builtin]);
+        let roots: Vec<Type> = FRAMEWORK_ROOTS.iter().filter_map(|it| scope.get(it)).map(Declaration::open_type).collect();
+        let parts = scope.closure(&roots).unwrap_or_default();
+        let members = parts.iter().flat_map(|ty| scope.members(ty)).filter_map(|it| scope.declaration(&it.ty));
+        let enums = members.filter(|it| it.kind == Kind::Enum);
+        parts.iter().filter_map(|ty| scope.declaration(ty)).chain(enums).map(|it| &it.name).unique().collect()
     }
 
     pub fn is_framework(&self, declaration: &Declaration) -> bool {
@@ -86,17 +107,22 @@ impl Library {
         lock(&self.notes).clone()
     }
 
-    /// A corpus may use a framework type that is newer than the runtime. That is a missing dependency, and no bad input.
+    /// A corpus may use a framework type that this runtime lacks. That is a missing dependency, and no bad input.
     pub(super) fn declare_absent_framework_types(&mut self, runtime: Runtime) {
-        let newest = framework::declarations(Runtime::host(Runtime::NEWEST)).declarations();
-        let is_absent =
-            |it: &&Declaration| self.scope().get(&it.name).is_none() && !self.corpus.declarations().is_empty();
-        let missing = |it: &Declaration| Declaration {
-            missing: Some(format!("{runtime} does not have it").into()),
-            ..Declaration::new(it.name.clone(), it.kind)
-        };
-        let absent: Vec<Declaration> = newest.iter().filter(is_absent).map(missing).collect();
-        self.corpus.extend(absent);
+        let (scope, mut undeclared) = (self.scope(), FxHashSet::default());
+        for ty in self.corpus.declarations().iter().flat_map(Declaration::types) {
+            ty.walk(&mut |part| match part {
+                Type::Named(name, _) if scope.get(name).is_none() => _ = undeclared.insert(name.clone()),
+                _ => {}
+            });
+        }
+        for name in undeclared.into_iter().sorted() {
+            let elsewhere = Runtime::all_verified().into_iter().find_map(|it| framework::declarations(it).get(&name));
+            self.corpus.extend(elsewhere.map(|it| Declaration {
+                missing: Some(format!("{runtime} does not have it").into()),
+                ..Declaration::new(name, it.kind)
+            }));
+        }
     }
 
     /// Takes note of the assemblies that the runtime cannot be given as they are.

@@ -19,9 +19,9 @@ pub use self::files::Files;
 pub use self::library::Library;
 use crate::error::{Error, Result};
 use crate::generate::FRAMEWORK_ROOTS;
-use crate::model::{Corpus, Declaration, Name, Runtime, Type, format};
+use crate::model::{Corpus, Declaration, Name, Runtime, Type, format, framework};
 use crate::probe::host::{self, Compile, Import, Imported, SourceFile, UserAssembly};
-use crate::probe::{self, Probe};
+use crate::probe::{self, Probe, sdk};
 
 /// What a command was given, read as far as can be without knowing the runtime.
 #[derive(Default)]
@@ -49,6 +49,12 @@ impl Site<'_> {
     fn framework(self) -> Result<PathBuf> {
         self.probe.map_or_else(|| probe::framework_of(self.runtime.verified()), |probe| Ok(probe.framework.clone()))
     }
+}
+
+/// Whether the embedded declarations may not be this runtime's: it is a preview, a local build or another patch.
+fn is_unfamiliar(probe: &Probe) -> bool {
+    let has_our_patch = probe.runtime.release.is_some() && sdk::find().is_ok_and(|it| it.version == framework::sdk_version());
+    probe.is_given || probe.runtime.verified() != probe.runtime || !has_our_patch
 }
 
 fn new_folder(within: &Path) -> Result<PathBuf> {
@@ -103,10 +109,8 @@ impl Inputs {
 
     /// The declarations on one runtime. The subjects are the types that `wanted` names, or all of the inputs' own.
     pub fn library(&self, site: Site<'_>, wanted: &[String]) -> Result<Library> {
-        // The embedded declarations cannot speak for a preview or a local build.
-        let unfamiliar =
-            site.probe.is_some_and(|probe| probe.is_given || site.runtime.verified().release != site.runtime.release);
-        let roots: Vec<Name> = FRAMEWORK_ROOTS.iter().filter(|_| unfamiliar).map(|&root| root.into()).collect();
+        let unfamiliar = site.probe.is_some_and(is_unfamiliar);
+        let roots = if unfamiliar { self.framework_roots(site.runtime, wanted) } else { Vec::new() };
         let mut request =
             if self.needs_dotnet() || unfamiliar { Some(Import { roots, ..self.request(site)? }) } else { None };
         let (mut library, own) = self.assemble(site.runtime, request.as_ref())?;
@@ -136,12 +140,19 @@ impl Inputs {
             types.into_iter().map(|ty| resolve::into_subject(ty, &scope)).try_collect()?
         };
         self.validate(&library, &own, &subjects)?;
-        library.subjects = subjects;
+        (library.subjects, library.is_named) = (subjects, !wanted.is_empty());
         if let Some(probe) = site.probe {
             library.prepare_to_measure(site.runtime);
             probe.register(&library.assemblies);
         }
         Ok(library)
+    }
+
+    /// The framework types that may be used with no declaration: by generated types, by a corpus, or in a repro.
+    fn framework_roots(&self, runtime: Runtime, wanted: &[String]) -> Vec<Name> {
+        let may_use_any = (self.is_empty() && wanted.is_empty()) || !self.files.corpora.is_empty();
+        let public = framework::of(runtime).public.iter().filter(|name| may_use_any && self.corpus.get(name).is_none());
+        FRAMEWORK_ROOTS.iter().map(|&root| root.into()).chain(public.cloned()).collect()
     }
 
     /// Compiles and builds what needs it, and says what there is to read.
@@ -243,8 +254,9 @@ impl Inputs {
 
     fn validate(&self, library: &Library, own: &[Name], subjects: &[Type]) -> Result<()> {
         let scope = library.scope();
+        let reserved = library.common_framework_names();
         for declaration in self.corpus.declarations() {
-            if library.builtin.get(&declaration.name).is_some() {
+            if reserved.contains(&&declaration.name) {
                 return Err(self.blame(
                     &declaration.name,
                     format!("{} is a framework type, and cannot be declared again", declaration.name),

@@ -120,7 +120,7 @@ fn rename(types: &mut [Type], mut choose: impl FnMut(&mut Name)) {
 pub(super) fn known_names(types: &mut [Type], own: &[Name], library: &Library) -> Result<Vec<Name>> {
     let (mut strangers, mut ambiguity) = (Vec::new(), None);
     rename(types, |name| {
-        let builtin = || matches(name, library.builtin.declarations().iter().map(|declaration| &declaration.name));
+        let builtin = || matches(name, library.common_framework_names().into_iter());
         match matches(name, own.iter()).as_slice() {
             [only] => *name = (*only).clone(),
             [] if library.corpus.get(name).is_some() => {}

@@ -1,4 +1,4 @@
-//! A type's declaration: all that metadata says which bears on layout.
+//! A type's declaration: what metadata says that bears on its layout, and on whether it loads.
 
 use serde::{Deserialize, Serialize};
 
@@ -91,7 +91,7 @@ impl From<Unmanaged> for MarshalAs {
     }
 }
 
-/// An instance field. Statics and constants take no room in an instance, and are not declared.
+/// An instance field.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -116,6 +116,28 @@ impl Field {
     }
 }
 
+/// A static field. It takes no room in an instance, but the runtime loads its type if that is a struct.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StaticField {
+    pub name: Name,
+    #[serde(rename = "type")]
+    pub ty: Type,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub thread_static: bool,
+}
+
+/// What a generic parameter asks of its argument, or allows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Constraint {
+    Struct,
+    Class,
+    AllowsRefStruct,
+    /// `new()`, a base class or an interface. A declaration says too little to tell whether an argument meets it.
+    Other,
+}
+
 /// A class, struct or other type, as metadata declares it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -137,6 +159,14 @@ pub struct Declaration {
     /// The names of the generic parameters.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parameters: Vec<Name>,
+    /// The constraints of each generic parameter. With no list at all, any argument will do, even a ref struct.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) constraints: Vec<Vec<Constraint>>,
+    #[serde(rename = "abstract", default, skip_serializing_if = "is_default")]
+    pub(crate) is_abstract: bool,
+    /// It has the `ComImport` attribute.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) com_import: bool,
     /// The base class, if it is not `object`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub base: Option<Type>,
@@ -158,6 +188,9 @@ pub struct Declaration {
     /// The type's own instance fields, in metadata order. An enum has one, of its underlying type.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub fields: Vec<Field>,
+    /// The static fields. Constants have no storage, and are left out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) statics: Vec<StaticField>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -174,6 +207,9 @@ impl Declaration {
             ready_to_run: false,
             missing: None,
             parameters: Vec::new(),
+            constraints: Vec::new(),
+            is_abstract: false,
+            com_import: false,
             base: None,
             layout: None,
             pack: 0,
@@ -181,6 +217,7 @@ impl Declaration {
             charset: CharSet::Ansi,
             inline_array: None,
             fields: Vec::new(),
+            statics: Vec::new(),
         }
     }
 
@@ -212,20 +249,39 @@ impl Declaration {
         has_instances && self.parameters.is_empty() && self.missing.is_none()
     }
 
-    /// The type as its own fields name it: over its generic parameters, if it has any.
+    /// The name without its namespace, its enclosing types and its number of generic parameters.
     #[cfg(feature = "cli")]
+    pub(crate) fn simple_name(&self) -> &str {
+        let last = self.name.rsplit(['.', '+']).next().unwrap_or_default();
+        last.split('`').next().unwrap_or_default()
+    }
+
+    /// The name of the type that this one is nested in.
+    pub(crate) fn enclosing_name(&self) -> Option<&str> {
+        let (outer, _) = self.name.rsplit_once('+')?;
+        (!outer.ends_with('\\')).then_some(outer)
+    }
+
+    /// Whether one of its own fields means this very type by `ty`, over the same arguments.
+    pub(crate) fn is(&self, ty: &Type) -> bool {
+        let are_parameters = |arguments: &[Type]| (0..).zip(arguments).all(|(index, it)| *it == Type::Parameter(index));
+        matches!(ty, Type::Named(name, arguments) if *name == self.name && are_parameters(arguments))
+    }
+
+    /// The type as its own fields name it: over its generic parameters, if it has any.
     pub(crate) fn open_type(&self) -> Type {
         Type::Named(self.name.clone(), (0..self.parameters.len() as u16).map(Type::Parameter).collect())
     }
 
-    /// The base class and the fields' types.
-    #[cfg(feature = "cli")]
+    /// The base class, and the types of the instance and static fields.
     pub(crate) fn types(&self) -> impl Iterator<Item = &Type> {
-        self.base.iter().chain(self.fields.iter().map(|field| &field.ty))
+        let fields = self.fields.iter().map(|field| &field.ty);
+        self.base.iter().chain(fields).chain(self.statics.iter().map(|field| &field.ty))
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
-        self.base.iter_mut().chain(self.fields.iter_mut().map(|field| &mut field.ty))
+        let fields = self.fields.iter_mut().map(|field| &mut field.ty);
+        self.base.iter_mut().chain(fields).chain(self.statics.iter_mut().map(|field| &mut field.ty))
     }
 }

@@ -1,23 +1,68 @@
-//! The framework's common field types, as read from each release's real core library, so that a corpus needs no .NET.
+//! The framework's public structs and base classes, as read from each runtime, so that a corpus needs no .NET.
+//!
+//! Most are the same on many runtimes, so `corpus/framework.txt` has each declaration once. Its first line names the SDK
+//! that fetched the runtimes, and its second lists them. Each further line is a [`Mark`] for each of those runtimes, a
+//! space, and a declaration.
 
 use std::sync::OnceLock;
 
-use super::{Corpus, Runtime};
+use super::{Corpus, Name, Runtime};
 
-macro_rules! embedded {
-    ($($release:literal),*) => {
-        [$(($release, include_str!(concat!("../../../corpus/framework/", $release, ".jsonl")))),*]
-    };
+const FILE: &str = include_str!("../../../corpus/framework.txt");
+/// The base class that runtimes with COM give a `ComImport` class.
+pub const COM_OBJECT: &str = "System.__ComObject";
+const MOST_RUNTIMES: usize = 64;
+
+/// What one runtime has of a declaration.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
+pub enum Mark {
+    Absent = b'.',
+    /// C# can use it: a struct for a field, or a class as a base class.
+    Public = b'P',
+    /// It is there because another type needs it.
+    Needed = b'n',
 }
 
-const FILES: [(&str, &str); 9] =
-    embedded!("netcoreapp3.1", "net5.0", "net6.0", "net7.0", "net8.0", "net9.0", "net10.0", "browser-wasm", "mono");
+#[derive(Default)]
+pub struct Framework {
+    pub corpus: Corpus,
+    /// In order.
+    pub public: Vec<Name>,
+}
 
-/// The declarations for a runtime, or for the nearest that is known.
+/// The framework of a runtime, or of the nearest that is known.
+pub fn of(runtime: Runtime) -> &'static Framework {
+    static PARSED: [OnceLock<Framework>; MOST_RUNTIMES] = [const { OnceLock::new() }; MOST_RUNTIMES];
+    let name = runtime.verified().to_string();
+    let runtimes = FILE.lines().nth(1).unwrap_or_default();
+    let column = runtimes.split(' ').position(|known| known == name).expect("every verified runtime has a column");
+    PARSED[column].get_or_init(|| parse(column))
+}
+
 pub fn declarations(runtime: Runtime) -> &'static Corpus {
-    static PARSED: [OnceLock<Corpus>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
-    let known = runtime.verified();
-    let release = if known.is_mono() { known.identifier() } else { known.target_framework() };
-    let index = FILES.iter().position(|(name, _)| *name == release).expect("every verified runtime has a file");
-    PARSED[index].get_or_init(|| FILES[index].1.parse().expect("the embedded declarations are a corpus"))
+    &of(runtime).corpus
+}
+
+/// The version of the SDK that fetched the runtimes. Another brings other patches, whose private fields may differ.
+#[cfg(feature = "cli")]
+pub fn sdk_version() -> &'static str {
+    FILE.lines().next().unwrap_or_default()
+}
+
+fn parse(column: usize) -> Framework {
+    let mut framework = Framework::default();
+    for (marks, json) in FILE.lines().skip(2).filter_map(|line| line.split_once(' ')) {
+        let mark = marks.as_bytes()[column];
+        if mark == Mark::Absent as u8 {
+            continue;
+        }
+        let declaration: super::Declaration = serde_json::from_str(json).expect("the line has a declaration");
+        if mark == Mark::Public as u8 {
+            framework.public.push(declaration.name.clone());
+        }
+        framework.corpus.insert(declaration);
+    }
+    framework.public.sort();
+    framework
 }

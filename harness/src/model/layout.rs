@@ -33,6 +33,8 @@ pub struct Layout {
     pub stride: Option<u32>,
     /// The instance fields: inherited ones first, each type's in metadata order.
     pub fields: Vec<FieldOffset>,
+    /// It is a prediction that follows the runtime in letting the size wrap around.
+    pub(crate) overflows: bool,
 }
 
 impl Layout {

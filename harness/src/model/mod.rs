@@ -17,6 +17,9 @@ mod validate;
 
 pub use anatomy::Occupant;
 pub use corpus::{Corpus, CorpusError};
+pub(crate) use declaration::Constraint;
+#[cfg(feature = "cli")]
+pub(crate) use declaration::StaticField;
 pub use declaration::{CharSet, Declaration, Field, Kind, LayoutKind, MarshalAs, Unmanaged};
 pub(crate) use layout::View;
 pub use layout::{FieldOffset, Layout, Outcome};

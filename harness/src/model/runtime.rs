@@ -61,6 +61,8 @@ impl Runtime {
     #[cfg(feature = "cli")]
     pub(crate) const RELEASES: [u8; 7] = [3, 5, 6, 7, 8, 9, 10];
     pub(crate) const NEWEST: u8 = 10;
+    /// Before this release, the SDK builds nothing for WebAssembly without a workload.
+    const OLDEST_WASM: u8 = 8;
 
     pub(crate) fn host(release: u8) -> Self {
         let os = match std::env::consts::OS {
@@ -79,8 +81,9 @@ impl Runtime {
         let platforms =
             [(Os::Linux, Arch::X64), (Os::Windows, Arch::X86), (Os::Windows, Arch::X64), (Os::Linux, Arch::Arm64)];
         let coreclr = platforms.map(|(os, arch)| Self::RELEASES.map(|major| Self { os, arch, release: Some(major) }));
-        let wasm = Self { os: Os::Browser, arch: Arch::Wasm, release: Some(Self::NEWEST) };
-        coreclr.into_iter().flatten().chain([wasm, Self { release: None, ..Self::host(0) }]).collect()
+        let in_browser = |major: u8| Self { os: Os::Browser, arch: Arch::Wasm, release: Some(major) };
+        let wasm = (Self::OLDEST_WASM..=Self::NEWEST).map(in_browser);
+        coreclr.into_iter().flatten().chain(wasm).chain([Self { release: None, ..Self::host(0) }]).collect()
     }
 
     /// Parses a name, taking what a short form leaves out from `default`.
@@ -116,14 +119,13 @@ impl Runtime {
 
     /// The nearest runtime that the predictor has been held against: this one, if it has been.
     pub fn verified(self) -> Self {
-        let os = match (self.os, self.arch) {
-            (Os::Mac | Os::LinuxMusl, _) | (Os::Windows, Arch::Arm64) => Os::Linux,
-            (os, _) => os,
-        };
-        match self.release {
-            None => self,
-            Some(_) if os == Os::Browser => Self { release: Some(Self::NEWEST), ..self },
-            Some(major) => Self { os, release: Some(major.min(Self::NEWEST)), ..self },
+        let Some(major) = self.release else { return self };
+        let release = Some(major.min(Self::NEWEST));
+        match self.os {
+            Os::Mac | Os::LinuxMusl => Self { os: Os::Linux, release, ..self },
+            Os::Windows if self.arch == Arch::Arm64 => Self { arch: Arch::X64, release, ..self },
+            Os::Browser => Self { release: release.max(Some(Self::OLDEST_WASM)), ..self },
+            Os::Linux | Os::Windows => Self { release, ..self },
         }
     }
 

@@ -55,6 +55,16 @@ impl<'a> Scope<'a> {
         }
     }
 
+    #[cfg(feature = "cli")]
+    pub fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {
+        self.layers.iter().flat_map(|corpus| corpus.declarations())
+    }
+
+    /// The type that a declaration is nested in, if it is at hand.
+    pub fn enclosing(&self, declaration: &Declaration) -> Option<&'a Declaration> {
+        self.get(declaration.enclosing_name()?)
+    }
+
     /// A small number for each declaration that this scope gave out.
     pub fn number(&self, declaration: &Declaration) -> usize {
         let mut before = 0;
@@ -94,7 +104,6 @@ impl<'a> Scope<'a> {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn base(&self, ty: &Type) -> Option<Cow<'a, Type>> {
         Some(self.declaration(ty)?.base.as_ref()?.substitute(ty.parts()))
     }
@@ -139,7 +148,6 @@ impl<'a> Scope<'a> {
     }
 
     /// The types whose layouts go into this one's: its base class, and the structs that it holds.
-    #[cfg(feature = "cli")]
     pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
         let held: Vec<Cow<'_, Type>> = match (ty, self.declaration(ty)) {
             (Type::Array(element, _), _) => vec![Cow::Borrowed(element)],

@@ -94,7 +94,6 @@ impl Type {
     }
 
     /// Visits this type, then all within it.
-    #[cfg(feature = "cli")]
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Type)) {
         visit(self);
         self.parts().iter().for_each(|part| part.walk(visit));
@@ -110,7 +109,7 @@ impl Type {
         1 + self.parts().iter().map(Self::count_parts).sum::<usize>()
     }
 
-    fn has_parameter(&self) -> bool {
+    pub(crate) fn has_parameter(&self) -> bool {
         matches!(self, Self::Parameter(_)) || self.parts().iter().any(Self::has_parameter)
     }
 

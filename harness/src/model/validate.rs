@@ -1,6 +1,6 @@
 //! Whether declarations make sense as metadata. Whether a runtime would load them is the predictor's question.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Declaration, Kind, Scope, Type, Unmanaged, limits};
 
@@ -11,14 +11,20 @@ impl Scope<'_> {
     pub fn validate(&self, declaration: &Declaration) -> Result<(), String> {
         let Declaration { name, kind, fields, .. } = declaration;
         let in_metadata = |name: &str| !name.is_empty() && !name.contains('\0');
+        let statics = declaration.statics.iter().map(|field| &field.name);
+        let mut member_names = fields.iter().map(|field| &field.name).chain(statics).chain(&declaration.parameters);
         let problem = if !in_metadata(name) || name.parse().ok() != Some(Type::named(name.clone())) {
             "this is not a name that a type can have".to_owned()
-        } else if !fields.iter().map(|field| &field.name).chain(&declaration.parameters).all(|name| in_metadata(name)) {
+        } else if !member_names.all(|name| in_metadata(name)) {
             "a field's or a parameter's name is empty or holds a NUL".to_owned()
         } else if *kind == Kind::Enum && !matches!(fields.as_slice(), [only] if matches!(only.ty, Type::Primitive(_))) {
             "an enum has one field, of its underlying type".to_owned()
+        } else if ![0, declaration.parameters.len()].contains(&declaration.constraints.len()) {
+            "constraints needs one list for each generic parameter".to_owned()
+        } else if declaration.statics.iter().any(|field| matches!(field.ty, Type::FixedBuffer(..))) {
+            "a fixed buffer cannot be static".to_owned()
         } else if *kind == Kind::Interface && !fields.is_empty() {
-            "an interface has no fields".to_owned()
+            "an interface has no instance fields".to_owned()
         } else if declaration.base.is_some() && !matches!(kind, Kind::Class | Kind::Delegate) {
             "only a class has a base".to_owned()
         } else if let Some(base) = declaration.base.as_ref().filter(|base| !self.may_be_base(base)) {
@@ -72,6 +78,29 @@ impl Scope<'_> {
             _ => {}
         }
         ty.parts().iter().try_for_each(|part| self.validate_type(part, parameters, Some(ty)))
+    }
+
+    /// The types and all that they are made of and, with `named`, all that those so much as name. It stops at a limit.
+    pub fn reachable<'t>(&self, types: impl IntoIterator<Item = &'t Type>, named: bool) -> Vec<Type> {
+        const MOST: usize = 2_000;
+        let mut found: Vec<Type> = types.into_iter().cloned().collect();
+        let (mut seen, most): (FxHashSet<Type>, usize) = (found.iter().cloned().collect(), MOST * found.len());
+        let mut next = 0;
+        while let Some(current) = found.get(next).filter(|_| next < most) {
+            let mut more = self.ingredients(current);
+            if named {
+                let members = self.declaration(current).into_iter().flat_map(Declaration::types);
+                more.extend(members.map(|it| it.substitute(current.parts()).into_owned()));
+                more.extend(current.parts().iter().cloned());
+                // The runtime loads a generic type's definition too, and may load the type that encloses it.
+                let declaration = self.declaration(current).filter(|it| it.core_name().is_none());
+                let enclosing = declaration.and_then(|it| self.enclosing(it));
+                more.extend(declaration.into_iter().chain(enclosing).map(Declaration::open_type));
+            }
+            found.extend(more.into_iter().filter(|it| it.count_parts() < 100 && seen.insert(it.clone())));
+            next += 1;
+        }
+        found
     }
 
     /// The subjects and all that they are made of, each once, parts first. An error names the subject at fault.

@@ -1,4 +1,5 @@
-//! An instantiation loads only if its arguments do, even those that it holds no field of. So it is with some pointers.
+//! What a type needs beyond its layout: it loads only if its generic arguments do, even those that it holds no field
+//! of, and the structs in its static fields, and a few more.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -6,61 +7,143 @@ use std::rc::Rc;
 use super::memory::Answer;
 use super::shape::{Failure, Shape, Slot};
 use super::{Predictor, Quirk, Rule};
-use crate::model::{Declaration, Type};
+use crate::model::{Constraint, Declaration, Kind, Storage, Type};
 
-/// What a type needs beyond what laying it out has loaded. It is loaded afterwards, since it may lead back to the type.
-#[derive(Debug)]
-pub(super) struct Loose {
-    arguments: Vec<Type>,
-    pointers: Vec<Type>,
-    /// The parent and the struct fields that have such needs themselves.
-    parts: Vec<Rc<Shape>>,
-    /// All of it is known to load, or is being looked at.
-    settled: Cell<bool>,
+/// How far a type is loaded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+enum Level {
+    #[default]
+    LaidOut,
+    /// Its arguments and its statics load too.
+    Dependencies,
+    /// So does all that the runtime looks at to check its constraints and its access to other types.
+    Whole,
 }
 
-impl Loose {
-    pub fn of(
-        declaration: &Declaration,
-        arguments: &[Type],
+/// What a type needs beyond what laying it out has loaded. It is loaded afterwards, since it may lead back to the type.
+#[derive(Debug, Default)]
+pub(super) struct Loose {
+    arguments: Vec<Type>,
+    statics: Vec<Type>,
+    pointers: Vec<Type>,
+    /// An instantiation's generic definition.
+    definition: Option<Type>,
+    /// The types that enclose those that it uses.
+    enclosing: Vec<Type>,
+    /// The parent and the struct fields that have such needs themselves.
+    parts: Vec<Rc<Shape>>,
+    /// How far all of it is known to load, or is being looked at.
+    level: Cell<Level>,
+}
+
+type Queue = Vec<(Rc<Shape>, Level)>;
+
+impl Predictor<'_> {
+    /// `pointers` are those whose targets must load.
+    pub(super) fn loose_needs(
+        &self,
+        (declaration, arguments): (&Declaration, &[Type]),
         parent: Option<&Rc<Shape>>,
         slots: &[Slot],
         pointers: Vec<Type>,
-    ) -> Option<Box<Self>> {
+    ) -> Result<Option<Box<Loose>>, Failure> {
         let is_held = |index: usize| {
             let mut fields = declaration.fields.iter().zip(slots);
             fields.any(|(field, slot)| slot.shape().is_some() && field.ty == Type::Parameter(index as u16))
         };
         let is_loose = |&(index, argument): &(usize, &Type)| {
-            !matches!(argument, Type::Primitive(_) | Type::Object | Type::String) && !is_held(index)
+            !matches!(argument, Type::Primitive(_) | Type::Object | Type::String | Type::Parameter(_))
+                && !is_held(index)
         };
         let held = slots.iter().filter_map(|slot| if let Slot::Struct(shape) = slot { Some(shape) } else { None });
-        let parts = held.chain(parent).filter(|shape| shape.loose.is_some());
-        let arguments = arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument);
-        (parts.clone().next().is_some() || arguments.clone().next().is_some() || !pointers.is_empty()).then(|| {
-            Box::new(Self {
-                arguments: arguments.cloned().collect(),
-                pointers,
-                parts: parts.cloned().collect(),
-                settled: Cell::new(false),
-            })
-        })
+        let is_definition = (0..).zip(arguments).all(|(index, argument)| *argument == Type::Parameter(index));
+        let loose = Loose {
+            arguments: arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect(),
+            statics: self.static_structs(declaration, arguments)?,
+            pointers,
+            // The core library's are known to load. Case: `Shrunk.OverHugeDefinition`.
+            definition: (!is_definition && declaration.core_name().is_none()).then(|| declaration.open_type()),
+            enclosing: if is_definition { self.enclosing_types(declaration) } else { Vec::new() },
+            parts: held.chain(parent).filter(|shape| shape.loose.is_some()).cloned().collect(),
+            level: Cell::default(),
+        };
+        let lists = [&loose.arguments, &loose.statics, &loose.pointers, &loose.enclosing];
+        let is_empty = lists.iter().all(|list| list.is_empty()) && loose.definition.is_none() && loose.parts.is_empty();
+        Ok((!is_empty).then(|| Box::new(loose)))
     }
-}
 
-impl Predictor<'_> {
+    /// The structs in a type's static fields. Case: `Cycles.StaticOfUnloadable`.
+    fn static_structs(&self, declaration: &Declaration, arguments: &[Type]) -> Result<Vec<Type>, Failure> {
+        let mut structs = Vec::new();
+        for field in &declaration.statics {
+            let ty = field.ty.substitute(arguments);
+            match self.scope.storage(&ty) {
+                Storage::Struct(held) if held.kind != Kind::RefStruct => structs.push(ty.into_owned()),
+                Storage::Struct(_) | Storage::ByRef => {
+                    return Err(Failure::Refused(
+                        Rule::StrayRef,
+                        format!("{}.{}", declaration.name, field.name).into(),
+                    ));
+                }
+                _ => {}
+            }
+        }
+        Ok(structs)
+    }
+
+    /// The runtime checks that a type may access its base class, its struct fields and their arguments. For those that
+    /// are nested, this loads the enclosing types. Case: `Shrunk.HoldsNestedInUnloadable`.
+    fn enclosing_types(&self, declaration: &Declaration) -> Vec<Type> {
+        let is_checked =
+            |ty: &Type| declaration.base.as_ref() == Some(ty) || matches!(self.scope.storage(ty), Storage::Struct(_));
+        let mut enclosing = Vec::new();
+        for ty in declaration.types() {
+            ty.walk(&mut |part| {
+                if matches!(part, Type::Named(name, _) if name.contains('+')) && is_checked(ty) {
+                    let outwards = std::iter::successors(self.scope.declaration(part), |it| self.scope.enclosing(it));
+                    enclosing.extend(outwards.skip(1).map(Declaration::open_type));
+                }
+            });
+        }
+        enclosing
+    }
+
+    /// Cases: `Shrunk.OverRefStruct`, `Shrunk.NullableString`.
+    pub(super) fn check_constraints(&self, declaration: &Declaration, arguments: &[Type]) -> Result<(), Failure> {
+        for (index, argument) in arguments.iter().enumerate().filter(|_| !self.rules.has(Quirk::Mono)) {
+            let has = |constraint: Constraint| match declaration.constraints.get(index) {
+                Some(constraints) => constraints.contains(&constraint),
+                None => constraint == Constraint::AllowsRefStruct,
+            };
+            let is_met = match self.scope.storage(argument) {
+                Storage::Invalid => true,
+                Storage::Reference => !has(Constraint::Struct),
+                _ if has(Constraint::Class) => false,
+                Storage::Struct(it) if it.kind == Kind::RefStruct => {
+                    has(Constraint::AllowsRefStruct) && self.rules.has(Quirk::RefStructArguments)
+                }
+                Storage::Struct(it) if it.core_name() == Some("System.Nullable`1") => !has(Constraint::Struct),
+                _ => true,
+            };
+            if !is_met {
+                return Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()));
+            }
+        }
+        Ok(())
+    }
+
     /// The shape of a type that loads whole.
     pub(super) fn loaded(&self, ty: &Type) -> Answer<Shape> {
         let shape = self.shape(ty)?;
-        if shape.loose.as_ref().is_some_and(|loose| !loose.settled.get()) && !self.rules.has(Quirk::Mono) {
-            self.settle(vec![shape.clone()])?;
+        if !self.rules.has(Quirk::Mono) {
+            self.settle(Some(shape.clone()))?;
         }
         Ok(shape)
     }
 
     /// Loads a type as one that is only named: an argument, an array, a pointer, or what those lead to.
     pub(super) fn load_named(&self, ty: &Type) -> Result<(), Failure> {
-        self.settle(self.shape_behind(ty)?.into_iter().collect())
+        self.settle(self.shape_behind(ty)?)
     }
 
     fn shape_behind(&self, ty: &Type) -> Result<Option<Rc<Shape>>, Failure> {
@@ -72,43 +155,60 @@ impl Predictor<'_> {
         }
     }
 
-    fn argument_shape(&self, argument: &Type) -> Result<Option<Rc<Shape>>, Failure> {
-        match argument {
-            Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void => {
-                Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()))
-            }
-            _ => self.shape_behind(argument),
+    /// The same for a type that the layout does not depend on. One that is not at hand most likely loads.
+    fn shape_if_at_hand(&self, ty: &Type) -> Result<Option<Rc<Shape>>, Failure> {
+        match self.shape_behind(ty) {
+            Err(Failure::Unknown(_)) => Ok(None),
+            answer => answer,
         }
     }
 
-    fn settle(&self, mut found: Vec<Rc<Shape>>) -> Result<(), Failure> {
-        let mut next = 0;
-        found.retain(claim);
-        while let Some(shape) = found.get(next).cloned() {
+    fn settle(&self, shape: Option<Rc<Shape>>) -> Result<(), Failure> {
+        let (mut queue, mut next) = (Queue::new(), 0);
+        enqueue(&mut queue, shape, Level::Whole);
+        while let Some((shape, level)) = queue.get(next).cloned() {
             next += 1;
             let Some(loose) = &shape.loose else { continue };
-            found.extend(loose.parts.iter().filter(|part| claim(part)).cloned());
-            let arguments = loose.arguments.iter().map(|argument| self.argument_shape(argument));
-            // A target that is not at hand most likely loads, and the layout does not depend on it.
-            let targets = loose.pointers.iter().map(|pointer| self.shape_behind(pointer));
-            for need in arguments.chain(targets.filter(|it| matches!(it, Ok(_) | Err(Failure::Refused(..))))) {
-                match need {
-                    Ok(more) => found.extend(more.filter(claim)),
-                    Err(failure) => {
-                        found
-                            .iter()
-                            .filter_map(|shape| shape.loose.as_ref())
-                            .for_each(|loose| loose.settled.set(false));
-                        return Err(failure);
-                    }
-                }
+            if let Err(failure) = self.enqueue_needs(&mut queue, loose, level) {
+                let unsettled = queue.iter().filter_map(|(shape, _)| shape.loose.as_ref());
+                unsettled.for_each(|loose| loose.level.set(Level::LaidOut));
+                return Err(failure);
+            }
+        }
+        Ok(())
+    }
+
+    fn enqueue_needs(&self, queue: &mut Queue, loose: &Loose, level: Level) -> Result<(), Failure> {
+        for part in &loose.parts {
+            enqueue(queue, Some(part.clone()), level);
+        }
+        for argument in &loose.arguments {
+            if matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void) {
+                return Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()));
+            }
+            enqueue(queue, self.shape_behind(argument)?, level);
+        }
+        for ty in loose.statics.iter().chain(&loose.pointers) {
+            enqueue(queue, self.shape_if_at_hand(ty)?, level);
+        }
+        if level == Level::Whole {
+            if let Some(definition) = &loose.definition {
+                enqueue(queue, self.shape_if_at_hand(definition)?, Level::Whole);
+            }
+            for enclosing in &loose.enclosing {
+                enqueue(queue, self.shape_if_at_hand(enclosing)?, Level::Dependencies);
             }
         }
         Ok(())
     }
 }
 
-/// Whether the shape has needs that nobody has looked at yet. From now on somebody has.
-fn claim(shape: &Rc<Shape>) -> bool {
-    shape.loose.as_ref().is_some_and(|loose| !loose.settled.replace(true))
+/// Adds a shape that has needs which nobody has looked at yet for this level. From now on somebody has.
+fn enqueue(queue: &mut Queue, shape: Option<Rc<Shape>>, level: Level) {
+    if let Some(shape) = shape
+        && let Some(loose) = shape.loose.as_ref().filter(|loose| loose.level.get() < level)
+    {
+        loose.level.set(level);
+        queue.push((shape, level));
+    }
 }

@@ -5,11 +5,13 @@ use rustc_hash::FxHashSet;
 use super::quirk::Holds;
 use super::shape::{Failure, Shape};
 use super::{Predictor, Rule};
-use crate::model::{Declaration, LayoutKind, Runtime, Storage, Type, Unmanaged, View};
+use crate::model::{Declaration, LayoutKind, Runtime, Storage, Type, Unmanaged, View, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Hazard {
     BackFillMixUp,
+    LoadOrder,
+    SizeOverflow,
     SeriesOverflow,
     SharedNativeLayout,
     NoNativeAlignment,
@@ -17,12 +19,15 @@ pub(crate) enum Hazard {
     EmptyLastField,
     AutoStructArray,
     LateRefusal,
+    StaticCycle,
     OffsetWraps,
 }
 
 impl Hazard {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::BackFillMixUp,
+        Self::LoadOrder,
+        Self::SizeOverflow,
         Self::SeriesOverflow,
         Self::SharedNativeLayout,
         Self::NoNativeAlignment,
@@ -30,18 +35,22 @@ impl Hazard {
         Self::EmptyLastField,
         Self::AutoStructArray,
         Self::LateRefusal,
+        Self::StaticCycle,
         Self::OffsetWraps,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::BackFillMixUp => "back-fill-mix-up",
+            Self::LoadOrder => "load-order",
+            Self::SizeOverflow => "size-overflow",
             Self::SeriesOverflow => "series-overflow",
             Self::SharedNativeLayout => "shared-native-layout",
             Self::NoNativeAlignment => "no-native-alignment",
             Self::EmptyInlineArray => "empty-inline-array",
             Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
+            Self::StaticCycle => "static-cycle",
             Self::OffsetWraps => "offset-wraps",
             Self::LateRefusal => "late-refusal",
         }
@@ -51,6 +60,12 @@ impl Hazard {
         match self {
             Self::BackFillMixUp => {
                 "Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another"
+            }
+            Self::LoadOrder => {
+                "Loading a small struct kills the process if it holds a struct that names itself in a generic argument, and that one has not been loaded yet"
+            }
+            Self::SizeOverflow => {
+                "A type of 2 GiB or more can load with a size that has wrapped around, and so is negative or too small for its fields"
             }
             Self::SeriesOverflow => {
                 "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies"
@@ -70,6 +85,9 @@ impl Hazard {
             Self::AutoStructArray => {
                 "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
             }
+            Self::StaticCycle => {
+                "Whether a type loads depends on what was loaded before, if a struct in one of its static fields leads back to it"
+            }
             Self::OffsetWraps => {
                 "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong"
             }
@@ -79,17 +97,25 @@ impl Hazard {
         }
     }
 
-    fn threatens(self, runtime: Runtime, view: View) -> bool {
+    /// The same type in the same order sets it off in some processes only.
+    pub fn comes_by_chance(self) -> bool {
+        self == Self::EmptyLastField
+    }
+
+    pub fn threatens(self, runtime: Runtime, view: View) -> bool {
+        let runtime = Runtime { arch: runtime.arch, ..runtime.verified() };
         let (coreclr, marshalled) = (!runtime.is_mono(), view == View::Marshalled);
         match self {
             Self::BackFillMixUp => coreclr && Holds::Since(10).on(runtime),
+            Self::LoadOrder => coreclr && Holds::UnixX64Since(8).on(runtime),
+            Self::SizeOverflow => true,
             Self::SeriesOverflow => Holds::Until(3).on(runtime) && runtime.pointer_size() == 8,
             Self::SharedNativeLayout => marshalled && Holds::Since(5).on(runtime),
             Self::NoNativeAlignment => marshalled && Holds::Since(10).on(runtime),
             Self::EmptyInlineArray | Self::EmptyLastField => marshalled && Holds::UnixX64Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
-            Self::LateRefusal => !coreclr,
+            Self::LateRefusal | Self::StaticCycle => !coreclr,
         }
     }
 }
@@ -97,55 +123,59 @@ impl Hazard {
 impl Predictor<'_> {
     /// The documented defect that a type, or one that it leads to, runs into on this runtime.
     pub(crate) fn hazard(&self, ty: &Type, runtime: Runtime, view: View) -> Option<Hazard> {
-        Hazard::ALL.into_iter().filter(|hazard| hazard.threatens(runtime.verified(), view)).find(|hazard| {
-            let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
-            let embedded = |part: &Type| part != ty || self.scope.members(ty).iter().any(|member| *member.ty == *ty);
-            // Marshalling, and Mono, load the classes that a type only refers to.
-            let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps);
-            self.reachable(ty, named).iter().any(|part| match hazard {
-                Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
-                Hazard::SeriesOverflow => self.overflows_series(part),
-                Hazard::SharedNativeLayout => self.shares_its_layout(part),
-                Hazard::NoNativeAlignment => {
-                    embedded(part)
-                        && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto)
-                }
-                Hazard::EmptyInlineArray => self.repeats_nothing(part),
-                Hazard::EmptyLastField => {
-                    loaded(part, |shape| shape.is_struct)
-                        && self.native(part).is_ok_and(|native| native.extent.size == 16 && native.ends_in_nothing)
-                }
-                Hazard::AutoStructArray => self.embeds_auto_structs(part),
-                Hazard::OffsetWraps => loaded(part, |shape| {
-                    let header = if shape.is_struct { 0 } else { 8 };
-                    shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
-                }),
-                Hazard::LateRefusal => {
-                    (part != ty || !ty.parts().is_empty()) && matches!(self.shape(part), Err(Failure::Refused(..)))
-                }
-            })
+        Hazard::ALL.into_iter().find(|&hazard| hazard.threatens(runtime, view) && self.meets(hazard, ty))
+    }
+
+    /// Whether a type, or one that it leads to, has the declarations that set a defect off.
+    pub(crate) fn meets(&self, hazard: Hazard, ty: &Type) -> bool {
+        let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
+        let embedded = |part: &Type| part != ty || self.scope.members(ty).iter().any(|member| *member.ty == *ty);
+        // Marshalling, Mono and the JIT load the classes that a type only refers to.
+        let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps);
+        self.scope.reachable([ty], named).iter().any(|part| match hazard {
+            Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
+            Hazard::LoadOrder => self.holds_one_that_names_itself(part),
+            Hazard::SizeOverflow => match self.shape(part) {
+                Ok(shape) => shape.traits.overflows,
+                Err(failure) => matches!(failure, Failure::Refused(Rule::SizeOverflows, _)),
+            },
+            Hazard::SeriesOverflow => self.overflows_series(part),
+            Hazard::SharedNativeLayout => self.shares_its_layout(part),
+            Hazard::NoNativeAlignment => {
+                embedded(part)
+                    && loaded(part, |shape| shape.traits.blittable && shape.algorithm == Rule::ParentForcesAuto)
+            }
+            Hazard::EmptyInlineArray => self.repeats_nothing(part),
+            Hazard::EmptyLastField => {
+                loaded(part, |shape| shape.is_struct)
+                    && self.native(part).is_ok_and(|native| native.extent.size == 16 && native.ends_in_nothing)
+            }
+            Hazard::AutoStructArray => self.embeds_auto_structs(part),
+            Hazard::StaticCycle => self.statics_lead_back(part),
+            Hazard::OffsetWraps => loaded(part, |shape| {
+                let header = if shape.is_struct { 0 } else { 8 };
+                shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
+            }),
+            Hazard::LateRefusal => {
+                (part != ty || !ty.parts().is_empty()) && matches!(self.shape(part), Err(Failure::Refused(..)))
+            }
         })
     }
 
-    /// The type and all that it is made of and, with `named`, all that those so much as name.
-    fn reachable(&self, ty: &Type, named: bool) -> Vec<Type> {
-        const MOST: usize = 2_000;
-        let (mut found, mut seen, mut next) = (vec![ty.clone()], FxHashSet::from_iter([ty.clone()]), 0);
-        while let Some(current) = found.get(next).filter(|_| next < MOST) {
-            let mut more = self.scope.ingredients(current);
-            if named {
-                let fields = self
-                    .scope
-                    .declaration(current)
-                    .into_iter()
-                    .flat_map(|it| it.types())
-                    .map(|it| it.substitute(current.parts()).into_owned());
-                more.extend(fields.chain(current.parts().iter().cloned()));
+    /// Whether a struct in one of the type's static fields holds the type, in an instance field or a static one.
+    fn statics_lead_back(&self, ty: &Type) -> bool {
+        let statics = |owner: &Type| -> Vec<Type> {
+            let fields = self.scope.declaration(owner).into_iter().flat_map(|it| &it.statics);
+            let types = fields.map(|field| field.ty.substitute(owner.parts()).into_owned());
+            types.filter(|it| it != owner && matches!(self.scope.storage(it), Storage::Struct(_))).collect()
+        };
+        let (mut pending, mut seen) = (statics(ty), FxHashSet::default());
+        while let Some(next) = pending.pop().filter(|it| limits::exceeded(it, 0, seen.len()).is_none()) {
+            if seen.insert(next.clone()) {
+                pending.extend(statics(&next).into_iter().chain(self.scope.ingredients(&next)));
             }
-            found.extend(more.into_iter().filter(|it| it.count_parts() < 50 && seen.insert(it.clone())));
-            next += 1;
         }
-        found
+        seen.contains(ty)
     }
 
     fn repeats_nothing(&self, ty: &Type) -> bool {
@@ -174,7 +204,7 @@ impl Predictor<'_> {
     fn overflows_series(&self, ty: &Type) -> bool {
         let is_reference = |ty: &Type| matches!(self.scope.storage(ty), Storage::Reference);
         let holds_one = |ty: &Type| self.scope.members(ty).iter().any(|member| is_reference(&member.ty));
-        let has_references = |ty: &Type| self.reachable(ty, false).iter().any(holds_one);
+        let has_references = |ty: &Type| self.scope.reachable([ty], false).iter().any(holds_one);
         let Some((declaration, base)) = self.scope.declaration(ty).zip(self.scope.base(ty)) else { return false };
         let mut own = declaration.fields.iter().map(|field| field.ty.substitute(ty.parts()));
         declaration.layout_kind() == LayoutKind::Explicit

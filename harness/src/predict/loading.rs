@@ -4,12 +4,11 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::arguments::Loose;
 use super::coreclr::{self, Lineage};
 use super::memory::{Answer, Memory, State};
 use super::shape::{Blueprint, Failure, Shape, Slot, Traits};
 use super::{Predictor, Quirk, Rule, mono};
-use crate::model::{Declaration, Kind, LayoutKind, Storage, Type, limits};
+use crate::model::{Declaration, Kind, LayoutKind, Storage, Type, framework, limits};
 
 impl<'a> Predictor<'a> {
     pub(super) fn declaration(&self, ty: &Type) -> Result<&'a Declaration, Failure> {
@@ -43,7 +42,7 @@ impl<'a> Predictor<'a> {
     }
 
     fn shape_of(&self, declaration: &Declaration, ty: &Type) -> Answer<Shape> {
-        let circular = || Failure::Unknown(format!("{ty} contains itself").into());
+        let circular = || Failure::Limit(format!("{ty} contains itself").into());
         let number = self.scope.number(declaration);
         self.remember(&self.shapes, (number, ty), circular, || self.build(number, declaration, ty.parts()))
     }
@@ -51,6 +50,8 @@ impl<'a> Predictor<'a> {
     pub(super) fn slot(&self, ty: &Type) -> Result<Slot, Failure> {
         Ok(match (ty, self.scope.storage(ty)) {
             (Type::Pointer(_), _) => Slot::Pointer,
+            // A generic type's definition is laid out as if its arguments were references.
+            (Type::Parameter(_), _) => Slot::Reference,
             (Type::FunctionPointer(_), _) => Slot::FunctionPointer,
             // Mono looks past the `ref` when it asks whether a field is a reference.
             (Type::ByRef(target), _)
@@ -92,12 +93,27 @@ impl<'a> Predictor<'a> {
         }
     }
 
+    /// The base class that a runtime with COM gives a `ComImport` class. Case: `Shrunk.BelowComImport`.
+    fn implicit_base(&self, declaration: &Declaration) -> Result<Option<Rc<Shape>>, Failure> {
+        if !declaration.com_import || declaration.base.is_some() || !self.rules.has(Quirk::ComObjectBase) {
+            return Ok(None);
+        }
+        let has_a_layout = !declaration.fields.is_empty() || declaration.layout_kind() != LayoutKind::Auto;
+        if has_a_layout && !self.rules.has(Quirk::Mono) {
+            return Err(Failure::Refused(Rule::BadComImport, declaration.name.clone()));
+        }
+        self.shape(&Type::named(framework::COM_OBJECT)).map(Some)
+    }
+
     fn build(&self, number: usize, declaration: &Declaration, arguments: &[Type]) -> Answer<Shape> {
         if let Some(why) = self.why_unknown(declaration, arguments) {
             return Err(Failure::Unknown(why.into()));
         }
         let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
-        let parent = base.as_ref().map(|base| self.shape(base)).transpose()?;
+        let parent = match &base {
+            Some(base) => Some(self.shape(base)?),
+            None => self.implicit_base(declaration)?,
+        };
         let is_foreign =
             |shape: &Shape| shape.traits.foreign || self.scope.numbered(shape.number).assembly != declaration.assembly;
         let mut lineage = Lineage::default();
@@ -130,15 +146,22 @@ impl<'a> Predictor<'a> {
             foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
         }
-        let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots };
+        self.check_cycles(declaration)?;
+        self.check_constraints(declaration, arguments)?;
+        let is_open = arguments.iter().any(Type::has_parameter);
+        let plan = Blueprint { rules: self.rules, declaration, parent: parent.as_deref(), slots: &slots, is_open };
         let mut shape = Shape::blank(&plan);
         lay_out(&plan, &lineage, &mut shape).map_err(|rule| Failure::Refused(rule, declaration.name.clone()))?;
         if shape.overlap_unchecked {
             return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
         }
+        if shape.traits.has_layout && self.rules.has(Quirk::MarshalledAtLoad) {
+            self.check_native_size(declaration, arguments)?;
+        }
         shape.traits.foreign = foreign;
-        shape.loose = Loose::of(declaration, arguments, parent.as_ref(), &slots, pointers);
-        (shape.number, shape.parent) = (number, parent);
+        shape.loose = self.loose_needs((declaration, arguments), parent.as_ref(), &slots, pointers)?;
+        // The fields of an implicit base class are not listed.
+        (shape.number, shape.parent) = (number, parent.filter(|_| base.is_some()));
         // The slots are looked at again only to find the pointers in a struct, and most have none.
         if shape.is_struct && (shape.traits.references || shape.traits.byref_like || self.rules.has(Quirk::Mono)) {
             shape.slots = slots.into_boxed_slice();
@@ -162,7 +185,8 @@ fn traits(plan: &Blueprint<'_>) -> Traits {
     let mut traits = Traits {
         references: inherited.references,
         byref_like: declaration.kind == Kind::RefStruct,
-        has_layout: declaration.layout_kind() != LayoutKind::Auto,
+        // A generic definition has no instances, and gets auto layout whatever it asks for.
+        has_layout: declaration.layout_kind() != LayoutKind::Auto && !plan.is_open,
         explicit: declaration.layout_kind() == LayoutKind::Explicit,
         decimal: declaration.core_name() == Some("System.Decimal"),
         ..Traits::default()

@@ -2,8 +2,11 @@
 
 mod arguments;
 mod coreclr;
+mod cycles;
 #[cfg(feature = "cli")]
 mod hazard;
+#[cfg(feature = "cli")]
+mod load_order;
 mod loading;
 mod marshal;
 mod memory;
@@ -39,6 +42,8 @@ pub struct Predictor<'a> {
     rules: Rules,
     shapes: memory::Memory<shape::Shape>,
     natives: memory::Memory<marshal::Native>,
+    /// The declarations that have been searched for a cycle.
+    acyclic: memory::Memory<()>,
     /// It only finds out for another predictor whether a type loads, and sends out no scout of its own.
     is_scout: bool,
     depth: Cell<usize>,
@@ -52,8 +57,8 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn with_rules(scope: Scope<'a>, rules: Rules) -> Self {
-        let (shapes, natives, depth, instantiations) = Default::default();
-        Self { scope, rules, shapes, natives, is_scout: false, depth, instantiations }
+        let (shapes, natives, acyclic, depth, instantiations) = Default::default();
+        Self { scope, rules, shapes, natives, acyclic, is_scout: false, depth, instantiations }
     }
 
     /// Sets the size of `Vector<T>`, which depends on the processor. It is otherwise 32 on x64 and x86, and 16 elsewhere.

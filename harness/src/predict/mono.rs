@@ -2,12 +2,11 @@
 
 use super::ordered::mask_up;
 use super::pointers::check_overlap;
-use super::shape::{Blueprint, Placement, Shape, Slot, Traits};
+use super::shape::{Blueprint, LARGEST_SIZE, MEBIBYTE, Placement, Shape, Slot, Traits};
 use super::{Quirk, Rule, Rules};
 use crate::model::{Field, Kind, Type};
 
 const ALLOCATION_UNIT: u64 = 8;
-const LARGEST_STRUCT: u64 = 1 << 20;
 const LARGEST_PACK: u16 = 255;
 
 pub(super) fn lay_out(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
@@ -47,7 +46,10 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rul
         return Err(Rule::BadInlineArray);
     }
     let limited = repeats.is_some() || (plan.is_struct() && rules.has(Quirk::SmallStructsOnly));
-    if size.0 > if limited { LARGEST_STRUCT } else { i32::MAX as u64 } {
+    if object_size(size.0, rules).0 > LARGEST_SIZE {
+        return Err(Rule::SizeOverflows);
+    }
+    if limited && size.0 > MEBIBYTE {
         return Err(Rule::TooLarge);
     }
     let algorithm = match traits {

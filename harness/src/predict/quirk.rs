@@ -4,7 +4,7 @@ use crate::model::{Arch, Os, Runtime};
 
 macro_rules! quirks {
     ($(
-        $quirk:ident $name:literal $holds:expr, $effect:ident,
+        $quirk:ident $name:literal $holds:expr, $effect:ident, $(issue $issue:literal,)?
         of $subject:literal, there $there:literal, elsewhere $elsewhere:literal;
     )*) => {
         /// A way in which some runtimes differ from the rest.
@@ -28,6 +28,7 @@ macro_rules! quirks {
                         subject: $subject,
                         there: $there,
                         elsewhere: $elsewhere,
+                        issue: None$(.or(Some($issue)))?,
                     }),*
                 }
             }
@@ -49,11 +50,27 @@ quirks! {
         of "a class, an array, or a struct that depends on the pointer size",
         there "has 4-byte pointers and references",
         elsewhere "has 8-byte pointers and references";
-    AutoFieldReorders "auto-field-reorders" Until(6), Moves, // dotnet/runtime#80077
+    StructNamesItself "struct-names-itself" Since(8), Accepts, issue 62221,
+        of "a struct with a field of a generic struct over itself, such as ImmutableArray<Tree> in Tree",
+        there "loads it, unless that generic struct holds it by value",
+        elsewhere "throws a TypeLoadException";
+    StaticsLoadFirst "statics-load-first" Until(9), Refuses, issue 104519,
+        of "a struct with a static field of another struct that leads back to it, such as Slot? in Slot",
+        there "throws a TypeLoadException",
+        elsewhere "loads it";
+    RefStructArguments "ref-struct-arguments" Since(7), Accepts,
+        of "an instantiation with a ref struct for a parameter that allows one",
+        there "loads it",
+        elsewhere "throws a TypeLoadException";
+    ComObjectBase "com-object-base" WindowsOrStandaloneMono, Moves,
+        of "a ComImport class, or one that derives from it",
+        there "gives it the base class __ComObject, whose fields come first",
+        elsewhere "treats it as any other class";
+    AutoFieldReorders "auto-field-reorders" Until(6), Moves, issue 80077,
         of "a LayoutKind.Sequential struct that holds a LayoutKind.Auto struct",
         there "reorders its fields, as for LayoutKind.Auto",
         elsewhere "keeps its fields in declaration order";
-    ExplicitFieldReorders "explicit-field-reorders" Until(6), Moves, // dotnet/runtime#44579
+    ExplicitFieldReorders "explicit-field-reorders" Until(6), Moves, issue 44579,
         of "a non-blittable LayoutKind.Sequential struct that holds a LayoutKind.Explicit struct",
         there "reorders its fields, as for LayoutKind.Auto",
         elsewhere "keeps its fields in declaration order";
@@ -81,11 +98,11 @@ quirks! {
         of "a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit",
         there "keeps its fields in declaration order",
         elsewhere "reorders its fields, as for LayoutKind.Auto";
-    OrderedBeforeReordering "ordered-before-reordering" Until(9), Moves,
+    OrderedBeforeReordering "ordered-before-reordering" Until(9), Refuses,
         of "a LayoutKind.Sequential type that falls back to LayoutKind.Auto",
         there "first lays it out in declaration order, which decides its alignment and whether it is empty or too large",
         elsewhere "goes by the automatic layout alone";
-    BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once" Until(6), Moves, // dotnet/runtime#80973
+    BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once" Until(6), Moves, issue 80973,
         of "a blittable LayoutKind.Explicit class with a base class",
         there "adds the base class's size to each FieldOffset once",
         elsewhere "adds the base class's size to each FieldOffset twice";
@@ -105,7 +122,7 @@ quirks! {
         of "a class with automatic layout whose base class is empty, and LayoutKind.Sequential or Explicit",
         there "leaves one byte for the base class",
         elsewhere "leaves no room for the base class";
-    StructFieldsTakeWholePointers "struct-fields-take-whole-pointers" Until(6), Moves, // dotnet/runtime#12977
+    StructFieldsTakeWholePointers "struct-fields-take-whole-pointers" Until(6), Moves, issue 12977,
         of "a struct field, where it or the type that holds it has automatic layout",
         there "aligns the field to the pointer size",
         elsewhere "aligns the field as its own type requires";
@@ -117,7 +134,7 @@ quirks! {
         of "an 8-byte field in a type with automatic layout",
         there "aligns the field to the pointer size, which on x86 is 4",
         elsewhere "aligns the field to 8 bytes";
-    RefStructNeedsAlignment "ref-struct-needs-alignment" Until(9), Refuses, // dotnet/runtime#111260
+    RefStructNeedsAlignment "ref-struct-needs-alignment" Until(9), Refuses, issue 111260,
         of "a LayoutKind.Explicit type that holds a ref struct",
         there "requires the ref struct's own FieldOffset to be pointer-aligned, whatever it holds",
         elsewhere "requires each reference and ref field within it to be pointer-aligned, even under a Pack";
@@ -133,10 +150,18 @@ quirks! {
         of "a struct with the InlineArray attribute",
         there "checks the attribute and repeats the struct's field",
         elsewhere "ignores the attribute";
-    InlineArrayLimit "inline-array-limit" Since(9), Refuses,
+    SmallAutoInlineArrays "small-auto-inline-arrays" Between(8, 8), Refuses,
+        of "an inline array of more than 1 MiB that has LayoutKind.Auto, or falls back to it",
+        there "throws a TypeLoadException",
+        elsewhere "loads it, up to 128 MiB";
+    InlineArrayLimit "inline-array-limit" Since(9), Refuses, issue 95193,
         of "a LayoutKind.Sequential inline array above 128 MiB",
         there "refuses it",
         elsewhere "loads it";
+    StructSizeLimit "struct-size-limit" Since(10), Refuses,
+        of "a struct of 2 GiB or more",
+        there "throws a TypeLoadException",
+        elsewhere "loads it, although its sizeof overflows";
     InlineArrayRefusesSize "inline-array-refuses-size" Since(10), Refuses,
         of "an inline array that declares a Size",
         there "refuses it",
@@ -161,7 +186,7 @@ quirks! {
         of "a type whose Pack is above its fields' alignment",
         there "raises its alignment to the Pack, up to 8",
         elsewhere "keeps the fields' alignment";
-    SizeIsRounded "size-is-rounded" StandaloneMono, Moves, // dotnet/runtime#101432
+    SizeIsRounded "size-is-rounded" StandaloneMono, Moves, issue 101432,
         of "a type that declares a Size and is not LayoutKind.Explicit",
         there "rounds the Size up to its alignment",
         elsewhere "does not round the Size";
@@ -198,6 +223,8 @@ pub(crate) struct Note {
     pub there: &'static str,
     /// What the other runtimes do.
     pub elsewhere: &'static str,
+    /// The issue of dotnet/runtime that is about it.
+    pub issue: Option<u32>,
 }
 
 /// What an entry usually does to a type, where it holds. A finding with that effect has the entry's name for its id.
@@ -225,6 +252,7 @@ pub(crate) enum Holds {
     Between(u8, u8),
     On(Arch),
     Windows,
+    WindowsOrStandaloneMono,
     ThirtyTwoBit,
     AnyMono,
     /// The Mono that ships with .NET, as for WebAssembly.
@@ -244,6 +272,7 @@ impl Holds {
             Self::Between(first, last) => Self::Since(first).on(runtime) && Self::Until(last).on(runtime),
             Self::On(arch) => runtime.arch == arch,
             Self::Windows => runtime.os == Os::Windows,
+            Self::WindowsOrStandaloneMono => Self::Windows.on(runtime) || Self::StandaloneMono.on(runtime),
             Self::ThirtyTwoBit => runtime.pointer_size() == 4,
             Self::AnyMono => runtime.is_mono(),
             Self::MonoInDotnet => runtime.is_mono() && runtime.release.is_some(),
@@ -262,7 +291,7 @@ pub(crate) struct Rules {
 
 impl Rules {
     pub fn of(runtime: Runtime) -> Self {
-        let runtime = runtime.verified();
+        let runtime = Runtime { arch: runtime.arch, ..runtime.verified() };
         let held = Quirk::ALL.iter().filter(|quirk| quirk.holds().on(runtime));
         let has_avx2 = matches!(runtime.arch, Arch::X64 | Arch::X86) && !runtime.is_mono();
         Self { quirks: held.map(|quirk| 1 << *quirk as u32).sum(), vector_bytes: if has_avx2 { 32 } else { 16 } }

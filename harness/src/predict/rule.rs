@@ -140,15 +140,21 @@ rules! {
     OverlappedReference "overlapped-reference" |on| !on.has(Quirk::PointersUnchecked),
         "A reference can share its bytes only with another of its kind.";
     StrayRef "stray-ref" |on| on.coreclr,
-        "Only a ref struct can hold a ref field or a ref struct.";
+        "Only an instance field of a ref struct can be a ref field or a ref struct.";
     BadInlineArray "bad-inline-array" |on| on.has(Quirk::InlineArrays),
         "An inline array needs one field, a positive length and no explicit layout; from .NET 10, no Size either.";
     OddAlignment "odd-alignment" |on| on.coreclr && on.has(Quirk::InlineArrays),
         "An auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.";
     TooLarge "too-large" |on| on.managed,
         "No field can lie beyond 134,217,720 bytes, no array element exceed 65,535, and no type have more fields than that with those it inherits; Mono instead limits some structs to 1 MiB.";
+    SizeOverflows "size-overflows" |on| on.managed,
+        "No size can go beyond 32 bits. From .NET 10 a struct must stay below 2 GiB, as must any type on Mono.";
     BadArgument "bad-argument" |on| on.coreclr,
-        "A pointer cannot be a generic argument, nor a ref struct an array's element.";
+        "A generic argument must meet its constraints, and cannot be a pointer. An array's element cannot be a ref struct.";
+    NeedsItself "needs-itself" |on| on.coreclr,
+        "A type does not load if the structs that its fields name, generic arguments included, lead back to it. Up to .NET 9 static fields count too.";
+    BadComImport "bad-com-import" |on| on.coreclr && on.has(Quirk::ComObjectBase),
+        "A ComImport class can have neither instance fields nor a LayoutKind other than Auto.";
     NoNativeLayout "no-native-layout" |on| on.marshalled,
         "Only a sequential or explicit type that is not generic has a marshalled layout.";
     Unmarshallable "unmarshallable" |on| on.marshalled,

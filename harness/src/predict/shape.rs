@@ -13,12 +13,17 @@ use crate::model::{Declaration, Field, Name, Outcome, Primitive};
 /// The largest offset that CoreCLR's field descriptor can hold.
 pub(super) const LAST_OFFSET: u64 = (1 << 27) - 8;
 
+pub(super) const MEBIBYTE: u64 = 1 << 20;
+
+/// The largest size that `sizeof` can give.
+pub(super) const LARGEST_SIZE: u64 = i32::MAX as u64;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Failure {
     /// The rule, and the type that breaks it.
     Refused(Rule, Name),
     Unknown(Rc<str>),
-    /// The input goes beyond a limit from where it was entered, which says nothing of the types on the way.
+    /// The input goes beyond a limit, or in a circle, from where it was entered, which says nothing of the types on the way.
     Limit(Rc<str>),
 }
 
@@ -37,6 +42,8 @@ pub(super) struct Blueprint<'a> {
     pub declaration: &'a Declaration,
     pub parent: Option<&'a Shape>,
     pub slots: &'a [Slot],
+    /// It has a generic parameter among its arguments, as a generic definition does.
+    pub is_open: bool,
 }
 
 impl Blueprint<'_> {
@@ -138,6 +145,8 @@ pub(super) struct Traits {
     /// A 1-byte struct is declared between two 2-byte fields that both fill the gap after the parent.
     #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub mistakable_filler: bool,
+    /// Its size, as an `int` or in 32 bits, is less than its fields need.
+    pub overflows: bool,
     /// The primitive that the runtime takes it for.
     pub wraps: Option<Primitive>,
     /// The old field marshallers do not see through it, since it is generic or has a `MarshalAs` within.

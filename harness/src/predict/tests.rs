@@ -35,7 +35,7 @@ impl Recorded {
             |ty: &&Type| match (predictor.outcome(ty, self.view), self.recording.get(ty).unwrap().to_outcome()) {
                 (Outcome::Refused(_), Outcome::Refused(_)) => false,
                 (Outcome::Loaded(mut ours), Outcome::Loaded(theirs)) => {
-                    ours.alignment = theirs.alignment.and(ours.alignment);
+                    (ours.alignment, ours.overflows) = (theirs.alignment.and(ours.alignment), false);
                     ours != theirs
                 }
                 _ => true,

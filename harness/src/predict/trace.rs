@@ -26,7 +26,7 @@ pub(crate) struct Trace {
     pub object_rule: Option<Rule>,
 }
 
-/// The algorithms refuse a type before any of its numbers outgrows 32 bits.
+/// Only an object's size can outgrow 32 bits, by its header, and the runtime keeps no more of it either.
 fn narrow(bytes: u64) -> u32 {
     bytes as u32
 }
@@ -34,7 +34,7 @@ fn narrow(bytes: u64) -> u32 {
 impl Trace {
     /// With no fields yet.
     pub(super) fn new(algorithm: Rule, (size, size_rule): (u64, Rule)) -> Self {
-        let layout = Layout { size: narrow(size), alignment: None, stride: None, fields: Vec::new() };
+        let layout = Layout { size: narrow(size), alignment: None, stride: None, fields: Vec::new(), overflows: false };
         Self { layout, algorithm, placed_by: SmallVec::new(), forms: Vec::new(), size_rule, object_rule: None }
     }
 
@@ -84,6 +84,7 @@ impl Predictor<'_> {
         let shape = self.loaded(ty)?;
         let mut trace = Trace::new(shape.algorithm, (shape.bytes, shape.size_rule));
         self.list_fields(&mut trace, &shape, 0);
+        trace.layout.overflows = shape.traits.overflows;
         if shape.is_struct {
             trace.layout.alignment = self.alignment_as_field(Slot::Struct(shape)).map(narrow);
         } else {
@@ -115,7 +116,7 @@ impl Predictor<'_> {
             return Some(alignment);
         }
         let slots = [Slot::Scalar(Primitive::Byte), slot];
-        let plan = Blueprint { rules: self.rules, declaration: &HOLDER, parent: None, slots: &slots };
+        let plan = Blueprint { rules: self.rules, declaration: &HOLDER, parent: None, slots: &slots, is_open: false };
         let mut holder = Shape::blank(&plan);
         loading::lay_out(&plan, &Default::default(), &mut holder).ok()?;
         Some(holder.placements[1].offset)

@@ -34,32 +34,39 @@ struct External<'a> {
     name: &'a str,
     assembly: &'a str,
     kind: Kind,
+    #[serde(rename = "abstract")]
+    is_abstract: bool,
 }
 
 #[derive(Deserialize)]
 pub struct Emitted {
     /// Two for each subject: its own, and its alignment holder's or 0.
     pub tokens: Vec<u32>,
-    /// The assembly, in base 64.
-    pub image: String,
+    /// The assemblies, in base 64. The tokens belong to the last.
+    pub images: Vec<String>,
 }
 
 /// Has the assembly written to `file`, if there is one, in place of sending it back.
-pub fn emit(batch: &Batch<'_>, core_library: &str, file: Option<&Path>) -> Result<Emitted> {
+pub fn emit<'a>(batch: &Batch<'a>, core_library: &str, file: Option<&Path>) -> Result<Emitted> {
     let (mut types, mut externals) = (Vec::new(), Vec::new());
     let mut seen: FxHashSet<&str> = FxHashSet::default();
-    let mut pending: Vec<&Type> = batch.subjects.iter().rev().collect();
-    while let Some(ty) = pending.pop() {
-        pending.extend(ty.parts());
-        let Some(declaration) = batch.scope.declaration(ty).filter(|declaration| seen.insert(&declaration.name)) else {
+    let mut pending: Vec<&Declaration> = Vec::new();
+    let need = |ty: &Type, pending: &mut Vec<&'a Declaration>| {
+        ty.walk(&mut |part| pending.extend(batch.scope.declaration(part)));
+    };
+    batch.subjects.iter().rev().for_each(|ty| need(ty, &mut pending));
+    while let Some(declaration) = pending.pop() {
+        if !seen.insert(&declaration.name) {
             continue;
-        };
+        }
+        let Declaration { name, kind, is_abstract, .. } = declaration;
         if declaration.missing.is_some() || (batch.is_resident)(declaration) {
             let assembly = declaration.assembly.as_deref().unwrap_or("missing");
-            externals.push(External { name: &declaration.name, assembly, kind: declaration.kind });
+            externals.push(External { name, assembly, kind: *kind, is_abstract: *is_abstract });
         } else {
             types.push(declaration);
-            pending.extend(declaration.types().filter(|ty| !matches!(ty, Type::Primitive(_))));
+            declaration.types().for_each(|ty| need(ty, &mut pending));
+            pending.extend(batch.scope.enclosing(declaration));
         }
     }
     host::ask(

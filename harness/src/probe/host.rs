@@ -98,6 +98,11 @@ pub fn names(request: &Import) -> Result<Vec<Name>> {
     ask("names", request)
 }
 
+/// The framework's structs that C# can use for a field, and its classes that C# can derive from.
+pub fn public_types(request: &Import) -> Result<Vec<Name>> {
+    ask("public", request)
+}
+
 /// Starts a process, if none is idle, so that it gets ready while we do something else.
 pub fn warm_up() -> Result<()> {
     if lock(&IDLE).is_empty() {

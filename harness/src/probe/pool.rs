@@ -90,7 +90,7 @@ impl Pool {
             Pace::OneByOne => ("each", subjects.len(), 1),
         };
         let tokens = subjects.iter().flat_map(|index| &emitted.tokens[2 * index..2 * index + 2]);
-        worker.server.send(format!("{question}\t{mode}\t{}\t{}", tokens.format(","), emitted.image).into());
+        worker.server.send(format!("{question}\t{mode}\t{}\t{}", tokens.format(","), emitted.images.join(",")).into());
 
         let mut replies = Vec::with_capacity(subjects.len());
         for _ in 0..lines {

@@ -60,7 +60,7 @@ impl Reply {
             Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == fields.len() => {
                 // A negative offset wraps, and so shows as a field outside its instance.
                 fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
-                Outcome::Loaded(Layout { size, alignment, stride, fields })
+                Outcome::Loaded(Layout { size, alignment, stride, fields, overflows: false })
             }
             Self { unmeasured: Some(why), .. } => Outcome::Unknown(tidy(&why)),
             Self { offsets, .. } => Outcome::Unknown(format!(

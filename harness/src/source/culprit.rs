@@ -20,7 +20,8 @@ pub(super) fn suspects(scope: &Scope<'_>, ty: &Type) -> Vec<Suspect> {
     let Some(declaration) = scope.declaration(ty) else { return suspects };
     suspects.extend(scope.base(ty).map(|base| Suspect { role: "its base class".to_owned(), ty: base.into_owned() }));
     let fields = declaration.fields.iter().map(|field| ("field", &field.name, &field.ty));
-    for (sort, name, held) in fields {
+    let statics = declaration.statics.iter().map(|field| ("static field", &field.name, &field.ty));
+    for (sort, name, held) in fields.chain(statics) {
         let held = held.substitute(ty.parts()).into_owned();
         if matches!(scope.storage(&held), Storage::Struct(_)) {
             suspects.push(Suspect { role: format!("its {sort} {name}"), ty: held });

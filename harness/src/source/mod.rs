@@ -5,6 +5,7 @@ mod copies;
 mod culprit;
 mod external;
 mod measure;
+mod order;
 pub mod record;
 mod recording;
 
@@ -14,6 +15,7 @@ pub use self::atlas::Atlas;
 use self::copies::Fidelity;
 pub use self::external::External;
 use self::measure::Measurement;
+pub use self::order::Exposed;
 use self::record::Provenance;
 pub use self::recording::Recording;
 use crate::error::Result;
@@ -49,11 +51,12 @@ pub struct Question<'a> {
     pub alignment: bool,
     /// Only a process that has been asked nothing else will do.
     pub fresh: bool,
+    pub exposed: Exposed<'a>,
 }
 
 impl<'a> Question<'a> {
     pub fn new(local: &'a Corpus, subjects: &'a [Type]) -> Self {
-        Self { local, subjects, alignment: false, fresh: false }
+        Self { local, subjects, alignment: false, fresh: false, exposed: Exposed::All }
     }
 }
 
@@ -139,7 +142,6 @@ impl Source {
     }
 
     /// The types to load first, in order, for a process to fail on this one as it last did. Mostly there are none.
-    #[allow(dead_code)]
     pub fn loaded_before(&self, ty: &Type) -> Vec<Type> {
         match &self.origin {
             Origin::Runtime(probe) => probe.loaded_before(ty),
@@ -151,7 +153,7 @@ impl Source {
         self.answer_in(self.view, question)
     }
 
-    pub fn answer_in(&self, view: View, question: &Question<'_>) -> Result<Vec<Outcome>> {
+    fn answer_as_asked(&self, view: View, question: &Question<'_>) -> Result<Vec<Outcome>> {
         if let Origin::Recording(recording) = &self.origin {
             return Ok(question
                 .subjects

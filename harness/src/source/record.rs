@@ -142,7 +142,7 @@ impl Record {
     pub fn of(name: String, outcome: &Outcome) -> Self {
         let record = Self { name, ..Self::default() };
         let (trouble, why) = match outcome {
-            Outcome::Loaded(Layout { size, alignment, stride, fields }) => {
+            Outcome::Loaded(Layout { size, alignment, stride, fields, .. }) => {
                 let field = |it: &FieldOffset| FieldRecord {
                     name: it.name.clone(),
                     offset: it.offset,
@@ -203,6 +203,7 @@ impl Record {
                     alignment: self.alignment,
                     stride: self.stride,
                     fields: fields.collect(),
+                    overflows: false,
                 })
             }
             (None, None) => Outcome::Refused(why),

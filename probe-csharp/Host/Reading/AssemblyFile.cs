@@ -96,25 +96,8 @@ internal sealed class AssemblyFile : IDisposable
     }
 
     /// <summary>The arguments of an attribute in System.Runtime.CompilerServices, which the runtime too knows by name alone.</summary>
-    public BlobReader? FindAttribute(CustomAttributeHandleCollection attributes, string name)
-    {
-        foreach (CustomAttribute attribute in attributes.Select(Reader.GetCustomAttribute))
-        {
-            EntityHandle type = attribute.Constructor.Kind == HandleKind.MemberReference
-                ? Reader.GetMemberReference((MemberReferenceHandle)attribute.Constructor).Parent
-                : Reader.GetMethodDefinition((MethodDefinitionHandle)attribute.Constructor).GetDeclaringType();
-            if (type.Kind is HandleKind.TypeReference or HandleKind.TypeDefinition
-                && Reader.StringComparer.Equals(Parts(type).Name, name)
-                && Reader.StringComparer.Equals(Parts(type).Namespace, "System.Runtime.CompilerServices"))
-            {
-                BlobReader arguments = Reader.GetBlobReader(attribute.Value);
-                arguments.Offset = Math.Min(2, arguments.Length); // the prolog
-                return arguments;
-            }
-        }
-
-        return null;
-    }
+    public BlobReader? FindAttribute(CustomAttributeHandleCollection attributes, string name) =>
+        Attributes.Find(Reader, attributes, "System.Runtime.CompilerServices", name);
 
     /// <summary>Where in the file a row of a metadata table begins. Rows count from 1.</summary>
     public int OffsetOfRow(TableIndex table, int row) =>

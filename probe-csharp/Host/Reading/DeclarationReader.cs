@@ -27,6 +27,7 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         TypeLayout layout = definition.GetLayout();
         string kind = Kind();
         List<string> parameters = [.. definition.GetGenericParameters().Select(handle => reader.GetString(reader.GetGenericParameter(handle).Name))];
+        List<StaticField> statics = [.. StaticFields().Select(ReadStatic)];
         bool inherits = kind is "class" or "delegate" && !definition.BaseType.IsNil && BaseName(type) != "System.Object";
         return new Declaration
         {
@@ -35,6 +36,9 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
             Assembly = file.Name,
             ReadyToRun = file.IsReadyToRun,
             Parameters = parameters.Count > 0 ? parameters : null,
+            Constraints = parameters.Count > 0 ? [.. definition.GetGenericParameters().Select(reader.GetGenericParameter).Select(Constraints)] : null,
+            Abstract = kind == "class" && definition.Attributes.HasFlag(TypeAttributes.Abstract),
+            ComImport = kind == "class" && definition.Attributes.HasFlag(TypeAttributes.Import),
             Base = inherits ? speller.Spell(definition.BaseType) : null,
             Layout = (definition.Attributes & TypeAttributes.LayoutMask) switch
             {
@@ -48,10 +52,11 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
             Charset = Charset(definition),
             InlineArray = Attribute("InlineArrayAttribute") is BlobReader { RemainingBytes: >= sizeof(int) } arguments ? arguments.ReadInt32() : null,
             Fields = [.. InstanceFields(definition).Select(Read)],
+            Statics = statics.Count > 0 ? statics : null,
         };
     }
 
-    private static string? BaseName(DefinedType type) =>
+    public static string? BaseName(DefinedType type) =>
         type.Definition.BaseType is { IsNil: false, Kind: not HandleKind.TypeSpecification } handle ? type.File.NameOf(handle) : null;
 
     private static string? Charset(TypeDefinition type) => (type.Attributes & TypeAttributes.StringFormatMask) switch
@@ -65,6 +70,33 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
 
     private IEnumerable<FieldDefinition> InstanceFields(TypeDefinition owner) =>
         owner.GetFields().Select(reader.GetFieldDefinition).Where(field => !field.Attributes.HasFlag(FieldAttributes.Static));
+
+    private IEnumerable<FieldDefinition> StaticFields() => definition.GetFields().Select(reader.GetFieldDefinition)
+        .Where(field => (field.Attributes & (FieldAttributes.Static | FieldAttributes.Literal)) == FieldAttributes.Static);
+
+    private StaticField ReadStatic(FieldDefinition field) => new(
+        reader.GetString(field.Name),
+        field.DecodeSignature(speller, null),
+        ThreadStatic: Attributes.Has(reader, field.GetCustomAttributes(), "System", "ThreadStaticAttribute"));
+
+    private static List<string> Constraints(GenericParameter parameter)
+    {
+        GenericParameterAttributes flags = parameter.Attributes;
+        bool isStruct = flags.HasFlag(GenericParameterAttributes.NotNullableValueTypeConstraint);
+
+        // C# writes `struct` with `new()` and the base class ValueType, which every struct meets.
+        bool asksMore = isStruct
+            ? parameter.GetConstraints().Count > 1
+            : parameter.GetConstraints().Count > 0 || flags.HasFlag(GenericParameterAttributes.DefaultConstructorConstraint);
+        (bool Holds, string Name)[] all =
+        [
+            (isStruct, "struct"),
+            (flags.HasFlag(GenericParameterAttributes.ReferenceTypeConstraint), "class"),
+            (asksMore, "other"),
+            (flags.HasFlag(GenericParameterAttributes.AllowByRefLike), "allows-ref-struct"),
+        ];
+        return [.. all.Where(constraint => constraint.Holds).Select(constraint => constraint.Name)];
+    }
 
     private string Kind() => BaseName(type) switch
     {

@@ -66,9 +66,10 @@ internal sealed class Importer(AssemblySet assemblies)
         // The inputs' types are named first, so that on a clash it is the other that is qualified.
         List<string> own = [.. inputs.SelectMany(file =>
             file.Guard(() => DefinedIn(file).Where(type => !DeclarationReader.IsScaffolding(type)).Select(Require).ToList()))];
+        List<AssemblyFile> everywhere = request.Roots.Count > 0 ? [.. assemblies.All()] : [];
         foreach (string root in request.Roots.Where(root => !taken.Contains(root)))
         {
-            if (assemblies.All().FirstOrDefault(file => file.Types.ContainsKey(root)) is AssemblyFile file)
+            if (everywhere.FirstOrDefault(file => file.Types.ContainsKey(root)) is AssemblyFile file)
             {
                 Require(file.Name, root, isValueType: false);
             }

@@ -1,185 +1,66 @@
 using System;
 using System.Collections.Generic;
 using System.IO;
-using System.Reflection;
-using System.Reflection.Metadata;
-using System.Reflection.Metadata.Ecma335;
-using System.Reflection.PortableExecutable;
+using System.Linq;
 
 namespace ClrLayout.Host.Writing;
 
-/// <summary>Writes declarations as an assembly that has types and fields, and no code.</summary>
-internal sealed class Emitter
+/// <summary>Writes a batch: one assembly that the probe is asked about, and one more for each that a declaration names.</summary>
+internal static class Emitter
 {
-    private readonly MetadataBuilder metadata = new();
-    private readonly References references;
-    private readonly Signatures signatures;
-
-    // Grows while it is written: fixed buffers and alignment holders join the end.
-    private readonly List<Declaration> types = [];
-
-    private Emitter(EmitRequest request)
-    {
-        references = new References(metadata, request.CoreLibrary);
-        signatures = new Signatures(metadata, references);
-        request.Externals.ForEach(references.Add);
-        request.Types.ForEach(type => Declare(type));
-    }
-
     public static Emitted Emit(EmitRequest request)
     {
-        Emitter emitter = new(request);
+        string batch = NewName();
+        Dictionary<string, string> libraries = request.Types.Select(type => type.Assembly).OfType<string>().Distinct().ToDictionary(name => name, _ => NewName());
+
+        // Another predictor is handed one file, so it gets all of the types in one assembly.
+        string HomeOf(Declaration type) => type.Assembly is null || request.File is not null ? batch : libraries[type.Assembly];
+        ILookup<string, Declaration> homes = request.Types.ToLookup(HomeOf);
+        Dictionary<string, External> externals = request.Externals.ToDictionary(type => type.Name);
+        Dictionary<string, Declaration> written = request.Types.ToDictionary(type => type.Name);
+        External Find(string name) => written.TryGetValue(name, out Declaration? type) ? new External(name, HomeOf(type), type.Kind, type.Abstract) : externals[name];
+
+        foreach (Declaration type in request.Types.Where(type => type.Base is not null))
+        {
+            type.Abstract |= InheritsAbstractMethods(type, written, externals);
+        }
+
+        AssemblyWriter main = new(batch, request.CoreLibrary, homes[batch], Find, written);
         int[] tokens = new int[request.Subjects.Count * 2];
         for (int i = 0; i < request.Subjects.Count; i++)
         {
-            string subject = request.Subjects[i];
-            tokens[2 * i] = MetadataTokens.GetToken(emitter.signatures.Handle(subject));
-            tokens[(2 * i) + 1] = request.Alignment ? emitter.DeclareAlignmentHolder(subject) : 0;
+            tokens[2 * i] = main.TokenOf(request.Subjects[i]);
+            tokens[(2 * i) + 1] = request.Alignment ? main.DeclareAlignmentHolder(request.Subjects[i]) : 0;
         }
 
-        byte[] image = emitter.Serialize();
-        if (request.File is null)
+        if (request.File is not null)
         {
-            return new Emitted(tokens, image);
+            File.WriteAllBytes(request.File, main.Serialize());
+            return new Emitted(tokens, []);
         }
 
-        File.WriteAllBytes(request.File, image);
-        return new Emitted(tokens, []);
+        IEnumerable<AssemblyWriter> others = homes.Where(home => home.Key != batch)
+            .Select(home => new AssemblyWriter(home.Key, request.CoreLibrary, home, Find, written));
+        return new Emitted(tokens, [.. others.Append(main).Select(assembly => assembly.Serialize())]);
     }
 
-    private TypeDefinitionHandle Declare(Declaration type)
+    private static string NewName() => $"batch-{Guid.NewGuid():N}";
+
+    /// <summary>A written class has no methods, so below a real abstract class it loads only if it is abstract too.</summary>
+    private static bool InheritsAbstractMethods(Declaration type, Dictionary<string, Declaration> written, Dictionary<string, External> externals)
     {
-        types.Add(type);
-        TypeDefinitionHandle handle = MetadataTokens.TypeDefinitionHandle(types.Count + 1); // row 1 is <Module>
-        references.Add(type, handle);
-        return handle;
-    }
-
-    private int DeclareAlignmentHolder(string subject)
-    {
-        if (signatures.KindOf(subject) is not (string kind and ("struct" or "ref-struct")))
+        string? baseClass = type.Base;
+        while (baseClass is not null)
         {
-            return 0;
+            string name = baseClass[..TypeNames.Length(baseClass)];
+            if (!written.TryGetValue(name, out Declaration? above))
+            {
+                return externals[name].Abstract;
+            }
+
+            baseClass = above.Base;
         }
 
-        List<Field> fields = [new Field { Name = "Before", Type = "byte" }, new Field { Name = "Value", Type = subject }];
-        return MetadataTokens.GetToken(Declare(new Declaration { Name = $"<Holder>{types.Count}", Kind = kind, Fields = fields }));
-    }
-
-    /// <summary>A fixed buffer is a struct of one element and a Size, as the C# compiler writes it.</summary>
-    private string DeclareIfFixedBuffer(string fieldType, Declaration owner)
-    {
-        if (Signatures.FixedBuffer(fieldType) is not (string element, uint size))
-        {
-            return fieldType;
-        }
-
-        List<Field> fields = [new Field { Name = "FixedElementField", Type = element }];
-        Declaration buffer = new() { Name = $"<Buffer>{types.Count}", Kind = "struct", Size = size, Charset = owner.Charset, Fields = fields };
-        Declare(buffer);
-        return buffer.Name;
-    }
-
-    private byte[] Serialize()
-    {
-        Guid id = Guid.NewGuid();
-        StringHandle name = metadata.GetOrAddString($"batch-{id:N}");
-        metadata.AddModule(0, name, metadata.GetOrAddGuid(id), default, default);
-        metadata.AddAssembly(name, new Version(1, 0, 0, 0), default, default, default, AssemblyHashAlgorithm.None);
-        metadata.AddTypeDefinition(default, default, metadata.GetOrAddString("<Module>"), default, NextField, NoMethods);
-        for (int i = 0; i < types.Count; i++)
-        {
-            Define(types[i]);
-        }
-
-        references.IgnoreAccessChecks();
-        BlobBuilder image = new();
-        MetadataRootBuilder root = new(metadata, suppressValidation: true);
-        new ManagedPEBuilder(PEHeaderBuilder.CreateLibraryHeader(), root, new BlobBuilder(), strongNameSignatureSize: 0).Serialize(image);
-        return image.ToArray();
-    }
-
-    private FieldDefinitionHandle NextField => MetadataTokens.FieldDefinitionHandle(metadata.GetRowCount(TableIndex.Field) + 1);
-
-    private static MethodDefinitionHandle NoMethods => MetadataTokens.MethodDefinitionHandle(1);
-
-    private void Define(Declaration type)
-    {
-        // Nesting has no say in layout, so a nested type is written at the top, under its whole name.
-        (string space, string name) = TypeNames.SplitNamespace(type.Name);
-        TypeDefinitionHandle handle = metadata.AddTypeDefinition(
-            Attributes(type), metadata.GetOrAddString(space), metadata.GetOrAddString(name), Base(type), NextField, NoMethods);
-
-        if (type.Pack != 0 || type.Size != 0)
-        {
-            metadata.AddTypeLayout(handle, (ushort)type.Pack, type.Size);
-        }
-
-        for (int i = 0; i < type.Parameters?.Count; i++)
-        {
-            metadata.AddGenericParameter(handle, GenericParameterAttributes.AllowByRefLike, metadata.GetOrAddString(type.Parameters[i]), i);
-        }
-
-        if (type.Kind == "ref-struct")
-        {
-            references.MarkByRefLike(handle);
-        }
-
-        if (type.InlineArray is int length)
-        {
-            references.MarkInlineArray(handle, length);
-        }
-
-        type.Fields?.ForEach(field => Define(field, type));
-    }
-
-    private void Define(Field field, Declaration owner)
-    {
-        FieldAttributes attributes = FieldAttributes.Public
-            | (owner.Kind == "enum" ? FieldAttributes.SpecialName | FieldAttributes.RTSpecialName : 0)
-            | (field.Marshal is null ? 0 : FieldAttributes.HasFieldMarshal);
-        BlobHandle signature = signatures.Field(DeclareIfFixedBuffer(field.Type, owner));
-        FieldDefinitionHandle handle = metadata.AddFieldDefinition(attributes, metadata.GetOrAddString(field.Name), signature);
-        if (field.Offset is uint offset)
-        {
-            metadata.AddFieldLayout(handle, (int)offset);
-        }
-
-        if (field.Marshal is not null)
-        {
-            metadata.AddMarshallingDescriptor(handle, metadata.GetOrAddBlob(MarshalDescriptors.Encode(field.Marshal)));
-        }
-    }
-
-    private EntityHandle Base(Declaration type) => type.Kind switch
-    {
-        "interface" => default,
-        "enum" => references.Core("System.Enum"),
-        "delegate" => references.Core("System.MulticastDelegate"),
-        "class" => type.Base is null ? references.Core("System.Object") : signatures.Handle(type.Base),
-        _ => references.Core("System.ValueType"),
-    };
-
-    private static TypeAttributes Attributes(Declaration type)
-    {
-        TypeAttributes kind = type.Kind switch
-        {
-            "interface" => TypeAttributes.Interface | TypeAttributes.Abstract,
-            "class" => TypeAttributes.Class,
-            _ => TypeAttributes.Sealed,
-        };
-        TypeAttributes layout = (type.Layout, type.Kind) switch
-        {
-            ("explicit", _) => TypeAttributes.ExplicitLayout,
-            ("sequential", _) or (null, "struct" or "ref-struct") => TypeAttributes.SequentialLayout,
-            _ => TypeAttributes.AutoLayout,
-        };
-        TypeAttributes charset = type.Charset switch
-        {
-            "unicode" => TypeAttributes.UnicodeClass,
-            "auto" => TypeAttributes.AutoClass,
-            _ => TypeAttributes.AnsiClass,
-        };
-        return TypeAttributes.Public | kind | layout | charset;
+        return false;
     }
 }

@@ -12,32 +12,48 @@ internal readonly record struct NamedType(EntityHandle Handle, string Kind)
 }
 
 /// <summary>The row that stands for each name in the assembly being written.</summary>
-internal sealed class References(MetadataBuilder metadata, string coreLibrary)
+internal sealed class References(MetadataBuilder metadata, string coreLibrary, Func<string, External> findExternal, Dictionary<string, Declaration> batch)
 {
+    private const string CompilerServices = "System.Runtime.CompilerServices";
+
     private readonly Dictionary<string, NamedType> types = [];
     private readonly Dictionary<string, AssemblyReferenceHandle> assemblies = [];
     private readonly Dictionary<string, EntityHandle> coreTypes = [];
     private readonly Dictionary<string, MemberReferenceHandle> constructors = [];
 
-    public NamedType this[ReadOnlySpan<char> name] => types.GetAlternateLookup<ReadOnlySpan<char>>()[name];
+    public NamedType this[ReadOnlySpan<char> name] =>
+        types.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out NamedType type) ? type : Add(findExternal(name.ToString()));
 
     public void Add(Declaration type, TypeDefinitionHandle handle) => types[type.Name] = new NamedType(handle, type.Kind);
 
-    public void Add(External type) => types[type.Name] = new NamedType(Refer(type.Assembly, type.Name), type.Kind);
+    /// <summary>A type is nested if the batch has its enclosing type. Otherwise it stands at the top, under its whole name.</summary>
+    public (string? Enclosing, string Namespace, string Name) PlaceOf(Declaration type)
+    {
+        int plus = type.Name.LastIndexOf('+');
+        if (plus > 0 && batch.TryGetValue(type.Name[..plus], out Declaration? enclosing) && enclosing.Assembly == type.Assembly)
+        {
+            return (enclosing.Name, "", type.Name[(plus + 1)..]);
+        }
+
+        (string space, string name) = TypeNames.SplitNamespace(type.Name);
+        return (null, space, name);
+    }
 
     public EntityHandle Core(string name) => coreTypes.TryGetValue(name, out EntityHandle handle) ? handle : coreTypes[name] = Refer(coreLibrary, name);
 
-    public void MarkByRefLike(TypeDefinitionHandle type) => Mark(type, "IsByRefLikeAttribute", null, _ => { });
+    public void MarkByRefLike(TypeDefinitionHandle type) => Mark(type, $"{CompilerServices}.IsByRefLikeAttribute", null, _ => { });
+
+    public void MarkThreadStatic(FieldDefinitionHandle field) => Mark(field, "System.ThreadStaticAttribute", null, _ => { });
 
     public void MarkInlineArray(TypeDefinitionHandle type, int length) =>
-        Mark(type, "InlineArrayAttribute", PrimitiveTypeCode.Int32, arguments => arguments.WriteInt32(length));
+        Mark(type, $"{CompilerServices}.InlineArrayAttribute", PrimitiveTypeCode.Int32, arguments => arguments.WriteInt32(length));
 
     /// <summary>Lets a field have a type that is private to its own assembly.</summary>
     public void IgnoreAccessChecks()
     {
         foreach (string name in assemblies.Keys.ToList())
         {
-            Mark(EntityHandle.AssemblyDefinition, "IgnoresAccessChecksToAttribute", PrimitiveTypeCode.String, arguments => arguments.WriteSerializedString(name));
+            Mark(EntityHandle.AssemblyDefinition, $"{CompilerServices}.IgnoresAccessChecksToAttribute", PrimitiveTypeCode.String, arguments => arguments.WriteSerializedString(name));
         }
     }
 
@@ -54,7 +70,7 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary)
                 parameters.AddParameter().Type().PrimitiveType(code);
             }
 
-            EntityHandle type = Core($"System.Runtime.CompilerServices.{attribute}");
+            EntityHandle type = Core(attribute);
             constructors[attribute] = constructor = metadata.AddMemberReference(type, metadata.GetOrAddString(".ctor"), metadata.GetOrAddBlob(signature));
         }
 
@@ -66,20 +82,32 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary)
         metadata.AddCustomAttribute(target, constructor, metadata.GetOrAddBlob(value));
     }
 
+    private NamedType Add(External type)
+    {
+        EntityHandle handle = batch.TryGetValue(type.Name, out Declaration? written) ? ReferToWritten(type.Assembly, written) : Refer(type.Assembly, type.Name);
+        return types[type.Name] = new NamedType(handle, type.Kind);
+    }
+
+    private TypeReferenceHandle ReferToWritten(string assembly, Declaration type)
+    {
+        (string? enclosing, string space, string name) = PlaceOf(type);
+        EntityHandle scope = enclosing is null ? Assembly(assembly) : this[enclosing].Handle;
+        return metadata.AddTypeReference(scope, metadata.GetOrAddString(space), metadata.GetOrAddString(name));
+    }
+
     private EntityHandle Refer(string assembly, string name)
     {
-        if (!assemblies.TryGetValue(assembly, out AssemblyReferenceHandle reference))
-        {
-            assemblies[assembly] = reference = metadata.AddAssemblyReference(metadata.GetOrAddString(assembly), new Version(0, 0, 0, 0), default, default, default, default);
-        }
-
-        EntityHandle scope = reference;
+        EntityHandle scope = Assembly(assembly);
         foreach (string part in TypeNames.Nesting(name))
         {
-            (string space, string simple) = scope == reference ? TypeNames.SplitNamespace(part) : ("", part);
+            (string space, string simple) = scope.Kind == HandleKind.AssemblyReference ? TypeNames.SplitNamespace(part) : ("", part);
             scope = metadata.AddTypeReference(scope, metadata.GetOrAddString(space), metadata.GetOrAddString(simple));
         }
 
         return scope;
     }
+
+    private AssemblyReferenceHandle Assembly(string name) => assemblies.TryGetValue(name, out AssemblyReferenceHandle reference)
+        ? reference
+        : assemblies[name] = metadata.AddAssemblyReference(metadata.GetOrAddString(name), new Version(0, 0, 0, 0), default, default, default, default);
 }

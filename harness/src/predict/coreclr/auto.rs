@@ -40,7 +40,11 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage, sha
     }
     let (size, alignment) = if plan.is_struct() { struct_size(plan, end) } else { ((end, Rule::LastField), 1) };
     shape.finish(size, alignment, reason);
-    if size.0 > LAST_OFFSET { Err(Rule::TooLarge) } else { Ok(()) }
+    match size.0 {
+        0..=LAST_OFFSET => Ok(()),
+        size if size <= u32::MAX.into() => Err(Rule::TooLarge),
+        _ => Err(Rule::SizeOverflows),
+    }
 }
 
 pub(super) fn has_mistakable_filler(plan: &Blueprint<'_>, shape: &Shape) -> bool {

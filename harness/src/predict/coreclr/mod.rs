@@ -5,7 +5,7 @@ mod blittable;
 mod explicit;
 
 use super::ordered::{self, Extent};
-use super::shape::{Blueprint, LAST_OFFSET, Shape, Slot, Traits};
+use super::shape::{Blueprint, LARGEST_SIZE, LAST_OFFSET, MEBIBYTE, Shape, Slot, Traits};
 use super::{Quirk, Rule, Rules};
 use crate::model::{Field, Kind, Primitive, Type, Unmanaged};
 
@@ -33,9 +33,10 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape
     } else {
         auto::lay_out(plan, Rule::DeclaredAuto, lineage, shape)?;
     }
-    if shape.placements.iter().any(|placement| placement.offset > LAST_OFFSET) || shape.bytes > i32::MAX as u64 {
+    if shape.placements.iter().any(|placement| placement.offset > LAST_OFFSET) {
         return Err(Rule::TooLarge);
     }
+    check_size(plan, shape)?;
     shape.traits.mistakable_filler = plan.parent.is_some() && auto::has_mistakable_filler(plan, shape);
     shape.traits.wraps = wraps(plan, shape);
     let is_opaque =
@@ -44,6 +45,17 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape
         && (!plan.declaration.parameters.is_empty() || plan.fields().any(is_opaque));
     repeat_inline_array(plan, shape)?;
     single_out(plan, shape);
+    Ok(())
+}
+
+/// Case: `Shrunk.BeyondTwoGibibytes`.
+fn check_size(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
+    let is_limited = plan.is_struct() && plan.rules.has(Quirk::StructSizeLimit);
+    if shape.bytes > if is_limited { LARGEST_SIZE } else { u32::MAX.into() } {
+        return Err(Rule::SizeOverflows);
+    }
+    let size = if plan.is_struct() { shape.bytes } else { object_size(shape.bytes, plan.rules).0 };
+    shape.traits.overflows = size > LARGEST_SIZE;
     Ok(())
 }
 
@@ -150,10 +162,24 @@ pub(super) fn plain_alignment(slot: &Slot, rules: Rules) -> Option<u64> {
 /// Cases: `Reported8.Bucket`, `Reported8.Quad`, `Shrunk.HugeInlineArray`.
 fn repeat_inline_array(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
     let Some(length) = super::inline_length(plan.declaration, plan.rules)? else { return Ok(()) };
-    let limited = shape.algorithm != Rule::DeclaredSequential || plan.rules.has(Quirk::InlineArrayLimit);
-    (shape.bytes, shape.repeats, shape.size_rule) = (shape.bytes * length, length, Rule::InlineArray);
-    shape.blitted.size = shape.bytes;
-    if shape.bytes > if limited { LAST_OFFSET } else { i32::MAX as u64 } { Err(Rule::TooLarge) } else { Ok(()) }
+    let is_auto = shape.algorithm != Rule::DeclaredSequential;
+    let limit = if is_auto && plan.rules.has(Quirk::SmallAutoInlineArrays) {
+        MEBIBYTE
+    } else if is_auto || plan.rules.has(Quirk::InlineArrayLimit) {
+        LAST_OFFSET
+    } else {
+        u64::MAX
+    };
+    let bytes = shape.bytes * length;
+    if bytes > limit {
+        return Err(Rule::TooLarge);
+    }
+    // With no limit, the product is kept in 32 bits.
+    let kept = u64::from(bytes as u32);
+    (shape.bytes, shape.blitted.size, shape.size_rule) = (kept, kept, Rule::InlineArray);
+    shape.repeats = if kept == bytes { length } else { 1 };
+    shape.traits.overflows |= bytes > LARGEST_SIZE;
+    if kept == 0 { Err(Rule::SizeOverflows) } else { Ok(()) }
 }
 
 fn single_out(plan: &Blueprint<'_>, shape: &mut Shape) {

@@ -13,6 +13,16 @@ type Form = Option<(Extent, Rule)>;
 /// The largest struct, in memory, that can be a marshalled field. Case: `Shrunk.HugeAndBool`.
 const LARGEST_STRUCT: u64 = 0xFFF0;
 
+/// Structs that have a marshalled form as a parameter, and none as a field. Case: `Shrunk.HoldsHandleRef`.
+const PARAMETERS_ONLY: [&str; 6] = [
+    "System.ArgIterator",
+    "System.Runtime.InteropServices.ArrayWithOffset",
+    "System.Runtime.InteropServices.HandleRef",
+    "System.RuntimeFieldHandle",
+    "System.RuntimeMethodHandle",
+    "System.RuntimeTypeHandle",
+];
+
 const EIGHT: Extent = Extent { size: 8, alignment: 8 };
 
 impl Predictor<'_> {
@@ -124,6 +134,7 @@ impl Predictor<'_> {
 
     fn native_struct(&self, declaration: &Declaration, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
         Ok(match (declaration.core_name(), native) {
+            (Some(name), _) if PARAMETERS_ONLY.contains(&name) && !self.is_old() => None,
             (Some("System.Decimal"), None | Some(As::Struct)) => {
                 Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted))
             }
@@ -151,14 +162,14 @@ impl Predictor<'_> {
             return Ok(None);
         }
         if !at_load || declaration.kind.is_struct() {
-            let shape = self.loaded(ty)?;
+            let shape = if at_load { self.shape(ty)? } else { self.loaded(ty)? };
             if shape.traits.blittable {
                 return Ok(Some((shape.blitted, Rule::NativeEmbedded)));
             }
         }
         Ok(match self.native(ty) {
             Ok(native) if !(at_load && native.spoiled_by.is_some()) => Some((native.extent, Rule::NativeEmbedded)),
-            Err(failure) if !(at_load && matches!(failure, Failure::Refused(..))) => {
+            Err(failure) if !(at_load && matches!(failure, Failure::Refused(..) | Failure::Limit(_))) => {
                 return Err(failure);
             }
             _ => None,

@@ -79,18 +79,31 @@ impl Predictor<'_> {
     pub(super) fn native(&self, ty: &Type) -> Result<Rc<Native>, Failure> {
         let declaration = self.declaration(ty)?;
         // A class that embeds itself loads, but has no marshalled size.
-        let circular = || Failure::Refused(Rule::Unmarshallable, declaration.name.clone());
+        let circular = || match self.rules.has(Quirk::MarshalledAtLoad) {
+            // There only the field that closes the circle is lost. Case: `Cycles.BelowWhatItsBaseEmbeds`.
+            true => Failure::Limit(format!("{ty} embeds itself").into()),
+            false => Failure::Refused(Rule::Unmarshallable, declaration.name.clone()),
+        };
         self.remember(&self.natives, (self.scope.number(declaration), ty), circular, || {
-            let mut arguments = ty.parts().to_vec();
-            let is_hidden = |argument: &&mut Type| {
-                self.rules.has(Quirk::OldFieldMarshallers) && matches!(self.scope.storage(argument), Storage::Reference)
-            };
-            arguments
-                .iter_mut()
-                .filter(is_hidden)
-                .for_each(|argument| *argument = Type::Array(Type::Object.into(), HIDDEN));
-            self.marshal(declaration, &arguments)
+            self.marshal(declaration, &self.as_marshallers_see(ty.parts()))
         })
+    }
+
+    fn as_marshallers_see(&self, arguments: &[Type]) -> Vec<Type> {
+        let hides = self.rules.has(Quirk::OldFieldMarshallers);
+        let seen = |argument: &Type| match self.scope.storage(argument) {
+            Storage::Reference if hides => Type::Array(Type::Object.into(), HIDDEN),
+            _ => argument.clone(),
+        };
+        arguments.iter().map(seen).collect()
+    }
+
+    /// Where the marshalled layout is worked out as a type loads, one that is too large keeps it from loading.
+    pub(super) fn check_native_size(&self, declaration: &Declaration, arguments: &[Type]) -> Result<(), Failure> {
+        match self.marshal(declaration, &self.as_marshallers_see(arguments)) {
+            Err(failure @ Failure::Refused(Rule::TooLarge, _)) => Err(failure),
+            _ => Ok(()),
+        }
     }
 
     fn marshal(&self, declaration: &Declaration, arguments: &[Type]) -> Result<Rc<Native>, Failure> {
@@ -124,8 +137,11 @@ impl Predictor<'_> {
             }
             _ => placed.size,
         };
-        if size >= LARGEST {
-            return Err(refuse(Rule::TooLarge));
+        // Case: `Shrunk.HugeAndBlittable`.
+        match size {
+            ..LARGEST => {}
+            _ if self.rules.has(Quirk::MarshalledAtLoad) => return Err(refuse(Rule::TooLarge)),
+            _ => throws.add(Throws { itself: Some(refuse(Rule::TooLarge)), within: None }),
         }
         // Case: `Shrunk.SmallAroundPointer`.
         if declaration.kind.is_struct() && size <= 16 && self.rules.has(Quirk::SmallStructsClassified) {
@@ -136,7 +152,7 @@ impl Predictor<'_> {
                 at.offset + form.0.size == placed.size.0 && self.ends_in_nothing(&field.ty.substitute(arguments), form)
             }) || parent.as_ref().is_some_and(|parent| parent.ends_in_nothing && parent.extent.size == size);
         Ok(Rc::new(Native {
-            extent: Extent { size, alignment: placed.alignment },
+            extent: Extent { size: size.min(u32::MAX.into()), alignment: placed.alignment },
             ends_in_nothing,
             spoiled_by,
             throws,

@@ -1,0 +1,132 @@
+//! `power`: the benchmark of how soon random types catch each entry of the table, flipped, and each defect.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anstyle::Style;
+use clap::Args;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::run::DEFAULT_COUNT;
+use super::{Status, options, show};
+use crate::compare::power::{Quarry, first_catches};
+use crate::compare::{Pair, Plan, Shard};
+use crate::console::{self, DIM, RED, grouped};
+use crate::error::Result;
+use crate::generate::Generator;
+use crate::input::Library;
+use crate::model::{Runtime, View};
+use crate::predict::{Hazard, Quirk};
+use crate::probe::{Probe, Target};
+use crate::report::Grid;
+use crate::source::Source;
+
+const SEEDS: u64 = 10;
+const SEEDS_NEEDED: usize = 9;
+
+/// Between them these have every entry and every defect.
+const CHECKS: [(&str, View); 16] = [
+    ("net10.0-linux-x64", View::Managed),
+    ("net9.0-linux-x64", View::Managed),
+    ("net8.0-linux-x64", View::Managed),
+    ("net6.0-linux-x64", View::Managed),
+    ("netcoreapp3.1-linux-x64", View::Managed),
+    ("net10.0-linux-x64", View::Marshalled),
+    ("net9.0-linux-x64", View::Marshalled),
+    ("net5.0-linux-x64", View::Marshalled),
+    ("netcoreapp3.1-linux-x64", View::Marshalled),
+    ("net5.0-win-x86", View::Managed),
+    ("net10.0-win-x86", View::Marshalled),
+    ("net10.0-linux-arm64", View::Managed),
+    ("net8.0-browser-wasm", View::Managed),
+    ("net9.0-browser-wasm", View::Managed),
+    ("net10.0-browser-wasm", View::Managed),
+    ("mono", View::Managed),
+];
+
+#[derive(Args)]
+pub struct Power {
+    /// The first of the ten seeds
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    /// Only this runtime, and what holds for it
+    #[arg(long = "runtime", short)]
+    runtimes: Vec<String>,
+}
+
+/// What one runtime's checks made of one quarry.
+struct Score {
+    check: String,
+    /// The entry holds for that runtime, and so was flipped by taking it away.
+    holds: bool,
+    /// For each seed that caught it, the types that it took, the fewest first.
+    types: Vec<u64>,
+}
+
+impl Power {
+    pub fn run(self) -> Result<Status> {
+        let wanted: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
+        let mut scores: BTreeMap<Quarry, Vec<Score>> = BTreeMap::new();
+        for (name, view) in CHECKS {
+            let runtime = options::runtime(name)?;
+            if wanted.is_empty() || wanted.contains(&runtime) {
+                self.score(runtime, view, &mut scores)?;
+            }
+        }
+        let (mut grid, mut status) = (Grid::new("llrrr"), Status::Done);
+        grid.row(DIM, ["entry or defect", "check", "seeds", "median", "worst"]);
+        for (quarry, scores) in &scores {
+            let Some(best) = scores.iter().max_by_key(|it| it.rank()).filter(|_| scores.iter().any(|it| it.holds))
+            else {
+                continue;
+            };
+            let is_enough = best.types.len() >= SEEDS_NEEDED;
+            let figure = |place: u64| best.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
+            let name = match quarry {
+                Quarry::Flipped(quirk) => quirk.name(),
+                Quarry::Defect(hazard) => hazard.name(),
+            };
+            let cells = [
+                name.to_owned(),
+                best.check.clone(),
+                best.types.len().to_string(),
+                figure(SEEDS / 2),
+                figure(SEEDS - 1),
+            ];
+            grid.row(if is_enough { Style::new() } else { RED }, cells);
+            status = if is_enough { status } else { Status::Different };
+        }
+        show(&grid.to_string())?;
+        Ok(status)
+    }
+
+    fn score(&self, runtime: Runtime, view: View, scores: &mut BTreeMap<Quarry, Vec<Score>>) -> Result<()> {
+        let check = format!("{runtime}{}", if view == View::Marshalled { " --marshal" } else { "" });
+        console::status(format_args!("{check}"));
+        let probe = Probe::start_to_measure(&Target::Named(runtime), None, rayon::current_num_threads())?;
+        let library = Arc::new(Library::empty(runtime));
+        let to = Source::measured(check.clone(), probe, library.clone(), view);
+        let from = Source { rules: to.rules, ..Source::predicted(runtime, library, view) };
+        let pair = Pair { name: check.clone(), from, to, unaided: false };
+        let catch = |seed: u64| {
+            let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
+            first_catches(&pair, &Plan { generator, count: Some(DEFAULT_COUNT), only: Vec::new(), shard: Shard::WHOLE })
+        };
+        let catches: Vec<BTreeMap<Quarry, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;
+        let entries = Quirk::ALL.iter().map(|&quirk| (Quarry::Flipped(quirk), pair.to.rules.has(quirk)));
+        let certain = Hazard::ALL.into_iter().filter(|hazard| !hazard.comes_by_chance());
+        for (quarry, holds) in entries.chain(certain.map(|it| (Quarry::Defect(it), it.threatens(runtime, view)))) {
+            let types = catches.iter().filter_map(|of_seed| of_seed.get(&quarry).copied()).sorted().collect();
+            scores.entry(quarry).or_default().push(Score { check: check.clone(), holds, types });
+        }
+        Ok(())
+    }
+}
+
+impl Score {
+    /// An entry is scored where it holds, unless nothing can show it there.
+    fn rank(&self) -> impl Ord {
+        (self.holds && !self.types.is_empty(), self.types.len(), std::cmp::Reverse(self.types.iter().sum::<u64>()))
+    }
+}

@@ -1,0 +1,205 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.Metadata.Ecma335;
+using System.Reflection.PortableExecutable;
+
+namespace ClrLayout.Host.Writing;
+
+/// <summary>Writes declarations as an assembly that has types and fields, and no code.</summary>
+internal sealed class AssemblyWriter
+{
+    private readonly MetadataBuilder metadata = new();
+    private readonly string assemblyName;
+    private readonly References references;
+    private readonly Signatures signatures;
+
+    // Grows while it is written: fixed buffers and alignment holders join the end.
+    private readonly List<Declaration> types = [];
+
+    /// <param name="findExternal">Where a type is that this assembly does not declare.</param>
+    /// <param name="batch">The declarations of this assembly and of those that are written with it.</param>
+    public AssemblyWriter(string name, string coreLibrary, IEnumerable<Declaration> own, Func<string, External> findExternal, Dictionary<string, Declaration> batch)
+    {
+        assemblyName = name;
+        references = new References(metadata, coreLibrary, findExternal, batch);
+        signatures = new Signatures(metadata, references);
+
+        // An enclosing type must come before those that are nested in it.
+        foreach (Declaration type in own.OrderBy(type => type.Name.AsSpan().Count('+')))
+        {
+            Declare(type);
+        }
+    }
+
+    public int TokenOf(string type) => MetadataTokens.GetToken(signatures.Handle(type));
+
+    private TypeDefinitionHandle Declare(Declaration type)
+    {
+        types.Add(type);
+        TypeDefinitionHandle handle = MetadataTokens.TypeDefinitionHandle(types.Count + 1); // row 1 is <Module>
+        references.Add(type, handle);
+        return handle;
+    }
+
+    public int DeclareAlignmentHolder(string subject)
+    {
+        if (signatures.KindOf(subject) is not (string kind and ("struct" or "ref-struct")))
+        {
+            return 0;
+        }
+
+        List<Field> fields = [new Field { Name = "Before", Type = "byte" }, new Field { Name = "Value", Type = subject }];
+        return MetadataTokens.GetToken(Declare(new Declaration { Name = $"<Holder>{types.Count}", Kind = kind, Fields = fields }));
+    }
+
+    /// <summary>A fixed buffer is a struct of one element and a Size, as the C# compiler writes it.</summary>
+    private string DeclareIfFixedBuffer(string fieldType, Declaration owner)
+    {
+        if (Signatures.FixedBuffer(fieldType) is not (string element, uint size))
+        {
+            return fieldType;
+        }
+
+        List<Field> fields = [new Field { Name = "FixedElementField", Type = element }];
+        Declaration buffer = new() { Name = $"<Buffer>{types.Count}", Kind = "struct", Size = size, Charset = owner.Charset, Fields = fields };
+        Declare(buffer);
+        return buffer.Name;
+    }
+
+    public byte[] Serialize()
+    {
+        StringHandle name = metadata.GetOrAddString(assemblyName);
+        metadata.AddModule(0, name, metadata.GetOrAddGuid(Guid.NewGuid()), default, default);
+        metadata.AddAssembly(name, new Version(1, 0, 0, 0), default, default, default, AssemblyHashAlgorithm.None);
+        metadata.AddTypeDefinition(default, default, metadata.GetOrAddString("<Module>"), default, NextField, NoMethods);
+        for (int i = 0; i < types.Count; i++)
+        {
+            Define(types[i]);
+        }
+
+        references.IgnoreAccessChecks();
+        BlobBuilder image = new();
+        MetadataRootBuilder root = new(metadata, suppressValidation: true);
+        new ManagedPEBuilder(PEHeaderBuilder.CreateLibraryHeader(), root, new BlobBuilder(), strongNameSignatureSize: 0).Serialize(image);
+        return image.ToArray();
+    }
+
+    private FieldDefinitionHandle NextField => MetadataTokens.FieldDefinitionHandle(metadata.GetRowCount(TableIndex.Field) + 1);
+
+    private static MethodDefinitionHandle NoMethods => MetadataTokens.MethodDefinitionHandle(1);
+
+    private void Define(Declaration type)
+    {
+        (string? enclosing, string space, string name) = references.PlaceOf(type);
+        TypeAttributes visibility = enclosing is null ? TypeAttributes.Public : TypeAttributes.NestedPublic;
+        TypeDefinitionHandle handle = metadata.AddTypeDefinition(
+            visibility | Attributes(type), metadata.GetOrAddString(space), metadata.GetOrAddString(name), Base(type), NextField, NoMethods);
+        if (enclosing is not null)
+        {
+            metadata.AddNestedType(handle, (TypeDefinitionHandle)references[enclosing].Handle);
+        }
+
+        if (type.Pack != 0 || type.Size != 0)
+        {
+            metadata.AddTypeLayout(handle, (ushort)type.Pack, type.Size);
+        }
+
+        for (int i = 0; i < type.Parameters?.Count; i++)
+        {
+            metadata.AddGenericParameter(handle, Constraints(type.Constraints?[i]), metadata.GetOrAddString(type.Parameters[i]), i);
+        }
+
+        if (type.Kind == "ref-struct")
+        {
+            references.MarkByRefLike(handle);
+        }
+
+        if (type.InlineArray is int length)
+        {
+            references.MarkInlineArray(handle, length);
+        }
+
+        type.Fields?.ForEach(field => Define(field, type));
+        type.Statics?.ForEach(Define);
+    }
+
+    private void Define(StaticField field)
+    {
+        FieldDefinitionHandle handle = metadata.AddFieldDefinition(
+            FieldAttributes.Public | FieldAttributes.Static, metadata.GetOrAddString(field.Name), signatures.Field(field.Type));
+        if (field.ThreadStatic)
+        {
+            references.MarkThreadStatic(handle);
+        }
+    }
+
+    private void Define(Field field, Declaration owner)
+    {
+        FieldAttributes attributes = FieldAttributes.Public
+            | (owner.Kind == "enum" ? FieldAttributes.SpecialName | FieldAttributes.RTSpecialName : 0)
+            | (field.Marshal is null ? 0 : FieldAttributes.HasFieldMarshal);
+        BlobHandle signature = signatures.Field(DeclareIfFixedBuffer(field.Type, owner));
+        FieldDefinitionHandle handle = metadata.AddFieldDefinition(attributes, metadata.GetOrAddString(field.Name), signature);
+        if (field.Offset is uint offset)
+        {
+            metadata.AddFieldLayout(handle, (int)offset);
+        }
+
+        if (field.Marshal is not null)
+        {
+            metadata.AddMarshallingDescriptor(handle, metadata.GetOrAddBlob(MarshalDescriptors.Encode(field.Marshal)));
+        }
+    }
+
+    private EntityHandle Base(Declaration type) => type.Kind switch
+    {
+        "interface" => default,
+        "enum" => references.Core("System.Enum"),
+        "delegate" => references.Core("System.MulticastDelegate"),
+        "class" => type.Base is null ? references.Core("System.Object") : signatures.Handle(type.Base),
+        _ => references.Core("System.ValueType"),
+    };
+
+    private static GenericParameterAttributes Constraints(List<string>? constraints)
+    {
+        GenericParameterAttributes flags = GenericParameterAttributes.None;
+        foreach (string constraint in constraints ?? ["allows-ref-struct"])
+        {
+            flags |= constraint switch
+            {
+                "struct" => GenericParameterAttributes.NotNullableValueTypeConstraint | GenericParameterAttributes.DefaultConstructorConstraint,
+                "class" => GenericParameterAttributes.ReferenceTypeConstraint,
+                "allows-ref-struct" => GenericParameterAttributes.AllowByRefLike,
+                _ => GenericParameterAttributes.None,
+            };
+        }
+
+        return flags;
+    }
+
+    private static TypeAttributes Attributes(Declaration type)
+    {
+        TypeAttributes kind = type.Kind switch
+        {
+            "interface" => TypeAttributes.Interface | TypeAttributes.Abstract,
+            "class" => (type.Abstract ? TypeAttributes.Abstract : 0) | (type.ComImport ? TypeAttributes.Import : 0),
+            _ => TypeAttributes.Sealed,
+        };
+        TypeAttributes layout = (type.Layout, type.Kind) switch
+        {
+            ("explicit", _) => TypeAttributes.ExplicitLayout,
+            ("sequential", _) or (null, "struct" or "ref-struct") => TypeAttributes.SequentialLayout,
+            _ => TypeAttributes.AutoLayout,
+        };
+        TypeAttributes charset = type.Charset switch
+        {
+            "unicode" => TypeAttributes.UnicodeClass,
+            "auto" => TypeAttributes.AutoClass,
+            _ => TypeAttributes.AnsiClass,
+        };
+        return kind | layout | charset;
+    }
+}
