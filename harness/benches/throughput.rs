@@ -1,6 +1,7 @@
 //! Measures speed and memory. docs/performance.md has the method and the figures.
 //!
 //! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, only that one.
+//! With `power` it counts the random types that it takes to catch each wrong entry and each defect.
 
 use std::error::Error;
 use std::path::Path;
@@ -22,6 +23,7 @@ fn clrlayout(words: &str) -> Expression {
 fn main() -> Result<()> {
     match std::env::args().nth(1).as_deref() {
         Some("memory") => memory(),
+        Some("power") => Ok(clrlayout("power").run().map(drop)?),
         Some("predictor") => predictor(),
         _ => speed(),
     }

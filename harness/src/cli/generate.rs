@@ -22,7 +22,7 @@ pub struct Generate {
     /// The seed [default: drawn, and printed]
     #[arg(long, value_name = "N", conflicts_with = "exhaustive")]
     seed: Option<u64>,
-    /// How many classes and structs, not counting generic ones [default: 10000]
+    /// How many classes and structs, not counting generic ones. The last may need up to 3 more [default: 10000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT))]
     count: Option<u64>,
     /// Refuse to run unless the generator has this version, since another gives a seed other types

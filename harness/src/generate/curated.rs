@@ -3,10 +3,11 @@
 use super::Offer;
 use crate::model::{Corpus, Declaration};
 
-const FILES: [&str; 4] = [
+const FILES: [&str; 5] = [
     include_str!("../../../corpus/textbook.jsonl"),
     include_str!("../../../corpus/reported.jsonl"),
     include_str!("../../../corpus/reported-net8.jsonl"),
+    include_str!("../../../corpus/cycles.jsonl"),
     include_str!("../../../corpus/shrunk.jsonl"),
 ];
 

@@ -44,6 +44,8 @@ pub struct Features {
     /// So is the number of fields.
     pub wide: u32,
 
+    /// The group is all [ladders](super::ladder), and heeds nothing else here.
+    pub is_ladders: bool,
     pub most_fields: u32,
     /// The group's fields have only this many different types at a time. 0 is no limit.
     pub alphabet: u32,
@@ -99,6 +101,7 @@ impl Features {
             55..58 => mixed.with_refusals(&mut dice),
             58..72 if offer.view == View::Marshalled => mixed.with_embedded_classes(&mut dice, offer),
             72..80 if offer.view == View::Marshalled => mixed.with_refusals(&mut dice),
+            92.. => Self { is_ladders: true, ..Self::default() },
             _ => mixed,
         }
     }

@@ -9,6 +9,7 @@ mod features;
 mod field_types;
 mod framework;
 mod headings;
+mod ladder;
 mod marshalling;
 mod numbers;
 mod offer;

@@ -44,7 +44,7 @@ impl Builder<'_> {
         is_allowed
     }
 
-    fn exponent(&mut self, bits: u32) -> u32 {
+    pub fn exponent(&mut self, bits: u32) -> u32 {
         let limit = self.pick(&LIMIT_BITS);
         if limit <= bits && self.chance(70) { limit } else { self.random.gen_range(5..=bits) }
     }

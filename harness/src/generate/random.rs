@@ -26,6 +26,9 @@ fn stream(seed: u64, number: u64) -> ChaCha8Rng {
 /// The types of these indices. If one names a type that is beyond them, the rest of its block comes too.
 pub fn group(offer: &Offer, seed: u64, indices: Range<u64>) -> Vec<Declaration> {
     let mut builder = Builder::new(stream(seed, indices.start / GROUP), offer);
+    if builder.features.is_ladders {
+        return builder.ladders(indices);
+    }
     for index in indices.start..indices.end.next_multiple_of(BLOCK) {
         if index == indices.end && !builder.names_an_upcoming_type() {
             break;
@@ -81,7 +84,7 @@ impl Builder<'_> {
         if is_inline_array {
             own.bytes = own.bytes.saturating_mul(self.make_inline_array(&mut declaration, own, is_reckless).into());
         }
-        let mut is_doubtful = is_reckless && (is_inline_array || declaration.com_import);
+        let mut is_doubtful = (is_reckless && is_inline_array) || (declaration.com_import && declaration.layout.is_some());
         is_doubtful |= is_inline_array && declaration.size > 0;
         if declaration.layout_kind() == LayoutKind::Explicit {
             if estimate.bytes.saturating_add(own.bytes) >> CHEAP_BITS > 0 && !self.may_be_costly() {
@@ -136,7 +139,6 @@ impl Builder<'_> {
         let count = match (is_inline_array, is_reckless) {
             (true, false) => 1,
             (true, true) => self.pick(&[0, 1, 1, 1, 2]),
-            (_, false) if owner.com_import => 0,
             _ if is_wrapper => self.pick(&[1, 1, 1, 2]),
             _ if self.chance(self.features.empty) => 0,
             _ if self.chance(self.features.wide) => self.many_fields(),

@@ -25,7 +25,6 @@ enum Level {
 pub(super) struct Loose {
     arguments: Vec<Type>,
     statics: Vec<Type>,
-    pointers: Vec<Type>,
     /// An instantiation's generic definition.
     definition: Option<Type>,
     /// The types that enclose those that it uses.
@@ -39,13 +38,11 @@ pub(super) struct Loose {
 type Queue = Vec<(Rc<Shape>, Level)>;
 
 impl Predictor<'_> {
-    /// `pointers` are those whose targets must load.
     pub(super) fn loose_needs(
         &self,
         (declaration, arguments): (&Declaration, &[Type]),
         parent: Option<&Rc<Shape>>,
         slots: &[Slot],
-        pointers: Vec<Type>,
     ) -> Result<Option<Box<Loose>>, Failure> {
         let is_held = |index: usize| {
             let mut fields = declaration.fields.iter().zip(slots);
@@ -60,14 +57,13 @@ impl Predictor<'_> {
         let loose = Loose {
             arguments: arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect(),
             statics: self.static_structs(declaration, arguments)?,
-            pointers,
             // The core library's are known to load. Case: `Shrunk.OverHugeDefinition`.
             definition: (!is_definition && declaration.core_name().is_none()).then(|| declaration.open_type()),
             enclosing: if is_definition { self.enclosing_types(declaration) } else { Vec::new() },
             parts: held.chain(parent).filter(|shape| shape.loose.is_some()).cloned().collect(),
             level: Cell::default(),
         };
-        let lists = [&loose.arguments, &loose.statics, &loose.pointers, &loose.enclosing];
+        let lists = [&loose.arguments, &loose.statics, &loose.enclosing];
         let is_empty = lists.iter().all(|list| list.is_empty()) && loose.definition.is_none() && loose.parts.is_empty();
         Ok((!is_empty).then(|| Box::new(loose)))
     }
@@ -108,9 +104,9 @@ impl Predictor<'_> {
         enclosing
     }
 
-    /// Cases: `Shrunk.OverRefStruct`, `Shrunk.NullableString`.
+    /// Cases: `Shrunk.OverRefStruct`, `Shrunk.OverForbiddenRefStruct`.
     pub(super) fn check_constraints(&self, declaration: &Declaration, arguments: &[Type]) -> Result<(), Failure> {
-        for (index, argument) in arguments.iter().enumerate().filter(|_| !self.rules.has(Quirk::Mono)) {
+        for (index, argument) in arguments.iter().enumerate() {
             let has = |constraint: Constraint| match declaration.constraints.get(index) {
                 Some(constraints) => constraints.contains(&constraint),
                 None => constraint == Constraint::AllowsRefStruct,
@@ -188,7 +184,7 @@ impl Predictor<'_> {
             }
             enqueue(queue, self.shape_behind(argument)?, level);
         }
-        for ty in loose.statics.iter().chain(&loose.pointers) {
+        for ty in &loose.statics {
             enqueue(queue, self.shape_if_at_hand(ty)?, level);
         }
         if level == Level::Whole {

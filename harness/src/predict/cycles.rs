@@ -64,7 +64,7 @@ impl Predictor<'_> {
         self.scope.declaration(ty).map_or(Ok(()), |declaration| self.follow(declaration))
     }
 
-    fn is_value_type(&self, ty: &Type) -> bool {
+    pub(super) fn is_value_type(&self, ty: &Type) -> bool {
         self.scope.declaration(ty).is_some_and(|declaration| declaration.kind.is_value_type())
     }
 

@@ -1,5 +1,7 @@
 //! Runtime defects that are documented, and the types that run into each. No layout is predicted from them.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use super::quirk::Holds;
@@ -20,11 +22,12 @@ pub(crate) enum Hazard {
     AutoStructArray,
     LateRefusal,
     StaticCycle,
+    ArrayInBaseClass,
     OffsetWraps,
 }
 
 impl Hazard {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::BackFillMixUp,
         Self::LoadOrder,
         Self::SizeOverflow,
@@ -36,6 +39,7 @@ impl Hazard {
         Self::AutoStructArray,
         Self::LateRefusal,
         Self::StaticCycle,
+        Self::ArrayInBaseClass,
         Self::OffsetWraps,
     ];
 
@@ -51,6 +55,7 @@ impl Hazard {
             Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
             Self::StaticCycle => "static-cycle",
+            Self::ArrayInBaseClass => "array-in-base-class",
             Self::OffsetWraps => "offset-wraps",
             Self::LateRefusal => "late-refusal",
         }
@@ -88,6 +93,9 @@ impl Hazard {
             Self::StaticCycle => {
                 "Whether a type loads depends on what was loaded before, if a struct in one of its static fields leads back to it"
             }
+            Self::ArrayInBaseClass => {
+                "A class whose base class has an array of that class for a generic argument can be refused, or overflow the stack"
+            }
             Self::OffsetWraps => {
                 "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong"
             }
@@ -115,7 +123,7 @@ impl Hazard {
             Self::EmptyInlineArray | Self::EmptyLastField => marshalled && Holds::UnixX64Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
-            Self::LateRefusal | Self::StaticCycle => !coreclr,
+            Self::LateRefusal | Self::StaticCycle | Self::ArrayInBaseClass => !coreclr,
         }
     }
 }
@@ -123,11 +131,11 @@ impl Hazard {
 impl Predictor<'_> {
     /// The documented defect that a type, or one that it leads to, runs into on this runtime.
     pub(crate) fn hazard(&self, ty: &Type, runtime: Runtime, view: View) -> Option<Hazard> {
-        Hazard::ALL.into_iter().find(|&hazard| hazard.threatens(runtime, view) && self.meets(hazard, ty))
+        Hazard::ALL.into_iter().find(|&hazard| hazard.threatens(runtime, view) && self.meets(hazard, ty, view))
     }
 
     /// Whether a type, or one that it leads to, has the declarations that set a defect off.
-    pub(crate) fn meets(&self, hazard: Hazard, ty: &Type) -> bool {
+    pub(crate) fn meets(&self, hazard: Hazard, ty: &Type, view: View) -> bool {
         let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
         let embedded = |part: &Type| part != ty || self.scope.members(ty).iter().any(|member| *member.ty == *ty);
         // Marshalling, Mono and the JIT load the classes that a type only refers to.
@@ -136,7 +144,7 @@ impl Predictor<'_> {
             Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
             Hazard::LoadOrder => self.holds_one_that_names_itself(part),
             Hazard::SizeOverflow => match self.shape(part) {
-                Ok(shape) => shape.traits.overflows,
+                Ok(shape) => shape.traits.overflows || (view == View::Marshalled && self.native_size_wraps(part)),
                 Err(failure) => matches!(failure, Failure::Refused(Rule::SizeOverflows, _)),
             },
             Hazard::SeriesOverflow => self.overflows_series(part),
@@ -152,6 +160,7 @@ impl Predictor<'_> {
             }
             Hazard::AutoStructArray => self.embeds_auto_structs(part),
             Hazard::StaticCycle => self.statics_lead_back(part),
+            Hazard::ArrayInBaseClass => self.base_names_an_array_of_it(part),
             Hazard::OffsetWraps => loaded(part, |shape| {
                 let header = if shape.is_struct { 0 } else { 8 };
                 shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
@@ -176,6 +185,24 @@ impl Predictor<'_> {
             }
         }
         seen.contains(ty)
+    }
+
+    /// Whether base classes and generic arguments lead from a class to an array, and from there back to the class.
+    fn base_names_an_array_of_it(&self, class: &Type) -> bool {
+        let mut pending: Vec<(Type, bool)> = self.scope.base(class).map(|it| (it.into_owned(), false)).into_iter().collect();
+        let mut seen = FxHashSet::default();
+        while let Some((ty, in_array)) = pending.pop().filter(|(it, _)| limits::exceeded(it, 0, seen.len()).is_none()) {
+            if seen.insert((ty.clone(), in_array)) {
+                let in_array = in_array || matches!(ty, Type::Array(..));
+                let next = ty.parts().iter().cloned().chain(self.scope.base(&ty).map(Cow::into_owned));
+                pending.extend(next.map(|it| (it, in_array)));
+            }
+        }
+        seen.contains(&(class.clone(), true))
+    }
+
+    fn native_size_wraps(&self, ty: &Type) -> bool {
+        self.native(ty).is_ok_and(|native| native.extent.size >= u32::MAX.into())
     }
 
     fn repeats_nothing(&self, ty: &Type) -> bool {

@@ -98,8 +98,7 @@ impl<'a> Predictor<'a> {
         if !declaration.com_import || declaration.base.is_some() || !self.rules.has(Quirk::ComObjectBase) {
             return Ok(None);
         }
-        let has_a_layout = !declaration.fields.is_empty() || declaration.layout_kind() != LayoutKind::Auto;
-        if has_a_layout && !self.rules.has(Quirk::Mono) {
+        if declaration.layout_kind() != LayoutKind::Auto && !self.rules.has(Quirk::Mono) {
             return Err(Failure::Refused(Rule::BadComImport, declaration.name.clone()));
         }
         self.shape(&Type::named(framework::COM_OBJECT)).map(Some)
@@ -124,9 +123,6 @@ impl<'a> Predictor<'a> {
             }
         }
         let mut foreign = lineage.foreign;
-        // The old marshallers load the pointer in a wrapper. Cases: `Shrunk.SmallAroundPointer`, `Shrunk.AroundAutoWrapper`.
-        let unwraps = declaration.layout_kind() != LayoutKind::Auto && self.rules.has(Quirk::OldFieldMarshallers);
-        let mut pointers = Vec::new();
         let mut slots = SmallVec::<[Slot; 8]>::with_capacity(declaration.fields.len());
         for field in &declaration.fields {
             let slot = match field.ty {
@@ -140,9 +136,6 @@ impl<'a> Predictor<'a> {
                 ref ty if arguments.is_empty() => self.slot(ty)?,
                 ref ty => self.slot(&ty.substitute(arguments))?,
             };
-            if unwraps && slot.shape().is_some_and(|shape| shape.traits.wraps.is_some()) {
-                pointers.extend(self.wrapped_pointer(&field.ty.substitute(arguments)));
-            }
             foreign |= declaration.assembly.is_some() && slot.shape().is_some_and(is_foreign);
             slots.push(slot);
         }
@@ -156,10 +149,11 @@ impl<'a> Predictor<'a> {
             return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
         }
         if shape.traits.has_layout && self.rules.has(Quirk::MarshalledAtLoad) {
+            self.check_wrappers(declaration, arguments)?;
             self.check_native_size(declaration, arguments)?;
         }
         shape.traits.foreign = foreign;
-        shape.loose = self.loose_needs((declaration, arguments), parent.as_ref(), &slots, pointers)?;
+        shape.loose = self.loose_needs((declaration, arguments), parent.as_ref(), &slots)?;
         // The fields of an implicit base class are not listed.
         (shape.number, shape.parent) = (number, parent.filter(|_| base.is_some()));
         // The slots are looked at again only to find the pointers in a struct, and most have none.

@@ -58,7 +58,7 @@ quirks! {
         of "a struct with a static field of another struct that leads back to it, such as Slot? in Slot",
         there "throws a TypeLoadException",
         elsewhere "loads it";
-    RefStructArguments "ref-struct-arguments" Since(7), Accepts,
+    RefStructArguments "ref-struct-arguments" SinceByEngine { coreclr: 7, mono: 9 }, Accepts,
         of "an instantiation with a ref struct for a parameter that allows one",
         there "loads it",
         elsewhere "throws a TypeLoadException";
@@ -151,13 +151,17 @@ quirks! {
         there "checks the attribute and repeats the struct's field",
         elsewhere "ignores the attribute";
     SmallAutoInlineArrays "small-auto-inline-arrays" Between(8, 8), Refuses,
-        of "an inline array of more than 1 MiB that has LayoutKind.Auto, or falls back to it",
+        of "an inline array of several elements and more than 1 MiB that has LayoutKind.Auto, or falls back to it",
         there "throws a TypeLoadException",
         elsewhere "loads it, up to 128 MiB";
     InlineArrayLimit "inline-array-limit" Since(9), Refuses, issue 95193,
         of "a LayoutKind.Sequential inline array above 128 MiB",
         there "refuses it",
         elsewhere "loads it";
+    LastOffsetOneHigher "last-offset-one-higher" Until(9), Accepts,
+        of "a type with a field at offset 134,217,721, or an inline array or a LayoutKind.Auto class of that many bytes",
+        there "loads it",
+        elsewhere "throws a TypeLoadException";
     StructSizeLimit "struct-size-limit" Since(10), Refuses,
         of "a struct of 2 GiB or more",
         there "throws a TypeLoadException",
@@ -186,11 +190,11 @@ quirks! {
         of "a type whose Pack is above its fields' alignment",
         there "raises its alignment to the Pack, up to 8",
         elsewhere "keeps the fields' alignment";
-    SizeIsRounded "size-is-rounded" StandaloneMono, Moves, issue 101432,
+    SizeIsRounded "size-is-rounded" MonoUntil(8), Moves, issue 101432,
         of "a type that declares a Size and is not LayoutKind.Explicit",
         there "rounds the Size up to its alignment",
         elsewhere "does not round the Size";
-    SmallStructsOnly "small-structs-only" StandaloneMono, Refuses,
+    SmallStructsOnly "small-structs-only" MonoUntil(9), Refuses,
         of "a struct above 1 MiB",
         there "refuses it",
         elsewhere "loads it";
@@ -247,6 +251,7 @@ pub(crate) enum Holds {
     Until(u8),
     /// This release and later ones.
     Since(u8),
+    SinceByEngine { coreclr: u8, mono: u8 },
     X86Until(u8),
     UnixX64Since(u8),
     Between(u8, u8),
@@ -257,6 +262,8 @@ pub(crate) enum Holds {
     AnyMono,
     /// The Mono that ships with .NET, as for WebAssembly.
     MonoInDotnet,
+    /// A stand-alone Mono, and that of .NET up to and including this release.
+    MonoUntil(u8),
     StandaloneMono,
 }
 
@@ -265,6 +272,7 @@ impl Holds {
         match self {
             Self::Until(last) => !runtime.is_mono() && runtime.release <= Some(last),
             Self::Since(first) => runtime.release >= Some(first),
+            Self::SinceByEngine { coreclr, mono } => Self::Since(if runtime.is_mono() { mono } else { coreclr }).on(runtime),
             Self::X86Until(last) => runtime.arch == Arch::X86 && Self::Until(last).on(runtime),
             Self::UnixX64Since(first) => {
                 runtime.arch == Arch::X64 && runtime.os != Os::Windows && Self::Since(first).on(runtime)
@@ -276,6 +284,7 @@ impl Holds {
             Self::ThirtyTwoBit => runtime.pointer_size() == 4,
             Self::AnyMono => runtime.is_mono(),
             Self::MonoInDotnet => runtime.is_mono() && runtime.release.is_some(),
+            Self::MonoUntil(last) => runtime.is_mono() && runtime.release <= Some(last),
             Self::StandaloneMono => runtime.release.is_none(),
         }
     }

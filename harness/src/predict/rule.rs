@@ -146,15 +146,15 @@ rules! {
     OddAlignment "odd-alignment" |on| on.coreclr && on.has(Quirk::InlineArrays),
         "An auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.";
     TooLarge "too-large" |on| on.managed,
-        "No field can lie beyond 134,217,720 bytes, no array element exceed 65,535, and no type have more fields than that with those it inherits; Mono instead limits some structs to 1 MiB.";
-    SizeOverflows "size-overflows" |on| on.managed,
-        "No size can go beyond 32 bits. From .NET 10 a struct must stay below 2 GiB, as must any type on Mono.";
+        "A field must lie within the first 128 MiB, an array element can take 65,535 bytes, and a type can have 65,535 fields with those it inherits. An inline array is limited to 128 MiB, or to 1 MiB on .NET 8 and Mono.";
+    SizeOverflows "size-overflows" |on| on.any,
+        "A size must fit in 32 bits. It must stay below 2 GiB for a marshalled layout, for a struct from .NET 10, and for any type on Mono.";
     BadArgument "bad-argument" |on| on.coreclr,
         "A generic argument must meet its constraints, and cannot be a pointer. An array's element cannot be a ref struct.";
     NeedsItself "needs-itself" |on| on.coreclr,
         "A type does not load if the structs that its fields name, generic arguments included, lead back to it. Up to .NET 9 static fields count too.";
     BadComImport "bad-com-import" |on| on.coreclr && on.has(Quirk::ComObjectBase),
-        "A ComImport class can have neither instance fields nor a LayoutKind other than Auto.";
+        "A ComImport class must have LayoutKind.Auto.";
     NoNativeLayout "no-native-layout" |on| on.marshalled,
         "Only a sequential or explicit type that is not generic has a marshalled layout.";
     Unmarshallable "unmarshallable" |on| on.marshalled,

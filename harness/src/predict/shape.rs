@@ -7,11 +7,13 @@ use smallvec::SmallVec;
 
 use super::arguments::Loose;
 use super::ordered::Extent;
-use super::{Rule, Rules};
+use super::{Quirk, Rule, Rules};
 use crate::model::{Declaration, Field, Name, Outcome, Primitive};
 
-/// The largest offset that CoreCLR's field descriptor can hold.
-pub(super) const LAST_OFFSET: u64 = (1 << 27) - 8;
+/// The largest offset that CoreCLR's field descriptor can hold. Case: `Shrunk.AtTheOldLastOffset`.
+pub(super) fn last_offset(rules: Rules) -> u64 {
+    if rules.has(Quirk::LastOffsetOneHigher) { (1 << 27) - 7 } else { (1 << 27) - 8 }
+}
 
 pub(super) const MEBIBYTE: u64 = 1 << 20;
 

@@ -22,7 +22,7 @@ impl Source {
     pub fn at_risk<'t>(&self, local: &Corpus, subjects: &'t [Type]) -> Vec<&'t Type> {
         let predictor = self.predictor(local);
         let mut near = self.near_the_defect(&predictor, subjects);
-        near.retain(|ty| predictor.meets(Hazard::LoadOrder, ty));
+        near.retain(|ty| predictor.meets(Hazard::LoadOrder, ty, self.view));
         near
     }
 
@@ -48,7 +48,7 @@ impl Source {
             return self.answer_as_asked(view, question);
         }
         let (exposed, sheltered): (Vec<&Type>, Vec<&Type>) = near.into_iter().partition(|ty| match question.exposed {
-            Exposed::All => predictor.meets(Hazard::LoadOrder, ty),
+            Exposed::All => predictor.meets(Hazard::LoadOrder, ty, view),
             Exposed::Only(exposed) => exposed.contains(ty),
         });
         let others: Vec<Type> = question.subjects.iter().filter(|ty| !exposed.contains(ty)).cloned().collect();

@@ -168,7 +168,9 @@ fn the_base_class_that_a_runtime_gives_to_a_com_class_takes_room_and_lists_no_fi
                 public class Wrapper : Shell { public byte A; public int B; }";
     let sandbox = Sandbox::with(&[("a.cs", code)]);
     for (runtime, wrapper) in [("net10.0-win-x64", [32, 12, 8]), ("mono", [64, 40, 44]), ("wasm", [16, 0, 4])] {
-        let ran = sandbox.run(&format!("measure a.cs -r {runtime} --format json")).exits(0);
-        assert_eq!(ran.numbers("Wrapper"), wrapper, "{runtime}");
+        for verb in ["measure", "predict"] {
+            let ran = sandbox.run(&format!("{verb} a.cs -r {runtime} --format json")).exits(0);
+            assert_eq!(ran.numbers("Wrapper"), wrapper, "{verb} on {runtime}");
+        }
     }
 }

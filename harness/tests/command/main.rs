@@ -7,6 +7,7 @@ mod faults;
 mod inputs;
 mod library;
 mod limits;
+mod loading;
 mod lock;
 mod predictors;
 mod reports;

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::super::ordered::mask_up;
-use super::super::shape::{Blueprint, LAST_OFFSET, Placement, Shape, Slot};
+use super::super::shape::{Blueprint, Placement, Shape, Slot, last_offset};
 use super::super::{Quirk, Rule};
 use super::{Lineage, extent};
 
@@ -41,7 +41,7 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, reason: Rule, lineage: &Lineage, sha
     let (size, alignment) = if plan.is_struct() { struct_size(plan, end) } else { ((end, Rule::LastField), 1) };
     shape.finish(size, alignment, reason);
     match size.0 {
-        0..=LAST_OFFSET => Ok(()),
+        size if size <= last_offset(plan.rules) => Ok(()),
         size if size <= u32::MAX.into() => Err(Rule::TooLarge),
         _ => Err(Rule::SizeOverflows),
     }

@@ -5,7 +5,7 @@ mod blittable;
 mod explicit;
 
 use super::ordered::{self, Extent};
-use super::shape::{Blueprint, LARGEST_SIZE, LAST_OFFSET, MEBIBYTE, Shape, Slot, Traits};
+use super::shape::{Blueprint, LARGEST_SIZE, MEBIBYTE, Shape, Slot, Traits, last_offset};
 use super::{Quirk, Rule, Rules};
 use crate::model::{Field, Kind, Primitive, Type, Unmanaged};
 
@@ -33,7 +33,7 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape
     } else {
         auto::lay_out(plan, Rule::DeclaredAuto, lineage, shape)?;
     }
-    if shape.placements.iter().any(|placement| placement.offset > LAST_OFFSET) {
+    if shape.placements.iter().any(|placement| placement.offset > last_offset(plan.rules)) {
         return Err(Rule::TooLarge);
     }
     check_size(plan, shape)?;
@@ -163,10 +163,10 @@ pub(super) fn plain_alignment(slot: &Slot, rules: Rules) -> Option<u64> {
 fn repeat_inline_array(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
     let Some(length) = super::inline_length(plan.declaration, plan.rules)? else { return Ok(()) };
     let is_auto = shape.algorithm != Rule::DeclaredSequential;
-    let limit = if is_auto && plan.rules.has(Quirk::SmallAutoInlineArrays) {
+    let limit = if is_auto && length > 1 && plan.rules.has(Quirk::SmallAutoInlineArrays) {
         MEBIBYTE
     } else if is_auto || plan.rules.has(Quirk::InlineArrayLimit) {
-        LAST_OFFSET
+        last_offset(plan.rules)
     } else {
         u64::MAX
     };

@@ -40,7 +40,6 @@ impl Predictor<'_> {
         let repeated = |element: Extent| Some((Extent { size: element.size * count?, ..element }, Rule::NativeByValue));
         Ok(match (ty, self.scope.storage(ty), native) {
             (Type::Array(_, HIDDEN), ..) => None,
-            (Type::Array(..), ..) if self.old_marshaller_cannot_load(ty) => None,
             _ if self.is_too_large(ty)? => None,
             (Type::FunctionPointer(_), ..) if self.rules.has(Quirk::FunctionPointerUnmarshallable) => None,
             (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => {
@@ -135,6 +134,8 @@ impl Predictor<'_> {
     fn native_struct(&self, declaration: &Declaration, ty: &Type, native: Option<As>) -> Result<Form, Failure> {
         Ok(match (declaration.core_name(), native) {
             (Some(name), _) if PARAMETERS_ONLY.contains(&name) && !self.is_old() => None,
+            // With COM it would be an OLE_COLOR, which no field can be. Case: `Shrunk.HoldsColor`.
+            _ if declaration.name == "System.Drawing.Color" && self.rules.has(Quirk::ComMarshalling) && !self.is_old() => None,
             (Some("System.Decimal"), None | Some(As::Struct)) => {
                 Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted))
             }
@@ -192,7 +193,7 @@ impl Predictor<'_> {
             self.loaded(ty)?;
         }
         Ok(match native {
-            _ if !ty.parts().is_empty() || self.old_marshaller_cannot_load(ty) => None,
+            _ if !ty.parts().is_empty() => None,
             None | Some(As::FunctionPtr) if is_delegate => self.as_pointer(),
             _ if is_delegate => self.as_com_pointer().filter(|_| native == Some(As::IDispatch)),
             _ if declaration.kind == Kind::Interface && self.is_old() => self.as_com_pointer(),
@@ -208,14 +209,6 @@ impl Predictor<'_> {
         })
     }
 
-    /// The old marshallers give a field up if its class does not load, and let its owner load all the same.
-    /// Case: `Shrunk.BelowWithUnloadable`.
-    fn old_marshaller_cannot_load(&self, ty: &Type) -> bool {
-        // The class may lead back to the type that is being loaded, so another predictor asks.
-        let scout = || Predictor { is_scout: true, ..Predictor::with_rules(self.scope.clone(), self.rules) };
-        self.is_old() && !self.is_scout && matches!(scout().load_named(ty), Err(Failure::Refused(..)))
-    }
-
     fn derives_from(&self, ty: &Type, core_name: &str) -> bool {
         self.scope.ancestry(ty).any(|(_, declaration)| declaration.core_name() == Some(core_name))
     }
@@ -229,7 +222,7 @@ impl Predictor<'_> {
     /// Whether any kind of native array can hold it.
     fn may_be_element(&self, ty: &Type) -> Result<bool, Failure> {
         Ok(match ty {
-            Type::Array(_, rank) => *rank == HIDDEN,
+            Type::Array(inner, rank) => *rank == HIDDEN || (self.is_old() && self.has_hidden_argument(inner)),
             Type::Pointer(target) => {
                 matches!(**target, Type::Void)
                     || matches!(**target, Type::Primitive(it) if !matches!(it, Primitive::NInt | Primitive::NUInt))
@@ -237,6 +230,15 @@ impl Predictor<'_> {
             Type::Named(_, arguments) if !arguments.is_empty() && !self.is_old() => self.loaded(ty)?.traits.blittable,
             _ => !self.is_handle(ty),
         })
+    }
+
+    /// The old marshallers do not see that an array of such a type is an array. Case: `Shrunk.JaggedOverReference`.
+    fn has_hidden_argument(&self, element: &Type) -> bool {
+        match element {
+            Type::Array(inner, _) => self.has_hidden_argument(inner),
+            Type::Named(_, arguments) => arguments.iter().any(|it| matches!(self.scope.storage(it), Storage::Reference)),
+            _ => false,
+        }
     }
 
     /// One element of a `ByValArray`. A subtype that makes no sense for the element is mostly ignored.

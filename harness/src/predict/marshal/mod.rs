@@ -1,5 +1,6 @@
 //! The layout that native code sees: the same order and offsets rule, on each field's marshalled size.
 
+mod at_load;
 mod field;
 mod throws;
 
@@ -98,14 +99,6 @@ impl Predictor<'_> {
         arguments.iter().map(seen).collect()
     }
 
-    /// Where the marshalled layout is worked out as a type loads, one that is too large keeps it from loading.
-    pub(super) fn check_native_size(&self, declaration: &Declaration, arguments: &[Type]) -> Result<(), Failure> {
-        match self.marshal(declaration, &self.as_marshallers_see(arguments)) {
-            Err(failure @ Failure::Refused(Rule::TooLarge, _)) => Err(failure),
-            _ => Ok(()),
-        }
-    }
-
     fn marshal(&self, declaration: &Declaration, arguments: &[Type]) -> Result<Rc<Native>, Failure> {
         let refuse = |rule: Rule| Failure::Refused(rule, declaration.name.clone());
         let base = declaration.base.as_ref().map(|base| base.substitute(arguments));
@@ -115,7 +108,8 @@ impl Predictor<'_> {
         let mut forms = Vec::with_capacity(declaration.fields.len());
         for field in &declaration.fields {
             let ty = field.ty.substitute(arguments);
-            let form = self.native_field(declaration, &ty, field.marshal)?;
+            let is_given_up = self.old_marshaller_cannot_load(declaration, arguments, &ty);
+            let form = if is_given_up { None } else { self.native_field(declaration, &ty, field.marshal)? };
             throws.add(self.field_throws(&ty, form.map(|(_, rule)| rule)));
             if form.is_none() {
                 spoiled_by.get_or_insert_with(|| {
@@ -140,8 +134,8 @@ impl Predictor<'_> {
         // Case: `Shrunk.HugeAndBlittable`.
         match size {
             ..LARGEST => {}
-            _ if self.rules.has(Quirk::MarshalledAtLoad) => return Err(refuse(Rule::TooLarge)),
-            _ => throws.add(Throws { itself: Some(refuse(Rule::TooLarge)), within: None }),
+            _ if self.rules.has(Quirk::MarshalledAtLoad) => return Err(refuse(Rule::SizeOverflows)),
+            _ => throws.add(Throws { itself: Some(refuse(Rule::SizeOverflows)), within: None }),
         }
         // Case: `Shrunk.SmallAroundPointer`.
         if declaration.kind.is_struct() && size <= 16 && self.rules.has(Quirk::SmallStructsClassified) {

@@ -1,0 +1,88 @@
+//! Groups that step across a power of two, each type a little larger than the last, so that one lies right on it.
+
+use std::ops::Range;
+
+use compact_str::format_compact;
+use rand::Rng;
+
+use super::builder::Builder;
+use super::numbers::ALL_BITS;
+use crate::model::{Declaration, Field, Kind, LayoutKind, Primitive, Type};
+
+const RUNGS: u64 = 16;
+
+/// How a rung is made from the one before.
+#[derive(Clone, Copy, PartialEq)]
+enum Growth {
+    /// A struct holds it, and then one more number.
+    Append,
+    /// A struct holds one more number, and then it.
+    Prepend,
+    /// A class derives from it, and adds a number.
+    Derive,
+    /// An inline array has one more element.
+    Lengthen,
+}
+
+struct Ladder {
+    growth: Growth,
+    step: Primitive,
+    layout: LayoutKind,
+    /// How many steps large the first rung is.
+    first: u32,
+}
+
+impl Builder<'_> {
+    pub fn ladders(&mut self, indices: Range<u64>) -> Vec<Declaration> {
+        let (mut ladder, mut rungs) = (self.ladder(), Vec::<Declaration>::new());
+        for index in indices {
+            if index % RUNGS == 0 {
+                ladder = self.ladder();
+            }
+            rungs.push(ladder.rung(index, rungs.last().filter(|_| index % RUNGS > 0)));
+        }
+        rungs
+    }
+
+    fn ladder(&mut self) -> Ladder {
+        let growths = [Growth::Append, Growth::Prepend, Growth::Derive, Growth::Lengthen];
+        let growth = self.pick(&growths[..if self.offer.inline_arrays { 4 } else { 3 }]);
+        let step = self.pick(&[Primitive::Byte, Primitive::Byte, Primitive::Byte, Primitive::Long]);
+        let layout = self.pick(&[LayoutKind::Sequential, LayoutKind::Sequential, LayoutKind::Auto]);
+        let steps_to_the_power = (1u32 << self.exponent(ALL_BITS)) / step.size(8);
+        let first = steps_to_the_power.saturating_sub(self.random.gen_range(9..=18)).max(1);
+        Ladder { growth, step, layout, first }
+    }
+}
+
+impl Ladder {
+    fn rung(&self, index: u64, below: Option<&Declaration>) -> Declaration {
+        let is_class = self.growth == Growth::Derive && below.is_some();
+        let (kind, letter) = if is_class { (Kind::Class, 'C') } else { (Kind::Struct, 'S') };
+        let mut rung = Declaration::new(format_compact!("{letter}{index}"), kind);
+        rung.layout = Some(self.layout).filter(|&layout| layout != kind.default_layout());
+        let height = (index % RUNGS) as u32;
+        let step = Type::from(self.step);
+        let types = match below {
+            _ if self.growth == Growth::Lengthen => {
+                rung.inline_array = Some((self.first + height).min(i32::MAX as u32) as i32);
+                vec![step]
+            }
+            None => {
+                (rung.layout, rung.size) = (None, self.first * self.step.size(8));
+                vec![step]
+            }
+            Some(below) if below.kind == Kind::Class => {
+                rung.base = Some(below.open_type());
+                vec![step]
+            }
+            Some(below) if self.growth == Growth::Prepend => vec![step, below.open_type()],
+            Some(below) => vec![below.open_type(), step],
+        };
+        // Marshal.OffsetOf finds fields by name, so each rung has its own letter.
+        let letter = char::from(b'A' + height as u8);
+        let field = |(number, ty): (usize, Type)| Field::new(format_compact!("{letter}_{number}"), ty);
+        rung.fields = types.into_iter().enumerate().map(field).collect();
+        rung
+    }
+}
