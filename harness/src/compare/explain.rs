@@ -64,13 +64,12 @@ impl<'a> Explainer<'a> {
 
     /// The documented defect behind a runtime's answer, where that is not what its rules give.
     fn hazard(&self, ty: &Type, [from, to]: [&Outcome; 2]) -> Option<Cause> {
-        let exposure = |source: &Source, predictor: &Predictor<'_>| predictor.hazard(ty, source.runtime, source.view);
         let met = |source: &Source, predictor: &Predictor<'_>, answer: &Outcome| {
             if self.pair.unaided || !matches!(source.origin, Origin::Runtime(_)) || *answer == Outcome::Absent {
                 return None;
             }
             let verdict = self.pair.judge(ty, &predictor.outcome(ty, source.view), answer);
-            matches!(verdict, Verdict::Different(_)).then(|| exposure(source, predictor))?
+            matches!(verdict, Verdict::Different(_)).then(|| predictor.hazard_behind(answer, ty, source.runtime, source.view))?
         };
         let (hazard, blame) = match (met(&self.pair.from, &self.from, from), met(&self.pair.to, &self.to, to)) {
             (Some(before), Some(now)) if before == now => (now, Blame::Both),
@@ -78,7 +77,7 @@ impl<'a> Explainer<'a> {
             // The known defect of one side must not hide an unknown crash of the other.
             (_, None) if is_fault(to) => return None,
             // Some defects strike by chance, so one good answer does not show that they are gone.
-            (Some(before), None) if exposure(&self.pair.to, &self.to) == Some(before) => (before, Blame::From),
+            (Some(before), None) if self.to.hazard(ty, self.pair.to.runtime, self.pair.to.view) == Some(before) => (before, Blame::From),
             (Some(before), None) => (before, Blame::Mended),
             (None, None) => return None,
         };

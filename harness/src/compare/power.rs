@@ -24,7 +24,7 @@ pub enum Quarry {
 pub fn first_catches(pair: &Pair, plan: &Plan) -> Result<BTreeMap<Quarry, u64>> {
     let (work, mut catches, mut asked) = (Work::new(pair, plan), BTreeMap::new(), 0);
     for batch in (0..work.batches()).filter(|&index| !work.is_listed(index)).map(|index| work.batch(index)) {
-        let question = Question { exposed: batch.exposed(), ..Question::new(&batch.local, &batch.subjects) };
+        let question = Question::new(&batch.local, &batch.subjects);
         let [predicted, measured] = [&pair.from, &pair.to].map(|source| -> Result<Atlas<'_>> {
             let answers = batch.subjects.iter().cloned().zip(source.answer(&question)?);
             Ok(Atlas::of_answers(source, &batch.local, answers))
@@ -48,7 +48,7 @@ pub fn first_catches(pair: &Pair, plan: &Plan) -> Result<BTreeMap<Quarry, u64>> 
                 // A difference in a type that has a defect's trigger would be excused.
                 if !catches.contains_key(quarry)
                     && is_caught()
-                    && predictor.hazard(ty, pair.to.runtime, pair.to.view).is_none()
+                    && predictor.hazard_behind(measured, ty, pair.to.runtime, pair.to.view).is_none()
                 {
                     catches.insert(*quarry, asked);
                 }

@@ -49,7 +49,6 @@ pub struct Suspect {
 pub fn compare(pair: &Pair, batch: &Batch, named: &[String]) -> Result<Tally> {
     let question = Question {
         alignment: pair.is_check() && batch.wants_alignment,
-        exposed: batch.exposed(),
         ..Question::new(&batch.local, &batch.subjects)
     };
     let (from, coverage) = match pair.from.origin {
@@ -133,7 +132,7 @@ fn with_ingredients<'a>(
     }
     let more: Vec<Type> = more.into_iter().filter(|ty| !asked.contains(ty) && pair.may_be_root(ty)).unique().collect();
     let [more_from, more_to] =
-        pair.answers(&Question { exposed: batch.exposed(), ..Question::new(&batch.local, &more) })?;
+        pair.answers(&Question::new(&batch.local, &more))?;
     let [from, to] = answers;
     let atlas = |source, first: Vec<Outcome>, second: Vec<Outcome>| {
         Atlas::of_answers(

@@ -3,16 +3,17 @@
 use std::str::FromStr;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Pair;
 use crate::generate::{GROUP, Generator, Offer, curated};
 use crate::model::{Corpus, Kind, Scope, Type, View};
-use crate::source::{Exposed, Source};
+use crate::source::Source;
 
 const GROUPS_PER_BATCH: u64 = 32;
-/// The defect `load-order` costs a process each time, so only one type in each of a run's first groups may set it off.
-const GROUPS_EXPOSED: u64 = 320;
+/// The defect `load-order` costs a process each time, so only one type in each of a run's first groups may meet it.
+const GROUPS_AT_RISK: u64 = 320;
 
 /// One of several equal parts of a run. It takes every `of`-th group, so the parts add up to the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,14 +65,6 @@ pub struct Batch {
     pub count: u64,
     /// Measuring an alignment costs a type of its own. Random types hold each other, and so show it anyway.
     pub wants_alignment: bool,
-    /// Of generated types, those that are loaded first although that may kill the process. Of others, all are.
-    exposed: Option<Vec<Type>>,
-}
-
-impl Batch {
-    pub fn exposed(&self) -> Exposed<'_> {
-        self.exposed.as_deref().map_or(Exposed::All, Exposed::Only)
-    }
 }
 
 /// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
@@ -175,14 +168,13 @@ impl<'a> Work<'a> {
                     .nth(index as usize)
                     .unwrap_or_default()
                     .to_vec();
-                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true, exposed: None }
+                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true }
             }
         };
         if self.plan.generator.is_some() && !self.plan.only.is_empty() {
             let place = |ty: &Type| self.plan.only.iter().position(|name| *name == ty.metadata_name());
             batch.subjects.retain(|ty| place(ty).is_some());
             batch.subjects.sort_by_key(place);
-            batch.exposed = None;
         }
         batch
     }
@@ -193,8 +185,8 @@ impl<'a> Work<'a> {
             subjects: Vec::new(),
             count: 0,
             wants_alignment: matches!(generator, Generator::Exhaustive),
-            exposed: Some(Vec::new()),
         };
+        let mut groups: Vec<u64> = Vec::new();
         for own in index * GROUPS_PER_BATCH..self.own_groups().min((index + 1) * GROUPS_PER_BATCH) {
             let group = self.plan.shard.group(own);
             let (declarations, start) = (generator.group(&self.offer, group, self.count()), batch.subjects.len());
@@ -204,29 +196,25 @@ impl<'a> Work<'a> {
             batch.local.extend(declarations);
             self.add_derived(&self.pair.to.scope(&batch.local), &mut batch.subjects, start);
             generator.reorder(group, &mut batch.subjects[start..]);
-            if group < GROUPS_EXPOSED {
-                let at_risk = |source: &Source| {
-                    source.at_risk(&batch.local, &batch.subjects[start..]).into_iter().next().cloned()
-                };
-                batch
-                    .exposed
-                    .get_or_insert_default()
-                    .extend(at_risk(&self.pair.to).or_else(|| at_risk(&self.pair.from)));
-            }
+            groups.resize(batch.subjects.len(), group);
             batch.count = self.count().min((group + 1) * GROUP);
         }
         if self.plan.only.is_empty() {
-            self.leave_out_fatal_types(&mut batch);
+            self.leave_out_types_at_risk(&mut batch, &groups);
         }
         batch
     }
 
-    /// A few types set `load-order` off in any order. Each would cost a process, and show nothing new.
-    fn leave_out_fatal_types(&self, batch: &mut Batch) {
-        for source in [&self.pair.from, &self.pair.to] {
-            let fatal = source.beyond_help(&batch.local, &batch.subjects).into_iter().cloned();
-            let fatal: Vec<Type> = fatal.filter(|ty| !batch.exposed.iter().flatten().contains(ty)).collect();
-            batch.subjects.retain(|ty| !fatal.contains(ty));
+    /// `groups` has the group of each subject.
+    fn leave_out_types_at_risk(&self, batch: &mut Batch, groups: &[u64]) {
+        let sources = [&self.pair.to, &self.pair.from];
+        let at_risk: Vec<Type> =
+            sources.iter().flat_map(|source| source.at_risk(&batch.local, &batch.subjects)).cloned().collect();
+        let mut groups_with_one = FxHashSet::default();
+        for (ty, &group) in std::mem::take(&mut batch.subjects).into_iter().zip(groups) {
+            if !at_risk.contains(&ty) || (group < GROUPS_AT_RISK && groups_with_one.insert(group)) {
+                batch.subjects.push(ty);
+            }
         }
     }
 }

@@ -35,10 +35,14 @@ pub struct Features {
     pub marshal_as: u32,
     /// Explicit offsets that pay references no heed, and other things that the runtime may refuse.
     pub reckless: u32,
+    /// A type is given a misaligned reference, so that it is sure not to load.
+    pub spoiled: u32,
     /// A type that may be refused is used again, to show how a refusal spreads.
     pub reuse_doubtful: u32,
     /// A base class or a struct field is the latest type of its kind, so that long chains grow.
     pub chains: u32,
+    /// A type's first field holds or names the latest struct.
+    pub layers: u32,
     /// A size, a length or an offset is near a power of two.
     pub large: u32,
     /// So is the number of fields.
@@ -47,7 +51,7 @@ pub struct Features {
     /// The group is all [ladders](super::ladder), and heeds nothing else here.
     pub is_ladders: bool,
     pub most_fields: u32,
-    /// The group's fields have only this many different types at a time. 0 is no limit.
+    /// The group's fields have only this many different types in each block. 0 is no limit.
     pub alphabet: u32,
     /// How many of the group's types are in an assembly of their own.
     pub in_library: u32,
@@ -67,6 +71,7 @@ pub struct Features {
     pub vectors: u32,
     pub buffers: u32,
     pub ref_fields: u32,
+    pub ref_struct_fields: u32,
     /// The type that is being declared, or a later one.
     pub cycles: u32,
 }
@@ -93,15 +98,15 @@ impl Features {
         let mixed = Self::mixed(&mut dice, offer);
         match theme {
             _ if is_costly => Self { costly_types: 1, wide: 10, ..mixed.with_large_types(&mut dice, offer) },
-            0..22 => mixed.with_a_tiny_alphabet(&mut dice, offer),
-            22..38 => Self::of_small_parts(&mut dice, offer),
-            38..44 => mixed.with_cycles(&mut dice),
-            44..51 => mixed.with_large_types(&mut dice, offer),
-            51..55 => mixed.with_unions(&mut dice),
-            55..58 => mixed.with_refusals(&mut dice),
-            58..72 if offer.view == View::Marshalled => mixed.with_embedded_classes(&mut dice, offer),
-            72..80 if offer.view == View::Marshalled => mixed.with_refusals(&mut dice),
-            92.. => Self { is_ladders: true, ..Self::default() },
+            0..20 => mixed.with_a_tiny_alphabet(&mut dice, offer),
+            20..30 => mixed.with_cycles(&mut dice),
+            30..36 => mixed.with_large_types(&mut dice, offer),
+            36..48 => Self { is_ladders: true, ..Self::default() },
+            48..56 if offer.view == View::Managed => Self::of_unions(&mut dice, offer),
+            56..58 => mixed.with_refusals(&mut dice),
+            58..80 if offer.view == View::Managed => Self::of_small_parts(&mut dice),
+            58..72 => mixed.with_embedded_classes(&mut dice, offer),
+            72..87 if offer.view == View::Marshalled => mixed.with_refusals(&mut dice),
             _ => mixed,
         }
     }
@@ -116,7 +121,7 @@ impl Features {
             inheritance: dice.level(85, 40, 90),
             framework_bases: dice.level(15, 10, 30),
             com_import: dice.level(6, 10, 25),
-            generics: dice.level(35, 10, 25),
+            generics: dice.level(if marshalled { 55 } else { 35 }, 10, 25),
             nesting: dice.level(20, 20, 60),
             constraints: dice.level(50, 20, 60),
             pack: dice.level(55, 15, 60),
@@ -126,7 +131,7 @@ impl Features {
             empty: dice.level(50, 4, 25),
             wrappers: dice.level(30, 10, 30),
             statics: dice.level(15, 10, 30),
-            marshal_as: if marshalled { dice.level(90, 20, 70) } else { dice.level(25, 10, 50) },
+            marshal_as: if marshalled { dice.level(90, 30, 90) } else { dice.level(25, 10, 50) },
             reckless: dice.level(60, 10, 35),
             reuse_doubtful: 15,
             arrays: dice.level(if marshalled { 40 } else { 5 }, 10, 50),
@@ -144,6 +149,7 @@ impl Features {
             vectors: dice.level(25, 10, 40),
             buffers: dice.level(30, 10, 30),
             ref_fields: dice.level(70, 20, 60) * u32::from(offer.ref_fields),
+            ref_struct_fields: 80,
             cycles: dice.level(10, 2, 8),
             ..Self::default()
         }
@@ -175,50 +181,63 @@ impl Features {
     }
 
     /// Families of classes with nothing in them but numbers of each width, and structs of those.
-    fn of_small_parts(dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
+    fn of_small_parts(dice: &mut Dice<'_, impl Rng>) -> Self {
         Self {
-            alphabet: dice.level(50, 4, 7),
-            most_fields: dice.level(100, 6, 12),
-            classes: dice.level(100, 60, 80),
-            auto: if offer.view == View::Marshalled { 0 } else { dice.level(90, 55, 70) },
+            alphabet: dice.level(90, 4, 6),
+            most_fields: dice.level(100, 9, 14),
+            classes: dice.level(100, 70, 85),
+            auto: dice.level(95, 60, 70),
             explicit: dice.level(15, 5, 20),
-            inheritance: dice.level(100, 70, 95),
+            inheritance: dice.level(100, 85, 100),
             wrappers: dice.level(100, 80, 100),
             pack: dice.level(20, 10, 40),
-            references: dice.level(40, 5, 20),
-            nested: dice.level(100, 40, 90),
+            references: dice.level(50, 10, 30),
+            nested: dice.level(100, 40, 70),
             ..Self::default()
         }
     }
 
     /// Small fields that lie over one another, references among them.
-    fn with_unions(self, dice: &mut Dice<'_, impl Rng>) -> Self {
+    fn of_unions(dice: &mut Dice<'_, impl Rng>, offer: &Offer) -> Self {
         Self {
             explicit: dice.level(100, 40, 60),
-            reckless: dice.level(100, 25, 45),
-            classes: dice.level(40, 20, 50),
-            ref_structs: dice.level(75, 60, 95),
-            references: dice.level(90, 40, 100),
-            size: dice.level(70, 20, 60),
-            empty: dice.level(75, 10, 30),
-            most_fields: dice.level(100, 2, 3),
-            generics: self.generics / 3,
-            ..self
+            reckless: dice.level(100, 35, 50),
+            classes: dice.level(20, 20, 50),
+            inheritance: 50,
+            ref_structs: dice.level(90, 85, 100),
+            pack: dice.level(40, 10, 40),
+            size: dice.level(85, 30, 70),
+            empty: dice.level(90, 20, 40),
+            inline_arrays: dice.level(30, 10, 30) * u32::from(offer.inline_arrays),
+            most_fields: dice.level(100, 2, 4),
+            references: dice.level(95, 150, 300),
+            nested: dice.level(50, 50, 150),
+            ref_fields: dice.level(50, 50, 150) * u32::from(offer.ref_fields),
+            ref_struct_fields: dice.level(100, 150, 400),
+            ..Self::default()
         }
     }
 
     /// Types that do not load, and every way of naming them.
     fn with_refusals(self, dice: &mut Dice<'_, impl Rng>) -> Self {
         Self {
-            reckless: dice.level(100, 30, 50),
+            reckless: dice.level(50, 20, 40),
+            spoiled: dice.level(100, 20, 30),
+            layers: dice.level(85, 80, 100),
             reuse_doubtful: 100,
-            explicit: dice.level(100, 20, 40),
+            explicit: self.explicit / 4,
+            size: self.size / 4,
             inline_arrays: self.inline_arrays * 2,
-            pointers: dice.level(90, 80, 200),
-            references: dice.level(90, 30, 80),
-            own_classes: dice.level(60, 20, 80),
-            nested: dice.level(100, 80, 200),
-            most_fields: dice.level(100, 1, 2),
+            classes: self.classes / 4,
+            ref_structs: self.ref_structs / 2,
+            unblittable: dice.level(100, 300, 600),
+            pointers: dice.level(90, 50, 150),
+            references: self.references,
+            own_classes: dice.level(50, 20, 80),
+            nested: dice.level(100, 30, 80),
+            framework: self.framework / 4,
+            vectors: 0,
+            most_fields: 2,
             marshal_as: self.marshal_as / 4,
             ..self
         }
@@ -229,11 +248,12 @@ impl Features {
         Self {
             classes: dice.level(100, 45, 65),
             own_classes: dice.level(100, 80, 250),
-            arrays: dice.level(50, 20, 80),
-            auto: dice.level(50, 10, 25),
-            explicit: dice.level(85, 25, 55),
-            empty: dice.level(80, 20, 50),
-            inline_arrays: dice.level(70, 25, 60) * u32::from(offer.inline_arrays),
+            arrays: dice.level(60, 40, 150),
+            nested: dice.level(100, 60, 150),
+            auto: dice.level(60, 15, 35),
+            explicit: dice.level(90, 35, 60),
+            empty: dice.level(90, 25, 50),
+            inline_arrays: dice.level(85, 30, 60) * u32::from(offer.inline_arrays),
             most_fields: dice.level(100, 1, 2),
             marshal_as: self.marshal_as / 4,
             reckless: self.reckless / 3,
@@ -242,11 +262,13 @@ impl Features {
     }
 
     fn with_cycles(self, dice: &mut Dice<'_, impl Rng>) -> Self {
+        let is_of_classes = dice.0.gen_ratio(1, 3);
         Self {
             cycles: dice.level(100, 10, 30),
-            statics: dice.level(60, 15, 50),
-            generics: dice.level(100, 10, 25),
-            classes: self.classes / 2,
+            statics: dice.level(70, 15, 50),
+            generics: if is_of_classes { 50 } else { dice.level(100, 10, 25) },
+            classes: if is_of_classes { 85 } else { self.classes / 3 },
+            arrays: if is_of_classes { 200 } else { self.arrays },
             most_fields: dice.level(100, 1, 3),
             nested: dice.level(100, 40, 120),
             reckless: self.reckless / 3,
@@ -258,7 +280,7 @@ impl Features {
         Self {
             large: dice.level(100, 30, 60),
             size: dice.level(85, 15, 40),
-            inline_arrays: dice.level(75, 15, 40) * u32::from(offer.inline_arrays),
+            inline_arrays: dice.level(85, 25, 50) * u32::from(offer.inline_arrays),
             classes: self.classes / 2,
             most_fields: dice.level(100, 1, 3),
             nested: dice.level(100, 40, 100),

@@ -12,7 +12,7 @@ use crate::model::{Constraint, Declaration, Field, Kind, Type};
 const INTEGERS: [Primitive; 8] = [SByte, Byte, Short, UShort, Int, UInt, Long, ULong];
 /// As many of each width.
 const NUMBERS: [Primitive; 20] = [
-    SByte, Byte, Byte, Byte, Byte, Short, Short, Short, UShort, UShort, Int, Int, Int, UInt, Float, Long, ULong,
+    SByte, Byte, Byte, Byte, Byte, Short, Short, Short, UShort, UShort, Int, Int, UInt, Float, Float, Long, ULong,
     Double, NInt, NUInt,
 ];
 const DEEPEST_ARGUMENT: u32 = 3;
@@ -74,6 +74,19 @@ impl Builder<'_> {
         choice
     }
 
+    /// The latest struct, held or named in some way.
+    pub fn layer(&mut self, owner: &Declaration) -> Choice {
+        let position = Position { is_within_struct: owner.kind.is_struct(), ..Position::outside(owner) };
+        let latest = self.structs.last().expect("there is a struct to go around").clone();
+        let (inner, estimate) = self.instantiate(&latest, position.deeper(true));
+        match self.index(10) {
+            0..3 => plain(Type::Pointer(inner.into()), 8),
+            3 => plain(Type::Pointer(Type::Pointer(inner.into()).into()), 8),
+            4 if estimate.bytes <= LARGEST_ELEMENT => (Type::Array(inner.into(), 1), Estimate::REFERENCE),
+            _ => (inner, estimate),
+        }
+    }
+
     pub fn static_type(&mut self, owner: &Declaration) -> Type {
         self.argument(Position::outside(owner)).0
     }
@@ -85,7 +98,7 @@ impl Builder<'_> {
             features.pointers,
             features.buffers * u32::from(kind.is_struct()),
             features.ref_fields * in_ref_struct,
-            80 * in_ref_struct,
+            features.ref_struct_fields * in_ref_struct,
             self.argument_weights(position).iter().sum(),
         ];
         match self.weighted(&weights) {
@@ -140,6 +153,11 @@ impl Builder<'_> {
     pub fn number(&mut self) -> Choice {
         let number = self.pick(&NUMBERS);
         plain(number, number.size(8))
+    }
+
+    /// The smaller of two, since it is small structs that fit into gaps and registers.
+    pub fn small_number(&mut self) -> Choice {
+        std::cmp::min_by_key(self.number(), self.number(), |(_, estimate)| estimate.bytes)
     }
 
     fn fixed_buffer(&mut self) -> Choice {
@@ -197,13 +215,17 @@ impl Builder<'_> {
     }
 
     fn pointer(&mut self, position: Position<'_>) -> Type {
-        match self.index(9) {
+        match self.index(12) {
             0 => Type::Pointer(Type::Void.into()),
             1 if position.owner.kind.is_struct() => Type::Pointer(position.owner.open_type().into()),
             2 if self.offer.function_pointers => Type::FunctionPointer(vec![Type::Void]),
             3 if self.offer.function_pointers => Type::FunctionPointer(vec![self.number().0, self.number().0]),
-            4..7 if position.may_nest() => Type::Pointer(self.argument(position.deeper(false)).0.into()),
-            7 if position.may_nest() => Type::Pointer(self.pointer(position.deeper(false)).into()),
+            4 | 5 if position.may_nest() => Type::Pointer(self.argument(position.deeper(false)).0.into()),
+            6 | 7 if position.may_nest() => Type::Pointer(self.pointer(position.deeper(false)).into()),
+            8..11 if position.may_nest() && !self.structs.is_empty() => {
+                let known = self.earlier(|builder| &builder.structs);
+                Type::Pointer(self.instantiate(&known, position.deeper(false)).0.into())
+            }
             _ => Type::Pointer(self.number().0.into()),
         }
     }

@@ -45,10 +45,16 @@ impl Builder<'_> {
     }
 
     fn ladder(&mut self) -> Ladder {
-        let growths = [Growth::Append, Growth::Prepend, Growth::Derive, Growth::Lengthen];
-        let growth = self.pick(&growths[..if self.offer.inline_arrays { 4 } else { 3 }]);
+        let growth = match self.weighted(&[2, 3, 2, 2 * u32::from(self.offer.inline_arrays)]) {
+            0 => Growth::Append,
+            1 => Growth::Prepend,
+            2 => Growth::Derive,
+            _ => Growth::Lengthen,
+        };
         let step = self.pick(&[Primitive::Byte, Primitive::Byte, Primitive::Byte, Primitive::Long]);
-        let layout = self.pick(&[LayoutKind::Sequential, LayoutKind::Sequential, LayoutKind::Auto]);
+        // An auto struct rounds its size up, and so would not grow a byte at a time.
+        let may_be_auto = matches!(growth, Growth::Derive | Growth::Lengthen);
+        let layout = if may_be_auto && self.chance(50) { LayoutKind::Auto } else { LayoutKind::Sequential };
         let steps_to_the_power = (1u32 << self.exponent(ALL_BITS)) / step.size(8);
         let first = steps_to_the_power.saturating_sub(self.random.gen_range(9..=18)).max(1);
         Ladder { growth, step, layout, first }

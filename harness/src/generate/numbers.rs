@@ -9,7 +9,7 @@ pub const CHEAP_BITS: u32 = 17;
 pub const ALL_BITS: u32 = 31;
 
 /// The widths of the fields in which runtimes keep sizes and offsets, and so where their limits are.
-const LIMIT_BITS: [u32; 5] = [8, 16, 20, 27, 31];
+const LIMIT_BITS: [u32; 4] = [16, 20, 27, 31];
 const DISTANCES: [i64; 16] = [-24, -17, -16, -15, -9, -8, -7, -4, -2, -1, -1, 0, 0, 1, 4, 8];
 
 impl Builder<'_> {
@@ -46,6 +46,6 @@ impl Builder<'_> {
 
     pub fn exponent(&mut self, bits: u32) -> u32 {
         let limit = self.pick(&LIMIT_BITS);
-        if limit <= bits && self.chance(70) { limit } else { self.random.gen_range(5..=bits) }
+        if limit <= bits && self.chance(85) { limit } else { self.random.gen_range(5..=bits) }
     }
 }

@@ -23,8 +23,8 @@ impl Builder<'_> {
             let Estimate { bytes, traced, byref_like, .. } = estimates[index];
             let bytes = bytes.min(u32::MAX.into());
             let offset = if is_careless {
-                self.pick(&[0, 0, 0, 8, 8, 16, 4, 12, 24, 1, 2])
-                    + if self.chance(30) { end.next_multiple_of(8) } else { 0 }
+                self.pick(&[0, 0, 0, 0, 0, 0, 8, 8, 8, 16, 4, 12, 24, 1, 2])
+                    + if self.chance(20) { end.next_multiple_of(8) } else { 0 }
             } else if traced || byref_like {
                 let offset = end.next_multiple_of(8);
                 data_starts = offset + bytes.next_multiple_of(8);

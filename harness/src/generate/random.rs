@@ -56,12 +56,15 @@ pub fn reorder(seed: u64, group: u64, types: &mut [Type]) {
     }
 }
 
+fn spoil(declaration: &mut Declaration) {
+    declaration.fields = vec![Field { offset: Some(1), ..Field::new("Misaligned", Type::Object) }];
+    (declaration.layout, declaration.inline_array) = (Some(LayoutKind::Explicit), None);
+}
+
 impl Builder<'_> {
     fn start_block(&mut self, first: u64) {
         self.upcoming = (first..first + BLOCK).rev().map(|index| self.blank_plain(index)).collect();
-        if self.chance(60) {
-            self.letters.clear();
-        }
+        self.letters.clear();
     }
 
     fn names_an_upcoming_type(&self) -> bool {
@@ -101,6 +104,9 @@ impl Builder<'_> {
         own.bytes = own.bytes.max(declaration.size.into()).max(1);
         estimate.add(own);
         self.add_statics(&mut declaration);
+        if self.chance(self.features.spoiled) {
+            spoil(&mut declaration);
+        }
         if !(is_doubtful || self.has_forbidden_base(&declaration)) || self.chance(self.features.reuse_doubtful) {
             self.offer_again(Known::new(&declaration, estimate, generation), declaration.fields.len());
         }
@@ -148,7 +154,12 @@ impl Builder<'_> {
         let letter = char::from(b'A' + generation);
         let mut estimates = Vec::with_capacity(count as usize);
         for number in 0..count {
-            let (ty, estimate) = if is_wrapper || count > 1000 { self.number() } else { self.field_type(owner) };
+            let (ty, estimate) = match count {
+                _ if is_wrapper => self.small_number(),
+                1000.. => self.number(),
+                _ if number == 0 && !self.structs.is_empty() && self.chance(self.features.layers) => self.layer(owner),
+                _ => self.field_type(owner),
+            };
             let mut field = Field::new(format_compact!("{letter}{number}"), ty);
             // C# lets no member have the name of its type.
             if field.name == owner.simple_name() {

@@ -55,9 +55,22 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// The declarations that the types name, and all that those name or are nested in, each once.
     #[cfg(feature = "cli")]
-    pub fn declarations(&self) -> impl Iterator<Item = &'a Declaration> {
-        self.layers.iter().flat_map(|corpus| corpus.declarations())
+    pub fn declarations_used_by(&self, types: &[Type]) -> Vec<&'a Declaration> {
+        let mut is_seen = vec![false; self.layers.iter().map(|corpus| corpus.declarations().len()).sum()];
+        let (mut used, mut pending) = (Vec::new(), Vec::new());
+        for ty in types.iter().rev() {
+            ty.walk(&mut |part| pending.extend(self.declaration(part)));
+        }
+        while let Some(declaration) = pending.pop() {
+            if !std::mem::replace(&mut is_seen[self.number(declaration)], true) {
+                used.push(declaration);
+                declaration.types().for_each(|ty| ty.walk(&mut |part| pending.extend(self.declaration(part))));
+                pending.extend(self.enclosing(declaration));
+            }
+        }
+        used
     }
 
     /// The type that a declaration is nested in, if it is at hand.

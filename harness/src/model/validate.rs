@@ -87,20 +87,24 @@ impl Scope<'_> {
         let (mut seen, most): (FxHashSet<Type>, usize) = (found.iter().cloned().collect(), MOST * found.len());
         let mut next = 0;
         while let Some(current) = found.get(next).filter(|_| next < most) {
-            let mut more = self.ingredients(current);
-            if named {
-                let members = self.declaration(current).into_iter().flat_map(Declaration::types);
-                more.extend(members.map(|it| it.substitute(current.parts()).into_owned()));
-                more.extend(current.parts().iter().cloned());
-                // The runtime loads a generic type's definition too, and may load the type that encloses it.
-                let declaration = self.declaration(current).filter(|it| it.core_name().is_none());
-                let enclosing = declaration.and_then(|it| self.enclosing(it));
-                more.extend(declaration.into_iter().chain(enclosing).map(Declaration::open_type));
-            }
+            let more = if named { self.named_by(current) } else { self.ingredients(current) };
             found.extend(more.into_iter().filter(|it| it.count_parts() < 100 && seen.insert(it.clone())));
             next += 1;
         }
         found
+    }
+
+    /// The types that a runtime may load along with this one: its base class, its fields' types and its arguments.
+    #[cfg(feature = "cli")]
+    pub fn named_by(&self, ty: &Type) -> Vec<Type> {
+        let members = self.declaration(ty).into_iter().flat_map(Declaration::types);
+        let mut named: Vec<Type> = members.map(|it| it.substitute(ty.parts()).into_owned()).collect();
+        named.extend(ty.parts().iter().cloned());
+        // The runtime loads a generic type's definition too, and may load the type that encloses it.
+        let declaration = self.declaration(ty).filter(|it| it.core_name().is_none());
+        let enclosing = declaration.and_then(|it| self.enclosing(it));
+        named.extend(declaration.into_iter().chain(enclosing).map(Declaration::open_type));
+        named
     }
 
     /// The subjects and all that they are made of, each once, parts first. An error names the subject at fault.

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::quirk::Holds;
 use super::shape::{Failure, Shape};
-use super::{Predictor, Rule};
-use crate::model::{Declaration, LayoutKind, Runtime, Storage, Type, Unmanaged, View, limits};
+use super::{Predictor, Quirk, Rule};
+use crate::model::{Declaration, LayoutKind, Outcome, Runtime, Storage, Type, Unmanaged, View, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Hazard {
@@ -110,6 +110,17 @@ impl Hazard {
         self == Self::EmptyLastField
     }
 
+    /// Whether the defect can be why a runtime gave this answer. It excuses no other.
+    pub fn can_cause(self, answer: &Outcome) -> bool {
+        match answer {
+            Outcome::Loaded(_) => self != Self::LoadOrder,
+            Outcome::Refused(_) => {
+                !matches!(self, Self::BackFillMixUp | Self::LoadOrder | Self::SizeOverflow | Self::OffsetWraps)
+            }
+            _ => true,
+        }
+    }
+
     pub fn threatens(self, runtime: Runtime, view: View) -> bool {
         let runtime = Runtime { arch: runtime.arch, ..runtime.verified() };
         let (coreclr, marshalled) = (!runtime.is_mono(), view == View::Marshalled);
@@ -123,7 +134,8 @@ impl Hazard {
             Self::EmptyInlineArray | Self::EmptyLastField => marshalled && Holds::UnixX64Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
-            Self::LateRefusal | Self::StaticCycle | Self::ArrayInBaseClass => !coreclr,
+            Self::LateRefusal => !coreclr || Holds::Since(10).on(runtime),
+            Self::StaticCycle | Self::ArrayInBaseClass => !coreclr,
         }
     }
 }
@@ -134,6 +146,12 @@ impl Predictor<'_> {
         Hazard::ALL.into_iter().find(|&hazard| hazard.threatens(runtime, view) && self.meets(hazard, ty, view))
     }
 
+    /// The documented defect that can be why this runtime gave this answer for a type.
+    pub(crate) fn hazard_behind(&self, answer: &Outcome, ty: &Type, runtime: Runtime, view: View) -> Option<Hazard> {
+        let mut possible = Hazard::ALL.into_iter().filter(|it| it.threatens(runtime, view) && it.can_cause(answer));
+        possible.find(|&hazard| self.meets(hazard, ty, view))
+    }
+
     /// Whether a type, or one that it leads to, has the declarations that set a defect off.
     pub(crate) fn meets(&self, hazard: Hazard, ty: &Type, view: View) -> bool {
         let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
@@ -142,7 +160,7 @@ impl Predictor<'_> {
         let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps);
         self.scope.reachable([ty], named).iter().any(|part| match hazard {
             Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
-            Hazard::LoadOrder => self.holds_one_that_names_itself(part),
+            Hazard::LoadOrder => part == ty && self.is_at_risk_of_load_order(ty),
             Hazard::SizeOverflow => match self.shape(part) {
                 Ok(shape) => shape.traits.overflows || (view == View::Marshalled && self.native_size_wraps(part)),
                 Err(failure) => matches!(failure, Failure::Refused(Rule::SizeOverflows, _)),
@@ -165,9 +183,24 @@ impl Predictor<'_> {
                 let header = if shape.is_struct { 0 } else { 8 };
                 shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
             }),
+            Hazard::LateRefusal if !self.rules.has(Quirk::Mono) => part != ty && self.is_nested_in_half_loaded(part),
             Hazard::LateRefusal => {
                 (part != ty || !ty.parts().is_empty()) && matches!(self.shape(part), Err(Failure::Refused(..)))
             }
+        })
+    }
+
+    /// Whether an enclosing type is in a cycle, and is laid out but then refused, with a static field nearby.
+    fn is_nested_in_half_loaded(&self, ty: &Type) -> bool {
+        let outwards = std::iter::successors(self.scope.declaration(ty), |it| self.scope.enclosing(it));
+        outwards.skip(1).map(Declaration::open_type).any(|enclosing| {
+            if self.shape(&enclosing).is_err() || self.loaded(&enclosing).is_ok() {
+                return false;
+            }
+            let needed = self.scope.reachable(&self.scope.named_by(&enclosing), true);
+            let has_statics = |it: &Type| self.scope.declaration(it).is_some_and(|it| !it.statics.is_empty());
+            let leads_back = |it: &Type| *it != enclosing && self.scope.named_by(it).contains(&enclosing);
+            needed.iter().any(has_statics) && needed.iter().any(leads_back)
         })
     }
 

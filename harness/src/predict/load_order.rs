@@ -1,90 +1,104 @@
-//! The types that set off the defect `load-order`, and what to load first so that they do not.
+//! The types that may set off the defect `load-order`.
 //!
 //! A struct such as `struct Tree { Bag<Tree> Kids; }` is laid out with a stand-in for its field's type. If a small
 //! struct that holds it is laid out before the real `Bag<Tree>` has been loaded, the runtime follows a null pointer.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Predictor, Quirk};
-use crate::model::{Declaration, Field, Name, Primitive, Storage, Type};
+use super::Predictor;
+use crate::model::{Declaration, Field, Name, Primitive, Storage, Type, limits};
 
 /// The runtime looks into a struct of up to this size, to choose the registers that pass it.
 const LARGEST_IN_REGISTERS: u64 = 16;
+/// Generics can expand for ever, so the search from each subject ends after this many types.
+const MOST_TYPES: usize = 2_000;
 
-impl<'a> Predictor<'a> {
-    /// Whether this is a small struct with a struct within it that names itself.
-    pub(super) fn holds_one_that_names_itself(&self, ty: &Type) -> bool {
-        !self.those_that_name_themselves_within(ty).is_empty()
+impl Predictor<'_> {
+    pub(super) fn is_at_risk_of_load_order(&self, ty: &Type) -> bool {
+        !self.at_risk_of_load_order(std::slice::from_ref(ty)).is_empty()
     }
 
-    /// Whether the types lead to a generic definition that sets the defect off, which no order of loading prevents.
-    pub(crate) fn kill_in_any_order(&self, types: &[&Type]) -> bool {
-        let reachable = self.scope.reachable(types.iter().copied(), true);
-        let mut open = reachable.iter().filter(|ty| ty.has_parameter());
-        open.any(|ty| self.those_that_name_themselves_within(ty).iter().any(Type::has_parameter))
-    }
+    /// Those of `subjects` that lead to a small struct with a struct within it that names itself.
+    pub(crate) fn at_risk_of_load_order<'t>(&self, subjects: &'t [Type]) -> Vec<&'t Type> {
+        let near = self.names_near_one_that_names_itself(subjects);
+        let is_near = |ty: &Type| names_any(ty, &near) && limits::exceeded(ty, 0, 0).is_none();
 
-    fn those_that_name_themselves_within(&self, ty: &Type) -> Vec<Type> {
-        if !self.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes <= LARGEST_IN_REGISTERS) {
-            return Vec::new();
+        // Go forwards from the subjects, and note which types lead to each.
+        let mut pending: Vec<Type> = subjects.iter().filter(|ty| is_near(ty)).cloned().collect();
+        let mut led_to_by: FxHashMap<Type, Vec<Type>> = pending.iter().map(|ty| (ty.clone(), Vec::new())).collect();
+        let most = MOST_TYPES * pending.len();
+        let mut fatal = Vec::new();
+        while let Some(ty) = pending.pop().filter(|_| led_to_by.len() <= most) {
+            for next in self.loaded_with(&ty).into_iter().filter(is_near) {
+                if !led_to_by.contains_key(&next) {
+                    pending.push(next.clone());
+                }
+                led_to_by.entry(next).or_default().push(ty.clone());
+            }
+            if self.holds_one_that_names_itself(&ty) {
+                fatal.push(ty);
+            }
         }
-        let names_itself = |part: &Type| self.scope.declaration(part).is_some_and(|it| self.names_itself(it));
-        self.scope.reachable([ty], false).into_iter().skip(1).filter(names_itself).collect()
+
+        // Then go backwards from the fatal ones.
+        let mut at_risk = FxHashSet::default();
+        while let Some(ty) = fatal.pop() {
+            fatal.extend(led_to_by.remove(&ty).unwrap_or_default());
+            at_risk.insert(ty);
+        }
+        subjects.iter().filter(|ty| at_risk.contains(*ty)).collect()
     }
 
-    /// Those of `subjects` that lead to a struct that names itself. It is quick where there is none.
-    pub(crate) fn near_one_that_names_itself<'t>(&self, subjects: &'t [Type]) -> Vec<&'t Type> {
-        let mut near: FxHashSet<&Name> =
-            self.scope.declarations().filter(|it| self.names_itself(it)).map(|it| &it.name).collect();
-        let is_near = |ty: &Type, near: &FxHashSet<&Name>| {
-            let mut found = false;
-            ty.walk(&mut |part| found |= matches!(part, Type::Named(name, _) if near.contains(name)));
-            found
-        };
+    /// The declarations that `subjects` use, and that lead to a struct that names itself. Mostly there are none.
+    fn names_near_one_that_names_itself<'s>(&'s self, subjects: &[Type]) -> FxHashSet<&'s Name> {
+        let used = self.scope.declarations_used_by(subjects);
+        let mut near: FxHashSet<&Name> = used.iter().filter(|it| self.names_itself(it)).map(|it| &it.name).collect();
         let mut before = 0;
         while near.len() > before {
             before = near.len();
-            for declaration in self.scope.declarations() {
-                if declaration.types().any(|ty| is_near(ty, &near)) {
+            for declaration in &used {
+                let is_nested_in_one = self.scope.enclosing(declaration).is_some_and(|it| near.contains(&it.name));
+                if is_nested_in_one || declaration.types().any(|ty| names_any(ty, &near)) {
                     near.insert(&declaration.name);
                 }
             }
         }
-        subjects.iter().filter(|ty| before > 0 && is_near(ty, &near)).collect()
+        near
     }
 
-    /// The types to load, in this order, after which none of `subjects` can set the defect off.
-    pub(crate) fn to_load_first(&self, subjects: &[&Type]) -> Vec<Type> {
-        let (mut first, mut seen) = (Vec::new(), FxHashSet::default());
-        for ty in self.scope.reachable(subjects.iter().copied(), true) {
-            self.add_innermost_first(&ty, &mut seen, &mut first);
+    fn loaded_with(&self, ty: &Type) -> Vec<Type> {
+        let mut loaded = self.scope.named_by(ty);
+        loaded.extend(self.fields_over_stand_in(ty));
+        // Declarations have no interfaces. Those of the framework's dictionaries name a pair of their two arguments.
+        if let Type::Named(name, arguments) = ty
+            && name.starts_with("System.Collections.")
+            && arguments.len() == 2
+        {
+            loaded.push(Type::Named("System.Collections.Generic.KeyValuePair`2".into(), arguments.clone()));
         }
-        first
+        loaded
     }
 
-    fn add_innermost_first(&self, ty: &Type, seen: &mut FxHashSet<Type>, first: &mut Vec<Type>) {
-        let Storage::Struct(declaration) = self.scope.storage(ty) else { return };
-        if !seen.insert(ty.clone()) || self.shape(ty).is_err() {
-            return;
-        }
-        for argument in ty.parts() {
-            self.add_innermost_first(argument, seen, first);
-        }
-        let (naming, others): (Vec<&Field>, Vec<&Field>) =
-            declaration.fields.iter().partition(|field| self.has_argument(&field.ty, declaration));
-        let as_laid_out = naming.iter().flat_map(|field| with_stand_ins(&field.ty, declaration));
-        let statics = declaration.statics.iter().filter(|_| self.rules.has(Quirk::StaticsLoadFirst)).map(|it| &it.ty);
-        for needed in others.iter().map(|field| &field.ty).chain(statics).cloned().chain(as_laid_out) {
-            self.add_innermost_first(&needed.substitute(ty.parts()), seen, first);
-        }
-        if !ty.has_parameter() && ty.parts().iter().all(|argument| self.can_be_laid_out(argument)) {
-            first.extend(naming.iter().map(|field| field.ty.substitute(ty.parts()).into_owned()));
-        }
+    /// The types of the fields in which a struct names itself, with a byte in its place. Case: `Defects.OverStandIn`.
+    fn fields_over_stand_in(&self, ty: &Type) -> Vec<Type> {
+        let Some(owner) = self.scope.declaration(ty).filter(|it| it.kind.is_struct()) else { return Vec::new() };
+        let over_stand_in = |field: &Field| {
+            let mut field_type = field.ty.clone();
+            field_type.rewrite(&mut |part| {
+                if owner.is(part) {
+                    *part = Primitive::Byte.into();
+                }
+            });
+            field_type.substitute(ty.parts()).into_owned()
+        };
+        owner.fields.iter().filter(|field| self.has_argument(&field.ty, owner)).map(over_stand_in).collect()
     }
 
-    fn can_be_laid_out(&self, ty: &Type) -> bool {
-        !matches!(self.scope.storage(ty), Storage::Struct(_))
-            || (self.shape(ty).is_ok() && ty.parts().iter().all(|argument| self.can_be_laid_out(argument)))
+    /// Whether this is a small struct with a struct within it that names itself.
+    fn holds_one_that_names_itself(&self, ty: &Type) -> bool {
+        let is_small = self.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes <= LARGEST_IN_REGISTERS);
+        let names_itself = |part: &Type| self.scope.declaration(part).is_some_and(|it| self.names_itself(it));
+        is_small && self.scope.reachable([ty], false).iter().skip(1).any(names_itself)
     }
 
     fn names_itself(&self, declaration: &Declaration) -> bool {
@@ -98,15 +112,8 @@ impl<'a> Predictor<'a> {
     }
 }
 
-/// A field's type as the runtime lays it out: over a reference, and then over a byte, in place of its owner.
-fn with_stand_ins(ty: &Type, owner: &Declaration) -> [Type; 2] {
-    [Type::Object, Primitive::Byte.into()].map(|stand_in| {
-        let mut ty = ty.clone();
-        ty.rewrite(&mut |part| {
-            if owner.is(part) {
-                *part = stand_in.clone();
-            }
-        });
-        ty
-    })
+fn names_any(ty: &Type, names: &FxHashSet<&Name>) -> bool {
+    let mut found = false;
+    ty.walk(&mut |part| found |= matches!(part, Type::Named(name, _) if names.contains(name)));
+    found
 }

@@ -15,7 +15,6 @@ pub use self::atlas::Atlas;
 use self::copies::Fidelity;
 pub use self::external::External;
 use self::measure::Measurement;
-pub use self::order::Exposed;
 use self::record::Provenance;
 pub use self::recording::Recording;
 use crate::error::Result;
@@ -51,12 +50,11 @@ pub struct Question<'a> {
     pub alignment: bool,
     /// Only a process that has been asked nothing else will do.
     pub fresh: bool,
-    pub exposed: Exposed<'a>,
 }
 
 impl<'a> Question<'a> {
     pub fn new(local: &'a Corpus, subjects: &'a [Type]) -> Self {
-        Self { local, subjects, alignment: false, fresh: false, exposed: Exposed::All }
+        Self { local, subjects, alignment: false, fresh: false }
     }
 }
 

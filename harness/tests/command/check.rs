@@ -109,6 +109,12 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("auto-struct-array", "-r net6.0 --marshal -t AutoStructArray"),
         ("offset-wraps", "-r wasm -t OffsetWraps"),
         ("late-refusal", "-r mono -t LateRefusal"),
+        ("late-refusal", "-r net10.0 -t StaticOfMisaligned -t HoldsNestedInHalfLoaded"),
+        ("load-order", "-r net10.0 -t LoadOrder"),
+        ("load-order", "-r net8.0 -t OverStandIn"),
+        ("size-overflow", "-r net8.0 -t SizeOverflow"),
+        ("static-cycle", "-r mono -t StaticCycle"),
+        ("array-in-base-class", "-r mono -t ArrayInBaseClass"),
     ];
     for (id, options) in cases {
         sandbox.run(&format!("check {} {options} --out out", quoted("corpus/defects.jsonl"))).exits(1);
