@@ -21,6 +21,13 @@ public struct Twig { public Handle<Branch> Owner; }
 // The argument Holder<HeldWithin> is not held itself, but it holds the struct that is being loaded.
 public struct HeldWithin { public Handle<Holder<HeldWithin>> Other; }
 
+// The field's type is laid out with a byte in place of its owner. No sequential struct can hold ThreeBytes, and the real
+// Pair would load only because its reference makes it LayoutKind.Auto.
+public struct Pair<T, U> { public T First; public U Second; }
+public struct Pairs<T, U> { public Many<Pair<T, U>> All; }
+[StructLayout(LayoutKind.Auto), System.Runtime.CompilerServices.InlineArray(3)] public struct ThreeBytes { public byte Element; }
+public struct RefusedOverStandIn { public Pairs<RefusedOverStandIn, ThreeBytes> Others; }
+
 // dotnet/runtime#104519: a static field that leads back to its owner loads from .NET 10.
 public struct Colour { public int Rgb; public static Many<Colour> Palette; }
 public struct Shade { public int Rgb; [System.ThreadStatic] public static Handle<Shade> Current; }

@@ -83,6 +83,8 @@ internal sealed class Declaration
     public List<Field>? Fields { get; set; }
 
     public List<StaticField>? Statics { get; set; }
+
+    public List<string>? InterfaceArguments { get; set; }
 }
 
 internal sealed record StaticField(string Name, string Type, bool ThreadStatic);

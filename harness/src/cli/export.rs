@@ -48,7 +48,9 @@ fn own_types(inputs: &Inputs, runtime: Runtime) -> Result<Corpus> {
     let imported = inputs.import(&inputs.request(Site { runtime, probe: None })?)?;
     let all: Corpus = imported.types.into_iter().collect();
     let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
-    Ok(own.map(|it| Declaration { assembly: None, ..without_default_layout(it) }).collect())
+    Ok(own
+        .map(|it| Declaration { assembly: None, interface_arguments: Vec::new(), ..without_default_layout(it) })
+        .collect())
 }
 
 fn without_default_layout(declaration: &Declaration) -> Declaration {
@@ -64,7 +66,8 @@ fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
         // A signature must spell these by their keywords.
         let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
         let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().filter(|it| !is_builtin(it)).collect();
-        let roots: Vec<Name> = FRAMEWORK_ROOTS.iter().chain([&COM_OBJECT]).map(|&root| root.into()).chain(public.clone()).collect();
+        let roots: Vec<Name> =
+            FRAMEWORK_ROOTS.iter().chain([&COM_OBJECT]).map(|&root| root.into()).chain(public.clone()).collect();
         let all: Corpus = inputs.import(&Import { roots: roots.clone(), ..request })?.types.into_iter().collect();
         for declaration in needed_by(&roots, &all).into_declarations() {
             let json = serde_json::to_string(&declaration).map_err(std::io::Error::from)?;

@@ -252,17 +252,17 @@ fn is_fatal(outcome: &Outcome) -> bool {
     matches!(outcome, Outcome::Crashed(_) | Outcome::TimedOut(_))
 }
 
-/// A survey loads a type's parts before the type, and a runtime can survive that where it would not a program's own
-/// order. So a runtime is first asked for the types alone.
+/// A survey loads a type's parts before the type, and a runtime can accept that where it would refuse a program's own
+/// order, or die of it. So a runtime is first asked for the types alone, and a failure there stands.
 fn survey<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> Result<Atlas<'a>> {
     if source.provenance() != Provenance::Measured {
         return Atlas::survey(source, local, subjects);
     }
-    let outcomes = source.answer(&Question::new(local, subjects))?;
-    let (fatal, harmless): (Vec<_>, Vec<_>) = subjects.iter().zip(outcomes).partition(|(_, outcome)| is_fatal(outcome));
-    let harmless: Vec<Type> = harmless.into_iter().map(|(ty, _)| ty.clone()).collect();
+    let first: Vec<(&Type, Outcome)> = subjects.iter().zip(source.answer(&Question::new(local, subjects))?).collect();
+    let harmless: Vec<Type> =
+        first.iter().filter(|(_, outcome)| !is_fatal(outcome)).map(|(ty, _)| (*ty).clone()).collect();
     let mut atlas = Atlas::survey(source, local, &harmless)?;
-    for (ty, outcome) in fatal {
+    for (ty, outcome) in first.into_iter().filter(|(_, outcome)| outcome.layout().is_none()) {
         atlas.set(ty.clone(), outcome);
     }
     Ok(atlas)

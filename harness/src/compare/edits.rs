@@ -135,6 +135,7 @@ fn plain_copy(case: &Case, scope: &Scope<'_>, ty: &Type) -> Option<Edit> {
         ready_to_run: false,
         parameters: Vec::new(),
         constraints: Vec::new(),
+        interface_arguments: Vec::new(),
         ..original.clone()
     };
     if !case.declarations.contains(original) {

@@ -69,7 +69,8 @@ impl<'a> Explainer<'a> {
                 return None;
             }
             let verdict = self.pair.judge(ty, &predictor.outcome(ty, source.view), answer);
-            matches!(verdict, Verdict::Different(_)).then(|| predictor.hazard_behind(answer, ty, source.runtime, source.view))?
+            matches!(verdict, Verdict::Different(_))
+                .then(|| predictor.hazard_behind(answer, ty, source.runtime, source.view))?
         };
         let (hazard, blame) = match (met(&self.pair.from, &self.from, from), met(&self.pair.to, &self.to, to)) {
             (Some(before), Some(now)) if before == now => (now, Blame::Both),
@@ -77,7 +78,9 @@ impl<'a> Explainer<'a> {
             // The known defect of one side must not hide an unknown crash of the other.
             (_, None) if is_fault(to) => return None,
             // Some defects strike by chance, so one good answer does not show that they are gone.
-            (Some(before), None) if self.to.hazard(ty, self.pair.to.runtime, self.pair.to.view) == Some(before) => (before, Blame::From),
+            (Some(before), None) if self.to.hazard(ty, self.pair.to.runtime, self.pair.to.view) == Some(before) => {
+                (before, Blame::From)
+            }
             (Some(before), None) => (before, Blame::Mended),
             (None, None) => return None,
         };

@@ -27,7 +27,8 @@ pub fn program(case: &Case, view: View, header: &[String]) -> String {
     };
     let program = PROGRAM.replace(if view == View::Managed { marshalled } else { managed }, "").replace("//---\n", "");
     let spell = |ty: &Type| printable(&csharp::spell(ty, &[]));
-    let first: String = case.before.iter().map(|ty| format!("        GC.KeepAlive(typeof({}));\n", spell(ty))).collect();
+    let first: String =
+        case.before.iter().map(|ty| format!("        GC.KeepAlive(typeof({}));\n", spell(ty))).collect();
     let body = match first.as_str() {
         "" => format!(" => typeof({});", spell(&case.subject)),
         _ => format!("\n    {{\n{first}        return typeof({});\n    }}", spell(&case.subject)),

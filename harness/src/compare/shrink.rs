@@ -139,7 +139,7 @@ impl Shrinker<'_> {
         for (number, case) in cases.iter().enumerate() {
             let apart = case.renamed(|_, declaration| format_compact!("Candidate{number}.{}", declaration.name));
             orders.push(apart.load_order());
-            corpus.extend(apart.declarations);            
+            corpus.extend(apart.declarations);
         }
         self.try_all(&corpus, &orders, false)
     }

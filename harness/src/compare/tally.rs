@@ -131,8 +131,7 @@ fn with_ingredients<'a>(
         more.extend(differing.iter().flat_map(|ty| pair.ingredients(&scope, ty)));
     }
     let more: Vec<Type> = more.into_iter().filter(|ty| !asked.contains(ty) && pair.may_be_root(ty)).unique().collect();
-    let [more_from, more_to] =
-        pair.answers(&Question::new(&batch.local, &more))?;
+    let [more_from, more_to] = pair.answers(&Question::new(&batch.local, &more))?;
     let [from, to] = answers;
     let atlas = |source, first: Vec<Outcome>, second: Vec<Outcome>| {
         Atlas::of_answers(

@@ -87,7 +87,8 @@ impl Builder<'_> {
         if is_inline_array {
             own.bytes = own.bytes.saturating_mul(self.make_inline_array(&mut declaration, own, is_reckless).into());
         }
-        let mut is_doubtful = (is_reckless && is_inline_array) || (declaration.com_import && declaration.layout.is_some());
+        let mut is_doubtful =
+            (is_reckless && is_inline_array) || (declaration.com_import && declaration.layout.is_some());
         is_doubtful |= is_inline_array && declaration.size > 0;
         if declaration.layout_kind() == LayoutKind::Explicit {
             if estimate.bytes.saturating_add(own.bytes) >> CHEAP_BITS > 0 && !self.may_be_costly() {

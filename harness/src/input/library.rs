@@ -59,7 +59,8 @@ impl Library {
     /// be shown, and their names are not reserved.
     pub(super) fn common_framework_names(&self) -> Vec<&'static Name> {
         let scope = Scope::new([self.builtin]);
-        let roots: Vec<Type> = FRAMEWORK_ROOTS.iter().filter_map(|it| scope.get(it)).map(Declaration::open_type).collect();
+        let roots: Vec<Type> =
+            FRAMEWORK_ROOTS.iter().filter_map(|it| scope.get(it)).map(Declaration::open_type).collect();
         let parts = scope.closure(&roots).unwrap_or_default();
         let members = parts.iter().flat_map(|ty| scope.members(ty)).filter_map(|it| scope.declaration(&it.ty));
         let enums = members.filter(|it| it.kind == Kind::Enum);

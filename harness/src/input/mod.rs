@@ -53,7 +53,8 @@ impl Site<'_> {
 
 /// Whether the embedded declarations may not be this runtime's: it is a preview, a local build or another patch.
 fn is_unfamiliar(probe: &Probe) -> bool {
-    let has_our_patch = probe.runtime.release.is_some() && sdk::find().is_ok_and(|it| it.version == framework::sdk_version());
+    let has_our_patch =
+        probe.runtime.release.is_some() && sdk::find().is_ok_and(|it| it.version == framework::sdk_version());
     probe.is_given || probe.runtime.verified() != probe.runtime || !has_our_patch
 }
 

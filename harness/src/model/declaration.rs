@@ -191,6 +191,9 @@ pub struct Declaration {
     /// The static fields. Constants have no storage, and are left out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) statics: Vec<StaticField>,
+    /// What a generic type's interfaces instantiate, such as `KeyValuePair<K, V>` in a dictionary's `IEnumerable`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) interface_arguments: Vec<Type>,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -218,6 +221,7 @@ impl Declaration {
             inline_array: None,
             fields: Vec::new(),
             statics: Vec::new(),
+            interface_arguments: Vec::new(),
         }
     }
 
@@ -273,15 +277,17 @@ impl Declaration {
         Type::Named(self.name.clone(), (0..self.parameters.len() as u16).map(Type::Parameter).collect())
     }
 
-    /// The base class, and the types of the instance and static fields.
+    /// The base class, the types of the instance and static fields, and the interfaces' arguments.
     pub(crate) fn types(&self) -> impl Iterator<Item = &Type> {
         let fields = self.fields.iter().map(|field| &field.ty);
-        self.base.iter().chain(fields).chain(self.statics.iter().map(|field| &field.ty))
+        let statics = self.statics.iter().map(|field| &field.ty);
+        self.base.iter().chain(fields).chain(statics).chain(&self.interface_arguments)
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
         let fields = self.fields.iter_mut().map(|field| &mut field.ty);
-        self.base.iter_mut().chain(fields).chain(self.statics.iter_mut().map(|field| &mut field.ty))
+        let statics = self.statics.iter_mut().map(|field| &mut field.ty);
+        self.base.iter_mut().chain(fields).chain(statics).chain(&mut self.interface_arguments)
     }
 }

@@ -24,7 +24,8 @@ enum Level {
 #[derive(Debug, Default)]
 pub(super) struct Loose {
     arguments: Vec<Type>,
-    statics: Vec<Type>,
+    /// The structs in its static fields, what its interfaces instantiate, and its fields over a stand-in.
+    others: Vec<Type>,
     /// An instantiation's generic definition.
     definition: Option<Type>,
     /// The types that enclose those that it uses.
@@ -54,16 +55,22 @@ impl Predictor<'_> {
         };
         let held = slots.iter().filter_map(|slot| if let Slot::Struct(shape) = slot { Some(shape) } else { None });
         let is_definition = (0..).zip(arguments).all(|(index, argument)| *argument == Type::Parameter(index));
+        let mut others = self.static_structs(declaration, arguments)?;
+        // Case: `Shrunk.InterfaceOverTooLarge`.
+        others.extend(declaration.interface_arguments.iter().map(|ty| ty.substitute(arguments).into_owned()));
+        if self.rules.has(Quirk::StructNamesItself) {
+            others.extend(self.fields_over_stand_in(declaration, arguments));
+        }
         let loose = Loose {
             arguments: arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect(),
-            statics: self.static_structs(declaration, arguments)?,
+            others,
             // The core library's are known to load. Case: `Shrunk.OverHugeDefinition`.
             definition: (!is_definition && declaration.core_name().is_none()).then(|| declaration.open_type()),
             enclosing: if is_definition { self.enclosing_types(declaration) } else { Vec::new() },
             parts: held.chain(parent).filter(|shape| shape.loose.is_some()).cloned().collect(),
             level: Cell::default(),
         };
-        let lists = [&loose.arguments, &loose.statics, &loose.enclosing];
+        let lists = [&loose.arguments, &loose.others, &loose.enclosing];
         let is_empty = lists.iter().all(|list| list.is_empty()) && loose.definition.is_none() && loose.parts.is_empty();
         Ok((!is_empty).then(|| Box::new(loose)))
     }
@@ -184,7 +191,7 @@ impl Predictor<'_> {
             }
             enqueue(queue, self.shape_behind(argument)?, level);
         }
-        for ty in &loose.statics {
+        for ty in &loose.others {
             enqueue(queue, self.shape_if_at_hand(ty)?, level);
         }
         if level == Level::Whole {

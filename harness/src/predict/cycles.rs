@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::shape::Failure;
 use super::{Predictor, Quirk, Rule};
-use crate::model::{Declaration, Type, limits};
+use crate::model::{Declaration, Field, Primitive, Storage, Type, limits};
 
 impl Predictor<'_> {
     /// Refuses a declaration that is in a cycle, or leads to one, and names the field that does.
@@ -62,6 +62,34 @@ impl Predictor<'_> {
             }
         }
         self.scope.declaration(ty).map_or(Ok(()), |declaration| self.follow(declaration))
+    }
+
+    /// The types of the fields in which a struct names itself, as the runtime lays them out: with a byte in its place.
+    /// Cases: `Cycles.RefusedOverStandIn`, `Defects.OverStandIn`.
+    pub(super) fn fields_over_stand_in(&self, owner: &Declaration, arguments: &[Type]) -> Vec<Type> {
+        let over_stand_in = |field: &Field| {
+            let mut ty = field.ty.clone();
+            ty.rewrite(&mut |part| {
+                if owner.is(part) {
+                    *part = Primitive::Byte.into();
+                }
+            });
+            ty.substitute(arguments).into_owned()
+        };
+        self.fields_that_name_their_struct(owner).map(over_stand_in).collect()
+    }
+
+    pub(super) fn fields_that_name_their_struct<'d>(
+        &'d self,
+        owner: &'d Declaration,
+    ) -> impl Iterator<Item = &'d Field> {
+        owner.fields.iter().filter(|field| owner.kind.is_struct() && self.has_argument(&field.ty, owner))
+    }
+
+    /// Whether `ty` is a struct with `owner` for an argument, or for an argument of a struct that is one.
+    fn has_argument(&self, ty: &Type, owner: &Declaration) -> bool {
+        ty.parts().iter().any(|argument| owner.is(argument) || self.has_argument(argument, owner))
+            && matches!(self.scope.storage(ty), Storage::Struct(_))
     }
 
     pub(super) fn is_value_type(&self, ty: &Type) -> bool {

@@ -134,7 +134,7 @@ impl Hazard {
             Self::EmptyInlineArray | Self::EmptyLastField => marshalled && Holds::UnixX64Since(10).on(runtime),
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
-            Self::LateRefusal => !coreclr || Holds::Since(10).on(runtime),
+            Self::LateRefusal => !coreclr || Holds::Since(5).on(runtime),
             Self::StaticCycle | Self::ArrayInBaseClass => !coreclr,
         }
     }
@@ -183,25 +183,24 @@ impl Predictor<'_> {
                 let header = if shape.is_struct { 0 } else { 8 };
                 shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
             }),
-            Hazard::LateRefusal if !self.rules.has(Quirk::Mono) => part != ty && self.is_nested_in_half_loaded(part),
+            Hazard::LateRefusal if !self.rules.has(Quirk::Mono) => {
+                self.shape(ty).is_ok() && self.loaded(ty).is_err() && self.is_nested_in_a_refused_cycle(part)
+            }
             Hazard::LateRefusal => {
                 (part != ty || !ty.parts().is_empty()) && matches!(self.shape(part), Err(Failure::Refused(..)))
             }
         })
     }
 
-    /// Whether an enclosing type is in a cycle, and is laid out but then refused, with a static field nearby.
-    fn is_nested_in_half_loaded(&self, ty: &Type) -> bool {
+    /// Whether a type is nested in one that is refused, and either of the two leads back to itself.
+    fn is_nested_in_a_refused_cycle(&self, ty: &Type) -> bool {
+        let leads_back = |start: &Type| {
+            let needed = self.scope.reachable([start], true);
+            needed.iter().skip(1).any(|it| self.scope.named_by(it).contains(start))
+        };
         let outwards = std::iter::successors(self.scope.declaration(ty), |it| self.scope.enclosing(it));
-        outwards.skip(1).map(Declaration::open_type).any(|enclosing| {
-            if self.shape(&enclosing).is_err() || self.loaded(&enclosing).is_ok() {
-                return false;
-            }
-            let needed = self.scope.reachable(&self.scope.named_by(&enclosing), true);
-            let has_statics = |it: &Type| self.scope.declaration(it).is_some_and(|it| !it.statics.is_empty());
-            let leads_back = |it: &Type| *it != enclosing && self.scope.named_by(it).contains(&enclosing);
-            needed.iter().any(has_statics) && needed.iter().any(leads_back)
-        })
+        let mut enclosing = outwards.skip(1).map(Declaration::open_type);
+        enclosing.any(|it| matches!(self.loaded(&it), Err(Failure::Refused(..))) && (leads_back(&it) || leads_back(ty)))
     }
 
     /// Whether a struct in one of the type's static fields holds the type, in an instance field or a static one.
@@ -222,7 +221,8 @@ impl Predictor<'_> {
 
     /// Whether base classes and generic arguments lead from a class to an array, and from there back to the class.
     fn base_names_an_array_of_it(&self, class: &Type) -> bool {
-        let mut pending: Vec<(Type, bool)> = self.scope.base(class).map(|it| (it.into_owned(), false)).into_iter().collect();
+        let mut pending: Vec<(Type, bool)> =
+            self.scope.base(class).map(|it| (it.into_owned(), false)).into_iter().collect();
         let mut seen = FxHashSet::default();
         while let Some((ty, in_array)) = pending.pop().filter(|(it, _)| limits::exceeded(it, 0, seen.len()).is_none()) {
             if seen.insert((ty.clone(), in_array)) {

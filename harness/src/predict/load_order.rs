@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Predictor;
-use crate::model::{Declaration, Field, Name, Primitive, Storage, Type, limits};
+use crate::model::{Declaration, Name, Type, limits};
 
 /// The runtime looks into a struct of up to this size, to choose the registers that pass it.
 const LARGEST_IN_REGISTERS: u64 = 16;
@@ -68,30 +68,10 @@ impl Predictor<'_> {
 
     fn loaded_with(&self, ty: &Type) -> Vec<Type> {
         let mut loaded = self.scope.named_by(ty);
-        loaded.extend(self.fields_over_stand_in(ty));
-        // Declarations have no interfaces. Those of the framework's dictionaries name a pair of their two arguments.
-        if let Type::Named(name, arguments) = ty
-            && name.starts_with("System.Collections.")
-            && arguments.len() == 2
-        {
-            loaded.push(Type::Named("System.Collections.Generic.KeyValuePair`2".into(), arguments.clone()));
+        if let Some(declaration) = self.scope.declaration(ty) {
+            loaded.extend(self.fields_over_stand_in(declaration, ty.parts()));
         }
         loaded
-    }
-
-    /// The types of the fields in which a struct names itself, with a byte in its place. Case: `Defects.OverStandIn`.
-    fn fields_over_stand_in(&self, ty: &Type) -> Vec<Type> {
-        let Some(owner) = self.scope.declaration(ty).filter(|it| it.kind.is_struct()) else { return Vec::new() };
-        let over_stand_in = |field: &Field| {
-            let mut field_type = field.ty.clone();
-            field_type.rewrite(&mut |part| {
-                if owner.is(part) {
-                    *part = Primitive::Byte.into();
-                }
-            });
-            field_type.substitute(ty.parts()).into_owned()
-        };
-        owner.fields.iter().filter(|field| self.has_argument(&field.ty, owner)).map(over_stand_in).collect()
     }
 
     /// Whether this is a small struct with a struct within it that names itself.
@@ -102,13 +82,7 @@ impl Predictor<'_> {
     }
 
     fn names_itself(&self, declaration: &Declaration) -> bool {
-        declaration.kind.is_struct() && declaration.fields.iter().any(|field| self.has_argument(&field.ty, declaration))
-    }
-
-    /// Whether `ty` is a struct with `owner` for an argument, or for an argument of a struct that is one.
-    fn has_argument(&self, ty: &Type, owner: &Declaration) -> bool {
-        ty.parts().iter().any(|argument| owner.is(argument) || self.has_argument(argument, owner))
-            && matches!(self.scope.storage(ty), Storage::Struct(_))
+        self.fields_that_name_their_struct(declaration).next().is_some()
     }
 }
 

@@ -251,7 +251,10 @@ pub(crate) enum Holds {
     Until(u8),
     /// This release and later ones.
     Since(u8),
-    SinceByEngine { coreclr: u8, mono: u8 },
+    SinceByEngine {
+        coreclr: u8,
+        mono: u8,
+    },
     X86Until(u8),
     UnixX64Since(u8),
     Between(u8, u8),
@@ -272,7 +275,9 @@ impl Holds {
         match self {
             Self::Until(last) => !runtime.is_mono() && runtime.release <= Some(last),
             Self::Since(first) => runtime.release >= Some(first),
-            Self::SinceByEngine { coreclr, mono } => Self::Since(if runtime.is_mono() { mono } else { coreclr }).on(runtime),
+            Self::SinceByEngine { coreclr, mono } => {
+                Self::Since(if runtime.is_mono() { mono } else { coreclr }).on(runtime)
+            }
             Self::X86Until(last) => runtime.arch == Arch::X86 && Self::Until(last).on(runtime),
             Self::UnixX64Since(first) => {
                 runtime.arch == Arch::X64 && runtime.os != Os::Windows && Self::Since(first).on(runtime)

@@ -181,16 +181,26 @@ fn a_longer_corpus_begins_with_a_shorter_one() {
     assert_ne!(generate("--seed 9 --count 50"), generate("--seed 10 --count 50"));
 }
 
+/// One runtime's marks and declarations, from a file such as `corpus/framework.txt`.
+fn framework_of<'a>(file: &'a str, runtime: &str) -> Vec<(u8, &'a str)> {
+    let column = file.lines().nth(1).unwrap().split(' ').position(|name| name == runtime).unwrap();
+    let lines = file.lines().skip(2).map(|line| line.split_once(' ').unwrap());
+    lines.map(|(marks, json)| (marks.as_bytes()[column], json)).filter(|(mark, _)| *mark != b'.').collect()
+}
+
 #[test]
 fn the_embedded_declarations_are_the_real_ones() {
     let sandbox = Sandbox::new();
-    for release in ["netcoreapp3.1", "net5.0", "net6.0", "net7.0", "net8.0", "net9.0", "net10.0", "browser-wasm"] {
-        assert_eq!(
-            sandbox.run(&format!("export -r {release}")).exits(0).out,
-            sandbox.read(&project(&format!("corpus/framework/{release}.jsonl")))
-        );
+    let embedded = sandbox.read(&project("corpus/framework.txt"));
+    for runtime in ["netcoreapp3.1-linux-x64", X64, "net10.0-win-x86", "net10.0-browser-wasm", "mono"] {
+        let exported = sandbox.run(&format!("export -r {runtime}")).exits(0).out;
+        // Another SDK fetches other patches, whose private fields may differ.
+        if exported.lines().next() == embedded.lines().next() {
+            assert!(framework_of(&exported, runtime) == framework_of(&embedded, runtime), "run ci/record: {runtime}");
+        }
+        assert!(framework_of(&exported, runtime).len() > 500);
     }
-    for name in ["textbook", "reported", "reported-net8"] {
+    for name in ["textbook", "reported", "reported-net8", "cycles"] {
         let exported = sandbox.run(&format!("export -r net10.0 {}", quoted(&format!("corpus/{name}.cs")))).exits(0);
         assert_eq!(exported.out, sandbox.read(&project(&format!("corpus/{name}.jsonl"))));
     }

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const LOAD_ORDER: &str = "struct Tag<T> { int N; } struct Twice { Tag<Tag<Twice>> A; } struct Holder { Tag<Twice?> A; }";
+const LOAD_ORDER: &str =
+    "struct Tag<T> { int N; } struct Twice { Tag<Tag<Twice>> A; } struct Holder { Tag<Twice?> A; }";
 
 /// The names of the types that have a layout, in order, on which `predict` and `measure` must agree.
 #[track_caller]

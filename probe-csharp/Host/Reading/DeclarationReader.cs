@@ -28,6 +28,7 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         string kind = Kind();
         List<string> parameters = [.. definition.GetGenericParameters().Select(handle => reader.GetString(reader.GetGenericParameter(handle).Name))];
         List<StaticField> statics = [.. StaticFields().Select(ReadStatic)];
+        List<string> interfaceArguments = parameters.Count > 0 ? [.. InterfaceArguments.Read(type, speller).Distinct()] : [];
         bool inherits = kind is "class" or "delegate" && !definition.BaseType.IsNil && BaseName(type) != "System.Object";
         return new Declaration
         {
@@ -53,6 +54,7 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
             InlineArray = Attribute("InlineArrayAttribute") is BlobReader { RemainingBytes: >= sizeof(int) } arguments ? arguments.ReadInt32() : null,
             Fields = [.. InstanceFields(definition).Select(Read)],
             Statics = statics.Count > 0 ? statics : null,
+            InterfaceArguments = interfaceArguments.Count > 0 ? interfaceArguments : null,
         };
     }
 

@@ -30,7 +30,9 @@ impl Predictor<'_> {
         let scout = Predictor { is_scout: true, ..Predictor::with_rules(self.scope.clone(), self.rules) };
         for needed in scout.needed_to_lay_out(types) {
             let failure = match &needed {
-                Type::Named(name, others) if *name == owner.name && self.share_a_layout(arguments, others) => Some(Failure::Refused(Rule::NeedsItself, owner.name.clone())),
+                Type::Named(name, others) if *name == owner.name && self.share_a_layout(arguments, others) => {
+                    Some(Failure::Refused(Rule::NeedsItself, owner.name.clone()))
+                }
                 Type::Array(element, _) => scout.element_size(element).err(),
                 _ => scout.shape(&needed).err(),
             };
@@ -44,7 +46,10 @@ impl Predictor<'_> {
     /// Instantiations that differ only in their reference arguments are laid out once.
     fn share_a_layout(&self, arguments: &[Type], others: &[Type]) -> bool {
         let is_reference = |ty: &Type| matches!(self.scope.storage(ty), Storage::Reference);
-        arguments.iter().zip(others).all(|(ours, theirs)| ours == theirs || (is_reference(ours) && is_reference(theirs)))
+        arguments
+            .iter()
+            .zip(others)
+            .all(|(ours, theirs)| ours == theirs || (is_reference(ours) && is_reference(theirs)))
     }
 
     /// The types, and all that is loaded in order to lay them out.
@@ -76,7 +81,11 @@ impl Predictor<'_> {
         for field in &owner.fields {
             let held = field.ty.substitute(arguments);
             if self.is_value_type(&held) && self.shape(&held).is_ok_and(|shape| shape.traits.wraps.is_some()) {
-                field.ty.parts().iter().for_each(|it| it.walk(&mut |part| named.push(part.substitute(arguments).into_owned())));
+                field
+                    .ty
+                    .parts()
+                    .iter()
+                    .for_each(|it| it.walk(&mut |part| named.push(part.substitute(arguments).into_owned())));
                 named.extend(self.wrapped_pointer(&held).as_ref().map(target_of).cloned());
             }
         }
@@ -84,7 +93,11 @@ impl Predictor<'_> {
     }
 
     /// A marshalled size that is too large keeps the type from loading.
-    pub(in crate::predict) fn check_native_size(&self, declaration: &Declaration, arguments: &[Type]) -> Result<(), Failure> {
+    pub(in crate::predict) fn check_native_size(
+        &self,
+        declaration: &Declaration,
+        arguments: &[Type],
+    ) -> Result<(), Failure> {
         match self.marshal(declaration, &self.as_marshallers_see(arguments)) {
             Err(failure @ Failure::Refused(Rule::SizeOverflows, _)) => Err(failure),
             _ => Ok(()),

@@ -135,7 +135,12 @@ impl Predictor<'_> {
         Ok(match (declaration.core_name(), native) {
             (Some(name), _) if PARAMETERS_ONLY.contains(&name) && !self.is_old() => None,
             // With COM it would be an OLE_COLOR, which no field can be. Case: `Shrunk.HoldsColor`.
-            _ if declaration.name == "System.Drawing.Color" && self.rules.has(Quirk::ComMarshalling) && !self.is_old() => None,
+            _ if declaration.name == "System.Drawing.Color"
+                && self.rules.has(Quirk::ComMarshalling)
+                && !self.is_old() =>
+            {
+                None
+            }
             (Some("System.Decimal"), None | Some(As::Struct)) => {
                 Some((Extent { size: 16, ..EIGHT }, Rule::NativeConverted))
             }
@@ -236,7 +241,9 @@ impl Predictor<'_> {
     fn has_hidden_argument(&self, element: &Type) -> bool {
         match element {
             Type::Array(inner, _) => self.has_hidden_argument(inner),
-            Type::Named(_, arguments) => arguments.iter().any(|it| matches!(self.scope.storage(it), Storage::Reference)),
+            Type::Named(_, arguments) => {
+                arguments.iter().any(|it| matches!(self.scope.storage(it), Storage::Reference))
+            }
             _ => false,
         }
     }
