@@ -1,4 +1,4 @@
-//! The ways to make a case smaller, boldest first, and the measure of smaller.
+//! The ways to make a case smaller, boldest first.
 
 use compact_str::format_compact;
 
@@ -10,7 +10,7 @@ use crate::model::{CharSet, Declaration, Kind, LayoutKind, Scope, Storage, Type}
 pub type Edit = (Case, String);
 
 /// In order of plainness.
-const PLAIN: [Type; 6] = [
+pub const PLAIN: [Type; 6] = [
     Type::Primitive(Byte),
     Type::Primitive(Int),
     Type::Primitive(Long),
@@ -21,76 +21,8 @@ const PLAIN: [Type; 6] = [
 
 /// How many of the types that a case leads to are tried in its place.
 const MOST_PARTS: usize = 200;
-
-/// Compared in order. Every step of shrinking lowers it, so shrinking ends.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Weight {
-    members: usize,
-    exotic: usize,
-    attributes: usize,
-    field_types: usize,
-    numbers: u64,
-}
-
-/// `scope` has the case's declarations. There is no weight for a case that contains itself.
-pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
-    let closure = scope.closure(&case.load_order()).ok()?;
-    let is_own = |ty: &Type| {
-        case.declarations
-            .iter()
-            .any(|it| matches!(ty, Type::Named(name, arguments) if *name == it.name && arguments.is_empty()))
-    };
-    // A framework struct or an instantiation weighs a little more than a plain copy of it would.
-    let borrowed: Vec<&Declaration> =
-        closure.iter().filter(|ty| !is_own(ty)).filter_map(|ty| scope.declaration(ty)).collect();
-    let plain = case
-        .declarations
-        .iter()
-        .filter(|it| it.parameters.is_empty() || !borrowed.iter().any(|used| used.name == it.name));
-    let own_statics = |it: &Declaration| if case.declarations.contains(it) { it.statics.len() } else { 0 };
-    let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * (it.fields.len() + own_statics(it))).sum();
-    let mut weight = Weight {
-        members,
-        exotic: borrowed.len() + case.load_order().iter().map(Type::count_parts).sum::<usize>(),
-        attributes: 0,
-        field_types: 0,
-        numbers: 0,
-    };
-    for it in &case.declarations {
-        let layout = [LayoutKind::Sequential, LayoutKind::Auto, LayoutKind::Explicit]
-            .iter()
-            .position(|&kind| kind == it.layout_kind());
-        let set = [
-            it.pack > 0,
-            it.size > 0,
-            it.charset != CharSet::Ansi,
-            it.inline_array.is_some(),
-            it.kind != Kind::Struct,
-            it.is_abstract,
-            it.com_import,
-            it.assembly.is_some(),
-        ];
-        weight.attributes +=
-            it.constraints.iter().flatten().count() + it.statics.iter().filter(|it| it.thread_static).count();
-        weight.exotic += it.parameters.len() + usize::from(it.enclosing_name().is_some());
-        weight.attributes += layout.unwrap_or(3) + 2 * set.iter().filter(|set| **set).count();
-        weight.exotic += it.types().map(|ty| ty.count_parts() - 1).sum::<usize>();
-        weight.numbers +=
-            u64::from(it.pack) + u64::from(it.size) + u64::from(it.inline_array.map_or(0, i32::unsigned_abs));
-        weight.field_types +=
-            it.types().map(|ty| PLAIN.iter().position(|plain| plain == ty).unwrap_or(PLAIN.len())).sum::<usize>();
-        for field in &it.fields {
-            weight.attributes += field.marshal.map_or(0, |marshal| 1 + usize::from(marshal.element.is_some()));
-            let length = if let Type::FixedBuffer(_, length) = field.ty { length } else { 0 };
-            weight.numbers += [field.offset, field.marshal.and_then(|it| it.count), Some(length)]
-                .into_iter()
-                .flatten()
-                .map(u64::from)
-                .sum::<u64>();
-        }
-    }
-    Some(weight)
-}
+/// No size limit is lower than this.
+const LARGE_SIZE: u32 = 60_000;
 
 /// The edits are made as they are asked for, since a large case has thousands and the first few usually do.
 pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = Edit> + 'a {
@@ -118,6 +50,7 @@ pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = E
         .chain(shorter_orders(case))
         .chain(unnested(case))
         .chain(each(remove_members))
+        .chain(folded_into_size(case))
         .chain(each(simplify_types))
         .chain(copies)
         .chain(fewer_parameters(case))
@@ -151,6 +84,25 @@ fn plain_copy(case: &Case, scope: &Scope<'_>, ty: &Type) -> Option<Edit> {
         }
     });
     Some((edited.pruned(), format!("declare a copy of {}", crate::generate::csharp::spell(ty, &[]))))
+}
+
+/// Takes a number field away and adds its bytes to the largest `Size`, so that a case at a size limit stays there.
+fn folded_into_size(case: &Case) -> Vec<Edit> {
+    let largest = (0..case.declarations.len()).max_by_key(|&index| case.declarations[index].size);
+    let Some(largest) = largest.filter(|&index| case.declarations[index].size >= LARGE_SIZE) else { return Vec::new() };
+    let mut edits = Vec::new();
+    for (owner, declaration) in case.declarations.iter().enumerate().filter(|(_, it)| it.kind != Kind::Enum) {
+        for (index, field) in declaration.fields.iter().enumerate() {
+            let Type::Primitive(number) = field.ty else { continue };
+            let mut edited = case.clone();
+            edited.declarations[owner].fields.remove(index);
+            let grown = &mut edited.declarations[largest];
+            grown.size = grown.size.saturating_add(number.size(8)).min(i32::MAX as u32);
+            let words = format!("remove {} and add it to {}'s Size", field.name, grown.name);
+            edits.push((edited.pruned(), words));
+        }
+    }
+    edits
 }
 
 fn shorter_orders(case: &Case) -> impl Iterator<Item = Edit> {

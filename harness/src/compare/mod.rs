@@ -22,6 +22,7 @@ pub mod summary;
 mod tally;
 mod title;
 mod verdict;
+mod weight;
 mod work;
 
 use itertools::Itertools;
@@ -78,9 +79,10 @@ impl Pair {
 
     fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
         let lenient = |names: bool| verdict::judge(from, to, Strictness { alignment: self.is_check(), names });
+        let overflows = |outcome: &Outcome| outcome.layout().is_some_and(|it| it.overflows);
         match lenient(true) {
             // A size that wraps around is a defect, even where the predictor knows that it will.
-            Verdict::Same if self.is_check() && from.layout().is_some_and(|it| it.overflows) => {
+            Verdict::Same if self.is_check() && overflows(from) && !overflows(to) => {
                 Verdict::Different(verdict::Symptom::Size)
             }
             Verdict::Different(verdict::Symptom::Fields) if !self.is_check() && self.to.is_framework(ty) => {

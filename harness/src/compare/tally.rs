@@ -181,10 +181,13 @@ impl Tracer<'_> {
         let ingredients = self.pair.ingredients(&self.pair.to.scope(self.local), ty);
         let looks_within = own.map_or(!self.pair.may_be_root(ty), |symptom| !stands_alone(symptom))
             && !self.lock.is_itself_redeclared(ty);
+        // Nor does a part that merely changed explain why a process failed.
+        let is_fault = matches!(own, Some(Symptom::Crash | Symptom::Hang));
+        let explains = |symptom: Symptom| !stands_alone(symptom) && (!is_fault || own == Some(symptom));
         let within = ingredients
             .iter()
             .filter(|_| looks_within)
-            .find_map(|part| self.root(part).filter(|(_, symptom)| !stands_alone(*symptom)));
+            .find_map(|part| self.root(part).filter(|(_, symptom)| explains(*symptom)));
         let root = within.or_else(|| Some((ty.clone(), own?)));
         self.roots.insert(ty.clone(), root.clone());
         root

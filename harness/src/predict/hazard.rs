@@ -22,7 +22,7 @@ pub(crate) enum Hazard {
     AutoStructArray,
     LateRefusal,
     StaticCycle,
-    ArrayInBaseClass,
+    ArrayCycle,
     OffsetWraps,
 }
 
@@ -39,7 +39,7 @@ impl Hazard {
         Self::AutoStructArray,
         Self::LateRefusal,
         Self::StaticCycle,
-        Self::ArrayInBaseClass,
+        Self::ArrayCycle,
         Self::OffsetWraps,
     ];
 
@@ -55,7 +55,7 @@ impl Hazard {
             Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
             Self::StaticCycle => "static-cycle",
-            Self::ArrayInBaseClass => "array-in-base-class",
+            Self::ArrayCycle => "array-cycle",
             Self::OffsetWraps => "offset-wraps",
             Self::LateRefusal => "late-refusal",
         }
@@ -91,10 +91,10 @@ impl Hazard {
                 "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
             }
             Self::StaticCycle => {
-                "Whether a type loads depends on what was loaded before, if a struct in one of its static fields leads back to it"
+                "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
             }
-            Self::ArrayInBaseClass => {
-                "A class whose base class has an array of that class for a generic argument can be refused, or overflow the stack"
+            Self::ArrayCycle => {
+                "A type can be refused, or overflow the stack, if an array in its base class's arguments or a jagged array in a field leads back to it"
             }
             Self::OffsetWraps => {
                 "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong"
@@ -135,7 +135,7 @@ impl Hazard {
             Self::AutoStructArray => marshalled || Holds::Until(3).on(runtime),
             Self::OffsetWraps => Holds::MonoInDotnet.on(runtime),
             Self::LateRefusal => !coreclr || Holds::Since(5).on(runtime),
-            Self::StaticCycle | Self::ArrayInBaseClass => !coreclr,
+            Self::StaticCycle | Self::ArrayCycle => !coreclr,
         }
     }
 }
@@ -178,7 +178,7 @@ impl Predictor<'_> {
             }
             Hazard::AutoStructArray => self.embeds_auto_structs(part),
             Hazard::StaticCycle => self.statics_lead_back(part),
-            Hazard::ArrayInBaseClass => self.base_names_an_array_of_it(part),
+            Hazard::ArrayCycle => self.base_names_an_array_of_it(part) || self.jagged_array_leads_back(part),
             Hazard::OffsetWraps => loaded(part, |shape| {
                 let header = if shape.is_struct { 0 } else { 8 };
                 shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
@@ -232,6 +232,21 @@ impl Predictor<'_> {
             }
         }
         seen.contains(&(class.clone(), true))
+    }
+
+    /// Mono lays out the element of a jagged array as soon as it reads a field of that type.
+    fn jagged_array_leads_back(&self, ty: &Type) -> bool {
+        let Some(declaration) = self.scope.declaration(ty) else { return false };
+        declaration.types().any(|member| {
+            let member = member.substitute(ty.parts());
+            let (mut element, mut levels) = (&*member, 0);
+            while let Type::Array(inner, _) = element {
+                (element, levels) = (inner, levels + 1);
+            }
+            let is_harmless = element == ty && ty.parts().is_empty() && (levels == 2 || !declaration.kind.is_struct());
+            let is_this_type = |it: &Type| matches!(it, Type::Named(name, _) if *name == declaration.name);
+            levels >= 2 && !is_harmless && self.scope.reachable([element], true).iter().any(is_this_type)
+        })
     }
 
     fn native_size_wraps(&self, ty: &Type) -> bool {

@@ -22,8 +22,9 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rul
         return Err(Rule::StrayRef);
     }
     // An explicit inline array is refused at its first field.
+    let has_forbidden_size = declaration.size > 0 && rules.has(Quirk::InlineArrayRefusesSize);
     let unnoticed =
-        traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0) && declaration.size == 0;
+        traits.explicit && plan.slots.is_empty() && declaration.inline_array > Some(0) && !has_forbidden_size;
     let repeats = if unnoticed { None } else { super::inline_length(declaration, rules)? };
     if traits.explicit {
         at_offsets(plan, shape)?;

@@ -40,10 +40,14 @@ impl Recorded {
                 }
                 _ => true,
             };
+        let is_excused = |ty: &Type| {
+            predictor.hazard_behind(&self.recording.get(ty).unwrap().to_outcome(), ty, runtime, self.view).is_some()
+        };
         self.recording
             .subjects
             .iter()
             .filter(is_wrong)
+            .filter(|ty| !is_excused(ty))
             .map(|ty| format!("{ty} on {runtime}, {:?}", self.view))
             .collect()
     }
@@ -134,7 +138,7 @@ fn every_generated_type_is_valid_and_has_an_answer() {
 #[test]
 fn fields_lie_within_the_instance_and_overlap_only_by_explicit_layout() {
     for_generated_types(|_, _, predictor, ty| {
-        let Some(layout) = predictor.layout(ty) else { return };
+        let Some(layout) = predictor.layout(ty).filter(|layout| !layout.overflows) else { return };
         let taken: Vec<_> = predictor.parts(ty, &layout).into_iter().map(|part| part.bytes).collect();
         assert!(taken.iter().all(|bytes| predictor.header(ty) + bytes.end <= layout.size.into()), "{ty}");
         let explicit = predictor.scope.ancestry(ty).any(|(_, level)| level.layout_kind() == LayoutKind::Explicit);

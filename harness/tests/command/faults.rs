@@ -106,7 +106,11 @@ fn a_crash_that_needs_other_types_first_is_narrowed_to_them() {
         "the process died (exit status: 1); it does not if this type is alone, but does after loading S3, then S17";
     assert_eq!(errors(&ran), [format!("S30 crashed {died}")]);
     assert_eq!([ran.numbers("S29"), ran.numbers("S31")], [[729], [731]]);
-    sandbox.run("check types.jsonl -r ./dotnet --out out").exits(1).says("after loading S3, then S17");
+    sandbox
+        .run("check types.jsonl -r ./dotnet --out out")
+        .exits(1)
+        .says("after loading A, then B")
+        .says("--type S3 --type S17 --type S30");
     assert_eq!([&sandbox.report("out")["checked"], &sandbox.report("out")["different"]], [40, 1]);
     assert_all_ended(&sandbox);
 }

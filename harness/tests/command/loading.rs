@@ -89,8 +89,12 @@ fn a_size_that_wraps_around_is_predicted_and_warned_of() {
 
 #[test]
 fn a_static_field_that_expands_for_ever_is_beyond_a_limit() {
-    let code = "struct Deeper<T> { int N; static Deeper<Deeper<T>> Next; } struct Start { Deeper<int> A; }";
-    Sandbox::with(&[("a.cs", code)]).run("predict a.cs -r net10.0 -t Start").exits(3).says("500");
+    // C# refuses this.
+    let next = json!({"name": "Next", "type": "Deeper`1[Deeper`1[!0]]"});
+    let deeper = json!({"name": "Deeper`1", "kind": "struct", "parameters": ["T"], "statics": [next]});
+    let start = json!({"name": "Start", "kind": "struct", "fields": [{"name": "A", "type": "Deeper`1[int]"}]});
+    let sandbox = Sandbox::with(&[("a.jsonl", &format!("{deeper}\n{start}\n"))]);
+    sandbox.run("predict a.jsonl -r net10.0 -t Start").exits(3).says("500");
 }
 
 #[test]

@@ -1,0 +1,75 @@
+//! The measure by which one case is smaller than another.
+
+use super::case::Case;
+use super::edits::PLAIN;
+use crate::model::{CharSet, Declaration, Kind, LayoutKind, Scope, Type};
+
+/// Compared in order. Every step of shrinking lowers it, so shrinking ends.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Weight {
+    members: usize,
+    exotic: usize,
+    attributes: usize,
+    field_types: usize,
+    numbers: u64,
+}
+
+/// `scope` has the case's declarations. There is no weight for a case that contains itself.
+pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
+    let closure = scope.closure(&case.load_order()).ok()?;
+    let is_own = |ty: &Type| {
+        case.declarations
+            .iter()
+            .any(|it| matches!(ty, Type::Named(name, arguments) if *name == it.name && arguments.is_empty()))
+    };
+    // A framework struct or an instantiation weighs a little more than a plain copy of it would.
+    let borrowed: Vec<&Declaration> =
+        closure.iter().filter(|ty| !is_own(ty)).filter_map(|ty| scope.declaration(ty)).collect();
+    let plain = case
+        .declarations
+        .iter()
+        .filter(|it| it.parameters.is_empty() || !borrowed.iter().any(|used| used.name == it.name));
+    let own_statics = |it: &Declaration| if case.declarations.contains(it) { it.statics.len() } else { 0 };
+    let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * (it.fields.len() + own_statics(it))).sum();
+    let mut weight = Weight {
+        members,
+        exotic: borrowed.len() + case.load_order().iter().map(Type::count_parts).sum::<usize>(),
+        attributes: 0,
+        field_types: 0,
+        numbers: 0,
+    };
+    for it in &case.declarations {
+        let layout = [LayoutKind::Sequential, LayoutKind::Auto, LayoutKind::Explicit]
+            .iter()
+            .position(|&kind| kind == it.layout_kind());
+        let set = [
+            it.pack > 0,
+            it.size > 0,
+            it.charset != CharSet::Ansi,
+            it.inline_array.is_some(),
+            it.kind != Kind::Struct,
+            it.is_abstract,
+            it.com_import,
+            it.assembly.is_some(),
+        ];
+        weight.attributes +=
+            it.constraints.iter().flatten().count() + it.statics.iter().filter(|it| it.thread_static).count();
+        weight.exotic += it.parameters.len() + usize::from(it.enclosing_name().is_some());
+        weight.attributes += layout.unwrap_or(3) + 2 * set.iter().filter(|set| **set).count();
+        weight.exotic += it.types().map(|ty| ty.count_parts() - 1).sum::<usize>();
+        weight.numbers +=
+            u64::from(it.pack) + u64::from(it.size) + u64::from(it.inline_array.map_or(0, i32::unsigned_abs));
+        weight.field_types +=
+            it.types().map(|ty| PLAIN.iter().position(|plain| plain == ty).unwrap_or(PLAIN.len())).sum::<usize>();
+        for field in &it.fields {
+            weight.attributes += field.marshal.map_or(0, |marshal| 1 + usize::from(marshal.element.is_some()));
+            let length = if let Type::FixedBuffer(_, length) = field.ty { length } else { 0 };
+            weight.numbers += [field.offset, field.marshal.and_then(|it| it.count), Some(length)]
+                .into_iter()
+                .flatten()
+                .map(u64::from)
+                .sum::<u64>();
+        }
+    }
+    Some(weight)
+}
