@@ -63,6 +63,12 @@ impl Reply {
                 Outcome::Loaded(Layout { size, alignment, stride, fields, overflows: false })
             }
             Self { unmeasured: Some(why), .. } => Outcome::Unknown(tidy(&why)),
+            // A runtime that loses some of a type's fields has corrupted it, as Mono can.
+            Self { size: Some(_), offsets, .. } if offsets.len() < fields.len() => Outcome::Crashed(format!(
+                "the runtime has lost fields: it lists {} of the {} that are declared",
+                offsets.len(),
+                fields.len()
+            )),
             Self { offsets, .. } => Outcome::Unknown(format!(
                 "the runtime's type has {} fields, and its declaration {}",
                 offsets.len(),
