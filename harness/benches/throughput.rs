@@ -51,13 +51,27 @@ fn yardsticks() -> Result<(f64, f64)> {
         .run()?;
     let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("probe-csharp/Benchmark").canonicalize()?;
     cmd!("dotnet", "build", project, "-c", "Release", "--disable-build-servers", "-o", &built).stdout_null().run()?;
-    let rate =
-        |command: Expression| -> Result<f64> { Ok(f64::from(YARDSTICK_TYPES) / command.read()?.parse::<f64>()?) };
+    let names = harmless_types(&source)?;
+    let rate = |command: Expression| -> Result<f64> {
+        Ok(names.len() as f64 / command.stdin_bytes(names.join(" ")).read()?.parse::<f64>()?)
+    };
     let program = built.join("Benchmark.dll");
     Ok((
         rate(cmd!("dotnet", &program, "baseline", &source, &assembly))?,
         rate(cmd!("dotnet", &program, "limit", &assembly))?,
     ))
+}
+
+/// The simple names of the types that meet no defect, since the yardsticks do not survive a crash.
+fn harmless_types(source: &Path) -> Result<Vec<String>> {
+    let predicted =
+        cmd!(env!("CARGO_BIN_EXE_clrlayout"), "predict", source, "-r", RUNTIME, "--format", "json").read()?;
+    let mut names = Vec::new();
+    for line in predicted.lines().filter(|line| !line.contains("runtime defect")) {
+        let layout: serde_json::Value = serde_json::from_str(line)?;
+        names.extend(layout["type"].as_str().and_then(|name| name.rsplit('+').next()).map(str::to_owned));
+    }
+    Ok(names)
 }
 
 /// From seed to report, with a warm cache. Only the generated types count, and not the instantiations that come with them.

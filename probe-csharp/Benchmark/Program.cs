@@ -4,6 +4,9 @@ using System.Diagnostics;
 using System.IO;
 using System.Linq;
 using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.Metadata.Ecma335;
+using System.Reflection.PortableExecutable;
 using ClrLayout.Probe;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -13,14 +16,15 @@ namespace ClrLayout.Benchmark;
 /// <summary>
 /// The two yardsticks of the harness's benchmark, each of which prints its seconds. <c>baseline SOURCE ASSEMBLY</c> compiles
 /// C# and then makes a dynamic method for each type; <c>limit ASSEMBLY</c> takes that assembly, and makes one for each batch.
+/// Both read the simple names of the types to measure from standard input.
 /// </summary>
 internal static class Program
 {
     private const int Batch = 1024;
-    private const int FirstType = 0x02000002;
 
     private static void Main(string[] arguments)
     {
+        HashSet<string> names = [.. Console.In.ReadToEnd().Split()];
         Stopwatch watch = Stopwatch.StartNew();
         bool isBaseline = arguments[0] == "baseline";
         if (isBaseline)
@@ -28,7 +32,7 @@ internal static class Program
             Compile(arguments[1], arguments[2]);
         }
 
-        foreach (Type[] types in LoadableTypes(Assembly.LoadFile(arguments[^1]).ManifestModule).Chunk(isBaseline ? 1 : Batch))
+        foreach (Type[] types in LoadableTypes(arguments[^1], names).Chunk(isBaseline ? 1 : Batch))
         {
             Measure(types);
         }
@@ -56,11 +60,11 @@ internal static class Program
     private static void Compile(string source, string output)
     {
         string framework = Path.GetDirectoryName(typeof(object).Assembly.Location)!;
-        string[] references = ["System.Private.CoreLib", "System.Runtime"];
+        IEnumerable<string> references = Directory.GetFiles(framework, "*.dll");
         CSharpCompilation compilation = CSharpCompilation.Create(
             "corpus",
             [CSharpSyntaxTree.ParseText(File.ReadAllText(source))],
-            references.Select(name => MetadataReference.CreateFromFile(Path.Combine(framework, $"{name}.dll"))),
+            references.Select(path => MetadataReference.CreateFromFile(path)),
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true));
         if (compilation.Emit(output) is { Success: false } result)
         {
@@ -68,28 +72,24 @@ internal static class Program
         }
     }
 
-    private static IEnumerable<Type> LoadableTypes(Module module)
+    private static IEnumerable<Type> LoadableTypes(string assembly, HashSet<string> names)
     {
-        for (int token = FirstType; ; token++)
+        using PEReader image = new(File.OpenRead(assembly));
+        MetadataReader reader = image.GetMetadataReader();
+        Module module = Assembly.LoadFile(assembly).ManifestModule;
+        foreach (TypeDefinitionHandle handle in reader.TypeDefinitions.Where(it => names.Contains(reader.GetString(reader.GetTypeDefinition(it).Name))))
         {
             Type type;
             try
             {
-                type = module.ResolveType(token);
+                type = module.ResolveType(MetadataTokens.GetToken(handle));
             }
-            catch (Exception error) when (error is TypeLoadException or InvalidProgramException)
+            catch (Exception error) when (error is TypeLoadException or InvalidProgramException or BadImageFormatException or ArgumentException or OutOfMemoryException)
             {
                 continue;
             }
-            catch (ArgumentOutOfRangeException)
-            {
-                yield break;
-            }
 
-            if (!type.IsGenericTypeDefinition && !type.IsEnum && !type.Name.StartsWith('<'))
-            {
-                yield return type;
-            }
+            yield return type;
         }
     }
 }

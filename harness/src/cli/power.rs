@@ -26,7 +26,7 @@ const SEEDS: u64 = 10;
 const SEEDS_NEEDED: usize = 9;
 
 /// Between them these have every entry and every defect.
-const CHECKS: [(&str, View); 16] = [
+const CHECKS: [(&str, View); 14] = [
     ("net10.0-linux-x64", View::Managed),
     ("net9.0-linux-x64", View::Managed),
     ("net8.0-linux-x64", View::Managed),
@@ -39,10 +39,8 @@ const CHECKS: [(&str, View); 16] = [
     ("net5.0-win-x86", View::Managed),
     ("net10.0-win-x86", View::Marshalled),
     ("net10.0-linux-arm64", View::Managed),
-    ("net8.0-browser-wasm", View::Managed),
-    ("net9.0-browser-wasm", View::Managed),
-    ("net10.0-browser-wasm", View::Managed),
     ("mono", View::Managed),
+    ("net10.0-browser-wasm", View::Managed),
 ];
 
 #[derive(Args)]
@@ -81,7 +79,7 @@ impl Power {
             else {
                 continue;
             };
-            let is_enough = best.types.len() >= SEEDS_NEEDED;
+            let is_enough = best.is_enough();
             let figure = |place: u64| best.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
             let name = match quarry {
                 Quarry::Flipped(quirk) => quirk.name(),
@@ -109,14 +107,21 @@ impl Power {
         let to = Source::measured(check.clone(), probe, library.clone(), view);
         let from = Source { rules: to.rules, ..Source::predicted(runtime, library, view) };
         let pair = Pair { name: check.clone(), from, to, unaided: false };
-        let catch = |seed: u64| {
-            let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
-            first_catches(&pair, &Plan { generator, count: Some(DEFAULT_COUNT), only: Vec::new(), shard: Shard::WHOLE })
-        };
-        let catches: Vec<BTreeMap<Quarry, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;
         let entries = Quirk::ALL.iter().map(|&quirk| (Quarry::Flipped(quirk), pair.to.rules.has(quirk)));
         let certain = Hazard::ALL.into_iter().filter(|hazard| !hazard.comes_by_chance());
-        for (quarry, holds) in entries.chain(certain.map(|it| (Quarry::Defect(it), it.threatens(runtime, view)))) {
+        let all: Vec<(Quarry, bool)> =
+            entries.chain(certain.map(|it| (Quarry::Defect(it), it.threatens(runtime, view)))).collect();
+        // The slow runtimes come last, and are spared what an earlier check has shown.
+        let is_shown = |quarry: &Quarry| scores.get(quarry).into_iter().flatten().any(|it| it.holds && it.is_enough());
+        let wanted: Vec<Quarry> =
+            all.iter().filter(|(quarry, holds)| *holds && !is_shown(quarry)).map(|(quarry, _)| *quarry).collect();
+        let catch = |seed: u64| {
+            let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
+            let plan = Plan { generator, count: Some(DEFAULT_COUNT), only: Vec::new(), shard: Shard::WHOLE };
+            first_catches(&pair, &plan, &wanted)
+        };
+        let catches: Vec<BTreeMap<Quarry, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;
+        for (quarry, holds) in all {
             let types = catches.iter().filter_map(|of_seed| of_seed.get(&quarry).copied()).sorted().collect();
             scores.entry(quarry).or_default().push(Score { check: check.clone(), holds, types });
         }
@@ -125,6 +130,10 @@ impl Power {
 }
 
 impl Score {
+    fn is_enough(&self) -> bool {
+        self.types.len() >= SEEDS_NEEDED
+    }
+
     /// An entry is scored where it holds, unless nothing can show it there.
     fn rank(&self) -> impl Ord {
         (self.holds && !self.types.is_empty(), self.types.len(), std::cmp::Reverse(self.types.iter().sum::<u64>()))

@@ -21,9 +21,13 @@ pub enum Quarry {
 }
 
 /// How many of the plan's generated types a `check` has asked about when it first catches each. Curated ones are left out.
-pub fn first_catches(pair: &Pair, plan: &Plan) -> Result<BTreeMap<Quarry, u64>> {
+/// It stops once it has all that are `wanted`.
+pub fn first_catches(pair: &Pair, plan: &Plan, wanted: &[Quarry]) -> Result<BTreeMap<Quarry, u64>> {
     let (work, mut catches, mut asked) = (Work::new(pair, plan), BTreeMap::new(), 0);
     for batch in (0..work.batches()).filter(|&index| !work.is_listed(index)).map(|index| work.batch(index)) {
+        if wanted.iter().all(|quarry| catches.contains_key(quarry)) {
+            break;
+        }
         let question = Question::new(&batch.local, &batch.subjects);
         let [predicted, measured] = [&pair.from, &pair.to].map(|source| -> Result<Atlas<'_>> {
             let answers = batch.subjects.iter().cloned().zip(source.answer(&question)?);

@@ -134,7 +134,7 @@ pub(crate) enum Constraint {
     Struct,
     Class,
     AllowsRefStruct,
-    /// `new()`, a base class or an interface. A declaration says too little to tell whether an argument meets it.
+    /// `unmanaged`, `new()`, a base class or an interface. A declaration says too little to tell whether an argument meets it.
     Other,
 }
 

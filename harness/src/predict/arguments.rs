@@ -14,7 +14,9 @@ use crate::model::{Constraint, Declaration, Kind, Storage, Type};
 enum Level {
     #[default]
     LaidOut,
-    /// Its arguments and its statics load too.
+    /// So are its arguments.
+    Arguments,
+    /// Its statics and its interfaces' arguments load too.
     Dependencies,
     /// So does all that the runtime looks at to check its constraints and its access to other types.
     Whole,
@@ -24,8 +26,10 @@ enum Level {
 #[derive(Debug, Default)]
 pub(super) struct Loose {
     arguments: Vec<Type>,
-    /// The structs in its static fields, what its interfaces instantiate, and its fields over a stand-in.
+    /// The structs in its static fields, and what its interfaces instantiate.
     others: Vec<Type>,
+    /// The types of the fields in which it names itself, over a stand-in.
+    stand_ins: Vec<Type>,
     /// An instantiation's generic definition.
     definition: Option<Type>,
     /// The types that enclose those that it uses.
@@ -58,19 +62,17 @@ impl Predictor<'_> {
         let mut others = self.static_structs(declaration, arguments)?;
         // Case: `Shrunk.InterfaceOverTooLarge`.
         others.extend(declaration.interface_arguments.iter().map(|ty| ty.substitute(arguments).into_owned()));
-        if self.rules.has(Quirk::StructNamesItself) {
-            others.extend(self.fields_over_stand_in(declaration, arguments));
-        }
         let loose = Loose {
             arguments: arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect(),
             others,
+            stand_ins: self.fields_over_stand_in(declaration, arguments),
             // The core library's are known to load. Case: `Shrunk.OverHugeDefinition`.
             definition: (!is_definition && declaration.core_name().is_none()).then(|| declaration.open_type()),
             enclosing: if is_definition { self.enclosing_types(declaration) } else { Vec::new() },
             parts: held.chain(parent).filter(|shape| shape.loose.is_some()).cloned().collect(),
             level: Cell::default(),
         };
-        let lists = [&loose.arguments, &loose.others, &loose.enclosing];
+        let lists = [&loose.arguments, &loose.others, &loose.stand_ins, &loose.enclosing];
         let is_empty = lists.iter().all(|list| list.is_empty()) && loose.definition.is_none() && loose.parts.is_empty();
         Ok((!is_empty).then(|| Box::new(loose)))
     }
@@ -191,8 +193,13 @@ impl Predictor<'_> {
             }
             enqueue(queue, self.shape_behind(argument)?, level);
         }
-        for ty in &loose.others {
-            enqueue(queue, self.shape_if_at_hand(ty)?, level);
+        for ty in &loose.stand_ins {
+            enqueue(queue, self.shape_if_at_hand(ty)?, Level::Arguments);
+        }
+        if level >= Level::Dependencies {
+            for ty in &loose.others {
+                enqueue(queue, self.shape_if_at_hand(ty)?, level);
+            }
         }
         if level == Level::Whole {
             if let Some(definition) = &loose.definition {

@@ -163,7 +163,14 @@ impl Predictor<'_> {
             Hazard::LoadOrder => part == ty && self.is_at_risk_of_load_order(ty),
             Hazard::SizeOverflow => match self.shape(part) {
                 Ok(shape) => shape.traits.overflows || (view == View::Marshalled && self.native_size_wraps(part)),
-                Err(failure) => matches!(failure, Failure::Refused(Rule::SizeOverflows, _)),
+                Err(Failure::Refused(Rule::SizeOverflows, _)) => true,
+                Err(_) => {
+                    let is_marshalled =
+                        self.scope.declaration(part).is_some_and(|it| it.layout_kind() != LayoutKind::Auto);
+                    is_marshalled
+                        && self.rules.has(Quirk::MarshalledAtLoad)
+                        && matches!(self.native(part), Err(Failure::Refused(Rule::SizeOverflows, _)))
+                }
             },
             Hazard::SeriesOverflow => self.overflows_series(part),
             Hazard::SharedNativeLayout => self.shares_its_layout(part),

@@ -81,14 +81,14 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         field.DecodeSignature(speller, null),
         ThreadStatic: Attributes.Has(reader, field.GetCustomAttributes(), "System", "ThreadStaticAttribute"));
 
-    private static List<string> Constraints(GenericParameter parameter)
+    private List<string> Constraints(GenericParameter parameter)
     {
         GenericParameterAttributes flags = parameter.Attributes;
         bool isStruct = flags.HasFlag(GenericParameterAttributes.NotNullableValueTypeConstraint);
 
         // C# writes `struct` with `new()` and the base class ValueType, which every struct meets.
         bool asksMore = isStruct
-            ? parameter.GetConstraints().Count > 1
+            ? parameter.GetConstraints().Count > 1 || file.FindAttribute(parameter.GetCustomAttributes(), "IsUnmanagedAttribute") is not null
             : parameter.GetConstraints().Count > 0 || flags.HasFlag(GenericParameterAttributes.DefaultConstructorConstraint);
         (bool Holds, string Name)[] all =
         [

@@ -199,6 +199,8 @@ impl Predictor<'_> {
         }
         Ok(match native {
             _ if !ty.parts().is_empty() => None,
+            // It has a marshalled form as a parameter only. Case: `Shrunk.HoldsChunkEnumerator`.
+            _ if declaration.core_name() == Some("System.Text.StringBuilder") => None,
             None | Some(As::FunctionPtr) if is_delegate => self.as_pointer(),
             _ if is_delegate => self.as_com_pointer().filter(|_| native == Some(As::IDispatch)),
             _ if declaration.kind == Kind::Interface && self.is_old() => self.as_com_pointer(),
@@ -279,6 +281,7 @@ impl Predictor<'_> {
                 extent(self.native_struct(declaration, element, subtype)?)
                     .filter(|_| com || subtype != Some(As::Currency))
             }
+            (_, Storage::Struct(_), _) if self.is_old() && self.element_size(element).is_err() => None,
             (_, Storage::Struct(declaration), _) if self.is_old() && declaration.layout_kind() != LayoutKind::Auto => {
                 extent(self.embedded(element)?).or_else(|| Some(self.native(element).ok()?.extent))
             }

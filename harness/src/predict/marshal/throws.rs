@@ -29,8 +29,10 @@ impl Predictor<'_> {
             return self.embedded_throws(embedded);
         }
         let is_struct = |ty: &Type| matches!(self.scope.storage(ty), Storage::Struct(_));
+        // A MarshalAs that does not suit the pointer is noticed first. Case: `Shrunk.HoldsPointerAsString`.
+        let loads_whole = form.is_some() && self.rules.has(Quirk::PointerFieldsLoadWhole);
         let failure = match (ty, form) {
-            (Type::Pointer(target), _) if !is_struct(target) && !self.rules.has(Quirk::PointerFieldsLoadWhole) => None,
+            (Type::Pointer(target), _) if !is_struct(target) && !loads_whole => None,
             (Type::Pointer(_) | Type::ByRef(_), _) => self.refusal(ty),
             (Type::Named(..), Some(Rule::NativeAsIs)) if is_struct(ty) => {
                 self.wrapped_pointer(ty).and_then(|pointer| self.refusal(&pointer))
