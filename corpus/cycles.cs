@@ -38,6 +38,12 @@ public struct Origin { public int X, Y; public static Origin Zero; }
 // A type does not load if the struct in one of its static fields does not.
 public class StaticOfUnloadable { public int Count; public static Left Shared; }
 
+// Nor does it if an argument of one of its interfaces does not, or an argument of an enum that it holds.
+public interface IMarked<T> { }
+public class MarkedWithUnloadable : IMarked<Left> { public int Count; }
+public class Outer<T> { public enum Choice { None } }
+public struct HoldsEnumOverUnloadable { public Outer<Left>.Choice Chosen; }
+
 // A class that embeds the class that derives from it loads, but cannot be marshalled.
 [StructLayout(LayoutKind.Sequential)] public class EmbedsItsChild { public int A; public BelowWhatItsBaseEmbeds Child; }
 [StructLayout(LayoutKind.Sequential)] public class BelowWhatItsBaseEmbeds : EmbedsItsChild { public byte B; }

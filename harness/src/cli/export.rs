@@ -48,9 +48,7 @@ fn own_types(inputs: &Inputs, runtime: Runtime) -> Result<Corpus> {
     let imported = inputs.import(&inputs.request(Site { runtime, probe: None })?)?;
     let all: Corpus = imported.types.into_iter().collect();
     let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
-    Ok(own
-        .map(|it| Declaration { assembly: None, interface_arguments: Vec::new(), ..without_default_layout(it) })
-        .collect())
+    Ok(own.map(|it| Declaration { assembly: None, ..without_default_layout(it) }).collect())
 }
 
 fn without_default_layout(declaration: &Declaration) -> Declaration {
@@ -102,6 +100,8 @@ fn needed_by(roots: &[Name], all: &Corpus) -> Corpus {
 /// An auto class is never marshalled by value, so one reference in it is as good as another.
 fn trimmed(declaration: &Declaration, scope: &Scope<'_>) -> Declaration {
     let mut trimmed = Declaration { statics: Vec::new(), ..without_default_layout(declaration) };
+    // Only a struct over the type's own arguments can fail to load where those do not.
+    trimmed.interface_arguments.retain(|ty| ty.has_parameter() && matches!(scope.storage(ty), Storage::Struct(_)));
     if trimmed.kind == Kind::Class && trimmed.layout_kind() == LayoutKind::Auto {
         for field in &mut trimmed.fields {
             let mut names_a_type = false;

@@ -46,12 +46,7 @@ impl Case {
         }
         // A generated type stays in its assembly, in case that is what matters.
         let assembly = |it: &Declaration| it.assembly.clone().filter(|_| library.corpus.get(&it.name).is_none());
-        let copy = |it: &Declaration| Declaration {
-            assembly: assembly(it),
-            ready_to_run: false,
-            interface_arguments: Vec::new(),
-            ..it.clone()
-        };
+        let copy = |it: &Declaration| Declaration { assembly: assembly(it), ready_to_run: false, ..it.clone() };
         let mut case = Self {
             declarations: names.iter().filter_map(|name| own(name)).map(copy).collect(),
             subject: subject.clone(),

@@ -68,11 +68,11 @@ fn plain_copy(case: &Case, scope: &Scope<'_>, ty: &Type) -> Option<Edit> {
         ready_to_run: false,
         parameters: Vec::new(),
         constraints: Vec::new(),
-        interface_arguments: Vec::new(),
         ..original.clone()
     };
     if !case.declarations.contains(original) {
         copy.statics.clear();
+        copy.interface_arguments.clear();
     }
     copy.types_mut().for_each(|own| *own = own.substitute(ty.parts()).into_owned());
     let mut edited = case.clone();
@@ -184,6 +184,9 @@ fn remove_members(editor: &mut Editor<'_>) {
     for (index, field) in statics.iter().enumerate() {
         editor.offer(format!("remove {}", field.name), move |it| _ = it.statics.remove(index));
     }
+    for index in 0..editor.declaration().interface_arguments.len() {
+        editor.offer(format!("take away an interface of {name}"), move |it| _ = it.interface_arguments.remove(index));
+    }
     if let Some(base) = base {
         editor.offer(format!("take away {name}'s base class"), |it| it.base = None);
         if let Some(grandparent) = editor.scope.base(base).map(std::borrow::Cow::into_owned) {
@@ -209,6 +212,7 @@ fn simplify_types(editor: &mut Editor<'_>) {
     let base = declaration.base.iter().map(|_| "the base class");
     let fields = declaration.fields.iter().map(|field| field.name.as_str());
     let members = base.chain(fields).chain(declaration.statics.iter().map(|field| field.name.as_str()));
+    let members = members.chain(declaration.interface_arguments.iter().map(|_| "an interface's argument"));
     for (index, (member, ty)) in members.zip(declaration.types()).enumerate().filter(|_| declaration.kind != Kind::Enum)
     {
         for simpler in simpler_types(editor.scope, ty) {

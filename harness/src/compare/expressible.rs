@@ -19,6 +19,7 @@ pub fn can_declare(scope: &Scope<'_>, declaration: &Declaration) -> bool {
         && (declaration.is_abstract || !base_is_abstract)
         && declaration.fields.iter().all(is_allowed)
         && declaration.statics.iter().all(|field| !is_byref_like(scope, &field.ty, owner))
+        && declaration.interface_arguments.iter().all(|ty| meets(scope, ty, &[], owner))
         && declaration.types().all(|ty| can_name(scope, ty, owner))
 }
 

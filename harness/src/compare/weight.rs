@@ -29,8 +29,10 @@ pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
         .declarations
         .iter()
         .filter(|it| it.parameters.is_empty() || !borrowed.iter().any(|used| used.name == it.name));
-    let own_statics = |it: &Declaration| if case.declarations.contains(it) { it.statics.len() } else { 0 };
-    let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * (it.fields.len() + own_statics(it))).sum();
+    let own_extras = |it: &Declaration| {
+        if case.declarations.contains(it) { it.statics.len() + it.interface_arguments.len() } else { 0 }
+    };
+    let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * (it.fields.len() + own_extras(it))).sum();
     let mut weight = Weight {
         members,
         exotic: borrowed.len() + case.load_order().iter().map(Type::count_parts).sum::<usize>(),

@@ -45,7 +45,9 @@ pub fn spell(ty: &Type, parameters: &[Name]) -> String {
 /// Declarations whose names are C# identifiers, or are only for reading. A blank line stands between them.
 pub fn declarations(all: &[Declaration]) -> String {
     let outermost = all.iter().filter(|it| enclosing(it, all).is_none());
-    outermost.map(|it| declaration(it, all)).join("\n")
+    let most_interfaces = all.iter().map(|it| it.interface_arguments.len()).max().unwrap_or(0);
+    let interfaces = (1..=most_interfaces).map(|number| format!("public interface IOver{number}<T> {{ }}\n"));
+    outermost.map(|it| declaration(it, all)).chain(interfaces).join("\n")
 }
 
 fn enclosing<'a>(declaration: &Declaration, all: &'a [Declaration]) -> Option<&'a Declaration> {
@@ -71,7 +73,10 @@ fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
         Kind::RefStruct => "ref struct",
         Kind::Struct => "struct",
     };
-    let base = declaration.base.as_ref().map_or(String::new(), |base| format!(" : {}", spell(base, parameters)));
+    let over = |(number, argument): (u32, &Type)| format!("IOver{number}<{}>", spell(argument, parameters));
+    let interfaces = (1..).zip(&declaration.interface_arguments).map(over);
+    let bases = declaration.base.iter().map(|base| spell(base, parameters)).chain(interfaces).join(", ");
+    let base = if bases.is_empty() { bases } else { format!(" : {bases}") };
     let constraints = parameters.iter().zip(&declaration.constraints).skip(outer_parameters).filter_map(where_clause);
     let heading = format!(
         "{}public {}{keyword} {name}{generic}{base}{}",

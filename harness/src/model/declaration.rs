@@ -191,7 +191,7 @@ pub struct Declaration {
     /// The static fields. Constants have no storage, and are left out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) statics: Vec<StaticField>,
-    /// What a generic type's interfaces instantiate, such as `KeyValuePair<K, V>` in a dictionary's `IEnumerable`.
+    /// The other types that its interfaces have for arguments, such as `KeyValuePair<K, V>` in a dictionary.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) interface_arguments: Vec<Type>,
 }

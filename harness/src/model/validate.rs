@@ -87,7 +87,7 @@ impl Scope<'_> {
         let (mut seen, most): (FxHashSet<Type>, usize) = (found.iter().cloned().collect(), MOST * found.len());
         let mut next = 0;
         while let Some(current) = found.get(next).filter(|_| next < most) {
-            let more = if named { self.named_by(current) } else { self.ingredients(current) };
+            let more = if named { self.named_by(current, true) } else { self.ingredients(current) };
             found.extend(more.into_iter().filter(|it| it.count_parts() < 100 && seen.insert(it.clone())));
             next += 1;
         }
@@ -95,9 +95,14 @@ impl Scope<'_> {
     }
 
     /// The types that a runtime may load along with this one: its base class, its fields' types and its arguments.
+    /// Without `references`, a field counts only if it is of a value type.
     #[cfg(feature = "cli")]
-    pub fn named_by(&self, ty: &Type) -> Vec<Type> {
-        let members = self.declaration(ty).into_iter().flat_map(Declaration::types);
+    pub fn named_by(&self, ty: &Type, references: bool) -> Vec<Type> {
+        let is_value = |ty: &Type| self.declaration(ty).is_some_and(|it| it.kind.is_value_type());
+        let members = self.declaration(ty).into_iter().flat_map(|owner| {
+            let is_above = |it: &Type| owner.base.as_ref() == Some(it) || owner.interface_arguments.contains(it);
+            owner.types().filter(move |it| references || is_value(it) || is_above(it))
+        });
         let mut named: Vec<Type> = members.map(|it| it.substitute(ty.parts()).into_owned()).collect();
         named.extend(ty.parts().iter().cloned());
         // The runtime loads a generic type's definition too, and may load the type that encloses it.

@@ -26,7 +26,7 @@ enum Level {
 #[derive(Debug, Default)]
 pub(super) struct Loose {
     arguments: Vec<Type>,
-    /// The structs in its static fields, and what its interfaces instantiate.
+    /// The structs in its static fields, and the arguments of its interfaces and its enums.
     others: Vec<Type>,
     /// The types of the fields in which it names itself, over a stand-in.
     stand_ins: Vec<Type>,
@@ -62,6 +62,9 @@ impl Predictor<'_> {
         let mut others = self.static_structs(declaration, arguments)?;
         // Case: `Shrunk.InterfaceOverTooLarge`.
         others.extend(declaration.interface_arguments.iter().map(|ty| ty.substitute(arguments).into_owned()));
+        // An enum that is nested in a generic type has that type's arguments. Case: `Cycles.HoldsEnumOverUnloadable`.
+        let enums = declaration.fields.iter().zip(slots).filter(|(_, slot)| matches!(slot, Slot::Scalar(_)));
+        others.extend(enums.flat_map(|(field, _)| field.ty.parts()).map(|ty| ty.substitute(arguments).into_owned()));
         let loose = Loose {
             arguments: arguments.iter().enumerate().filter(is_loose).map(|(_, argument)| argument.clone()).collect(),
             others,

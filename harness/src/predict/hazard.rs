@@ -157,10 +157,10 @@ impl Predictor<'_> {
         let loaded = |part: &Type, test: fn(&Shape) -> bool| self.shape(part).is_ok_and(|shape| test(&shape));
         let embedded = |part: &Type| part != ty || self.scope.members(ty).iter().any(|member| *member.ty == *ty);
         // Marshalling, Mono and the JIT load the classes that a type only refers to.
-        let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps);
+        let named = !matches!(hazard, Hazard::BackFillMixUp | Hazard::OffsetWraps | Hazard::LoadOrder);
         self.scope.reachable([ty], named).iter().any(|part| match hazard {
             Hazard::BackFillMixUp => loaded(part, |shape| shape.traits.mistakable_filler),
-            Hazard::LoadOrder => part == ty && self.is_at_risk_of_load_order(ty),
+            Hazard::LoadOrder => part == ty && !self.at_risk_of_load_order(std::slice::from_ref(ty), view).is_empty(),
             Hazard::SizeOverflow => match self.shape(part) {
                 Ok(shape) => shape.traits.overflows || (view == View::Marshalled && self.native_size_wraps(part)),
                 Err(Failure::Refused(Rule::SizeOverflows, _)) => true,
@@ -203,7 +203,7 @@ impl Predictor<'_> {
     fn is_nested_in_a_refused_cycle(&self, ty: &Type) -> bool {
         let leads_back = |start: &Type| {
             let needed = self.scope.reachable([start], true);
-            needed.iter().skip(1).any(|it| self.scope.named_by(it).contains(start))
+            needed.iter().skip(1).any(|it| self.scope.named_by(it, true).contains(start))
         };
         let outwards = std::iter::successors(self.scope.declaration(ty), |it| self.scope.enclosing(it));
         let mut enclosing = outwards.skip(1).map(Declaration::open_type);

@@ -75,9 +75,6 @@ fn obstacle(library: &Library, declaration: &Declaration) -> Option<String> {
     if declaration.layout == Some(LayoutKind::Extended) && !library.is_resident(declaration) {
         return Some(format!("{} has extended layout, which cannot be written from a declaration", name()));
     }
-    if !declaration.interface_arguments.is_empty() && !library.is_resident(declaration) {
-        return Some(format!("{} has interfaces, which cannot be written from a declaration", name()));
-    }
     let assembly = library.unloadable_assembly(declaration)?;
     Some(format!("{} is in {}, which {}", name(), assembly.name, assembly.obstacle.as_ref()?))
 }

@@ -27,6 +27,10 @@ pub(super) fn suspects(scope: &Scope<'_>, ty: &Type) -> Vec<Suspect> {
             suspects.push(Suspect { role: format!("its {sort} {name}"), ty: held });
         }
     }
+    for argument in &declaration.interface_arguments {
+        let ty = argument.substitute(ty.parts()).into_owned();
+        suspects.push(Suspect { role: "an argument of one of its interfaces".to_owned(), ty });
+    }
     let arguments = ty.parts().iter().filter(|it| scope.declaration(it).is_some());
     suspects.extend(arguments.map(|it| Suspect { role: "its generic argument".to_owned(), ty: it.clone() }));
     suspects.retain(|suspect| suspect.ty != *ty);

@@ -11,7 +11,7 @@ impl Source {
         if !matches!(self.origin, Origin::Runtime(_)) || !Hazard::LoadOrder.threatens(self.runtime, self.view) {
             return Vec::new();
         }
-        self.predictor(local).at_risk_of_load_order(subjects)
+        self.predictor(local).at_risk_of_load_order(subjects, self.view)
     }
 
     /// Asks about each type that is at risk in a new process, and about the others together.

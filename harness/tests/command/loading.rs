@@ -70,6 +70,28 @@ fn a_crash_that_only_the_first_type_to_load_shows_is_a_finding_that_replays() {
 }
 
 #[test]
+fn an_earlier_type_does_not_hide_a_crash_that_comes_through_an_interface() {
+    let code = "struct Tree { System.Collections.Immutable.ImmutableArray<Tree> Kids; }
+                class Order : IComparer<Tree?> { public int Compare(Tree? a, Tree? b) => 0; }
+                class Near { Order O; } class Far { Near N; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    sandbox.run("check a.cs -r net10.0 --out out").exits(1);
+    let report = sandbox.report("out");
+    assert_eq!((ids(&report), &findings(&report)[0]["names"]), (vec!["load-order"], &json!(["Order", "Near"])));
+    assert!(!sandbox.run("predict a.cs -r net10.0 -t Far").exits(0).out.contains("load-order"));
+}
+
+#[test]
+fn a_class_loads_only_if_the_arguments_of_its_interfaces_do() {
+    let code = "struct Slot { int N; static Slot? Last; } interface IFor<T> { } class Order : IFor<Slot> { }";
+    assert_eq!(those_that_load(code, "net9.0"), [""; 0]);
+    assert_eq!(those_that_load(code, "net10.0"), ["Order", "Slot"]);
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    sandbox.run("diff a.cs --from net9.0 --to net10.0 -t Order --out out").exits(1);
+    assert_eq!(ids(&sandbox.report("out")), ["statics-load-first"]);
+}
+
+#[test]
 fn a_size_that_wraps_around_is_predicted_and_warned_of() {
     let code = "[StructLayout(LayoutKind.Sequential, Size = int.MaxValue)] struct Blob { }
                 struct Tagged { byte T; Blob B; }

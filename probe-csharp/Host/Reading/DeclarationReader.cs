@@ -28,7 +28,7 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         string kind = Kind();
         List<string> parameters = [.. definition.GetGenericParameters().Select(handle => reader.GetString(reader.GetGenericParameter(handle).Name))];
         List<StaticField> statics = [.. StaticFields().Select(ReadStatic)];
-        List<string> interfaceArguments = parameters.Count > 0 ? [.. InterfaceArguments.Read(type, speller).Distinct()] : [];
+        List<string> interfaceArguments = [.. InterfaceArguments.Read(type, speller).Distinct()];
         bool inherits = kind is "class" or "delegate" && !definition.BaseType.IsNil && BaseName(type) != "System.Object";
         return new Declaration
         {

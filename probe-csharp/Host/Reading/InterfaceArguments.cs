@@ -4,14 +4,14 @@ using System.Reflection.Metadata.Ecma335;
 
 namespace ClrLayout.Host.Reading;
 
-/// <summary>The generic structs that a type's interfaces have for arguments. The runtime lays them out as it loads the type.</summary>
+/// <summary>The other classes and structs that a type's interfaces have for arguments. The runtime loads them with the type.</summary>
 internal static class InterfaceArguments
 {
     public static List<string> Read(DefinedType type, SignatureSpeller speller)
     {
         MetadataReader reader = type.File.Reader;
         SignatureDecoder<string, object?> decoder = new(speller, reader, genericContext: null);
-        List<string> structs = [];
+        List<string> arguments = [];
         foreach (InterfaceImplementationHandle handle in type.Definition.GetInterfaceImplementations())
         {
             if (reader.GetInterfaceImplementation(handle).Interface is not { Kind: HandleKind.TypeSpecification } implemented)
@@ -20,29 +20,32 @@ internal static class InterfaceArguments
             }
 
             BlobReader signature = reader.GetBlobReader(reader.GetTypeSpecification((TypeSpecificationHandle)implemented).Signature);
-            if (ReadGenericType(ref signature, SignatureTypeKind.Class).IsNil)
+            if (signature.ReadSignatureTypeCode() != SignatureTypeCode.GenericTypeInstance)
             {
                 continue;
             }
 
+            signature.ReadByte();
+            signature.ReadTypeHandle();
             for (int left = signature.ReadCompressedInteger(); left > 0; left--)
             {
-                BlobReader ahead = signature;
-                EntityHandle generic = ReadGenericType(ref ahead, SignatureTypeKind.ValueType);
+                EntityHandle definition = TypeAtStart(signature);
                 string argument = decoder.DecodeType(ref signature);
-                if (!generic.IsNil && generic != type.Handle)
+                if (!definition.IsNil && definition != type.Handle)
                 {
-                    structs.Add(argument);
+                    arguments.Add(argument);
                 }
             }
         }
 
-        return structs;
+        return arguments;
     }
 
-    /// <summary>The generic type with which an instantiation of this kind starts. Any other signature gives nil.</summary>
-    private static EntityHandle ReadGenericType(ref BlobReader signature, SignatureTypeKind kind) =>
-        signature.ReadSignatureTypeCode() == SignatureTypeCode.GenericTypeInstance && signature.ReadByte() == (byte)kind
-            ? signature.ReadTypeHandle()
-            : default;
+    /// <summary>The class or the struct, generic or not, with which a signature starts. Any other gives nil.</summary>
+    private static EntityHandle TypeAtStart(BlobReader signature)
+    {
+        byte first = signature.ReadByte();
+        byte kind = first == (byte)SignatureTypeCode.GenericTypeInstance ? signature.ReadByte() : first;
+        return (SignatureTypeKind)kind is SignatureTypeKind.ValueType or SignatureTypeKind.Class ? signature.ReadTypeHandle() : default;
+    }
 }

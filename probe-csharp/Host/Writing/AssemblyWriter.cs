@@ -16,7 +16,7 @@ internal sealed class AssemblyWriter
     private readonly References references;
     private readonly Signatures signatures;
 
-    // Grows while it is written: fixed buffers and alignment holders join the end.
+    // Grows while it is written: fixed buffers, interfaces and alignment holders join the end.
     private readonly List<Declaration> types = [];
 
     /// <param name="findExternal">Where a type is that this assembly does not declare.</param>
@@ -67,6 +67,13 @@ internal sealed class AssemblyWriter
         Declaration buffer = new() { Name = $"<Buffer>{types.Count}", Kind = "struct", Size = size, Charset = owner.Charset, Fields = fields };
         Declare(buffer);
         return buffer.Name;
+    }
+
+    private string DeclareEmptyInterface()
+    {
+        Declaration empty = new() { Name = $"<Interface>{types.Count}`1", Kind = "interface", Parameters = ["T"] };
+        Declare(empty);
+        return empty.Name;
     }
 
     public byte[] Serialize()
@@ -120,6 +127,11 @@ internal sealed class AssemblyWriter
         if (type.InlineArray is int length)
         {
             references.MarkInlineArray(handle, length);
+        }
+
+        foreach (string argument in type.InterfaceArguments ?? [])
+        {
+            metadata.AddInterfaceImplementation(handle, signatures.Handle($"{DeclareEmptyInterface()}[{argument}]"));
         }
 
         type.Fields?.ForEach(field => Define(field, type));
