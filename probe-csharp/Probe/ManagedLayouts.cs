@@ -74,6 +74,11 @@ internal sealed class ManagedLayouts
     {
         try
         {
+            if (Environment.Version.Major < 7 && (IsVectorWithLongName(field.FieldType) || IsVectorWithLongName(field.DeclaringType!)))
+            {
+                return false;
+            }
+
             return FieldDescriptor.HoldsValue(field) || field.FieldType is not null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -81,6 +86,9 @@ internal sealed class ManagedLayouts
             return false;
         }
     }
+
+    /// <summary>Up to .NET 6 the JIT recognises a vector by its name, and throws if that does not fit in 256 characters.</summary>
+    private static bool IsVectorWithLongName(Type type) => type.IsGenericType && type.Namespace == "System.Numerics" && type.ToString().Length > 200;
 
     /// <summary>Up to .NET 6 this is the runtime's own stand-in for a ref field, and the JIT dies on the field within it.</summary>
     private static bool IsByReference(Type type) => Environment.Version.Major < 7 && type.FullName?.StartsWith("System.ByReference`1", StringComparison.Ordinal) == true;

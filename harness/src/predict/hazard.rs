@@ -94,7 +94,7 @@ impl Hazard {
                 "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
             }
             Self::ArrayCycle => {
-                "A type can be refused, or overflow the stack, if an array in its base class's arguments or a jagged array in a field leads back to it"
+                "A type can be refused, or overflow the stack, if it names an array within another type, and that array's element leads back to it"
             }
             Self::OffsetWraps => {
                 "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong"
@@ -185,7 +185,7 @@ impl Predictor<'_> {
             }
             Hazard::AutoStructArray => self.embeds_auto_structs(part),
             Hazard::StaticCycle => self.statics_lead_back(part),
-            Hazard::ArrayCycle => self.base_names_an_array_of_it(part) || self.jagged_array_leads_back(part),
+            Hazard::ArrayCycle => self.base_names_an_array_of_it(part) || self.inner_array_leads_back(part),
             Hazard::OffsetWraps => loaded(part, |shape| {
                 let header = if shape.is_struct { 0 } else { 8 };
                 shape.placements.iter().any(|it| header + it.offset > u16::MAX.into())
@@ -241,19 +241,25 @@ impl Predictor<'_> {
         seen.contains(&(class.clone(), true))
     }
 
-    /// Mono lays out the element of a jagged array as soon as it reads a field of that type.
-    fn jagged_array_leads_back(&self, ty: &Type) -> bool {
+    /// Mono lays out an array's element as soon as it reads a field in which that array is part of another type.
+    fn inner_array_leads_back(&self, ty: &Type) -> bool {
         let Some(declaration) = self.scope.declaration(ty) else { return false };
-        declaration.types().any(|member| {
-            let member = member.substitute(ty.parts());
-            let (mut element, mut levels) = (&*member, 0);
-            while let Type::Array(inner, _) = element {
-                (element, levels) = (inner, levels + 1);
+        let is_this_type = |it: &Type| matches!(it, Type::Named(name, _) if *name == declaration.name);
+        let mut elements: Vec<Type> = Vec::new();
+        for member in declaration.types().map(|member| member.substitute(ty.parts())) {
+            if matches!(*member, Type::Array(..)) || matches!(self.scope.storage(&member), Storage::Struct(_)) {
+                for part in member.parts() {
+                    part.walk(&mut |inner| {
+                        if let Type::Array(element, _) = inner {
+                            elements.push((**element).clone());
+                        }
+                    });
+                }
             }
-            let is_harmless = element == ty && ty.parts().is_empty() && (levels == 2 || !declaration.kind.is_struct());
-            let is_this_type = |it: &Type| matches!(it, Type::Named(name, _) if *name == declaration.name);
-            levels >= 2 && !is_harmless && self.scope.reachable([element], true).iter().any(is_this_type)
-        })
+        }
+        // A type that is not generic can have such an array of just itself.
+        let is_harmless = |element: &Type| element == ty && ty.parts().is_empty();
+        elements.iter().any(|it| !is_harmless(it) && self.scope.reachable([it], true).iter().any(is_this_type))
     }
 
     fn native_size_wraps(&self, ty: &Type) -> bool {

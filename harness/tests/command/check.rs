@@ -63,6 +63,13 @@ fn the_stand_in_for_a_ref_field_is_measured_on_net6() {
 }
 
 #[test]
+fn a_vector_whose_name_is_too_long_for_an_old_jit_is_measured() {
+    let name = "A".repeat(300);
+    let code = format!("struct {name} {{ }} struct Holder {{ byte A; System.Numerics.Vector<{name}> B; }}");
+    Sandbox::with(&[("a.cs", &code)]).run("check a.cs -r net6.0").exits(0).says("3 checked");
+}
+
+#[test]
 fn every_small_type_agrees() {
     assert!(agrees(&format!("--exhaustive -r {X64}"))["checked"].as_u64().unwrap() > 22 * 11 * 11 * 11);
 }
