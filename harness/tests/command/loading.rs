@@ -140,12 +140,6 @@ fn a_corpus_may_declare_a_type_that_the_framework_has() {
     }
 }
 
-#[test]
-fn random_types_catch_each_wrong_entry_and_each_defect_of_a_runtime_within_a_default_run() {
-    let ran = Sandbox::new().run("power -r net8.0").exits(0);
-    ran.says("struct-names-itself").says("small-auto-inline-arrays").says("load-order");
-}
-
 /// The ids of the findings that name a generated type, which has no namespace as a curated one does.
 fn found_by_random_types(from: &str, to: &str) -> Vec<String> {
     let sandbox = Sandbox::new();

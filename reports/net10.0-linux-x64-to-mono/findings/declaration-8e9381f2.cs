@@ -1,4 +1,5 @@
-// System.Net.Cache.RequestCachePolicy is declared with other fields or attributes.
+// Moves: a type that is made of System.Net.Cache.RequestCachePolicy.
+// .NET 10 gives it a size of 64. Mono gives it a size of 56. The two declare System.Net.Cache.RequestCachePolicy with other fields or attributes.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 64, <Level>k__BackingField at 0, _lastSyncDateUtc at 16, _maxAge at 24, _minFresh at 32, _maxStale at 40, <Level>k__BackingField at 8
 //   mono: size 56, m_Level at 0, m_Level at 4, m_LastSyncDateUtc at 8, m_MaxAge at 16, m_MinFresh at 24, m_MaxStale at 32
@@ -8,7 +9,7 @@ using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public class A : System.Net.Cache.HttpRequestCachePolicy { }
+public class A : System.Net.Cache.HttpRequestCachePolicy { [MethodImpl(MethodImplOptions.InternalCall)] public extern A(); }
 
 static class Repro
 {

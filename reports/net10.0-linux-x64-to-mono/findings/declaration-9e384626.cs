@@ -1,4 +1,5 @@
-// System.ComponentModel.DoWorkEventArgs is declared with other fields or attributes.
+// Moves: a type that is made of System.ComponentModel.DoWorkEventArgs.
+// .NET 10 lists one set of fields. Mono lists another. The two declare System.ComponentModel.DoWorkEventArgs with other fields or attributes.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 40, <Cancel>k__BackingField at 0, <Argument>k__BackingField at 8, <Result>k__BackingField at 16
 //   mono: size 40, <Cancel>k__BackingField at 0, result at 8, argument at 16
@@ -8,7 +9,7 @@ using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public class A : System.ComponentModel.DoWorkEventArgs { }
+public class A : System.ComponentModel.DoWorkEventArgs { [MethodImpl(MethodImplOptions.InternalCall)] public extern A(); }
 
 static class Repro
 {

@@ -1,24 +1,24 @@
-// Whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before.
+// Corrupts memory or crashes: on Mono, whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before.
+// .NET 10 gives it a size of 1048577. Mono gives it a size of 0.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B`2' from assembly 'batch' because generic types cannot have explicit layout.
-//   mono: size 0
+//   net10.0-linux-x64: size 1048577, F2 at 0
+//   mono: size 0, F2 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential)]
-public struct A { }
+public unsafe struct A { public fixed bool F1[1048577]; }
 
-[StructLayout(LayoutKind.Explicit)]
-public struct B<T, U> { }
+[StructLayout(LayoutKind.Auto)]
+public struct B { public A F2; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B<float, A>);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

@@ -1,6 +1,7 @@
-// Only on CoreCLR: a sequential or explicit class cannot derive from an auto class.
+// Starts loading: a LayoutKind.Sequential class whose base class is a LayoutKind.Auto class.
+// .NET 10 refuses to load it. Mono loads it. Only CoreCLR holds it to this rule: a sequential or explicit class cannot derive from an auto class.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because the format is invalid.
+//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' because the format is invalid.
 //   mono: size 24, F1 at 0
 using System;
 using System.Runtime.CompilerServices;

@@ -1,4 +1,5 @@
-// Only on CoreCLR: a small field fills the gap between the parent's last byte and the larger fields.
+// Moves: a LayoutKind.Auto class whose base class is a LayoutKind.Sequential class.
+// .NET 10 puts F3 at offset 1. Mono puts F3 at offset 8. Mono departs from this rule of CoreCLR's: a small field fills the gap between the parent's last byte and the larger fields.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 24, F1 at 0, F2 at 4, F3 at 1
 //   mono: size 32, F1 at 0, F2 at 4, F3 at 8

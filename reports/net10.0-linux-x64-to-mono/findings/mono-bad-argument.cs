@@ -1,4 +1,5 @@
-// Only on CoreCLR: a pointer cannot be a generic argument, nor a ref struct an array's element.
+// Starts loading: a LayoutKind.Sequential struct that holds ValueTuple.
+// .NET 10 refuses to load it. Mono loads it. Only CoreCLR holds it to this rule: a generic argument must meet its constraints, and cannot be a pointer. An array's element cannot be a ref struct.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: does not load: TypeLoadException: The generic type 'System.ValueTuple`1' was used with an invalid instantiation in assembly 'System.Private.CoreLib, Version=10.0.0.0, Culture=neutral, PublicKeyToken=7cec85d7bea7798e'.
 //   mono: size 8, F1 at 0

@@ -1,4 +1,5 @@
-// Only on CoreCLR: a declared Size is a floor, and turns off rounding to the alignment.
+// Moves: a LayoutKind.Sequential struct with Size.
+// .NET 10 gives it a size of 5. Mono gives it a size of 8. Mono departs from this rule of CoreCLR's: a declared Size is a floor, and turns off rounding to the alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 5, F1 at 0
 //   mono: size 8, F1 at 0

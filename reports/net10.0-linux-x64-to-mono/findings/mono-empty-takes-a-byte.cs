@@ -1,4 +1,5 @@
-// Only on CoreCLR: a type with no fields takes one byte.
+// Moves: a LayoutKind.Sequential struct.
+// .NET 10 gives it a size of 1. Mono gives it a size of 0. Mono departs from this rule of CoreCLR's: a type with no fields takes one byte.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 1
 //   mono: size 0

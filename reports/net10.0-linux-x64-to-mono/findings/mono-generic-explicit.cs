@@ -1,6 +1,7 @@
-// Only on CoreCLR: a generic type cannot have explicit layout.
+// Starts loading: a LayoutKind.Sequential struct.
+// .NET 10 refuses to load it. Mono loads it. Only CoreCLR holds it to this rule: a generic type cannot have explicit layout.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'A`1' from assembly 'batch' because generic types cannot have explicit layout.
+//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'A`1' because generic types cannot have explicit layout.
 //   mono: size 0
 using System;
 using System.Runtime.CompilerServices;
@@ -11,18 +12,14 @@ using System.Reflection.Emit;
 [StructLayout(LayoutKind.Explicit)]
 public struct A<T> { }
 
-public struct B { public A<byte> F1; }
-
-public enum C : long { }
-
 [StructLayout(LayoutKind.Sequential)]
-public struct D<T, U> { }
+public struct B<U> { }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(D<B, C>);
+    static Type Subject() => typeof(B<ReadOnlyMemory<A<string>>>);
 
     static void Main()
     {

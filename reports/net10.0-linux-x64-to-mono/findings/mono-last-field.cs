@@ -1,4 +1,5 @@
-// Only on CoreCLR: the fields end with the last one's last byte, and a derived class goes on from there.
+// Moves: a LayoutKind.Auto class with Size.
+// .NET 10 gives it a size of 24. Mono gives it a size of 32. Mono departs from this rule of CoreCLR's: the fields end with the last one's last byte, and a derived class goes on from there.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 24
 //   mono: size 32

@@ -1,4 +1,5 @@
-// Only on CoreCLR: no object is smaller than three pointers.
+// Moves: a LayoutKind.Auto class.
+// .NET 10 gives it a size of 24. Mono gives it a size of 16. Mono departs from this rule of CoreCLR's: no object is smaller than three pointers.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 24
 //   mono: size 16

@@ -1,28 +1,28 @@
-// Only on CoreCLR: a reference must be at a multiple of the pointer size.
+// Starts loading: a LayoutKind.Sequential struct that holds a LayoutKind.Sequential struct.
+// .NET 10 refuses to load it. Mono loads it. Only CoreCLR holds it to this rule: a reference must be at a multiple of the pointer size.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
-//   mono: size 17, F3 at 0
+//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'A' because it contains an object field at offset 1 that is incorrectly aligned or overlapped by a non-object field.
+//   mono: size 1, F3 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
-public ref struct A
+[StructLayout(LayoutKind.Explicit)]
+public struct A
 {
-    public byte F1;
-    public Span<short> F2;
+    [FieldOffset(1)] public object F1;
+    public struct B { public byte F2; }
 }
 
-[StructLayout(LayoutKind.Explicit)]
-public ref struct B { [FieldOffset(0)] public A F3; }
+public struct C { public A.B F3; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

@@ -1,27 +1,32 @@
-// Only on CoreCLR: a field goes at the next multiple of its own alignment.
+// Moves: a LayoutKind.Sequential struct that holds a LayoutKind.Auto struct.
+// .NET 10 puts F4 at offset 2. Mono puts F4 at offset 1. Mono departs from this rule of CoreCLR's: a field goes at the next multiple of its own alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: size 24, F1 at 0, F2 at 4, F3 at 5
-//   mono: size 32, F1 at 0, F2 at 4, F3 at 8
+//   net10.0-linux-x64: size 4, F3 at 0, F4 at 2
+//   mono: size 3, F3 at 0, F4 at 1
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential)]
-public class A { public int F1; }
+[StructLayout(LayoutKind.Auto)]
+public struct A
+{
+    public byte F1;
+    public byte F2;
+}
 
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
-public class B : A { public byte F2; }
-
-[StructLayout(LayoutKind.Sequential)]
-public class C : B { public byte F3; }
+public struct B
+{
+    public byte F3;
+    public A F4;
+}
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(C);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

@@ -1,4 +1,5 @@
-// Only on CoreCLR: the parent's size is added to a FieldOffset twice.
+// Moves: a LayoutKind.Explicit class whose base class is a LayoutKind.Sequential class.
+// .NET 10 puts F2 at offset 2. Mono puts F2 at offset 0. Mono departs from this rule of CoreCLR's: the parent's size is added to a FieldOffset twice.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 24, F1 at 0, F2 at 2
 //   mono: size 24, F1 at 0, F2 at 0

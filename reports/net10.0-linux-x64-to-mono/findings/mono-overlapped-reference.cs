@@ -1,6 +1,7 @@
-// Only on CoreCLR: a reference can share its bytes only with another of its kind.
+// Starts loading: a LayoutKind.Explicit struct that holds a reference and a LayoutKind.Sequential struct with Size.
+// .NET 10 refuses to load it. Mono loads it. Only CoreCLR holds it to this rule: a reference can share its bytes only with another of its kind.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
 //   mono: size 8, F1 at 0, F2 at 0
 using System;
 using System.Runtime.CompilerServices;

@@ -1,4 +1,5 @@
-// Only on CoreCLR: a sequential class gets auto layout when its parent's fields are not in sequential order.
+// Moves: a LayoutKind.Sequential class whose base class is a LayoutKind.Explicit class.
+// .NET 10 puts F2 at offset 8. Mono puts F2 at offset 4. Mono departs from this rule of CoreCLR's: a sequential class gets auto layout when its parent's fields are not in sequential order.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 32, F1 at 0, F2 at 8, F3 at 4
 //   mono: size 32, F1 at 0, F2 at 4, F3 at 8

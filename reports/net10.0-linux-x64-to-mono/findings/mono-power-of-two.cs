@@ -1,4 +1,5 @@
-// Only on CoreCLR: an auto struct no larger than a pointer is rounded up to a power of two.
+// Moves: a LayoutKind.Auto struct that holds a LayoutKind.Sequential struct.
+// .NET 10 gives it a size of 4. Mono gives it a size of 3. Mono departs from this rule of CoreCLR's: an auto struct no larger than a pointer is rounded up to a power of two.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 4, F3 at 0, F4 at 1
 //   mono: size 3, F3 at 0, F4 at 1

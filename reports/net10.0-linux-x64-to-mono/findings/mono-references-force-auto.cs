@@ -1,4 +1,5 @@
-// Only on CoreCLR: a sequential type that holds a reference gets auto layout, and its Pack and Size are ignored.
+// Moves: a LayoutKind.Sequential struct that holds a reference.
+// .NET 10 puts F1 at offset 8. Mono puts F1 at offset 0. Mono departs from this rule of CoreCLR's: a sequential type that holds a reference gets auto layout, and its Pack and Size are ignored.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 16, F1 at 8, F2 at 0
 //   mono: size 16, F1 at 0, F2 at 8

@@ -1,27 +1,29 @@
-// Only on CoreCLR: auto layout places struct fields after all others, in declaration order, and never in a gap.
+// Moves: a LayoutKind.Auto class that holds a LayoutKind.Sequential struct, and whose base class is a LayoutKind.Auto class.
+// .NET 10 puts F4 at offset 5. Mono puts F4 at offset 8. Mono departs from this rule of CoreCLR's: auto layout places struct fields after all others, in declaration order, and never in a gap.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: size 8, F2 at 0, F3 at 4
-//   mono: size 5, F2 at 0, F3 at 1
+//   net10.0-linux-x64: size 24, F2 at 0, F3 at 4, F4 at 5
+//   mono: size 32, F2 at 0, F3 at 4, F4 at 8
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public struct A { public int F1; }
+public struct A { public byte F1; }
 
-[StructLayout(LayoutKind.Auto, Pack = 1)]
-public struct B
+public class B
 {
-    public byte F2;
-    public A F3;
+    public int F2;
+    public byte F3;
 }
+
+public class C : B { public A F4; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

@@ -1,4 +1,5 @@
-// Only on CoreCLR: the size is rounded up to the largest alignment among the fields.
+// Moves: a LayoutKind.Sequential struct that holds a LayoutKind.Auto struct.
+// .NET 10 gives it a size of 4. Mono gives it a size of 3. Mono departs from this rule of CoreCLR's: the size is rounded up to the largest alignment among the fields.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 4, F3 at 0, F4 at 2
 //   mono: size 3, F3 at 0, F4 at 2

@@ -1,21 +1,25 @@
-// Only on CoreCLR: no field can lie beyond 134,217,720 bytes, no array element exceed 65,535, and no type have more fields than that with those it inherits; Mono instead limits some structs to 1 MiB.
+// Starts loading: a LayoutKind.Sequential struct.
+// .NET 10 refuses to load it. Mono loads it. Only CoreCLR holds it to this rule: a field must lie within the first 128 MiB, an array element can take 65,535 bytes, and a type can have 65,535 fields with those it inherits. An inline array is limited to 128 MiB, or to 1 MiB on .NET 8 and Mono.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: size 1048577
-//   mono: does not load: TypeLoadException: Value type instance size (1048593) cannot be zero, negative, or bigger than 1Mb
+//   net10.0-linux-x64: does not load: TypeLoadException: Size of field of type 'System.ValueTuple`3' from assembly 'System.Private.CoreLib, Version=10.0.0.0, Culture=neutral, PublicKeyToken=7cec85d7bea7798e' is too large.
+//   mono: size 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential, Size = 1048577)]
+[StructLayout(LayoutKind.Sequential, Size = 134217711)]
 public struct A { }
+
+[StructLayout(LayoutKind.Sequential)]
+public struct B<U> { }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A);
+    static Type Subject() => typeof(B<ValueTuple<A, nuint, short>>);
 
     static void Main()
     {

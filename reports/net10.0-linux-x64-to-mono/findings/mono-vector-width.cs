@@ -1,4 +1,5 @@
-// Only on CoreCLR: Vector<T> is as wide as the processor's vectors: 32 bytes with AVX2, and otherwise 16.
+// Moves: a LayoutKind.Sequential struct that holds Vector.
+// .NET 10 gives it a size of 32. Mono gives it a size of 16. Mono departs from this rule of CoreCLR's: Vector<T> is as wide as the processor's vectors: 32 bytes with AVX2, and otherwise 16.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 32, F1 at 0
 //   mono: size 16, F1 at 0
@@ -8,7 +9,7 @@ using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public struct A { public System.Numerics.Vector<float> F1; }
+public struct A { public System.Numerics.Vector<byte> F1; }
 
 static class Repro
 {

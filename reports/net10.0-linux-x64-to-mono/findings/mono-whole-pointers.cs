@@ -1,4 +1,5 @@
-// Only on CoreCLR: the size is rounded up to a multiple of the pointer size.
+// Moves: a LayoutKind.Explicit struct with Size that holds a reference.
+// .NET 10 gives it a size of 16. Mono gives it a size of 9. Mono departs from this rule of CoreCLR's: the size is rounded up to a multiple of the pointer size.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-linux-x64: size 16, F1 at 0
 //   mono: size 9, F1 at 0

@@ -1,4 +1,5 @@
-// System.Net.Cache.HttpRequestCachePolicy is declared with other fields or attributes.
+// Moves: a type that is made of System.Net.Cache.HttpRequestCachePolicy.
+// .NET 10 (win-x86) gives it a size of 52. .NET 10 (browser-wasm) gives it a size of 16. The two declare System.Net.Cache.HttpRequestCachePolicy with other fields or attributes.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 52, <Level>k__BackingField at 0, _lastSyncDateUtc at 8, _maxAge at 16, _minFresh at 24, _maxStale at 32, <Level>k__BackingField at 4, F1 at 40
 //   net10.0-browser-wasm: size 16, <Level>k__BackingField at 0, F1 at 4
@@ -8,7 +9,11 @@ using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public class A : System.Net.Cache.HttpRequestCachePolicy { public byte F1; }
+public class A : System.Net.Cache.HttpRequestCachePolicy
+{
+    public byte F1;
+    [MethodImpl(MethodImplOptions.InternalCall)] public extern A();
+}
 
 static class Repro
 {

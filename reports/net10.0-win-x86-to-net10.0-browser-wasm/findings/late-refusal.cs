@@ -1,6 +1,7 @@
-// Whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before.
+// Corrupts memory or crashes: on .NET 10 (browser-wasm), whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before.
+// .NET 10 (win-x86) refuses to load it. .NET 10 (browser-wasm) loads it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: does not load: TypeLoadException: InlineArrayAttribute requires that the target type has a single instance field. Type: 'A'. Assembly: 'batch'.
+//   net10.0-win-x86: does not load: TypeLoadException: InlineArrayAttribute requires that the target type has a single instance field. Type: 'A'.
 //   net10.0-browser-wasm: size 4, F1 at 0, F2 at 4
 using System;
 using System.Runtime.CompilerServices;
@@ -8,7 +9,7 @@ using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[InlineArray(0u)]
+[InlineArray(1u)]
 [StructLayout(LayoutKind.Sequential)]
 public struct A { }
 

@@ -1,6 +1,7 @@
-// Only on CoreCLR: a sequential or explicit class cannot derive from an auto class.
+// Starts loading: a LayoutKind.Sequential class whose base class is a LayoutKind.Auto class.
+// .NET 10 (win-x86) refuses to load it. .NET 10 (browser-wasm) loads it. Only CoreCLR holds it to this rule: a sequential or explicit class cannot derive from an auto class.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because the format is invalid.
+//   net10.0-win-x86: does not load: TypeLoadException: Could not load type 'B' because the format is invalid.
 //   net10.0-browser-wasm: size 16, F1 at 0, F2 at 4
 using System;
 using System.Runtime.CompilerServices;

@@ -1,7 +1,8 @@
-// Only on CoreCLR: a small field fills the gap between the parent's last byte and the larger fields.
+// Moves: a LayoutKind.Auto class whose base class is a LayoutKind.Auto class that holds a reference.
+// .NET 10 (win-x86) puts F4 at offset 5. .NET 10 (browser-wasm) puts F4 at offset 12. Mono departs from this rule of CoreCLR's: a small field fills the gap between the parent's last byte and the larger fields.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: size 20, F1 at 0, F2 at 4, F3 at 8, F4 at 5
-//   net10.0-browser-wasm: size 24, F1 at 0, F2 at 4, F3 at 8, F4 at 12
+//   net10.0-win-x86: size 20, F1 at 4, F2 at 0, F3 at 8, F4 at 5
+//   net10.0-browser-wasm: size 24, F1 at 4, F2 at 0, F3 at 8, F4 at 12
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -10,8 +11,8 @@ using System.Reflection.Emit;
 
 public class A
 {
-    public int F1;
-    public byte F2;
+    public byte F1;
+    public object F2;
 }
 
 public class B : A

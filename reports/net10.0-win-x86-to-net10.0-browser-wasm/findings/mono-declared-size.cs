@@ -1,4 +1,5 @@
-// Only on CoreCLR: a declared Size is a floor, and turns off rounding to the alignment.
+// Moves: a LayoutKind.Sequential class with Size.
+// .NET 10 (win-x86) gives it a size of 12. .NET 10 (browser-wasm) gives it a size of 16. Mono departs from this rule of CoreCLR's: a declared Size is a floor, and turns off rounding to the alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 12
 //   net10.0-browser-wasm: size 16

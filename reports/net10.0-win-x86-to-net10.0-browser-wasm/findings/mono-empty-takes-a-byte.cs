@@ -1,4 +1,5 @@
-// Only on CoreCLR: a type with no fields takes one byte.
+// Moves: a LayoutKind.Sequential struct.
+// .NET 10 (win-x86) gives it a size of 1. .NET 10 (browser-wasm) gives it a size of 0. Mono departs from this rule of CoreCLR's: a type with no fields takes one byte.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 1
 //   net10.0-browser-wasm: size 0

@@ -1,4 +1,5 @@
-// Only on CoreCLR: an inline array takes its length times the size of a struct with just its one field.
+// Moves: a LayoutKind.Sequential inline array with Pack.
+// .NET 10 (win-x86) gives it a size of 1. .NET 10 (browser-wasm) gives it a size of 2. Mono departs from this rule of CoreCLR's: an inline array takes its length times the size of a struct with just its one field.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 1, F1 at 0
 //   net10.0-browser-wasm: size 2, F1 at 0

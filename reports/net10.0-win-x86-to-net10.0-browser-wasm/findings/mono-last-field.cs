@@ -1,4 +1,5 @@
-// Only on CoreCLR: the fields end with the last one's last byte, and a derived class goes on from there.
+// Moves: a LayoutKind.Auto class.
+// .NET 10 (win-x86) gives it a size of 12. .NET 10 (browser-wasm) gives it a size of 16. Mono departs from this rule of CoreCLR's: the fields end with the last one's last byte, and a derived class goes on from there.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 12, F1 at 0
 //   net10.0-browser-wasm: size 16, F1 at 0

@@ -1,4 +1,5 @@
-// Only on CoreCLR: no object is smaller than three pointers.
+// Moves: a LayoutKind.Auto class.
+// .NET 10 (win-x86) gives it a size of 12. .NET 10 (browser-wasm) gives it a size of 8. Mono departs from this rule of CoreCLR's: no object is smaller than three pointers.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 12
 //   net10.0-browser-wasm: size 8

@@ -1,6 +1,7 @@
-// Only on CoreCLR: a reference must be at a multiple of the pointer size.
+// Starts loading: a LayoutKind.Explicit ref struct that holds a LayoutKind.Sequential ref struct with Pack that holds a ref field.
+// .NET 10 (win-x86) refuses to load it. .NET 10 (browser-wasm) loads it. Only CoreCLR holds it to this rule: a reference must be at a multiple of the pointer size.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   net10.0-win-x86: does not load: TypeLoadException: Could not load type 'B' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
 //   net10.0-browser-wasm: size 5, F3 at 0
 using System;
 using System.Runtime.CompilerServices;

@@ -1,4 +1,5 @@
-// Only on CoreCLR: a field goes at the next multiple of its own alignment.
+// Moves: a LayoutKind.Sequential struct that holds Int128.
+// .NET 10 (win-x86) puts F2 at offset 16. .NET 10 (browser-wasm) puts F2 at offset 8. Mono departs from this rule of CoreCLR's: a field goes at the next multiple of its own alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 32, F1 at 0, F2 at 16
 //   net10.0-browser-wasm: size 24, F1 at 0, F2 at 8

@@ -1,24 +1,25 @@
-// Only on CoreCLR: an auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.
+// Starts loading: a LayoutKind.Sequential struct that holds a LayoutKind.Auto inline array.
+// .NET 10 (win-x86) refuses to load it. .NET 10 (browser-wasm) loads it. Only CoreCLR holds it to this rule: an auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: does not load: InvalidProgramException: The metadata is corrupt.
-//   net10.0-browser-wasm: size 3, F2 at 0
+//   net10.0-browser-wasm: size 3, F1 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
+public struct A { public B F1; }
+
 [InlineArray(3)]
 [StructLayout(LayoutKind.Auto)]
-public struct A { public byte F1; }
-
-public struct B { public A F2; }
+public struct B { public byte F2; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(A);
 
     static void Main()
     {

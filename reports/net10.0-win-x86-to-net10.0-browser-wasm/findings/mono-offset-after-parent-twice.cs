@@ -1,4 +1,5 @@
-// Only on CoreCLR: the parent's size is added to a FieldOffset twice.
+// Moves: a LayoutKind.Explicit class whose base class is a LayoutKind.Sequential class.
+// .NET 10 (win-x86) puts F3 at offset 16. .NET 10 (browser-wasm) puts F3 at offset 0. Mono departs from this rule of CoreCLR's: the parent's size is added to a FieldOffset twice.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 28, F1 at 0, F2 at 4, F3 at 16
 //   net10.0-browser-wasm: size 16, F1 at 0, F2 at 4, F3 at 0

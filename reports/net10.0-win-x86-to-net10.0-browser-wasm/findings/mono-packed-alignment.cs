@@ -1,4 +1,5 @@
-// Only on CoreCLR: Pack lowers the field's alignment, so it goes at the next multiple of Pack.
+// Moves: a LayoutKind.Sequential ref struct with Pack that holds a ref field.
+// .NET 10 (win-x86) puts F2 at offset 1. .NET 10 (browser-wasm) puts F2 at offset 4. Mono departs from this rule of CoreCLR's: Pack lowers the field's alignment, so it goes at the next multiple of Pack.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 5, F1 at 0, F2 at 1
 //   net10.0-browser-wasm: size 8, F1 at 0, F2 at 4

@@ -1,7 +1,8 @@
-// Only on CoreCLR: a sequential class gets auto layout when its parent's fields are not in sequential order.
+// Moves: a LayoutKind.Sequential class that holds a LayoutKind.Sequential struct, and whose base class is a LayoutKind.Explicit class.
+// .NET 10 (win-x86) puts F3 at offset 9. .NET 10 (browser-wasm) puts F3 at offset 8. Mono departs from this rule of CoreCLR's: a sequential class gets auto layout when its parent's fields are not in sequential order.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: size 24, F1 at 0, F2 at 12, F3 at 8
-//   net10.0-browser-wasm: size 24, F1 at 0, F2 at 8, F3 at 12
+//   net10.0-win-x86: size 20, F1 at 0, F3 at 9, F4 at 8
+//   net10.0-browser-wasm: size 24, F1 at 0, F3 at 8, F4 at 9
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -11,18 +12,20 @@ using System.Reflection.Emit;
 [StructLayout(LayoutKind.Explicit)]
 public class A { [FieldOffset(0)] public long F1; }
 
+public struct B { public byte F2; }
+
 [StructLayout(LayoutKind.Sequential)]
-public class B : A
+public class C : A
 {
-    public byte F2;
-    public int F3;
+    public B F3;
+    public byte F4;
 }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

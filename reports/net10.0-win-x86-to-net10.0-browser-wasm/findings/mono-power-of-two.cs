@@ -1,4 +1,5 @@
-// Only on CoreCLR: an auto struct no larger than a pointer is rounded up to a power of two.
+// Moves: a LayoutKind.Auto struct with Size.
+// .NET 10 (win-x86) gives it a size of 1. .NET 10 (browser-wasm) gives it a size of 2. Mono departs from this rule of CoreCLR's: an auto struct no larger than a pointer is rounded up to a power of two.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 1, F1 at 0
 //   net10.0-browser-wasm: size 2, F1 at 0

@@ -1,4 +1,5 @@
-// Only on CoreCLR: auto layout puts references ahead of the other fields of their size; Mono puts them ahead of all.
+// Moves: a LayoutKind.Auto struct that holds a reference.
+// .NET 10 (win-x86) puts F1 at offset 4. .NET 10 (browser-wasm) puts F1 at offset 0. Mono departs from this rule of CoreCLR's: auto layout puts references ahead of the other fields of their size; Mono puts them ahead of all.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 8, F1 at 4, F2 at 0
 //   net10.0-browser-wasm: size 8, F1 at 0, F2 at 4

@@ -1,27 +1,26 @@
-// Only on CoreCLR: auto layout places struct fields after all others, in declaration order, and never in a gap.
+// Moves: a LayoutKind.Auto struct that holds Vector128.
+// .NET 10 (win-x86) puts F2 at offset 16. .NET 10 (browser-wasm) puts F2 at offset 8. Mono departs from this rule of CoreCLR's: auto layout places struct fields after all others, in declaration order, and never in a gap.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: size 8, F2 at 0, F3 at 4
-//   net10.0-browser-wasm: size 5, F2 at 0, F3 at 1
+//   net10.0-win-x86: size 32, F1 at 0, F2 at 16
+//   net10.0-browser-wasm: size 24, F1 at 0, F2 at 8
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public struct A { public int F1; }
-
-[StructLayout(LayoutKind.Auto, Pack = 1)]
-public struct B
+[StructLayout(LayoutKind.Auto)]
+public struct A
 {
-    public byte F2;
-    public A F3;
+    public byte F1;
+    public System.Runtime.Intrinsics.Vector128<byte> F2;
 }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(A);
 
     static void Main()
     {

@@ -1,4 +1,5 @@
-// Only on CoreCLR: Vector<T> is as wide as the processor's vectors: 32 bytes with AVX2, and otherwise 16.
+// Moves: a LayoutKind.Sequential struct that holds Vector and Vector256.
+// .NET 10 (win-x86) gives it a size of 64. .NET 10 (browser-wasm) gives it a size of 48. Mono departs from this rule of CoreCLR's: Vector<T> is as wide as the processor's vectors: 32 bytes with AVX2, and otherwise 16.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 64, F1 at 0, F2 at 32
 //   net10.0-browser-wasm: size 48, F1 at 0, F2 at 32

@@ -1,4 +1,5 @@
-// Only on CoreCLR: the size is rounded up to a multiple of the pointer size.
+// Moves: a LayoutKind.Explicit struct with Size that holds a reference.
+// .NET 10 (win-x86) gives it a size of 8. .NET 10 (browser-wasm) gives it a size of 5. Mono departs from this rule of CoreCLR's: the size is rounded up to a multiple of the pointer size.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net10.0-win-x86: size 8, F1 at 0
 //   net10.0-browser-wasm: size 5, F1 at 0

@@ -1,4 +1,5 @@
-// No longer: a float with a MarshalAs is blittable as R8, and not as R4.
+// Moves: a type with a float field that has a MarshalAs.
+// .NET 5 takes the field for blittable as UnmanagedType.R8, and not as R4. .NET 6 takes it for blittable as UnmanagedType.R4, and not as R8.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net5.0-win-x86: size 20, F1 at 8, F2 at 0
 //   net6.0-win-x86: size 24, F1 at 0, F2 at 8

@@ -1,4 +1,5 @@
-// No longer: a sequential or explicit type takes a struct that just wraps a 4-byte integer for that integer.
+// Moves: a LayoutKind.Sequential or Explicit type that holds a struct of just one 4-byte integer.
+// .NET 5 takes that struct for the integer. .NET 6 treats it as any other struct.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net5.0-win-x86: size 8, F2 at 0, F3 at 4
 //   net6.0-win-x86: size 8, F2 at 4, F3 at 0

@@ -1,7 +1,8 @@
-// No longer: an auto struct larger than a pointer is rounded up to whole pointers, not to its alignment.
+// Moves: a struct with automatic layout that is larger than a pointer.
+// .NET 6 rounds its size up to whole pointers. .NET 7 rounds its size up to its alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net6.0-linux-x64: size 16, F5 at 0
-//   net7.0-linux-x64: size 12, F5 at 0
+//   net6.0-linux-x64: size 16, F4 at 0
+//   net7.0-linux-x64: size 12, F4 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -12,22 +13,17 @@ public struct A
 {
     public byte F1;
     public int F2;
-}
-
-public struct B
-{
     public byte F3;
-    public A F4;
 }
 
 [StructLayout(LayoutKind.Auto)]
-public struct C { public B F5; }
+public struct B { public A F4; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(C);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

@@ -1,4 +1,5 @@
-// No longer: a sequential struct that holds an explicit struct is reordered unless it is blittable (dotnet/runtime#44579).
+// Moves: a non-blittable LayoutKind.Sequential struct that holds a LayoutKind.Explicit struct.
+// .NET 6 reorders its fields, as for LayoutKind.Auto. .NET 7 keeps its fields in declaration order. See dotnet/runtime#44579.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-linux-x64: size 16, F1 at 0, F2 at 8
 //   net7.0-linux-x64: size 2, F1 at 0, F2 at 1

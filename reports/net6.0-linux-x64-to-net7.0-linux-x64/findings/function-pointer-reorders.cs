@@ -1,4 +1,5 @@
-// No longer: a sequential struct that holds a function pointer is reordered unless it is blittable.
+// Moves: a non-blittable LayoutKind.Sequential struct that holds a function pointer.
+// .NET 6 reorders its fields, as for LayoutKind.Auto. .NET 7 keeps its fields in declaration order.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-linux-x64: size 16, F1 at 8, F2 at 0
 //   net7.0-linux-x64: size 16, F1 at 0, F2 at 8

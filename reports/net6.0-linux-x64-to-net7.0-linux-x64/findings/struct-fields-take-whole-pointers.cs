@@ -1,4 +1,5 @@
-// No longer: auto layout starts each struct field at a multiple of the pointer size, whatever its alignment (dotnet/runtime#12977).
+// Moves: a struct field, where it or the type that holds it has automatic layout.
+// .NET 6 aligns the field to the pointer size. .NET 7 aligns the field as its own type requires. See dotnet/runtime#12977.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-linux-x64: size 4, F1 at 0
 //   net7.0-linux-x64: size 1, F1 at 0

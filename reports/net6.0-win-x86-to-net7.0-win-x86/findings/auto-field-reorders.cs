@@ -1,4 +1,5 @@
-// No longer: a sequential struct that holds an auto struct is reordered (dotnet/runtime#80077).
+// Moves: a LayoutKind.Sequential struct that holds a LayoutKind.Auto struct.
+// .NET 6 reorders its fields, as for LayoutKind.Auto. .NET 7 keeps its fields in declaration order. See dotnet/runtime#80077.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 8, F2 at 4, F3 at 0
 //   net7.0-win-x86: size 8, F2 at 0, F3 at 4

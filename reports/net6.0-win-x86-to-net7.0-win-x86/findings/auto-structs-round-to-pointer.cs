@@ -1,27 +1,33 @@
-// No longer: an auto struct larger than a pointer is rounded up to whole pointers, not to its alignment.
+// Moves: a struct with automatic layout that is larger than a pointer.
+// .NET 6 rounds its size up to whole pointers. .NET 7 rounds its size up to its alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net6.0-win-x86: size 12, F2 at 0, F3 at 8
-//   net7.0-win-x86: size 16, F2 at 0, F3 at 8
+//   net6.0-win-x86: size 20, F2 at 8, F3 at 4, F4 at 0, F5 at 16
+//   net7.0-win-x86: size 24, F2 at 8, F3 at 4, F4 at 0, F5 at 16
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public struct A { public long F1; }
+[StructLayout(LayoutKind.Sequential)]
+public struct A { }
+
+public struct B { public long F1; }
 
 [StructLayout(LayoutKind.Auto)]
-public unsafe struct B
+public struct C
 {
-    public A F2;
-    public fixed int F3[1];
+    public B F2;
+    public byte F3;
+    public int F4;
+    public A F5;
 }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

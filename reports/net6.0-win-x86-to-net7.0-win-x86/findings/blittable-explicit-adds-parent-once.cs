@@ -1,4 +1,5 @@
-// No longer: a blittable explicit class counts its offsets from its parent's size, not from twice that (dotnet/runtime#80973).
+// Moves: a blittable LayoutKind.Explicit class with a base class.
+// .NET 6 adds the base class's size to each FieldOffset once. .NET 7 adds the base class's size to each FieldOffset twice. See dotnet/runtime#80973.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 12, F1 at 0
 //   net7.0-win-x86: size 12, F1 at 1

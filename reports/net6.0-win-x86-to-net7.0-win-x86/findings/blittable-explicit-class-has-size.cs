@@ -1,4 +1,5 @@
-// No longer: a blittable explicit class honours Size, and is rounded up to its alignment.
+// Moves: a blittable LayoutKind.Explicit class.
+// .NET 6 honours its Size, or rounds it up to its alignment. .NET 7 ends it with its last field, whatever its Size.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 16
 //   net7.0-win-x86: size 12

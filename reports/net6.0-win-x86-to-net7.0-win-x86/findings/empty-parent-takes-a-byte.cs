@@ -1,4 +1,5 @@
-// No longer: an auto class starts one byte in when its parent is an empty sequential or explicit class.
+// Moves: a class with automatic layout whose base class is empty, and LayoutKind.Sequential or Explicit.
+// .NET 6 leaves one byte for the base class. .NET 7 leaves no room for the base class.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 12, F1 at 1
 //   net7.0-win-x86: size 12, F1 at 0

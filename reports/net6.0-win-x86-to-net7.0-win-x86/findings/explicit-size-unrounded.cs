@@ -1,4 +1,5 @@
-// No longer: an explicit struct that is not blittable ends with its last field, with no tail padding.
+// Moves: a non-blittable LayoutKind.Explicit struct.
+// .NET 6 ends it with its last field, with no tail padding. .NET 7 rounds its size up to its alignment.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 5, F1 at 0, F2 at 4
 //   net7.0-win-x86: size 8, F1 at 0, F2 at 4

@@ -1,4 +1,5 @@
-// No longer: a sequential struct that holds a function pointer is reordered unless it is blittable.
+// Moves: a non-blittable LayoutKind.Sequential struct that holds a function pointer.
+// .NET 6 reorders its fields, as for LayoutKind.Auto. .NET 7 keeps its fields in declaration order.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 8, F1 at 4, F2 at 0
 //   net7.0-win-x86: size 8, F1 at 0, F2 at 4

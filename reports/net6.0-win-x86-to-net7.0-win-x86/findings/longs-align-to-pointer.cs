@@ -1,4 +1,5 @@
-// No longer: auto layout aligns 8-byte fields to the pointer size, which on x86 is 4.
+// Moves: an 8-byte field in a type with automatic layout.
+// .NET 6 aligns the field to the pointer size, which on x86 is 4. .NET 7 aligns the field to 8 bytes.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net6.0-win-x86: size 20, F1 at 0, F2 at 4
 //   net7.0-win-x86: size 24, F1 at 0, F2 at 8

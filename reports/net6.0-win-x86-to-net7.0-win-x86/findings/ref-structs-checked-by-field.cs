@@ -1,6 +1,7 @@
-// Now: a reference may lie on a ref struct's padding, since overlap is checked field by field there.
+// Starts loading: a LayoutKind.Explicit type in which a ref struct overlaps another field.
+// .NET 6 takes all of the ref struct but its pointers for data. .NET 7 checks the overlap field by field, so a reference may lie on the ref struct's padding.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net6.0-win-x86: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   net6.0-win-x86: does not load: TypeLoadException: Could not load type 'B' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
 //   net7.0-win-x86: size 4, F1 at 0, F2 at 0
 using System;
 using System.Runtime.CompilerServices;

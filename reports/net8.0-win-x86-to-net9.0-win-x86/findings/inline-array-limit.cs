@@ -1,7 +1,8 @@
-// Now: a sequential inline array above 128 MiB does not load.
+// Stops loading: a LayoutKind.Sequential inline array above 128 MiB.
+// .NET 8 loads it. .NET 9 refuses it. See dotnet/runtime#95193.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net8.0-win-x86: size 134217728, F1 at 0
-//   net9.0-win-x86: does not load: TypeLoadException: Size of field of type 'A' from assembly 'batch' is too large.
+//   net9.0-win-x86: does not load: TypeLoadException: Size of field of type 'A' is too large.
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;

@@ -1,34 +1,37 @@
-// Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another.
+// Corrupts memory or crashes: on .NET 10, filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another.
+// .NET 9 puts F9 at offset 14. .NET 10 puts F9 at offset 0.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net9.0-linux-x64: size 56, F1 at 0, F2 at 8, F3 at 12, F4 at 16, F5 at 20, F6 at 24, F7 at 32, F8 at 22
-//   net10.0-linux-x64: size 56, F1 at 0, F2 at 8, F3 at 12, F4 at 16, F5 at 20, F6 at 24, F7 at 32, F8 at 0
+//   net9.0-linux-x64: size 48, F1 at 8, F2 at 0, F3 at 4, F4 at 9, F5 at 10, F6 at 11, F7 at 12, F8 at 24, F9 at 14, F10 at 16
+//   net10.0-linux-x64: size 48, F1 at 8, F2 at 0, F3 at 4, F4 at 9, F5 at 10, F6 at 11, F7 at 12, F8 at 24, F9 at 0, F10 at 16
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential)]
-public class A { public object F1; }
-
-[StructLayout(LayoutKind.Sequential)]
-public class B : A
+public class A
 {
+    public byte F1;
     public int F2;
     public int F3;
-    public int F4;
+}
+
+public class B : A
+{
+    public byte F4;
+    public byte F5;
+    public byte F6;
 }
 
 [StructLayout(LayoutKind.Sequential)]
 public struct C { }
 
-[StructLayout(LayoutKind.Sequential)]
 public class D : B
 {
-    public short F5;
-    public long F6;
-    public C F7;
-    public short F8;
+    public short F7;
+    public C F8;
+    public short F9;
+    public long F10;
 }
 
 static class Repro

@@ -1,7 +1,8 @@
-// Now: an inline array that declares a Size does not load.
+// Stops loading: an inline array that declares a Size.
+// .NET 9 loads it. .NET 10 refuses it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net9.0-linux-x64: size 1, F1 at 0
-//   net10.0-linux-x64: does not load: TypeLoadException: InlineArrayAttribute cannot be applied to a type with explicit size. Type: 'A'. Assembly: 'batch'.
+//   net10.0-linux-x64: does not load: TypeLoadException: InlineArrayAttribute cannot be applied to a type with explicit size. Type: 'A'.
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;

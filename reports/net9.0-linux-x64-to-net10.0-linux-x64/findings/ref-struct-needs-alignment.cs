@@ -1,22 +1,19 @@
-// No longer: a ref struct at an explicit offset must be pointer-aligned, even if it holds no pointer (dotnet/runtime#111260).
+// Starts loading: a LayoutKind.Explicit type that holds a ref struct.
+// .NET 9 requires the ref struct's own FieldOffset to be pointer-aligned, whatever it holds. .NET 10 requires each reference and ref field within it to be pointer-aligned, even under a Pack. See dotnet/runtime#111260.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net9.0-linux-x64: size 9, F3 at 0
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   net9.0-linux-x64: does not load: TypeLoadException: Could not load type 'B' because it contains an object field at offset 1 that is incorrectly aligned or overlapped by a non-object field.
+//   net10.0-linux-x64: size 2, F1 at 1
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
-public ref struct A
-{
-    public byte F1;
-    public ref short F2;
-}
+[StructLayout(LayoutKind.Sequential)]
+public ref struct A { }
 
 [StructLayout(LayoutKind.Explicit)]
-public ref struct B { [FieldOffset(0)] public A F3; }
+public ref struct B { [FieldOffset(1)] public A F1; }
 
 static class Repro
 {

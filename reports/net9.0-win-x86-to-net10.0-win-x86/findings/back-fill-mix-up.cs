@@ -1,19 +1,19 @@
-// Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another.
+// Corrupts memory or crashes: on .NET 10, filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another.
+// .NET 9 puts F8 at offset 12. .NET 10 puts F8 at offset 0.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net9.0-win-x86: size 36, F1 at 0, F2 at 4, F3 at 8, F4 at 10, F5 at 16, F6 at 24, F7 at 12
-//   net10.0-win-x86: size 36, F1 at 0, F2 at 4, F3 at 8, F4 at 10, F5 at 16, F6 at 24, F7 at 0
+//   net9.0-win-x86: size 36, F1 at 0, F2 at 4, F3 at 8, F4 at 9, F5 at 10, F6 at 24, F7 at 16, F8 at 12
+//   net10.0-win-x86: size 36, F1 at 0, F2 at 4, F3 at 8, F4 at 9, F5 at 10, F6 at 24, F7 at 16, F8 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
 public class A
 {
     public int F1;
     public int F2;
-    public short F3;
+    public byte F3;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -21,10 +21,11 @@ public struct B { }
 
 public class C : A
 {
-    public short F4;
-    public long F5;
+    public byte F4;
+    public short F5;
     public B F6;
-    public short F7;
+    public long F7;
+    public short F8;
 }
 
 static class Repro

@@ -1,4 +1,5 @@
-// No longer: a blittable sequential class below an explicit class keeps its order.
+// Moves: a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit.
+// .NET 9 keeps its fields in declaration order. .NET 10 reorders its fields, as for LayoutKind.Auto.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net9.0-win-x86: size 16, F1 at 0, F2 at 4
 //   net10.0-win-x86: size 16, F1 at 4, F2 at 0

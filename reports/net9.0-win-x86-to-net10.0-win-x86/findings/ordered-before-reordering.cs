@@ -1,7 +1,8 @@
-// No longer: a sequential type that gets auto layout is first laid out in order, and fails or counts as empty by that.
+// Starts loading: a LayoutKind.Sequential type that falls back to LayoutKind.Auto.
+// .NET 9 first lays it out in declaration order, which decides its alignment and whether it is empty or too large. .NET 10 goes by the automatic layout alone.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   net9.0-win-x86: does not load: InvalidProgramException: The metadata is corrupt.
-//   net10.0-win-x86: size 8, F2 at 0, F3 at 4
+//   net10.0-win-x86: size 24, F2 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -12,11 +13,7 @@ using System.Reflection.Emit;
 [StructLayout(LayoutKind.Auto)]
 public struct A { public byte F1; }
 
-public struct B
-{
-    public object F2;
-    public A F3;
-}
+public struct B { public System.Collections.Immutable.ImmutableSortedDictionary<B, A>.Enumerator F2; }
 
 static class Repro
 {

@@ -1,4 +1,5 @@
-// A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random.
+// Mended: on .NET Core 3.1, a ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random.
+// .NET Core 3.1 refuses to load it. .NET 5 loads it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: does not load: InvalidProgramException: The metadata is corrupt.
 //   net5.0-linux-x64: size 8, F1 at 0
@@ -8,13 +9,16 @@ using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public struct A { [MarshalAs(UnmanagedType.ByValArray, SizeConst = 1)] public DateTimeOffset[] F1; }
+[StructLayout(LayoutKind.Auto)]
+public struct A { }
+
+public struct B { [MarshalAs(UnmanagedType.ByValArray, SizeConst = 1)] public A[] F1; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

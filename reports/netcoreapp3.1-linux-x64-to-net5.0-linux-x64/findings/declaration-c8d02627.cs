@@ -1,4 +1,5 @@
-// System.Decimal is declared with other fields or attributes.
+// Moves: a type that is made of System.Decimal.
+// .NET Core 3.1 gives it a size of 20. .NET 5 gives it a size of 24. The two declare System.Decimal with other fields or attributes.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: size 20, F1 at 0, F2 at 16
 //   net5.0-linux-x64: size 24, F1 at 0, F2 at 16

@@ -1,4 +1,5 @@
-// Now: a float with a MarshalAs is blittable as R8, and not as R4.
+// Moves: a type with a float field that has a MarshalAs.
+// .NET Core 3.1 takes it for blittable as UnmanagedType.R4, and not as R8. .NET 5 takes the field for blittable as UnmanagedType.R8, and not as R4.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: size 32, F1 at 0, F2 at 8
 //   net5.0-linux-x64: size 32, F1 at 8, F2 at 0

@@ -1,4 +1,5 @@
-// No longer: the marshalled layout is worked out as a type loads, and a derived class starts from its parent's marshalled size.
+// Moves: a LayoutKind.Sequential or Explicit type.
+// .NET Core 3.1 works out its marshalled layout as it loads, and starts a derived class at the base class's marshalled size. .NET 5 keeps the two layouts apart, and marshals a blittable type as it lies in memory.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: size 32, F1 at 0, F2 at 9
 //   net5.0-linux-x64: size 40, F1 at 0, F2 at 16

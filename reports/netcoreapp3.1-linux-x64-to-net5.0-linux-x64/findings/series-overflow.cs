@@ -1,7 +1,8 @@
-// An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies.
+// Mended: on .NET Core 3.1, an explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies.
+// .NET Core 3.1 crashes on it. .NET 5 loads it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: the process died (signal: 11 (SIGSEGV))
-//   net5.0-linux-x64: size 56, F1 at 0, F5 at 16
+//   net5.0-linux-x64: size 72, F1 at 0, F2 at 8, F3 at 48, F4 at 32
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -9,25 +10,23 @@ using System.Reflection;
 using System.Reflection.Emit;
 
 [StructLayout(LayoutKind.Sequential)]
-public class A { public string F1; }
+public class A { public int F1; }
+
+[StructLayout(LayoutKind.Sequential)]
+public class B : A { public object F2; }
 
 [StructLayout(LayoutKind.Explicit)]
-public struct B { [FieldOffset(8)] public object F2; }
-
-public struct C
+public class C : B
 {
-    public B F3;
-    public object F4;
+    [FieldOffset(16)] public object F3;
+    [FieldOffset(0)] public object F4;
 }
-
-[StructLayout(LayoutKind.Explicit)]
-public class D : A { [FieldOffset(0)] public C F5; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(D);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

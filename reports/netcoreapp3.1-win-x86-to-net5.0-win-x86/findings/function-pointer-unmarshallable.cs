@@ -1,4 +1,5 @@
-// No longer: a function pointer field cannot be marshalled, and so is not blittable.
+// Moves: a type with a function pointer field.
+// .NET Core 3.1 cannot marshal that field, so the type is not blittable. .NET 5 takes that field for a blittable pointer.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-win-x86: size 8, F1 at 4, F2 at 0
 //   net5.0-win-x86: size 8, F1 at 0, F2 at 4

@@ -1,25 +1,28 @@
-// No longer: fields have marshallers of their own, which accept other MarshalAs values and see no generic argument that is a reference.
+// Moves: a field that has a MarshalAs, or whose type is generic.
+// .NET Core 3.1 uses marshallers made for fields, which accept other MarshalAs values and see no generic argument that is a reference. .NET 5 uses the same marshallers as for parameters.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   netcoreapp3.1-win-x86: does not load: TypeLoadException: Could not load type 'A' from assembly 'batch' because it contains an object field at offset 1 that is incorrectly aligned or overlapped by a non-object field.
-//   net5.0-win-x86: size 4, F3 at 0
+//   netcoreapp3.1-win-x86: size 8, F2 at 0, F3 at 4
+//   net5.0-win-x86: size 5, F2 at 0, F3 at 4
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
+public struct A { public int F1; }
+
 [StructLayout(LayoutKind.Explicit)]
-public struct A { [FieldOffset(1)] public object F1; }
-
-public unsafe struct B { public A* F2; }
-
-public struct C { public B F3; }
+public struct B
+{
+    [FieldOffset(0)] [MarshalAs(UnmanagedType.Struct)] public A F2;
+    [FieldOffset(4)] public byte F3;
+}
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(C);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

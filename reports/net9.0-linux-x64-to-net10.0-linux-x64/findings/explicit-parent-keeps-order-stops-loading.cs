@@ -1,7 +1,8 @@
-// System.Span`1 is declared with other fields or attributes.
+// Stops loading: a LayoutKind.Explicit class that holds a reference, and whose base class is a LayoutKind.Sequential class whose base class is a LayoutKind.Explicit class.
+// .NET 9 loads it. .NET 10 refuses to load it. For a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit, .NET 9 keeps its fields in declaration order. .NET 10 reorders its fields, as for LayoutKind.Auto.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'A' from assembly 'batch' because it contains an object field at offset 1 that is incorrectly aligned or overlapped by a non-object field.
-//   mono: size 24, F1 at 1
+//   net9.0-linux-x64: size 40, F1 at 1, F2 at 16
+//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'C' because it contains an object field at offset 5 that is incorrectly aligned or overlapped by a non-object field.
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -9,13 +10,19 @@ using System.Reflection;
 using System.Reflection.Emit;
 
 [StructLayout(LayoutKind.Explicit)]
-public ref struct A { [FieldOffset(1)] public Span<byte> F1; }
+public class A { [FieldOffset(1)] public int F1; }
+
+[StructLayout(LayoutKind.Sequential)]
+public class B : A { }
+
+[StructLayout(LayoutKind.Explicit)]
+public class C : B { [FieldOffset(0)] public object F2; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

@@ -1,25 +1,29 @@
-// System.Span`1 is declared with other fields or attributes.
+// Corrupts memory or crashes: on .NET Core 3.1, a type of 2 GiB or more can load with a size that has wrapped around, and so is negative or too small for its fields.
+// .NET Core 3.1 crashes on it. .NET 5 loads it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net6.0-win-x86: size 8, F1 at 0, F2 at 0
-//   net7.0-win-x86: does not load: TypeLoadException: Could not load type 'A' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   netcoreapp3.1-linux-x64: the process died (signal: 6 (SIGABRT); Out of memory.)
+//   net5.0-linux-x64: size 8, F4 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Explicit)]
-public ref struct A
-{
-    [FieldOffset(0)] public Span<ushort> F1;
-    [FieldOffset(0)] public byte F2;
-}
+public unsafe struct A { public fixed byte F1[2147483631]; }
+
+[StructLayout(LayoutKind.Sequential)]
+public class B { public A F2; }
+
+[StructLayout(LayoutKind.Sequential)]
+public class C : B { public byte F3; }
+
+public struct D { public C F4; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A);
+    static Type Subject() => typeof(D);
 
     static void Main()
     {

@@ -1,19 +1,16 @@
-// System.ReadOnlySpan`1 is declared with other fields or attributes.
+// Starts loading: a LayoutKind.Sequential struct with Size.
+// .NET Core 3.1 refuses to load it. .NET 5 loads it. For a LayoutKind.Sequential or Explicit type, .NET Core 3.1 works out its marshalled layout as it loads, and starts a derived class at the base class's marshalled size. .NET 5 keeps the two layouts apart, and marshals a blittable type as it lies in memory.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: does not load: TypeLoadException: Could not load type 'A' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
-//   mono: size 16, F1 at 0, F2 at 0
+//   netcoreapp3.1-win-x86: does not load: OutOfMemoryException: Exception of type 'System.OutOfMemoryException' was thrown.
+//   net5.0-win-x86: size 2147483632
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Explicit)]
-public ref struct A
-{
-    [FieldOffset(0)] public byte F1;
-    [FieldOffset(0)] public ReadOnlySpan<bool> F2;
-}
+[StructLayout(LayoutKind.Sequential, Size = 2147483632)]
+public struct A { }
 
 static class Repro
 {

@@ -1,25 +1,26 @@
-// System.ReadOnlySpan`1 is declared with other fields or attributes.
+// Corrupts memory or crashes: on .NET 8, loading a small struct kills the process if it holds a struct that names itself in a generic argument, and that one has not been loaded yet.
+// .NET 7 refuses to load it. .NET 8 crashes on it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net6.0-linux-x64: size 16, F1 at 0, F2 at 0
-//   net7.0-linux-x64: does not load: TypeLoadException: Could not load type 'A' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   net7.0-linux-x64: does not load: TypeLoadException: Could not load type 'B'.
+//   net8.0-linux-x64: the process died (signal: 11 (SIGSEGV))
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Explicit)]
-public ref struct A
-{
-    [FieldOffset(0)] public byte F1;
-    [FieldOffset(0)] public ReadOnlySpan<bool> F2;
-}
+[StructLayout(LayoutKind.Sequential)]
+public struct A<U> { }
+
+public struct B { public A<B> F1; }
+
+public struct C { public B F2; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A);
+    static Type Subject() => typeof(C);
 
     static void Main()
     {

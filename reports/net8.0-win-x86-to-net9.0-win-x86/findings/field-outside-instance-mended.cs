@@ -1,16 +1,16 @@
-// Only on CoreCLR: an inline array needs one field, a positive length and no explicit layout; from .NET 10, no Size either.
+// Mended: on .NET 8, the runtime puts a field outside the instance that it allocates.
+// .NET 8 loads it. .NET 9 refuses to load it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: does not load: TypeLoadException: InlineArrayAttribute requires that the target type has a single instance field. Type: 'A'. Assembly: 'batch'.
-//   net10.0-browser-wasm: size 0
+//   net8.0-win-x86: size 2, F1 at 0
+//   net9.0-win-x86: does not load: TypeLoadException: Size of field of type 'A' is too large.
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[InlineArray(1u)]
-[StructLayout(LayoutKind.Explicit)]
-public struct A { }
+[InlineArray(3u)]
+public unsafe struct A { public fixed char F1[715827883]; }
 
 static class Repro
 {

@@ -1,27 +1,29 @@
-// Only on CoreCLR: Pack lowers the field's alignment, so it goes at the next multiple of Pack.
+// Starts loading: a LayoutKind.Auto struct that holds a LayoutKind.Sequential struct with Size.
+// .NET 6 refuses to load it. .NET 7 loads it. For a struct field, where it or the type that holds it has automatic layout, .NET 6 aligns the field to the pointer size. .NET 7 aligns the field as its own type requires.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: size 32, F1 at 0, F2 at 5
-//   mono: size 32, F1 at 0, F2 at 8
+//   net6.0-win-x86: does not load: TypeLoadException: Size of field of type 'B' is too large.
+//   net7.0-win-x86: size 134217720, F1 at 1, F2 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Sequential)]
-public class A { public int F1; }
+[StructLayout(LayoutKind.Sequential, Size = 134217717)]
+public struct A { }
 
-[StructLayout(LayoutKind.Sequential, Size = 1)]
-public class B : A { }
-
-[StructLayout(LayoutKind.Sequential, Pack = 1)]
-public class C : B { public int F2; }
+[StructLayout(LayoutKind.Auto)]
+public struct B
+{
+    public A F1;
+    public byte F2;
+}
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(C);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

@@ -1,25 +1,28 @@
-// System.ReadOnlySpan`1 is declared with other fields or attributes.
+// Corrupts memory or crashes: on .NET 10 (browser-wasm), the interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong.
+// .NET 10 (win-x86) puts F2 at offset 65536. .NET 10 (browser-wasm) puts F2 at offset 0.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net6.0-win-x86: size 8, F1 at 0, F2 at 0
-//   net7.0-win-x86: does not load: TypeLoadException: Could not load type 'A' from assembly 'batch' because it contains an object field at offset 0 that is incorrectly aligned or overlapped by a non-object field.
+//   net10.0-win-x86: size 65537, F1 at 0, F2 at 65536
+//   net10.0-browser-wasm: size 65537, F1 at 0, F2 at 0
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[StructLayout(LayoutKind.Explicit)]
-public ref struct A
+[StructLayout(LayoutKind.Sequential, Size = 65536)]
+public struct A { }
+
+public struct B
 {
-    [FieldOffset(0)] public byte F1;
-    [FieldOffset(0)] public ReadOnlySpan<bool> F2;
+    public A F1;
+    public byte F2;
 }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A);
+    static Type Subject() => typeof(B);
 
     static void Main()
     {

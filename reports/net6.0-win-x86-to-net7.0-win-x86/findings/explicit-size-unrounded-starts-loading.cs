@@ -1,0 +1,82 @@
+// Starts loading: a LayoutKind.Explicit class that holds a reference, and whose base class is a LayoutKind.Explicit class that holds a LayoutKind.Explicit struct that holds a LayoutKind.Auto struct.
+// .NET 6 refuses to load it. .NET 7 loads it. For a non-blittable LayoutKind.Explicit struct, .NET 6 ends it with its last field, with no tail padding. .NET 7 rounds its size up to its alignment.
+// Found by clrlayout. Run this as a console program, with unsafe code allowed.
+//   net6.0-win-x86: does not load: TypeLoadException: Could not load type 'D' because it contains an object field at offset 3 that is incorrectly aligned or overlapped by a non-object field.
+//   net7.0-win-x86: size 20, F4 at 0, F5 at 8
+using System;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Reflection;
+using System.Reflection.Emit;
+
+[StructLayout(LayoutKind.Auto)]
+public struct A
+{
+    public byte F1;
+    public byte F2;
+}
+
+[StructLayout(LayoutKind.Explicit)]
+public struct B { [FieldOffset(1)] public A F3; }
+
+[StructLayout(LayoutKind.Explicit)]
+public class C { [FieldOffset(0)] public B F4; }
+
+[StructLayout(LayoutKind.Explicit)]
+public class D : C { [FieldOffset(0)] public object F5; }
+
+static class Repro
+{
+    // Apart from Main, so that a type that does not load can be caught.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    static Type Subject() => typeof(D);
+
+    static void Main()
+    {
+        Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}");
+        try
+        {
+            Type type = Subject();
+            Console.WriteLine($"{type}: size {SizeOf(type)}");
+            PrintFields(type, type);
+        }
+        catch (Exception error)
+        {
+            Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+        }
+    }
+
+    static void PrintFields(Type type, Type level)
+    {
+        if (level.BaseType != null) PrintFields(type, level.BaseType);
+        const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        foreach (FieldInfo field in level.GetFields(Own)) Console.WriteLine($"{field.Name}: offset {OffsetOf(type, field)}");
+    }
+
+    // ldflda only adds, so a boxed int stands in for an instance: its value is the first byte of field data.
+    static long OffsetOf(Type type, FieldInfo field)
+    {
+        DynamicMethod method = new DynamicMethod("OffsetOf", typeof(long), new[] { typeof(object) }, typeof(Repro).Module, true);
+        ILGenerator il = method.GetILGenerator();
+        il.Emit(OpCodes.Ldarg_0);
+        if (type.IsValueType) il.Emit(OpCodes.Unbox, typeof(int));
+        il.Emit(OpCodes.Ldflda, field);
+        il.Emit(OpCodes.Ldarg_0);
+        il.Emit(OpCodes.Unbox, typeof(int));
+        il.Emit(OpCodes.Sub);
+        il.Emit(OpCodes.Conv_I8);
+        il.Emit(OpCodes.Ret);
+        return Convert.ToInt64(method.Invoke(null, new object[] { 0 }));
+    }
+
+    // For a class, the bytes allocated: the second word of CoreCLR's method table.
+    static string SizeOf(Type type)
+    {
+        if (!type.IsValueType) return Type.GetType("Mono.RuntimeStructs") == null ? $"{Marshal.ReadInt32(type.TypeHandle.Value, 4)}" : "not shown on Mono";
+        DynamicMethod method = new DynamicMethod("SizeOf", typeof(int), Type.EmptyTypes, typeof(Repro).Module, true);
+        ILGenerator il = method.GetILGenerator();
+        il.Emit(OpCodes.Sizeof, type);
+        il.Emit(OpCodes.Ret);
+        return $"{method.Invoke(null, null)}";
+    }
+}

@@ -1,0 +1,83 @@
+// Stops loading: a LayoutKind.Explicit class that holds a reference, and whose base class is a LayoutKind.Sequential class that holds a function pointer, and whose base class is a LayoutKind.Sequential class with Pack.
+// .NET Core 3.1 loads it. .NET 5 refuses to load it. For a type with a function pointer field, .NET Core 3.1 cannot marshal that field, so the type is not blittable. .NET 5 takes that field for a blittable pointer.
+// Found by clrlayout. Run this as a console program, with unsafe code allowed.
+//   netcoreapp3.1-linux-x64: size 48, F1 at 0, F2 at 1, F3 at 5, F4 at 8, F5 at 24
+//   net5.0-linux-x64: does not load: TypeLoadException: Could not load type 'C' because it contains an object field at offset 17 that is incorrectly aligned or overlapped by a non-object field.
+using System;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Reflection;
+using System.Reflection.Emit;
+
+[StructLayout(LayoutKind.Sequential, Pack = 1)]
+public class A
+{
+    public byte F1;
+    public int F2;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+public unsafe class B : A
+{
+    public byte F3;
+    public delegate*<void> F4;
+}
+
+[StructLayout(LayoutKind.Explicit)]
+public class C : B { [FieldOffset(1)] public object F5; }
+
+static class Repro
+{
+    // Apart from Main, so that a type that does not load can be caught.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    static Type Subject() => typeof(C);
+
+    static void Main()
+    {
+        Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}");
+        try
+        {
+            Type type = Subject();
+            Console.WriteLine($"{type}: size {SizeOf(type)}");
+            PrintFields(type, type);
+        }
+        catch (Exception error)
+        {
+            Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+        }
+    }
+
+    static void PrintFields(Type type, Type level)
+    {
+        if (level.BaseType != null) PrintFields(type, level.BaseType);
+        const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        foreach (FieldInfo field in level.GetFields(Own)) Console.WriteLine($"{field.Name}: offset {OffsetOf(type, field)}");
+    }
+
+    // ldflda only adds, so a boxed int stands in for an instance: its value is the first byte of field data.
+    static long OffsetOf(Type type, FieldInfo field)
+    {
+        DynamicMethod method = new DynamicMethod("OffsetOf", typeof(long), new[] { typeof(object) }, typeof(Repro).Module, true);
+        ILGenerator il = method.GetILGenerator();
+        il.Emit(OpCodes.Ldarg_0);
+        if (type.IsValueType) il.Emit(OpCodes.Unbox, typeof(int));
+        il.Emit(OpCodes.Ldflda, field);
+        il.Emit(OpCodes.Ldarg_0);
+        il.Emit(OpCodes.Unbox, typeof(int));
+        il.Emit(OpCodes.Sub);
+        il.Emit(OpCodes.Conv_I8);
+        il.Emit(OpCodes.Ret);
+        return Convert.ToInt64(method.Invoke(null, new object[] { 0 }));
+    }
+
+    // For a class, the bytes allocated: the second word of CoreCLR's method table.
+    static string SizeOf(Type type)
+    {
+        if (!type.IsValueType) return Type.GetType("Mono.RuntimeStructs") == null ? $"{Marshal.ReadInt32(type.TypeHandle.Value, 4)}" : "not shown on Mono";
+        DynamicMethod method = new DynamicMethod("SizeOf", typeof(int), Type.EmptyTypes, typeof(Repro).Module, true);
+        ILGenerator il = method.GetILGenerator();
+        il.Emit(OpCodes.Sizeof, type);
+        il.Emit(OpCodes.Ret);
+        return $"{method.Invoke(null, null)}";
+    }
+}
