@@ -21,6 +21,7 @@ pub enum Mark {
     /// C# can use it: a struct for a field, or a class as a base class.
     Public = b'P',
     /// It is there because another type needs it.
+    #[cfg(feature = "cli")]
     Needed = b'n',
 }
 
