@@ -123,7 +123,10 @@ fn where_clause((parameter, constraints): (&Name, &Vec<Constraint>)) -> Option<S
 fn constructor(name: &str, declaration: &Declaration, all: &[Declaration]) -> Option<String> {
     let Some(Type::Named(base, _)) = &declaration.base else { return None };
     let is_framework = all.iter().all(|it| it.name != *base);
-    is_framework.then(|| format!("[MethodImpl(MethodImplOptions.InternalCall)] public extern {name}();"))
+    // Before .NET 8 a method with no body must be an internal call. No runtime allows one in a generic class.
+    let attribute =
+        if declaration.parameters.is_empty() { "[MethodImpl(MethodImplOptions.InternalCall)] " } else { "" };
+    is_framework.then(|| format!("{attribute}public extern {name}();"))
 }
 
 fn static_member(field: &StaticField, owner: &Declaration) -> String {

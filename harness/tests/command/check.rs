@@ -173,7 +173,18 @@ fn csharp_and_emitted_metadata_give_the_same_layouts() {
         };
         let verb = if view.is_empty() { "measure" } else { "predict --marshal" };
         let emitted = layouts(&format!("{verb} types.jsonl"));
-        assert_eq!(emitted, layouts(&format!("{verb} types.cs")));
+        let compiled = layouts(&format!("{verb} types.cs"));
+        assert_eq!(emitted.len(), compiled.len());
+        // C# cannot leave a FieldOffset out.
+        let unsayable = sandbox.run(&format!("predict types.jsonl {view} --format json")).lines();
+        let unsayable: Vec<String> = unsayable
+            .iter()
+            .filter(|line| line["error"].to_string().contains("needs a FieldOffset"))
+            .map(|line| line["type"].to_string())
+            .collect();
+        for (emitted, compiled) in emitted.iter().zip(&compiled).filter(|(it, _)| !unsayable.contains(&it.0)) {
+            assert_eq!(emitted, compiled);
+        }
         let refused = emitted.iter().filter(|(_, numbers, _)| numbers.is_empty()).count();
         assert!(emitted.len() >= 1500 && (!view.is_empty() || (15..400).contains(&refused)), "{refused} are refused");
     }

@@ -98,6 +98,7 @@ fn the_nightly_script_runs_jobs_and_merges_them() {
             &duct::cmd(project("ci/nightly"), line.split(' '))
                 .env("NIGHTLY_OUT", sandbox.path(""))
                 .env("NIGHTLY_SEED", "1")
+                .env("NIGHTLY_COUNT", "500")
                 .unchecked(),
         )
     };
@@ -113,9 +114,9 @@ fn the_nightly_script_runs_jobs_and_merges_them() {
             && job["runner"].as_str().unwrap().starts_with(runner)));
     }
     sandbox.run("check --count 1 -r mono").exits(0);
-    nightly("job layout mono 1/2 6").exits(0);
+    nightly("job layout mono 1/2 300").exits(0);
     nightly("merge 2 mono").exits(3).says("missing");
-    nightly("job layout mono 2/2 6").exits(0);
+    nightly("job layout mono 2/2 300").exits(0);
     nightly("merge 2 mono").exits(0);
     assert!(sandbox.read("summary.md").starts_with("# layout, mono: no difference"));
 }
