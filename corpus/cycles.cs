@@ -18,6 +18,10 @@ public struct Right { public Handle<Left> Other; }
 public class Branch { public Many<Twig> Twigs; }
 public struct Twig { public Handle<Branch> Owner; }
 
+// So does one that is only the argument of a generic struct, even for .NET Core 3.1 on x86, which refuses Twig.
+public struct Link<T> { public Handle<T> Target; }
+public class Owner { public Link<Owner> Next; }
+
 // The argument Holder<HeldWithin> is not held itself, but it holds the struct that is being loaded.
 public struct HeldWithin { public Handle<Holder<HeldWithin>> Other; }
 

@@ -26,7 +26,7 @@ const SEEDS: u64 = 10;
 const SEEDS_NEEDED: usize = 9;
 
 /// Between them these have every entry and every defect.
-const CHECKS: [(&str, View); 14] = [
+const CHECKS: [(&str, View); 15] = [
     ("net10.0-linux-x64", View::Managed),
     ("net9.0-linux-x64", View::Managed),
     ("net8.0-linux-x64", View::Managed),
@@ -37,6 +37,7 @@ const CHECKS: [(&str, View); 14] = [
     ("net5.0-linux-x64", View::Marshalled),
     ("netcoreapp3.1-linux-x64", View::Marshalled),
     ("net5.0-win-x86", View::Managed),
+    ("net10.0-win-x86", View::Managed),
     ("net10.0-win-x86", View::Marshalled),
     ("net10.0-linux-arm64", View::Managed),
     ("mono", View::Managed),

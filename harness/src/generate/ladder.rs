@@ -6,10 +6,12 @@ use compact_str::format_compact;
 use rand::Rng;
 
 use super::builder::Builder;
+use super::estimate::Known;
 use super::numbers::ALL_BITS;
 use crate::model::{Declaration, Field, Kind, LayoutKind, Primitive, Type};
 
 const RUNGS: u64 = 16;
+const TOP: u64 = RUNGS - 1;
 
 /// How a rung is made from the one before.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,9 +41,26 @@ impl Builder<'_> {
             if index % RUNGS == 0 {
                 ladder = self.ladder();
             }
-            rungs.push(ladder.rung(index, rungs.last().filter(|_| index % RUNGS > 0)));
+            let rung = match index % RUNGS {
+                0 => ladder.rung(index, None),
+                TOP => self.top_rung(index, &rungs[rungs.len() - TOP as usize]),
+                _ => ladder.rung(index, rungs.last()),
+            };
+            rungs.push(rung);
         }
         rungs
+    }
+
+    /// A struct that holds a common generic struct of the framework over the first rung. The runtime treats some of
+    /// those specially, so they may have limits of their own.
+    fn top_rung(&mut self, index: u64, first: &Declaration) -> Declaration {
+        let common = &self.offer.framework.common_structs;
+        let generic: Vec<&Known> = common.iter().filter(|known| known.constraints.len() == 1).collect();
+        let held = Type::Named(self.pick(&generic).name.clone(), vec![first.open_type()]);
+        Declaration {
+            fields: vec![Field::new("Held", held)],
+            ..Declaration::new(format_compact!("S{index}"), Kind::Struct)
+        }
     }
 
     fn ladder(&mut self) -> Ladder {
@@ -56,7 +75,7 @@ impl Builder<'_> {
         let may_be_auto = matches!(growth, Growth::Derive | Growth::Lengthen);
         let layout = if may_be_auto && self.chance(50) { LayoutKind::Auto } else { LayoutKind::Sequential };
         let steps_to_the_power = (1u32 << self.exponent(ALL_BITS)) / step.size(8);
-        let first = steps_to_the_power.saturating_sub(self.random.gen_range(9..=18)).max(1);
+        let first = steps_to_the_power.saturating_sub(self.random.gen_range(8..=17)).max(1);
         Ladder { growth, step, layout, first }
     }
 }

@@ -166,6 +166,10 @@ quirks! {
         of "a struct of 2 GiB or more",
         there "throws a TypeLoadException",
         elsewhere "loads it, although its sizeof overflows";
+    NullableSizeLimit "nullable-size-limit" X86Since(10), Refuses,
+        of "a Nullable<T> whose T takes 16 MiB or more",
+        there "throws a TypeLoadException",
+        elsewhere "loads it";
     InlineArrayRefusesSize "inline-array-refuses-size" Since(10), Refuses,
         of "an inline array that declares a Size",
         there "refuses it",
@@ -256,6 +260,7 @@ pub(crate) enum Holds {
         mono: u8,
     },
     X86Until(u8),
+    X86Since(u8),
     UnixX64Since(u8),
     Between(u8, u8),
     On(Arch),
@@ -279,6 +284,7 @@ impl Holds {
                 Self::Since(if runtime.is_mono() { mono } else { coreclr }).on(runtime)
             }
             Self::X86Until(last) => runtime.arch == Arch::X86 && Self::Until(last).on(runtime),
+            Self::X86Since(first) => runtime.arch == Arch::X86 && Self::Since(first).on(runtime),
             Self::UnixX64Since(first) => {
                 runtime.arch == Arch::X64 && runtime.os != Os::Windows && Self::Since(first).on(runtime)
             }

@@ -146,7 +146,7 @@ rules! {
     OddAlignment "odd-alignment" |on| on.coreclr && on.has(Quirk::InlineArrays),
         "An auto inline array of 3, 5, 6 or 7 bytes is aligned to its size, which no sequential or explicit type can hold.";
     TooLarge "too-large" |on| on.managed,
-        "A field must lie within the first 128 MiB, an array element can take 65,535 bytes, and a type can have 65,535 fields with those it inherits. An inline array is limited to 128 MiB, or to 1 MiB on .NET 8 and Mono.";
+        "A field must lie within the first 128 MiB, an array element can take 65,535 bytes, and a type can have 65,535 fields with those it inherits. An inline array is limited to 128 MiB, or to 1 MiB on .NET 8 and Mono. From .NET 10 on x86, the T of a Nullable must be below 16 MiB.";
     SizeOverflows "size-overflows" |on| on.any,
         "A size must fit in 32 bits. It must stay below 2 GiB for a marshalled layout, for a struct from .NET 10, and for any type on Mono.";
     BadArgument "bad-argument" |on| on.coreclr,

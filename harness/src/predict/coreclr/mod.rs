@@ -37,6 +37,7 @@ pub(super) fn lay_out(plan: &Blueprint<'_>, lineage: &Lineage, shape: &mut Shape
         return Err(Rule::TooLarge);
     }
     check_size(plan, shape)?;
+    check_nullable(plan)?;
     shape.traits.mistakable_filler = plan.parent.is_some() && auto::has_mistakable_filler(plan, shape);
     shape.traits.wraps = wraps(plan, shape);
     let is_opaque =
@@ -56,6 +57,16 @@ fn check_size(plan: &Blueprint<'_>, shape: &mut Shape) -> Result<(), Rule> {
     }
     let size = if plan.is_struct() { shape.bytes } else { object_size(shape.bytes, plan.rules).0 };
     shape.traits.overflows = size > LARGEST_SIZE;
+    Ok(())
+}
+
+/// A 32-bit method table has 24 bits for the size of a `Nullable<T>`'s value. Case: `Shrunk.NullableTooLarge`.
+fn check_nullable(plan: &Blueprint<'_>) -> Result<(), Rule> {
+    let is_limited =
+        plan.rules.has(Quirk::NullableSizeLimit) && plan.declaration.core_name() == Some("System.Nullable`1");
+    if is_limited && plan.slots.iter().any(|slot| slot.size(plan.rules) >= 16 * MEBIBYTE) {
+        return Err(Rule::TooLarge);
+    }
     Ok(())
 }
 

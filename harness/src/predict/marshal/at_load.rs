@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::super::shape::Failure;
 use super::super::{Predictor, Quirk, Rule};
-use crate::model::{Declaration, LayoutKind, Storage, Type, limits};
+use crate::model::{Declaration, LayoutKind, Storage, Type, Unmanaged, limits};
 
 impl Predictor<'_> {
     /// Whether the class or the array in a field fails to load, or needs the field's owner. The field then cannot be
@@ -78,18 +78,35 @@ impl Predictor<'_> {
         if owner.layout_kind() == LayoutKind::Auto || !self.rules.has(Quirk::WrappersArePrimitives) {
             return named;
         }
+        // The runtime lays a generic type out over a placeholder for each reference. Case: `Cycles.Owner`.
+        let shared =
+            |it: &Type| if matches!(self.scope.storage(it), Storage::Reference) { Type::Object } else { it.clone() };
+        let arguments: Vec<Type> = arguments.iter().map(shared).collect();
         for field in &owner.fields {
-            let held = field.ty.substitute(arguments);
-            if self.is_value_type(&held) && self.shape(&held).is_ok_and(|shape| shape.traits.wraps.is_some()) {
-                field
-                    .ty
-                    .parts()
-                    .iter()
-                    .for_each(|it| it.walk(&mut |part| named.push(part.substitute(arguments).into_owned())));
-                named.extend(self.wrapped_pointer(&held).as_ref().map(target_of).cloned());
+            let held = field.ty.substitute(&arguments);
+            if !self.is_value_type(&held) || !self.shape(&held).is_ok_and(|shape| shape.traits.wraps.is_some()) {
+                continue;
+            }
+            for argument in field.ty.parts() {
+                argument.walk(&mut |part| named.push(part.substitute(&arguments).into_owned()));
+            }
+            if field.marshal.is_none_or(|it| it.native == Unmanaged::Struct) {
+                named.extend(self.target_within(&held));
             }
         }
         named
+    }
+
+    /// What the pointer in a wrapper points to. The runtime does not look into a generic struct for one.
+    /// Case: `Shrunk.HoldsGenericAroundPointer`.
+    fn target_within(&self, wrapper: &Type) -> Option<Type> {
+        match wrapper {
+            Type::Pointer(_) => Some(target_of(wrapper).clone()),
+            Type::Named(_, arguments) if arguments.is_empty() => {
+                self.target_within(&self.scope.members(wrapper).pop()?.ty)
+            }
+            _ => None,
+        }
     }
 
     /// A marshalled size that is too large keeps the type from loading.
