@@ -24,6 +24,8 @@
 //! # Ok::<(), clrlayout::UnknownRuntime>(())
 //! ```
 #![warn(missing_docs)]
+// The command uses more of the model and the predictor than the library exports. Its own build finds dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod model;
 mod predict;
@@ -34,28 +36,9 @@ pub use model::{
 };
 pub use predict::Predictor;
 
+// The line between the library and the command. Nothing outside `command/` knows of it.
 #[cfg(feature = "cli")]
-mod cli;
-#[cfg(feature = "cli")]
-mod compare;
-#[cfg(feature = "cli")]
-mod console;
-#[cfg(feature = "cli")]
-mod error;
-#[cfg(feature = "cli")]
-mod generate;
-#[cfg(feature = "cli")]
-mod input;
-#[cfg(feature = "cli")]
-mod probe;
-#[cfg(feature = "cli")]
-mod report;
-#[cfg(feature = "cli")]
-mod source;
-#[cfg(feature = "cli")]
-mod stop;
-
-/// The command's entry point, which is no part of the library's API.
+mod command;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use command::main;

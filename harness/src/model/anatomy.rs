@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Layout, Name, Primitive, Scope, Storage, Type};
+use super::layout::Layout;
+use super::scope::{Scope, Storage};
+use super::types::{Name, Primitive, Type};
 
 /// What lies at one byte of an instance.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -148,7 +150,6 @@ pub(crate) fn gaps(taken: impl IntoIterator<Item = Range<u64>>, end: u64) -> Vec
 }
 
 /// For each of `ranges`, whether it shares a byte with another.
-#[cfg(feature = "cli")]
 pub(crate) fn overlapping(ranges: &[Range<u64>]) -> Vec<bool> {
     let mut order: Vec<usize> = (0..ranges.len()).filter(|&index| !ranges[index].is_empty()).collect();
     order.sort_by_key(|&index| ranges[index].start);

@@ -5,7 +5,9 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::{Declaration, Name, format};
+use super::declaration::Declaration;
+use super::format;
+use super::types::Name;
 
 const FORMAT: u32 = 1;
 
@@ -42,7 +44,6 @@ impl Corpus {
         &self.declarations
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn into_declarations(self) -> Vec<Declaration> {
         self.declarations
     }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Name, Primitive, Type};
+use super::names::unqualified;
+use super::types::{Name, Primitive, Type};
 
 /// What sort of type a declaration makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -236,17 +237,15 @@ impl Declaration {
     }
 
     pub(crate) fn why_missing(&self) -> Option<String> {
-        self.missing.as_ref().map(|why| format!("it needs {}, but {why}", super::spelling::unqualified(&self.name)))
+        self.missing.as_ref().map(|why| format!("it needs {}, but {why}", unqualified(&self.name)))
     }
 
     /// The runtime singles some types out by name, but only those of its core library.
     pub(crate) fn core_name(&self) -> Option<&str> {
-        matches!(self.assembly.as_deref(), Some("System.Private.CoreLib" | "mscorlib"))
-            .then(|| super::spelling::unqualified(&self.name))
+        matches!(self.assembly.as_deref(), Some("System.Private.CoreLib" | "mscorlib")).then(|| unqualified(&self.name))
     }
 
     /// Whether it has one layout of its own to speak of: a class or a struct that is not generic.
-    #[cfg(feature = "cli")]
     pub(crate) fn is_subject(&self) -> bool {
         let has_instances =
             !matches!(self.kind, Kind::Enum | Kind::Interface) && self.core_name() != Some("System.Void");
@@ -254,7 +253,6 @@ impl Declaration {
     }
 
     /// The name without its namespace, its enclosing types and its number of generic parameters.
-    #[cfg(feature = "cli")]
     pub(crate) fn simple_name(&self) -> &str {
         let last = self.name.rsplit(['.', '+']).next().unwrap_or_default();
         last.split('`').next().unwrap_or_default()
@@ -284,7 +282,6 @@ impl Declaration {
         self.base.iter().chain(fields).chain(statics).chain(&self.interface_arguments)
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
         let fields = self.fields.iter_mut().map(|field| &mut field.ty);
         let statics = self.statics.iter_mut().map(|field| &mut field.ty);

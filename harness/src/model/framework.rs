@@ -6,7 +6,10 @@
 
 use std::sync::OnceLock;
 
-use super::{Corpus, Name, Runtime};
+use super::corpus::Corpus;
+use super::declaration::Declaration;
+use super::runtime::Runtime;
+use super::types::Name;
 
 const FILE: &str = include_str!("../../../corpus/framework.txt");
 /// The base class that runtimes with COM give a `ComImport` class.
@@ -21,7 +24,6 @@ pub enum Mark {
     /// C# can use it: a struct for a field, or a class as a base class.
     Public = b'P',
     /// It is there because another type needs it.
-    #[cfg(feature = "cli")]
     Needed = b'n',
 }
 
@@ -46,7 +48,6 @@ pub fn declarations(runtime: Runtime) -> &'static Corpus {
 }
 
 /// The version of the SDK that fetched the runtimes. Another brings other patches, whose private fields may differ.
-#[cfg(feature = "cli")]
 pub fn sdk_version() -> &'static str {
     FILE.lines().next().unwrap_or_default()
 }
@@ -58,7 +59,7 @@ fn parse(column: usize) -> Framework {
         if mark == Mark::Absent as u8 {
             continue;
         }
-        let declaration: super::Declaration = serde_json::from_str(json).expect("the line has a declaration");
+        let declaration: Declaration = serde_json::from_str(json).expect("the line has a declaration");
         if mark == Mark::Public as u8 {
             framework.public.push(declaration.name.clone());
         }

@@ -1,6 +1,6 @@
 //! The answer to "how is this type laid out?".
 
-use super::Name;
+use super::types::Name;
 
 /// Which of a type's two layouts is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,14 +1,14 @@
 //! What the tool refuses to read, so that no input costs more than time and memory in proportion to its size.
 
+use super::types::Type;
+
 /// The bytes in one input file.
-#[cfg(feature = "cli")]
 pub const FILE_BYTES: u64 = 1 << 30;
 
 /// Structs within structs and base classes above classes, together.
 pub const NESTING: usize = 500;
 
 /// A type's own instance fields. The runtime counts them in 16 bits too.
-#[cfg(feature = "cli")]
 pub const FIELDS: usize = 65_535;
 
 /// The names, pointers and arrays in one type, once its generic arguments are filled in.
@@ -26,8 +26,13 @@ pub fn too_much_overlaid(name: &str) -> String {
     )
 }
 
+/// Whether a search that has seen so many types may go on to this one. Generics can expand for ever.
+pub fn allow_search(ty: &Type, seen: usize) -> bool {
+    exceeded(ty, 0, seen).is_none()
+}
+
 /// The limit that is broken by reaching `ty` at this depth, after so many instantiations.
-pub fn exceeded(ty: &super::Type, depth: usize, instantiations: usize) -> Option<String> {
+pub fn exceeded(ty: &Type, depth: usize, instantiations: usize) -> Option<String> {
     if depth > NESTING {
         Some(format!("its structs and base classes nest more than {NESTING} deep, which is the limit"))
     } else if ty.count_parts() > TYPE_PARTS {

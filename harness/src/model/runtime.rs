@@ -1,9 +1,12 @@
-//! The name of a runtime: a release and a platform.
+//! The name of a runtime: an engine, a release and a platform.
 
 use std::fmt;
+use std::ops::RangeBounds;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::engine::Engine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Os {
@@ -49,6 +52,7 @@ pub struct Runtime {
     pub(crate) arch: Arch,
     /// The major version, with 3 for .NET Core 3.1. A stand-alone Mono has none.
     pub(crate) release: Option<u8>,
+    pub(crate) engine: Engine,
 }
 
 /// Text that does not name a runtime.
@@ -58,11 +62,21 @@ pub struct UnknownRuntime(String);
 
 impl Runtime {
     /// The releases that the predictor has rules for.
-    #[cfg(feature = "cli")]
     pub(crate) const RELEASES: [u8; 7] = [3, 5, 6, 7, 8, 9, 10];
     pub(crate) const NEWEST: u8 = 10;
     /// Before this release, the SDK builds nothing for WebAssembly without a workload.
     const OLDEST_WASM: u8 = 8;
+
+    /// A release of .NET on a platform, with the engine that it ships with there.
+    fn shipped(release: u8, os: Os, arch: Arch) -> Self {
+        let engine = if os == Os::Browser { Engine::Mono } else { Engine::CoreClr };
+        Self { os, arch, release: Some(release), engine }
+    }
+
+    /// The stand-alone Mono, on the same platform as this runtime.
+    fn standalone_mono(self) -> Self {
+        Self { release: None, engine: Engine::Mono, ..self }
+    }
 
     pub(crate) fn host(release: u8) -> Self {
         let os = match std::env::consts::OS {
@@ -72,36 +86,43 @@ impl Runtime {
             _ => Os::Linux,
         };
         let arch = if cfg!(target_arch = "aarch64") { Arch::Arm64 } else { Arch::X64 };
-        Self { os, arch, release: Some(release) }
+        Self::shipped(release, os, arch)
     }
 
     /// Every runtime that the predictor has been held against.
-    #[cfg(feature = "cli")]
     pub(crate) fn all_verified() -> Vec<Self> {
         let platforms =
             [(Os::Linux, Arch::X64), (Os::Windows, Arch::X86), (Os::Windows, Arch::X64), (Os::Linux, Arch::Arm64)];
-        let coreclr = platforms.map(|(os, arch)| Self::RELEASES.map(|major| Self { os, arch, release: Some(major) }));
-        let in_browser = |major: u8| Self { os: Os::Browser, arch: Arch::Wasm, release: Some(major) };
-        let wasm = (Self::OLDEST_WASM..=Self::NEWEST).map(in_browser);
-        coreclr.into_iter().flatten().chain(wasm).chain([Self { release: None, ..Self::host(0) }]).collect()
+        let mut all = Vec::new();
+        for (os, arch) in platforms {
+            all.extend(Self::RELEASES.map(|release| Self::shipped(release, os, arch)));
+        }
+        all.extend((Self::OLDEST_WASM..=Self::NEWEST).map(|release| Self::shipped(release, Os::Browser, Arch::Wasm)));
+        all.push(Self::host(Self::NEWEST).standalone_mono());
+        all
     }
 
     /// Parses a name, taking what a short form leaves out from `default`.
     pub(crate) fn parse(text: &str, default: Self) -> Result<Self, UnknownRuntime> {
         let lower = text.trim().to_ascii_lowercase();
         if lower == "mono" {
-            return Ok(Self { release: None, ..default });
+            return Ok(default.standalone_mono());
         }
         let (first, rest) = lower.split_once('-').map_or((lower.as_str(), None), |(first, rest)| (first, Some(rest)));
-        let parsed = match (parse_release(first), rest) {
-            (release @ Some(_), None) => Some(Self { release, ..default }),
-            (release @ Some(_), Some(platform)) => Self { release, ..default }.on(platform),
-            (None, _) => default.on(&lower),
+        let (release, platform) = match (parse_release(first), rest) {
+            (Some(release), None) => (Some(release), Some((default.os, default.arch))),
+            (Some(release), Some(platform)) => (Some(release), default.parse_platform(platform)),
+            (None, _) => (default.release, default.parse_platform(&lower)),
         };
-        parsed.ok_or_else(|| UnknownRuntime(text.to_owned()))
+        let (os, arch) = platform.ok_or_else(|| UnknownRuntime(text.to_owned()))?;
+        Ok(match release {
+            Some(release) => Self::shipped(release, os, arch),
+            None => Self { os, arch, ..default },
+        })
     }
 
-    fn on(self, platform: &str) -> Option<Self> {
+    /// Parses a name such as `win-x86`, `linux` or `arm64`, taking what it leaves out from this runtime.
+    fn parse_platform(self, platform: &str) -> Option<(Os, Arch)> {
         let (os, arch) = match (named(&SYSTEMS, platform), platform.rsplit_once('-')) {
             (Some(Os::Browser), _) => (Os::Browser, Arch::Wasm),
             (Some(os), _) => (os, self.arch),
@@ -114,7 +135,7 @@ impl Runtime {
         };
         // CoreCLR ships for 32-bit x86 on Windows only.
         let exists = (os == Os::Browser) == (arch == Arch::Wasm) && (arch != Arch::X86 || os == Os::Windows);
-        exists.then_some(Self { os, arch, ..self })
+        exists.then_some((os, arch))
     }
 
     /// The nearest runtime that the predictor has been held against: this one, if it has been.
@@ -129,8 +150,35 @@ impl Runtime {
         }
     }
 
-    pub(crate) fn is_mono(self) -> bool {
-        self.release.is_none() || self.os == Os::Browser
+    /// The runtime that speaks for this one in the tables of quirks and defects: the nearest that is verified, but on
+    /// this one's architecture.
+    pub(crate) fn for_tables(self) -> Self {
+        Self { arch: self.arch, ..self.verified() }
+    }
+
+    /// A stand-alone Mono counts as older than any release.
+    pub(crate) fn has_release(self, releases: impl RangeBounds<u8>) -> bool {
+        releases.contains(&self.release.unwrap_or(0))
+    }
+
+    /// Whether it has this engine, and is of one of these releases.
+    pub(crate) fn is(self, engine: Engine, releases: impl RangeBounds<u8>) -> bool {
+        self.engine == engine && self.has_release(releases)
+    }
+
+    /// Whether it is a Mono that is installed on the machine, and no part of a .NET release.
+    pub(crate) fn is_standalone(self) -> bool {
+        self.release.is_none()
+    }
+
+    /// Whether it passes structs to native code by the System V rules, as x64 does everywhere but on Windows.
+    pub(crate) fn is_system_v_x64(self) -> bool {
+        self.arch == Arch::X64 && self.os != Os::Windows
+    }
+
+    /// The assembly that declares `System.Object`.
+    pub(crate) fn core_library(self) -> &'static str {
+        if self.is_standalone() { "mscorlib" } else { "System.Private.CoreLib" }
     }
 
     pub(crate) fn pointer_size(self) -> u32 {

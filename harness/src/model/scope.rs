@@ -2,7 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::{Corpus, Declaration, Field, FieldOffset, Kind, Layout, Name, Primitive, Type, limits};
+use super::corpus::Corpus;
+use super::declaration::{Declaration, Field, Kind};
+use super::layout::{FieldOffset, Layout};
+use super::limits;
+use super::types::{Name, Primitive, Type};
 
 /// Corpora in which to look a name up, innermost first.
 #[derive(Clone, Debug)]
@@ -24,7 +28,6 @@ pub(crate) enum Storage<'a> {
 }
 
 /// An instance field of some instantiation.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Member<'a> {
     pub owner: &'a Declaration,
     pub field: &'a Field,
@@ -36,7 +39,6 @@ impl<'a> Scope<'a> {
         Self { layers: layers.into() }
     }
 
-    #[cfg(feature = "cli")]
     pub fn with<'b>(&self, inner: &'b Corpus) -> Scope<'b>
     where
         'a: 'b,
@@ -55,8 +57,13 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// Whether every name that is written in the type has a declaration.
+    pub fn declares_all_in(&self, ty: &Type) -> bool {
+        let is_declared = !matches!(ty, Type::Named(..)) || self.declaration(ty).is_some();
+        is_declared && ty.parts().iter().all(|part| self.declares_all_in(part))
+    }
+
     /// The declarations that the types name, and all that those name or are nested in, each once.
-    #[cfg(feature = "cli")]
     pub fn declarations_used_by(&self, types: &[Type]) -> Vec<&'a Declaration> {
         let mut is_seen = vec![false; self.layers.iter().map(|corpus| corpus.declarations().len()).sum()];
         let (mut used, mut pending) = (Vec::new(), Vec::new());
@@ -76,6 +83,12 @@ impl<'a> Scope<'a> {
     /// The type that a declaration is nested in, if it is at hand.
     pub fn enclosing(&self, declaration: &Declaration) -> Option<&'a Declaration> {
         self.get(declaration.enclosing_name()?)
+    }
+
+    /// The types that a type is nested in, from the innermost outwards, each over its own generic parameters.
+    pub fn enclosing_types(&self, ty: &Type) -> impl Iterator<Item = Type> {
+        let outwards = std::iter::successors(self.declaration(ty), |inner| self.enclosing(inner));
+        outwards.skip(1).map(Declaration::open_type)
     }
 
     /// A small number for each declaration that this scope gave out.
@@ -115,6 +128,19 @@ impl<'a> Scope<'a> {
                 Some(_) => Storage::Reference,
             },
         }
+    }
+
+    /// Whether it is a declared struct or enum.
+    pub fn is_value_type(&self, ty: &Type) -> bool {
+        self.declaration(ty).is_some_and(|declaration| declaration.kind.is_value_type())
+    }
+
+    pub fn is_struct(&self, ty: &Type) -> bool {
+        matches!(self.storage(ty), Storage::Struct(_))
+    }
+
+    pub fn is_reference(&self, ty: &Type) -> bool {
+        matches!(self.storage(ty), Storage::Reference)
     }
 
     pub fn base(&self, ty: &Type) -> Option<Cow<'a, Type>> {

@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Write};
 
-use super::{Primitive, Type};
+use super::names::unqualified;
+use super::types::{Name, Primitive, Type};
 
 /// The keyword and the framework's name of each primitive, in the order of [`Primitive::ALL`].
 const PRIMITIVES: [(&str, &str); 14] = [
@@ -30,11 +31,6 @@ pub(crate) fn keyword_type(word: &str) -> Option<Type> {
         "void" => Some(Type::Void),
         _ => PRIMITIVES.iter().position(|(keyword, _)| *keyword == word).map(|index| Primitive::ALL[index].into()),
     }
-}
-
-/// A name without the `[Assembly]` that tells it from another of the same name.
-pub(crate) fn unqualified(name: &str) -> &str {
-    name.strip_prefix('[').map_or(name, |rest| rest.get(super::syntax::name_length(rest) + 1..).unwrap_or(name))
 }
 
 impl Type {
@@ -82,9 +78,21 @@ impl Type {
         }
     }
 
+    /// The type as C# spells it, with namespaces.
+    pub(crate) fn csharp_name(&self) -> String {
+        self.csharp(&[], &str::to_owned)
+    }
+
+    /// The same without namespaces.
+    pub(crate) fn short_csharp_name(&self) -> String {
+        self.csharp(&[], &|name| {
+            let outermost = name.split(['+', '<']).next().unwrap_or(name);
+            name[outermost.rfind('.').map_or(0, |dot| dot + 1)..].to_owned()
+        })
+    }
+
     /// The type as C# spells it. `parameters` names the generic parameters; `name` spells a declared type's name.
-    #[cfg(feature = "cli")]
-    pub(crate) fn csharp(&self, parameters: &[super::Name], name: &impl Fn(&str) -> String) -> String {
+    pub(crate) fn csharp(&self, parameters: &[Name], name: &impl Fn(&str) -> String) -> String {
         let spell = |ty: &Type| ty.csharp(parameters, name);
         let list = |types: &[Type]| types.iter().map(spell).collect::<Vec<String>>().join(", ");
         match self {

@@ -4,8 +4,10 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::limits;
+use super::names::name_length;
 use super::spelling::keyword_type;
-use super::{Name, Primitive, Type, limits};
+use super::types::{Name, Primitive, Type};
 
 const MOST_DIMENSIONS: usize = 32;
 
@@ -15,19 +17,6 @@ const MOST_DIMENSIONS: usize = 32;
 pub struct TypeSyntaxError {
     text: String,
     problem: String,
-}
-
-/// The bytes of `text` up to its first unescaped punctuation.
-pub(super) fn name_length(text: &str) -> usize {
-    let mut bytes = text.bytes().enumerate();
-    while let Some((index, byte)) = bytes.next() {
-        match byte {
-            b'\\' => _ = bytes.next(),
-            b',' | b'&' | b'*' | b'[' | b']' => return index,
-            _ => {}
-        }
-    }
-    text.len()
 }
 
 struct Parser<'a> {

@@ -1,147 +1,115 @@
 //! A layout together with the rules that decided it, which give `--explain` and rule coverage.
 
-use std::sync::LazyLock;
-
 use smallvec::SmallVec;
 
-use super::shape::{Blueprint, Failure, Placement, Shape, Slot};
-use super::{Predictor, Quirk, Rule, coreclr, loading, mono};
-use crate::model::{Declaration, Field, FieldOffset, Kind, Layout, Name, Outcome, Primitive, Type};
-
-const LARGEST_ELEMENT: u64 = 65_535;
+use super::place::{Placement, Shape, Size};
+use super::rule::Rule;
+use crate::model::{FieldOffset, Layout, Name, Outcome, Scope};
 
 #[derive(Debug)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Trace {
-    layout: Layout,
-    /// Why the type got the algorithm that it did.
-    pub algorithm: Rule,
+    pub(super) layout: Layout,
+    /// Why the fields are in declaration order, at explicit offsets, or reordered.
+    pub order_rule: Rule,
     /// The rule behind each field's offset, in the order of [`Layout::fields`].
-    pub placed_by: SmallVec<[Rule; 16]>,
-    /// The rule behind each field's marshalled size.
-    pub forms: Vec<Rule>,
-    /// The rule behind the extent of the fields.
+    pub offset_rules: SmallVec<[Rule; 16]>,
+    /// For a marshalled layout, the rule behind each field's size.
+    pub marshalling_rules: Vec<Rule>,
+    /// The rule behind the size of the fields together.
     pub size_rule: Rule,
-    /// For a class, the rule that makes an object of that.
+    /// For a class, the rule that goes from there to the size of the object.
     pub object_rule: Option<Rule>,
 }
 
 /// Only an object's size can outgrow 32 bits, by its header, and the runtime keeps no more of it either.
-fn narrow(bytes: u64) -> u32 {
+pub(super) fn narrow(bytes: u64) -> u32 {
     bytes as u32
 }
 
 impl Trace {
     /// With no fields yet.
-    pub(super) fn new(algorithm: Rule, (size, size_rule): (u64, Rule)) -> Self {
-        let layout = Layout { size: narrow(size), alignment: None, stride: None, fields: Vec::new(), overflows: false };
-        Self { layout, algorithm, placed_by: SmallVec::new(), forms: Vec::new(), size_rule, object_rule: None }
-    }
-
-    pub(super) fn list(&mut self, names: impl Iterator<Item = Name>, placements: &[Placement]) {
-        self.layout
-            .fields
-            .extend(names.zip(placements).map(|(name, at)| FieldOffset { name, offset: narrow(at.offset) }));
-        self.placed_by.extend(placements.iter().map(|at| at.rule));
-    }
-
-    #[cfg(feature = "cli")]
-    pub fn rules(&self) -> impl Iterator<Item = Rule> {
-        let of_fields = self.placed_by.iter().chain(&self.forms).copied();
-        of_fields.chain([self.algorithm, self.size_rule]).chain(self.object_rule)
-    }
-
-    /// The first of this trace's rules whose result another trace of the type does not share.
-    #[cfg(feature = "cli")]
-    pub fn first_departure(&self, other: &Self, offsets_count: bool) -> Option<Rule> {
-        let (ours, theirs) = (&self.layout, &other.layout);
-        let fields = ours.fields.iter().zip(&theirs.fields).zip(&self.placed_by);
-        // Two frameworks may give one field two names.
-        let moved =
-            fields.filter(|((ours, theirs), _)| ours.offset != theirs.offset).min_by_key(|((ours, _), _)| ours.offset);
-        let resized = (ours.size, ours.stride) != (theirs.size, theirs.stride);
-        match moved {
-            _ if !offsets_count && !resized => None,
-            Some(_) if self.algorithm != other.algorithm => Some(self.algorithm),
-            Some((_, &rule)) => Some(rule),
-            None if self.object_rule == Some(Rule::MinimumObject) && theirs.size < ours.size => self.object_rule,
-            None => resized.then_some(self.size_rule),
+    pub(super) fn new(order_rule: Rule, size: Size) -> Self {
+        Self {
+            layout: Layout {
+                size: narrow(size.bytes),
+                alignment: None,
+                stride: None,
+                fields: Vec::new(),
+                overflows: false,
+            },
+            order_rule,
+            offset_rules: SmallVec::new(),
+            marshalling_rules: Vec::new(),
+            size_rule: size.rule,
+            object_rule: None,
         }
+    }
+
+    /// The engine has still to give a struct its alignment, and a class its object size.
+    pub(super) fn of_shape<F>(scope: &Scope<'_>, shape: &Shape<F>) -> Self {
+        let mut trace = Self::new(shape.placed.order_rule, shape.placed.size);
+        trace.layout.fields = Vec::with_capacity(shape.field_count());
+        trace.add_fields_of(scope, shape);
+        trace
+    }
+
+    /// The offsets count from the end of the object's header, which is two pointers.
+    pub(super) fn of_array(length_offset: u64, first_element: u64, stride: u64, pointer_size: u64) -> Self {
+        let rule = Rule::ArrayHeader;
+        let mut trace = Self::new(rule, Size::new(2 * pointer_size + first_element, rule));
+        let placements = [length_offset, first_element].map(|offset| Placement { offset, rule });
+        trace.add_fields(Layout::ARRAY_FIELDS.into_iter().map(Name::from), &placements);
+        trace.layout.stride = Some(narrow(stride));
+        trace
+    }
+
+    pub(super) fn set_object_size(&mut self, size: Size) {
+        self.layout.size = narrow(size.bytes);
+        self.object_rule = Some(size.rule);
+    }
+
+    pub(super) fn add_fields(&mut self, names: impl Iterator<Item = Name>, placements: &[Placement]) {
+        let fields = names.zip(placements).map(|(name, at)| FieldOffset { name, offset: narrow(at.offset) });
+        self.layout.fields.extend(fields);
+        self.offset_rules.extend(placements.iter().map(|at| at.rule));
+    }
+
+    /// Inherited fields come first.
+    fn add_fields_of<F>(&mut self, scope: &Scope<'_>, shape: &Shape<F>) {
+        if let Some(base) = &shape.base {
+            self.add_fields_of(scope, base);
+        }
+        let names = scope.numbered(shape.number).fields.iter().map(|field| field.name.clone());
+        self.add_fields(names, &shape.placed.placements);
+    }
+
+    /// Every rule that decided something, as often as it did.
+    pub fn rules(&self) -> impl Iterator<Item = Rule> {
+        let of_fields = self.offset_rules.iter().chain(&self.marshalling_rules).copied();
+        of_fields.chain([self.order_rule, self.size_rule]).chain(self.object_rule)
+    }
+
+    /// The first of this trace's rules whose result differs in another engine's trace of the same type.
+    pub fn first_difference(&self, other: &Self) -> Option<Rule> {
+        // By position, since two frameworks may give one field two names.
+        let fields = self.layout.fields.iter().zip(&other.layout.fields).zip(&self.offset_rules);
+        let moved = fields.filter(|((ours, theirs), _)| ours.offset != theirs.offset);
+        if let Some((_, &rule)) = moved.min_by_key(|((ours, _), _)| ours.offset) {
+            return Some(if self.order_rule == other.order_rule { rule } else { self.order_rule });
+        }
+        if self.object_rule == Some(Rule::MinimumObject) && other.layout.size < self.layout.size {
+            return self.object_rule;
+        }
+        (!self.has_size_of(other)).then_some(self.size_rule)
+    }
+
+    pub fn has_size_of(&self, other: &Self) -> bool {
+        (self.layout.size, self.layout.stride) == (other.layout.size, other.layout.stride)
     }
 }
 
 impl From<Trace> for Outcome {
     fn from(trace: Trace) -> Self {
         Self::Loaded(trace.layout)
-    }
-}
-
-impl Predictor<'_> {
-    pub(super) fn trace_managed(&self, ty: &Type) -> Result<Trace, Failure> {
-        if let Type::Array(element, rank) = ty {
-            return self.trace_array(element, *rank);
-        }
-        let shape = self.loaded(ty)?;
-        let mut trace = Trace::new(shape.algorithm, (shape.bytes, shape.size_rule));
-        self.list_fields(&mut trace, &shape, 0);
-        trace.layout.overflows = shape.traits.overflows;
-        if shape.is_struct {
-            trace.layout.alignment = self.alignment_as_field(Slot::Struct(shape)).map(narrow);
-        } else {
-            let object_size = if self.rules.has(Quirk::Mono) { mono::object_size } else { coreclr::object_size };
-            let (size, rule) = object_size(shape.bytes, self.rules);
-            (trace.layout.size, trace.object_rule) = (narrow(size), Some(rule));
-        }
-        Ok(trace)
-    }
-
-    /// The parent's first. `more` is how many will follow.
-    fn list_fields(&self, trace: &mut Trace, shape: &Shape, more: usize) {
-        let room = more + shape.placements.len();
-        match &shape.parent {
-            Some(parent) => self.list_fields(trace, parent, room),
-            None => trace.layout.fields = Vec::with_capacity(room),
-        }
-        let declared = self.scope.numbered(shape.number).fields.iter().map(|field| field.name.clone());
-        trace.list(declared, &shape.placements);
-    }
-
-    /// Where a struct lands in `struct { byte Before; T Value; }`.
-    fn alignment_as_field(&self, slot: Slot) -> Option<u64> {
-        static HOLDER: LazyLock<Declaration> = LazyLock::new(|| Declaration {
-            fields: vec![Field::new("", Primitive::Byte); 2],
-            ..Declaration::new("", Kind::RefStruct)
-        });
-        if let Some(alignment) = coreclr::plain_alignment(&slot, self.rules) {
-            return Some(alignment);
-        }
-        let slots = [Slot::Scalar(Primitive::Byte), slot];
-        let plan = Blueprint { rules: self.rules, declaration: &HOLDER, parent: None, slots: &slots, is_open: false };
-        let mut holder = Shape::blank(&plan);
-        loading::lay_out(&plan, &Default::default(), &mut holder).ok()?;
-        Some(holder.placements[1].offset)
-    }
-
-    pub(super) fn element_size(&self, element: &Type) -> Result<u64, Failure> {
-        let refuse = |rule: Rule| Err(Failure::Refused(rule, element.metadata_name().into()));
-        let slot = self.slot(element)?;
-        match slot.size(self.rules) {
-            _ if slot.is_byref_like() => refuse(Rule::BadArgument),
-            size if size > LARGEST_ELEMENT && !self.rules.has(Quirk::Mono) => refuse(Rule::TooLarge),
-            size => Ok(size),
-        }
-    }
-
-    fn trace_array(&self, element: &Type, rank: u8) -> Result<Trace, Failure> {
-        self.load_named(element)?;
-        let (stride, pointer) = (self.element_size(element)?, self.rules.pointer());
-        let bounds = if rank > 1 { 8 * u64::from(rank) } else { 0 };
-        // Mono keeps the bounds elsewhere, behind a pointer that comes before the length.
-        let (length, first) = if self.rules.has(Quirk::Mono) { (pointer, 2 * pointer) } else { (0, pointer + bounds) };
-        let mut trace = Trace::new(Rule::ArrayHeader, (2 * pointer + first, Rule::ArrayHeader));
-        let placements = [length, first].map(|offset| Placement { offset, rule: Rule::ArrayHeader });
-        trace.list(Layout::ARRAY_FIELDS.into_iter().map(Name::from), &placements);
-        trace.layout.stride = Some(narrow(stride));
-        Ok(trace)
     }
 }

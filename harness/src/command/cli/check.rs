@@ -1,0 +1,84 @@
+//! `check`: a predictor, ours or another, against real runtimes.
+
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::comparisons::{self, Job};
+use super::options::{self, InputOptions};
+use super::output::Status;
+use super::run_options::RunOptions;
+use super::run_request::RunRequest;
+use crate::command::compare::Pair;
+use crate::command::error::Result;
+use crate::command::input::Inputs;
+use crate::command::probe::Target;
+use crate::command::source::{external, measured, predicted};
+use crate::model::Runtime;
+
+#[derive(Args)]
+#[command(after_help = "With no INPUT, it takes the curated corpus and --count generated types.")]
+pub struct Check {
+    #[command(flatten)]
+    input: InputOptions,
+    /// A runtime such as net10.0-linux-x64, net6.0, x86 or mono, or the path of a dotnet or corerun [default: the host and x86]
+    #[arg(long = "runtime", short, value_name = "RUNTIME")]
+    runtimes: Vec<String>,
+    /// Predict with this runtime's rules
+    #[arg(long, value_name = "RUNTIME")]
+    rules: Option<String>,
+    /// Put this program in the predictor's place; it is handed an assembly and a runtime's name
+    #[arg(long, value_name = "COMMAND", conflicts_with = "rules")]
+    predictor: Option<String>,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+impl Check {
+    pub fn run(self) -> Result<Status> {
+        let targets = options::targets(&self.runtimes, &[&options::default_runtime().to_string(), "x86"])?;
+        // Bad options are refused before any runtime starts.
+        self.rules.as_deref().map(options::runtime).transpose()?;
+        self.predictor.as_deref().map(external::words).transpose()?;
+        let jobs: Vec<Job<'_>> = targets.iter().map(|target| self.job(target)).collect();
+        let words = self.words(&targets);
+        comparisons::run(
+            &RunRequest { verb: "check", input: &self.input, options: &self.run, words, recorded: false },
+            &jobs,
+        )
+    }
+
+    fn job<'a>(&'a self, target: &'a Target) -> Job<'a> {
+        let open = Box::new(|inputs: &Inputs, wanted: &[String]| self.open(target, inputs, wanted));
+        Job { name: target.to_string(), words: self.words(std::slice::from_ref(target)), open }
+    }
+
+    /// The options that ask for a check of these runtimes.
+    fn words(&self, targets: &[Target]) -> Vec<String> {
+        let mut words: Vec<String> = targets.iter().flat_map(|target| ["-r".to_owned(), target.to_string()]).collect();
+        for (option, value) in [("--rules", &self.rules), ("--predictor", &self.predictor)] {
+            if let Some(value) = value {
+                words.extend([option.to_owned(), value.clone()]);
+            }
+        }
+        words
+    }
+
+    fn open(&self, target: &Target, inputs: &Inputs, wanted: &[String]) -> Result<Pair> {
+        if let Target::Named(runtime) = target {
+            self.input.admit(*runtime)?;
+        }
+        let probe = self.run.start_probe(target)?;
+        let library = Arc::new(inputs.library_to_measure(&probe, wanted)?);
+        let to = measured::source(format!("measured on {target}"), probe.clone(), library, self.input.view());
+        let from = match &self.predictor {
+            Some(command) => external::source(external::words(command)?, &to, probe, self.run.timeout),
+            None => {
+                // A short form such as net6.0 keeps the platform of the runtime that is checked.
+                let rules_of = self.rules.as_deref().and_then(|text| Runtime::parse(text, to.runtime).ok());
+                predicted::source_to_check(&to, rules_of.unwrap_or(to.runtime))
+            }
+        };
+        Ok(Pair { name: target.to_string(), from, to, unaided: self.run.unaided })
+    }
+}

@@ -1,0 +1,152 @@
+//! `diff`: two runtimes or recordings against each other.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::Args;
+use itertools::Itertools;
+
+use super::comparisons::{self, Job};
+use super::options::{self, InputOptions};
+use super::output::Status;
+use super::run_options::RunOptions;
+use super::run_request::RunRequest;
+use crate::command::compare::Pair;
+use crate::command::error::{Error, Result};
+use crate::command::input::{Inputs, Library};
+use crate::command::probe::Target;
+use crate::command::record::Recording;
+use crate::command::source::{Source, measured, recorded};
+use crate::model::Runtime;
+
+#[derive(Args)]
+#[command(after_help = "With no INPUT and no recording, it takes the curated corpus and --count generated types.")]
+pub struct Diff {
+    #[command(flatten)]
+    input: InputOptions,
+    /// A runtime, the path of a dotnet or corerun, or a recording (what measure --format json prints)
+    #[arg(long, value_name = "SOURCE")]
+    from: String,
+    /// The same, to compare with
+    #[arg(long, value_name = "SOURCE")]
+    to: String,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+/// What `--from` or `--to` names.
+#[derive(Clone)]
+enum Argument {
+    Live(Target),
+    /// The file's name, and its layouts for one runtime.
+    Recorded(String, Arc<Recording>),
+}
+
+impl Argument {
+    fn runtime(&self) -> Option<Runtime> {
+        match self {
+            Self::Live(Target::Named(runtime)) => Some(*runtime),
+            Self::Live(Target::Path(_)) => None,
+            Self::Recorded(_, recording) => Some(recording.runtime),
+        }
+    }
+
+    fn word(&self) -> String {
+        match self {
+            Self::Live(target) => target.to_string(),
+            Self::Recorded(file, _) => options::path_word(Path::new(file)),
+        }
+    }
+
+    fn label(&self) -> String {
+        match self {
+            Self::Live(target) => target.to_string(),
+            Self::Recorded(file, recording) => {
+                format!("{file} ({} for {})", recording.provenance().word(), recording.runtime)
+            }
+        }
+    }
+}
+
+impl Diff {
+    pub fn run(self) -> Result<Status> {
+        let pairs = pair_up(self.sides(&self.from)?, self.sides(&self.to)?)?;
+        let recordings = pairs[0].iter().filter(|side| matches!(side, Argument::Recorded(..))).count();
+        if recordings == 1 && !self.run.has_input(&self.input) {
+            return Err(Error::input("a runtime needs the types themselves to be compared with a recording")
+                .with_help("give the input that was recorded"));
+        }
+        let words = vec!["--from".to_owned(), pairs[0][0].word(), "--to".to_owned(), pairs[0][1].word()];
+        let jobs: Vec<Job<'_>> = pairs.iter().map(|[from, to]| self.job(from, to, &words)).collect();
+        let request =
+            RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recorded: recordings > 0 };
+        comparisons::run(&request, &jobs)
+    }
+
+    fn job<'a>(&'a self, from: &'a Argument, to: &'a Argument, words: &[String]) -> Job<'a> {
+        let name = || format!("{} to {}", from.label(), to.label());
+        let open = move |inputs: &Inputs, wanted: &[String]| {
+            let (from, to) = (self.open(from, inputs, wanted)?, self.open(to, inputs, wanted)?);
+            Ok(Pair { name: name(), from, to, unaided: self.run.unaided })
+        };
+        Job { name: name(), words: words.to_vec(), open: Box::new(open) }
+    }
+
+    /// A recording gives one for each runtime in it.
+    fn sides(&self, text: &str) -> Result<Vec<Argument>> {
+        let path = Path::new(text);
+        let is_json =
+            path.extension().is_some_and(|it| it.eq_ignore_ascii_case("jsonl") || it.eq_ignore_ascii_case("json"));
+        let is_program = || std::path::absolute(path).is_ok_and(|path| which::which(path).is_ok());
+        if is_json || (options::runtime(text).is_err() && path.exists() && !path.is_dir() && !is_program()) {
+            let recordings = Recording::read(path, self.input.view())?;
+            return Ok(recordings
+                .into_iter()
+                .map(|recording| Argument::Recorded(text.to_owned(), Arc::new(recording)))
+                .collect());
+        }
+        let side = Argument::Live(options::target(text)?);
+        side.runtime().map(|runtime| self.input.admit(runtime)).transpose()?;
+        Ok(vec![side])
+    }
+
+    fn open(&self, side: &Argument, inputs: &Inputs, wanted: &[String]) -> Result<Source> {
+        let (label, view) = (side.label(), self.input.view());
+        match side {
+            Argument::Live(target) => {
+                let probe = self.run.start_probe(target)?;
+                let library = inputs.library_to_measure(&probe, wanted)?;
+                Ok(measured::source(label, probe, Arc::new(library), view))
+            }
+            Argument::Recorded(_, recording) => {
+                let runtime = recording.runtime;
+                let library =
+                    if inputs.is_empty() { Library::empty(runtime) } else { inputs.library_for(runtime, wanted)? };
+                Ok(recorded::source(label, recording.clone(), Arc::new(library), view))
+            }
+        }
+    }
+}
+
+/// Where a recording holds several runtimes, each is compared with its like on the other side.
+fn pair_up(from: Vec<Argument>, to: Vec<Argument>) -> Result<Vec<[Argument; 2]>> {
+    let (alone, all_recorded) =
+        (from.len() == 1 && to.len() == 1, from.iter().chain(&to).all(|side| matches!(side, Argument::Recorded(..))));
+    let pairs = from.iter().cartesian_product(&to).filter(|(from, to)| alone || from.runtime() == to.runtime());
+    let pairs: Vec<[Argument; 2]> = pairs.map(|(from, to)| [from.clone(), to.clone()]).collect();
+    let leaves_some_out = all_recorded && from.len() > 1 && to.len() > 1 && pairs.len() < from.len().max(to.len());
+    if pairs.is_empty() || leaves_some_out {
+        let list = |sides: &[Argument]| {
+            sides.iter().map(|side| side.runtime().map_or(side.word(), |runtime| runtime.to_string())).join(", ")
+        };
+        let error = Error::input(format!(
+            "there is no telling what to compare: {} has {}, and {} has {}",
+            from[0].word(),
+            list(&from),
+            to[0].word(),
+            list(&to)
+        ));
+        return Err(error.with_help("record one runtime to a file"));
+    }
+    Ok(pairs)
+}

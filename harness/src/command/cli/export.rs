@@ -1,0 +1,117 @@
+//! `export`: writes the files in `corpus/` that come from C# and from each runtime's own assemblies.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use clap::Args;
+use itertools::Itertools;
+
+use super::options::{self, InputOptions};
+use super::output::{Status, print};
+use crate::command::error::{Error, Result};
+use crate::command::generate::{Capabilities, FRAMEWORK_ROOTS, curated};
+use crate::command::input::Inputs;
+use crate::command::probe::host::{self, Import};
+use crate::command::probe::sdk;
+use crate::model::framework::{COM_OBJECT, Mark};
+use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Primitive, Runtime, Scope, Storage, Type};
+
+#[derive(Args)]
+pub struct Export {
+    /// With no input, the framework types that need no declaration
+    #[command(flatten)]
+    input: InputOptions,
+    /// Only the framework takes several [default: every verified runtime]
+    #[arg(long = "runtime", short)]
+    runtimes: Vec<String>,
+    /// The curated cases that the runtime has the features for
+    #[arg(long)]
+    curated: bool,
+}
+
+impl Export {
+    pub fn run(self) -> Result<Status> {
+        let runtimes: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
+        let inputs = self.input.read(false)?;
+        let text = match runtimes.as_slice() {
+            [only] if self.curated => {
+                curated::corpus(&Capabilities::common_to(&[*only], self.input.view())).to_string()
+            }
+            [only] if !inputs.is_empty() => own_types(&inputs, *only)?.to_string(),
+            _ if self.curated || !inputs.is_empty() => return Err(Error::input("name one runtime")),
+            [] => framework_file(&inputs, &Runtime::all_verified())?,
+            several => framework_file(&inputs, several)?,
+        };
+        print(&text)?;
+        Ok(Status::Done)
+    }
+}
+
+fn own_types(inputs: &Inputs, runtime: Runtime) -> Result<Corpus> {
+    let imported = inputs.import(&inputs.request(runtime, None)?)?;
+    let all: Corpus = imported.types.into_iter().collect();
+    let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
+    Ok(own.map(|it| Declaration { assembly: None, ..without_default_layout(it) }).collect())
+}
+
+fn without_default_layout(declaration: &Declaration) -> Declaration {
+    let layout = declaration.layout.filter(|&layout| layout != declaration.kind.default_layout());
+    Declaration { layout, ..declaration.clone() }
+}
+
+/// [`crate::model::framework`] has the format.
+fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
+    let mut lines: BTreeMap<String, Vec<Mark>> = BTreeMap::new();
+    for (column, &runtime) in runtimes.iter().enumerate() {
+        let request = inputs.request(runtime, None)?;
+        // A signature must spell these by their keywords.
+        let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
+        let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().filter(|it| !is_builtin(it)).collect();
+        let roots: Vec<Name> =
+            FRAMEWORK_ROOTS.iter().chain([&COM_OBJECT]).map(|&root| root.into()).chain(public.clone()).collect();
+        let all: Corpus = inputs.import(&Import { roots: roots.clone(), ..request })?.types.into_iter().collect();
+        for declaration in needed_by(&roots, &all).into_declarations() {
+            let json = serde_json::to_string(&declaration).map_err(std::io::Error::from)?;
+            let marks = lines.entry(json).or_insert_with(|| vec![Mark::Absent; runtimes.len()]);
+            marks[column] = if public.contains(&declaration.name) { Mark::Public } else { Mark::Needed };
+        }
+    }
+    let mut text = format!("{}\n{}\n", sdk::find()?.version, runtimes.iter().join(" "));
+    for (json, marks) in lines {
+        text.extend(marks.into_iter().map(|mark| char::from(mark as u8)));
+        text += &format!(" {json}\n");
+    }
+    Ok(text)
+}
+
+/// The roots, and all that their trimmed declarations name.
+fn needed_by(roots: &[Name], all: &Corpus) -> Corpus {
+    let (scope, mut kept) = (Scope::new([all]), Corpus::default());
+    let mut pending: Vec<&Declaration> = roots.iter().filter_map(|name| all.get(name)).collect();
+    while let Some(declaration) = pending.pop() {
+        if kept.get(&declaration.name).is_none() {
+            let trimmed = trimmed(declaration, &scope);
+            trimmed.types().for_each(|ty| ty.walk(&mut |part| pending.extend(scope.declaration(part))));
+            kept.insert(trimmed);
+        }
+    }
+    kept
+}
+
+/// Without what would bring in half of the framework: the statics, and the classes that an auto class refers to.
+///
+/// An auto class is never marshalled by value, so one reference in it is as good as another.
+fn trimmed(declaration: &Declaration, scope: &Scope<'_>) -> Declaration {
+    let mut trimmed = Declaration { statics: Vec::new(), ..without_default_layout(declaration) };
+    // Only a struct over the type's own arguments can fail to load where those do not.
+    trimmed.interface_arguments.retain(|ty| ty.has_parameter() && matches!(scope.storage(ty), Storage::Struct(_)));
+    if trimmed.kind == Kind::Class && trimmed.layout_kind() == LayoutKind::Auto {
+        for field in &mut trimmed.fields {
+            let mut names_a_type = false;
+            field.ty.walk(&mut |part| names_a_type |= matches!(part, Type::Named(..)));
+            if names_a_type && matches!(scope.storage(&field.ty), Storage::Reference) {
+                field.ty = Type::Object;
+            }
+        }
+    }
+    trimmed
+}

@@ -1,0 +1,83 @@
+//! `generate`: the types that `check` would make, as a corpus or as C#.
+
+use clap::{Args, ValueEnum};
+use itertools::Itertools;
+
+use super::options;
+use super::output::{Status, print};
+use super::run_options::{DEFAULT_COUNT, LARGEST_COUNT, admit_generator};
+use crate::command::error::Result;
+use crate::command::generate::{Capabilities, GROUP, Generator, VERSION, csharp};
+use crate::command::stop;
+use crate::model::{Corpus, Runtime, View};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// A corpus
+    Json,
+    Csharp,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// The seed [default: drawn, and printed]
+    #[arg(long, value_name = "N", conflicts_with = "exhaustive")]
+    seed: Option<u64>,
+    /// How many classes and structs, not counting generic ones. The last may need up to 3 more [default: 10000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=LARGEST_COUNT))]
+    count: Option<u64>,
+    /// Refuse to run unless the generator has this version, since another gives a seed other types
+    #[arg(long, value_name = "N")]
+    generator: Option<u32>,
+    /// Every small type over a small alphabet, in place of random ones
+    #[arg(long)]
+    exhaustive: bool,
+    /// Use only what this runtime has. Repeat it for what several share [default: the host]
+    #[arg(long = "runtime", short, value_name = "RUNTIME")]
+    runtimes: Vec<String>,
+    /// Favour types that can be marshalled
+    #[arg(long)]
+    marshal: bool,
+    #[arg(long, value_enum, default_value = "json")]
+    format: Format,
+}
+
+impl Generate {
+    pub fn run(self) -> Result<Status> {
+        admit_generator(self.generator)?;
+        let named: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
+        let runtimes = if named.is_empty() { vec![options::default_runtime()] } else { named };
+        let capabilities =
+            Capabilities::common_to(&runtimes, if self.marshal { View::Marshalled } else { View::Managed });
+        let generator = Generator::new(self.exhaustive, self.seed);
+        options::announce(generator.seed(), self.seed);
+        let count = generator.count(self.count).unwrap_or(DEFAULT_COUNT);
+        let origin = generator.seed().map_or("exhaustively".to_owned(), |seed| format!("from seed {seed}"));
+        print(&match self.format {
+            Format::Json => format!("{}\n", Corpus::HEADER),
+            Format::Csharp => format!(
+                "// Made by clrlayout's generator {VERSION}, {origin}.\n#pragma warning disable\n{}",
+                csharp::USINGS
+            ),
+        })?;
+        let mut needs_shim = false;
+        for group in 0..count.div_ceil(GROUP) {
+            stop::check()?;
+            let mut text = String::new();
+            let declarations = generator.group(&capabilities, group, count);
+            needs_shim |= declarations.iter().any(csharp::is_bad_inline_array);
+            if self.format == Format::Csharp {
+                text = format!("\n{}", csharp::declarations(&declarations));
+            } else {
+                for declaration in declarations {
+                    text += &(serde_json::to_string(&declaration).map_err(std::io::Error::from)? + "\n");
+                }
+            }
+            print(&text)?;
+        }
+        if needs_shim && self.format == Format::Csharp {
+            print(&format!("\n{}", csharp::UNCHECKED_INLINE_ARRAY))?;
+        }
+        Ok(Status::Done)
+    }
+}

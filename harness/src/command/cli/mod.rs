@@ -1,0 +1,111 @@
+//! The command line.
+
+mod check;
+mod comparisons;
+mod diff;
+mod export;
+mod generate;
+mod layouts;
+mod merge;
+mod options;
+mod output;
+mod power;
+mod run_options;
+mod run_request;
+mod runtimes;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::output::{Status, complain};
+use crate::command::error::{Error, Result};
+use crate::command::{probe, stop};
+
+const AFTER_HELP: &str = "\
+Exit status: 0 done, and no difference; 1 differences found; 2 bad usage or bad input; 3 incomplete.";
+
+/// Predicts .NET type layout, measures it on real runtimes, and reports where they differ.
+#[derive(Parser)]
+#[command(name = "clrlayout", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Hold the predictor against real runtimes
+    Check(check::Check),
+    /// Find what moves between two runtimes or recordings
+    Diff(diff::Diff),
+    /// Show how types are laid out, from their declarations alone
+    Predict(layouts::Predict),
+    /// Show how types are laid out, as a real runtime has them
+    Measure(layouts::Measure),
+    /// Write random types as a corpus, or as C#
+    Generate(generate::Generate),
+    /// Merge the shards of a run
+    Report(merge::Merge),
+    /// Show what can run here and how, and what to install for the rest
+    Runtimes(runtimes::Runtimes),
+    /// Write a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the declarations of the inputs as a corpus. For ci/record; it may change at any time
+    #[command(hide = true)]
+    Export(export::Export),
+    /// Count the random types that it takes to catch each quirk and defect. For the benchmark; it may change at any time
+    #[command(hide = true)]
+    Power(power::Power),
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let Arguments { command } = Arguments::parse();
+    stop::catch_signals();
+    keep_freed_memory();
+    // The main thread's stack is too small on Windows for the deepest nesting that the limits allow.
+    let worker = std::thread::Builder::new().stack_size(options::STACK_BYTES).spawn(|| command.run());
+    let result = worker
+        .map_err(Error::from)
+        .and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    probe::host::shut_down();
+    let status = match result {
+        Ok(status) => status,
+        Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Done,
+        Err(error) => {
+            complain(&error);
+            if matches!(error, Error::Input { .. }) { Status::BadInput } else { Status::Incomplete }
+        }
+    };
+    ExitCode::from(status as u8)
+}
+
+/// glibc keeps up to twice the largest block that it has seen freed. Without this, each batch's memory would go back to
+/// the system, and be faulted in again for the next.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+}
+
+impl Command {
+    fn run(self) -> Result<Status> {
+        match self {
+            Self::Check(command) => command.run(),
+            Self::Diff(command) => command.run(),
+            Self::Predict(command) => command.run(),
+            Self::Measure(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Runtimes(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Power(command) => command.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "clrlayout", &mut script);
+                std::io::stdout().write_all(&script)?;
+                Ok(Status::Done)
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The options that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use itertools::Itertools;
+
+use crate::command::console;
+use crate::command::error::{Error, Result};
+use crate::command::input::Inputs;
+use crate::command::probe::{Target, sdk};
+use crate::model::{Runtime, View};
+
+pub const STACK_BYTES: usize = 64 << 20;
+
+#[derive(Args)]
+pub struct InputOptions {
+    /// C# source, a .csproj, an assembly, a corpus (.jsonl), or a folder of them
+    #[arg(value_name = "INPUT")]
+    pub paths: Vec<PathBuf>,
+    /// Only this type, in C# or metadata spelling: 'Dictionary<string,int>'. Repeat it for several
+    #[arg(long = "type", short, value_name = "NAME", allow_hyphen_values = true)]
+    pub types: Vec<String>,
+    /// An assembly, or a folder of them, that the input depends on
+    #[arg(long = "reference", value_name = "PATH")]
+    pub references: Vec<PathBuf>,
+    /// Work on the layout that P/Invoke sees, not on the one in memory
+    #[arg(long)]
+    pub marshal: bool,
+}
+
+impl InputOptions {
+    pub fn read(&self, whole_framework: bool) -> Result<Inputs> {
+        Inputs::read(&self.paths, &self.references, whole_framework)
+    }
+
+    pub fn view(&self) -> View {
+        if self.marshal { View::Marshalled } else { View::Managed }
+    }
+
+    pub fn admit(&self, runtime: Runtime) -> Result<()> {
+        if self.marshal && !runtime.engine.has_marshalled_layout() {
+            Err(Error::input(format!("--marshal is for CoreCLR, and {runtime} is {}", runtime.engine.name())))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// As they would be typed again, but for `--type`.
+    pub fn words(&self) -> Vec<String> {
+        let references = self.references.iter().flat_map(|path| ["--reference".to_owned(), path_word(path)]);
+        self.paths
+            .iter()
+            .map(|path| path_word(path))
+            .chain(references)
+            .chain(self.marshal.then(|| "--marshal".to_owned()))
+            .collect()
+    }
+}
+
+/// A path that cannot be taken for an option.
+pub fn path_word(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.starts_with('-') { format!("./{text}") } else { text }
+}
+
+/// The host, on the SDK's newest release or, with no SDK, on the newest that has rules.
+pub fn default_runtime() -> Runtime {
+    Runtime::host(sdk::find().map_or(Runtime::NEWEST, |sdk| sdk.release))
+}
+
+pub fn runtime(text: &str) -> Result<Runtime> {
+    Runtime::parse(text, default_runtime()).map_err(Error::input)
+}
+
+pub fn target(text: &str) -> Result<Target> {
+    let path = Path::new(text);
+    let within = ["dotnet", "corerun"].map(|name| path.join(name).with_extension(std::env::consts::EXE_EXTENSION));
+    match (runtime(text), [path.to_owned()].into_iter().chain(within).find(|file| file.is_file())) {
+        (Ok(runtime), _) => Ok(Target::Named(runtime)),
+        (_, Some(file)) => Ok(Target::Path(file)),
+        (Err(_), None) if text.contains(['/', '\\']) => {
+            Err(Error::in_file(path, "there is no dotnet or corerun there"))
+        }
+        (Err(error), None) => Err(error),
+    }
+}
+
+pub fn targets(texts: &[String], default: &[&str]) -> Result<Vec<Target>> {
+    let texts: Vec<&str> = if texts.is_empty() { default.to_vec() } else { texts.iter().map(String::as_str).collect() };
+    let targets: Vec<Target> = texts.into_iter().map(target).try_collect()?;
+    Ok(targets.into_iter().unique_by(Target::to_string).collect())
+}
+
+/// Prints a seed that was drawn, since the run cannot be repeated without it.
+pub fn announce(seed: Option<u64>, given: Option<u64>) {
+    if let (Some(seed), None) = (seed, given) {
+        console::status(format_args!("seed {seed}"));
+    }
+}
+
+/// A bare number is seconds.
+pub fn duration(text: &str) -> std::result::Result<Duration, String> {
+    const YEAR: Duration = Duration::from_secs(366 * 24 * 60 * 60);
+    let parsed = text
+        .parse()
+        .map(Duration::from_secs)
+        .or_else(|_| humantime::parse_duration(text))
+        .map_err(|error| error.to_string())?;
+    if parsed.is_zero() || parsed > YEAR {
+        Err("write a time such as 90s, 30m or 2h, of up to a year".to_owned())
+    } else {
+        Ok(parsed)
+    }
+}

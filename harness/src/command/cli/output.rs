@@ -1,0 +1,50 @@
+//! How a command ends: what it prints, and its exit status.
+
+use std::io::Write;
+use std::path::Path;
+
+use crate::command::console::{self, CYAN, RED};
+use crate::command::error::{Error, Result};
+use crate::command::report::folder::Folder;
+use crate::command::report::{Report, terminal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Done = 0,
+    Different = 1,
+    BadInput = 2,
+    Incomplete = 3,
+}
+
+pub fn complain(error: &Error) {
+    console::say(RED.bold(), "error: ", error);
+    if let Some(help) = error.help() {
+        console::say(CYAN, "  help: ", help);
+    }
+}
+
+/// Text for a person, whose colours stay only on a terminal.
+pub fn show(text: &str) -> Result<()> {
+    Ok(anstream::stdout().lock().write_all(text.as_bytes())?)
+}
+
+/// Text for a program.
+pub fn print(text: &str) -> Result<()> {
+    Ok(std::io::stdout().lock().write_all(text.as_bytes())?)
+}
+
+/// Writes and shows a finished report. It is shown even if it cannot be written, so that nothing is lost.
+pub fn conclude(report: &Report, mut folder: Option<Folder>) -> Result<Status> {
+    let written = folder.as_mut().map_or(Ok(()), |folder| folder.write(report));
+    let place: Option<&Path> = folder.as_ref().filter(|_| written.is_ok()).map(Folder::path);
+    match show(&terminal::render(report, place)) {
+        // The exit status still tells a reader that left early how the run went.
+        Err(Error::Io(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => written,
+        shown => written.and(shown),
+    }?;
+    Ok(match (report.complete, report.has_failures()) {
+        (false, _) => Status::Incomplete,
+        (true, true) => Status::Different,
+        (true, false) => Status::Done,
+    })
+}

@@ -1,0 +1,145 @@
+//! `power`: the benchmark of how soon random types catch each quirk, flipped, and each defect.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anstyle::Style;
+use clap::Args;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::options;
+use super::output::{Status, show};
+use super::run_options::DEFAULT_COUNT;
+use crate::command::compare::Pair;
+use crate::command::console::{self, DIM, RED, grouped};
+use crate::command::error::Result;
+use crate::command::generate::Generator;
+use crate::command::grid::Grid;
+use crate::command::input::Library;
+use crate::command::probe::{Probe, Target};
+use crate::command::run::power::{Mistake, first_catches};
+use crate::command::run::{Plan, Shard};
+use crate::command::source::{measured, predicted};
+use crate::model::{Runtime, View};
+use crate::predict::{Defect, Quirk};
+
+const SEEDS: u64 = 10;
+const SEEDS_NEEDED: usize = 9;
+
+/// Between them these have every quirk and every defect.
+const CHECKS: [(&str, View); 15] = [
+    ("net10.0-linux-x64", View::Managed),
+    ("net9.0-linux-x64", View::Managed),
+    ("net8.0-linux-x64", View::Managed),
+    ("net6.0-linux-x64", View::Managed),
+    ("netcoreapp3.1-linux-x64", View::Managed),
+    ("net10.0-linux-x64", View::Marshalled),
+    ("net9.0-linux-x64", View::Marshalled),
+    ("net5.0-linux-x64", View::Marshalled),
+    ("netcoreapp3.1-linux-x64", View::Marshalled),
+    ("net5.0-win-x86", View::Managed),
+    ("net10.0-win-x86", View::Managed),
+    ("net10.0-win-x86", View::Marshalled),
+    ("net10.0-linux-arm64", View::Managed),
+    ("mono", View::Managed),
+    ("net10.0-browser-wasm", View::Managed),
+];
+
+#[derive(Args)]
+pub struct Power {
+    /// The first of the ten seeds
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    /// Only this runtime, and what holds for it
+    #[arg(long = "runtime", short)]
+    runtimes: Vec<String>,
+}
+
+/// What one runtime's checks made of one mistake.
+struct Score {
+    check: String,
+    /// The quirk holds for that runtime, and so was flipped by taking it away.
+    holds: bool,
+    /// For each seed that caught it, the types that it took, the fewest first.
+    types: Vec<u64>,
+}
+
+impl Power {
+    pub fn run(self) -> Result<Status> {
+        let wanted: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
+        let mut scores: BTreeMap<Mistake, Vec<Score>> = BTreeMap::new();
+        for (name, view) in CHECKS {
+            let runtime = options::runtime(name)?;
+            if wanted.is_empty() || wanted.contains(&runtime) {
+                self.score(runtime, view, &mut scores)?;
+            }
+        }
+        let (mut grid, mut status) = (Grid::new("llrrr"), Status::Done);
+        grid.row(DIM, ["quirk or defect", "check", "seeds", "median", "worst"]);
+        for (mistake, scores) in &scores {
+            let Some(best) = scores.iter().max_by_key(|it| it.rank()).filter(|_| scores.iter().any(|it| it.holds))
+            else {
+                continue;
+            };
+            let is_enough = best.is_enough();
+            let figure = |place: u64| best.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
+            let name = match mistake {
+                Mistake::Flipped(quirk) => quirk.name(),
+                Mistake::Defect(defect) => defect.name(),
+            };
+            let cells = [
+                name.to_owned(),
+                best.check.clone(),
+                best.types.len().to_string(),
+                figure(SEEDS / 2),
+                figure(SEEDS - 1),
+            ];
+            grid.row(if is_enough { Style::new() } else { RED }, cells);
+            status = if is_enough { status } else { Status::Different };
+        }
+        show(&grid.to_string())?;
+        Ok(status)
+    }
+
+    fn score(&self, runtime: Runtime, view: View, scores: &mut BTreeMap<Mistake, Vec<Score>>) -> Result<()> {
+        let check = format!("{runtime}{}", if view == View::Marshalled { " --marshal" } else { "" });
+        console::status(format_args!("{check}"));
+        let probe = Probe::start_to_measure(&Target::Named(runtime), None, rayon::current_num_threads())?;
+        let library = Arc::new(Library::empty(runtime));
+        let to = measured::source(check.clone(), probe, library, view);
+        let from = predicted::source_to_check(&to, runtime);
+        let pair = Pair { name: check.clone(), from, to, unaided: false };
+        let quirks = Quirk::ALL.iter().map(|&quirk| (Mistake::Flipped(quirk), pair.to.rules.has(quirk)));
+        let certain = Defect::ALL.into_iter().filter(|defect| !defect.comes_by_chance());
+        let all: Vec<(Mistake, bool)> =
+            quirks.chain(certain.map(|it| (Mistake::Defect(it), it.occurs_on(runtime, view)))).collect();
+        // The slow runtimes come last, and are spared what an earlier check has shown.
+        let is_shown =
+            |mistake: &Mistake| scores.get(mistake).into_iter().flatten().any(|it| it.holds && it.is_enough());
+        let wanted: Vec<Mistake> =
+            all.iter().filter(|(mistake, holds)| *holds && !is_shown(mistake)).map(|(mistake, _)| *mistake).collect();
+        let catch = |seed: u64| {
+            let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
+            let plan = Plan { generator, count: Some(DEFAULT_COUNT), only: Vec::new(), shard: Shard::WHOLE };
+            first_catches(&pair, &plan, &wanted)
+        };
+        let catches: Vec<BTreeMap<Mistake, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;
+        for (mistake, holds) in all {
+            let types = catches.iter().filter_map(|of_seed| of_seed.get(&mistake).copied()).sorted().collect();
+            scores.entry(mistake).or_default().push(Score { check: check.clone(), holds, types });
+        }
+        Ok(())
+    }
+}
+
+impl Score {
+    fn is_enough(&self) -> bool {
+        self.types.len() >= SEEDS_NEEDED
+    }
+
+    /// A quirk is scored where it holds, unless nothing can show it there.
+    fn rank(&self) -> impl Ord {
+        (self.holds && !self.types.is_empty(), self.types.len(), std::cmp::Reverse(self.types.iter().sum::<u64>()))
+    }
+}

@@ -1,0 +1,90 @@
+//! What `check` or `diff` was asked to do, and the commands that ask for it again.
+
+use std::time::Duration;
+
+use super::options::{self, InputOptions};
+use super::run_options::{DEFAULT_COUNT, RunOptions};
+use crate::command::digest::digest;
+use crate::command::error::Result;
+use crate::command::generate::{self, Generator};
+use crate::command::report::{self, Report, known};
+use crate::command::run::{Plan, Shard};
+use crate::model::Type;
+
+pub struct RunRequest<'a> {
+    pub verb: &'static str,
+    pub input: &'a InputOptions,
+    pub options: &'a RunOptions,
+    /// The options that ask for all of the comparisons.
+    pub words: Vec<String>,
+    /// The types come from recordings, so none is generated even when there is no input.
+    pub recorded: bool,
+}
+
+impl RunRequest<'_> {
+    pub fn plan(&self) -> Plan {
+        let RunOptions { seed, count, exhaustive, time, shard, .. } = *self.options;
+        let generates = !self.recorded && !self.options.has_input(self.input);
+        let generator = generates.then(|| Generator::new(exhaustive, seed));
+        let count = generator.map_or(count, |it| it.count(count)).or(time.is_none().then_some(DEFAULT_COUNT));
+        Plan { generator, count, only: self.input.types.clone(), shard: shard.unwrap_or(Shard::WHOLE) }
+    }
+
+    /// The options that say which types there are.
+    fn corpus_words(&self, plan: &Plan, count: Option<u64>) -> Vec<String> {
+        let mut words = self.input.words();
+        if plan.generator.is_some() {
+            words.extend(["--generator".to_owned(), generate::VERSION.to_string()]);
+        }
+        match plan.generator {
+            Some(Generator::Random { seed }) => words.extend(["--seed".to_owned(), seed.to_string()]),
+            Some(Generator::Exhaustive) => words.push("--exhaustive".to_owned()),
+            None => words.extend(self.options.framework.then(|| "--framework".to_owned())),
+        }
+        if let (Some(_), Some(count)) = (plan.generator, count) {
+            words.extend(["--count".to_owned(), count.to_string()]);
+        }
+        words.extend(self.options.unaided.then(|| "--unaided".to_owned()));
+        words
+    }
+
+    fn command(&self, parts: &[Vec<String>]) -> String {
+        format!("clrlayout {} {}", self.verb, shell_words::join(parts.concat()))
+    }
+
+    /// The command that compares just these types. `comparison` has the options that ask for their comparison alone.
+    pub fn replay(&self, plan: &Plan, comparison: &[String], types: &[Type], count: u64) -> String {
+        let name = |ty: &Type| if plan.generator.is_some() { ty.metadata_name() } else { ty.to_string() };
+        let named = types.iter().flat_map(|ty| ["--type".to_owned(), name(ty)]).collect();
+        self.command(&[self.corpus_words(plan, Some(count)), comparison.to_vec(), named])
+    }
+
+    pub fn blank_report(&self, plan: &Plan) -> Result<Report> {
+        let options = self.options;
+        let option = |name: &str, value: Option<String>| value.map_or(Vec::new(), |value| vec![name.to_owned(), value]);
+        let mut parts = vec![self.corpus_words(plan, plan.count)];
+        parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
+        let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::VERSION));
+        let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
+        parts.extend([
+            self.words.clone(),
+            option("--time", time(options.time)),
+            option("--timeout", time(options.timeout)),
+        ]);
+        parts.push(option("--known", options.known.as_deref().map(options::path_word)));
+        parts.push(option("--shard", options.shard.map(|Shard { index, of }| format!("{index}/{of}"))));
+        Ok(Report {
+            format: report::FORMAT,
+            clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
+            command: self.command(&parts),
+            seed: plan.generator.and_then(Generator::seed),
+            generator: generate::VERSION,
+            marshalled: self.input.marshal,
+            framework: options.framework,
+            known_file: options.known.as_deref().map(|path| path.display().to_string()),
+            run,
+            known: options.known.as_deref().map(known::read).transpose()?.unwrap_or_default(),
+            ..Report::default()
+        })
+    }
+}

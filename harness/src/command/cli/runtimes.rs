@@ -1,0 +1,44 @@
+//! `runtimes`: what can run here and how, and what to install for the rest.
+
+use anstyle::Style;
+use clap::Args;
+use itertools::Itertools;
+
+use super::output::{Status, show};
+use crate::command::console::{DIM, YELLOW, printable};
+use crate::command::error::Result;
+use crate::command::grid::Grid;
+use crate::command::probe::cache;
+use crate::command::probe::launch::Route;
+use crate::command::probe::sdk::{self, Program};
+use crate::model::Runtime;
+
+#[derive(Args)]
+pub struct Runtimes;
+
+impl Runtimes {
+    pub fn run(self) -> Result<Status> {
+        let mut grid = Grid::new("lll");
+        let mut advice = Vec::new();
+        grid.row(DIM, ["runtime", "runs", "state"]);
+        let host = super::options::default_runtime();
+        let own = Runtime::RELEASES.map(|release| Runtime { release: Some(release), ..host });
+        for runtime in own.into_iter().chain([host]).chain(Runtime::all_verified()).unique() {
+            match sdk::find().and_then(|sdk| Ok((sdk, Route::find(runtime)?))) {
+                Ok((sdk, route)) => {
+                    let state =
+                        if sdk.is_built(Program::Probe(runtime)) { "ready" } else { "fetched from NuGet on first use" };
+                    grid.row(Style::new(), [&runtime.to_string(), route.describe(), state]);
+                }
+                Err(error) => {
+                    grid.row(YELLOW, [runtime.to_string(), "no".to_owned(), error.to_string()]);
+                    advice.extend(error.help().map(|help| format!("{error}: {help}\n")));
+                }
+            }
+        }
+        let sdk = sdk::find().map_or("none".to_owned(), |sdk| sdk.version.clone());
+        let cache = printable(&cache::root()?.display().to_string());
+        show(&format!("{grid}\n{}SDK: {sdk}\ncache: {cache}\n", advice.iter().unique().join("")))?;
+        Ok(Status::Done)
+    }
+}

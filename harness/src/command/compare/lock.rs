@@ -1,0 +1,207 @@
+//! What a comparison with a recording looks at beyond offsets and sizes: the declarations may have changed since.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::pair::Pair;
+use super::verdict::{self, Strictness, Symptom, Verdict};
+use crate::command::error::Result;
+use crate::command::record::{FieldOutline, Outline, Record, Recording, Traced};
+use crate::command::source::{Layouts, Source, to_record};
+use crate::model::{Corpus, Kind, Name, Type};
+
+/// Each is a clause, such as "Id was int and is now float".
+#[derive(Default)]
+pub struct Changes {
+    pub redeclared: Vec<String>,
+    /// What moved inside a field, where no other line of the recording would show it.
+    pub moved_within: Vec<String>,
+}
+
+/// The lines of both sides, for those types of a batch that both have a layout for.
+#[derive(Default)]
+pub struct Lock(FxHashMap<Type, ([Record; 2], Changes)>);
+
+impl Lock {
+    pub fn of(pair: &Pair, local: &Corpus, loaded: &[Type]) -> Result<Self> {
+        let (from, to) = (records(&pair.from, local, loaded)?, records(&pair.to, local, loaded)?);
+        let compared = from.into_iter().zip(to).map(|(from, to)| {
+            let changes = changes(pair, [&from, &to]);
+            ([from, to], changes)
+        });
+        Ok(Self(loaded.iter().cloned().zip(compared).collect()))
+    }
+
+    pub fn redeclared(&self, ty: &Type) -> &[String] {
+        self.0.get(ty).map_or(&[], |(_, changes)| &changes.redeclared)
+    }
+
+    /// Whether its declaration changed in some way that it does not just inherit.
+    pub fn is_itself_redeclared(&self, ty: &Type) -> bool {
+        let Some(([_, now], changes)) = self.0.get(ty) else { return false };
+        let inherited: FxHashSet<&String> =
+            now.base.iter().flat_map(|it| self.redeclared(&Recording::subject(it))).collect();
+        changes.redeclared.iter().any(|change| !inherited.contains(change))
+    }
+
+    /// The last word on a type, given the verdict on its offsets and its size.
+    pub fn revise(&self, ty: &Type, verdict: Verdict) -> Verdict {
+        let Some((records, changes)) = self.0.get(ty) else { return verdict };
+        let verdict = match verdict {
+            Verdict::Different(Symptom::Fields) if only_the_framework_changed(records) => {
+                let [from, to] = records.each_ref().map(Record::to_outcome);
+                verdict::judge(&from, &to, Strictness { alignment: false, names: false })
+            }
+            verdict => verdict,
+        };
+        match verdict {
+            Verdict::Same if !changes.moved_within.is_empty() => Verdict::Different(Symptom::Within),
+            Verdict::Same if !changes.redeclared.is_empty() => Verdict::Different(Symptom::Redeclared),
+            verdict => verdict,
+        }
+    }
+}
+
+fn records(source: &Source, local: &Corpus, types: &[Type]) -> Result<Vec<Record>> {
+    let layouts = match source.kind.recording() {
+        Some(_) => Layouts::of_answers(source, local, []),
+        None => Layouts::ask(source, local, types)?,
+    };
+    Ok(types.iter().map(|ty| to_record(&layouts, ty)).collect())
+}
+
+fn only_the_framework_changed([from, to]: &[Record; 2]) -> bool {
+    let own = |record: &Record| -> Vec<(Name, u32)> {
+        record.fields().iter().filter(|it| !it.framework).map(|it| (it.name.clone(), it.offset)).collect()
+    };
+    own(from) == own(to)
+}
+
+/// What is missing from either line is not compared, so a recording with fewer keys locks less.
+pub fn changes(pair: &Pair, [from, to]: [&Record; 2]) -> Changes {
+    let mut changes = Changes::default();
+    if from.size.is_none() || to.size.is_none() {
+        return changes;
+    }
+    let (before, mut now) = (from.outline(), to.outline());
+    if may_hide_framework_fields(pair, [from, to]) {
+        now.fields.clear();
+    }
+    changes.redeclared = redeclarations(&before, &now, None);
+    for (before, now) in namesakes(from.fields(), to.fields(), |it| &it.name) {
+        let Some(ty) = before.ty.as_ref().filter(|_| before.ty == now.ty && !before.framework) else { continue };
+        if has_own_line(pair, ty) || from.runtime != to.runtime {
+            continue;
+        }
+        let (name, [was, is]) = (&now.name, [before, now].map(|it| it.gc == Some(Traced::Reference)));
+        if was != is {
+            changes.redeclared.push(format!("{name} is {} a reference", if is { "now" } else { "no longer" }));
+        } else if let Some((was, is)) = before.size.zip(now.size).filter(|(was, is)| was != is) {
+            changes.moved_within.push(format!("the size of {name} was {was} and is now {is}"));
+        }
+    }
+    for [before, now] in held(pair, [from, to]) {
+        let name = spelled(&now.name);
+        changes.redeclared.extend(redeclarations(&before, &now, Some(&name)));
+        changes.moved_within.extend(field_moves(&before, &now).iter().map(|clause| format!("in {name}, {clause}")));
+    }
+    changes
+}
+
+/// The fields that came, went or moved, and the size.
+pub fn moves([from, to]: [&Record; 2]) -> Vec<String> {
+    let Some((was, is)) = from.size.zip(to.size) else { return Vec::new() };
+    let mut clauses = field_moves(&from.outline(), &to.outline());
+    clauses.extend((was != is).then(|| format!("its size was {was} and is now {is}")));
+    clauses
+}
+
+/// Lines with no `layout` are from before fields were marked as the framework's, whose types change between runtimes.
+fn may_hide_framework_fields(pair: &Pair, [from, to]: [&Record; 2]) -> bool {
+    let unmarked = from.layout.is_none() && to.layout.is_none();
+    unmarked
+        && from.runtime != to.runtime
+        && pair.to.kind.recording().is_some_and(|it| it.rests_on_framework(&Recording::subject(&to.name)))
+}
+
+fn has_own_line(pair: &Pair, name: &str) -> bool {
+    let ty = Recording::subject(name);
+    pair.sources().into_iter().filter_map(|source| source.kind.recording()).any(|it| it.get(&ty).is_some())
+}
+
+/// Both sides' outlines of the types that either line holds. Under `--type`, a recording may have one elsewhere.
+fn held(pair: &Pair, [from, to]: [&Record; 2]) -> Vec<[Outline; 2]> {
+    let sides = [(&pair.from, from), (&pair.to, to)].map(|(source, record)| {
+        let by_name: FxHashMap<&str, &Outline> = record.holds.iter().map(|it| (it.name.as_str(), it)).collect();
+        move |name: &str| by_name.get(name).copied().cloned().or_else(|| source.kind.recording()?.outline(name))
+    });
+    let names = from.holds.iter().chain(&to.holds).map(|it| it.name.as_str()).unique();
+    names.filter_map(|name| Some([sides[0](name)?, sides[1](name)?])).collect()
+}
+
+/// Fields go by name, and namesakes in a base class by their order.
+fn namesakes<'a, T>(before: &'a [T], now: &'a [T], name: fn(&T) -> &Name) -> Vec<(&'a T, &'a T)> {
+    let mut earlier = before.iter().rev().into_group_map_by(|field| name(field));
+    now.iter().filter_map(|field| Some((earlier.get_mut(name(field))?.pop()?, field))).collect()
+}
+
+fn spelled(name: &str) -> String {
+    Recording::field_type(name).csharp_name()
+}
+
+/// `held` is the type's name, if it is not the one that the finding is about.
+fn redeclarations(before: &Outline, now: &Outline, held: Option<&str>) -> Vec<String> {
+    let (it, mut clauses) = (held.unwrap_or("it"), Vec::new());
+    if let Some((was, is)) = before.kind.zip(now.kind).filter(|(was, is)| was != is) {
+        clauses.push(format!("{it} was {} and is now {}", kind_words(was), kind_words(is)));
+    }
+    if let Some((was, is)) = before.layout.zip(now.layout).filter(|(was, is)| was != is) {
+        clauses.push(format!("{it} was LayoutKind.{was:?} and is now LayoutKind.{is:?}"));
+    }
+    for (earlier, field) in namesakes(&before.fields, &now.fields, |it| &it.name) {
+        let Some((was, is)) = earlier.ty.as_ref().zip(field.ty.as_ref()) else { continue };
+        if was == is || Recording::field_type(was) == Recording::field_type(is) {
+            continue;
+        }
+        let what = match held {
+            Some(name) if now.kind == Some(Kind::Enum) => format!("the underlying type of {name}"),
+            Some(name) => format!("{name}.{}", field.name),
+            None => field.name.to_string(),
+        };
+        clauses.push(format!("{what} was {} and is now {}", spelled(was), spelled(is)));
+    }
+    clauses
+}
+
+fn field_moves(before: &Outline, now: &Outline) -> Vec<String> {
+    let mut clauses = Vec::new();
+    for (these, those, what) in [(before, now, "gone"), (now, before, "new")] {
+        let others = those.fields.iter().counts_by(|it| &it.name);
+        let alone = these.fields.iter().filter(|it| !others.contains_key(&it.name));
+        clauses.extend(alone.map(|it| format!("{} is {what}", it.name)));
+    }
+    let shared = namesakes(&before.fields, &now.fields, |it| &it.name);
+    let offsets = |(earlier, field): &(&FieldOutline, &FieldOutline)| earlier.offset.zip(field.offset);
+    for pair in &shared {
+        if let Some((was, is)) = offsets(pair).filter(|(was, is)| was != is) {
+            clauses.push(format!("{} was at {was} and is now at {is}", pair.1.name));
+        }
+    }
+    // A generic struct has no marshalled offsets of its own, so its order is all that there is to go by.
+    let reordered = !before.fields.iter().map(|it| &it.name).eq(now.fields.iter().map(|it| &it.name));
+    if clauses.is_empty() && reordered && shared.iter().any(|pair| offsets(pair).is_none()) {
+        clauses.push("the fields are in another order".to_owned());
+    }
+    clauses
+}
+
+fn kind_words(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Struct => "a struct",
+        Kind::RefStruct => "a ref struct",
+        Kind::Class => "a class",
+        Kind::Enum => "an enum",
+        Kind::Interface => "an interface",
+        Kind::Delegate => "a delegate",
+    }
+}

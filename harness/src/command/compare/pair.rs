@@ -1,0 +1,119 @@
+//! Two sources to compare.
+
+use itertools::Itertools;
+
+use super::harm::RunKind;
+use super::verdict::{self, Strictness, Symptom, Verdict};
+use crate::command::digest::digest;
+use crate::command::error::Result;
+use crate::command::probe::Health;
+use crate::command::source::{Layouts, Question, Source};
+use crate::model::{Outcome, Runtime, Scope, Type, View};
+
+/// In `check`, `from` is a predictor.
+pub struct Pair {
+    pub name: String,
+    pub from: Source,
+    pub to: Source,
+    /// No quirk or defect is named as a cause, so all differences are grouped by what their shrunk types look like.
+    pub unaided: bool,
+}
+
+impl Pair {
+    pub fn sources(&self) -> [&Source; 2] {
+        [&self.from, &self.to]
+    }
+
+    pub fn is_check(&self) -> bool {
+        self.from.can().predict
+    }
+
+    pub fn run_kind(&self) -> RunKind {
+        RunKind { check: self.is_check(), marshalled: self.to.view == View::Marshalled }
+    }
+
+    pub fn can_shrink(&self) -> bool {
+        self.sources().iter().all(|source| source.can().take_new_types)
+    }
+
+    /// One side was saved earlier, so the two may be of different builds of the types.
+    pub fn is_lock(&self) -> bool {
+        !self.can_shrink()
+    }
+
+    pub fn takes_instantiations(&self) -> bool {
+        self.sources().iter().all(|source| source.can().take_instantiations)
+    }
+
+    /// The runtimes that have to understand a type for it to be compared.
+    pub fn runtimes(&self) -> Vec<Runtime> {
+        [self.from.runtime, self.to.runtime].into_iter().chain(self.from.kind.rules_of()).collect()
+    }
+
+    pub fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
+        let is_check = self.is_check();
+        let overflows = |outcome: &Outcome| outcome.layout().is_some_and(|it| it.overflows);
+        match verdict::judge(from, to, Strictness { alignment: is_check, names: true }) {
+            // A size that wraps around is a defect, even where the predictor knows that it will.
+            Verdict::Same if is_check && overflows(from) && !overflows(to) => Verdict::Different(Symptom::Size),
+            Verdict::Different(Symptom::Fields) if !is_check && self.to.is_framework(ty) => {
+                verdict::judge(from, to, Strictness { alignment: false, names: false })
+            }
+            verdict => verdict,
+        }
+    }
+
+    pub fn answers(&self, question: &Question<'_>) -> Result<[Vec<Outcome>; 2]> {
+        let question = Question { alignment: self.is_check(), ..*question };
+        Ok([self.from.answer(&question)?, self.to.answer(&question)?])
+    }
+
+    /// The same answers, to be looked up by type.
+    pub fn layouts<'a>(&'a self, question: &Question<'a>) -> Result<[Layouts<'a>; 2]> {
+        let [from, to] = self.answers(question)?;
+        let by_type = |source: &'a Source, outcomes: Vec<Outcome>| {
+            Layouts::of_answers(source, question.local, question.subjects.iter().cloned().zip(outcomes))
+        };
+        Ok([by_type(&self.from, from), by_type(&self.to, to)])
+    }
+
+    /// Whether a type that was not asked for may be blamed for a change in one that was.
+    pub fn may_be_root(&self, ty: &Type) -> bool {
+        !self.to.is_framework(ty) && (self.takes_instantiations() || ty.parts().is_empty())
+    }
+
+    /// The types whose layouts go into this one's. A recording can tell, where there is no declaration.
+    pub fn ingredients(&self, scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+        match self.to.kind.recording() {
+            Some(recording) if scope.declaration(ty).is_none() => recording.ingredients(ty),
+            _ => scope.ingredients(ty),
+        }
+    }
+
+    pub fn healths(&self) -> impl Iterator<Item = &Health> {
+        self.sources().into_iter().filter_map(|source| source.kind.health())
+    }
+
+    /// A digest of the two sources and their types, which the shards of one run share.
+    pub fn fingerprint(&self) -> String {
+        let describe = |source: &Source| {
+            format!("{}\n{}\n{}", source.label, source.library.corpus, source.subjects().iter().format("\n"))
+        };
+        digest(&(describe(&self.from) + &describe(&self.to)))
+    }
+
+    /// What a reader of the results has to know.
+    pub fn notes(&self) -> Vec<String> {
+        let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes());
+        of_inputs.chain(self.note_on_rules()).unique().collect()
+    }
+
+    fn note_on_rules(&self) -> Option<String> {
+        let (rules, runtime) = (self.from.stand_in()?, self.from.runtime);
+        Some(if self.from.kind.rules_of() == Some(runtime) {
+            format!("there are no rules for {runtime} itself, so it was predicted with those of {rules}")
+        } else {
+            format!("predicted with the rules of {rules}")
+        })
+    }
+}

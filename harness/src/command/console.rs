@@ -1,0 +1,91 @@
+//! Standard error: progress and diagnostics. Also how users' text is made safe to show.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::sync::Mutex;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::command::stop::lock;
+
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const RED: Style = AnsiColor::Red.on_default();
+pub const GREEN: Style = AnsiColor::Green.on_default();
+pub const YELLOW: Style = AnsiColor::Yellow.on_default();
+pub const CYAN: Style = AnsiColor::Cyan.on_default();
+
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// Text on one line, with whatever could move the cursor or reorder its neighbours written as an escape.
+pub fn printable(text: &str) -> String {
+    let hidden = |letter: char| {
+        letter.is_control()
+            || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if hidden(letter) {
+            shown += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            shown.push(letter);
+        }
+    }
+    shown
+}
+
+/// 1234567 as 1,234,567.
+pub fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+pub fn say(style: Style, label: &str, message: impl Display) {
+    let lines: Vec<String> = message.to_string().lines().map(printable).collect();
+    // With standard error closed there is nowhere left to complain.
+    let write = || _ = writeln!(anstream::stderr(), "{style}{label}{style:#}{}", lines.join("\n  "));
+    match &*lock(&BAR) {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+pub fn status(message: impl Display) {
+    say(Style::new(), "", message);
+}
+
+pub fn warn(message: impl Display) {
+    say(YELLOW.bold(), "note: ", message);
+}
+
+/// A progress bar, which shows only on a terminal and is cleared when it is dropped.
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn start(label: &str, batches: Option<u64>) -> Self {
+        let (bar, template) = match batches {
+            Some(total) => (ProgressBar::new(total), "{prefix} [{bar:30}] {msg}, {eta} left"),
+            None => (ProgressBar::new_spinner(), "{prefix} {msg}, {elapsed}"),
+        };
+        bar.set_style(ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> "));
+        bar.set_prefix(printable(label));
+        *lock(&BAR) = Some(bar.clone());
+        Self(bar)
+    }
+
+    pub fn advance(&self, checked: u64, different: u64) {
+        self.0.set_message(format!("{} checked, {} different", grouped(checked), grouped(different)));
+        self.0.inc(1);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+        *lock(&BAR) = None;
+    }
+}

@@ -1,0 +1,142 @@
+//! The cause of a difference, and the id that it goes by.
+
+use serde::{Deserialize, Serialize};
+
+use super::contradiction::Contradiction;
+use crate::command::compare::{Harm, Pair, Symptom};
+use crate::command::digest::digest;
+use crate::model::{Engine, Name, Type, View};
+use crate::predict::{Defect, Effect, Quirk, Rule};
+
+/// The harm is part of a cause, so that opposite directions are told apart, and shrinking keeps to one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Cause {
+    /// A quirk that just one of the sources has.
+    Quirk(Quirk, Harm),
+    /// This engine and CoreCLR first differ at this rule.
+    Engine(Engine, Rule, Departure, Harm),
+    VectorWidth(Harm),
+    /// This type is not declared alike on both sides.
+    Declaration(Name, Harm),
+    /// A runtime contradicts itself, which the measurement alone shows.
+    Contradiction(Contradiction, Blame),
+    /// A runtime defect that is documented.
+    Defect(Defect, Blame),
+    /// A crash or a hang, and whether the other side refuses the type.
+    Fault(Symptom, bool, Blame),
+    /// A type came or went.
+    Presence(Symptom),
+    /// A recorded type changed, and no quirk says why.
+    Changed(Type, Harm),
+    /// Nothing explains it. The outline of the type is a first guess at which others share its cause.
+    New(Symptom, String),
+}
+
+/// How another engine departs from CoreCLR at a rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Departure {
+    PlacesOtherwise,
+    /// Only CoreCLR refuses the type by it.
+    Accepts,
+    /// Only the other engine does.
+    Refuses,
+}
+
+/// Which source crashed, or showed a defect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Blame {
+    To,
+    Both,
+    From,
+    /// As `From`, where the other source is a runtime that is not known to have the defect.
+    Mended,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum FindingKind {
+    /// No quirk or defect explains it.
+    New,
+    Crash,
+    Timeout,
+    RuntimeDefect,
+    /// A type was added, removed or declared otherwise.
+    Changed,
+    Explained,
+}
+
+impl Cause {
+    pub fn kind(&self) -> FindingKind {
+        match self {
+            Self::Quirk(..) | Self::Engine(..) | Self::VectorWidth(_) => FindingKind::Explained,
+            Self::Declaration(..) | Self::Presence(_) | Self::Changed(..) => FindingKind::Changed,
+            Self::Contradiction(..) | Self::Defect(..) => FindingKind::RuntimeDefect,
+            Self::Fault(Symptom::Hang, ..) => FindingKind::Timeout,
+            Self::Fault(..) => FindingKind::Crash,
+            Self::New(..) => FindingKind::New,
+        }
+    }
+
+    pub fn harm(&self) -> Harm {
+        match self {
+            Self::Quirk(_, harm)
+            | Self::Engine(.., harm)
+            | Self::VectorWidth(harm)
+            | Self::Declaration(_, harm)
+            | Self::Changed(_, harm) => *harm,
+            Self::Contradiction(_, Blame::Mended) | Self::Defect(_, Blame::Mended) | Self::Fault(.., Blame::Mended) => {
+                Harm::Mended
+            }
+            Self::Contradiction(..) | Self::Defect(..) => Harm::Corrupts,
+            Self::Fault(symptom, ..) | Self::Presence(symptom) | Self::New(symptom, _) => Harm::of(*symptom),
+        }
+    }
+
+    /// Whether a smaller type still shows this cause. Its outline may change as it shrinks, and so may what moves.
+    pub fn is_shown_by(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::New(..), Self::New(..)) => self.harm() == other.harm(),
+            _ => self == other,
+        }
+    }
+
+    /// A name that stays the same from run to run, whatever the harm, unless it has to come from the shrunk shape.
+    pub fn name(&self) -> Option<String> {
+        Some(match self {
+            Self::Quirk(quirk, _) => quirk.name().to_owned(),
+            Self::Engine(engine, rule, ..) => format!("{}-{}", engine.name().to_lowercase(), rule.name()),
+            Self::VectorWidth(_) => "vector-width".to_owned(),
+            Self::Declaration(name, _) => format!("declaration-{}", digest(name)),
+            Self::Defect(defect, _) => defect.name().to_owned(),
+            Self::Contradiction(contradiction, _) => contradiction.name().to_owned(),
+            Self::Fault(symptom, refused, _) => {
+                let what = if *symptom == Symptom::Hang { "hang" } else { "crash" };
+                format!("{what}{}", if *refused { "-instead-of-refusal" } else { "" })
+            }
+            Self::Presence(symptom) => format!("types-{symptom:?}").to_lowercase(),
+            Self::Changed(ty, _) => format!("changed-{}", digest(&ty.to_string())),
+            Self::New(..) => return None,
+        })
+    }
+
+    /// Whether the harm is the one that this cause mostly does. Any other makes a finding with an id of its own.
+    pub fn is_usual(&self, pair: &Pair) -> bool {
+        match *self {
+            Self::Quirk(quirk, harm) => harm == usual_harm(quirk, pair),
+            Self::Engine(_, _, Departure::Accepts, harm) => harm != Harm::Moves,
+            Self::Engine(.., harm) | Self::VectorWidth(harm) | Self::Declaration(_, harm) => harm == Harm::Moves,
+            Self::Contradiction(_, blame) | Self::Fault(.., blame) => blame != Blame::Mended,
+            Self::Defect(..) | Self::Presence(_) | Self::Changed(..) | Self::New(..) => true,
+        }
+    }
+}
+
+fn usual_harm(quirk: Quirk, pair: &Pair) -> Harm {
+    let refuses_there = match quirk.description().effect {
+        Effect::Moves => return Harm::Moves,
+        Effect::RefusesToMarshal | Effect::Marshals if pair.to.view == View::Managed => return Harm::Moves,
+        Effect::Refuses | Effect::RefusesToMarshal => true,
+        Effect::Accepts | Effect::Marshals => false,
+    };
+    if refuses_there == pair.to.rules.has(quirk) { Harm::StopsLoading } else { Harm::StartsLoading }
+}

@@ -1,0 +1,105 @@
+//! Describes a type without its names and numbers, so that types with the same cause get the same description.
+
+use itertools::Itertools;
+
+use crate::command::compare::Symptom;
+use crate::command::digest::digest;
+use crate::model::{Declaration, Kind, LayoutKind, Primitive, Scope, Storage, Type};
+
+fn heading(declaration: &Declaration) -> String {
+    let layout = format!("{:?}", declaration.layout_kind()).to_lowercase();
+    let kind = match declaration.kind {
+        _ if declaration.inline_array.is_some() => "inline array",
+        Kind::RefStruct => "ref struct",
+        kind if kind.is_value_type() => "struct",
+        _ => "class",
+    };
+    let article = if declaration.layout_kind() == LayoutKind::Sequential { "a" } else { "an" };
+    let attributes = [(declaration.pack > 0, "Pack"), (declaration.size > 0, "Size")]
+        .into_iter()
+        .filter(|(set, _)| *set)
+        .map(|(_, name)| name)
+        .join(" and ");
+    format!("{article} {layout} {kind}{}{attributes}", if attributes.is_empty() { "" } else { " with " })
+}
+
+/// The features of a type that most often choose its algorithm.
+pub fn outline(scope: &Scope<'_>, ty: &Type) -> String {
+    let Some(declaration) = scope.declaration(ty) else { return "an array".to_owned() };
+    let base = scope.ancestry(ty).nth(1).map(|(_, base)| base.layout_kind());
+    let held = declaration.fields.iter().filter_map(|field| match scope.storage(&field.ty.substitute(ty.parts())) {
+        Storage::Struct(inner) => Some(format!("{:?}", inner.layout_kind())),
+        Storage::Reference => Some("reference".to_owned()),
+        _ => None,
+    });
+    format!("{} {base:?} {}", heading(declaration), held.sorted().dedup().join(" "))
+}
+
+/// A shrunk type in words, without its numbers: "a sequential class below an explicit class".
+pub fn describe(scope: &Scope<'_>, ty: &Type) -> String {
+    describe_within(scope, ty, 0)
+}
+
+fn describe_within(scope: &Scope<'_>, ty: &Type, depth: usize) -> String {
+    const DEEPEST: usize = 3;
+    let Some(declaration) = scope.declaration(ty) else { return "an array".to_owned() };
+    if let Some(name) = declaration.core_name().filter(|_| depth > 0) {
+        return name.rsplit('.').next().and_then(|last| last.split('`').next()).unwrap_or(name).to_owned();
+    }
+    let mut words = heading(declaration);
+    if depth < DEEPEST {
+        let notable = declaration.fields.iter().filter_map(|field| {
+            let held = field.ty.substitute(ty.parts());
+            let what = match (scope.storage(&held), &*held) {
+                (Storage::Struct(_), _) => describe_within(scope, &held, depth + 1),
+                (Storage::Reference, _) => "a reference".to_owned(),
+                (Storage::ByRef, _) => "a ref field".to_owned(),
+                (Storage::Buffer(..), _) => "a fixed buffer".to_owned(),
+                (_, Type::FunctionPointer(_)) => "a function pointer".to_owned(),
+                (Storage::Scalar(Primitive::Bool | Primitive::Char), _) => "a bool or char".to_owned(),
+                _ => field.marshal.map(|_| "a number".to_owned())?,
+            };
+            Some(field.marshal.map_or(what.clone(), |marshal| format!("{what} as {:?}", marshal.native)))
+        });
+        let held = notable.sorted().dedup().take(4).join(" and ");
+        if !held.is_empty() {
+            words += &format!(" that holds {held}");
+        }
+        if let Some(base) = scope.base(ty) {
+            words += &format!(
+                "{} below {}",
+                if held.is_empty() { "" } else { "," },
+                describe_within(scope, &base, depth + 1)
+            );
+        }
+    }
+    words
+}
+
+/// A description that is short enough for a title.
+fn brief(description: &str) -> &str {
+    if description.len() > 160 { description.split(" that holds").next().unwrap_or(description) } else { description }
+}
+
+/// A description in .NET's own words, for a title.
+pub fn in_dotnet_words(description: &str) -> String {
+    const WORDS: [(&str, &str); 5] = [
+        ("an auto ", "a LayoutKind.Auto "),
+        ("a sequential ", "a LayoutKind.Sequential "),
+        ("an explicit ", "a LayoutKind.Explicit "),
+        (", below ", ", and whose base class is "),
+        (" below ", " whose base class is "),
+    ];
+    WORDS.iter().fold(brief(description).to_owned(), |text, (ours, theirs)| text.replace(ours, theirs))
+}
+
+/// The id of a finding that no quirk explains. Files of known differences hold these, so the words that go into it,
+/// those of [`describe`] included, must stay as they are.
+pub fn id(symptom: Symptom, description: &str) -> String {
+    let what = match symptom {
+        Symptom::NoLongerLoads => "Only the first side loads",
+        Symptom::NowLoads => "Only the second side loads",
+        _ => "The layout differs for",
+    };
+    format!("new-{}", digest(&format!("{what} {}", brief(description))))
+}

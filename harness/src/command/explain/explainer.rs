@@ -1,0 +1,218 @@
+//! Finds the cause of a difference. The difference itself is measured: the predictor only puts a name to it.
+
+use super::cause::{Blame, Cause, Departure};
+use super::contradiction::Contradiction;
+use super::describe;
+use crate::command::compare::verdict::is_fault;
+use crate::command::compare::{Harm, Pair, Symptom, Verdict};
+use crate::command::source::{Layouts, Source};
+use crate::model::{Corpus, Declaration, Engine, Name, Outcome, Type};
+use crate::predict::{Defect, Failure, Predictor, Quirk, Rule, Rules};
+
+pub struct Explainer<'a> {
+    pair: &'a Pair,
+    local: &'a Corpus,
+    /// Each predicts what one of the sources says.
+    from: Predictor<'a>,
+    to: Predictor<'a>,
+    swaps: Vec<Swap<'a>>,
+}
+
+/// One thing in which the two sources differ.
+#[derive(Clone, Copy)]
+enum Distinction {
+    Engine,
+    Quirk(Quirk),
+    VectorWidth,
+    Declarations,
+}
+
+/// Predicts what each source would say if it were like the other in one respect.
+struct Swap<'a> {
+    distinction: Distinction,
+    from: Predictor<'a>,
+    to: Predictor<'a>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(pair: &'a Pair, local: &'a Corpus) -> Self {
+        let (from, to) = (&pair.from, &pair.to);
+        let swap = |distinction: Distinction| Swap {
+            distinction,
+            from: made_like(from, to, distinction, local),
+            to: made_like(to, from, distinction, local),
+        };
+        let swaps = distinctions(from.rules, to.rules).into_iter().map(swap).collect();
+        Self { pair, local, from: from.predictor(local), to: to.predictor(local), swaps }
+    }
+
+    /// The cause of a difference. `sides` have what each source said of the type, and of some types within it.
+    pub fn cause(&self, ty: &Type, symptom: Symptom, sides: &[Layouts<'_>; 2]) -> Cause {
+        let [from, to] = sides.each_ref().map(|side| side.outcome(ty));
+        if let Some(cause) = self.defect(ty, from, to) {
+            return cause;
+        }
+        match symptom {
+            Symptom::Crash | Symptom::Hang => return self.fault(symptom, from, to),
+            Symptom::Added | Symptom::Removed => return Cause::Presence(symptom),
+            _ => {}
+        }
+        let harm = Harm::of(symptom);
+        match contradiction(ty, sides).or_else(|| self.explain(ty, harm, from, to)) {
+            Some(cause) => cause,
+            None if self.pair.can_shrink() => {
+                Cause::New(symptom, describe::outline(&self.pair.to.scope(self.local), ty))
+            }
+            None => Cause::Changed(ty.clone(), harm),
+        }
+    }
+
+    /// The cause that the predictor expects a type to show, before anything is measured.
+    pub fn expects(&self, ty: &Type) -> Option<Cause> {
+        let (from, to) = (self.predict(&self.from, ty), self.predict(&self.to, ty));
+        let Verdict::Different(symptom) = self.pair.judge(ty, &from, &to) else { return None };
+        self.explain(ty, Harm::of(symptom), &from, &to)
+    }
+
+    /// Whether a single distinction accounts for all that the predictor expects to change in the type.
+    pub fn has_one_cause(&self, ty: &Type) -> bool {
+        let (from, to) = (self.predict(&self.from, ty), self.predict(&self.to, ty));
+        self.swaps.iter().any(|swap| self.gives(&swap.from, ty, &to) && self.gives(&swap.to, ty, &from))
+    }
+
+    fn predict(&self, predictor: &Predictor<'_>, ty: &Type) -> Outcome {
+        predictor.outcome(ty, self.pair.to.view)
+    }
+
+    fn gives(&self, predictor: &Predictor<'_>, ty: &Type, answer: &Outcome) -> bool {
+        self.pair.judge(ty, &self.predict(predictor, ty), answer) == Verdict::Same
+    }
+
+    fn defect(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Option<Cause> {
+        let before = self.defect_behind(&self.pair.from, &self.from, ty, from);
+        let now = self.defect_behind(&self.pair.to, &self.to, ty, to);
+        if let Some(now) = now {
+            return Some(Cause::Defect(now, if before == Some(now) { Blame::Both } else { Blame::To }));
+        }
+        // The known defect of one side must not hide an unknown crash of the other.
+        let before = before.filter(|_| !is_fault(to))?;
+        // Some defects strike by chance, so one good answer does not show that they are gone.
+        let remains = self.to.defect(ty, self.pair.to.runtime, self.pair.to.view) == Some(before);
+        Some(Cause::Defect(before, if remains { Blame::From } else { Blame::Mended }))
+    }
+
+    /// The documented defect behind a runtime's answer, if that answer is not what the runtime's rules give.
+    fn defect_behind(&self, source: &Source, predictor: &Predictor<'_>, ty: &Type, answer: &Outcome) -> Option<Defect> {
+        if self.pair.unaided || !source.can().load_types || *answer == Outcome::Absent {
+            return None;
+        }
+        match self.pair.judge(ty, &self.predict(predictor, ty), answer) {
+            Verdict::Different(_) => predictor.defect_behind(answer, ty, source.runtime, source.view),
+            _ => None,
+        }
+    }
+
+    fn fault(&self, symptom: Symptom, from: &Outcome, to: &Outcome) -> Cause {
+        let blame = match (is_fault(from), is_fault(to)) {
+            (true, true) => Blame::Both,
+            (false, _) => Blame::To,
+            _ if self.pair.is_check() || !matches!(to, Outcome::Loaded(_) | Outcome::Refused(_)) => Blame::From,
+            _ => Blame::Mended,
+        };
+        Cause::Fault(symptom, [from, to].iter().any(|it| matches!(it, Outcome::Refused(_))), blame)
+    }
+
+    /// A cause is named only where the predictor reproduces what both sources said.
+    fn explain(&self, ty: &Type, harm: Harm, from: &Outcome, to: &Outcome) -> Option<Cause> {
+        let follow_our_rules = self.pair.sources().iter().all(|source| source.can().be_explained);
+        if self.pair.unaided || !follow_our_rules || !self.gives(&self.from, ty, from) || !self.gives(&self.to, ty, to)
+        {
+            return None;
+        }
+        match self.best_distinction(ty, from, to)? {
+            Distinction::Engine => self.engine_difference(ty, harm),
+            Distinction::Quirk(quirk) => Some(Cause::Quirk(quirk, harm)),
+            Distinction::VectorWidth => Some(Cause::VectorWidth(harm)),
+            Distinction::Declarations => self.redeclared(ty).map(|name| Cause::Declaration(name, harm)),
+        }
+    }
+
+    /// Best is one that accounts for the whole change both ways, then one that does so forwards, then one that changes
+    /// anything at all.
+    fn best_distinction(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Option<Distinction> {
+        let forwards = |swap: &&Swap<'_>| self.gives(&swap.from, ty, to);
+        let both_ways = |swap: &&Swap<'_>| forwards(swap) && self.gives(&swap.to, ty, from);
+        let matters = |swap: &&Swap<'_>| !self.gives(&swap.from, ty, from) || !self.gives(&swap.to, ty, to);
+        let swaps = || self.swaps.iter();
+        let best = swaps().find(both_ways).or_else(|| swaps().find(forwards)).or_else(|| swaps().find(matters))?;
+        Some(best.distinction)
+    }
+
+    /// The first rule at which another engine departs from CoreCLR, in the type or in a framework struct within it.
+    fn engine_difference(&self, ty: &Type, harm: Harm) -> Option<Cause> {
+        let (coreclr, other, engine) = match self.pair.to.rules.engine {
+            Engine::CoreClr => (&self.to, &self.from, self.pair.from.rules.engine),
+            engine => (&self.from, &self.to, engine),
+        };
+        let view = self.pair.to.view;
+        let departure = |part: &Type| -> Option<(Rule, Departure)> {
+            match (coreclr.trace(part, view), other.trace(part, view)) {
+                // What moves inside a part does not matter to its holder.
+                (Ok(ours), Ok(theirs)) if part != ty && ours.has_size_of(&theirs) => None,
+                (Ok(ours), Ok(theirs)) => Some((ours.first_difference(&theirs)?, Departure::PlacesOtherwise)),
+                (Err(Failure::Refused(rule, _)), Ok(_)) => Some((rule, Departure::Accepts)),
+                (Ok(_), Err(Failure::Refused(rule, _))) => Some((rule, Departure::Refuses)),
+                _ => None,
+            }
+        };
+        let (rule, departure) = self.pair.to.scope(self.local).closure([ty]).ok()?.iter().find_map(departure)?;
+        Some(Cause::Engine(engine, rule, departure, harm))
+    }
+
+    /// The first type within this one whose new declaration, on its own, changes the answer.
+    fn redeclared(&self, ty: &Type) -> Option<Name> {
+        let (before, after) = (self.pair.from.scope(self.local), self.pair.to.scope(self.local));
+        let matters = |new: &&&Declaration| {
+            let swapped = Corpus::from_iter([(**new).clone()]);
+            let predictor = Predictor::with_rules(before.with(&swapped), self.pair.from.rules);
+            let verdict = self.pair.judge(ty, &self.predict(&self.from, ty), &self.predict(&predictor, ty));
+            matches!(verdict, Verdict::Different(_))
+        };
+        let parts = after.closure([ty]).ok()?;
+        let declarations = parts.iter().filter_map(|part| after.declaration(part));
+        let changed: Vec<&Declaration> = declarations.filter(|new| before.get(&new.name) != Some(new)).collect();
+        Some(changed.iter().find(matters).or(changed.last())?.name.clone())
+    }
+}
+
+/// In the order in which they are tried as a cause.
+fn distinctions(from: Rules, to: Rules) -> Vec<Distinction> {
+    let mut distinctions = Vec::new();
+    if from.engine != to.engine {
+        distinctions.push(Distinction::Engine);
+    }
+    let quirks = Quirk::ALL.iter().filter(|&&quirk| from.has(quirk) != to.has(quirk));
+    distinctions.extend(quirks.map(|&quirk| Distinction::Quirk(quirk)));
+    distinctions.extend([Distinction::VectorWidth, Distinction::Declarations]);
+    distinctions
+}
+
+/// A predictor for `source`, made like `other` in one respect.
+fn made_like<'a>(source: &'a Source, other: &'a Source, respect: Distinction, local: &'a Corpus) -> Predictor<'a> {
+    let (scope, rules) = match respect {
+        Distinction::Engine => (source.scope(local), source.rules.with_engine(other.rules.engine)),
+        Distinction::Quirk(quirk) => (source.scope(local), source.rules.flipped(quirk)),
+        Distinction::VectorWidth => (source.scope(local), source.rules.with_vector_bytes(other.rules.vector_bytes)),
+        Distinction::Declarations => (other.scope(local), source.rules),
+    };
+    Predictor::with_rules(scope, rules)
+}
+
+fn contradiction(ty: &Type, sides: &[Layouts<'_>; 2]) -> Option<Cause> {
+    let find = |side: &Layouts<'_>| if side.source.can().load_types { Contradiction::find(side, ty) } else { None };
+    match sides.each_ref().map(find) {
+        [Some(before), Some(now)] if before == now => Some(Cause::Contradiction(now, Blame::Both)),
+        [_, Some(now)] => Some(Cause::Contradiction(now, Blame::To)),
+        [before, None] => Some(Cause::Contradiction(before?, Blame::Mended)),
+    }
+}

@@ -1,0 +1,26 @@
+//! The cases in `corpus/`: teaching examples, shapes from bug reports, and a small case for each rule.
+
+use super::capabilities::Capabilities;
+use crate::model::{Corpus, Declaration};
+
+const FILES: [&str; 5] = [
+    include_str!("../../../../corpus/textbook.jsonl"),
+    include_str!("../../../../corpus/reported.jsonl"),
+    include_str!("../../../../corpus/reported-net8.jsonl"),
+    include_str!("../../../../corpus/cycles.jsonl"),
+    include_str!("../../../../corpus/shrunk.jsonl"),
+];
+
+/// The cases that the runtimes can take. One that names a case that is left out is left out too.
+pub fn corpus(capabilities: &Capabilities) -> Corpus {
+    let files = FILES.map(|text| text.parse::<Corpus>().expect("the curated files are corpora"));
+    let mut cases: Corpus = files.into_iter().flat_map(Corpus::into_declarations).collect();
+    loop {
+        let admits = |case: &&Declaration| capabilities.admits(case, |name| cases.get(name).is_some());
+        let admitted: Corpus = cases.declarations().iter().filter(admits).cloned().collect();
+        if admitted.declarations().len() == cases.declarations().len() {
+            return admitted;
+        }
+        cases = admitted;
+    }
+}

@@ -1,0 +1,51 @@
+//! Reads a text file in whichever encoding an editor left it.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::command::console;
+use crate::command::error::{Error, Result};
+use crate::model::limits;
+
+pub fn refuse_if_huge(path: &Path, bytes: u64) -> Result<()> {
+    if bytes > limits::FILE_BYTES {
+        return Err(Error::in_file(
+            path,
+            format!("it is larger than {} MiB, which is the limit", limits::FILE_BYTES >> 20),
+        ));
+    }
+    Ok(())
+}
+
+pub fn read(path: &Path) -> Result<String> {
+    let unreadable = |error: std::io::Error| Error::in_file(path, error);
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    refuse_if_huge(path, file.metadata().map_err(unreadable)?.len())?;
+    let mut bytes = Vec::new();
+    // A pipe has no length to ask for.
+    file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    refuse_if_huge(path, bytes.len() as u64)?;
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess(&bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    match text.filter(|text| !text.contains('\0')) {
+        None => Err(Error::in_file(path, format!("it is not text, or it is cut off (read as {})", encoding.name()))),
+        Some(text) => {
+            if encoding == WINDOWS_1252 {
+                console::warn(format_args!("{} is not UTF-8, so it was read as Windows-1252", path.display()));
+            }
+            Ok(if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") })
+        }
+    }
+}
+
+/// Code and JSON begin with ASCII, which in UTF-16 has a zero in every other byte.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=0x7f, 0, ..] => UTF_16LE,
+        [0, 1..=0x7f, ..] => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

@@ -1,0 +1,23 @@
+//! The `clrlayout` command. docs/internals.md says what each folder does, and which may use which.
+
+mod cli;
+mod compare;
+mod console;
+mod digest;
+mod error;
+mod explain;
+mod generate;
+mod grid;
+mod input;
+mod probe;
+mod record;
+mod report;
+mod run;
+mod show;
+mod shrink;
+mod source;
+mod stop;
+#[cfg(test)]
+mod tests;
+
+pub use cli::main;

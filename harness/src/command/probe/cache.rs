@@ -1,0 +1,62 @@
+//! The user's cache folder. An entry is there whole or not at all, however many runs start at once or are killed.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use etcetera::BaseStrategy;
+
+use crate::command::error::{Error, Result};
+use crate::command::stop;
+
+pub fn root() -> Result<PathBuf> {
+    let chosen = std::env::var_os("CLRLAYOUT_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let folder = chosen.or_else(|| Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("clrlayout")));
+    let folder =
+        folder.ok_or_else(|| Error::unavailable("there is no cache folder").with_help("set CLRLAYOUT_CACHE to one"))?;
+    Ok(std::path::absolute(folder)?)
+}
+
+/// The file that stands for an entry while it is being made or used.
+pub fn lock_file(name: &str) -> Result<File> {
+    let folder = root()?.join("locks");
+    fs_err::create_dir_all(&folder)?;
+    Ok(fs_err::OpenOptions::new().create(true).truncate(false).write(true).open(folder.join(name))?.into())
+}
+
+/// Waits for a lock in a way that Ctrl-C can end. The system frees a lock when its holder dies.
+pub fn wait_for(attempt: impl Fn() -> std::result::Result<(), TryLockError>) -> Result<()> {
+    loop {
+        match attempt() {
+            Ok(()) => return Ok(()),
+            Err(TryLockError::Error(error)) => return Err(error.into()),
+            Err(TryLockError::WouldBlock) => stop::check()?,
+        }
+        std::thread::sleep(stop::POLL);
+    }
+}
+
+pub fn has(name: &str) -> bool {
+    root().is_ok_and(|root| root.join(name).is_dir())
+}
+
+/// The folder of this name, which `make` fills if it is not there yet. Its second argument is a folder for litter.
+pub fn entry(name: &str, make: impl FnOnce(&Path, &Path) -> Result<()>) -> Result<PathBuf> {
+    let folder = root()?.join(name);
+    if folder.is_dir() {
+        return Ok(folder);
+    }
+    let lock = lock_file(name)?;
+    wait_for(|| lock.try_lock())?;
+    if !folder.is_dir() {
+        // What a killed run left goes. Its compiler may still be writing there, so this run works elsewhere.
+        let unfinished = root()?.join("unfinished").join(name);
+        let _ = fs_err::remove_dir_all(&unfinished);
+        fs_err::create_dir_all(&unfinished)?;
+        let work = tempfile::tempdir_in(&unfinished)?;
+        let made = work.path().join("made");
+        fs_err::create_dir(&made)?;
+        make(&made, work.path())?;
+        fs_err::rename(&made, &folder)?;
+    }
+    Ok(folder)
+}

@@ -1,0 +1,83 @@
+//! Has a batch of types written as an assembly.
+
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::host;
+use crate::command::error::Result;
+use crate::model::{Declaration, Kind, Scope, Type};
+
+/// Types to ask a runtime about.
+pub struct TypesToLoad<'a> {
+    pub scope: &'a Scope<'a>,
+    pub subjects: &'a [Type],
+    /// Whether a type is to be loaded from its own assembly. The others are written anew from their declarations.
+    pub is_resident: &'a dyn Fn(&Declaration) -> bool,
+    /// Whether structs' alignments are wanted.
+    pub alignment: bool,
+}
+
+#[derive(Serialize)]
+struct Request<'a> {
+    core_library: &'a str,
+    types: Vec<&'a Declaration>,
+    externals: Vec<External<'a>>,
+    subjects: &'a [Type],
+    alignment: bool,
+    file: Option<&'a Path>,
+}
+
+#[derive(Serialize)]
+struct External<'a> {
+    name: &'a str,
+    assembly: &'a str,
+    kind: Kind,
+    #[serde(rename = "abstract")]
+    is_abstract: bool,
+}
+
+#[derive(Deserialize)]
+pub struct Emitted {
+    /// Two for each subject: its own, and its alignment holder's or 0.
+    pub tokens: Vec<u32>,
+    /// The assemblies, in base 64. The tokens belong to the last.
+    pub images: Vec<String>,
+}
+
+/// Has the assembly written to `file`, if there is one, in place of sending it back.
+pub fn emit<'a>(types: &TypesToLoad<'a>, core_library: &str, file: Option<&Path>) -> Result<Emitted> {
+    let (mut written, mut externals) = (Vec::new(), Vec::new());
+    let mut seen: FxHashSet<&str> = FxHashSet::default();
+    let mut pending: Vec<&Declaration> = Vec::new();
+    let need = |ty: &Type, pending: &mut Vec<&'a Declaration>| {
+        ty.walk(&mut |part| pending.extend(types.scope.declaration(part)));
+    };
+    types.subjects.iter().rev().for_each(|ty| need(ty, &mut pending));
+    while let Some(declaration) = pending.pop() {
+        if !seen.insert(&declaration.name) {
+            continue;
+        }
+        let Declaration { name, kind, is_abstract, .. } = declaration;
+        if declaration.missing.is_some() || (types.is_resident)(declaration) {
+            let assembly = declaration.assembly.as_deref().unwrap_or("missing");
+            externals.push(External { name, assembly, kind: *kind, is_abstract: *is_abstract });
+        } else {
+            written.push(declaration);
+            declaration.types().for_each(|ty| need(ty, &mut pending));
+            pending.extend(types.scope.enclosing(declaration));
+        }
+    }
+    host::ask(
+        "emit",
+        &Request {
+            core_library,
+            types: written,
+            externals,
+            subjects: types.subjects,
+            alignment: types.alignment,
+            file,
+        },
+    )
+}

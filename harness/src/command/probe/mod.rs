@@ -1,0 +1,26 @@
+//! Builds, caches, launches and talks to the two C# programs: the probe, and the host tool.
+
+pub mod cache;
+mod death;
+mod emit;
+mod gate;
+mod health;
+pub mod host;
+mod identity;
+pub mod launch;
+mod live;
+mod message;
+mod pool;
+pub mod process;
+mod recovery;
+mod reply;
+pub mod sdk;
+mod tool;
+mod wine;
+
+pub use death::Death;
+pub use emit::{TypesToLoad, emit};
+pub use health::Health;
+pub use identity::Identity;
+pub use live::{Probe, Target, framework_of};
+pub use reply::Descriptor;

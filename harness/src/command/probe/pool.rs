@@ -1,0 +1,155 @@
+//! One runtime's probe processes, which are kept warm, and replaced when they fail or grow old.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::emit::Emitted;
+use super::gate::Gate;
+use super::host::UserAssembly;
+use super::identity::Identity;
+use super::launch::Launcher;
+use super::process::{Fault, Server};
+use super::reply::Reply;
+use crate::command::error::{Error, Result};
+use crate::command::stop::lock;
+
+/// A runtime never unloads a type, so a process is replaced after this many.
+const TYPES_PER_PROCESS: usize = 120_000;
+const START_PATIENCE: Duration = Duration::from_secs(180);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pace {
+    /// All are loaded and then measured together, which is fast.
+    Together,
+    /// Each is answered before the next is loaded, which shows where a process dies.
+    OneByOne,
+}
+
+/// A question about a batch, and how to put it.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub question: &'a str,
+    pub emitted: &'a Emitted,
+    pub pace: Pace,
+    /// Only a process that has been asked nothing else will do.
+    pub fresh: bool,
+    pub patience: Duration,
+}
+
+/// What one process said, and how it failed if it did not say all.
+pub(super) struct Exchange {
+    pub replies: Vec<Reply>,
+    pub fault: Option<Fault>,
+}
+
+struct Worker {
+    server: Server,
+    types: usize,
+    registered: usize,
+}
+
+pub(super) struct Pool {
+    /// The lines that tell a process where the user's assemblies are.
+    registrations: Mutex<Vec<String>>,
+    gate: Gate,
+    idle: Mutex<Vec<Worker>>,
+    // Last, so that Wine's server is stopped after the processes.
+    launcher: Launcher,
+}
+
+impl Pool {
+    /// Starts the first process, which says what it runs on.
+    pub fn start(launcher: Launcher) -> Result<(Self, Identity)> {
+        let (worker, identity) = spawn(&launcher)?;
+        let pool =
+            Self { registrations: Mutex::default(), gate: Gate::new(), idle: Mutex::new(vec![worker]), launcher };
+        Ok((pool, identity))
+    }
+
+    /// Lets this many processes work at once.
+    pub fn allow(&self, processes: usize) {
+        self.gate.widen(processes);
+    }
+
+    pub fn register(&self, assembly: &UserAssembly) {
+        let escape =
+            |text: &str| text.replace('%', "%25").replace('\t', "%09").replace('\n', "%0A").replace('\r', "%0D");
+        let path = self.launcher.path_for_probe(&assembly.path);
+        lock(&self.registrations).push(format!("register\t{}\t{}", escape(&assembly.name), escape(&path)));
+    }
+
+    /// Asks one process about the batch's subjects with these indices, in this order.
+    pub fn exchange(&self, request: &Request<'_>, subjects: &[usize]) -> Result<Exchange> {
+        let Request { question, emitted, pace, fresh, patience } = *request;
+        let _pass = self.gate.enter();
+        let mut worker = self.take_worker(fresh)?;
+        let (mode, lines, per_line) = match pace {
+            Pace::Together => ("all", 1, subjects.len()),
+            Pace::OneByOne => ("each", subjects.len(), 1),
+        };
+        let tokens = subjects.iter().flat_map(|index| &emitted.tokens[2 * index..2 * index + 2]);
+        worker.server.send(format!("{question}\t{mode}\t{}\t{}", tokens.format(","), emitted.images.join(",")).into());
+
+        let mut replies = Vec::with_capacity(subjects.len());
+        for _ in 0..lines {
+            let line = match worker.server.receive(patience) {
+                Ok(line) => line,
+                // What was said before the run was stopped is kept. The caller sees that some replies are lacking.
+                Err(error) if error.is_stop() && !replies.is_empty() => return Ok(Exchange { replies, fault: None }),
+                Err(error) => return Err(error),
+            };
+            match line.and_then(|line| parse(&line, per_line)) {
+                Ok(parsed) => replies.extend(parsed),
+                Err(fault) => return Ok(Exchange { replies, fault: Some(fault) }),
+            }
+        }
+        worker.types += subjects.len();
+        if worker.types < TYPES_PER_PROCESS && (!fresh || lock(&self.idle).is_empty()) {
+            lock(&self.idle).push(worker);
+        }
+        Ok(Exchange { replies, fault: None })
+    }
+
+    fn take_worker(&self, fresh: bool) -> Result<Worker> {
+        let warm = if fresh { None } else { lock(&self.idle).pop() };
+        let mut worker = match warm {
+            Some(worker) => worker,
+            None => spawn(&self.launcher)?.0,
+        };
+        for line in lock(&self.registrations).iter().skip(worker.registered) {
+            worker.server.send(line.clone().into());
+            worker.registered += 1;
+        }
+        Ok(worker)
+    }
+}
+
+fn parse(line: &[u8], count: usize) -> std::result::Result<Vec<Reply>, Fault> {
+    match serde_json::from_slice::<Vec<Reply>>(line) {
+        Ok(replies) if replies.len() == count && replies.iter().all(Reply::says_something) => Ok(replies),
+        _ => Err(Fault::rubbish(line)),
+    }
+}
+
+/// A failure is worth another try: Wine can fail just after a crash, and now and then by chance.
+fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
+    let again = |error: Error| {
+        crate::command::stop::check()?;
+        std::thread::sleep(Duration::from_secs(1));
+        spawn_once(launcher).map_err(|_| error)
+    };
+    spawn_once(launcher).or_else(again).or_else(again)
+}
+
+fn spawn_once(launcher: &Launcher) -> Result<(Worker, Identity)> {
+    let not_started = |why: &dyn std::fmt::Display| Error::unavailable(format!("the probe did not start: {why}"));
+    let server =
+        Server::start(&launcher.command).map_err(|error| if error.is_stop() { error } else { not_started(&error) })?;
+    server.send(b"identify".into());
+    let identity = server
+        .receive(START_PATIENCE)?
+        .and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line)));
+    Ok((Worker { server, types: 0, registered: 0 }, identity.map_err(|fault| not_started(&fault))?))
+}

@@ -1,0 +1,178 @@
+//! Child processes that can be timed out, interrupted, and ended with all that they started.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::process::ExitStatus;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use duct::{Expression, Handle};
+
+use crate::command::error::Result;
+use crate::command::stop;
+
+/// A line longer than this is rubbish, and is not kept growing.
+const LONGEST_LINE: u64 = 1 << 30;
+const ERROR_BYTES: u64 = 1 << 16;
+
+/// How a child failed to answer.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("the process died ({0})")]
+    Died(String),
+    #[error("the process gave no answer in {}", humantime::format_duration(*.0))]
+    Silent(Duration),
+    #[error("the process wrote rubbish: {0}")]
+    Rubbish(String),
+}
+
+impl Fault {
+    pub fn rubbish(line: &[u8]) -> Self {
+        Self::Rubbish(String::from_utf8_lossy(&line[..line.len().min(200)]).trim().to_owned())
+    }
+}
+
+/// A process in a group of its own, so that Ctrl-C reaches only us and does not pass for a crash.
+struct Group(Handle);
+
+impl Group {
+    fn start(command: &Expression) -> Result<Self> {
+        stop::check()?;
+        #[cfg(unix)]
+        let command = command.before_spawn(|command| {
+            std::os::unix::process::CommandExt::process_group(command, 0);
+            Ok(())
+        });
+        Ok(Self(command.unchecked().start()?))
+    }
+
+    fn status(&self) -> Option<ExitStatus> {
+        self.0.try_wait().ok().flatten().map(|output| output.status)
+    }
+
+    /// Waits for the end, but no longer than `patience`.
+    fn wait(&self, patience: Duration) -> Result<Option<ExitStatus>> {
+        let start = Instant::now();
+        while self.status().is_none() && start.elapsed() < patience {
+            stop::check()?;
+            std::thread::sleep((start.elapsed() / 20).clamp(Duration::from_millis(1), stop::POLL));
+        }
+        Ok(self.status())
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        // Until the leader is reaped its id cannot be reused, so the group is still ours.
+        if self.status().is_none() {
+            for leader in self.0.pids().into_iter().filter(|_| cfg!(unix)) {
+                let _ =
+                    duct::cmd!("/bin/sh", "-c", format!("kill -s KILL -- -{leader}")).stderr_null().unchecked().run();
+            }
+            let _ = self.0.kill();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+fn read_back(file: &File, most: u64) -> std::io::Result<String> {
+    read_from(file, file.metadata()?.len().saturating_sub(most), most)
+}
+
+fn read_from(mut file: &File, start: u64, most: u64) -> std::io::Result<String> {
+    file.seek(SeekFrom::Start(start))?;
+    let mut bytes = Vec::new();
+    file.take(most).read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+pub struct Finished {
+    /// Nothing if it was ended for taking too long.
+    pub status: Option<ExitStatus>,
+    pub output: String,
+    pub errors: String,
+}
+
+impl Finished {
+    pub fn succeeded(&self) -> bool {
+        self.status.is_some_and(|status| status.success())
+    }
+
+    pub fn last_words(&self) -> String {
+        last_words(self.status, &self.errors)
+    }
+}
+
+fn last_words(status: Option<ExitStatus>, errors: &str) -> String {
+    let status = status.map_or("no exit status".to_owned(), |status| status.to_string());
+    let first_line = errors.lines().map(str::trim).find(|line| line.chars().any(char::is_alphabetic));
+    first_line.map_or(status.clone(), |line| format!("{status}; {}", line.chars().take(300).collect::<String>()))
+}
+
+/// Runs a command to its end. Its output goes to files, since what it leaves running would hold a pipe open.
+pub fn run(command: &Expression, patience: Duration) -> Result<Finished> {
+    let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let redirected = command.stdin_null().stdout_file(output.try_clone()?).stderr_file(errors.try_clone()?);
+    let status = Group::start(&redirected)?.wait(patience)?;
+    Ok(Finished { status, output: read_back(&output, LONGEST_LINE)?, errors: read_back(&errors, ERROR_BYTES)? })
+}
+
+/// A process that answers lines with lines. Threads do the writing and the reading, so that neither can block us.
+pub struct Server {
+    group: Group,
+    requests: Sender<Vec<u8>>,
+    lines: Receiver<Vec<u8>>,
+    errors: File,
+}
+
+impl Server {
+    pub fn start(command: &Expression) -> Result<Self> {
+        let ((its_input, mut input), (output, its_output)) = (std::io::pipe()?, std::io::pipe()?);
+        let errors = tempfile::tempfile()?;
+        let group =
+            Group::start(&command.stdin_file(its_input).stdout_file(its_output).stderr_file(errors.try_clone()?))?;
+        let (requests, to_write) = mpsc::channel::<Vec<u8>>();
+        std::thread::spawn(move || to_write.into_iter().try_for_each(|request| input.write_all(&request)));
+        let (read, lines) = mpsc::sync_channel(1);
+        std::thread::spawn(move || {
+            let mut output = BufReader::with_capacity(1 << 16, output);
+            loop {
+                let mut line = Vec::new();
+                let length = output.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).unwrap_or(0);
+                if length == 0 || read.send(line).is_err() {
+                    break;
+                }
+            }
+        });
+        Ok(Self { group, requests, lines, errors })
+    }
+
+    /// A process that is gone shows when the answer is awaited.
+    pub fn send(&self, mut request: Vec<u8>) {
+        request.push(b'\n');
+        let _ = self.requests.send(request);
+    }
+
+    pub fn receive(&self, patience: Duration) -> Result<std::result::Result<Vec<u8>, Fault>> {
+        let start = Instant::now();
+        loop {
+            stop::check()?;
+            match self.lines.recv_timeout(stop::POLL) {
+                Ok(line) => return Ok(Ok(line)),
+                Err(RecvTimeoutError::Timeout) if self.group.status().is_none() && start.elapsed() < patience => {}
+                Err(RecvTimeoutError::Timeout) if self.group.status().is_none() => {
+                    return Ok(Err(Fault::Silent(patience)));
+                }
+                Err(_) => {
+                    // It may have answered and ended since the wait gave up.
+                    if let Ok(line) = self.lines.recv_timeout(stop::POLL) {
+                        return Ok(Ok(line));
+                    }
+                    let status = self.group.wait(Duration::from_secs(1))?;
+                    // The cause comes before the stack trace, which can be very long.
+                    return Ok(Err(Fault::Died(last_words(status, &read_from(&self.errors, 0, ERROR_BYTES)?))));
+                }
+            }
+        }
+    }
+}

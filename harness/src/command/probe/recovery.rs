@@ -1,0 +1,185 @@
+//! After a process has failed on a batch: finds the types and the order that make it fail, and gets the other answers.
+
+use std::time::{Duration, Instant};
+
+use super::health::Health;
+use super::pool::{Exchange, Pace, Pool, Request};
+use super::process::Fault;
+use super::reply::Reply;
+use crate::command::error::Result;
+use crate::command::stop;
+
+/// Each trial of an order costs a process, so reducing one ends after this many, or this long.
+const MOST_TRIALS: usize = 64;
+const LONGEST_REDUCTION: Duration = Duration::from_secs(30);
+/// Some types kill a process only now and then. An order is believed once it has made the difference this many times.
+const CONFIRMATIONS: usize = 3;
+
+/// Subjects go by their indices in the batch.
+pub(super) struct BlamedSubject {
+    pub subject: usize,
+    /// Those that a new process must load first, in order, for it to fail.
+    pub before: Vec<usize>,
+    pub fault: Fault,
+}
+
+pub(super) struct Recovery<'a> {
+    pool: &'a Pool,
+    health: &'a Health,
+    request: Request<'a>,
+    /// One for each subject. A subject that is blamed has none.
+    pub replies: Vec<Option<Reply>>,
+    pub blames: Vec<BlamedSubject>,
+}
+
+impl<'a> Recovery<'a> {
+    pub fn new(pool: &'a Pool, health: &'a Health, request: Request<'a>, subjects: usize) -> Self {
+        let replies = std::iter::repeat_with(|| None).take(subjects).collect();
+        Self { pool, health, request: Request { fresh: true, ..request }, replies, blames: Vec::new() }
+    }
+
+    /// `fault` is how the whole batch failed. After an error, what has been found so far stands.
+    pub fn run(&mut self, mut fault: Fault) -> Result<()> {
+        let mut left: Vec<usize> = (0..self.replies.len()).collect();
+        loop {
+            left = self.investigate(&left, &fault)?;
+            if left.is_empty() || self.health.has_given_up() {
+                return Ok(());
+            }
+            let exchange = self.ask(Pace::Together, &left)?;
+            self.keep(&left, exchange.replies);
+            match exchange.fault {
+                Some(next) => fault = next,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Looks for the first cause of a fault among `subjects`. Returns those that are still to be asked together.
+    fn investigate(&mut self, subjects: &[usize], fault: &Fault) -> Result<Vec<usize>> {
+        let started = Instant::now();
+        let exchange = self.ask(Pace::OneByOne, subjects)?;
+        let answered = exchange.replies.len();
+        self.keep(subjects, exchange.replies);
+        if let Some(fault) = exchange.fault {
+            self.narrow(Pace::OneByOne, &subjects[..answered], subjects[answered], fault)?;
+            return Ok(subjects[answered + 1..].to_vec());
+        }
+
+        stop::check()?;
+
+        // A batch that is merely slow must not pass for one that hangs.
+        self.request.patience += 2 * started.elapsed();
+        let Some((last, fault)) = self.shortest_failing_start(subjects)? else {
+            self.health.unexplained(fault);
+            return Ok(Vec::new());
+        };
+        if !self.narrow(Pace::Together, &subjects[..last], subjects[last], fault)? {
+            return Ok(Vec::new());
+        }
+        Ok([&subjects[..last], &subjects[last + 1..]].concat())
+    }
+
+    /// The position of the subject that ends the shortest start of the list which fails when asked together.
+    fn shortest_failing_start(&self, subjects: &[usize]) -> Result<Option<(usize, Fault)>> {
+        let Some(mut fault) = self.ask(Pace::Together, subjects)?.fault else { return Ok(None) };
+        let (mut passes, mut fails) = (0, subjects.len());
+        while fails - passes > 1 {
+            let middle = passes.midpoint(fails);
+            match self.ask(Pace::Together, &subjects[..middle])?.fault {
+                Some(again) => (fails, fault) = (middle, again),
+                None => passes = middle,
+            }
+        }
+        Ok(Some((fails - 1, fault)))
+    }
+
+    /// A new process has failed on `subject` after `before`. Says whether the subject is blamed for that.
+    fn narrow(&mut self, pace: Pace, before: &[usize], subject: usize, fault: Fault) -> Result<bool> {
+        if before.is_empty() {
+            self.blame(BlamedSubject { subject, before: Vec::new(), fault });
+            return Ok(true);
+        }
+        let alone = self.ask(Pace::OneByOne, &[subject])?;
+        if let Some(fault) = alone.fault {
+            self.blame(BlamedSubject { subject, before: Vec::new(), fault });
+            return Ok(true);
+        }
+        if self.fails_after(pace, before, subject)? {
+            let before = self.reduce(pace, before, subject)?;
+            if self.confirm(pace, &before, subject)? {
+                self.blame(BlamedSubject { subject, before, fault });
+                return Ok(true);
+            }
+        }
+        self.health.unexplained(&fault);
+        self.keep(&[subject], alone.replies);
+        Ok(false)
+    }
+
+    /// Drops ever smaller runs of `before`, for as long as the process still fails without them.
+    fn reduce(&self, pace: Pace, before: &[usize], subject: usize) -> Result<Vec<usize>> {
+        let (mut before, mut trials, started) = (before.to_vec(), 0, Instant::now());
+        let mut run = before.len();
+        while run > 1 {
+            run = run.div_ceil(2);
+            let mut start = 0;
+            while start < before.len() {
+                if trials == MOST_TRIALS || started.elapsed() > LONGEST_REDUCTION {
+                    return Ok(before);
+                }
+                trials += 1;
+                let end = before.len().min(start + run);
+                let fewer = [&before[..start], &before[end..]].concat();
+                // The subject is known to be fine alone.
+                if !fewer.is_empty() && self.fails_after(pace, &fewer, subject)? {
+                    before = fewer;
+                } else {
+                    start = end;
+                }
+            }
+        }
+        Ok(before)
+    }
+
+    /// Whether the process fails every time with both, and never with only one of the two.
+    fn confirm(&self, pace: Pace, before: &[usize], subject: usize) -> Result<bool> {
+        for _ in 0..CONFIRMATIONS {
+            if !self.fails_after(pace, before, subject)?
+                || self.ask(pace, before)?.fault.is_some()
+                || self.fails_after(pace, &[], subject)?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn fails_after(&self, pace: Pace, before: &[usize], subject: usize) -> Result<bool> {
+        let exchange = self.ask(pace, &[before, &[subject]].concat())?;
+        let reached_it = pace == Pace::Together || exchange.replies.len() == before.len();
+        Ok(exchange.fault.is_some() && reached_it)
+    }
+
+    fn ask(&self, pace: Pace, subjects: &[usize]) -> Result<Exchange> {
+        let exchange = self.pool.exchange(&Request { pace, ..self.request }, subjects)?;
+        if let Some(fault) = &exchange.fault {
+            self.health.lost_process(fault);
+        }
+        Ok(exchange)
+    }
+
+    fn keep(&mut self, subjects: &[usize], replies: Vec<Reply>) {
+        let mut new = 0;
+        for (&subject, reply) in subjects.iter().zip(replies) {
+            new += usize::from(self.replies[subject].replace(reply).is_none());
+        }
+        self.health.answered(new);
+    }
+
+    fn blame(&mut self, blame: BlamedSubject) {
+        self.health.failed(&blame.fault);
+        self.replies[blame.subject] = None;
+        self.blames.push(blame);
+    }
+}

@@ -1,0 +1,11 @@
+//! Finds the programs that some runtimes need.
+
+use std::path::PathBuf;
+
+use crate::command::error::{Error, Result};
+
+/// `install` is the package that has it.
+pub(super) fn tool(name: &str, install: &str) -> Result<PathBuf> {
+    let help = format!("install {install}; on Debian or Ubuntu, ci/setup in clrlayout's source does it");
+    which::which(name).map_err(|_| Error::unavailable(format!("{name} is not installed")).with_help(help))
+}

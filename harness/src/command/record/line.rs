@@ -1,0 +1,236 @@
+//! A layout as a line of JSON.
+
+use serde::{Deserialize, Serialize};
+
+use super::outline::{FieldOutline, Outline};
+use crate::command::probe::Descriptor;
+use crate::model::{FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Runtime, format};
+
+pub const FORMAT: u32 = 1;
+
+fn is_false(value: &bool) -> bool {
+    !value
+}
+
+/// Only the type's name, and either a size or an error, are needed of a record that is read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    #[serde(rename = "type")]
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub runtime: Option<Runtime>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fields: Option<Vec<FieldRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// Why there is an error, where it is not that the runtime refuses the type.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outcome: Option<Trouble>,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub declined: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alignment: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stride: Option<u32>,
+    /// The bytes of an object that lie before offset 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub header: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<Kind>,
+    /// The layout that the type declares, which is not always the one that it gets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layout: Option<LayoutKind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub base: Option<String>,
+    /// The user's structs and enums within it that have no line of their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holds: Vec<Outline>,
+    /// Given only where another type has the same name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assembly: Option<Name>,
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub marshalled: bool,
+    /// The runtime could not load the type's assembly, or that of one of its parts, and was given a copy.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub copy: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub descriptors: Option<Vec<Descriptor>>,
+    /// The runtime whose rules stood in for those of `runtime`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rules: Option<Runtime>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub explanation: Vec<Reason>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<At>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<Provenance>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FieldRecord {
+    pub name: Name,
+    pub offset: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<u64>,
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    pub ty: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gc: Option<Traced>,
+    /// A type of the framework declares it.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub framework: bool,
+}
+
+/// What the garbage collector makes of a field.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Traced {
+    Reference,
+    Byref,
+    /// A struct with one of the others somewhere within it.
+    Within,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Trouble {
+    Unknown,
+    Absent,
+    Crashed,
+    TimedOut,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Provenance {
+    Predicted,
+    Measured,
+}
+
+impl Provenance {
+    pub fn word(self) -> &'static str {
+        if self == Self::Measured { "measured" } else { "predicted" }
+    }
+}
+
+/// The answer to `--at`. With no field and no padding, the byte lies outside the instance.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct At {
+    pub offset: u32,
+    pub fields: Vec<String>,
+    pub padding: bool,
+}
+
+/// A line of `--explain`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reason {
+    pub about: String,
+    pub rule: String,
+    pub why: String,
+}
+
+impl Record {
+    /// The part of a record that needs no declarations.
+    pub fn of(name: String, outcome: &Outcome) -> Self {
+        let record = Self { name, ..Self::default() };
+        let (trouble, why) = match outcome {
+            Outcome::Loaded(Layout { size, alignment, stride, fields, .. }) => {
+                let field = |it: &FieldOffset| FieldRecord {
+                    name: it.name.clone(),
+                    offset: it.offset,
+                    size: None,
+                    ty: None,
+                    gc: None,
+                    framework: false,
+                };
+                return Self {
+                    size: Some(*size),
+                    alignment: *alignment,
+                    stride: *stride,
+                    fields: Some(fields.iter().map(field).collect()),
+                    ..record
+                };
+            }
+            Outcome::Declined => return Self { declined: true, ..record },
+            Outcome::Refused(why) => (None, why.as_str()),
+            Outcome::Unknown(why) => (Some(Trouble::Unknown), why.as_str()),
+            Outcome::Absent => (Some(Trouble::Absent), "there is no such type"),
+            Outcome::Crashed(why) => (Some(Trouble::Crashed), why.as_str()),
+            Outcome::TimedOut(why) => (Some(Trouble::TimedOut), why.as_str()),
+        };
+        Self { outcome: trouble, error: Some(why.to_owned()), ..record }
+    }
+
+    pub fn parse(line: &str) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let parsed = serde_json::from_str::<Self>(line);
+        let version = parsed
+            .as_ref()
+            .map_or_else(|_| serde_json::from_str(line).ok().map(|it: Version| it.format), |it| it.format);
+        format::admit(version.unwrap_or(FORMAT).into(), FORMAT)?;
+        let record = parsed.map_err(|error| format::json_problem(&error))?;
+        if record.size.is_some() || record.error.is_some() || record.declined {
+            Ok(record)
+        } else {
+            Err("a layout needs a size or an error".to_owned())
+        }
+    }
+
+    pub fn fields(&self) -> &[FieldRecord] {
+        self.fields.as_deref().unwrap_or_default()
+    }
+
+    /// It leaves out the types of the framework's own fields, which change between releases.
+    pub fn outline(&self) -> Outline {
+        let field = |it: &FieldRecord| FieldOutline {
+            name: it.name.clone(),
+            ty: it.ty.clone().filter(|_| !it.framework),
+            offset: Some(it.offset),
+        };
+        let fields = self.fields().iter().map(field).collect();
+        Outline { name: self.name.clone(), kind: self.kind, layout: self.layout, fields }
+    }
+
+    pub fn to_outcome(&self) -> Outcome {
+        let why = self.error.clone().unwrap_or_default();
+        match (self.size.filter(|_| self.error.is_none()), self.outcome) {
+            _ if self.declined => Outcome::Declined,
+            (Some(size), _) => {
+                let fields =
+                    self.fields().iter().map(|field| FieldOffset { name: field.name.clone(), offset: field.offset });
+                Outcome::Loaded(Layout {
+                    size,
+                    alignment: self.alignment,
+                    stride: self.stride,
+                    fields: fields.collect(),
+                    overflows: false,
+                })
+            }
+            (None, None) => Outcome::Refused(why),
+            (None, Some(Trouble::Unknown)) => Outcome::Unknown(why),
+            (None, Some(Trouble::Absent)) => Outcome::Absent,
+            (None, Some(Trouble::Crashed)) => Outcome::Crashed(why),
+            (None, Some(Trouble::TimedOut)) => Outcome::TimedOut(why),
+        }
+    }
+
+    /// Why there is no layout, in a sentence.
+    pub fn problem(&self) -> Option<String> {
+        let why = self.error.as_deref().or(self.declined.then_some("the predictor declines it"))?;
+        Some(match self.outcome {
+            None if self.marshalled => format!("cannot be marshalled: {why}"),
+            None if !self.declined => format!("does not load: {why}"),
+            Some(Trouble::Unknown) => format!("is unknown: {why}"),
+            _ => why.to_owned(),
+        })
+    }
+}

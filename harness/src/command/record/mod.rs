@@ -1,0 +1,9 @@
+//! Layouts as JSON: one line of it, and a file of such lines, which is a recording.
+
+mod line;
+mod outline;
+mod recording;
+
+pub use line::{At, FORMAT, FieldRecord, Provenance, Reason, Record, Traced};
+pub use outline::{FieldOutline, Outline};
+pub use recording::Recording;

@@ -1,0 +1,24 @@
+//! What a layout line says of the structs and enums within its type that have no line of their own.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Kind, LayoutKind, Name};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outline {
+    #[serde(rename = "type")]
+    pub name: String,
+    pub kind: Option<Kind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layout: Option<LayoutKind>,
+    pub fields: Vec<FieldOutline>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FieldOutline {
+    pub name: Name,
+    #[serde(rename = "type")]
+    pub ty: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub offset: Option<u32>,
+}

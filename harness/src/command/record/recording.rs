@@ -1,0 +1,130 @@
+//! Layouts that were saved earlier.
+
+use std::path::Path;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::line::{Provenance, Record, Traced};
+use super::outline::Outline;
+use crate::command::error::{Error, Result};
+use crate::command::input::{resolve, text};
+use crate::model::{Runtime, Type, View, limits};
+
+/// The lines of one file that speak of one runtime.
+#[derive(Debug)]
+pub struct Recording {
+    /// As the user named it.
+    pub file: String,
+    pub runtime: Runtime,
+    pub subjects: Vec<Type>,
+    records: FxHashMap<Type, Record>,
+    /// The types that the lines hold, by name.
+    held: FxHashMap<String, Outline>,
+}
+
+impl Recording {
+    /// One for each runtime in the file.
+    pub fn read(path: &Path, view: View) -> Result<Vec<Self>> {
+        let mut recordings: Vec<Self> = Vec::new();
+        for (line, json) in (1..).zip(text::read(path)?.lines()).filter(|(_, json)| !json.trim().is_empty()) {
+            let fail = |problem: &str| Error::at_line(path, line, problem);
+            let record = Record::parse(json)
+                .map_err(|problem| fail(&problem).with_help("a recording is what measure --format json prints"))?;
+            let runtime = record.runtime.ok_or_else(|| fail("a recorded layout needs a runtime"))?;
+            if record.marshalled != (view == View::Marshalled) {
+                return Err(fail(if record.marshalled {
+                    "this layout is marshalled, so it needs --marshal"
+                } else {
+                    "this layout is not marshalled, so it does not go with --marshal"
+                }));
+            }
+            let index = recordings.iter().position(|recording| recording.runtime == runtime).unwrap_or_else(|| {
+                let (subjects, records, held) = Default::default();
+                recordings.push(Self { file: path.display().to_string(), runtime, subjects, records, held });
+                recordings.len() - 1
+            });
+            recordings[index].held.extend(record.holds.iter().map(|it| (it.name.clone(), it.clone())));
+            let ty = Self::subject(
+                &record
+                    .assembly
+                    .as_ref()
+                    .map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name)),
+            );
+            match recordings[index].records.insert(ty.clone(), record.clone()) {
+                None => recordings[index].subjects.push(ty),
+                Some(earlier) if earlier.to_outcome() == record.to_outcome() => {}
+                Some(_) => return Err(fail(&format!("{} has a second, different layout for {runtime}", record.name))),
+            }
+        }
+        if recordings.is_empty() {
+            Err(Error::in_file(path, "there is no layout in this recording"))
+        } else {
+            Ok(recordings)
+        }
+    }
+
+    /// The type that a line of this name is about.
+    pub fn subject(name: &str) -> Type {
+        let mut ty = name.parse().unwrap_or_else(|_| Type::named(name));
+        resolve::use_keywords(&mut ty);
+        ty
+    }
+
+    /// The type that a line gives for a field. Here `System.Int32` is `int`, and not the struct that a line is about.
+    pub fn field_type(name: &str) -> Type {
+        // A corpus spells a fixed buffer's element only as a keyword.
+        if let Some((element, length)) = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['))
+            && let (Ok(length), false) = (length.parse(), element.contains('['))
+            && let Type::Primitive(element) = Self::field_type(element)
+        {
+            return Type::FixedBuffer(element, length);
+        }
+        let mut pointer = Type::Pointer(Box::new(Self::subject(name)));
+        resolve::use_keywords(&mut pointer);
+        pointer.parts()[0].clone()
+    }
+
+    pub fn get(&self, ty: &Type) -> Option<&Record> {
+        self.records.get(ty)
+    }
+
+    /// Of a type that has a line, or that some line holds.
+    pub fn outline(&self, name: &str) -> Option<Outline> {
+        let own_line = self.get(&Self::subject(name)).filter(|record| record.size.is_some());
+        own_line.map(Record::outline).or_else(|| self.held.get(name).cloned())
+    }
+
+    /// Whether the type or one of its base classes is the framework's, as far as names tell.
+    pub fn rests_on_framework(&self, ty: &Type) -> bool {
+        let base = |ty: &Type| Some(Self::subject(self.get(ty)?.base.as_ref()?));
+        let mut ancestry = std::iter::successors(Some(ty.clone()), base).take(limits::NESTING + 1);
+        ancestry.any(|ty| ["System.", "Microsoft."].iter().any(|prefix| ty.metadata_name().starts_with(prefix)))
+    }
+
+    pub fn provenance(&self) -> Provenance {
+        if self.records.values().any(|record| record.source == Some(Provenance::Predicted)) {
+            Provenance::Predicted
+        } else {
+            Provenance::Measured
+        }
+    }
+
+    /// The recorded types whose layouts go into this one's.
+    pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
+        let Some(record) = self.get(ty) else { return Vec::new() };
+        let held = record
+            .fields()
+            .iter()
+            .filter(|field| field.gc.is_none_or(|gc| gc == Traced::Within))
+            .filter_map(|field| field.ty.as_ref());
+        record
+            .base
+            .iter()
+            .chain(held)
+            .unique()
+            .map(|name| Self::subject(name))
+            .filter(|other| other != ty && self.records.contains_key(other))
+            .collect()
+    }
+}

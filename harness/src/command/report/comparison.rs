@@ -1,0 +1,114 @@
+//! The figures of one pair of sources in a report.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::command::probe::Identity;
+use crate::command::record::Provenance;
+use crate::command::source::Source;
+use crate::model::Runtime;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Comparison {
+    pub name: String,
+    pub from: Option<Side>,
+    pub to: Option<Side>,
+    pub checked: u64,
+    pub different: u64,
+    pub unmeasured: u64,
+    pub declined: u64,
+    pub defective: u64,
+    /// How many processes were replaced because they fell silent, and because they died or wrote rubbish.
+    #[serde(default)]
+    pub timeouts: u64,
+    #[serde(default)]
+    pub crashes: u64,
+    pub seconds: f64,
+    /// Which of how many shards these figures cover.
+    pub shards: Vec<u32>,
+    pub shard_count: u32,
+    /// A digest of the two sources and of the inputs' types, which shards must share.
+    pub fingerprint: Option<String>,
+    /// Only some named types were compared.
+    pub partial: bool,
+    /// The time was up before `--count` was reached.
+    #[serde(default)]
+    pub cut_short: bool,
+    pub incomplete: Vec<String>,
+    /// The first few types that went unmeasured, each with the reason.
+    pub unmeasured_types: Vec<String>,
+    pub notes: Vec<String>,
+    /// The ids that differences would have, if a lock counted them. A known difference with one of these is not stale.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub waived: BTreeSet<String>,
+    /// How often each rule that applies decided something.
+    pub coverage: BTreeMap<String, u64>,
+    pub unreached: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Side {
+    pub label: String,
+    pub runtime: Runtime,
+    pub source: Provenance,
+    pub identity: Option<Identity>,
+}
+
+impl Side {
+    pub fn of(source: &Source) -> Self {
+        let identity = source.kind.identity().cloned();
+        Self { label: source.label.clone(), runtime: source.runtime, source: source.provenance(), identity }
+    }
+}
+
+impl Comparison {
+    /// The runtime after `--to`, or the one that was checked. There is none if it did not start.
+    pub(super) fn runtime(&self) -> Option<Runtime> {
+        Some(self.to.as_ref()?.runtime)
+    }
+
+    /// Whether every type was asked about and answered. Only then can it show that a difference no longer occurs.
+    pub(super) fn is_whole(&self) -> bool {
+        let all_asked = !self.partial && !self.cut_short && self.shards.len() as u32 == self.shard_count;
+        all_asked && self.incomplete.is_empty() && self.checked > 0 && self.unmeasured == 0
+    }
+
+    /// A shard whose runtime did not start has no fingerprint.
+    pub(super) fn is_of_run_of(&self, other: &Self) -> bool {
+        self.shard_count == other.shard_count && self.fingerprint.iter().chain(&other.fingerprint).all_equal()
+    }
+
+    /// Adds the figures of another shard.
+    pub(super) fn absorb(&mut self, other: Self) {
+        for (figure, more) in [
+            (&mut self.checked, other.checked),
+            (&mut self.different, other.different),
+            (&mut self.unmeasured, other.unmeasured),
+            (&mut self.declined, other.declined),
+            (&mut self.defective, other.defective),
+            (&mut self.timeouts, other.timeouts),
+            (&mut self.crashes, other.crashes),
+        ] {
+            *figure = figure.saturating_add(more);
+        }
+        self.cut_short |= other.cut_short;
+        self.fingerprint = self.fingerprint.take().or(other.fingerprint);
+        self.seconds += other.seconds;
+        (self.from, self.to) = (self.from.take().or(other.from), self.to.take().or(other.to));
+        self.waived.extend(other.waived);
+        self.shards.extend(other.shards);
+        self.shards.sort_unstable();
+        for (list, more) in [
+            (&mut self.incomplete, other.incomplete),
+            (&mut self.unmeasured_types, other.unmeasured_types),
+            (&mut self.notes, other.notes),
+        ] {
+            *list = std::mem::take(list).into_iter().chain(more).unique().collect();
+        }
+        for (rule, count) in other.coverage {
+            *self.coverage.entry(rule).or_default() += count;
+        }
+    }
+}

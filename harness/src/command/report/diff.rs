@@ -1,0 +1,89 @@
+//! A finding's two layouts as a diff.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use similar::{ChangeTag, TextDiff};
+
+use super::finding::Finding;
+use crate::command::console::printable;
+use crate::command::record::Recording;
+use crate::command::record::{FieldRecord, Outline, Record};
+
+/// Unchanged lines around a change. A shrunk type shows whole.
+const CONTEXT: usize = 12;
+
+fn spell(name: &str) -> String {
+    Recording::field_type(name).short_csharp_name()
+}
+
+pub fn field_type(field: &FieldRecord) -> String {
+    field.ty.as_deref().map(spell).unwrap_or_default()
+}
+
+fn lines(record: &Record, other: &Record, alignment_counts: bool) -> String {
+    if let Some(problem) = record.problem() {
+        return printable(&problem) + "\n";
+    }
+    // One side may know less of a field than the other, which is no difference between the layouts.
+    let theirs = other.fields().iter().into_group_map_by(|field| &field.name);
+    let described = |field: &FieldRecord| {
+        field_type(field.ty.as_ref().and(Some(field)).or(theirs.get(&field.name).map(|it| it[0])).unwrap_or(field))
+    };
+    let fields = record
+        .fields()
+        .iter()
+        .sorted_by_key(|field| field.offset)
+        .map(|field| format!("{:>4}  {} {}", field.offset, described(field), field.name));
+    let figures = [
+        ("size", record.size),
+        ("stride", record.stride),
+        ("alignment", record.alignment.filter(|_| alignment_counts)),
+    ];
+    let figures = figures.into_iter().filter_map(|(name, figure)| Some(format!("{name} {}", figure?)));
+    let lines = kinds(record, other).into_iter().chain(fields).chain(figures).chain(held(record, other));
+    lines.map(|line| printable(&line) + "\n").collect()
+}
+
+/// The kind of type and of layout, where the other side has another.
+fn kinds(record: &Record, other: &Record) -> Vec<String> {
+    let kind = record.kind.filter(|&kind| other.kind.is_some_and(|theirs| theirs != kind));
+    let layout = record.layout.filter(|&layout| other.layout.is_some_and(|theirs| theirs != layout));
+    let layout = layout.map(|layout| format!("LayoutKind.{layout:?}"));
+    kind.map(|kind| format!("{kind:?}").to_lowercase()).into_iter().chain(layout).collect()
+}
+
+/// The fields of the types within it that the other side holds too, but not alike.
+fn held(record: &Record, other: &Record) -> Vec<String> {
+    let theirs: FxHashMap<&String, &Outline> = other.holds.iter().map(|it| (&it.name, it)).collect();
+    let mut lines = Vec::new();
+    for outline in record.holds.iter().filter(|it| theirs.get(&it.name).is_some_and(|theirs| theirs != it)) {
+        let layout = outline.layout.map_or(String::new(), |layout| format!(", LayoutKind.{layout:?}"));
+        lines.push(format!("within {}{layout}:", spell(&outline.name)));
+        for field in &outline.fields {
+            let offset = field.offset.map_or(String::new(), |offset| offset.to_string());
+            lines.push(format!("{offset:>4}  {} {}", field.ty.as_deref().map(spell).unwrap_or_default(), field.name));
+        }
+    }
+    lines
+}
+
+/// Each line starts with `-`, `+` or a space.
+pub fn layouts(finding: &Finding) -> Vec<String> {
+    let Finding { from, to, labels, .. } = finding;
+    let alignment_counts = from.alignment.zip(to.alignment).is_some_and(|(from, to)| from != to);
+    let (before, after) = (lines(from, to, alignment_counts), lines(to, from, alignment_counts));
+    let diff = TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(&before, &after);
+    let mut shown = vec![format!("--- {}", printable(&labels[0])), format!("+++ {}", printable(&labels[1]))];
+    for (index, group) in diff.grouped_ops(CONTEXT).iter().enumerate() {
+        shown.extend((index > 0).then(|| "  ...".to_owned()));
+        shown.extend(group.iter().flat_map(|operation| diff.iter_changes(operation)).map(|change| {
+            let sign = match change.tag() {
+                ChangeTag::Delete => '-',
+                ChangeTag::Insert => '+',
+                ChangeTag::Equal => ' ',
+            };
+            format!("{sign} {}", change.value().trim_end())
+        }));
+    }
+    shown
+}

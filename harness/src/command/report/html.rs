@@ -1,0 +1,49 @@
+//! `report.html`: one page that needs no network. The template engine escapes whatever it is given.
+
+use itertools::Itertools;
+use minijinja::{Environment, Value, context};
+
+use super::summary::Report;
+use super::{diff, picture, words};
+use crate::command::console::{grouped, printable};
+
+const MOST_NAMES: usize = 500;
+
+pub fn render(report: &Report) -> String {
+    let mut environment = Environment::new();
+    environment.set_trim_blocks(true);
+    environment.add_filter("grouped", grouped);
+    environment.add_filter("line", |text: &str| printable(text));
+    environment.add_filter("code", |text: &str| text.lines().map(printable).join("\n"));
+    let comparisons = report.comparisons.iter().map(|it| {
+        context! { it, score => words::score(it), identities => words::identities(it), coverage => words::coverage(it) }
+    });
+    let findings = report.all_findings().map(|it| {
+        context! {
+            it,
+            heading => words::heading(it),
+            change => words::change(it),
+            tag => words::tag(it),
+            reach => words::reach(it),
+            names => words::names(it, MOST_NAMES),
+            caveat => words::caveat(it),
+            diff => diff::layouts(it).join("\n"),
+            pictures => [picture::draw(&it.from, &it.to), picture::draw(&it.to, &it.from)],
+        }
+    });
+    let page = context! {
+        report => context! { checked => report.checked, different => report.different, unmeasured => report.unmeasured },
+        command => report.command,
+        version => report.clrlayout,
+        green => report.complete && !report.has_failures(),
+        headline => words::headline(report),
+        not_generated => words::agrees_on_generated_types(report).then_some(words::NOT_GENERATED),
+        problems => words::problems(report),
+        notes => words::notes(report),
+        comparisons => comparisons.collect::<Vec<Value>>(),
+        findings => findings.collect::<Vec<Value>>(),
+    };
+    environment
+        .render_named_str("report.html", include_str!("report.html"), page)
+        .expect("the template fits its context")
+}

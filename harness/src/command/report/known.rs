@@ -1,0 +1,59 @@
+//! Differences that are known and accepted, kept in a TOML file.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::command::error::{Error, Result};
+use crate::command::input::text;
+use crate::model::{Runtime, format};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct KnownDifference {
+    pub id: String,
+    pub reason: String,
+    /// For a diff, the runtime after `--to`.
+    pub runtimes: Vec<Runtime>,
+    /// It is a difference in marshalled layout.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub marshal: bool,
+    /// It is found by `--framework`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub framework: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    format: Option<u32>,
+    #[serde(default)]
+    difference: Vec<KnownDifference>,
+}
+
+pub fn read(path: &Path) -> Result<Vec<KnownDifference>> {
+    let text = text::read(path)?;
+    let fail = |error: toml::de::Error| {
+        let line =
+            error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
+        Error::at_line(path, line, error.message())
+    };
+    let table: toml::Table = text.parse().map_err(fail)?;
+    let version = table.get("format").and_then(|it| it.as_integer()?.try_into().ok());
+    format::admit(version.unwrap_or(0), FORMAT).map_err(|problem| Error::in_file(path, problem))?;
+    let file: File = toml::from_str(&text).map_err(fail)?;
+    match file.difference.iter().find(|known| known.reason.trim().is_empty() || known.runtimes.is_empty()) {
+        Some(known) => {
+            Err(Error::in_file(path, format!("{} needs a reason, and the runtimes that it holds for", known.id)))
+        }
+        None => Ok(file.difference),
+    }
+}
+
+/// The entries as they would stand in a file.
+pub(super) fn to_toml(difference: Vec<KnownDifference>) -> Option<String> {
+    toml::to_string(&File { format: None, difference }).ok()
+}

@@ -1,0 +1,20 @@
+//! A run's report: what it holds, and its forms for a terminal, Markdown, HTML and JUnit.
+
+mod comparison;
+mod diff;
+mod finding;
+pub mod folder;
+mod html;
+mod junit;
+pub mod known;
+mod markdown;
+mod merge;
+mod picture;
+mod summary;
+pub mod terminal;
+mod words;
+
+pub use comparison::{Comparison, Side};
+pub use finding::{Finding, Twin};
+pub use merge::merge;
+pub use summary::{FORMAT, Report};

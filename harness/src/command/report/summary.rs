@@ -1,0 +1,163 @@
+//! What a run found: the content of `report.json`, from which every other report is written.
+
+use serde::{Deserialize, Serialize};
+
+use super::comparison::Comparison;
+use super::finding::Finding;
+use super::known::{self, KnownDifference};
+use crate::command::console::counted;
+use crate::model::Runtime;
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Report {
+    pub format: u32,
+    pub checked: u64,
+    pub different: u64,
+    pub unmeasured: u64,
+    pub declined: u64,
+    /// Generated types that ran into a documented runtime defect. They are checked, but neither same nor different.
+    pub defective: u64,
+    pub complete: bool,
+    /// Why the run, apart from any one comparison, is not complete.
+    pub incomplete: Vec<String>,
+    pub clrlayout: String,
+    /// The command that repeats the run.
+    pub command: String,
+    pub seed: Option<u64>,
+    pub generator: u32,
+    pub marshalled: bool,
+    /// The types are those of the runtime's own assemblies.
+    #[serde(default)]
+    pub framework: bool,
+    /// Shards of one run have the same.
+    pub run: String,
+    pub comparisons: Vec<Comparison>,
+    pub findings: Vec<Finding>,
+    /// The findings of the `defective` types, which do not fail the run.
+    pub defects: Vec<Finding>,
+    pub known: Vec<KnownDifference>,
+    pub known_file: Option<String>,
+    /// Known differences that no longer occur, as `id on runtime`.
+    pub stale: Vec<String>,
+}
+
+impl Report {
+    pub fn add_finding(&mut self, finding: Finding) {
+        let list = if finding.excused { &mut self.defects } else { &mut self.findings };
+        match list.iter_mut().find(|known| known.id == finding.id) {
+            Some(known) => known.absorb(finding),
+            None => list.push(finding),
+        }
+    }
+
+    pub fn all_findings(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().chain(&self.defects)
+    }
+
+    pub fn take_in(&mut self, comparison: Comparison, findings: Vec<Finding>) {
+        self.comparisons.push(comparison);
+        findings.into_iter().for_each(|finding| self.add_finding(finding));
+        self.settle();
+    }
+
+    /// Works out all that follows from the comparisons and the findings.
+    pub fn settle(&mut self) {
+        let total = |figure: fn(&Comparison) -> u64| self.comparisons.iter().map(figure).fold(0, u64::saturating_add);
+        (self.checked, self.different) = (total(|it| it.checked), total(|it| it.different));
+        (self.unmeasured, self.declined, self.defective) =
+            (total(|it| it.unmeasured), total(|it| it.declined), total(|it| it.defective));
+        for comparison in &mut self.comparisons {
+            comparison.unreached =
+                comparison.coverage.iter().filter(|(_, count)| **count == 0).map(|(rule, _)| rule.clone()).collect();
+        }
+        self.complete = self.reasons_incomplete().is_empty();
+        self.stale = self.stale_differences();
+        self.mark_known_findings();
+        for finding in self.findings.iter_mut().chain(&mut self.defects) {
+            finding.harm = Some(finding.harm());
+        }
+        self.findings
+            .sort_by_key(|it| (it.known.is_some(), it.harm, it.kind, std::cmp::Reverse(it.types), it.id.clone()));
+    }
+
+    pub fn reasons_incomplete(&self) -> Vec<String> {
+        let mut reasons = self.incomplete.clone();
+        for it in &self.comparisons {
+            reasons.extend(it.incomplete.iter().cloned());
+            if it.unmeasured > 0 {
+                reasons.push(format!("{}: {} went unmeasured", it.name, counted(it.unmeasured, "type")));
+            }
+        }
+        if reasons.is_empty() && (self.comparisons.is_empty() || self.comparisons.iter().any(|it| it.checked == 0)) {
+            reasons.push("nothing was compared".to_owned());
+        }
+        reasons
+    }
+
+    pub fn is_of_generated_types(&self) -> bool {
+        self.seed.is_some() || self.command.split_whitespace().any(|word| word == "--exhaustive")
+    }
+
+    pub fn has_failures(&self) -> bool {
+        !self.stale.is_empty() || self.findings.iter().any(|finding| finding.known.is_none())
+    }
+
+    /// For a run with `--known`: that file, and the entries that it lacks.
+    pub fn entries_to_add(&self) -> Option<(&str, String)> {
+        let entry = |it: &Finding| KnownDifference {
+            id: it.id.clone(),
+            reason: it.title.clone(),
+            runtimes: self.runtimes_of(it),
+            marshal: self.marshalled,
+            framework: self.framework,
+        };
+        let entries: Vec<KnownDifference> = self.findings.iter().filter(|it| it.known.is_none()).map(entry).collect();
+        let file = self.known_file.as_deref().filter(|_| !entries.is_empty())?;
+        Some((file, known::to_toml(entries)?))
+    }
+
+    fn runtimes_of(&self, finding: &Finding) -> Vec<Runtime> {
+        let seen_in = self.comparisons.iter().filter(|it| finding.comparisons.contains_key(&it.name));
+        seen_in.filter_map(Comparison::runtime).collect()
+    }
+
+    /// Those that are about this kind of run.
+    fn known_differences(&self) -> impl Iterator<Item = &KnownDifference> {
+        self.known.iter().filter(|known| (known.marshal, known.framework) == (self.marshalled, self.framework))
+    }
+
+    fn mark_known_findings(&mut self) {
+        for index in 0..self.findings.len() {
+            self.findings[index].known = self.known_reason(&self.findings[index]);
+        }
+    }
+
+    /// A finding is known only if it is known for every runtime that it was seen on.
+    fn known_reason(&self, finding: &Finding) -> Option<String> {
+        let entry = |runtime: Runtime| {
+            self.known_differences().find(|known| finding.goes_by(&known.id) && known.runtimes.contains(&runtime))
+        };
+        let entries: Vec<&KnownDifference> = self.runtimes_of(finding).into_iter().map(entry).collect::<Option<_>>()?;
+        Some(entries.first()?.reason.clone())
+    }
+
+    fn stale_differences(&self) -> Vec<String> {
+        let mut stale = Vec::new();
+        for known in self.known_differences().filter(|_| self.incomplete.is_empty()) {
+            for &runtime in &known.runtimes {
+                let was_looked_for = self.comparisons.iter().any(|it| it.runtime() == Some(runtime) && it.is_whole());
+                if was_looked_for && !self.occurs(&known.id, runtime) {
+                    stale.push(format!("{} on {runtime}", known.id));
+                }
+            }
+        }
+        stale
+    }
+
+    fn occurs(&self, id: &str, runtime: Runtime) -> bool {
+        self.all_findings().any(|it| it.goes_by(id) && self.runtimes_of(it).contains(&runtime))
+            || self.comparisons.iter().any(|it| it.waived.contains(id) && it.runtime() == Some(runtime))
+    }
+}

@@ -1,0 +1,144 @@
+//! A run's report on a terminal: a few quiet lines when all agree.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use anstyle::Style;
+
+use super::finding::Finding;
+use super::summary::Report;
+use super::{diff, words};
+use crate::command::console::{BOLD, DIM, GREEN, RED, YELLOW, grouped, printable};
+use crate::command::grid::Grid;
+use crate::command::record::Provenance;
+
+const MOST_FINDINGS: usize = 25;
+const MOST_NAMES: usize = 200;
+const MOST_LINES: usize = 60;
+
+/// `folder` is where the report was written.
+pub fn render(report: &Report, folder: Option<&Path>) -> String {
+    // A replay asks for one type, so even an excused finding is shown in full.
+    let replaying = report.comparisons.iter().any(|it| it.partial);
+    let mut text: String = report
+        .all_findings()
+        .filter(|it| replaying || !it.excused)
+        .take(MOST_FINDINGS)
+        .map(|it| finding(it, folder))
+        .collect();
+    for rest in report.findings.iter().skip(MOST_FINDINGS) {
+        let _ = writeln!(
+            text,
+            "{} {DIM}[{}] {}{DIM:#}",
+            printable(&words::heading(rest)),
+            printable(&rest.id),
+            printable(&words::names(rest, 10))
+        );
+    }
+    for defect in report.defects.iter().filter(|_| !replaying) {
+        let _ = writeln!(
+            text,
+            "{YELLOW}documented runtime defect{YELLOW:#} [{}], in {}:",
+            printable(&defect.id),
+            printable(&words::reach(defect))
+        );
+        let _ = writeln!(text, "  {}\n  replay: {}", printable(&words::title(defect)), printable(&defect.replay));
+    }
+    if let Some((file, entries)) = report.entries_to_add() {
+        let _ = writeln!(text, "{}\n\n{}", printable(&words::how_to_accept(file)), indented(&entries, usize::MAX));
+    }
+    let mut grid = Grid::new("lrll");
+    for it in &report.comparisons {
+        let figures = [
+            (it.different, "different"),
+            (it.unmeasured, "unmeasured"),
+            (it.declined, "declined"),
+            (it.defective, "defective"),
+        ];
+        let mut figures: Vec<String> = figures
+            .iter()
+            .filter(|(figure, _)| *figure > 0)
+            .map(|(figure, name)| format!("{} {name}", grouped(*figure)))
+            .collect();
+        if it.checked > 0 {
+            figures.push(match (it.different, figures.is_empty()) {
+                (0, true) => "all agree".to_owned(),
+                (0, false) => "the rest agree".to_owned(),
+                _ if it.from.as_ref().is_some_and(|from| from.source == Provenance::Predicted) => {
+                    format!("score {}", words::score(it))
+                }
+                _ => format!("{} agree", words::score(it)),
+            });
+        }
+        grid.row(
+            Style::new(),
+            [it.name.clone(), format!("{} checked", grouped(it.checked)), figures.join(", "), words::identities(it)],
+        );
+    }
+    text += &grid.to_string();
+    let whole = report
+        .comparisons
+        .iter()
+        .filter(|it| !it.unreached.is_empty() && report.seed.is_some() && !it.partial && it.shard_count == 1);
+    let coverage = whole.filter_map(|it| Some(format!("{}: {}", it.name, words::coverage(it)?)));
+    for note in words::notes(report).into_iter().chain(coverage) {
+        let _ = writeln!(text, "{YELLOW}note:{YELLOW:#} {}", printable(&note));
+    }
+    for problem in words::problems(report) {
+        let _ = writeln!(text, "{RED}{}{RED:#}", printable(&problem));
+    }
+    if words::agrees_on_generated_types(report) {
+        let _ = writeln!(text, "{DIM}for what is not generated, see clrlayout's {}{DIM:#}", words::NOT_GENERATED);
+    }
+    let style = if report.has_failures() || !report.complete { RED.bold() } else { GREEN.bold() };
+    let seed = report.seed.map_or(String::new(), |seed| format!(" (seed {seed})"));
+    let place = folder
+        .map_or(String::new(), |folder| format!("; the report is in {}", printable(&folder.display().to_string())));
+    text + &format!("{style}{}{style:#}{seed}{place}\n", words::headline(report))
+}
+
+fn indented(text: &str, most: usize) -> String {
+    let lines = text.lines().take(most).chain((text.lines().count() > most).then_some("..."));
+    lines.map(|line| format!("    {}", printable(line)).trim_end().to_owned() + "\n").collect()
+}
+
+fn finding(finding: &Finding, folder: Option<&Path>) -> String {
+    let mut text = format!(
+        "{BOLD}{}{BOLD:#} {DIM}[{}, {}]{DIM:#}\n",
+        printable(&words::heading(finding)),
+        printable(&finding.id),
+        words::tag(finding)
+    );
+    if let Some(change) = words::change(finding) {
+        let _ = writeln!(text, "  {}", printable(change));
+    }
+    let _ =
+        writeln!(text, "  {}: {}", printable(&words::reach(finding)), printable(&words::names(finding, MOST_NAMES)));
+    if let Some(reason) = &finding.known {
+        return text + &format!("  {}\n\n", printable(reason));
+    }
+    if let Some(caveat) = words::caveat(finding) {
+        let _ = writeln!(text, "  {caveat}");
+    }
+    if !finding.csharp.is_empty() {
+        text += &format!("\n{}", indented(&finding.csharp, MOST_LINES));
+    }
+    let _ = writeln!(text, "\n  the layout of {}:", printable(&finding.to.name));
+    for line in diff::layouts(finding).iter().take(MOST_LINES) {
+        let style = if line.starts_with('-') {
+            RED
+        } else if line.starts_with('+') {
+            GREEN
+        } else {
+            Style::new()
+        };
+        let _ = writeln!(text, "    {style}{line}{style:#}");
+    }
+    text.push('\n');
+    let twin = finding.twin.iter().map(|twin| format!("the two agree if you {}", twin.change));
+    let repro = folder.map(|folder| format!("repro:  {}", folder.join(&finding.repro).display()));
+    for line in twin.chain(repro).chain([format!("replay: {}", finding.replay)]) {
+        let _ = writeln!(text, "  {}", printable(&line));
+    }
+    text + "\n"
+}

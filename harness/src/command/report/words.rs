@@ -1,0 +1,179 @@
+//! The sentences that every form of a report shares.
+
+use itertools::Itertools;
+
+use super::comparison::{Comparison, Side};
+use super::finding::Finding;
+use super::summary::Report;
+use crate::command::console::{counted, grouped};
+use crate::command::explain::FindingKind;
+use crate::command::generate;
+use crate::command::record::Provenance;
+
+/// The part of clrlayout's documentation that lists what no generated type has.
+pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
+
+pub fn headline(report: &Report) -> String {
+    let checked = counted(report.checked, "comparison");
+    let outcome = match (report.different, report.findings.iter().filter(|finding| finding.known.is_some()).count()) {
+        (0, _) => format!("no difference in {checked}"),
+        (different, known) => {
+            let verb = if different == 1 { "differs" } else { "differ" };
+            let known = if known > 0 { format!(", {known} known") } else { String::new() };
+            format!(
+                "{} of {checked} {verb}, in {}{known}",
+                grouped(different),
+                counted(report.findings.len() as u64, "finding")
+            )
+        }
+    };
+    let outcome = match report.defective {
+        0 => outcome,
+        types => format!("{outcome}, beyond {} that met a documented runtime defect", counted(types, "type")),
+    };
+    let harms = harms(report);
+    let outcome = if harms.is_empty() { outcome } else { format!("{outcome}: {harms}") };
+    if report.complete { outcome } else { format!("incomplete: {outcome}") }
+}
+
+/// How many of the findings that fail the run do each harm, the worst first.
+fn harms(report: &Report) -> String {
+    let failing = report.findings.iter().filter(|it| it.known.is_none());
+    let counts = failing.map(Finding::harm_in_words).dedup_with_count();
+    counts.map(|(count, harm)| format!("{} ({count})", harm.to_lowercase())).join(", ")
+}
+
+/// The harm and the kind of type. Not every title starts with a heading: those of older reports do not.
+pub fn heading(finding: &Finding) -> String {
+    finding.heading.clone().unwrap_or_else(|| format!("{}: {}", finding.harm_in_words(), finding.title))
+}
+
+/// The rest of the title: what happened before, and what happens now.
+pub fn change(finding: &Finding) -> Option<&str> {
+    finding.title.strip_prefix(finding.heading.as_deref()?)?.strip_prefix(". ")
+}
+
+/// The heading and the rest, on one line.
+pub fn title(finding: &Finding) -> String {
+    if finding.heading.is_some() { finding.title.clone() } else { heading(finding) }
+}
+
+/// Whether the report should point to [`NOT_GENERATED`]: agreement says nothing of types that were never tried.
+pub fn agrees_on_generated_types(report: &Report) -> bool {
+    report.is_of_generated_types() && report.checked > 0 && report.different == 0
+}
+
+pub fn side(side: &Side) -> String {
+    match (&side.identity, side.source) {
+        (Some(identity), _) => identity.to_string(),
+        (None, Provenance::Measured) => format!("recorded on {}", side.runtime),
+        (None, Provenance::Predicted) => format!("predicted for {}", side.runtime),
+    }
+}
+
+/// What was measured, exactly.
+pub fn identities(comparison: &Comparison) -> String {
+    let is_worth_saying =
+        |it: &&Side| it.identity.is_some() || it.source == Provenance::Measured || comparison.coverage.is_empty();
+    [&comparison.from, &comparison.to].into_iter().flatten().filter(is_worth_saying).map(side).join(" against ")
+}
+
+/// The share of its answers that the first source has right, rounded down so that 100% means all.
+pub fn score(comparison: &Comparison) -> String {
+    let hundredths = u128::from(comparison.checked.saturating_sub(comparison.different)) * 10_000
+        / u128::from(comparison.checked.max(1));
+    format!("{}.{:02}%", hundredths / 100, hundredths % 100)
+}
+
+pub fn tag(finding: &Finding) -> &'static str {
+    match finding.kind {
+        _ if finding.known.is_some() => "known",
+        _ if finding.excused => "documented runtime defect",
+        FindingKind::New => "new",
+        FindingKind::Crash => "crash",
+        FindingKind::Timeout => "time-out",
+        FindingKind::RuntimeDefect => "runtime defect",
+        FindingKind::Changed => "changed",
+        FindingKind::Explained => "explained",
+    }
+}
+
+pub fn reach(finding: &Finding) -> String {
+    let through = match finding.through_others {
+        0 => String::new(),
+        others => format!(", {} of them only by holding or deriving from another", grouped(others)),
+    };
+    format!("{} ({}){through}", counted(finding.types, "type"), finding.comparisons.keys().join(", "))
+}
+
+pub fn names(finding: &Finding, most: usize) -> String {
+    let rest = finding.names.len().saturating_sub(most) > 0
+        || (finding.names.len() * finding.comparisons.len()) < finding.types as usize;
+    finding.names.iter().take(most).map(String::as_str).chain(rest.then_some("and more")).join(", ")
+}
+
+pub fn caveat(finding: &Finding) -> Option<&'static str> {
+    let recorded = finding.kind == FindingKind::Changed;
+    match (finding.shrunk, finding.confirmed) {
+        (false, true) if !recorded => Some("Not shrunk: this is the type as it was found."),
+        (false, false) if !recorded => {
+            Some("Not shrunk, and not confirmed in a fresh process: this is the type as it was found.")
+        }
+        _ => None,
+    }
+}
+
+pub fn how_to_accept(known_file: &str) -> String {
+    format!("To accept a difference, add its entry, with your reason, to {known_file}:")
+}
+
+pub fn coverage(comparison: &Comparison) -> Option<String> {
+    let (all, unreached) = (comparison.coverage.len(), &comparison.unreached);
+    let never = if unreached.is_empty() { String::new() } else { format!("; never reached: {}", unreached.join(", ")) };
+    (all > 0).then(|| format!("{} of {all} rules reached{never}", all.saturating_sub(unreached.len())))
+}
+
+/// All that keeps a report from being green, other than its findings.
+pub fn problems(report: &Report) -> Vec<String> {
+    let stale = report
+        .stale
+        .iter()
+        .map(|entry| format!("the known difference {entry} no longer occurs: remove it from the file"));
+    let unmeasured = report
+        .comparisons
+        .iter()
+        .flat_map(|it| it.unmeasured_types.iter().map(|why| format!("unmeasured on {}: {why}", it.name)));
+    report.reasons_incomplete().into_iter().chain(unmeasured).chain(stale).collect()
+}
+
+pub fn notes(report: &Report) -> Vec<String> {
+    let of_comparison = |it: &Comparison| {
+        let cut_short = it.cut_short.then(|| "the time was up before --count was reached".to_owned());
+        it.notes.iter().cloned().chain(cut_short).chain(lost_processes(it)).collect::<Vec<String>>()
+    };
+    report.comparisons.iter().flat_map(of_comparison).chain(other_generator(report)).unique().collect()
+}
+
+fn other_generator(report: &Report) -> Option<String> {
+    (report.is_of_generated_types() && report.generator != generate::VERSION).then(|| {
+        format!(
+            "these types came from generator {}, and this clrlayout has generator {}: \
+             replay a finding from its repro, and not with its command",
+            report.generator,
+            generate::VERSION
+        )
+    })
+}
+
+/// A crash that leads to a finding needs no note.
+fn lost_processes(it: &Comparison) -> Option<String> {
+    let is_news = it.timeouts > 0 || (it.crashes > 0 && it.different == 0 && it.defective == 0);
+    is_news.then(|| {
+        format!(
+            "{}: processes that were replaced: {} timed out, and {} died",
+            it.name,
+            grouped(it.timeouts),
+            grouped(it.crashes)
+        )
+    })
+}

@@ -1,0 +1,14 @@
+//! Runs a comparison: cuts it into batches, compares those in parallel, and collects the findings.
+
+mod budget;
+mod collect;
+mod plan;
+pub mod power;
+mod roots;
+mod runner;
+mod tally;
+mod work;
+
+pub use budget::Budget;
+pub use plan::{Plan, Shard};
+pub use runner::Run;

@@ -1,0 +1,180 @@
+//! The types that a run compares, cut into batches.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::plan::Plan;
+use crate::command::compare::Pair;
+use crate::command::generate::{Capabilities, GROUP, Generator, curated};
+use crate::command::source::Source;
+use crate::model::{Corpus, Kind, Scope, Type, View};
+
+const GROUPS_PER_BATCH: u64 = 32;
+/// The defect `load-order` costs a process each time, so only one type in each of a run's first groups may meet it.
+const GROUPS_AT_RISK: u64 = 320;
+
+pub struct Batch {
+    pub local: Corpus,
+    pub subjects: Vec<Type>,
+    /// How many types must be generated for a replay to reach these.
+    pub count: u64,
+    /// Measuring an alignment costs a type of its own. Random types hold each other, and so show it anyway.
+    pub wants_alignment: bool,
+}
+
+/// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
+pub struct Work<'a> {
+    pair: &'a Pair,
+    plan: &'a Plan,
+    capabilities: Capabilities,
+    curated: Corpus,
+    listed: Vec<Type>,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(pair: &'a Pair, plan: &'a Plan) -> Self {
+        let real = pair.sources().into_iter().map(|it| &it.library.corpus).filter(|it| !it.declarations().is_empty());
+        let capabilities =
+            Capabilities::with_real_frameworks(&pair.runtimes(), pair.to.view, &real.collect::<Vec<&Corpus>>());
+        let curated = if plan.generator.is_some() { curated::corpus(&capabilities) } else { Corpus::default() };
+        let mut work = Self { pair, plan, capabilities, curated, listed: Vec::new() };
+        let given = [&pair.to, &pair.from].into_iter().flat_map(Source::subjects);
+        // With --type, a recording's other types are not missed.
+        let chosen = |ty: &&Type| {
+            plan.only.is_empty()
+                || plan.only.contains(&ty.metadata_name())
+                || pair.sources().iter().any(|it| it.library.subjects.contains(ty))
+        };
+        let mut listed: Vec<Type> = given.filter(chosen).unique().cloned().chain(subjects_of(&work.curated)).collect();
+        if plan.generator.is_some() || plan.only.is_empty() {
+            work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
+        }
+        work.listed = listed
+            .into_iter()
+            .enumerate()
+            .filter(|(index, _)| *index as u32 % plan.shard.of + 1 == plan.shard.index)
+            .map(|(_, ty)| ty)
+            .collect();
+        work
+    }
+
+    /// Adds the instantiations and arrays that `subjects[start..]` use, which have no declaration to be listed by.
+    fn add_derived(&self, scope: &Scope<'_>, subjects: &mut Vec<Type>, start: usize) {
+        if !self.pair.takes_instantiations() {
+            return;
+        }
+        let used = subjects[start..].iter().filter_map(|ty| Some((ty, scope.declaration(ty)?)));
+        let used = used.flat_map(|(ty, declaration)| declaration.types().map(|used| used.substitute(ty.parts())));
+        let worth_asking = |ty: &Type| match (ty, scope.declaration(ty)) {
+            (Type::Array(..), _) => self.pair.is_check() && self.pair.to.view == View::Managed,
+            (_, Some(it)) if it.missing.is_some() || matches!(it.kind, Kind::Interface | Kind::Enum) => false,
+            // What changed in the framework matters to a diff only where it moves the user's types.
+            (_, Some(it)) => self.pair.is_check() || !self.pair.to.library.is_framework(it),
+            _ => false,
+        };
+        let derived =
+            used.filter(|ty| !ty.parts().is_empty() && worth_asking(ty)).unique().map(std::borrow::Cow::into_owned);
+        let derived: Vec<Type> = derived.collect();
+        subjects.extend(derived);
+    }
+
+    fn listed_batches(&self) -> u64 {
+        (self.listed.len() as u64).div_ceil(GROUP * GROUPS_PER_BATCH)
+    }
+
+    fn count(&self) -> u64 {
+        self.plan.generator.map_or(0, |_| self.plan.count.unwrap_or(u64::MAX / 2))
+    }
+
+    fn own_groups(&self) -> u64 {
+        self.plan.shard.share(self.count().div_ceil(GROUP))
+    }
+
+    pub fn batches(&self) -> u64 {
+        self.listed_batches() + self.own_groups().div_ceil(GROUPS_PER_BATCH)
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.plan.generator.is_some() && self.plan.count.is_none()
+    }
+
+    /// How many types the batches from `first` on hold, not counting instantiations that are yet to be generated.
+    pub fn types_from(&self, first: u64) -> u64 {
+        let listed = (self.listed.len() as u64).saturating_sub(first * GROUP * GROUPS_PER_BATCH);
+        let groups = self.own_groups().saturating_sub(first.saturating_sub(self.listed_batches()) * GROUPS_PER_BATCH);
+        if groups == 0 || self.is_endless() {
+            return listed;
+        }
+        let last = self.plan.shard.group(self.own_groups() - 1);
+        listed + (groups - 1) * GROUP + GROUP.min(self.count() - last * GROUP)
+    }
+
+    pub fn is_listed(&self, batch: u64) -> bool {
+        batch < self.listed_batches()
+    }
+
+    pub fn batch(&self, index: u64) -> Batch {
+        let mut batch = match (index.checked_sub(self.listed_batches()), self.plan.generator) {
+            (Some(index), Some(generator)) => self.generated(generator, index),
+            _ => {
+                let subjects = self
+                    .listed
+                    .chunks((GROUP * GROUPS_PER_BATCH) as usize)
+                    .nth(index as usize)
+                    .unwrap_or_default()
+                    .to_vec();
+                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true }
+            }
+        };
+        if self.plan.generator.is_some() && !self.plan.only.is_empty() {
+            let place = |ty: &Type| self.plan.only.iter().position(|name| *name == ty.metadata_name());
+            batch.subjects.retain(|ty| place(ty).is_some());
+            batch.subjects.sort_by_key(place);
+        }
+        batch
+    }
+
+    fn generated(&self, generator: Generator, index: u64) -> Batch {
+        let mut batch = Batch {
+            local: Corpus::default(),
+            subjects: Vec::new(),
+            count: 0,
+            wants_alignment: matches!(generator, Generator::Exhaustive),
+        };
+        let mut groups: Vec<u64> = Vec::new();
+        for own in index * GROUPS_PER_BATCH..self.own_groups().min((index + 1) * GROUPS_PER_BATCH) {
+            let group = self.plan.shard.group(own);
+            let (declarations, start) =
+                (generator.group(&self.capabilities, group, self.count()), batch.subjects.len());
+            batch
+                .subjects
+                .extend(declarations.iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone())));
+            batch.local.extend(declarations);
+            self.add_derived(&self.pair.to.scope(&batch.local), &mut batch.subjects, start);
+            generator.reorder(group, &mut batch.subjects[start..]);
+            groups.resize(batch.subjects.len(), group);
+            batch.count = self.count().min((group + 1) * GROUP);
+        }
+        if self.plan.only.is_empty() {
+            self.leave_out_types_at_risk(&mut batch, &groups);
+        }
+        batch
+    }
+
+    /// `groups` has the group of each subject.
+    fn leave_out_types_at_risk(&self, batch: &mut Batch, groups: &[u64]) {
+        let sources = [&self.pair.to, &self.pair.from];
+        let at_risk: Vec<Type> =
+            sources.iter().flat_map(|source| source.at_risk(&batch.local, &batch.subjects)).cloned().collect();
+        let mut groups_with_one = FxHashSet::default();
+        for (ty, &group) in std::mem::take(&mut batch.subjects).into_iter().zip(groups) {
+            if !at_risk.contains(&ty) || (group < GROUPS_AT_RISK && groups_with_one.insert(group)) {
+                batch.subjects.push(ty);
+            }
+        }
+    }
+}
+
+fn subjects_of(corpus: &Corpus) -> impl Iterator<Item = Type> {
+    corpus.declarations().iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone()))
+}

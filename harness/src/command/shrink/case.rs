@@ -1,0 +1,210 @@
+//! One type, cut loose from its corpus together with the declarations that it needs.
+
+use compact_str::format_compact;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expressible;
+use crate::command::input::Library;
+use crate::model::{Corpus, Declaration, Kind, Name, Primitive, Scope, Storage, Type};
+
+/// Beyond this many declarations, classes that are only referred to are left behind.
+const MOST_CARRIED: usize = 200;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Case {
+    /// Each comes after those that it is made of.
+    pub declarations: Vec<Declaration>,
+    pub subject: Type,
+    /// The types to load first, in order, where a process fails only after those.
+    pub before: Vec<Type>,
+}
+
+impl Case {
+    /// The framework's types stay where they are.
+    pub fn extract(scope: &Scope<'_>, library: &Library, subject: &Type, before: Vec<Type>) -> Self {
+        let own = |name: &str| scope.get(name).filter(|it| !library.is_framework(it) && it.missing.is_none());
+        let mut names: Vec<&Name> = Vec::new();
+        for part in scope.closure([subject]).unwrap_or_default() {
+            names.extend(scope.declaration(&part).and_then(|it| own(&it.name)).map(|it| &it.name));
+        }
+        let mut seen: FxHashSet<&Name> = FxHashSet::default();
+        names.retain(|name| seen.insert(name));
+        let mut pending: Vec<&Declaration> = names.iter().filter_map(|name| own(name)).collect();
+        for ty in before.iter().chain([subject]) {
+            ty.walk(&mut |part| pending.extend(scope.declaration(part)));
+        }
+        let mut opened: FxHashSet<&Name> = FxHashSet::default();
+        while let Some(next) = pending.pop() {
+            let has_room = names.len() < MOST_CARRIED || next.kind == Kind::Enum || seen.contains(&next.name);
+            if has_room && own(&next.name).is_some() && opened.insert(&next.name) {
+                if seen.insert(&next.name) {
+                    names.insert(0, &next.name);
+                }
+                next.types().for_each(|ty| ty.walk(&mut |part| pending.extend(scope.declaration(part))));
+                pending.extend(scope.enclosing(next));
+            }
+        }
+        // A generated type stays in its assembly, in case that is what matters.
+        let assembly = |it: &Declaration| it.assembly.clone().filter(|_| library.corpus.get(&it.name).is_none());
+        let copy = |it: &Declaration| Declaration { assembly: assembly(it), ready_to_run: false, ..it.clone() };
+        let mut case = Self {
+            declarations: names.iter().filter_map(|name| own(name)).map(copy).collect(),
+            subject: subject.clone(),
+            before,
+        };
+        let left_behind =
+            |ty: &Type| scope.declaration(ty).is_some_and(|it| !library.is_framework(it) && !seen.contains(&it.name));
+        case.rewrite(|ty| {
+            if left_behind(ty) && ty != subject {
+                *ty =
+                    if matches!(scope.storage(ty), Storage::Reference) { Type::Object } else { Primitive::Byte.into() };
+            }
+        });
+        for delegate in case.declarations.iter_mut().filter(|it| it.kind == Kind::Delegate) {
+            delegate.base = None;
+        }
+        case
+    }
+
+    /// The types to ask about, in order. The subject is the last.
+    pub fn load_order(&self) -> Vec<Type> {
+        self.before.iter().chain([&self.subject]).cloned().collect()
+    }
+
+    pub fn corpus(&self) -> Corpus {
+        self.declarations.iter().cloned().collect()
+    }
+
+    pub fn field_count(&self) -> usize {
+        self.declarations.iter().map(|declaration| declaration.fields.len() + declaration.statics.len()).sum()
+    }
+
+    /// The names that it uses and does not declare.
+    pub fn framework_names(&self) -> impl Iterator<Item = &Name> {
+        let mut names = Vec::new();
+        for ty in self.declarations.iter().flat_map(Declaration::types).chain(&self.before).chain([&self.subject]) {
+            ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name) } else { None }));
+        }
+        names.into_iter().filter(|name| self.declarations.iter().all(|it| it.name != **name))
+    }
+
+    pub fn rewrite(&mut self, mut change: impl FnMut(&mut Type)) {
+        let declared = self.declarations.iter_mut().flat_map(Declaration::types_mut);
+        for ty in declared.chain(&mut self.before).chain([&mut self.subject]) {
+            ty.rewrite(&mut change);
+        }
+    }
+
+    /// Drops the declarations that the subject no longer leads to.
+    pub fn pruned(mut self) -> Self {
+        let by_name: FxHashMap<&str, &Declaration> =
+            self.declarations.iter().map(|it| (it.name.as_str(), it)).collect();
+        let (mut reached, mut pending) = (FxHashSet::default(), Vec::new());
+        self.before.iter().chain([&self.subject]).for_each(|ty| names_in(ty, &mut pending));
+        while let Some(name) = pending.pop() {
+            if let Some(declaration) = by_name.get(name).filter(|it| reached.insert(it.name.clone())) {
+                declaration.types().for_each(|ty| names_in(ty, &mut pending));
+                pending.extend(declaration.enclosing_name());
+            }
+        }
+        self.declarations.retain(|declaration| reached.contains(&declaration.name));
+        self
+    }
+
+    pub fn renamed(&self, mut name: impl FnMut(usize, &Declaration) -> Name) -> Self {
+        let mut case = self.clone();
+        let mut names: FxHashMap<Name, Name> = FxHashMap::default();
+        for (index, declaration) in case.declarations.iter_mut().enumerate() {
+            let new = name(index, declaration);
+            names.insert(std::mem::replace(&mut declaration.name, new.clone()), new);
+        }
+        case.rewrite(|ty| {
+            if let Type::Named(name, _) = ty
+                && let Some(new) = names.get(name)
+            {
+                name.clone_from(new);
+            }
+        });
+        case
+    }
+
+    /// With types called A, B, C and fields F1, F2, F3.
+    pub fn lettered(&self) -> Self {
+        let letter = |index: usize| {
+            if index < 5 { format_compact!("{}", char::from(b'A' + index as u8)) } else { format_compact!("A{index}") }
+        };
+        let mut case = self.with_simple_names(|index, _| letter(index));
+        let fields = case.declarations.iter_mut().filter(|it| it.kind != Kind::Enum).flat_map(|it| &mut it.fields);
+        (1..).zip(fields).for_each(|(number, field)| field.name = format_compact!("F{number}"));
+        let statics = case.declarations.iter_mut().flat_map(|it| &mut it.statics);
+        (1..).zip(statics).for_each(|(number, field)| field.name = format_compact!("S{number}"));
+        case
+    }
+
+    /// With each name ending in its number of generic parameters.
+    pub fn with_arities(&self) -> Self {
+        self.with_simple_names(|_, declaration| declaration.simple_name().into())
+    }
+
+    /// Gives each type another simple name, and no namespace. A nested type stays within its enclosing type.
+    fn with_simple_names(&self, mut simple_name: impl FnMut(usize, &Declaration) -> Name) -> Self {
+        let simple: Vec<Name> =
+            self.declarations.iter().enumerate().map(|(index, it)| simple_name(index, it)).collect();
+        self.renamed(|index, _| self.full_name(index, &simple))
+    }
+
+    fn full_name(&self, index: usize, simple: &[Name]) -> Name {
+        let declaration = &self.declarations[index];
+        let enclosing =
+            declaration.enclosing_name().and_then(|name| self.declarations.iter().position(|it| it.name == name));
+        let inherited = enclosing.map_or(0, |outer| self.declarations[outer].parameters.len());
+        let own = match declaration.parameters.len().saturating_sub(inherited) {
+            0 => simple[index].clone(),
+            arity => format_compact!("{}`{arity}", simple[index]),
+        };
+        match enclosing {
+            Some(outer) => format_compact!("{}+{own}", self.full_name(outer, simple)),
+            None => own,
+        }
+    }
+
+    /// With names that C# accepts, as near to their own as can be.
+    pub fn with_identifiers(&self) -> Self {
+        let mut taken = FxHashSet::default();
+        let mut case = self.with_simple_names(|_, declaration| identifier(declaration.simple_name(), &mut taken));
+        for declaration in case.declarations.iter_mut().filter(|it| it.kind != Kind::Enum) {
+            let mut taken = FxHashSet::from_iter([Name::from(declaration.simple_name())]);
+            let fields = declaration.fields.iter_mut().map(|field| &mut field.name);
+            let statics = declaration.statics.iter_mut().map(|field| &mut field.name);
+            let names = declaration.parameters.iter_mut().chain(fields).chain(statics);
+            names.for_each(|name| *name = identifier(name, &mut taken));
+        }
+        case
+    }
+
+    /// Whether C# can declare it.
+    pub fn is_expressible(&self, scope: &Scope<'_>) -> bool {
+        self.declarations.iter().all(|declaration| expressible::can_declare(scope, declaration))
+            && self.load_order().iter().all(|ty| expressible::can_name(scope, ty, None))
+    }
+}
+
+fn names_in<'a>(ty: &'a Type, names: &mut Vec<&'a str>) {
+    ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name.as_str()) } else { None }));
+}
+
+/// C#'s keywords are all lower case, so a name that could be one is set apart.
+fn identifier(name: &str, taken: &mut FxHashSet<Name>) -> Name {
+    let name = name.strip_suffix(">k__BackingField").and_then(|property| property.strip_prefix('<')).unwrap_or(name);
+    let mut plain: Name =
+        name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
+    if plain.starts_with(|letter: char| letter.is_ascii_digit())
+        || plain.bytes().all(|letter| letter.is_ascii_lowercase())
+    {
+        plain.insert(0, '_');
+    }
+    while !taken.insert(plain.clone()) {
+        plain = format_compact!("{plain}_{}", taken.len());
+    }
+    plain
+}

@@ -1,0 +1,155 @@
+//! Another program in the predictor's place, as a source. docs/predictors.md has the protocol.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::interface::{Abilities, Question, Source, SourceKind};
+use crate::command::error::{Error, Result};
+use crate::command::input::Library;
+use crate::command::probe::process::{self, Fault};
+use crate::command::probe::{Health, Probe, TypesToLoad, emit};
+use crate::command::record::{Provenance, Record};
+use crate::command::stop::lock;
+use crate::model::{Outcome, Type, View};
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+type Answers = std::result::Result<Arc<FxHashMap<String, Outcome>>, Fault>;
+
+struct External {
+    words: Vec<String>,
+    probe: Arc<Probe>,
+    view: View,
+    patience: Duration,
+    health: Health,
+    /// What it said of each of the user's or the framework's assemblies.
+    by_assembly: Mutex<FxHashMap<PathBuf, Answers>>,
+}
+
+/// A batch has no nested types, so a `+` there is part of a name, which `Type.ToString()` escapes.
+fn key(name: &str) -> String {
+    name.replace('\\', "")
+}
+
+/// Splits the program's command line, and makes sure that it can be run.
+pub fn words(command: &str) -> Result<Vec<String>> {
+    let words = shell_words::split(command).map_err(|error| Error::input(format!("--predictor: {error}")))?;
+    let program = words.first().ok_or_else(|| Error::input("--predictor needs a command"))?;
+    which::which(program)
+        .map_err(|_| Error::input(format!("--predictor: {program} is not a program that can be run")))?;
+    Ok(words)
+}
+
+/// The program, as a predictor of what `measured` will say. `probe` is that source's.
+pub fn source(words: Vec<String>, measured: &Source, probe: Arc<Probe>, patience: Option<Duration>) -> Source {
+    let Source { runtime, rules, view, .. } = *measured;
+    let label = format!("predicted by {}", shell_words::join(&words));
+    let patience = patience.unwrap_or(PATIENCE);
+    let kind = External { words, probe, view, patience, health: Health::default(), by_assembly: Mutex::default() };
+    Source { label, runtime, rules, view, library: measured.library.clone(), kind: Box::new(kind) }
+}
+
+impl SourceKind for External {
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            predict: true,
+            load_types: false,
+            take_new_types: true,
+            take_instantiations: false,
+            be_explained: false,
+        }
+    }
+
+    fn provenance(&self) -> Provenance {
+        Provenance::Predicted
+    }
+
+    fn answer(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
+        source.ask_if_declared(question, view, |types| self.ask(types, &source.library))
+    }
+
+    fn health(&self) -> Option<&Health> {
+        Some(&self.health)
+    }
+}
+
+impl External {
+    /// A type that has an assembly of its own is asked about there. The others are written to a new one.
+    fn ask(&self, types: &TypesToLoad<'_>, library: &Library) -> Result<Vec<Outcome>> {
+        let home = |ty: &Type| {
+            let assembly = types.scope.declaration(ty).filter(|it| (types.is_resident)(it))?.assembly.as_ref()?;
+            let users = library.assemblies.iter().find(|it| it.name == *assembly);
+            Some(
+                users
+                    .map_or_else(|| self.probe.framework.join(format!("{assembly}.dll")), |it| PathBuf::from(&it.path)),
+            )
+        };
+        let written: Vec<Type> = types.subjects.iter().filter(|ty| home(ty).is_none()).cloned().collect();
+        let mut of_written = self.answer_written(&TypesToLoad { subjects: &written, ..*types })?.into_iter();
+        let answer = |ty: &Type| {
+            let Some(path) = home(ty) else { return Ok(of_written.next().unwrap_or(Outcome::Declined)) };
+            let mut known = lock(&self.by_assembly);
+            if !known.contains_key(&path) {
+                known.insert(path.clone(), self.run(&path)?);
+            }
+            Ok(look_up(&known[&path], ty))
+        };
+        types.subjects.iter().map(answer).collect()
+    }
+
+    /// A batch that fails is halved until the type at fault stands alone.
+    fn answer_written(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
+        let subjects = types.subjects;
+        if subjects.is_empty() || self.health.has_given_up() {
+            return Ok(vec![Outcome::Unknown(Health::GAVE_UP.to_owned()); subjects.len()]);
+        }
+        let folder = tempfile::tempdir()?;
+        let file = folder.path().join("batch.dll");
+        emit(&TypesToLoad { alignment: false, ..*types }, self.probe.runtime.core_library(), Some(&file))?;
+        let answers = self.run(&file)?.inspect_err(|fault| self.health.lost_process(fault));
+        match &answers {
+            Ok(_) => self.health.answered(subjects.len()),
+            Err(fault) if subjects.len() == 1 => self.health.failed(fault),
+            Err(_) => {
+                let (first, second) = subjects.split_at(subjects.len() / 2);
+                return Ok([
+                    self.answer_written(&TypesToLoad { subjects: first, ..*types })?,
+                    self.answer_written(&TypesToLoad { subjects: second, ..*types })?,
+                ]
+                .concat());
+            }
+        }
+        Ok(subjects.iter().map(|ty| look_up(&answers, ty)).collect())
+    }
+
+    fn run(&self, assembly: &Path) -> Result<Answers> {
+        let given = self.words[1..].iter().map(OsString::from);
+        let marshal = (self.view == View::Marshalled).then(|| "--marshal".into());
+        let arguments = given.chain([assembly.into(), self.probe.runtime.to_string().into()]).chain(marshal);
+        let command = duct::cmd(&self.words[0], arguments).env("CLRLAYOUT_FRAMEWORK", &self.probe.framework);
+        let finished = process::run(&command, self.patience)?;
+        if !finished.succeeded() {
+            return Ok(Err(finished
+                .status
+                .map_or(Fault::Silent(self.patience), |_| Fault::Died(finished.last_words()))));
+        }
+        let lines = finished.output.trim_start_matches('\u{feff}').lines().filter(|line| !line.trim().is_empty());
+        let parse = |line: &str| {
+            Record::parse(line)
+                .map(|record| (key(&record.name), record.to_outcome()))
+                .map_err(|_| Fault::rubbish(line.as_bytes()))
+        };
+        Ok(lines.map(parse).collect::<std::result::Result<_, Fault>>().map(Arc::new))
+    }
+}
+
+fn look_up(answers: &Answers, ty: &Type) -> Outcome {
+    match answers {
+        Ok(outcomes) => outcomes.get(&key(&ty.metadata_name())).cloned().unwrap_or(Outcome::Declined),
+        Err(fault) => fault.clone().into(),
+    }
+}

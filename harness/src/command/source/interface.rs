@@ -1,0 +1,189 @@
+//! What every source has, and what each kind of source has to provide.
+
+use std::sync::Arc;
+
+use crate::command::error::Result;
+use crate::command::input::Library;
+use crate::command::probe::{Death, Descriptor, Health, Identity, TypesToLoad};
+use crate::command::record::{Provenance, Recording};
+use crate::model::{Corpus, Outcome, Runtime, Scope, Type, View};
+use crate::predict::{Predictor, Rules};
+
+pub struct Source {
+    /// What reports call it.
+    pub label: String,
+    pub runtime: Runtime,
+    /// The predictor's rules for what this source says.
+    pub rules: Rules,
+    pub view: View,
+    pub library: Arc<Library>,
+    pub kind: Box<dyn SourceKind>,
+}
+
+/// One kind of source. Most have no use for most of the methods that have defaults.
+pub trait SourceKind: Send + Sync {
+    fn abilities(&self) -> Abilities;
+
+    fn provenance(&self) -> Provenance;
+
+    /// An outcome for each subject of the question.
+    fn answer(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>>;
+
+    /// If it is our own predictor, the runtime whose rules it was asked to use.
+    fn rules_of(&self) -> Option<Runtime> {
+        None
+    }
+
+    /// The saved layouts that it answers from.
+    fn recording(&self) -> Option<&Recording> {
+        None
+    }
+
+    /// What the runtime that it asks says of itself.
+    fn identity(&self) -> Option<&Identity> {
+        None
+    }
+
+    /// How the processes that it starts have fared.
+    fn health(&self) -> Option<&Health> {
+        None
+    }
+
+    /// Each type that one of its processes has failed on so far.
+    fn deaths(&self) -> Vec<Death> {
+        Vec::new()
+    }
+
+    /// Whether it answers for a copy of the type, or of a type that it is made of.
+    fn is_copy(&self, _: &Source, _: &Scope<'_>, _: &Type) -> bool {
+        false
+    }
+
+    /// Those of `types` that may kill its process if they are loaded first, and so cost a new process each.
+    fn at_risk<'t>(&self, _: &Source, _local: &Corpus, _types: &'t [Type]) -> Vec<&'t Type> {
+        Vec::new()
+    }
+
+    /// For each type, what the runtime's `FieldDesc`s hold.
+    fn descriptors(&self, _: &Source, types: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
+        Ok(vec![None; types.len()])
+    }
+}
+
+/// What a source can do. A comparison goes by this, and not by what kind of source it is.
+#[derive(Clone, Copy)]
+pub struct Abilities {
+    /// It works its answers out. To compare it with a runtime is a `check`.
+    pub predict: bool,
+    /// A real runtime loads each type as it is asked about, so the runtime's defects can show.
+    pub load_types: bool,
+    /// It can answer for a type that was made up just now, as shrinking needs.
+    pub take_new_types: bool,
+    /// It can answer for generic instantiations and arrays, which have no declaration of their own.
+    pub take_instantiations: bool,
+    /// Its answers should follow our rules, so a quirk can explain why they differ from another source's.
+    pub be_explained: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    /// Declarations beyond the source's library.
+    pub local: &'a Corpus,
+    pub subjects: &'a [Type],
+    /// Whether the alignments of structs are wanted.
+    pub alignment: bool,
+    /// Only a process that has been asked nothing else will do.
+    pub fresh: bool,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(local: &'a Corpus, subjects: &'a [Type]) -> Self {
+        Self { local, subjects, alignment: false, fresh: false }
+    }
+}
+
+impl Source {
+    pub fn can(&self) -> Abilities {
+        self.kind.abilities()
+    }
+
+    pub fn answer(&self, question: &Question<'_>) -> Result<Vec<Outcome>> {
+        self.answer_in(self.view, question)
+    }
+
+    pub fn answer_in(&self, view: View, question: &Question<'_>) -> Result<Vec<Outcome>> {
+        self.kind.answer(self, question, view)
+    }
+
+    pub fn scope<'a>(&'a self, local: &'a Corpus) -> Scope<'a> {
+        self.library.scope().with(local)
+    }
+
+    pub fn predictor<'a>(&'a self, local: &'a Corpus) -> Predictor<'a> {
+        Predictor::with_rules(self.scope(local), self.rules)
+    }
+
+    pub fn provenance(&self) -> Provenance {
+        self.kind.provenance()
+    }
+
+    /// The runtime whose rules are used, if that is not the runtime that the source speaks of.
+    pub fn stand_in(&self) -> Option<Runtime> {
+        self.kind.rules_of().map(Runtime::verified).filter(|&rules| rules != self.runtime)
+    }
+
+    /// The types that it was given, in a recording or as an input.
+    pub fn subjects(&self) -> &[Type] {
+        self.kind.recording().map_or(&self.library.subjects, |recording| &recording.subjects)
+    }
+
+    pub fn is_framework(&self, ty: &Type) -> bool {
+        self.library.scope().declaration(ty).is_some_and(|declaration| self.library.is_framework(declaration))
+    }
+
+    pub fn is_copy(&self, scope: &Scope<'_>, ty: &Type) -> bool {
+        self.kind.is_copy(self, scope, ty)
+    }
+
+    pub fn at_risk<'t>(&self, local: &Corpus, types: &'t [Type]) -> Vec<&'t Type> {
+        self.kind.at_risk(self, local, types)
+    }
+
+    pub fn descriptors(&self, types: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
+        self.kind.descriptors(self, types)
+    }
+
+    /// The types to load first, in order, for a process to fail on this one as it last did. Mostly there are none.
+    pub fn loaded_before(&self, ty: &Type) -> Vec<Type> {
+        self.kind.deaths().into_iter().find(|death| death.subject == *ty).map_or(Vec::new(), |death| death.before)
+    }
+
+    /// For a kind that goes by declarations: has `ask` answer for the subjects that are declared. The rest are absent.
+    pub(super) fn ask_if_declared(
+        &self,
+        question: &Question<'_>,
+        view: View,
+        ask: impl FnOnce(&TypesToLoad<'_>) -> Result<Vec<Outcome>>,
+    ) -> Result<Vec<Outcome>> {
+        let scope = &self.scope(question.local);
+        let absent = question.subjects.iter().map(|ty| (!scope.declares_all_in(ty)).then_some(Outcome::Absent));
+        fill_in(question.subjects, absent.collect(), |subjects| {
+            let alignment = question.alignment && view == View::Managed;
+            ask(&TypesToLoad { scope, subjects, is_resident: &|it| self.library.is_resident(it), alignment })
+        })
+    }
+}
+
+/// `known` has an outcome for some of the subjects. `ask` is given the others, all at once.
+pub(super) fn fill_in(
+    subjects: &[Type],
+    known: Vec<Option<Outcome>>,
+    ask: impl FnOnce(&[Type]) -> Result<Vec<Outcome>>,
+) -> Result<Vec<Outcome>> {
+    if known.iter().all(Option::is_none) {
+        return ask(subjects);
+    }
+    let unknown = subjects.iter().zip(&known).filter(|(_, outcome)| outcome.is_none());
+    let mut answers = ask(&unknown.map(|(ty, _)| ty.clone()).collect::<Vec<Type>>())?.into_iter();
+    Ok(known.into_iter().map(|outcome| outcome.or_else(|| answers.next()).unwrap_or(Outcome::Absent)).collect())
+}

@@ -1,0 +1,111 @@
+//! A real runtime, as a source.
+
+mod copies;
+mod culprit;
+mod measurement;
+
+use std::sync::Arc;
+
+use self::copies::CopyCheck;
+use self::measurement::{Measurement, note_unexplained_fault};
+use super::interface::{Abilities, Question, Source, SourceKind};
+use crate::command::error::Result;
+use crate::command::input::Library;
+use crate::command::probe::{Death, Descriptor, Health, Identity, Probe, TypesToLoad};
+use crate::command::record::Provenance;
+use crate::model::{Corpus, Outcome, Scope, Type, View};
+use crate::predict::{Defect, Rules};
+
+struct Measured(Arc<Probe>);
+
+pub fn source(label: String, probe: Arc<Probe>, library: Arc<Library>, view: View) -> Source {
+    let rules = Rules::of(probe.runtime).with_vector_bytes(probe.identity.vector_bytes);
+    Source { label, runtime: probe.runtime, rules, view, library, kind: Box::new(Measured(probe)) }
+}
+
+impl Measured {
+    fn ask_together(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
+        let measurement = Measurement { source, probe: &self.0, question, view };
+        source.ask_if_declared(question, view, |types| measurement.answer(types))
+    }
+
+    /// In a new process. Only the types that the user named before this one are loaded before it.
+    fn ask_alone(&self, source: &Source, ty: &Type, question: &Question<'_>, view: View) -> Result<Outcome> {
+        let subjects: Vec<Type> = source.library.named_before(ty).iter().chain([ty]).cloned().collect();
+        let question = Question { subjects: &subjects, fresh: true, ..*question };
+        Ok(self.ask_together(source, &question, view)?.pop().unwrap_or(Outcome::Absent))
+    }
+}
+
+impl SourceKind for Measured {
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            predict: false,
+            load_types: true,
+            take_new_types: true,
+            take_instantiations: true,
+            be_explained: true,
+        }
+    }
+
+    fn provenance(&self) -> Provenance {
+        Provenance::Measured
+    }
+
+    /// The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
+    fn answer(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
+        let at_risk = source.at_risk(question.local, question.subjects);
+        if at_risk.is_empty() {
+            return self.ask_together(source, question, view);
+        }
+        let others: Vec<Type> = question.subjects.iter().filter(|ty| !at_risk.contains(ty)).cloned().collect();
+        let mut of_others = self.ask_together(source, &Question { subjects: &others, ..*question }, view)?.into_iter();
+        let mut outcomes = Vec::with_capacity(question.subjects.len());
+        for ty in question.subjects {
+            if at_risk.contains(&ty) {
+                outcomes.push(self.ask_alone(source, ty, question, view)?);
+            } else {
+                outcomes.push(of_others.next().unwrap_or(Outcome::Absent));
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn identity(&self) -> Option<&Identity> {
+        Some(&self.0.identity)
+    }
+
+    fn health(&self) -> Option<&Health> {
+        Some(&self.0.health)
+    }
+
+    fn deaths(&self) -> Vec<Death> {
+        self.0.deaths()
+    }
+
+    fn is_copy(&self, source: &Source, scope: &Scope<'_>, ty: &Type) -> bool {
+        source.library.has_copies() && copies::parts(scope, ty).into_iter().any(|it| source.library.is_copy(it))
+    }
+
+    fn at_risk<'t>(&self, source: &Source, local: &Corpus, types: &'t [Type]) -> Vec<&'t Type> {
+        if !Defect::LoadOrder.occurs_on(source.runtime, source.view) {
+            return Vec::new();
+        }
+        source.predictor(local).at_risk_of_load_order(types, source.view)
+    }
+
+    fn descriptors(&self, source: &Source, types: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
+        let descriptors = self.0.descriptors(&TypesToLoad {
+            scope: &source.library.scope(),
+            subjects: types,
+            is_resident: &|it| source.library.is_resident(it),
+            alignment: false,
+        })?;
+        note_unexplained_fault(source, &self.0);
+        // A type that is withheld as a layout is withheld here too.
+        let nothing = Corpus::default();
+        let copies = CopyCheck::new(source, &nothing, View::Managed);
+        let described = types.iter().zip(descriptors);
+        Ok(described.map(|(ty, fields)| fields.filter(|_| copies.why_unfaithful(ty).is_none())).collect())
+    }
+}

@@ -1,0 +1,16 @@
+//! Whatever can answer "how is this type laid out?".
+//!
+//! `interface` says what every source has. Each kind of source is one file or folder beside it, and nothing outside
+//! `cli` names a kind.
+
+pub mod external;
+mod interface;
+mod layouts;
+pub mod measured;
+pub mod predicted;
+pub mod recorded;
+mod to_record;
+
+pub use interface::{Question, Source};
+pub use layouts::Layouts;
+pub use to_record::to_record;

@@ -1,0 +1,42 @@
+//! A recording, as a source.
+
+use std::sync::Arc;
+
+use super::interface::{Abilities, Question, Source, SourceKind};
+use crate::command::error::Result;
+use crate::command::input::Library;
+use crate::command::record::{Provenance, Record, Recording};
+use crate::model::{Outcome, Type, View};
+use crate::predict::Rules;
+
+struct Recorded(Arc<Recording>);
+
+pub fn source(label: String, recording: Arc<Recording>, library: Arc<Library>, view: View) -> Source {
+    let runtime = recording.runtime;
+    Source { label, runtime, rules: Rules::of(runtime), view, library, kind: Box::new(Recorded(recording)) }
+}
+
+impl SourceKind for Recorded {
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            predict: false,
+            load_types: false,
+            take_new_types: false,
+            take_instantiations: false,
+            be_explained: true,
+        }
+    }
+
+    fn provenance(&self) -> Provenance {
+        self.0.provenance()
+    }
+
+    fn answer(&self, _: &Source, question: &Question<'_>, _: View) -> Result<Vec<Outcome>> {
+        let recorded = |ty: &Type| self.0.get(ty).map_or(Outcome::Absent, Record::to_outcome);
+        Ok(question.subjects.iter().map(recorded).collect())
+    }
+
+    fn recording(&self) -> Option<&Recording> {
+        Some(&self.0)
+    }
+}

@@ -1,0 +1,91 @@
+//! Writes what a source says of a type as a record.
+
+use rustc_hash::FxHashSet;
+
+use super::layouts::Layouts;
+use crate::command::record::{FORMAT, FieldOutline, Outline, Record};
+use crate::model::anatomy::Anatomy;
+use crate::model::{Declaration, Scope, Type, Unmanaged, View, unqualified};
+
+pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
+    let (source, scope) = (layouts.source, layouts.scope());
+    if let Some(record) = source.kind.recording().and_then(|recording| recording.get(ty)) {
+        return record.clone();
+    }
+    let declaration = scope.declaration(ty);
+    let mut record = Record {
+        runtime: Some(source.runtime),
+        kind: declaration.map(|declaration| declaration.kind),
+        layout: declaration.map(Declaration::layout_kind),
+        base: scope.base(ty).map(|base| base.metadata_name()),
+        assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
+        marshalled: source.view == View::Marshalled,
+        copy: source.is_copy(scope, ty),
+        rules: source.stand_in(),
+        source: Some(source.provenance()),
+        format: Some(FORMAT),
+        ..Record::of(ty.metadata_name(), layouts.outcome(ty))
+    };
+    let (Some(layout), Some(fields)) = (layouts.outcome(ty).layout(), &mut record.fields) else { return record };
+    for (field, part) in fields.iter_mut().zip(layouts.parts(ty, layout)) {
+        field.size = Some(part.bytes.end - part.bytes.start).filter(|&size| size > 0);
+        field.ty = Some(part.ty.metadata_name());
+        field.gc = layouts.traced(&part.ty);
+    }
+    for (field, member) in fields.iter_mut().zip(scope.members(ty)) {
+        field.framework = source.library.is_framework(member.owner);
+    }
+    record.header = Some(layouts.header(ty) as u32).filter(|&header| header > 0);
+    if layouts.is_listed(ty) {
+        record.holds = outlines_within(layouts, ty);
+    }
+    record
+}
+
+/// The user's structs and enums that `ty` holds at any depth, and that have no line of their own.
+fn outlines_within(layouts: &Layouts<'_>, ty: &Type) -> Vec<Outline> {
+    let (scope, view) = (layouts.scope(), layouts.source.view);
+    let (mut outlines, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut pending = held_by(scope, ty, view);
+    while let Some(held) = pending.pop() {
+        let Some(declaration) = scope.declaration(&held).filter(|it| it.kind.is_value_type()) else { continue };
+        let is_framework = layouts.source.library.is_framework(declaration);
+        // Only a generic struct of the framework's can hold one of the user's.
+        if layouts.is_listed(&held) || (is_framework && held.parts().is_empty()) || !seen.insert(held.clone()) {
+            continue;
+        }
+        if !is_framework {
+            outlines.push(outline(layouts, &held, declaration));
+        }
+        pending.extend(held_by(scope, &held, view));
+    }
+    outlines
+}
+
+fn outline(layouts: &Layouts<'_>, ty: &Type, declaration: &Declaration) -> Outline {
+    let is_struct = declaration.kind.is_struct();
+    let layout = layouts.outcome(ty).layout().filter(|_| is_struct);
+    let fields = declaration.fields.iter().enumerate().map(|(index, field)| FieldOutline {
+        name: field.name.clone(),
+        ty: Some(field.ty.substitute(ty.parts()).metadata_name()),
+        offset: layout.and_then(|it| it.fields.get(index)).map(|it| it.offset),
+    });
+    Outline {
+        name: ty.metadata_name(),
+        kind: Some(declaration.kind),
+        layout: is_struct.then(|| declaration.layout_kind()),
+        fields: fields.collect(),
+    }
+}
+
+/// The types of the fields, last first. An array that is marshalled in place stands for its elements.
+fn held_by(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
+    let held = scope.members(ty).into_iter().rev().map(|member| {
+        let in_place = member.field.marshal.is_some_and(|it| it.native == Unmanaged::ByValArray);
+        match member.ty.into_owned() {
+            Type::Array(element, _) if in_place && view == View::Marshalled => *element,
+            other => other,
+        }
+    });
+    held.collect()
+}

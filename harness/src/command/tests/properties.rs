@@ -1,0 +1,78 @@
+//! What holds for the predicted layout of any generated type, on any runtime.
+
+use proptest::prelude::*;
+use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
+
+use crate::command::generate::{Capabilities, GROUP, Generator};
+use crate::model::anatomy::{Anatomy, overlapping};
+use crate::model::{Corpus, Engine, LayoutKind, Outcome, Runtime, Storage, Type, View};
+use crate::predict::Predictor;
+
+/// Runs a property on a group of generated types, on any runtime.
+fn for_generated_types(property: impl Fn(&Corpus, Runtime, &Predictor<'_>, &Type)) {
+    let config = ProptestConfig { cases: 400, failure_persistence: None, ..ProptestConfig::default() };
+    let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let each = |(seed, runtime): (u64, Runtime)| {
+        let corpus: Corpus = Generator::Random { seed }
+            .group(&Capabilities::common_to(&[runtime], View::Managed), 0, GROUP)
+            .into_iter()
+            .collect();
+        let predictor = Predictor::new(&corpus, runtime);
+        for declaration in corpus.declarations().iter().filter(|it| it.is_subject()) {
+            property(&corpus, runtime, &predictor, &Type::named(declaration.name.clone()));
+        }
+        Ok(())
+    };
+    runner.run(&(any::<u64>(), proptest::sample::select(Runtime::all_verified())), each).unwrap();
+}
+
+#[test]
+fn every_generated_type_is_valid_and_has_an_answer() {
+    for_generated_types(|_, _, predictor, ty| {
+        predictor.scope().validate(predictor.scope().declaration(ty).unwrap()).unwrap();
+        assert!(matches!(predictor.predict(ty), Outcome::Loaded(_) | Outcome::Refused(_)));
+    });
+}
+
+#[test]
+fn fields_lie_within_the_instance_and_overlap_only_by_explicit_layout() {
+    for_generated_types(|_, _, predictor, ty| {
+        let Some(layout) = predictor.layout(ty).filter(|layout| !layout.overflows) else { return };
+        let taken: Vec<_> = predictor.parts(ty, &layout).into_iter().map(|part| part.bytes).collect();
+        assert!(taken.iter().all(|bytes| predictor.header(ty) + bytes.end <= layout.size.into()), "{ty}");
+        let explicit = predictor.scope().ancestry(ty).any(|(_, level)| level.layout_kind() == LayoutKind::Explicit);
+        assert!(explicit || !overlapping(&taken).contains(&true), "{ty}");
+    });
+}
+
+#[test]
+fn references_are_aligned_on_coreclr() {
+    for_generated_types(|_, runtime, predictor, ty| {
+        let Some(layout) = predictor.layout(ty).filter(|_| runtime.engine == Engine::CoreClr) else { return };
+        let mut references = predictor
+            .parts(ty, &layout)
+            .into_iter()
+            .filter(|part| matches!(predictor.scope().storage(&part.ty), Storage::Reference));
+        assert!(references.all(|part| part.bytes.start.is_multiple_of(runtime.pointer_size().into())), "{ty}");
+    });
+}
+
+#[test]
+fn a_base_class_keeps_its_offsets_in_a_derived_one() {
+    for_generated_types(|_, _, predictor, ty| {
+        if let Some((layout, base)) = predictor.layout(ty).zip(predictor.scope().base(ty)) {
+            assert!(layout.fields.starts_with(&predictor.layout(&base).unwrap().fields), "{ty}");
+        }
+    });
+}
+
+#[test]
+fn an_answer_does_not_depend_on_what_was_asked_before() {
+    for_generated_types(|corpus, runtime, predictor, ty| {
+        assert_eq!(predictor.layout(ty), Predictor::new(corpus, runtime).layout(ty));
+        assert_eq!(
+            predictor.predict_marshalled(ty).layout(),
+            Predictor::new(corpus, runtime).predict_marshalled(ty).layout()
+        );
+    });
+}

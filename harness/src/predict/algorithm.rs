@@ -1,0 +1,22 @@
+//! What the predictor asks of an engine.
+
+use super::defect::Defect;
+use super::failure::Failure;
+use super::rules::Rules;
+use super::trace::Trace;
+use crate::model::{Scope, Type, View};
+
+/// One engine's way to load types and lay them out. It remembers its answers, so every call has to give it the same
+/// scope and the same rules.
+pub(super) trait Algorithm {
+    /// The type's layout, and the rules that decided it.
+    fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure>;
+
+    /// Whether the type, or one that it leads to, is declared in the way that triggers a defect.
+    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool;
+
+    /// Those of `types` that may trigger [`Defect::LoadOrder`]. It is much faster than asking about each.
+    fn at_risk_of_load_order<'t>(&mut self, _: &Scope<'_>, _: Rules, _types: &'t [Type], _: View) -> Vec<&'t Type> {
+        Vec::new()
+    }
+}

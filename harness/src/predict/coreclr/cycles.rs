@@ -1,0 +1,91 @@
+//! Refuses the types that need themselves in order to load.
+//!
+//! Before CoreCLR lays a type out, it loads every struct that is named in its base class and in its struct fields.
+//! That includes generic arguments, even those that nothing holds. If this leads back to the type, it does not load:
+//!
+//! ```csharp
+//! struct Left { Handle<Right> Other; }
+//! struct Right { Handle<Left> Other; }
+//! ```
+//!
+//! The runtime does not follow classes or arrays. Nor does it follow the arguments that it was given for the type
+//! itself, which are loaded already. So the declarations alone decide, whichever type is loaded first.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::state::Loader;
+use crate::model::{Declaration, Scope, Type, limits};
+use crate::predict::failure::Failure;
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+
+/// Refuses a declaration that is in a cycle, or leads to one, and names the field that does.
+pub fn check(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), Failure> {
+    // Somewhere a cycle has to pass through a static field or a generic argument. The type that has it is a part of
+    // every other type in the cycle, so it is enough to start from such types.
+    let may_close_a_cycle = !declaration.statics.is_empty() || declaration.types().any(|ty| !ty.parts().is_empty());
+    if may_close_a_cycle { follow(loader, declaration) } else { Ok(()) }
+}
+
+fn follow(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), Failure> {
+    // All instantiations share one answer, so the key has a type with no arguments.
+    let key = (loader.scope.number(declaration), &Type::Object);
+    loader.once(
+        |memory| &mut memory.engine.cycle_checks,
+        key,
+        || Failure::of_type(Rule::NeedsItself, declaration),
+        |loader| follow_members(loader, declaration).map(Rc::new),
+    )?;
+    Ok(())
+}
+
+fn follow_members(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), Failure> {
+    let scope = loader.scope;
+    let blame = |field: &str, failure: Failure| match failure {
+        Failure::Refused(rule, _) => Failure::of_field(rule, declaration, field),
+        other => other,
+    };
+    if let Some(base) = &declaration.base {
+        follow_type(loader, base, None)?;
+    }
+    // Cases: `Cycles.Tree`, `Cycles.Left`.
+    let allowed = loader.rules.has(Quirk::StructNamesItself).then_some(declaration);
+    for field in declaration.fields.iter().filter(|field| scope.is_value_type(&field.ty)) {
+        follow_type(loader, &field.ty, allowed).map_err(|failure| blame(&field.name, failure))?;
+    }
+    // Cases: `Cycles.Colour`, `Cycles.Origin`.
+    if loader.rules.has(Quirk::StaticsLoadFirst) {
+        for field in declaration.statics.iter().filter(|it| scope.is_value_type(&it.ty) && !declaration.is(&it.ty)) {
+            follow_type(loader, &field.ty, None).map_err(|failure| blame(&field.name, failure))?;
+        }
+    }
+    Ok(())
+}
+
+/// `allowed` is the struct that may name itself in a generic argument here, as long as `ty` does not hold it.
+fn follow_type(loader: &mut Loader<'_>, ty: &Type, allowed: Option<&Declaration>) -> Result<(), Failure> {
+    let scope = loader.scope;
+    for argument in ty.parts().iter().filter(|argument| scope.is_value_type(argument)) {
+        match allowed.filter(|owner| owner.is(argument)) {
+            // Case: `Cycles.HeldWithin`.
+            Some(owner) if holds(scope, ty, argument) => return Err(Failure::of_type(Rule::NeedsItself, owner)),
+            Some(_) => {}
+            None => follow_type(loader, argument, allowed)?,
+        }
+    }
+    scope.declaration(ty).map_or(Ok(()), |declaration| follow(loader, declaration))
+}
+
+/// Whether `part` lies by value within `whole`, at any depth.
+fn holds(scope: &Scope<'_>, whole: &Type, part: &Type) -> bool {
+    let (mut pending, mut seen) = (vec![whole.clone()], FxHashSet::default());
+    while let Some(ty) = pending.pop().filter(|ty| limits::allow_search(ty, seen.len())) {
+        if ty == *part {
+            return true;
+        }
+        pending.extend(scope.ingredients(&ty).into_iter().filter(|it| seen.insert(it.clone())));
+    }
+    false
+}

@@ -1,0 +1,160 @@
+//! Finds the types that trigger CoreCLR's defects. docs/defects.md has an example of each.
+
+use rustc_hash::FxHashSet;
+
+use super::facts::FieldShape;
+use super::state::Loader;
+use super::{load_order, marshal};
+use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View};
+use crate::predict::defect::Defect;
+use crate::predict::failure::Failure;
+use crate::predict::load::{DeclaredType, complete};
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+
+pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) -> bool {
+    let scope = loader.scope;
+    // Marshalling and the JIT load even the classes that a type only refers to.
+    let named = || scope.reachable([ty], true).into_iter();
+    match defect {
+        Defect::BackFillMixUp => scope.reachable([ty], false).iter().any(|part| mixes_up_back_fill(loader, part)),
+        Defect::LoadOrder => !load_order::at_risk(loader, std::slice::from_ref(ty), view).is_empty(),
+        Defect::SizeOverflow => named().any(|part| size_overflows(loader, &part, view)),
+        Defect::SeriesOverflow => named().any(|part| is_explicit_with_references_below_more(scope, &part)),
+        Defect::SharedNativeLayout => named().any(|part| shares_its_native_layout(scope, &part)),
+        Defect::NoNativeAlignment => {
+            let embeds_itself = scope.members(ty).iter().any(|member| *member.ty == *ty);
+            named().any(|part| (part != *ty || embeds_itself) && lacks_native_alignment(loader, &part))
+        }
+        Defect::EmptyInlineArray => named().any(|part| is_inline_array_of_nothing(loader, &part)),
+        Defect::EmptyLastField => named().any(|part| is_sixteen_bytes_and_ends_in_nothing(loader, &part)),
+        Defect::AutoStructArray => named().any(|part| embeds_array_of_auto_structs(scope, &part)),
+        Defect::LateRefusal => {
+            let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
+            is_refused_late && named().any(|part| is_nested_in_a_refused_cycle(loader, &part))
+        }
+        _ => false,
+    }
+}
+
+/// Whether a 1-byte struct is declared between two 2-byte fields that both fill the gap after the base class.
+fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let Ok(shape) = loader.shape(ty) else { return false };
+    let placements = &shape.placed.placements;
+    if placements.iter().filter(|placement| placement.rule == Rule::BackFill).count() < 2 {
+        return false;
+    }
+    let declaration = loader.scope.numbered(shape.number);
+    let declared = DeclaredType { number: shape.number, declaration, arguments: ty.parts() };
+    let Ok(fields) = loader.field_shapes(declared) else { return false };
+    let is_short_filler =
+        |&index: &usize| placements[index].rule == Rule::BackFill && fields[index].size(loader.rules) == 2;
+    let mut fillers = (0..fields.len()).filter(is_short_filler);
+    let (Some(first), Some(last)) = (fillers.next(), fillers.next_back()) else { return false };
+    fields[first..last].iter().filter_map(FieldShape::as_struct).any(|held| held.bytes() == 1)
+}
+
+fn size_overflows(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    let is_overflow = |failure: Failure| matches!(failure, Failure::Refused(Rule::SizeOverflows, _));
+    match loader.shape(ty) {
+        Ok(shape) if shape.facts.size_overflows => true,
+        Ok(_) => {
+            view == View::Marshalled && marshal::layout_of(loader, ty).is_ok_and(|it| it.extent.size >= u32::MAX.into())
+        }
+        Err(Failure::Refused(Rule::SizeOverflows, _)) => true,
+        // .NET Core 3.1 may have marshalled the type before it came to refuse it.
+        Err(_) => {
+            loader.rules.has(Quirk::MarshalledAtLoad)
+                && has_layout(loader.scope, ty)
+                && marshal::layout_of(loader, ty).is_err_and(is_overflow)
+        }
+    }
+}
+
+fn has_layout(scope: &Scope<'_>, ty: &Type) -> bool {
+    scope.declaration(ty).is_some_and(|declaration| declaration.layout_kind() != LayoutKind::Auto)
+}
+
+/// This goes by declarations, since the damage is done before the runtime would refuse the class for something else.
+fn is_explicit_with_references_below_more(scope: &Scope<'_>, ty: &Type) -> bool {
+    let (Some(declaration), Some(base)) = (scope.declaration(ty), scope.base(ty)) else { return false };
+    let has_reference_field = |ty: &Type| scope.members(ty).iter().any(|member| scope.is_reference(&member.ty));
+    let has_references = |ty: &Type| scope.reachable([ty], false).iter().any(has_reference_field);
+    let mut own_fields = declaration.fields.iter().map(|field| field.ty.substitute(ty.parts()));
+    declaration.layout_kind() == LayoutKind::Explicit
+        && has_references(&base)
+        && own_fields.any(|field| scope.is_reference(&field) || has_references(&field))
+}
+
+/// The runtime keeps one marshalled layout for all instantiations of a generic type over reference types.
+fn shares_its_native_layout(scope: &Scope<'_>, ty: &Type) -> bool {
+    let mut is_over_reference = false;
+    for argument in ty.parts() {
+        argument.walk(&mut |part| is_over_reference |= scope.is_reference(part));
+    }
+    is_over_reference && has_layout(scope, ty)
+}
+
+/// Whether it is a blittable class whose fields were reordered because of its base class.
+fn lacks_native_alignment(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    loader.shape(ty).is_ok_and(|shape| shape.facts.is_blittable && shape.placed.order_rule == Rule::ParentForcesAuto)
+}
+
+fn is_inline_array_of_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let mut is_empty = |ty: &Type| loader.shape(ty).is_ok_and(|it| it.facts.is_blittable && it.facts.blitted.size == 0);
+    scope.declaration(ty).is_some_and(|declaration| declaration.inline_array.is_some())
+        && scope.members(ty).iter().any(|member| is_empty(&member.ty))
+}
+
+fn is_sixteen_bytes_and_ends_in_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    loader.shape(ty).is_ok_and(|shape| shape.is_struct)
+        && marshal::layout_of(loader, ty).is_ok_and(|native| native.extent.size == 16)
+        && ends_in_nothing(loader, ty)
+}
+
+/// Whether a field whose marshalled size is 0 lies at the very end of the type, at any depth.
+fn ends_in_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let (mut pending, mut seen) = (vec![ty.clone()], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        let Some(declaration) = scope.declaration(&ty).filter(|_| seen.insert(ty.clone())) else { continue };
+        let Ok(native) = marshal::layout_of(loader, &ty) else { continue };
+        for (field, (placement, form)) in declaration.fields.iter().zip(&native.fields) {
+            let field_type = field.ty.substitute(ty.parts());
+            let Some(embedded) = form.embedded_type(scope, &field_type) else { continue };
+            if placement.offset + form.extent.size == native.unrepeated_size {
+                if form.extent.size == 0 {
+                    return true;
+                }
+                pending.push(embedded.clone());
+            }
+        }
+        if native.base.as_ref().is_some_and(|base| base.extent.size == native.extent.size) {
+            pending.extend(scope.base(&ty).map(|base| base.into_owned()));
+        }
+    }
+    false
+}
+
+fn embeds_array_of_auto_structs(scope: &Scope<'_>, ty: &Type) -> bool {
+    // `DateTime` is `LayoutKind.Auto` too, but has a marshaller of its own.
+    let is_auto = |it: &Declaration| it.layout_kind() == LayoutKind::Auto && it.core_name() != Some("System.DateTime");
+    scope.members(ty).iter().any(|member| {
+        let Type::Array(element, _) = &*member.ty else { return false };
+        let is_embedded = member.field.marshal.is_some_and(|marshal| marshal.native == Unmanaged::ByValArray);
+        is_embedded && scope.is_struct(element) && scope.declaration(element).is_some_and(is_auto)
+    })
+}
+
+/// Whether a type is nested in one that is refused, and either of the two leads back to itself.
+fn is_nested_in_a_refused_cycle(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let leads_back = |start: &Type| {
+        let needed = scope.reachable([start], true);
+        needed.iter().skip(1).any(|it| scope.named_by(it, true).contains(start))
+    };
+    scope.enclosing_types(ty).any(|outer| {
+        complete::load(loader, &outer).is_err_and(|it| it.is_refusal()) && (leads_back(&outer) || leads_back(ty))
+    })
+}

@@ -1,0 +1,62 @@
+//! What CoreCLR needs to know of a type, in order to lay out the types that hold it or derive from it.
+
+use crate::model::Primitive;
+use crate::predict::place::{self, Extent};
+
+pub type Shape = place::Shape<Facts>;
+pub type FieldShape = place::FieldShape<Facts>;
+pub type UnplacedType<'a> = place::UnplacedType<'a, Facts>;
+
+#[derive(Debug, Default)]
+pub struct Facts {
+    /// It declares `LayoutKind.Sequential` or `Explicit`, even if its fields were then reordered.
+    pub has_layout: bool,
+    pub is_explicit: bool,
+    /// Native code can be given its bytes as they are in memory.
+    pub is_blittable: bool,
+    /// It declares `LayoutKind.Sequential`, and nothing in it gives the runtime a reason to reorder its fields.
+    pub is_managed_sequential: bool,
+    /// It has no data, and takes one byte only so that it has a size.
+    pub is_zero_sized: bool,
+    /// `decimal` is blittable on its own, but not as a field.
+    pub is_decimal: bool,
+    /// Its size does not fit in an `int`, or has wrapped around in 32 bits.
+    pub size_overflows: bool,
+    /// Its layout depends on a type from another assembly.
+    pub depends_on_other_assembly: bool,
+    pub holds: Holds,
+    pub wrapper: Option<Wrapper>,
+    /// The size and the alignment that it has for native code, if it is blittable.
+    pub blitted: Extent,
+    /// Where its `ref` fields are, at any depth. Bit `n` is set if the offset of one leaves `n` when divided by 8.
+    pub byref_remainders: u8,
+}
+
+/// What lies within a type's own fields, at any depth. Up to .NET 6, each of these can get its fields reordered.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Holds {
+    pub auto_struct: bool,
+    pub explicit_struct: bool,
+    pub function_pointer: bool,
+}
+
+/// A struct of just one 4-byte integer or pointer. Up to .NET 5, x86 treats a field of it as a field of that integer.
+#[derive(Clone, Copy, Debug)]
+pub struct Wrapper {
+    pub primitive: Primitive,
+    /// The field marshallers of .NET Core 3.1 treat it as a struct after all.
+    pub is_marshalled_as_struct: bool,
+}
+
+impl FieldShape {
+    /// The integer that the runtime takes this struct for.
+    pub fn wrapped_primitive(&self) -> Option<Primitive> {
+        Some(self.as_struct()?.facts.wrapper?.primitive)
+    }
+
+    /// The integer that marshalling takes this struct for.
+    pub fn marshalled_primitive(&self) -> Option<Primitive> {
+        let wrapper = self.as_struct()?.facts.wrapper?;
+        (!wrapper.is_marshalled_as_struct).then_some(wrapper.primitive)
+    }
+}

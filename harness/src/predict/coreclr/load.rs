@@ -1,0 +1,58 @@
+//! How CoreCLR loads one type.
+
+use super::cycles;
+use super::facts::{Facts, FieldShape, Shape};
+use super::marshal::{self, early_loads};
+use super::place::{BaseClass, place};
+use super::state::{CoreClr, Loader};
+use crate::model::{LayoutKind, Scope};
+use crate::predict::failure::Failure;
+use crate::predict::load::{Answer, DeclaredType, TypeBuilder, constraints};
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+
+impl TypeBuilder for CoreClr {
+    type Facts = Facts;
+
+    const LARGEST_ELEMENT: u64 = 65_535;
+
+    fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<Shape> {
+        let (scope, declaration) = (loader.scope, ty.declaration);
+        if loader.gets_com_base(declaration) && declaration.layout_kind() != LayoutKind::Auto {
+            return Err(Failure::of_type(Rule::BadComImport, declaration));
+        }
+        let base = loader.base_shape(ty)?;
+        let base_class = describe_base(loader, ty, base.as_deref())?;
+        let fields = loader.field_shapes(ty)?;
+        cycles::check(loader, declaration)?;
+        constraints::check(scope, loader.rules, ty)?;
+
+        let mut structs = fields.iter().filter_map(FieldShape::as_struct);
+        let depends_on_other_assembly = base_class.depends_on_other_assembly
+            || (declaration.assembly.is_some() && structs.any(|held| involves_other_assembly(scope, ty, held)));
+        let shape = loader.finish(ty, base, fields, |unplaced| {
+            let (placed, facts) = place(unplaced, &base_class)?;
+            Ok((placed, Facts { depends_on_other_assembly, ..facts }))
+        })?;
+
+        if shape.facts.has_layout && loader.rules.has(Quirk::MarshalledAtLoad) {
+            early_loads::check_wrappers(loader, ty)?;
+            marshal::check_size(loader, ty)?;
+        }
+        Ok(shape)
+    }
+}
+
+fn describe_base(loader: &mut Loader<'_>, ty: DeclaredType<'_>, base: Option<&Shape>) -> Result<BaseClass, Failure> {
+    let Some(base) = base.filter(|_| ty.declaration.base.is_some()) else { return Ok(BaseClass::default()) };
+    let mut marshalled = None;
+    if base.facts.has_layout && loader.rules.has(Quirk::MarshalledAtLoad) {
+        marshalled = marshal::base_extent(loader, ty)?;
+    }
+    Ok(BaseClass { depends_on_other_assembly: involves_other_assembly(loader.scope, ty, base), marshalled })
+}
+
+/// Whether a base class or a struct field of `owner` is from another assembly, or depends on one.
+fn involves_other_assembly(scope: &Scope<'_>, owner: DeclaredType<'_>, part: &Shape) -> bool {
+    part.facts.depends_on_other_assembly || scope.numbered(part.number).assembly != owner.declaration.assembly
+}

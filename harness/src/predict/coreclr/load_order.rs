@@ -1,0 +1,111 @@
+//! Finds the types that may trigger the defect `load-order`.
+//!
+//! A struct such as `struct Tree { Bag<Tree> Kids; }` is laid out with a stand-in for its field's type. If a small
+//! struct that holds `Tree` is laid out before the real `Bag<Tree>` has been loaded, the runtime follows a null pointer.
+
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::state::Loader;
+use crate::model::{Declaration, Name, Scope, Type, View, limits};
+use crate::predict::load::self_reference::{names_itself, stand_ins};
+
+/// The runtime looks into a struct of up to this size, to choose the registers that pass it.
+const LARGEST_IN_REGISTERS: u64 = 16;
+/// Generics can expand for ever, so the search ends after this many types for each that it started from.
+const MOST_TYPES: usize = 2_000;
+
+/// Those of `types` whose measuring loads a small struct that holds a struct that names itself.
+pub fn at_risk<'t>(loader: &mut Loader<'_>, types: &'t [Type], view: View) -> Vec<&'t Type> {
+    let scope = loader.scope;
+    // A quick search over declarations rules nearly every type out, before the slow one over instantiations.
+    let suspect_names = names_that_lead_to_self_reference(scope, types);
+    let is_suspect = |ty: &Type| names_any(ty, &suspect_names) && limits::allow_search(ty, 0);
+    let mut suspects: Vec<&Type> = types.iter().filter(|ty| is_suspect(ty)).collect();
+    let starts = suspects.iter().flat_map(|ty| loaded_to_measure(scope, ty)).filter(is_suspect).collect();
+    let fatal = types_that_lead_to_small_holder(loader, starts, view, is_suspect);
+    suspects.retain(|ty| loaded_to_measure(scope, ty).iter().any(|it| fatal.contains(it)));
+    suspects
+}
+
+/// The type, and the types of its fields: taking a field's address loads its type, even if that is a class.
+fn loaded_to_measure(scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+    let fields = scope.members(ty).into_iter().map(|member| member.ty.into_owned());
+    fields.chain([ty.clone()]).collect()
+}
+
+/// The declarations that `types` use, and that lead to a struct that names itself. Mostly there are none.
+fn names_that_lead_to_self_reference<'a>(scope: &Scope<'a>, types: &[Type]) -> FxHashSet<&'a Name> {
+    let used = scope.declarations_used_by(types);
+    let self_naming: Vec<&Name> = used.iter().filter(|it| names_itself(scope, it)).map(|it| &it.name).collect();
+    if self_naming.is_empty() {
+        return FxHashSet::default();
+    }
+    let mut users: FxHashMap<&Name, Vec<&Name>> = FxHashMap::default();
+    for user in used {
+        let mut needed: Vec<&Declaration> = scope.enclosing(user).into_iter().collect();
+        user.types().for_each(|ty| ty.walk(&mut |part| needed.extend(scope.declaration(part))));
+        for declaration in needed {
+            users.entry(&declaration.name).or_default().push(&user.name);
+        }
+    }
+    with_all_their_users(self_naming, users)
+}
+
+fn types_that_lead_to_small_holder(
+    loader: &mut Loader<'_>,
+    starts: Vec<Type>,
+    view: View,
+    is_suspect: impl Fn(&Type) -> bool,
+) -> FxHashSet<Type> {
+    let mut users: FxHashMap<Type, Vec<Type>> = starts.into_iter().map(|ty| (ty, Vec::new())).collect();
+    let mut pending: Vec<Type> = users.keys().cloned().collect();
+    let most = MOST_TYPES * pending.len();
+    let mut holders = Vec::new();
+    while let Some(ty) = pending.pop().filter(|_| users.len() <= most) {
+        for next in loaded_with(loader.scope, &ty, view).into_iter().filter(&is_suspect) {
+            if !users.contains_key(&next) {
+                pending.push(next.clone());
+            }
+            users.entry(next).or_default().push(ty.clone());
+        }
+        if is_small_holder(loader, &ty) {
+            holders.push(ty);
+        }
+    }
+    with_all_their_users(holders, users)
+}
+
+/// Only marshalling follows references and pointers.
+fn loaded_with(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
+    let mut loaded = scope.named_by(ty, view == View::Marshalled);
+    if let Some(declaration) = scope.declaration(ty) {
+        loaded.extend(stand_ins(scope, declaration, ty.parts()));
+    }
+    loaded
+}
+
+/// Whether this is a small struct with a struct within it that names itself.
+fn is_small_holder(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let is_small = loader.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes() <= LARGEST_IN_REGISTERS);
+    let is_self_naming = |part: &Type| scope.declaration(part).is_some_and(|it| names_itself(scope, it));
+    is_small && scope.reachable([ty], false).iter().skip(1).any(is_self_naming)
+}
+
+/// `users` has, for each item, those that use it directly.
+fn with_all_their_users<T: Eq + Hash>(mut pending: Vec<T>, mut users: FxHashMap<T, Vec<T>>) -> FxHashSet<T> {
+    let mut found = FxHashSet::default();
+    while let Some(item) = pending.pop() {
+        pending.extend(users.remove(&item).unwrap_or_default());
+        found.insert(item);
+    }
+    found
+}
+
+fn names_any(ty: &Type, names: &FxHashSet<&Name>) -> bool {
+    let mut found = false;
+    ty.walk(&mut |part| found |= matches!(part, Type::Named(name, _) if names.contains(name)));
+    found
+}

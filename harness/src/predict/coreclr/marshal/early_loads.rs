@@ -1,0 +1,122 @@
+//! .NET Core 3.1 works out a type's marshalled layout while it loads the type. For that it loads further types, at a
+//! time when the first is not finished. This finds out whether those load.
+
+use rustc_hash::FxHashSet;
+
+use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, limits};
+use crate::predict::coreclr::place::wrapper;
+use crate::predict::coreclr::state::{CoreClr, Loader};
+use crate::predict::failure::Failure;
+use crate::predict::load::{DeclaredType, Memory};
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+
+/// Whether the class or the array in a field fails to load, or needs the field's owner. The field then cannot be
+/// marshalled, but the owner still loads. Cases: `Shrunk.BelowWithUnloadable`, `Cycles.NeededByItsElement`.
+pub fn reference_fails_to_load(loader: &Loader<'_>, owner: DeclaredType<'_>, field: &Type) -> bool {
+    loader.rules.has(Quirk::OldFieldMarshallers)
+        && matches!(field, Type::Array(..) | Type::Named(..))
+        && !loader.scope.is_value_type(field)
+        && try_loading(loader, owner, std::slice::from_ref(field)).is_err()
+}
+
+/// On x86, a field that is a wrapper is loaded together with the types that it names. If one of those fails to load,
+/// or needs the field's owner, the owner does not load. Cases: `Shrunk.SmallAroundPointer`, `Cycles.Twig`.
+pub fn check_wrappers(loader: &mut Loader<'_>, owner: DeclaredType<'_>) -> Result<(), Failure> {
+    let named = named_by_wrappers(loader, owner.declaration, owner.arguments);
+    try_loading(loader, owner, &named)
+}
+
+/// The types may lead back to one that `loader` has not finished, so they are tried with a new loader.
+fn try_loading(loader: &Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
+    if loader.memory.engine.is_trial || types.is_empty() {
+        return Ok(());
+    }
+    let mut memory = Memory::new(CoreClr { is_trial: true, ..CoreClr::default() });
+    let trial = &mut Loader::new(loader.scope, loader.rules, &mut memory);
+    for needed in needed_to_lay_out(trial, types) {
+        if shares_layout_with(trial.scope, &needed, owner) {
+            return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
+        }
+        let failure = match &needed {
+            Type::Array(element, _) => trial.element_size(element).err(),
+            _ => trial.shape(&needed).err(),
+        };
+        if let Some(refusal) = failure.filter(Failure::is_refusal) {
+            return Err(refusal);
+        }
+    }
+    Ok(())
+}
+
+/// Instantiations that differ only in arguments that are reference types are laid out once.
+fn shares_layout_with(scope: &Scope<'_>, ty: &Type, owner: DeclaredType<'_>) -> bool {
+    let Type::Named(name, arguments) = ty else { return false };
+    let are_alike =
+        |(ours, theirs): (&Type, &Type)| ours == theirs || (scope.is_reference(ours) && scope.is_reference(theirs));
+    *name == owner.declaration.name && owner.arguments.iter().zip(arguments).all(are_alike)
+}
+
+/// The types, and all that is loaded in order to lay them out.
+fn needed_to_lay_out(loader: &mut Loader<'_>, types: &[Type]) -> Vec<Type> {
+    let scope = loader.scope;
+    let (mut pending, mut seen, mut needed) = (types.to_vec(), FxHashSet::default(), Vec::new());
+    while let Some(ty) = pending.pop().filter(|ty| limits::allow_search(ty, needed.len())) {
+        if !seen.insert(ty.clone()) {
+            continue;
+        }
+        let is_array = matches!(ty, Type::Array(..));
+        pending.extend(ty.parts().iter().filter(|part| is_array || scope.is_value_type(part)).cloned());
+        pending.extend(scope.ingredients(&ty));
+        if let Some(declaration) = scope.declaration(&ty) {
+            let statics = declaration.statics.iter().map(|field| field.ty.substitute(ty.parts()).into_owned());
+            pending.extend(statics.filter(|held| scope.is_value_type(held)));
+            pending.extend(named_by_wrappers(loader, declaration, ty.parts()));
+        }
+        needed.push(ty);
+    }
+    needed
+}
+
+/// The generic arguments of the wrappers in a type's fields, and what the pointers in those wrappers point to.
+fn named_by_wrappers(loader: &mut Loader<'_>, owner: &Declaration, arguments: &[Type]) -> Vec<Type> {
+    let scope = loader.scope;
+    let mut named = Vec::new();
+    if owner.layout_kind() == LayoutKind::Auto || !loader.rules.has(Quirk::WrappersArePrimitives) {
+        return named;
+    }
+    // The runtime lays a generic type out over a placeholder for each reference type. Case: `Cycles.Owner`.
+    let shared = |argument: &Type| if scope.is_reference(argument) { Type::Object } else { argument.clone() };
+    let arguments: Vec<Type> = arguments.iter().map(shared).collect();
+    for field in &owner.fields {
+        let held = field.ty.substitute(&arguments);
+        let is_wrapper = scope.is_value_type(&held) && loader.shape(&held).is_ok_and(|it| it.facts.wrapper.is_some());
+        if !is_wrapper {
+            continue;
+        }
+        for argument in field.ty.parts() {
+            argument.walk(&mut |part| named.push(part.substitute(&arguments).into_owned()));
+        }
+        if field.marshal.is_none_or(|marshal| marshal.native == Unmanaged::Struct) {
+            named.extend(target_within(scope, &held));
+        }
+    }
+    named
+}
+
+/// What the pointer in a wrapper points to. The runtime does not look into a generic struct for one.
+/// Case: `Shrunk.HoldsGenericAroundPointer`.
+fn target_within(scope: &Scope<'_>, wrapper: &Type) -> Option<Type> {
+    let is_plain_struct = |layer: &Type| matches!(layer, Type::Named(_, arguments) if arguments.is_empty());
+    match wrapper::layers(scope, wrapper).find(|layer| !is_plain_struct(layer))? {
+        Type::Pointer(target) => Some(final_target(*target)),
+        _ => None,
+    }
+}
+
+fn final_target(ty: Type) -> Type {
+    match ty {
+        Type::Pointer(target) => final_target(*target),
+        other => other,
+    }
+}

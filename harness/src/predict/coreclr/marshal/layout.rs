@@ -1,0 +1,147 @@
+//! Works out the marshalled layout of a type from those of its fields.
+
+use std::rc::Rc;
+
+use super::field::{FieldMarshaller, PLACEHOLDER_RANK};
+use super::native::{Errors, NativeField, NativeLayout};
+use super::{early_loads, pointers};
+use crate::model::{Declaration, Field, Type};
+use crate::predict::coreclr::state::Loader;
+use crate::predict::failure::Failure;
+use crate::predict::load::{Answer, DeclaredType, complete};
+use crate::predict::place::{Extent, Placed, Size, inline_array, ordered};
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
+
+/// A marshalled size has to be below this.
+const SIZE_LIMIT: u64 = 0x7FFF_FFF0;
+/// The runtime looks into a struct of up to this size, to choose the registers that pass it.
+const LARGEST_IN_REGISTERS: u64 = 16;
+
+pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> Answer<NativeLayout> {
+    let declaration = loader.declaration(ty)?;
+    let number = loader.scope.number(declaration);
+    let is_at_load = loader.rules.has(Quirk::MarshalledAtLoad);
+    // A class that embeds itself loads, but has no marshalled size.
+    let if_circular = || {
+        if is_at_load {
+            // .NET Core 3.1 gives up only on the field that closes the circle. Case: `Cycles.BelowWhatItsBaseEmbeds`.
+            Failure::Limit(format!("{ty} embeds itself").into())
+        } else {
+            Failure::of_type(Rule::Unmarshallable, declaration)
+        }
+    };
+    let work = |loader: &mut Loader<'_>| build(loader, DeclaredType { number, declaration, arguments: ty.parts() });
+    loader.once(|memory| &mut memory.engine.native_layouts, (number, ty), if_circular, work)
+}
+
+/// On .NET Core 3.1, a marshalled size that is too large keeps the type from loading.
+pub fn check_size(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<(), Failure> {
+    match build(loader, ty) {
+        Err(failure @ Failure::Refused(Rule::SizeOverflows, _)) => Err(failure),
+        _ => Ok(()),
+    }
+}
+
+/// The room that a class's base class takes at its start, if it has one.
+pub fn base_extent(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<Option<Extent>, Failure> {
+    let Some(base) = ty.base() else { return Ok(None) };
+    let native = layout_of(loader, &base)?;
+    let is_empty = if loader.rules.has(Quirk::MarshalledAtLoad) {
+        native.size_rule == Rule::EmptyTakesAByte
+    } else {
+        complete::load(loader, &base)?.facts.is_zero_sized
+    };
+    Ok(Some(Extent { size: if is_empty { 0 } else { native.extent.size }, ..native.extent }))
+}
+
+fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<NativeLayout> {
+    let (rules, declaration) = (loader.rules, ty.declaration);
+    let arguments = arguments_as_marshalled(loader, ty.arguments);
+    let ty = DeclaredType { arguments: &arguments, ..ty };
+    let refuse = |rule: Rule| Failure::of_type(rule, declaration);
+
+    let base = ty.base().map(|base| layout_of(loader, &base)).transpose()?;
+    let mut unmarshallable_field = base.as_ref().and_then(|base| base.unmarshallable_field.clone());
+    let mut errors = base.as_ref().map(|base| base.errors.clone()).unwrap_or_default();
+    let mut fields = Vec::with_capacity(declaration.fields.len());
+    for field in &declaration.fields {
+        let native = marshal_field(loader, ty, field)?;
+        errors.add(errors_of_field(loader, &ty.type_of(field), native));
+        if native.is_none() && unmarshallable_field.is_none() {
+            unmarshallable_field = Some(Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
+        }
+        fields.push(native.unwrap_or(NativeField::UNMARSHALLABLE));
+    }
+
+    let start = base_extent(loader, ty)?.unwrap_or(Extent::NOTHING);
+    let placed = ordered::place(declaration, start, fields.iter().map(|field| field.extent)).map_err(refuse)?;
+    let size = size(declaration, &placed, &fields, rules).map_err(refuse)?;
+    // Case: `Shrunk.HugeAndBlittable`.
+    if size.bytes >= SIZE_LIMIT {
+        if rules.has(Quirk::MarshalledAtLoad) {
+            return Err(refuse(Rule::SizeOverflows));
+        }
+        errors.own.get_or_insert_with(|| refuse(Rule::SizeOverflows));
+    }
+    // Case: `Shrunk.SmallAroundPointer`.
+    if declaration.kind.is_struct() && size.bytes <= LARGEST_IN_REGISTERS && rules.has(Quirk::SmallStructsClassified) {
+        errors.own.clone_from(&errors.anywhere);
+    }
+    Ok(Rc::new(NativeLayout {
+        extent: Extent { size: size.bytes.min(u32::MAX.into()), alignment: placed.alignment },
+        size_rule: size.rule,
+        unrepeated_size: placed.size.bytes,
+        fields: placed.placements.into_iter().zip(fields).collect(),
+        base,
+        unmarshallable_field,
+        errors,
+    }))
+}
+
+/// The field marshallers of .NET Core 3.1 see only a placeholder for a generic argument that is a reference type.
+fn arguments_as_marshalled(loader: &Loader<'_>, arguments: &[Type]) -> Vec<Type> {
+    let mut arguments = arguments.to_vec();
+    if loader.rules.has(Quirk::OldFieldMarshallers) {
+        for argument in arguments.iter_mut().filter(|argument| loader.scope.is_reference(argument)) {
+            *argument = Type::Array(Type::Object.into(), PLACEHOLDER_RANK);
+        }
+    }
+    arguments
+}
+
+/// Gives nothing for a field that cannot be marshalled.
+fn marshal_field(
+    loader: &mut Loader<'_>,
+    owner: DeclaredType<'_>,
+    field: &Field,
+) -> Result<Option<NativeField>, Failure> {
+    let ty = owner.type_of(field);
+    if early_loads::reference_fails_to_load(loader, owner, &ty) {
+        return Ok(None);
+    }
+    FieldMarshaller { loader, owner: owner.declaration, layout_of }.marshal(&ty, field.marshal)
+}
+
+fn errors_of_field(loader: &mut Loader<'_>, ty: &Type, native: Option<NativeField>) -> Errors {
+    if loader.rules.has(Quirk::OldFieldMarshallers) {
+        return Errors::default();
+    }
+    let Some(embedded) = native.and_then(|native| native.embedded_type(loader.scope, ty)) else {
+        let failure = pointers::target_refusal(loader, ty, native);
+        return Errors { own: failure.clone(), anywhere: failure };
+    };
+    let is_blittable = loader.shape(embedded).is_ok_and(|shape| shape.facts.is_blittable);
+    let errors = layout_of(loader, embedded).map(|layout| layout.errors.clone()).unwrap_or_default();
+    if is_blittable { Errors { own: None, ..errors } } else { errors }
+}
+
+fn size(declaration: &Declaration, placed: &Placed, fields: &[NativeField], rules: Rules) -> Result<Size, Rule> {
+    let Some(length) = inline_array::length(declaration, rules)? else { return Ok(placed.size) };
+    let has_pack_or_size = declaration.pack > 0 || declaration.size > 0;
+    if has_pack_or_size && rules.has(Quirk::PackCancelsNativeRepeat) {
+        return Ok(placed.size);
+    }
+    Ok(Size::new(fields[0].extent.size.saturating_mul(length).max(1), Rule::InlineArray))
+}

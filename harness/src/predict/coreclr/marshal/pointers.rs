@@ -1,0 +1,35 @@
+//! Marshalling a pointer field loads the type that it points to, which loading the field's owner does not.
+
+use super::native::NativeField;
+use crate::model::Type;
+use crate::predict::coreclr::place::wrapper;
+use crate::predict::coreclr::state::Loader;
+use crate::predict::failure::Failure;
+use crate::predict::load::complete;
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+
+/// Why the target of a field of this type does not load, if marshalling the field loads it.
+/// Cases: `Shrunk.PointsToUnloadable`, `Shrunk.HoldsRefToUnloadable`.
+pub fn target_refusal(loader: &mut Loader<'_>, ty: &Type, native: Option<NativeField>) -> Option<Failure> {
+    let scope = loader.scope;
+    match ty {
+        Type::Pointer(target) => {
+            // A `MarshalAs` that does not suit the pointer is noticed first. Case: `Shrunk.HoldsPointerAsString`.
+            let loads_any_target = native.is_some() && loader.rules.has(Quirk::PointerFieldsLoadWhole);
+            if loads_any_target || scope.is_struct(target) { refusal(loader, ty) } else { None }
+        }
+        Type::ByRef(_) => refusal(loader, ty),
+        // Only a wrapper is a struct that is marshalled as it is.
+        _ if native?.rule == Rule::NativeAsIs && scope.is_struct(ty) => {
+            let pointer = wrapper::layers(scope, ty).find(|layer| matches!(layer, Type::Pointer(_)))?;
+            refusal(loader, &pointer)
+        }
+        _ => None,
+    }
+}
+
+/// A target that we have no declaration of most likely loads, and the layout does not depend on it.
+fn refusal(loader: &mut Loader<'_>, pointer: &Type) -> Option<Failure> {
+    complete::load_any(loader, pointer).err().filter(Failure::is_refusal)
+}

@@ -1,0 +1,53 @@
+//! How large a type can be, and how many fields it can have.
+
+use crate::predict::coreclr::facts::{Shape, UnplacedType};
+use crate::predict::place::{LARGEST_SIZE, MEBIBYTE, Placed, Size};
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
+
+/// The largest offset that a `FieldDesc` can hold. Case: `Shrunk.AtTheOldLastOffset`.
+pub fn last_offset(rules: Rules) -> u64 {
+    if rules.has(Quirk::LastOffsetOneHigher) { (1 << 27) - 7 } else { (1 << 27) - 8 }
+}
+
+/// The bytes that are allocated for an instance of a class. Cases: `Textbook.Nothing`, `Textbook.Ledger`.
+pub fn object_size(field_bytes: u64, rules: Rules) -> Size {
+    let pointer = rules.pointer_size();
+    match field_bytes {
+        0 => Size::new(3 * pointer, Rule::MinimumObject),
+        _ => Size::new(2 * pointer + field_bytes.next_multiple_of(pointer), Rule::ObjectSize),
+    }
+}
+
+pub fn check_field_count(ty: &UnplacedType<'_>) -> Result<(), Rule> {
+    let count = ty.fields.len() + ty.base.map_or(0, Shape::field_count);
+    if count > u16::MAX.into() { Err(Rule::TooLarge) } else { Ok(()) }
+}
+
+pub fn check(ty: &UnplacedType<'_>, placed: &Placed) -> Result<(), Rule> {
+    let rules = ty.rules;
+    if placed.placements.iter().any(|placement| placement.offset > last_offset(rules)) {
+        return Err(Rule::TooLarge);
+    }
+    // Case: `Shrunk.BeyondTwoGibibytes`.
+    let largest = if ty.is_struct() && rules.has(Quirk::StructSizeLimit) { LARGEST_SIZE } else { u32::MAX.into() };
+    if placed.size.bytes > largest {
+        return Err(Rule::SizeOverflows);
+    }
+    // A 32-bit method table has 24 bits for the size of a `Nullable<T>`'s value. Case: `Shrunk.NullableTooLarge`.
+    if rules.has(Quirk::NullableSizeLimit)
+        && ty.declaration.core_name() == Some("System.Nullable`1")
+        && ty.fields.iter().any(|field| field.size(rules) >= 16 * MEBIBYTE)
+    {
+        return Err(Rule::TooLarge);
+    }
+    Ok(())
+}
+
+/// Whether the size of a struct, or of a class's object, is too large for an `int`. The type may load all the same.
+pub fn size_overflows(ty: &UnplacedType<'_>, placed: &Placed) -> bool {
+    let bytes = placed.size.bytes;
+    let size = if ty.is_struct() { bytes } else { object_size(bytes, ty.rules).bytes };
+    size > LARGEST_SIZE
+}

@@ -1,0 +1,79 @@
+//! How CoreCLR places a type's fields. All of it is pure.
+
+mod auto;
+mod base_class;
+pub mod blittable;
+mod explicit;
+mod field_extent;
+mod limits;
+mod special;
+mod with_layout;
+pub mod wrapper;
+
+pub use self::base_class::BaseClass;
+use self::field_extent::field_extent;
+pub use self::limits::object_size;
+use super::facts::{Facts, FieldShape, Holds, UnplacedType};
+use crate::model::Primitive;
+use crate::predict::place::Placed;
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
+
+pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts), Rule> {
+    ty.refuse_if_generic_and_explicit()?;
+    if !ty.is_byref_like() && ty.fields.iter().any(FieldShape::is_byref_like) {
+        return Err(Rule::StrayRef);
+    }
+    limits::check_field_count(ty)?;
+
+    let mut facts = declared_facts(ty);
+    let mut placed = if facts.has_layout {
+        with_layout::place(ty, base, &mut facts)?
+    } else {
+        auto::place(ty, base, Rule::DeclaredAuto)?
+    };
+    limits::check(ty, &placed)?;
+    facts.size_overflows = limits::size_overflows(ty, &placed);
+    facts.wrapper = wrapper::of(ty, &placed);
+
+    special::repeat_inline_array(ty, &mut placed, &mut facts)?;
+    special::adjust_core_type(ty, &mut placed, &mut facts);
+    placed.is_checked_by_field = ty.is_byref_like() && ty.rules.has(Quirk::RefStructsCheckedByField);
+    facts.byref_remainders = explicit::byref_remainders(ty, &placed);
+    Ok((placed, facts))
+}
+
+/// Where a struct lands in `struct { byte Before; T Value; }`.
+pub fn offset_after_a_byte(value: FieldShape, rules: Rules) -> Option<u64> {
+    // Mostly that is its alignment, and the holder need not be laid out.
+    let alignment = field_extent(&value, rules).alignment;
+    let may_be_reordered = rules.has(Quirk::AutoFieldReorders) || rules.has(Quirk::StructFieldsTakeWholePointers);
+    if alignment.is_power_of_two() && !may_be_reordered {
+        return Some(alignment);
+    }
+    let fields = [FieldShape::Scalar(Primitive::Byte), value];
+    let (holder, _) = place(&UnplacedType::alignment_holder(rules, &fields), &BaseClass::default()).ok()?;
+    Some(holder.placements[1].offset)
+}
+
+/// The facts that do not depend on where the fields go.
+fn declared_facts(ty: &UnplacedType<'_>) -> Facts {
+    let mut holds = Holds::default();
+    for field in ty.fields {
+        holds.function_pointer |= matches!(field, FieldShape::FunctionPointer);
+        let Some(held) = field.as_struct().map(|shape| &shape.facts) else { continue };
+        if held.wrapper.is_none() {
+            holds.auto_struct |= held.holds.auto_struct || !held.has_layout;
+            holds.explicit_struct |= held.holds.explicit_struct || held.is_explicit;
+            holds.function_pointer |= held.holds.function_pointer;
+        }
+    }
+    Facts {
+        has_layout: ty.has_layout(),
+        is_explicit: ty.is_explicit(),
+        is_decimal: ty.declaration.core_name() == Some("System.Decimal"),
+        holds,
+        ..Facts::default()
+    }
+}

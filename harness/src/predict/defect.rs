@@ -1,0 +1,143 @@
+//! The runtime defects that docs/defects.md describes. Each engine's `defects.rs` finds the types that trigger them.
+//! No layout is predicted from a defect.
+
+use crate::model::Engine::{CoreClr, Mono};
+use crate::model::{Outcome, Runtime, View};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Defect {
+    BackFillMixUp,
+    LoadOrder,
+    SizeOverflow,
+    SeriesOverflow,
+    SharedNativeLayout,
+    NoNativeAlignment,
+    EmptyInlineArray,
+    EmptyLastField,
+    AutoStructArray,
+    LateRefusal,
+    StaticCycle,
+    ArrayCycle,
+    OffsetWraps,
+}
+
+impl Defect {
+    pub const ALL: [Self; 13] = [
+        Self::BackFillMixUp,
+        Self::LoadOrder,
+        Self::SizeOverflow,
+        Self::SeriesOverflow,
+        Self::SharedNativeLayout,
+        Self::NoNativeAlignment,
+        Self::EmptyInlineArray,
+        Self::EmptyLastField,
+        Self::AutoStructArray,
+        Self::LateRefusal,
+        Self::StaticCycle,
+        Self::ArrayCycle,
+        Self::OffsetWraps,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BackFillMixUp => "back-fill-mix-up",
+            Self::LoadOrder => "load-order",
+            Self::SizeOverflow => "size-overflow",
+            Self::SeriesOverflow => "series-overflow",
+            Self::SharedNativeLayout => "shared-native-layout",
+            Self::NoNativeAlignment => "no-native-alignment",
+            Self::EmptyInlineArray => "empty-inline-array",
+            Self::EmptyLastField => "empty-last-field",
+            Self::AutoStructArray => "auto-struct-array",
+            Self::StaticCycle => "static-cycle",
+            Self::ArrayCycle => "array-cycle",
+            Self::OffsetWraps => "offset-wraps",
+            Self::LateRefusal => "late-refusal",
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::BackFillMixUp => {
+                "Filling the gap after a base class, the runtime takes a 1-byte struct for a 2-byte field, and puts that field over another"
+            }
+            Self::LoadOrder => {
+                "Loading a small struct kills the process if it holds a struct that names itself in a generic argument, and that one has not been loaded yet"
+            }
+            Self::SizeOverflow => {
+                "A type of 2 GiB or more can load with a size that has wrapped around, and so is negative or too small for its fields"
+            }
+            Self::SeriesOverflow => {
+                "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies"
+            }
+            Self::SharedNativeLayout => {
+                "A generic type over a reference type is marshalled as whichever of its instantiations came first"
+            }
+            Self::NoNativeAlignment => {
+                "Embedding a blittable sequential class that is below an explicit class divides by zero"
+            }
+            Self::EmptyInlineArray => {
+                "Marshalling an inline array of a class whose marshalled size is 0 divides by zero"
+            }
+            Self::EmptyLastField => {
+                "Marshalling a 16-byte struct that ends in a field of size 0 kills about half of all processes"
+            }
+            Self::AutoStructArray => {
+                "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
+            }
+            Self::StaticCycle => {
+                "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
+            }
+            Self::ArrayCycle => {
+                "A type can be refused, or overflow the stack, if it names an array within another type, and that array's element leads back to it"
+            }
+            Self::OffsetWraps => {
+                "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong"
+            }
+            Self::LateRefusal => {
+                "Whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before"
+            }
+        }
+    }
+
+    /// Whether the same types, loaded in the same order, trigger it in some processes only.
+    pub fn comes_by_chance(self) -> bool {
+        self == Self::EmptyLastField
+    }
+
+    /// Whether the defect can be why a runtime gave this answer. It excuses no other answer.
+    pub fn can_cause(self, answer: &Outcome) -> bool {
+        match answer {
+            Outcome::Loaded(_) => self != Self::LoadOrder,
+            Outcome::Refused(_) => {
+                !matches!(self, Self::BackFillMixUp | Self::LoadOrder | Self::SizeOverflow | Self::OffsetWraps)
+            }
+            _ => true,
+        }
+    }
+
+    /// The defects that a runtime has.
+    pub fn of(runtime: Runtime, view: View) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(move |defect| defect.occurs_on(runtime, view))
+    }
+
+    pub fn occurs_on(self, runtime: Runtime, view: View) -> bool {
+        let runtime = runtime.for_tables();
+        let is_marshalled = view == View::Marshalled;
+        match self {
+            Self::BackFillMixUp => runtime.is(CoreClr, 10..),
+            Self::LoadOrder => runtime.is(CoreClr, 8..) && runtime.is_system_v_x64(),
+            Self::SizeOverflow => true,
+            Self::SeriesOverflow => runtime.is(CoreClr, ..=3) && runtime.pointer_size() == 8,
+            Self::SharedNativeLayout => is_marshalled && runtime.is(CoreClr, 5..),
+            Self::NoNativeAlignment => is_marshalled && runtime.is(CoreClr, 10..),
+            Self::EmptyInlineArray | Self::EmptyLastField => {
+                is_marshalled && runtime.is(CoreClr, 10..) && runtime.is_system_v_x64()
+            }
+            Self::AutoStructArray => is_marshalled || runtime.is(CoreClr, ..=3),
+            Self::LateRefusal => runtime.engine == Mono || runtime.is(CoreClr, 5..),
+            Self::StaticCycle | Self::ArrayCycle => runtime.engine == Mono,
+            Self::OffsetWraps => runtime.is(Mono, 8..),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The types that have to load for a type to load, although its layout does not depend on them.
+//!
+//! They may lead back to the type, so they are only listed as it is laid out. [`super::complete`] loads them later.
+
+use super::declared::DeclaredType;
+use super::self_reference;
+use crate::model::{Declaration, Kind, Scope, Storage, Type};
+use crate::predict::failure::Failure;
+use crate::predict::place::{FieldShape, UnplacedType};
+use crate::predict::rule::Rule;
+
+#[derive(Debug)]
+pub struct Dependencies {
+    /// The generic arguments that it has no field of.
+    pub arguments: Vec<Type>,
+    /// See [`self_reference`].
+    pub stand_ins: Vec<Type>,
+    /// The structs in its static fields, and the generic arguments of its interfaces and of its enums.
+    pub of_members: Vec<Type>,
+    /// For an instantiation, its generic definition.
+    pub definition: Option<Type>,
+    /// The types that enclose the nested types that it uses.
+    pub enclosing: Vec<Type>,
+    /// Where the loader keeps the dependencies of its struct fields and its base class.
+    pub inherited: Vec<usize>,
+}
+
+/// How far a type has been loaded. Each level includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum LoadLevel {
+    LaidOut,
+    /// Its `arguments` and `stand_ins` load.
+    Arguments,
+    /// Its `of_members` load.
+    Members,
+    /// Its `definition` and `enclosing` load. The runtime needs those to check constraints and access.
+    Whole,
+}
+
+impl Dependencies {
+    /// Most types have none.
+    pub fn of<F>(
+        scope: &Scope<'_>,
+        ty: DeclaredType<'_>,
+        unplaced: &UnplacedType<'_, F>,
+    ) -> Result<Option<Self>, Failure> {
+        let declaration = ty.declaration;
+        let mut of_members = static_structs(scope, ty)?;
+        // Case: `Shrunk.InterfaceOverTooLarge`.
+        for argument in &declaration.interface_arguments {
+            of_members.push(argument.substitute(ty.arguments).into_owned());
+        }
+        // An enum that is nested in a generic type has that type's arguments. Case: `Cycles.HoldsEnumOverUnloadable`.
+        for (field, _) in unplaced.declared_fields().filter(|(_, shape)| matches!(shape, FieldShape::Scalar(_))) {
+            for argument in field.ty.parts() {
+                of_members.push(argument.substitute(ty.arguments).into_owned());
+            }
+        }
+        // The core library's definitions are known to load. Case: `Shrunk.OverHugeDefinition`.
+        let needs_definition = !ty.is_definition() && declaration.core_name().is_none();
+        let parts = unplaced.fields.iter().filter_map(FieldShape::as_struct).chain(unplaced.base);
+        let dependencies = Self {
+            arguments: unheld_arguments(ty, unplaced),
+            stand_ins: self_reference::stand_ins(scope, declaration, ty.arguments),
+            of_members,
+            definition: needs_definition.then(|| declaration.open_type()),
+            enclosing: if ty.is_definition() { enclosing_types(scope, declaration) } else { Vec::new() },
+            inherited: parts.filter_map(|shape| shape.dependencies).collect(),
+        };
+        Ok((!dependencies.is_empty()).then_some(dependencies))
+    }
+
+    fn is_empty(&self) -> bool {
+        [&self.arguments, &self.stand_ins, &self.of_members, &self.enclosing].iter().all(|types| types.is_empty())
+            && self.definition.is_none()
+            && self.inherited.is_empty()
+    }
+}
+
+fn unheld_arguments<F>(ty: DeclaredType<'_>, unplaced: &UnplacedType<'_, F>) -> Vec<Type> {
+    let is_held = |index: u16| {
+        let mut fields = unplaced.declared_fields();
+        fields.any(|(field, shape)| shape.as_struct().is_some() && field.ty == Type::Parameter(index))
+    };
+    let mut unheld = Vec::new();
+    for (index, argument) in (0..).zip(ty.arguments) {
+        let always_loads = matches!(argument, Type::Primitive(_) | Type::Object | Type::String | Type::Parameter(_));
+        if !always_loads && !is_held(index) {
+            unheld.push(argument.clone());
+        }
+    }
+    unheld
+}
+
+/// Case: `Cycles.StaticOfUnloadable`.
+fn static_structs(scope: &Scope<'_>, ty: DeclaredType<'_>) -> Result<Vec<Type>, Failure> {
+    let mut structs = Vec::new();
+    for field in &ty.declaration.statics {
+        let held = field.ty.substitute(ty.arguments);
+        match scope.storage(&held) {
+            Storage::Struct(declaration) if declaration.kind != Kind::RefStruct => structs.push(held.into_owned()),
+            Storage::Struct(_) | Storage::ByRef => {
+                return Err(Failure::of_field(Rule::StrayRef, ty.declaration, &field.name));
+            }
+            _ => {}
+        }
+    }
+    Ok(structs)
+}
+
+/// The runtime checks that a type may access its base class, its struct fields and their generic arguments. For one
+/// of those that is nested, this loads the types that enclose it. Case: `Shrunk.HoldsNestedInUnloadable`.
+fn enclosing_types(scope: &Scope<'_>, declaration: &Declaration) -> Vec<Type> {
+    let is_checked = |member: &Type| declaration.base.as_ref() == Some(member) || scope.is_struct(member);
+    let mut enclosing = Vec::new();
+    for member in declaration.types() {
+        member.walk(&mut |part| {
+            let is_nested = matches!(part, Type::Named(name, _) if name.contains('+'));
+            if is_nested && is_checked(member) {
+                enclosing.extend(scope.enclosing_types(part));
+            }
+        });
+    }
+    enclosing
+}

@@ -1,0 +1,222 @@
+//! Loads a type as a runtime does: its base class and its struct fields first, and each type once.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::cache::{Answer, Cache, State};
+use super::declared::DeclaredType;
+use super::dependencies::{Dependencies, LoadLevel};
+use crate::model::{Declaration, LayoutKind, Scope, Storage, Type, framework, limits};
+use crate::predict::failure::Failure;
+use crate::predict::place::{FieldShape, Placed, Shape, UnplacedType};
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
+
+/// An engine's own part of loading. A value of it holds whatever else the engine remembers between types.
+pub trait TypeBuilder: Sized {
+    /// What only this engine needs to know of a type.
+    type Facts;
+
+    /// The largest size of an array's element.
+    const LARGEST_ELEMENT: u64;
+
+    /// Loads the type's base class and fields, checks it, and lays it out. It ends with [`Loader::finish`].
+    fn build(loader: &mut Loader<'_, Self>, ty: DeclaredType<'_>) -> Answer<Shape<Self::Facts>>;
+}
+
+/// What is kept from one question to the next.
+pub struct Memory<B: TypeBuilder> {
+    pub engine: B,
+    shapes: Cache<Shape<B::Facts>>,
+    /// Each with how far it is known to load. [`Shape::dependencies`] is an index into this.
+    pub(super) dependencies: Vec<(Rc<Dependencies>, LoadLevel)>,
+}
+
+impl<B: TypeBuilder> Memory<B> {
+    pub fn new(engine: B) -> Self {
+        Self { engine, shapes: Cache::default(), dependencies: Vec::new() }
+    }
+}
+
+/// A loader answers one question. Our [`limits`] count from its start.
+pub struct Loader<'a, B: TypeBuilder> {
+    pub scope: &'a Scope<'a>,
+    pub rules: Rules,
+    pub memory: &'a mut Memory<B>,
+    depth: usize,
+    instantiations: usize,
+}
+
+pub type FieldShapes<F> = SmallVec<[FieldShape<F>; 8]>;
+
+impl<'a, B: TypeBuilder> Loader<'a, B> {
+    pub fn new(scope: &'a Scope<'a>, rules: Rules, memory: &'a mut Memory<B>) -> Self {
+        Self { scope, rules, memory, depth: 0, instantiations: 0 }
+    }
+
+    pub fn declaration(&self, ty: &Type) -> Result<&'a Declaration, Failure> {
+        self.scope.declaration(ty).ok_or_else(|| Failure::Unknown(format!("{ty} is not declared").into()))
+    }
+
+    /// Does `work` unless the cache has its answer. If the work comes to need its own answer, it gets `if_circular`.
+    pub fn once<T>(
+        &mut self,
+        cache: impl Fn(&mut Memory<B>) -> &mut Cache<T>,
+        (number, ty): (usize, &Type),
+        if_circular: impl FnOnce() -> Failure,
+        work: impl FnOnce(&mut Self) -> Answer<T>,
+    ) -> Answer<T> {
+        let position = match cache(self.memory).enter(number, ty.parts()) {
+            (_, State::Known(answer)) => return answer,
+            (_, State::InProgress) => return Err(if_circular()),
+            (position, State::Unknown) => position,
+        };
+        if !ty.parts().is_empty() {
+            self.instantiations += 1;
+        }
+        let exceeded = limits::exceeded(ty, self.depth, self.instantiations);
+        self.depth += 1;
+        let answer = match exceeded {
+            Some(limit) => Err(Failure::Limit(limit.into())),
+            None => work(self),
+        };
+        self.depth -= 1;
+        cache(self.memory).leave(position, &answer);
+        answer
+    }
+
+    /// Lays a type out. Its [`Dependencies`] are not loaded yet, so it may still be refused.
+    pub fn shape(&mut self, ty: &Type) -> Answer<Shape<B::Facts>> {
+        self.shape_of(self.declaration(ty)?, ty)
+    }
+
+    fn shape_of(&mut self, declaration: &Declaration, ty: &Type) -> Answer<Shape<B::Facts>> {
+        let number = self.scope.number(declaration);
+        self.once(
+            |memory| &mut memory.shapes,
+            (number, ty),
+            || Failure::Limit(format!("{ty} contains itself").into()),
+            |loader| loader.build(DeclaredType { number, declaration, arguments: ty.parts() }),
+        )
+    }
+
+    fn build(&mut self, ty: DeclaredType<'_>) -> Answer<Shape<B::Facts>> {
+        match why_unpredictable(ty, self.rules) {
+            Some(why) => Err(Failure::Unknown(why.into())),
+            None => B::build(self, ty),
+        }
+    }
+
+    /// A runtime with COM gives a `ComImport` class the base class `__ComObject`. Case: `Shrunk.BelowComImport`.
+    pub fn gets_com_base(&self, declaration: &Declaration) -> bool {
+        declaration.com_import && declaration.base.is_none() && self.rules.has(Quirk::ComObjectBase)
+    }
+
+    pub fn base_shape(&mut self, ty: DeclaredType<'_>) -> Result<Option<Rc<Shape<B::Facts>>>, Failure> {
+        if self.gets_com_base(ty.declaration) {
+            return self.shape(&Type::named(framework::COM_OBJECT)).map(Some);
+        }
+        ty.base().map(|base| self.shape(&base)).transpose()
+    }
+
+    pub fn field_shapes(&mut self, ty: DeclaredType<'_>) -> Result<FieldShapes<B::Facts>, Failure> {
+        let mut shapes = FieldShapes::with_capacity(ty.declaration.fields.len());
+        for field in &ty.declaration.fields {
+            shapes.push(match field.ty {
+                Type::Primitive(primitive) => FieldShape::Scalar(primitive),
+                Type::FixedBuffer(element, length) => {
+                    let declaration = &ty.declaration.fixed_buffer(element, length);
+                    FieldShape::Struct(self.build(DeclaredType { number: ty.number, declaration, arguments: &[] })?)
+                }
+                _ => self.field_shape(&ty.type_of(field))?,
+            });
+        }
+        Ok(shapes)
+    }
+
+    pub fn field_shape(&mut self, ty: &Type) -> Result<FieldShape<B::Facts>, Failure> {
+        Ok(match (ty, self.scope.storage(ty)) {
+            (Type::Pointer(_), _) => FieldShape::Pointer,
+            (Type::FunctionPointer(_), _) => FieldShape::FunctionPointer,
+            // A generic definition is laid out as if its arguments were references.
+            (Type::Parameter(_), _) | (_, Storage::Reference) => FieldShape::Reference,
+            (_, Storage::Scalar(primitive)) => FieldShape::Scalar(primitive),
+            (_, Storage::ByRef) => FieldShape::ByRef,
+            (_, Storage::Struct(declaration)) => FieldShape::Struct(self.shape_of(declaration, ty)?),
+            _ => return Err(Failure::Unknown(format!("{ty} is not a type that a field can have").into())),
+        })
+    }
+
+    /// The size of an array's element, if the runtime allows such an array.
+    pub fn element_size(&mut self, element: &Type) -> Result<u64, Failure> {
+        let refuse = |rule: Rule| Err(Failure::Refused(rule, element.metadata_name().into()));
+        let shape = self.field_shape(element)?;
+        let size = shape.size(self.rules);
+        if shape.is_byref_like() {
+            return refuse(Rule::BadArgument);
+        }
+        if size > B::LARGEST_ELEMENT {
+            return refuse(Rule::TooLarge);
+        }
+        Ok(size)
+    }
+
+    /// Hands a type's loaded parts to the engine's `place`, and makes a shape of what that gives.
+    pub fn finish(
+        &mut self,
+        ty: DeclaredType<'_>,
+        base: Option<Rc<Shape<B::Facts>>>,
+        fields: FieldShapes<B::Facts>,
+        place: impl FnOnce(&UnplacedType<'_, B::Facts>) -> Result<(Placed, B::Facts), Rule>,
+    ) -> Answer<Shape<B::Facts>> {
+        let declaration = ty.declaration;
+        let is_open = ty.arguments.iter().any(Type::has_parameter);
+        let unplaced = UnplacedType { rules: self.rules, declaration, base: base.as_deref(), fields: &fields, is_open };
+        let (placed, facts) = place(&unplaced).map_err(|rule| Failure::of_type(rule, declaration))?;
+        if placed.is_overlap_unchecked {
+            return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
+        }
+        let dependencies = Dependencies::of(self.scope, ty, &unplaced)?.map(|it| self.keep(it));
+        let (is_struct, has_references) = (unplaced.is_struct(), unplaced.has_references());
+        let (is_byref_like, has_byrefs) = (unplaced.is_byref_like(), unplaced.has_byrefs());
+        let keeps_fields = is_struct && (has_references || is_byref_like || placed.is_checked_by_field);
+        Ok(Rc::new(Shape {
+            number: ty.number,
+            placed,
+            is_struct,
+            is_byref_like,
+            has_references,
+            has_byrefs,
+            // A layout does not list the fields of `__ComObject`.
+            base: base.filter(|_| declaration.base.is_some()),
+            fields: if keeps_fields { fields.into_boxed_slice() } else { Box::default() },
+            dependencies,
+            facts,
+        }))
+    }
+
+    fn keep(&mut self, dependencies: Dependencies) -> usize {
+        self.memory.dependencies.push((Rc::new(dependencies), LoadLevel::LaidOut));
+        self.memory.dependencies.len() - 1
+    }
+}
+
+fn why_unpredictable(ty: DeclaredType<'_>, rules: Rules) -> Option<String> {
+    let Declaration { name, parameters, fields, .. } = ty.declaration;
+    if let Some(why) = ty.declaration.why_missing() {
+        return Some(why);
+    }
+    if parameters.len() != ty.arguments.len() {
+        return Some(format!("{name} takes {} generic arguments", parameters.len()));
+    }
+    let lacks_offset = || fields.iter().any(|field| field.offset.is_none());
+    match ty.declaration.layout_kind() {
+        LayoutKind::Extended => Some(format!("{name} has extended layout, for which there are no rules yet")),
+        LayoutKind::Explicit if rules.has(Quirk::MissingOffsetUnchecked) && lacks_offset() => {
+            Some(format!("{name} has a field with no offset, which this runtime puts anywhere"))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,103 @@
+//! Finds the types that trigger Mono's defects. docs/defects.md has an example of each.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::load::Loader;
+use crate::model::{Scope, Type, limits};
+use crate::predict::defect::Defect;
+use crate::predict::failure::Failure;
+use crate::predict::rule::Rule;
+
+/// The size of an object's header on WebAssembly.
+const HEADER: u64 = 8;
+
+pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type) -> bool {
+    let scope = loader.scope;
+    // Mono loads even the classes that a type only refers to.
+    let named = || scope.reachable([ty], true).into_iter();
+    match defect {
+        Defect::SizeOverflow => {
+            named().any(|part| matches!(loader.shape(&part), Err(Failure::Refused(Rule::SizeOverflows, _))))
+        }
+        Defect::LateRefusal => {
+            // Mono notices in time that the type itself is invalid, unless it is generic.
+            let is_noticed_in_time = |part: &Type| part == ty && ty.parts().is_empty();
+            named().any(|part| !is_noticed_in_time(&part) && loader.shape(&part).is_err_and(|it| it.is_refusal()))
+        }
+        Defect::StaticCycle => named().any(|part| statics_lead_back(scope, &part)),
+        Defect::ArrayCycle => {
+            named().any(|part| base_names_an_array_of_it(scope, &part) || inner_array_leads_back(scope, &part))
+        }
+        Defect::OffsetWraps => scope.reachable([ty], false).iter().any(|part| has_far_field(loader, part)),
+        _ => false,
+    }
+}
+
+/// Whether a field's offset from the start of the object needs more than 16 bits.
+fn has_far_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let Ok(shape) = loader.shape(ty) else { return false };
+    let header = if shape.is_struct { 0 } else { HEADER };
+    shape.placed.placements.iter().any(|placement| header + placement.offset > u16::MAX.into())
+}
+
+/// Whether a struct in one of the type's static fields holds the type, in an instance field or a static one.
+fn statics_lead_back(scope: &Scope<'_>, ty: &Type) -> bool {
+    let mut pending = other_structs_in_statics(scope, ty);
+    let mut seen = FxHashSet::default();
+    while let Some(next) = pending.pop().filter(|it| limits::allow_search(it, seen.len())) {
+        if seen.insert(next.clone()) {
+            pending.extend(other_structs_in_statics(scope, &next));
+            pending.extend(scope.ingredients(&next));
+        }
+    }
+    seen.contains(ty)
+}
+
+fn other_structs_in_statics(scope: &Scope<'_>, owner: &Type) -> Vec<Type> {
+    let fields = scope.declaration(owner).into_iter().flat_map(|declaration| &declaration.statics);
+    let types = fields.map(|field| field.ty.substitute(owner.parts()).into_owned());
+    types.filter(|ty| ty != owner && scope.is_struct(ty)).collect()
+}
+
+/// Whether base classes and generic arguments lead from a class to an array, and from there back to the class, as in
+/// `class Node : List<Node[]>`.
+fn base_names_an_array_of_it(scope: &Scope<'_>, class: &Type) -> bool {
+    let Some(base) = scope.base(class) else { return false };
+    // Each type comes with whether an array lies on the way to it.
+    let mut pending = vec![(base.into_owned(), false)];
+    let mut seen = FxHashSet::default();
+    while let Some((ty, is_in_array)) = pending.pop().filter(|(it, _)| limits::allow_search(it, seen.len())) {
+        if seen.insert((ty.clone(), is_in_array)) {
+            let is_in_array = is_in_array || matches!(ty, Type::Array(..));
+            let next = ty.parts().iter().cloned().chain(scope.base(&ty).map(Cow::into_owned));
+            pending.extend(next.map(|it| (it, is_in_array)));
+        }
+    }
+    seen.contains(&(class.clone(), true))
+}
+
+/// Whether a field's type has an array within it, as `Cell[][]` has, whose element leads back to the field's owner.
+/// Mono lays such an element out as soon as it reads the field.
+fn inner_array_leads_back(scope: &Scope<'_>, ty: &Type) -> bool {
+    let Some(declaration) = scope.declaration(ty) else { return false };
+    let mut elements: Vec<Type> = Vec::new();
+    for member in declaration.types().map(|member| member.substitute(ty.parts())) {
+        if matches!(*member, Type::Array(..)) || scope.is_struct(&member) {
+            member.parts().iter().for_each(|part| add_array_elements(part, &mut elements));
+        }
+    }
+    // A type that is not generic can have such an array of just itself.
+    let is_harmless = |element: &Type| element == ty && ty.parts().is_empty();
+    let is_owner = |it: &Type| matches!(it, Type::Named(name, _) if *name == declaration.name);
+    elements.iter().any(|element| !is_harmless(element) && scope.reachable([element], true).iter().any(is_owner))
+}
+
+fn add_array_elements(ty: &Type, elements: &mut Vec<Type>) {
+    ty.walk(&mut |part| {
+        if let Type::Array(element, _) = part {
+            elements.push((**element).clone());
+        }
+    });
+}

@@ -1,0 +1,53 @@
+//! Mono, both stand-alone and as .NET's runtime for WebAssembly.
+
+mod defects;
+mod load;
+mod place;
+
+use self::load::{Loader, Mono};
+use super::algorithm::Algorithm;
+use super::defect::Defect;
+use super::failure::Failure;
+use super::load::{Memory, complete};
+use super::place::FieldShape;
+use super::rules::Rules;
+use super::trace::{Trace, narrow};
+use crate::model::{Scope, Type, View};
+
+pub(super) fn algorithm() -> Box<dyn Algorithm> {
+    Box::new(Memory::new(Mono))
+}
+
+impl Algorithm for Memory<Mono> {
+    fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
+        let loader = &mut Loader::new(scope, rules, self);
+        match (view, ty) {
+            (View::Marshalled, _) => Err(Failure::Unknown("marshalled layout is known for CoreCLR only".into())),
+            (View::Managed, Type::Array(element, _)) => trace_array(loader, element),
+            (View::Managed, _) => trace_type(loader, ty),
+        }
+    }
+
+    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, _: View) -> bool {
+        defects::triggers(&mut Loader::new(scope, rules, self), defect, ty)
+    }
+}
+
+/// Mono needs only the types that the layout depends on, so the type's other dependencies are not loaded.
+fn trace_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
+    let shape = loader.shape(ty)?;
+    let mut trace = Trace::of_shape(loader.scope, &shape);
+    if shape.is_struct {
+        trace.layout.alignment = place::offset_after_a_byte(FieldShape::Struct(shape), loader.rules).map(narrow);
+    } else {
+        trace.set_object_size(place::object_size(shape.bytes(), loader.rules));
+    }
+    Ok(trace)
+}
+
+/// An array has a pointer to its bounds, then its length, and then its elements.
+fn trace_array(loader: &mut Loader<'_>, element: &Type) -> Result<Trace, Failure> {
+    complete::load_any(loader, element)?;
+    let pointer = loader.rules.pointer_size();
+    Ok(Trace::of_array(pointer, 2 * pointer, loader.element_size(element)?, pointer))
+}

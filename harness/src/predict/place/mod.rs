@@ -1,0 +1,17 @@
+//! The parts of placing that engines share. All of it is pure: it takes an [`UnplacedType`], and loads nothing.
+
+pub mod inline_array;
+pub mod ordered;
+pub mod overlap;
+mod placed;
+mod shape;
+mod unplaced;
+
+pub use placed::{Extent, Placed, Placement, Placements, Size, mask_up};
+pub use shape::{FieldShape, Shape};
+pub use unplaced::UnplacedType;
+
+pub const MEBIBYTE: u64 = 1 << 20;
+
+/// The largest size that `sizeof` can give.
+pub const LARGEST_SIZE: u64 = i32::MAX as u64;

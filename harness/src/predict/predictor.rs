@@ -1,0 +1,99 @@
+//! The predictor's public face, and the one place that chooses an engine's algorithm.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+use super::algorithm::Algorithm;
+use super::defect::Defect;
+use super::failure::Failure;
+use super::rules::Rules;
+use super::trace::Trace;
+use super::{coreclr, mono};
+use crate::model::anatomy::Anatomy;
+use crate::model::{Corpus, Engine, Layout, Occupant, Outcome, Runtime, Scope, Type, View, framework};
+
+/// Lays out the types of one corpus as one runtime would. It remembers each type that it has laid out.
+///
+/// Common framework types, such as `System.DateTime` and ``System.Nullable`1``, need no declaration.
+pub struct Predictor<'a> {
+    scope: Scope<'a>,
+    rules: Rules,
+    /// In a cell, because it remembers its answers and our methods take `&self`.
+    algorithm: RefCell<Box<dyn Algorithm>>,
+}
+
+impl<'a> Predictor<'a> {
+    /// A predictor with the rules of `runtime`, or of [the nearest that has rules](Runtime::verified).
+    pub fn new(corpus: &'a Corpus, runtime: Runtime) -> Self {
+        Self::with_rules(Scope::new([corpus, framework::declarations(runtime)]), Rules::of(runtime))
+    }
+
+    pub(crate) fn with_rules(scope: Scope<'a>, rules: Rules) -> Self {
+        let algorithm = match rules.engine {
+            Engine::CoreClr => coreclr::algorithm(),
+            Engine::Mono => mono::algorithm(),
+        };
+        Self { scope, rules, algorithm: RefCell::new(algorithm) }
+    }
+
+    /// Sets the size of `Vector<T>`, which depends on the processor. It is otherwise 32 on x64 and x86, and 16 elsewhere.
+    #[must_use]
+    pub fn with_vector_bytes(self, vector_bytes: u32) -> Self {
+        Self::with_rules(self.scope, self.rules.with_vector_bytes(vector_bytes))
+    }
+
+    /// The layout in memory of a class, a struct or an array.
+    pub fn predict(&self, ty: &Type) -> Outcome {
+        self.outcome(ty, View::Managed)
+    }
+
+    /// The layout that native code sees on CoreCLR, as `Marshal.OffsetOf` and `Marshal.SizeOf` give it.
+    pub fn predict_marshalled(&self, ty: &Type) -> Outcome {
+        self.outcome(ty, View::Marshalled)
+    }
+
+    /// What lies at a byte of the layout in memory, if the type has a layout.
+    pub fn field_at(&self, ty: &Type, offset: u32) -> Option<Occupant> {
+        Some(self.occupant(ty, &*self.layout(ty)?, offset.into()))
+    }
+
+    pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
+        self.trace(ty, view).map_or_else(Outcome::from, Outcome::from)
+    }
+
+    pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {
+        self.algorithm.borrow_mut().trace(&self.scope, self.rules, ty, view)
+    }
+
+    /// The documented defect of this runtime that a type triggers, if there is one.
+    pub(crate) fn defect(&self, ty: &Type, runtime: Runtime, view: View) -> Option<Defect> {
+        Defect::of(runtime, view).find(|&defect| self.triggers(defect, ty, view))
+    }
+
+    /// The same, but only a defect that can be why the runtime gave this answer.
+    pub(crate) fn defect_behind(&self, answer: &Outcome, ty: &Type, runtime: Runtime, view: View) -> Option<Defect> {
+        Defect::of(runtime, view).find(|&defect| defect.can_cause(answer) && self.triggers(defect, ty, view))
+    }
+
+    pub(crate) fn at_risk_of_load_order<'t>(&self, types: &'t [Type], view: View) -> Vec<&'t Type> {
+        self.algorithm.borrow_mut().at_risk_of_load_order(&self.scope, self.rules, types, view)
+    }
+
+    fn triggers(&self, defect: Defect, ty: &Type, view: View) -> bool {
+        self.algorithm.borrow_mut().triggers(&self.scope, self.rules, defect, ty, view)
+    }
+}
+
+impl Anatomy for Predictor<'_> {
+    fn scope(&self) -> &Scope<'_> {
+        &self.scope
+    }
+
+    fn pointer_size(&self) -> u32 {
+        self.rules.pointer_size() as u32
+    }
+
+    fn layout(&self, ty: &Type) -> Option<Cow<'_, Layout>> {
+        self.predict(ty).into_layout().map(Cow::Owned)
+    }
+}

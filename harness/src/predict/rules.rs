@@ -1,0 +1,52 @@
+//! All that the algorithms know of a runtime.
+
+use super::quirk::Quirk;
+use crate::model::{Arch, Engine, Runtime};
+
+const WORDS: usize = Quirk::ALL.len().div_ceil(64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rules {
+    pub engine: Engine,
+    /// The size of `Vector<T>`, which depends on the processor.
+    pub vector_bytes: u32,
+    /// A bit for each quirk that the runtime has.
+    quirks: [u64; WORDS],
+}
+
+impl Rules {
+    pub fn of(runtime: Runtime) -> Self {
+        let runtime = runtime.for_tables();
+        let uses_avx2 = matches!(runtime.arch, Arch::X64 | Arch::X86) && runtime.engine == Engine::CoreClr;
+        let plain = Self { engine: runtime.engine, vector_bytes: if uses_avx2 { 32 } else { 16 }, quirks: [0; WORDS] };
+        Quirk::ALL.iter().filter(|quirk| quirk.holds_on(runtime)).fold(plain, |rules, &quirk| rules.flipped(quirk))
+    }
+
+    pub fn has(self, quirk: Quirk) -> bool {
+        let (word, bit) = position(quirk);
+        self.quirks[word] & bit != 0
+    }
+
+    /// The same rules, but with this quirk if they lack it, and without it if they have it.
+    pub fn flipped(mut self, quirk: Quirk) -> Self {
+        let (word, bit) = position(quirk);
+        self.quirks[word] ^= bit;
+        self
+    }
+
+    pub fn with_engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    pub fn with_vector_bytes(self, vector_bytes: u32) -> Self {
+        Self { vector_bytes, ..self }
+    }
+
+    pub fn pointer_size(self) -> u64 {
+        if self.has(Quirk::FourBytePointers) { 4 } else { 8 }
+    }
+}
+
+fn position(quirk: Quirk) -> (usize, u64) {
+    (quirk as usize / 64, 1 << (quirk as usize % 64))
+}
