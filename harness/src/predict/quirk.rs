@@ -215,9 +215,9 @@ quirks! {
         elsewhere "marshals every element";
     PointerFieldsLoadWhole "pointer-fields-load-whole", RefusesToMarshal,
         holds |on| on.has_release(9..),
-        of "a pointer field that leads, through further pointers, to a type that does not load",
-        there "refuses to marshal the field",
-        elsewhere "marshals the field as any other pointer";
+        of "a type with a pointer that leads to a type that does not load",
+        there "refuses to marshal it even if the way leads through further pointers, or if an empty struct comes first",
+        elsewhere "overlooks the pointer in those two cases, and marshals the type";
     SmallStructsClassified "small-structs-classified", RefusesToMarshal,
         holds |on| on.is_system_v_x64() && on.is(CoreClr, 5..),
         of "a struct of up to 16 marshalled bytes that holds a blittable type",

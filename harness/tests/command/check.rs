@@ -123,6 +123,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("static-cycle", "-r wasm -t StaticCycle"),
         ("array-cycle", "-r mono -t JaggedArrayCycle"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
+        ("array-cycle", "-r mono -t BaseOfJaggedElement"),
     ];
     for (id, options) in cases {
         sandbox.run(&format!("check {} {options} --out out", quoted("corpus/defects.jsonl"))).exits(1);

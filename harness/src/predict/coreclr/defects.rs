@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::facts::FieldShape;
+use super::marshal::native::NativeLayout;
 use super::state::Loader;
 use super::{load_order, marshal};
 use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View};
@@ -109,30 +110,26 @@ fn is_inline_array_of_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
 
 fn is_sixteen_bytes_and_ends_in_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
     loader.shape(ty).is_ok_and(|shape| shape.is_struct)
-        && marshal::layout_of(loader, ty).is_ok_and(|native| native.extent.size == 16)
-        && ends_in_nothing(loader, ty)
+        && marshal::layout_of(loader, ty).is_ok_and(|native| native.extent.size == 16 && ends_in_nothing(&native))
 }
 
 /// Whether a field whose marshalled size is 0 lies at the very end of the type, at any depth.
-fn ends_in_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    let scope = loader.scope;
-    let (mut pending, mut seen) = (vec![ty.clone()], FxHashSet::default());
-    while let Some(ty) = pending.pop() {
-        let Some(declaration) = scope.declaration(&ty).filter(|_| seen.insert(ty.clone())) else { continue };
-        let Ok(native) = marshal::layout_of(loader, &ty) else { continue };
-        for (field, (placement, form)) in declaration.fields.iter().zip(&native.fields) {
-            let field_type = field.ty.substitute(ty.parts());
-            let Some(embedded) = form.embedded_type(scope, &field_type) else { continue };
-            if placement.offset + form.extent.size == native.unrepeated_size {
-                if form.extent.size == 0 {
+fn ends_in_nothing(native: &NativeLayout) -> bool {
+    let (mut pending, mut seen) = (vec![native], FxHashSet::default());
+    while let Some(native) = pending.pop() {
+        if !seen.insert(std::ptr::from_ref(native)) {
+            continue;
+        }
+        for field in &native.fields {
+            let size = field.form.extent.size;
+            if field.placement.offset + size == native.unrepeated_size {
+                if size == 0 {
                     return true;
                 }
-                pending.push(embedded.clone());
+                pending.extend(field.embedded.as_deref());
             }
         }
-        if native.base.as_ref().is_some_and(|base| base.extent.size == native.extent.size) {
-            pending.extend(scope.base(&ty).map(|base| base.into_owned()));
-        }
+        pending.extend(native.base.as_deref().filter(|base| base.extent.size == native.extent.size));
     }
     false
 }

@@ -1,7 +1,5 @@
 //! Finds the types that trigger Mono's defects. docs/defects.md has an example of each.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashSet;
 
 use super::load::Loader;
@@ -65,17 +63,28 @@ fn other_structs_in_statics(scope: &Scope<'_>, owner: &Type) -> Vec<Type> {
 /// `class Node : List<Node[]>`.
 fn base_names_an_array_of_it(scope: &Scope<'_>, class: &Type) -> bool {
     let Some(base) = scope.base(class) else { return false };
-    // Each type comes with whether an array lies on the way to it.
-    let mut pending = vec![(base.into_owned(), false)];
+    // Each type comes with how many arrays lie on the way to it, counted up to 2.
+    let mut pending = vec![(base.into_owned(), 0)];
     let mut seen = FxHashSet::default();
-    while let Some((ty, is_in_array)) = pending.pop().filter(|(it, _)| limits::allow_search(it, seen.len())) {
-        if seen.insert((ty.clone(), is_in_array)) {
-            let is_in_array = is_in_array || matches!(ty, Type::Array(..));
-            let next = ty.parts().iter().cloned().chain(scope.base(&ty).map(Cow::into_owned));
-            pending.extend(next.map(|it| (it, is_in_array)));
+    while let Some((ty, arrays)) = pending.pop().filter(|(it, _)| limits::allow_search(it, seen.len())) {
+        if ty == *class && arrays > 0 {
+            return true;
         }
+        if !seen.insert((ty.clone(), arrays)) {
+            continue;
+        }
+        let mut next = ty.parts().to_vec();
+        if let Some(base) = scope.base(&ty) {
+            // The innermost element of a jagged array is laid out, which reads the fields of its base class.
+            if arrays == 2 {
+                next.extend(scope.members(&base).into_iter().map(|member| member.ty.into_owned()));
+            }
+            next.push(base.into_owned());
+        }
+        let arrays = if matches!(ty, Type::Array(..)) { u8::min(arrays + 1, 2) } else { arrays };
+        pending.extend(next.into_iter().map(|it| (it, arrays)));
     }
-    seen.contains(&(class.clone(), true))
+    false
 }
 
 /// Whether a field's type has an array within it, as `Cell[][]` has, whose element leads back to the field's owner.

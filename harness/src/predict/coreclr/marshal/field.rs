@@ -282,9 +282,11 @@ fn is_handle(scope: &Scope<'_>, ty: &Type) -> bool {
         || derives_from(scope, ty, "System.Runtime.InteropServices.CriticalHandle")
 }
 
-/// .NET Core 3.1 does not notice that an array of such a type is an array. Case: `Shrunk.JaggedOverReference`.
+/// .NET Core 3.1 does not notice that an array of such a type is an array.
+/// Cases: `Shrunk.JaggedOverReference`, `Shrunk.BelowJaggedOfParameter`.
 fn is_generic_over_reference(scope: &Scope<'_>, element: &Type) -> bool {
     match element {
+        Type::Array(_, PLACEHOLDER_RANK) => true,
         Type::Array(inner, _) => is_generic_over_reference(scope, inner),
         Type::Named(_, arguments) => arguments.iter().any(|argument| scope.is_reference(argument)),
         _ => false,

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::field::{FieldMarshaller, PLACEHOLDER_RANK};
-use super::native::{Errors, NativeField, NativeLayout};
-use super::{early_loads, pointers};
+use super::native::{NativeField, NativeLayout, PlacedField};
+use super::{early_loads, pointers, registers};
 use crate::model::{Declaration, Field, Type};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -16,8 +16,6 @@ use crate::predict::rules::Rules;
 
 /// A marshalled size has to be below this.
 const SIZE_LIMIT: u64 = 0x7FFF_FFF0;
-/// The runtime looks into a struct of up to this size, to choose the registers that pass it.
-const LARGEST_IN_REGISTERS: u64 = 16;
 
 pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> Answer<NativeLayout> {
     let declaration = loader.declaration(ty)?;
@@ -64,40 +62,45 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<NativeLayout> 
 
     let base = ty.base().map(|base| layout_of(loader, &base)).transpose()?;
     let mut unmarshallable_field = base.as_ref().and_then(|base| base.unmarshallable_field.clone());
-    let mut errors = base.as_ref().map(|base| base.errors.clone()).unwrap_or_default();
-    let mut fields = Vec::with_capacity(declaration.fields.len());
+    let mut exception = base.as_ref().and_then(|base| base.exception.clone());
+    let (mut forms, mut embedded) = (Vec::new(), Vec::new());
     for field in &declaration.fields {
-        let native = marshal_field(loader, ty, field)?;
-        errors.add(errors_of_field(loader, &ty.type_of(field), native));
-        if native.is_none() && unmarshallable_field.is_none() {
+        let form = marshal_field(loader, ty, field)?;
+        let (layout, thrown) = look_within(loader, &ty.type_of(field), form);
+        exception = exception.or(thrown);
+        if form.is_none() && unmarshallable_field.is_none() {
             unmarshallable_field = Some(Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
         }
-        fields.push(native.unwrap_or(NativeField::UNMARSHALLABLE));
+        forms.push(form.unwrap_or(NativeField::UNMARSHALLABLE));
+        embedded.push(layout);
     }
 
     let start = base_extent(loader, ty)?.unwrap_or(Extent::NOTHING);
-    let placed = ordered::place(declaration, start, fields.iter().map(|field| field.extent)).map_err(refuse)?;
-    let size = size(declaration, &placed, &fields, rules).map_err(refuse)?;
+    let placed = ordered::place(declaration, start, forms.iter().map(|form| form.extent)).map_err(refuse)?;
+    let size = size(declaration, &placed, &forms, rules).map_err(refuse)?;
     // Case: `Shrunk.HugeAndBlittable`.
     if size.bytes >= SIZE_LIMIT {
         if rules.has(Quirk::MarshalledAtLoad) {
             return Err(refuse(Rule::SizeOverflows));
         }
-        errors.own.get_or_insert_with(|| refuse(Rule::SizeOverflows));
+        exception.get_or_insert_with(|| refuse(Rule::SizeOverflows));
     }
-    // Case: `Shrunk.SmallAroundPointer`.
-    if declaration.kind.is_struct() && size.bytes <= LARGEST_IN_REGISTERS && rules.has(Quirk::SmallStructsClassified) {
-        errors.own.clone_from(&errors.anywhere);
-    }
-    Ok(Rc::new(NativeLayout {
+    let fields = placed.placements.into_iter().zip(forms).zip(embedded);
+    let mut layout = NativeLayout {
         extent: Extent { size: size.bytes.min(u32::MAX.into()), alignment: placed.alignment },
         size_rule: size.rule,
         unrepeated_size: placed.size.bytes,
-        fields: placed.placements.into_iter().zip(fields).collect(),
+        fields: fields.map(|((placement, form), embedded)| PlacedField { placement, form, embedded }).collect(),
         base,
+        is_vector: declaration.core_name().is_some_and(|name| name.starts_with("System.Runtime.Intrinsics.Vector")),
         unmarshallable_field,
-        errors,
-    }))
+        exception,
+    };
+    let is_small_struct = declaration.kind.is_struct() && size.bytes <= registers::LARGEST_STRUCT;
+    if is_small_struct && rules.has(Quirk::SmallStructsClassified) && layout.exception.is_none() {
+        layout.exception = registers::exception(&layout, rules);
+    }
+    Ok(Rc::new(layout))
 }
 
 /// The field marshallers of .NET Core 3.1 see only a placeholder for a generic argument that is a reference type.
@@ -124,17 +127,22 @@ fn marshal_field(
     FieldMarshaller { loader, owner: owner.declaration, layout_of }.marshal(&ty, field.marshal)
 }
 
-fn errors_of_field(loader: &mut Loader<'_>, ty: &Type, native: Option<NativeField>) -> Errors {
+/// The layout of the type that is embedded in a field, and what the runtime throws as it marshals the field.
+fn look_within(
+    loader: &mut Loader<'_>,
+    ty: &Type,
+    form: Option<NativeField>,
+) -> (Option<Rc<NativeLayout>>, Option<Failure>) {
     if loader.rules.has(Quirk::OldFieldMarshallers) {
-        return Errors::default();
+        return (None, None);
     }
-    let Some(embedded) = native.and_then(|native| native.embedded_type(loader.scope, ty)) else {
-        let failure = pointers::target_refusal(loader, ty, native);
-        return Errors { own: failure.clone(), anywhere: failure };
+    let Some(embedded) = form.and_then(|form| form.embedded_type(loader.scope, ty)) else {
+        return (None, pointers::target_refusal(loader, ty, form));
     };
     let is_blittable = loader.shape(embedded).is_ok_and(|shape| shape.facts.is_blittable);
-    let errors = layout_of(loader, embedded).map(|layout| layout.errors.clone()).unwrap_or_default();
-    if is_blittable { Errors { own: None, ..errors } } else { errors }
+    let layout = layout_of(loader, embedded).ok();
+    let exception = layout.as_ref().filter(|_| !is_blittable).and_then(|layout| layout.exception.clone());
+    (layout, exception)
 }
 
 fn size(declaration: &Declaration, placed: &Placed, fields: &[NativeField], rules: Rules) -> Result<Size, Rule> {

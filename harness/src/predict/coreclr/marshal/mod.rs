@@ -5,6 +5,7 @@ mod field;
 mod layout;
 pub mod native;
 mod pointers;
+mod registers;
 mod simple;
 
 pub use self::layout::{base_extent, check_size, layout_of};
@@ -36,7 +37,7 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         let rule = if size == native.extent.size { native.size_rule } else { shape.placed.size.rule };
         Trace::new(shape.placed.order_rule, Size::new(size, rule))
     } else {
-        if let Some(failure) = native.errors.own.as_ref().or(native.unmarshallable_field.as_ref()) {
+        if let Some(failure) = native.exception.as_ref().or(native.unmarshallable_field.as_ref()) {
             return Err(failure.clone());
         }
         let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
@@ -60,9 +61,9 @@ fn fields(shape: &Shape, native: &NativeLayout, rules: Rules) -> (Vec<Placement>
         (Some(base), Some(native_base)) => fields(base, native_base, rules),
         _ => (Vec::new(), Vec::new()),
     };
-    for (in_memory, (marshalled, form)) in shape.placed.placements.iter().zip(&native.fields) {
-        placements.push(if is_passed_as_is(shape, rules) { *in_memory } else { *marshalled });
-        marshalling_rules.push(form.rule);
+    for (in_memory, field) in shape.placed.placements.iter().zip(&native.fields) {
+        placements.push(if is_passed_as_is(shape, rules) { *in_memory } else { field.placement });
+        marshalling_rules.push(field.form.rule);
     }
     (placements, marshalling_rules)
 }

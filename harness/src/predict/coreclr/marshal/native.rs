@@ -14,11 +14,22 @@ pub struct NativeLayout {
     /// The size before an inline array repeats its field.
     pub unrepeated_size: u64,
     /// The type's own fields.
-    pub fields: Vec<(Placement, NativeField)>,
+    pub fields: Vec<PlacedField>,
     pub base: Option<Rc<NativeLayout>>,
+    /// It is one of the core library's vector types.
+    pub is_vector: bool,
     /// The first field, inherited or its own, that cannot be marshalled.
     pub unmarshallable_field: Option<Failure>,
-    pub errors: Errors,
+    /// What the runtime throws as it works this layout out. For a blittable type it mostly skips that work.
+    pub exception: Option<Failure>,
+}
+
+#[derive(Debug)]
+pub struct PlacedField {
+    pub placement: Placement,
+    pub form: NativeField,
+    /// The layout of the struct or the class that lies within the field. It is not kept for .NET Core 3.1.
+    pub embedded: Option<Rc<NativeLayout>>,
 }
 
 /// The room that a field takes in native memory, and the rule behind that.
@@ -43,23 +54,5 @@ impl NativeField {
             (Type::Named(..), Rule::NativeEmbedded) => Some(ty),
             _ => None,
         }
-    }
-}
-
-/// The exceptions that the runtime throws while it works a marshalled layout out.
-///
-/// It mostly skips that work for an embedded type that is blittable, and so does not meet that type's exceptions.
-#[derive(Clone, Debug, Default)]
-pub struct Errors {
-    /// The first that it meets for this type.
-    pub own: Option<Failure>,
-    /// The first that it meets if it looks into every embedded type.
-    pub anywhere: Option<Failure>,
-}
-
-impl Errors {
-    pub fn add(&mut self, later: Self) {
-        self.own = self.own.take().or(later.own);
-        self.anywhere = self.anywhere.take().or(later.anywhere);
     }
 }
