@@ -68,13 +68,13 @@ impl Defect {
                 "A type of 2 GiB or more can load with a size that has wrapped around, and so is negative or too small for its fields"
             }
             Self::SeriesOverflow => {
-                "An explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies"
+                "A LayoutKind.Explicit class with references, whose base class has references too, is corrupted as it loads: its size becomes 0, or the process dies"
             }
             Self::SharedNativeLayout => {
                 "A generic type over a reference type is marshalled as whichever of its instantiations came first"
             }
             Self::NoNativeAlignment => {
-                "Embedding a blittable sequential class that is below an explicit class divides by zero"
+                "Marshalling divides by zero if it embeds a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit"
             }
             Self::EmptyInlineArray => {
                 "Marshalling an inline array of a class whose marshalled size is 0 divides by zero"
@@ -83,7 +83,7 @@ impl Defect {
                 "Marshalling a 16-byte struct that ends in a field of size 0 kills about half of all processes"
             }
             Self::AutoStructArray => {
-                "A ByValArray of auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
+                "A ByValArray of LayoutKind.Auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
             }
             Self::StaticCycle => {
                 "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"

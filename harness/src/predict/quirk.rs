@@ -50,17 +50,17 @@ quirks! {
         elsewhere "has 8-byte pointers and references";
     StructNamesItself "struct-names-itself", Accepts, issue 62221,
         holds |on| on.has_release(8..),
-        of "a struct with a field of a generic struct over itself, such as ImmutableArray<Tree> in Tree",
+        of "a struct that is a generic argument of one of its own struct fields, as Tree is with a field ImmutableArray<Tree>",
         there "loads it, unless that generic struct holds it by value",
         elsewhere "throws a TypeLoadException";
     StaticsLoadFirst "statics-load-first", Refuses, issue 104519,
         holds |on| on.is(CoreClr, ..=9),
-        of "a struct with a static field of another struct that leads back to it, such as Slot? in Slot",
+        of "a struct with a static field of another struct type that leads back to it, as Slot has with a static Slot?",
         there "throws a TypeLoadException",
         elsewhere "loads it";
     RefStructArguments "ref-struct-arguments", Accepts,
         holds |on| on.is(CoreClr, 7..) || on.is(Mono, 9..),
-        of "an instantiation with a ref struct for a parameter that allows one",
+        of "a generic type whose argument is a ref struct, where the parameter allows that",
         there "loads it",
         elsewhere "throws a TypeLoadException";
     ComObjectBase "com-object-base", Moves,
@@ -87,16 +87,16 @@ quirks! {
         holds |on| on.is(CoreClr, ..=3),
         of "a type with a function pointer field",
         there "cannot marshal that field, so the type is not blittable",
-        elsewhere "takes that field for a blittable pointer";
+        elsewhere "counts that field as a blittable pointer";
     FloatBlitsAsR8 "float-blits-as-r8", Moves,
         holds |on| on.is(CoreClr, 5..=5),
         of "a type with a float field that has a MarshalAs",
-        there "takes the field for blittable as UnmanagedType.R8, and not as R4",
-        elsewhere "takes it for blittable as UnmanagedType.R4, and not as R8";
+        there "counts the field as blittable if that is UnmanagedType.R8, and not if it is R4",
+        elsewhere "counts it as blittable if that is UnmanagedType.R4, and not if it is R8";
     WrappersArePrimitives "wrappers-are-primitives", Moves,
         holds |on| on.arch == Arch::X86 && on.is(CoreClr, ..=5),
         of "a LayoutKind.Sequential or Explicit type that holds a struct of just one 4-byte integer",
-        there "takes that struct for the integer",
+        there "lays the field out as if it were that integer",
         elsewhere "treats it as any other struct";
     ClassNeedsBlittable "class-needs-blittable", Moves,
         holds |on| on.is(CoreClr, ..=6),
@@ -110,9 +110,9 @@ quirks! {
         elsewhere "reorders its fields, as for LayoutKind.Auto";
     OrderedBeforeReordering "ordered-before-reordering", Refuses,
         holds |on| on.is(CoreClr, ..=9),
-        of "a LayoutKind.Sequential type that falls back to LayoutKind.Auto",
-        there "first lays it out in declaration order, which decides its alignment and whether it is empty or too large",
-        elsewhere "goes by the automatic layout alone";
+        of "a LayoutKind.Sequential type whose fields the runtime reorders",
+        there "lays it out in declaration order first, and takes from that attempt its alignment, whether it is empty, and whether it is too large",
+        elsewhere "goes by the reordered fields alone";
     BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once", Moves, issue 80973,
         holds |on| on.is(CoreClr, ..=6),
         of "a blittable LayoutKind.Explicit class with a base class",
@@ -131,16 +131,16 @@ quirks! {
     MarshalledAtLoad "marshalled-at-load", Moves,
         holds |on| on.is(CoreClr, ..=3),
         of "a LayoutKind.Sequential or Explicit type",
-        there "works out its marshalled layout as it loads, and starts a derived class at the base class's marshalled size",
+        there "works out its marshalled layout while loading it, and starts a derived class at the base class's marshalled size, even in memory",
         elsewhere "keeps the two layouts apart, and marshals a blittable type as it lies in memory";
     EmptyParentTakesAByte "empty-parent-takes-a-byte", Moves,
         holds |on| on.is(CoreClr, ..=6),
-        of "a class with automatic layout whose base class is empty, and LayoutKind.Sequential or Explicit",
+        of "a class with automatic layout whose base class is LayoutKind.Sequential or Explicit and has no fields",
         there "leaves one byte for the base class",
         elsewhere "leaves no room for the base class";
     StructFieldsTakeWholePointers "struct-fields-take-whole-pointers", Moves, issue 12977,
         holds |on| on.is(CoreClr, ..=6),
-        of "a struct field, where it or the type that holds it has automatic layout",
+        of "a field whose type is a struct, if that struct or the field's owner has automatic layout",
         there "aligns the field to the pointer size",
         elsewhere "aligns the field as its own type requires";
     AutoStructsRoundToPointer "auto-structs-round-to-pointer", Moves,
@@ -162,11 +162,11 @@ quirks! {
         holds |on| on.has_release(7..),
         of "a LayoutKind.Explicit type in which a ref struct overlaps another field",
         there "checks the overlap field by field, so a reference may lie on the ref struct's padding",
-        elsewhere "takes all of the ref struct but its pointers for data";
+        elsewhere "counts the ref struct's padding as data, which no reference may overlap";
     MissingOffsetUnchecked "missing-offset-unchecked", Accepts,
         holds |on| on.is(CoreClr, 5..=6),
         of "a LayoutKind.Explicit type with a field that has no FieldOffset",
-        there "gives the field whatever offset was in memory",
+        there "gives the field an offset from uninitialised memory",
         elsewhere "refuses the type";
     InlineArrays "inline-arrays", Moves,
         holds |on| on.has_release(8..),
@@ -175,7 +175,7 @@ quirks! {
         elsewhere "ignores the attribute";
     SmallAutoInlineArrays "small-auto-inline-arrays", Refuses,
         holds |on| on.is(CoreClr, 8..=8),
-        of "an inline array of several elements and more than 1 MiB that has LayoutKind.Auto, or falls back to it",
+        of "an inline array of several elements and more than 1 MiB that has automatic layout",
         there "throws a TypeLoadException",
         elsewhere "loads it, up to 128 MiB";
     InlineArrayLimit "inline-array-limit", Refuses, issue 95193,
@@ -206,7 +206,7 @@ quirks! {
     OldFieldMarshallers "old-field-marshallers", Moves,
         holds |on| on.is(CoreClr, ..=3),
         of "a field that has a MarshalAs, or whose type is generic",
-        there "uses marshallers made for fields, which accept other MarshalAs values and see no generic argument that is a reference",
+        there "has separate marshallers for fields, which accept other MarshalAs values, and do not see which reference type a generic argument is",
         elsewhere "uses the same marshallers as for parameters";
     PackCancelsNativeRepeat "pack-cancels-native-repeat", Moves,
         holds |on| on.is(CoreClr, ..=9),
@@ -221,7 +221,7 @@ quirks! {
     SmallStructsClassified "small-structs-classified", RefusesToMarshal,
         holds |on| on.is_system_v_x64() && on.is(CoreClr, 5..),
         of "a struct of up to 16 marshalled bytes that holds a blittable type",
-        there "marshals even that type's fields, to choose registers, and fails if one cannot be",
+        there "looks into the blittable type to choose registers, and throws if a pointer there leads to a type that does not load",
         elsewhere "does not look into the blittable type";
     PackRaisesAlignment "pack-raises-alignment", Moves,
         holds |on| on.is(Mono, 8..),
@@ -251,8 +251,8 @@ quirks! {
     AutoCharSetIsUnicode "auto-charset-is-unicode", Moves,
         holds |on| on.os == Os::Windows,
         of "a type with CharSet.Auto that holds a char or a string",
-        there "takes that for CharSet.Unicode, under which a char is blittable",
-        elsewhere "takes that for CharSet.Ansi";
+        there "treats that as CharSet.Unicode, under which a char is blittable",
+        elsewhere "treats that as CharSet.Ansi";
     ComMarshalling "com-marshalling", Marshals,
         holds |on| on.os == Os::Windows,
         of "a field that is an object, an interface, an array or a VARIANT_BOOL",

@@ -3,6 +3,7 @@
 mod check;
 mod copies;
 mod diff;
+mod examples;
 mod faults;
 mod inputs;
 mod library;

@@ -4,21 +4,35 @@ use std::path::Path;
 
 use crate::predict::{Defect, Quirk, Rule};
 
+/// Without Markdown's escapes.
+fn page(name: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(name)).unwrap().replace('\\', "")
+}
+
 #[test]
-fn the_reference_names_every_rule_entry_and_defect() {
-    let read = |page: &str| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
-    let (rules, defects) = (read("docs/rules.md"), read("docs/defects.md"));
-    let sentences = Rule::ALL.iter().map(|rule| (rule.name(), rule.sentence().to_owned()));
-    let notes = Quirk::ALL.iter().map(|quirk| {
-        let note = quirk.description();
-        (quirk.name(), format!("| {} | {} | {}", note.subject, note.there, note.elsewhere))
-    });
-    for (name, words) in sentences.chain(notes) {
-        let row = rules
-            .lines()
-            .find(|line| line.starts_with(&format!("| `{name}` |")))
-            .unwrap_or_else(|| panic!("{name} is missing"));
-        assert!(row.replace('\\', "").contains(&words), "{name} is out of date");
+fn the_docs_give_every_rule_in_its_own_words_and_with_an_example() {
+    let page = page("rules.md");
+    for rule in Rule::ALL {
+        let expected = format!("**`{}`**: {}\n\n```csharp", rule.name(), rule.sentence());
+        assert!(page.contains(&expected), "{expected}");
     }
-    assert!(Defect::ALL.iter().all(|defect| defects.contains(&format!("## `{}`", defect.name()))));
+}
+
+#[test]
+fn the_docs_give_every_quirk_in_its_own_words_and_with_an_example() {
+    let page = page("quirks.md");
+    for quirk in Quirk::ALL {
+        let heading = format!("`{}`: ", quirk.name());
+        let section = page.split("\n## ").find(|section| section.starts_with(&heading)).expect(&heading);
+        let words = quirk.description();
+        for expected in [words.subject, words.there, words.elsewhere, "```csharp"] {
+            assert!(section.contains(expected), "{heading}{expected}");
+        }
+    }
+}
+
+#[test]
+fn the_docs_describe_every_defect() {
+    let page = page("defects.md");
+    assert!(Defect::ALL.iter().all(|defect| page.contains(&format!("## `{}`", defect.name()))));
 }
