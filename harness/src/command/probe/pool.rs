@@ -10,7 +10,7 @@ use super::gate::Gate;
 use super::host::UserAssembly;
 use super::identity::Identity;
 use super::launch::Launcher;
-use super::process::{Fault, Server};
+use super::process::{Fault, Server, with_retries};
 use super::reply::Reply;
 use crate::command::error::{Error, Result};
 use crate::command::stop::lock;
@@ -135,12 +135,7 @@ fn parse(line: &[u8], count: usize) -> std::result::Result<Vec<Reply>, Fault> {
 
 /// A failure is worth another try: Wine can fail just after a crash, and now and then by chance.
 fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
-    let again = |error: Error| {
-        crate::command::stop::check()?;
-        std::thread::sleep(Duration::from_secs(1));
-        spawn_once(launcher).map_err(|_| error)
-    };
-    spawn_once(launcher).or_else(again).or_else(again)
+    with_retries(|| spawn_once(launcher))
 }
 
 fn spawn_once(launcher: &Launcher) -> Result<(Worker, Identity)> {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use duct::{Expression, Handle};
 
-use crate::command::error::Result;
+use crate::command::error::{Error, Result};
 use crate::command::stop;
 
 /// A line longer than this is rubbish, and is not kept growing.
@@ -115,6 +115,16 @@ pub fn run(command: &Expression, patience: Duration) -> Result<Finished> {
     let redirected = command.stdin_null().stdout_file(output.try_clone()?).stderr_file(errors.try_clone()?);
     let status = Group::start(&redirected)?.wait(patience)?;
     Ok(Finished { status, output: read_back(&output, LONGEST_LINE)?, errors: read_back(&errors, ERROR_BYTES)? })
+}
+
+/// Makes up to three attempts at starting something, a second apart, and gives the first error if all fail.
+pub fn with_retries<T>(start: impl Fn() -> Result<T>) -> Result<T> {
+    let again = |error: Error| {
+        stop::check()?;
+        std::thread::sleep(Duration::from_secs(1));
+        start().map_err(|_| error)
+    };
+    start().or_else(again).or_else(again)
 }
 
 /// A process that answers lines with lines. Threads do the writing and the reading, so that neither can block us.

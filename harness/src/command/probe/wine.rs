@@ -126,11 +126,19 @@ impl Prefix {
         let starting = cache::lock_file("wine-start")?;
         cache::wait_for(|| starting.try_lock())?;
         prefix.link_32_bit_libraries()?;
-        // The server outlives a probe that is replaced. Were we killed, it would end itself after these seconds.
-        process::run(&wine.within(&prefix.folder, cmd!(&wine.server, "-p30")), PATIENCE)?;
-        let services = cmd!(&wine.native_loader, "cmd", "/c", "exit");
-        succeeded("Wine did not start", &process::run(&wine.within(&prefix.folder, services), PATIENCE)?)?;
+        prefix.start_server()?;
         Ok(prefix)
+    }
+
+    /// Wine fails to start now and then, as just after another run has stopped its server.
+    fn start_server(&self) -> Result<()> {
+        let start = || {
+            // The server outlives a probe that is replaced. Were we killed, it would end itself after these seconds.
+            process::run(&self.wine.within(&self.folder, cmd!(&self.wine.server, "-p30")), PATIENCE)?;
+            let services = cmd!(&self.wine.native_loader, "cmd", "/c", "exit");
+            succeeded("Wine did not start", &process::run(&self.wine.within(&self.folder, services), PATIENCE)?)
+        };
+        process::with_retries(start)
     }
 
     /// Wine fills `syswow64` by running 32-bit code, so where the kernel cannot, it stays empty.
