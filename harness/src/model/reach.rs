@@ -8,34 +8,38 @@ use super::scope::Scope;
 use super::types::Type;
 
 impl Scope<'_> {
-    /// The types, and all that they are made of. With `named`, also all that those name in any way.
-    /// Generics can expand for ever, so it stops at a limit.
-    pub fn reachable<'t>(&self, types: impl IntoIterator<Item = &'t Type>, named: bool) -> Vec<Type> {
-        const MOST: usize = 2_000;
-        let mut found: Vec<Type> = types.into_iter().cloned().collect();
-        let (mut seen, most): (FxHashSet<Type>, usize) = (found.iter().cloned().collect(), MOST * found.len());
-        let mut next = 0;
-        while let Some(current) = found.get(next).filter(|_| next < most) {
-            let more = if named { self.named_by(current, true) } else { self.ingredients(current) };
-            found.extend(more.into_iter().filter(|it| it.count_parts() < 100 && seen.insert(it.clone())));
-            next += 1;
-        }
-        found
+    /// The type, and all that it holds or derives from, at any depth.
+    pub fn held_types(&self, ty: &Type) -> Vec<Type> {
+        search(ty, |next| self.base_and_structs(next))
+    }
+
+    /// The type, and all that it names, at any depth.
+    pub fn named_types(&self, ty: &Type) -> Vec<Type> {
+        search(ty, |next| self.named_by(next))
     }
 
     /// The types that a runtime may load along with this one: its base class, its fields' types and its arguments.
-    /// Without `references`, a field counts only if it is of a value type.
-    pub fn named_by(&self, ty: &Type, references: bool) -> Vec<Type> {
-        let members = self.declaration(ty).into_iter().flat_map(|owner| {
-            let is_above = |it: &Type| owner.base.as_ref() == Some(it) || owner.interface_arguments.contains(it);
-            owner.types().filter(move |it| references || self.is_value_type(it) || is_above(it))
-        });
-        let mut named: Vec<Type> = members.map(|it| it.substitute(ty.parts()).into_owned()).collect();
+    pub fn named_by(&self, ty: &Type) -> Vec<Type> {
+        self.named_where(ty, |_| true)
+    }
+
+    /// The same, but a field counts only if it is of a value type.
+    pub fn named_outside_references(&self, ty: &Type) -> Vec<Type> {
+        self.named_where(ty, |field| self.is_value_type(field))
+    }
+
+    fn named_where(&self, ty: &Type, field_counts: impl Fn(&Type) -> bool) -> Vec<Type> {
+        let Some(declaration) = self.declaration(ty) else { return ty.parts().to_vec() };
+        let is_inherited =
+            |it: &Type| declaration.base.as_ref() == Some(it) || declaration.interface_arguments.contains(it);
+        let written = declaration.types().filter(|it| field_counts(it) || is_inherited(it));
+        let mut named: Vec<Type> = written.map(|it| it.substitute(ty.parts()).into_owned()).collect();
         named.extend(ty.parts().iter().cloned());
         // The runtime loads a generic type's definition too, and may load the type that encloses it.
-        let declaration = self.declaration(ty).filter(|it| it.core_name().is_none());
-        let enclosing = declaration.and_then(|it| self.enclosing(it));
-        named.extend(declaration.into_iter().chain(enclosing).map(Declaration::open_type));
+        if declaration.core_name().is_none() {
+            named.push(declaration.open_type());
+            named.extend(self.enclosing(declaration).map(Declaration::open_type));
+        }
         named
     }
 
@@ -48,6 +52,21 @@ impl Scope<'_> {
         }
         Ok(walk.order)
     }
+}
+
+/// `start` comes first. Generics can expand for ever, so the search stops at a limit.
+fn search(start: &Type, neighbours: impl Fn(&Type) -> Vec<Type>) -> Vec<Type> {
+    const MOST_TYPES: usize = 2_000;
+    const MOST_PARTS: usize = 100;
+    let mut found = vec![start.clone()];
+    let mut seen = FxHashSet::from_iter([start.clone()]);
+    let mut next = 0;
+    while next < found.len().min(MOST_TYPES) {
+        let more = neighbours(&found[next]);
+        found.extend(more.into_iter().filter(|it| it.count_parts() < MOST_PARTS && seen.insert(it.clone())));
+        next += 1;
+    }
+    found
 }
 
 struct Walk<'a> {
@@ -76,8 +95,8 @@ impl Walk<'_> {
         self.heights.insert(ty.clone(), None);
         self.instantiations += usize::from(!ty.parts().is_empty());
         let mut height = 0;
-        for ingredient in self.scope.ingredients(ty) {
-            height = height.max(1 + self.visit(&ingredient, depth + 1)?);
+        for inner in self.scope.base_and_structs(ty) {
+            height = height.max(1 + self.visit(&inner, depth + 1)?);
         }
         self.heights.insert(ty.clone(), Some(height));
         self.order.push(ty.clone());

@@ -89,7 +89,7 @@ impl Runtime {
         Self::shipped(release, os, arch)
     }
 
-    /// Every runtime that the predictor has been held against.
+    /// Every runtime that the predictor has rules and a framework for. docs/runtimes.md says how far each is tested.
     pub(crate) fn all_verified() -> Vec<Self> {
         let platforms =
             [(Os::Linux, Arch::X64), (Os::Windows, Arch::X86), (Os::Windows, Arch::X64), (Os::Linux, Arch::Arm64)];
@@ -138,7 +138,7 @@ impl Runtime {
         exists.then_some((os, arch))
     }
 
-    /// The nearest runtime that the predictor has been held against: this one, if it has been.
+    /// The nearest runtime that the predictor has been tested against: this one, if it has been.
     pub fn verified(self) -> Self {
         let Some(major) = self.release else { return self };
         let release = Some(major.min(Self::NEWEST));
@@ -152,7 +152,7 @@ impl Runtime {
 
     /// The runtime that speaks for this one in the tables of quirks and defects: the nearest that is verified, but on
     /// this one's architecture.
-    pub(crate) fn for_tables(self) -> Self {
+    pub(crate) fn for_quirk_lookup(self) -> Self {
         Self { arch: self.arch, ..self.verified() }
     }
 

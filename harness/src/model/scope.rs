@@ -187,7 +187,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The types whose layouts go into this one's: its base class, and the structs that it holds.
-    pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
+    pub fn base_and_structs(&self, ty: &Type) -> Vec<Type> {
         let held: Vec<Cow<'_, Type>> = match (ty, self.declaration(ty)) {
             (Type::Array(element, _), _) => vec![Cow::Borrowed(element)],
             (_, Some(declaration)) => declaration.fields.iter().map(|field| field.ty.substitute(ty.parts())).collect(),

@@ -1,5 +1,5 @@
 //! The runtime defects that docs/defects.md describes. Each engine's `defects.rs` finds the types that trigger them.
-//! No layout is predicted from a defect.
+//! The predictor does not reproduce a defect, except that it lets a size wrap around as the runtime does.
 
 use crate::model::Engine::{CoreClr, Mono};
 use crate::model::{Outcome, Runtime, View};
@@ -122,7 +122,7 @@ impl Defect {
     }
 
     pub fn occurs_on(self, runtime: Runtime, view: View) -> bool {
-        let runtime = runtime.for_tables();
+        let runtime = runtime.for_quirk_lookup();
         let is_marshalled = view == View::Marshalled;
         match self {
             Self::BackFillMixUp => runtime.is(CoreClr, 10..),

@@ -1,7 +1,7 @@
 //! Computes layouts from declarations alone.
 //!
 //! - `load` works out what a type needs, and loads each of those once.
-//! - `place` has the pure functions that engines share to give fields their offsets.
+//! - `place` has the pure functions that any engine can use to give fields their offsets.
 //! - `coreclr` and `mono` each have one engine's own loading, placing and defects.
 //! - `predictor` chooses between them.
 

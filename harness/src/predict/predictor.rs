@@ -36,7 +36,8 @@ impl<'a> Predictor<'a> {
         Self { scope, rules, algorithm: RefCell::new(algorithm) }
     }
 
-    /// Sets the size of `Vector<T>`, which depends on the processor. It is otherwise 32 on x64 and x86, and 16 elsewhere.
+    /// Sets the size of `Vector<T>`, which depends on the processor. The default is 32 for CoreCLR on x64 and x86, and
+    /// otherwise 16.
     #[must_use]
     pub fn with_vector_bytes(self, vector_bytes: u32) -> Self {
         Self::with_rules(self.scope, self.rules.with_vector_bytes(vector_bytes))

@@ -7,7 +7,7 @@ use crate::model::{Arch, Os, Runtime};
 macro_rules! quirks {
     ($(
         $quirk:ident $name:literal, $effect:ident, $(issue $issue:literal,)?
-        holds $holds:expr,
+        applies $applies:expr,
         of $subject:literal, there $there:literal, elsewhere $elsewhere:literal;
     )*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -34,9 +34,9 @@ macro_rules! quirks {
                 }
             }
 
-            pub fn holds_on(self, runtime: Runtime) -> bool {
-                let holds: fn(Runtime) -> bool = match self { $(Self::$quirk => $holds),* };
-                holds(runtime)
+            pub fn applies_to(self, runtime: Runtime) -> bool {
+                let applies: fn(Runtime) -> bool = match self { $(Self::$quirk => $applies),* };
+                applies(runtime)
             }
         }
     };
@@ -44,217 +44,217 @@ macro_rules! quirks {
 
 quirks! {
     FourBytePointers "four-byte-pointers", Moves,
-        holds |on| on.pointer_size() == 4,
+        applies |on| on.pointer_size() == 4,
         of "a class, an array, or a struct that depends on the pointer size",
         there "has 4-byte pointers and references",
         elsewhere "has 8-byte pointers and references";
     StructNamesItself "struct-names-itself", Accepts, issue 62221,
-        holds |on| on.has_release(8..),
+        applies |on| on.has_release(8..),
         of "a struct that is a generic argument of one of its own struct fields, as Tree is with a field ImmutableArray<Tree>",
         there "loads it, unless that generic struct holds it by value",
         elsewhere "throws a TypeLoadException";
     StaticsLoadFirst "statics-load-first", Refuses, issue 104519,
-        holds |on| on.is(CoreClr, ..=9),
+        applies |on| on.is(CoreClr, ..=9),
         of "a struct with a static field of another struct type that leads back to it, as Slot has with a static Slot?",
         there "throws a TypeLoadException",
         elsewhere "loads it";
     RefStructArguments "ref-struct-arguments", Accepts,
-        holds |on| on.is(CoreClr, 7..) || on.is(Mono, 9..),
+        applies |on| on.is(CoreClr, 7..) || on.is(Mono, 9..),
         of "a generic type whose argument is a ref struct, where the parameter allows that",
         there "loads it",
         elsewhere "throws a TypeLoadException";
     ComObjectBase "com-object-base", Moves,
-        holds |on| on.os == Os::Windows || on.is_standalone(),
+        applies |on| on.os == Os::Windows || on.is_standalone(),
         of "a ComImport class, or one that derives from it",
         there "gives it the base class __ComObject, whose fields come first",
         elsewhere "treats it as any other class";
     AutoFieldReorders "auto-field-reorders", Moves, issue 80077,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a LayoutKind.Sequential struct that holds a LayoutKind.Auto struct",
         there "reorders its fields, as for LayoutKind.Auto",
         elsewhere "keeps its fields in declaration order";
     ExplicitFieldReorders "explicit-field-reorders", Moves, issue 44579,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a non-blittable LayoutKind.Sequential struct that holds a LayoutKind.Explicit struct",
         there "reorders its fields, as for LayoutKind.Auto",
         elsewhere "keeps its fields in declaration order";
     FunctionPointerReorders "function-pointer-reorders", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a non-blittable LayoutKind.Sequential struct that holds a function pointer",
         there "reorders its fields, as for LayoutKind.Auto",
         elsewhere "keeps its fields in declaration order";
     FunctionPointerUnmarshallable "function-pointer-unmarshallable", RefusesToMarshal,
-        holds |on| on.is(CoreClr, ..=3),
+        applies |on| on.is(CoreClr, ..=3),
         of "a type with a function pointer field",
         there "cannot marshal that field, so the type is not blittable",
         elsewhere "counts that field as a blittable pointer";
     FloatBlitsAsR8 "float-blits-as-r8", Moves,
-        holds |on| on.is(CoreClr, 5..=5),
+        applies |on| on.is(CoreClr, 5..=5),
         of "a type with a float field that has a MarshalAs",
         there "counts the field as blittable if that is UnmanagedType.R8, and not if it is R4",
         elsewhere "counts it as blittable if that is UnmanagedType.R4, and not if it is R8";
     WrappersArePrimitives "wrappers-are-primitives", Moves,
-        holds |on| on.arch == Arch::X86 && on.is(CoreClr, ..=5),
+        applies |on| on.arch == Arch::X86 && on.is(CoreClr, ..=5),
         of "a LayoutKind.Sequential or Explicit type that holds a struct of just one 4-byte integer",
         there "lays the field out as if it were that integer",
         elsewhere "treats it as any other struct";
     ClassNeedsBlittable "class-needs-blittable", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a non-blittable LayoutKind.Sequential class",
         there "reorders its fields, as for LayoutKind.Auto",
         elsewhere "keeps its fields in declaration order";
     ExplicitParentKeepsOrder "explicit-parent-keeps-order", Moves,
-        holds |on| on.is(CoreClr, ..=9),
+        applies |on| on.is(CoreClr, ..=9),
         of "a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit",
         there "keeps its fields in declaration order",
         elsewhere "reorders its fields, as for LayoutKind.Auto";
     OrderedBeforeReordering "ordered-before-reordering", Refuses,
-        holds |on| on.is(CoreClr, ..=9),
+        applies |on| on.is(CoreClr, ..=9),
         of "a LayoutKind.Sequential type whose fields the runtime reorders",
         there "lays it out in declaration order first, and takes from that attempt its alignment, whether it is empty, and whether it is too large",
         elsewhere "goes by the reordered fields alone";
     BlittableExplicitAddsParentOnce "blittable-explicit-adds-parent-once", Moves, issue 80973,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a blittable LayoutKind.Explicit class with a base class",
         there "adds the base class's size to each FieldOffset once",
         elsewhere "adds the base class's size to each FieldOffset twice";
     BlittableExplicitClassHasSize "blittable-explicit-class-has-size", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a blittable LayoutKind.Explicit class",
         there "honours its Size, or rounds it up to its alignment",
         elsewhere "ends it with its last field, whatever its Size";
     ExplicitSizeUnrounded "explicit-size-unrounded", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a non-blittable LayoutKind.Explicit struct",
         there "ends it with its last field, with no tail padding",
         elsewhere "rounds its size up to its alignment";
     MarshalledAtLoad "marshalled-at-load", Moves,
-        holds |on| on.is(CoreClr, ..=3),
+        applies |on| on.is(CoreClr, ..=3),
         of "a LayoutKind.Sequential or Explicit type",
         there "works out its marshalled layout while loading it, and starts a derived class at the base class's marshalled size, even in memory",
         elsewhere "keeps the two layouts apart, and marshals a blittable type as it lies in memory";
     EmptyParentTakesAByte "empty-parent-takes-a-byte", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a class with automatic layout whose base class is LayoutKind.Sequential or Explicit and has no fields",
         there "leaves one byte for the base class",
         elsewhere "leaves no room for the base class";
     StructFieldsTakeWholePointers "struct-fields-take-whole-pointers", Moves, issue 12977,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a field whose type is a struct, if that struct or the field's owner has automatic layout",
         there "aligns the field to the pointer size",
         elsewhere "aligns the field as its own type requires";
     AutoStructsRoundToPointer "auto-structs-round-to-pointer", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "a struct with automatic layout that is larger than a pointer",
         there "rounds its size up to whole pointers",
         elsewhere "rounds its size up to its alignment";
     LongsAlignToPointer "longs-align-to-pointer", Moves,
-        holds |on| on.is(CoreClr, ..=6),
+        applies |on| on.is(CoreClr, ..=6),
         of "an 8-byte field in a type with automatic layout",
         there "aligns the field to the pointer size, which on x86 is 4",
         elsewhere "aligns the field to 8 bytes";
     RefStructNeedsAlignment "ref-struct-needs-alignment", Refuses, issue 111260,
-        holds |on| on.is(CoreClr, ..=9),
+        applies |on| on.is(CoreClr, ..=9),
         of "a LayoutKind.Explicit type that holds a ref struct",
         there "requires the ref struct's own FieldOffset to be pointer-aligned, whatever it holds",
         elsewhere "requires each reference and ref field within it to be pointer-aligned, even under a Pack";
     RefStructsCheckedByField "ref-structs-checked-by-field", Accepts,
-        holds |on| on.has_release(7..),
+        applies |on| on.has_release(7..),
         of "a LayoutKind.Explicit type in which a ref struct overlaps another field",
         there "checks the overlap field by field, so a reference may lie on the ref struct's padding",
         elsewhere "counts the ref struct's padding as data, which no reference may overlap";
     MissingOffsetUnchecked "missing-offset-unchecked", Accepts,
-        holds |on| on.is(CoreClr, 5..=6),
+        applies |on| on.is(CoreClr, 5..=6),
         of "a LayoutKind.Explicit type with a field that has no FieldOffset",
         there "gives the field an offset from uninitialised memory",
-        elsewhere "refuses the type";
+        elsewhere "throws a TypeLoadException";
     InlineArrays "inline-arrays", Moves,
-        holds |on| on.has_release(8..),
+        applies |on| on.has_release(8..),
         of "a struct with the InlineArray attribute",
         there "checks the attribute and repeats the struct's field",
         elsewhere "ignores the attribute";
     SmallAutoInlineArrays "small-auto-inline-arrays", Refuses,
-        holds |on| on.is(CoreClr, 8..=8),
+        applies |on| on.is(CoreClr, 8..=8),
         of "an inline array of several elements and more than 1 MiB that has automatic layout",
         there "throws a TypeLoadException",
         elsewhere "loads it, up to 128 MiB";
     InlineArrayLimit "inline-array-limit", Refuses, issue 95193,
-        holds |on| on.has_release(9..),
+        applies |on| on.has_release(9..),
         of "a LayoutKind.Sequential inline array above 128 MiB",
-        there "refuses it",
+        there "throws a TypeLoadException",
         elsewhere "loads it";
     LastOffsetOneHigher "last-offset-one-higher", Accepts,
-        holds |on| on.is(CoreClr, ..=9),
+        applies |on| on.is(CoreClr, ..=9),
         of "a type with a field at offset 134,217,721, or an inline array or a LayoutKind.Auto class of that many bytes",
         there "loads it",
         elsewhere "throws a TypeLoadException";
     StructSizeLimit "struct-size-limit", Refuses,
-        holds |on| on.has_release(10..),
+        applies |on| on.has_release(10..),
         of "a struct of 2 GiB or more",
         there "throws a TypeLoadException",
         elsewhere "loads it, although its sizeof overflows";
     NullableSizeLimit "nullable-size-limit", Refuses,
-        holds |on| on.arch == Arch::X86 && on.is(CoreClr, 10..),
+        applies |on| on.arch == Arch::X86 && on.is(CoreClr, 10..),
         of "a Nullable<T> whose T takes 16 MiB or more",
         there "throws a TypeLoadException",
         elsewhere "loads it";
     InlineArrayRefusesSize "inline-array-refuses-size", Refuses,
-        holds |on| on.has_release(10..),
+        applies |on| on.has_release(10..),
         of "an inline array that declares a Size",
-        there "refuses it",
+        there "throws a TypeLoadException",
         elsewhere "loads it";
     OldFieldMarshallers "old-field-marshallers", Moves,
-        holds |on| on.is(CoreClr, ..=3),
+        applies |on| on.is(CoreClr, ..=3),
         of "a field that has a MarshalAs, or whose type is generic",
         there "has separate marshallers for fields, which accept other MarshalAs values, and do not see which reference type a generic argument is",
         elsewhere "uses the same marshallers as for parameters";
     PackCancelsNativeRepeat "pack-cancels-native-repeat", Moves,
-        holds |on| on.is(CoreClr, ..=9),
+        applies |on| on.is(CoreClr, ..=9),
         of "a non-blittable inline array with a Pack or a Size",
         there "marshals only one element",
         elsewhere "marshals every element";
     PointerFieldsLoadWhole "pointer-fields-load-whole", RefusesToMarshal,
-        holds |on| on.has_release(9..),
+        applies |on| on.has_release(9..),
         of "a type with a pointer that leads to a type that does not load",
-        there "refuses to marshal it even if the way leads through further pointers, or if an empty struct comes first",
+        there "refuses to marshal it even if that is a pointer to a pointer, or comes after an empty struct",
         elsewhere "overlooks the pointer in those two cases, and marshals the type";
     SmallStructsClassified "small-structs-classified", RefusesToMarshal,
-        holds |on| on.is_system_v_x64() && on.is(CoreClr, 5..),
+        applies |on| on.is_system_v_x64() && on.is(CoreClr, 5..),
         of "a struct of up to 16 marshalled bytes that holds a blittable type",
         there "looks into the blittable type to choose registers, and throws if a pointer there leads to a type that does not load",
         elsewhere "does not look into the blittable type";
     PackRaisesAlignment "pack-raises-alignment", Moves,
-        holds |on| on.is(Mono, 8..),
+        applies |on| on.is(Mono, 8..),
         of "a type whose Pack is above its fields' alignment",
         there "raises its alignment to the Pack, up to 8",
         elsewhere "keeps the fields' alignment";
     SizeIsRounded "size-is-rounded", Moves, issue 101432,
-        holds |on| on.is(Mono, ..=8),
+        applies |on| on.is(Mono, ..=8),
         of "a type that declares a Size and is not LayoutKind.Explicit",
         there "rounds the Size up to its alignment",
         elsewhere "does not round the Size";
     SmallStructsOnly "small-structs-only", Refuses,
-        holds |on| on.is(Mono, ..=9),
+        applies |on| on.is(Mono, ..=9),
         of "a struct above 1 MiB",
-        there "refuses it",
+        there "throws a TypeLoadException",
         elsewhere "loads it";
     PointersUnchecked "pointers-unchecked", Accepts,
-        holds |on| on.is_standalone(),
+        applies |on| on.is_standalone(),
         of "a type with a reference that overlaps another field, or with a ref field outside a ref struct",
         there "does not check for that",
-        elsewhere "refuses it";
+        elsewhere "throws a TypeLoadException";
     VectorsAlignTo16 "vectors-align-to-16", Moves,
-        holds |on| on.arch == Arch::Arm64,
+        applies |on| on.arch == Arch::Arm64,
         of "a type that holds a Vector256<T> or a Vector512<T>",
         there "aligns the vector to 16 bytes",
         elsewhere "aligns the vector to its size";
     AutoCharSetIsUnicode "auto-charset-is-unicode", Moves,
-        holds |on| on.os == Os::Windows,
+        applies |on| on.os == Os::Windows,
         of "a type with CharSet.Auto that holds a char or a string",
         there "treats that as CharSet.Unicode, under which a char is blittable",
         elsewhere "treats that as CharSet.Ansi";
     ComMarshalling "com-marshalling", Marshals,
-        holds |on| on.os == Os::Windows,
+        applies |on| on.os == Os::Windows,
         of "a field that is an object, an interface, an array or a VARIANT_BOOL",
         there "marshals it as a COM type",
         elsewhere "has no COM marshalling";

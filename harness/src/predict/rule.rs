@@ -71,7 +71,7 @@ rules! {
     ReferencesForceAuto "references-force-auto" Run::managed_coreclr,
         "A LayoutKind.Sequential type that holds a reference is laid out as if it were LayoutKind.Auto, and its Pack and Size are ignored.";
     UnblittableForcesAuto "unblittable-forces-auto" |run| run.managed_coreclr() && run.has(Quirk::ClassNeedsBlittable),
-        "Up to .NET 6, a LayoutKind.Sequential type that is not blittable is laid out as if it were LayoutKind.Auto. The exception is a struct that holds only primitives and LayoutKind.Sequential structs.";
+        "Up to .NET 6, a LayoutKind.Sequential type that is not blittable is laid out as if it were LayoutKind.Auto. The exception is a struct with no LayoutKind.Auto struct, LayoutKind.Explicit struct or function pointer anywhere within it.";
     ParentForcesAuto "parent-forces-auto" Run::managed_coreclr,
         "A LayoutKind.Sequential class is laid out as if it were LayoutKind.Auto if its base class is LayoutKind.Explicit, or had its own fields reordered.";
 
@@ -111,7 +111,7 @@ rules! {
     WholePointers "whole-pointers" Run::managed_coreclr,
         "The size is rounded up to a multiple of the pointer size.";
     InlineArray "inline-array" |run| run.has(Quirk::InlineArrays),
-        "An inline array is its length times as large as a struct with just its one field.";
+        "The size of an inline array is its length times the size that it would have with one element.";
     VectorWidth "vector-width" Run::managed_coreclr,
         "Vector<T> is as wide as the processor's vectors: 32 bytes with AVX2, and otherwise 16.";
     ObjectSize "object-size" Run::managed,
@@ -139,7 +139,7 @@ rules! {
     AutoParent "auto-parent" Run::coreclr,
         "A LayoutKind.Sequential or Explicit class cannot derive from a LayoutKind.Auto class.";
     BadPack "bad-pack" Run::any,
-        "Pack must be 0, or a power of two up to 128.";
+        "Pack must be 0, or a power of two up to 128. Mono only checks that it is below 256.";
     MissingOffset "missing-offset" |run| !run.has(Quirk::MissingOffsetUnchecked),
         "Every field of a LayoutKind.Explicit type needs a FieldOffset.";
     GenericExplicit "generic-explicit" Run::managed,
@@ -153,9 +153,9 @@ rules! {
     BadInlineArray "bad-inline-array" |run| run.has(Quirk::InlineArrays),
         "An inline array needs exactly one field and a positive length, and cannot be LayoutKind.Explicit. From .NET 10 it cannot have a Size.";
     OddAlignment "odd-alignment" |run| run.coreclr() && run.has(Quirk::InlineArrays),
-        "A LayoutKind.Auto inline array of 3, 5, 6 or 7 bytes gets its size for its alignment. A LayoutKind.Sequential or Explicit type cannot hold it, since that is no power of two.";
+        "A LayoutKind.Auto inline array of 3, 5, 6 or 7 bytes has an alignment equal to its size. A LayoutKind.Sequential or Explicit type cannot hold it, since that is no power of two.";
     TooLarge "too-large" Run::managed,
-        "The type is beyond a limit. A field must start within the first 128 MiB, an array element can take 65,535 bytes, and a type can have 65,535 fields, inherited ones included. An inline array can take 128 MiB, and on .NET 8 and Mono sometimes only 1 MiB. From .NET 10 on x86, the T of a Nullable must be below 16 MiB.";
+        "The type is beyond a limit. On CoreCLR that is 128 MiB for an offset, an inline array or a type with automatic layout; 65,535 bytes for an array element; and 65,535 fields, inherited ones included. On Mono it is 1 MiB for an inline array. Some releases have lower limits, which are quirks.";
     SizeOverflows "size-overflows" Run::any,
         "A size must fit in 32 bits. It must be below 2 GiB for a marshalled layout, for a struct from .NET 10, and for any type on Mono.";
     BadArgument "bad-argument" Run::coreclr,

@@ -1,4 +1,4 @@
-//! All that the algorithms know of a runtime.
+//! The rules of a runtime: its engine and its quirks. That is all that the algorithms know of it.
 
 use super::quirk::Quirk;
 use crate::model::{Arch, Engine, Runtime};
@@ -16,10 +16,14 @@ pub(crate) struct Rules {
 
 impl Rules {
     pub fn of(runtime: Runtime) -> Self {
-        let runtime = runtime.for_tables();
+        let runtime = runtime.for_quirk_lookup();
         let uses_avx2 = matches!(runtime.arch, Arch::X64 | Arch::X86) && runtime.engine == Engine::CoreClr;
-        let plain = Self { engine: runtime.engine, vector_bytes: if uses_avx2 { 32 } else { 16 }, quirks: [0; WORDS] };
-        Quirk::ALL.iter().filter(|quirk| quirk.holds_on(runtime)).fold(plain, |rules, &quirk| rules.flipped(quirk))
+        let mut quirks = [0; WORDS];
+        for &quirk in Quirk::ALL.iter().filter(|quirk| quirk.applies_to(runtime)) {
+            let (word, bit) = position(quirk);
+            quirks[word] |= bit;
+        }
+        Self { engine: runtime.engine, vector_bytes: if uses_avx2 { 32 } else { 16 }, quirks }
     }
 
     pub fn has(self, quirk: Quirk) -> bool {

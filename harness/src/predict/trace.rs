@@ -84,7 +84,7 @@ impl Trace {
     }
 
     /// Every rule that decided something, as often as it did.
-    pub fn rules(&self) -> impl Iterator<Item = Rule> {
+    pub fn deciding_rules(&self) -> impl Iterator<Item = Rule> {
         let of_fields = self.offset_rules.iter().chain(&self.marshalling_rules).copied();
         of_fields.chain([self.order_rule, self.size_rule]).chain(self.object_rule)
     }

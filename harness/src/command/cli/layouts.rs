@@ -252,7 +252,7 @@ fn is_fatal(outcome: &Outcome) -> bool {
 /// `Layouts::ask` loads a type's parts before the type, and a runtime can accept that where it would refuse a program's own
 /// order, or die of it. So a runtime is first asked for the types alone, and a failure there stands.
 fn ask<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> Result<Layouts<'a>> {
-    if !source.can().load_types {
+    if !source.abilities().loads_types {
         return Layouts::ask(source, local, subjects);
     }
     let first: Vec<(&Type, Outcome)> = subjects.iter().zip(source.answer(&Question::new(local, subjects))?).collect();
@@ -280,7 +280,7 @@ fn remarks(layouts: &Layouts<'_>, predictor: &Predictor<'_>, ty: &Type) -> impl 
 /// A runtime seldom says which rule a type breaks, and in a cycle it refuses every member alike.
 fn predicted_reason(layouts: &Layouts<'_>, predictor: &Predictor<'_>, ty: &Type) -> Option<String> {
     let source = layouts.source;
-    if !source.can().load_types || !matches!(layouts.outcome(ty), Outcome::Refused(_)) {
+    if !source.abilities().loads_types || !matches!(layouts.outcome(ty), Outcome::Refused(_)) {
         return None;
     }
     let Outcome::Refused(reason) = predictor.outcome(ty, source.view) else { return None };

@@ -78,11 +78,13 @@ impl Power {
         let (mut grid, mut status) = (Grid::new("llrrr"), Status::Done);
         grid.row(DIM, ["quirk or defect", "check", "seeds", "median", "worst"]);
         for (mistake, scores) in &scores {
-            let Some(best) = scores.iter().max_by_key(|it| it.rank()).filter(|_| scores.iter().any(|it| it.holds))
-            else {
+            // A whole run has to cover everything, so there it fails if no check has a runtime for something.
+            let is_covered = scores.iter().any(|it| it.holds);
+            if !is_covered && !wanted.is_empty() {
                 continue;
-            };
-            let is_enough = best.is_enough();
+            }
+            let Some(best) = scores.iter().max_by_key(|it| it.rank()) else { continue };
+            let is_enough = is_covered && best.is_enough();
             let figure = |place: u64| best.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
             let name = match mistake {
                 Mistake::Flipped(quirk) => quirk.name(),

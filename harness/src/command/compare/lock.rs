@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::pair::Pair;
 use super::verdict::{self, Strictness, Symptom, Verdict};
 use crate::command::error::Result;
-use crate::command::record::{FieldOutline, Outline, Record, Recording, Traced};
+use crate::command::record::{FieldOutline, GcKind, Outline, Record, Recording};
 use crate::command::source::{Layouts, Source, to_record};
 use crate::model::{Corpus, Kind, Name, Type};
 
@@ -93,7 +93,7 @@ pub fn changes(pair: &Pair, [from, to]: [&Record; 2]) -> Changes {
         if has_own_line(pair, ty) || from.runtime != to.runtime {
             continue;
         }
-        let (name, [was, is]) = (&now.name, [before, now].map(|it| it.gc == Some(Traced::Reference)));
+        let (name, [was, is]) = (&now.name, [before, now].map(|it| it.gc == Some(GcKind::Reference)));
         if was != is {
             changes.redeclared.push(format!("{name} is {} a reference", if is { "now" } else { "no longer" }));
         } else if let Some((was, is)) = before.size.zip(now.size).filter(|(was, is)| was != is) {

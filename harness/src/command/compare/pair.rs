@@ -25,7 +25,7 @@ impl Pair {
     }
 
     pub fn is_check(&self) -> bool {
-        self.from.can().predict
+        self.from.abilities().is_predictor
     }
 
     pub fn run_kind(&self) -> RunKind {
@@ -33,7 +33,7 @@ impl Pair {
     }
 
     pub fn can_shrink(&self) -> bool {
-        self.sources().iter().all(|source| source.can().take_new_types)
+        self.sources().iter().all(|source| source.abilities().takes_new_types)
     }
 
     /// One side was saved earlier, so the two may be of different builds of the types.
@@ -42,7 +42,7 @@ impl Pair {
     }
 
     pub fn takes_instantiations(&self) -> bool {
-        self.sources().iter().all(|source| source.can().take_instantiations)
+        self.sources().iter().all(|source| source.abilities().takes_instantiations)
     }
 
     /// The runtimes that have to understand a type for it to be compared.
@@ -83,10 +83,10 @@ impl Pair {
     }
 
     /// The types whose layouts go into this one's. A recording can tell, where there is no declaration.
-    pub fn ingredients(&self, scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+    pub fn base_and_structs(&self, scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
         match self.to.kind.recording() {
-            Some(recording) if scope.declaration(ty).is_none() => recording.ingredients(ty),
-            _ => scope.ingredients(ty),
+            Some(recording) if scope.declaration(ty).is_none() => recording.base_and_structs(ty),
+            _ => scope.base_and_structs(ty),
         }
     }
 
@@ -109,7 +109,7 @@ impl Pair {
     }
 
     fn note_on_rules(&self) -> Option<String> {
-        let (rules, runtime) = (self.from.stand_in()?, self.from.runtime);
+        let (rules, runtime) = (self.from.fallback_runtime()?, self.from.runtime);
         Some(if self.from.kind.rules_of() == Some(runtime) {
             format!("there are no rules for {runtime} itself, so it was predicted with those of {rules}")
         } else {

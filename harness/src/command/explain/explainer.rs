@@ -103,7 +103,7 @@ impl<'a> Explainer<'a> {
 
     /// The documented defect behind a runtime's answer, if that answer is not what the runtime's rules give.
     fn defect_behind(&self, source: &Source, predictor: &Predictor<'_>, ty: &Type, answer: &Outcome) -> Option<Defect> {
-        if self.pair.unaided || !source.can().load_types || *answer == Outcome::Absent {
+        if self.pair.unaided || !source.abilities().loads_types || *answer == Outcome::Absent {
             return None;
         }
         match self.pair.judge(ty, &self.predict(predictor, ty), answer) {
@@ -124,7 +124,7 @@ impl<'a> Explainer<'a> {
 
     /// A cause is named only where the predictor reproduces what both sources said.
     fn explain(&self, ty: &Type, harm: Harm, from: &Outcome, to: &Outcome) -> Option<Cause> {
-        let follow_our_rules = self.pair.sources().iter().all(|source| source.can().be_explained);
+        let follow_our_rules = self.pair.sources().iter().all(|source| source.abilities().follows_our_rules);
         if self.pair.unaided || !follow_our_rules || !self.gives(&self.from, ty, from) || !self.gives(&self.to, ty, to)
         {
             return None;
@@ -209,7 +209,8 @@ fn made_like<'a>(source: &'a Source, other: &'a Source, respect: Distinction, lo
 }
 
 fn contradiction(ty: &Type, sides: &[Layouts<'_>; 2]) -> Option<Cause> {
-    let find = |side: &Layouts<'_>| if side.source.can().load_types { Contradiction::find(side, ty) } else { None };
+    let find =
+        |side: &Layouts<'_>| if side.source.abilities().loads_types { Contradiction::find(side, ty) } else { None };
     match sides.each_ref().map(find) {
         [Some(before), Some(now)] if before == now => Some(Cause::Contradiction(now, Blame::Both)),
         [_, Some(now)] => Some(Cause::Contradiction(now, Blame::To)),

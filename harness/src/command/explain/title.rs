@@ -167,7 +167,7 @@ fn side_names(pair: &Pair) -> [String; 2] {
         let runtime = runtime_name(spoken_for(source), with_platform);
         if let Some(recording) = source.kind.recording() {
             if from == to { recording.file.clone() } else { format!("{} ({runtime})", recording.file) }
-        } else if source.can().predict {
+        } else if source.abilities().is_predictor {
             if from == to { "the predictor".to_owned() } else { format!("the predictor for {runtime}") }
         } else if from == to && pair.can_shrink() && !pair.is_check() {
             source.label.clone()

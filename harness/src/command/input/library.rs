@@ -92,7 +92,7 @@ impl Library {
     }
 
     /// Whether it is loaded from its own assembly, and not written anew from its declaration.
-    pub fn is_resident(&self, declaration: &Declaration) -> bool {
+    pub fn has_own_assembly(&self, declaration: &Declaration) -> bool {
         self.is_framework(declaration) || self.is_in_place(declaration)
     }
 

@@ -14,7 +14,7 @@ pub struct TypesToLoad<'a> {
     pub scope: &'a Scope<'a>,
     pub subjects: &'a [Type],
     /// Whether a type is to be loaded from its own assembly. The others are written anew from their declarations.
-    pub is_resident: &'a dyn Fn(&Declaration) -> bool,
+    pub has_own_assembly: &'a dyn Fn(&Declaration) -> bool,
     /// Whether structs' alignments are wanted.
     pub alignment: bool,
 }
@@ -60,7 +60,7 @@ pub fn emit<'a>(types: &TypesToLoad<'a>, core_library: &str, file: Option<&Path>
             continue;
         }
         let Declaration { name, kind, is_abstract, .. } = declaration;
-        if declaration.missing.is_some() || (types.is_resident)(declaration) {
+        if declaration.missing.is_some() || (types.has_own_assembly)(declaration) {
             let assembly = declaration.assembly.as_deref().unwrap_or("missing");
             externals.push(External { name, assembly, kind: *kind, is_abstract: *is_abstract });
         } else {

@@ -81,7 +81,7 @@ pub struct FieldRecord {
     #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
     pub ty: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub gc: Option<Traced>,
+    pub gc: Option<GcKind>,
     /// A type of the framework declares it.
     #[serde(default, skip_serializing_if = "is_false")]
     pub framework: bool,
@@ -90,7 +90,7 @@ pub struct FieldRecord {
 /// What the garbage collector makes of a field.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Traced {
+pub enum GcKind {
     Reference,
     Byref,
     /// A struct with one of the others somewhere within it.

@@ -4,6 +4,6 @@ mod line;
 mod outline;
 mod recording;
 
-pub use line::{At, FORMAT, FieldRecord, Provenance, Reason, Record, Traced};
+pub use line::{At, FORMAT, FieldRecord, GcKind, Provenance, Reason, Record};
 pub use outline::{FieldOutline, Outline};
 pub use recording::Recording;

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::line::{Provenance, Record, Traced};
+use super::line::{GcKind, Provenance, Record};
 use super::outline::Outline;
 use crate::command::error::{Error, Result};
 use crate::command::input::{resolve, text};
@@ -111,12 +111,12 @@ impl Recording {
     }
 
     /// The recorded types whose layouts go into this one's.
-    pub fn ingredients(&self, ty: &Type) -> Vec<Type> {
+    pub fn base_and_structs(&self, ty: &Type) -> Vec<Type> {
         let Some(record) = self.get(ty) else { return Vec::new() };
         let held = record
             .fields()
             .iter()
-            .filter(|field| field.gc.is_none_or(|gc| gc == Traced::Within))
+            .filter(|field| field.gc.is_none_or(|gc| gc == GcKind::Within))
             .filter_map(|field| field.ty.as_ref());
         record
             .base

@@ -39,7 +39,7 @@ pub fn group_by_cause(
         pair,
         scope: pair.to.scope(&batch.local),
         explainer: Explainer::new(pair, &batch.local),
-        sides: with_ingredients(pair, batch, differing, answers)?,
+        sides: with_inner_types(pair, batch, differing, answers)?,
         lock,
         roots: FxHashMap::default(),
     };
@@ -63,7 +63,7 @@ fn comes_or_goes(symptom: Symptom) -> bool {
 }
 
 /// Adds the answers for the user's types that lie within the differing ones, which may belong to other batches.
-fn with_ingredients<'a>(
+fn with_inner_types<'a>(
     pair: &'a Pair,
     batch: &'a Batch,
     differing: &[&Type],
@@ -73,7 +73,7 @@ fn with_ingredients<'a>(
     let asked: FxHashSet<&Type> = batch.subjects.iter().collect();
     let mut more = scope.closure(differing.iter().copied()).unwrap_or_default();
     if pair.is_lock() {
-        more.extend(differing.iter().flat_map(|ty| pair.ingredients(&scope, ty)));
+        more.extend(differing.iter().flat_map(|ty| pair.base_and_structs(&scope, ty)));
     }
     let more: Vec<Type> = more.into_iter().filter(|ty| !asked.contains(ty) && pair.may_be_root(ty)).unique().collect();
     let [more_from, more_to] = pair.answers(&Question::new(&batch.local, &more))?;
@@ -141,13 +141,13 @@ impl RootFinder<'_> {
         // A crash or a hang is explained only by a part that does the same.
         let is_fault = matches!(own, Some(Symptom::Crash | Symptom::Hang));
         let explains = |symptom: Symptom| !comes_or_goes(symptom) && (!is_fault || own == Some(symptom));
-        let parts = self.pair.ingredients(&self.scope, ty);
+        let parts = self.pair.base_and_structs(&self.scope, ty);
         parts.iter().find_map(|part| self.root(part).filter(|(_, symptom)| explains(*symptom)))
     }
 
     /// The group's case is its smallest root, and best one that shows no other cause as well.
     fn group(&self, members: &[Member<'_>], count: u64) -> CauseGroup {
-        let size = |ty: &Type| self.scope.members(ty).len() + 4 * self.scope.ingredients(ty).len();
+        let size = |ty: &Type| self.scope.members(ty).len() + 4 * self.scope.base_and_structs(ty).len();
         let rank = |it: &&Member<'_>| (!self.explainer.has_one_cause(&it.root), size(&it.root), *it.ty != it.root);
         let Member { ty, root } = members.iter().min_by_key(rank).expect("a group has members");
         let before = |ty: &Type| self.pair.sources().map(|source| source.loaded_before(ty)).concat();

@@ -79,7 +79,7 @@ fn predict_and_count(pair: &Pair, batch: &Batch) -> (Vec<Outcome>, Vec<u64>) {
     let predict = |ty: &Type| {
         let traced = predictor.trace(ty, pair.from.view);
         match &traced {
-            Ok(trace) => trace.rules().for_each(|rule| counts[rule as usize] += 1),
+            Ok(trace) => trace.deciding_rules().for_each(|rule| counts[rule as usize] += 1),
             Err(Failure::Refused(rule, _)) => counts[*rule as usize] += 1,
             Err(_) => {}
         }

@@ -164,8 +164,11 @@ impl<'a> Work<'a> {
     /// `groups` has the group of each subject.
     fn leave_out_types_at_risk(&self, batch: &mut Batch, groups: &[u64]) {
         let sources = [&self.pair.to, &self.pair.from];
-        let at_risk: Vec<Type> =
-            sources.iter().flat_map(|source| source.at_risk(&batch.local, &batch.subjects)).cloned().collect();
+        let at_risk: Vec<Type> = sources
+            .iter()
+            .flat_map(|source| source.at_risk_of_load_order(&batch.local, &batch.subjects))
+            .cloned()
+            .collect();
         let mut groups_with_one = FxHashSet::default();
         for (ty, &group) in std::mem::take(&mut batch.subjects).into_iter().zip(groups) {
             if !at_risk.contains(&ty) || (group < GROUPS_AT_RISK && groups_with_one.insert(group)) {

@@ -69,8 +69,8 @@ pub fn side_by_side(makers: &mut [RowMaker<'_>], sides: &[Layouts<'_>], ty: &Typ
             let (label, link) = (printable(&layouts.source.label), if has_verb { " it" } else { "," });
             let _ = writeln!(text, "  {RED}on {label}{link} {}{RED:#}", printable(&problem));
         }
-        let has_stand_in = layouts.source.stand_in().is_some() && layouts.outcome(ty).layout().is_some();
-        if has_stand_in || layouts.source.is_copy(layouts.scope(), ty) {
+        let has_fallback = layouts.source.fallback_runtime().is_some() && layouts.outcome(ty).layout().is_some();
+        if has_fallback || layouts.source.is_copy(layouts.scope(), ty) {
             let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance_of(layouts, ty));
         }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::command::console::counted;
 use crate::command::input::resolve::readable;
-use crate::command::record::Traced;
+use crate::command::record::GcKind;
 use crate::command::source::Layouts;
 use crate::model::anatomy::{Anatomy, Part, gaps, overlapping};
 use crate::model::{Layout, Type};
@@ -106,8 +106,8 @@ impl<'a> RowMaker<'a> {
                 .map(|it| &it.owner.name)
                 .filter(|&owner| !matches!(ty, Type::Named(name, _) if name == owner));
             let notes = [
-                (traced == Some(Traced::Reference)).then(|| "reference".to_owned()),
-                (traced == Some(Traced::Byref)).then(|| "managed pointer".to_owned()),
+                (traced == Some(GcKind::Reference)).then(|| "reference".to_owned()),
+                (traced == Some(GcKind::Byref)).then(|| "managed pointer".to_owned()),
                 part.elements
                     .map(|(count, stride)| format!("{} of {}", counted(count, "element"), counted(stride, "byte"))),
                 shared.then(|| "overlaps".to_owned()),
@@ -120,7 +120,7 @@ impl<'a> RowMaker<'a> {
                 name: part.name.to_string(),
                 ty: part.ty.short_csharp_name(),
                 notes: notes.into_iter().flatten().collect(),
-                traced: matches!(traced, Some(Traced::Reference | Traced::Byref)),
+                traced: matches!(traced, Some(GcKind::Reference | GcKind::Byref)),
             });
             let worth_opening = everything
                 || traced.is_some()

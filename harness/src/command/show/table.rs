@@ -15,7 +15,7 @@ use crate::model::{Kind, Layout, Occupant, Outcome, Type, View};
 /// "predicted for net10.0-linux-x64", and whose rules stood in.
 pub fn provenance(source: &Source) -> String {
     let word = source.provenance().word();
-    let stand_in = source.stand_in().map_or(String::new(), |rules| format!(" with the rules of {rules}"));
+    let stand_in = source.fallback_runtime().map_or(String::new(), |rules| format!(" with the rules of {rules}"));
     format!("{word} {} {}{stand_in}", if word == "measured" { "on" } else { "for" }, printable(&source.label))
 }
 

@@ -38,7 +38,7 @@ pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = E
         })
     };
     let closure = scope.closure([&case.subject]).unwrap_or_default();
-    let inner = (scope.reachable([&case.subject], true).into_iter().take(MOST_PARTS).rev())
+    let inner = (scope.named_types(&case.subject).into_iter().take(MOST_PARTS).rev())
         .filter(|ty| !ty.has_parameter())
         .filter(|ty| {
             scope.declaration(ty).is_some_and(|it| matches!(it.kind, Kind::Struct | Kind::RefStruct | Kind::Class))

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::interface::{Abilities, Question, Source, SourceKind};
+use super::interface::{Abilities, Question, Source, SourceKind, fill_in};
 use crate::command::error::{Error, Result};
 use crate::command::input::Library;
 use crate::command::probe::process::{self, Fault};
@@ -30,7 +30,7 @@ struct External {
     by_assembly: Mutex<FxHashMap<PathBuf, Answers>>,
 }
 
-/// A batch has no nested types, so a `+` there is part of a name, which `Type.ToString()` escapes.
+/// Programs differ in whether they escape the punctuation in a name as `Type.ToString()` does, so escapes are ignored.
 fn key(name: &str) -> String {
     name.replace('\\', "")
 }
@@ -56,11 +56,11 @@ pub fn source(words: Vec<String>, measured: &Source, probe: Arc<Probe>, patience
 impl SourceKind for External {
     fn abilities(&self) -> Abilities {
         Abilities {
-            predict: true,
-            load_types: false,
-            take_new_types: true,
-            take_instantiations: false,
-            be_explained: false,
+            is_predictor: true,
+            loads_types: false,
+            takes_new_types: true,
+            takes_instantiations: false,
+            follows_our_rules: false,
         }
     }
 
@@ -80,25 +80,30 @@ impl SourceKind for External {
 impl External {
     /// A type that has an assembly of its own is asked about there. The others are written to a new one.
     fn ask(&self, types: &TypesToLoad<'_>, library: &Library) -> Result<Vec<Outcome>> {
-        let home = |ty: &Type| {
-            let assembly = types.scope.declaration(ty).filter(|it| (types.is_resident)(it))?.assembly.as_ref()?;
-            let users = library.assemblies.iter().find(|it| it.name == *assembly);
-            Some(
-                users
-                    .map_or_else(|| self.probe.framework.join(format!("{assembly}.dll")), |it| PathBuf::from(&it.path)),
-            )
+        let from_assembly = |ty: &Type| match self.assembly_of(ty, types, library) {
+            Some(path) => self.answer_from_assembly(path, ty).map(Some),
+            None => Ok(None),
         };
-        let written: Vec<Type> = types.subjects.iter().filter(|ty| home(ty).is_none()).cloned().collect();
-        let mut of_written = self.answer_written(&TypesToLoad { subjects: &written, ..*types })?.into_iter();
-        let answer = |ty: &Type| {
-            let Some(path) = home(ty) else { return Ok(of_written.next().unwrap_or(Outcome::Declined)) };
-            let mut known = lock(&self.by_assembly);
-            if !known.contains_key(&path) {
-                known.insert(path.clone(), self.run(&path)?);
-            }
-            Ok(look_up(&known[&path], ty))
-        };
-        types.subjects.iter().map(answer).collect()
+        let known = types.subjects.iter().map(from_assembly).collect::<Result<_>>()?;
+        fill_in(types.subjects, known, |subjects| self.answer_written(&TypesToLoad { subjects, ..*types }))
+    }
+
+    fn assembly_of(&self, ty: &Type, types: &TypesToLoad<'_>, library: &Library) -> Option<PathBuf> {
+        let declaration = types.scope.declaration(ty).filter(|it| (types.has_own_assembly)(it))?;
+        let name = declaration.assembly.as_ref()?;
+        Some(match library.assemblies.iter().find(|it| it.name == *name) {
+            Some(users) => PathBuf::from(&users.path),
+            None => self.probe.framework.join(format!("{name}.dll")),
+        })
+    }
+
+    /// The program is run once for each assembly.
+    fn answer_from_assembly(&self, path: PathBuf, ty: &Type) -> Result<Outcome> {
+        let mut known = lock(&self.by_assembly);
+        if !known.contains_key(&path) {
+            known.insert(path.clone(), self.run(&path)?);
+        }
+        Ok(look_up(&known[&path], ty))
     }
 
     /// A batch that fails is halved until the type at fault stands alone.

@@ -60,7 +60,7 @@ pub trait SourceKind: Send + Sync {
     }
 
     /// Those of `types` that may kill its process if they are loaded first, and so cost a new process each.
-    fn at_risk<'t>(&self, _: &Source, _local: &Corpus, _types: &'t [Type]) -> Vec<&'t Type> {
+    fn at_risk_of_load_order<'t>(&self, _: &Source, _local: &Corpus, _types: &'t [Type]) -> Vec<&'t Type> {
         Vec::new()
     }
 
@@ -70,19 +70,20 @@ pub trait SourceKind: Send + Sync {
     }
 }
 
-/// What a source can do. A comparison goes by this, and not by what kind of source it is.
+/// What a source can do. A comparison goes by this and by the optional methods of [`SourceKind`], and never asks what
+/// kind of source it has.
 #[derive(Clone, Copy)]
 pub struct Abilities {
     /// It works its answers out. To compare it with a runtime is a `check`.
-    pub predict: bool,
+    pub is_predictor: bool,
     /// A real runtime loads each type as it is asked about, so the runtime's defects can show.
-    pub load_types: bool,
+    pub loads_types: bool,
     /// It can answer for a type that was made up just now, as shrinking needs.
-    pub take_new_types: bool,
+    pub takes_new_types: bool,
     /// It can answer for generic instantiations and arrays, which have no declaration of their own.
-    pub take_instantiations: bool,
+    pub takes_instantiations: bool,
     /// Its answers should follow our rules, so a quirk can explain why they differ from another source's.
-    pub be_explained: bool,
+    pub follows_our_rules: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -103,7 +104,7 @@ impl<'a> Question<'a> {
 }
 
 impl Source {
-    pub fn can(&self) -> Abilities {
+    pub fn abilities(&self) -> Abilities {
         self.kind.abilities()
     }
 
@@ -128,7 +129,7 @@ impl Source {
     }
 
     /// The runtime whose rules are used, if that is not the runtime that the source speaks of.
-    pub fn stand_in(&self) -> Option<Runtime> {
+    pub fn fallback_runtime(&self) -> Option<Runtime> {
         self.kind.rules_of().map(Runtime::verified).filter(|&rules| rules != self.runtime)
     }
 
@@ -145,8 +146,8 @@ impl Source {
         self.kind.is_copy(self, scope, ty)
     }
 
-    pub fn at_risk<'t>(&self, local: &Corpus, types: &'t [Type]) -> Vec<&'t Type> {
-        self.kind.at_risk(self, local, types)
+    pub fn at_risk_of_load_order<'t>(&self, local: &Corpus, types: &'t [Type]) -> Vec<&'t Type> {
+        self.kind.at_risk_of_load_order(self, local, types)
     }
 
     pub fn descriptors(&self, types: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
@@ -169,7 +170,7 @@ impl Source {
         let absent = question.subjects.iter().map(|ty| (!scope.declares_all_in(ty)).then_some(Outcome::Absent));
         fill_in(question.subjects, absent.collect(), |subjects| {
             let alignment = question.alignment && view == View::Managed;
-            ask(&TypesToLoad { scope, subjects, is_resident: &|it| self.library.is_resident(it), alignment })
+            ask(&TypesToLoad { scope, subjects, has_own_assembly: &|it| self.library.has_own_assembly(it), alignment })
         })
     }
 }

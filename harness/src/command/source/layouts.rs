@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interface::{Question, Source};
 use crate::command::error::{Error, Result};
-use crate::command::record::Traced;
+use crate::command::record::GcKind;
 use crate::model::anatomy::{self, Anatomy};
 use crate::model::{Corpus, Declaration, Field, Kind, Layout, Outcome, Scope, Storage, Type, View};
 
@@ -18,7 +18,7 @@ pub struct Layouts<'a> {
     outcomes: FxHashMap<Type, Outcome>,
     /// The marshalled size of each of a type's fields.
     native_sizes: FxHashMap<Type, Vec<u64>>,
-    holds_pointers: FxHashSet<Type>,
+    holds_gc_pointers: FxHashSet<Type>,
     /// The types that a recording of this source has lines for.
     listed: OnceLock<FxHashSet<Type>>,
 }
@@ -32,10 +32,10 @@ impl<'a> Layouts<'a> {
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {
             if layouts.scope.members(&ty).iter().any(|member| layouts.traced(&member.ty).is_some()) {
-                layouts.holds_pointers.insert(ty);
+                layouts.holds_gc_pointers.insert(ty);
             }
         }
-        if source.view == View::Marshalled && source.can().take_new_types {
+        if source.view == View::Marshalled && source.abilities().takes_new_types {
             layouts.ask_for_marshalled_sizes(local)?;
         }
         Ok(layouts)
@@ -47,13 +47,13 @@ impl<'a> Layouts<'a> {
         local: &'a Corpus,
         answers: impl IntoIterator<Item = (Type, Outcome)>,
     ) -> Self {
-        let (native_sizes, holds_pointers, listed) = Default::default();
+        let (native_sizes, holds_gc_pointers, listed) = Default::default();
         Self {
             source,
             scope: source.scope(local),
             outcomes: answers.into_iter().collect(),
             native_sizes,
-            holds_pointers,
+            holds_gc_pointers,
             listed,
         }
     }
@@ -95,12 +95,14 @@ impl<'a> Layouts<'a> {
     }
 
     /// What the garbage collector makes of a field of this type. Native memory is none of its business.
-    pub fn traced(&self, ty: &Type) -> Option<Traced> {
+    pub fn traced(&self, ty: &Type) -> Option<GcKind> {
+        if self.source.view == View::Marshalled {
+            return None;
+        }
         match self.scope.storage(ty) {
-            _ if self.source.view == View::Marshalled => None,
-            Storage::Reference => Some(Traced::Reference),
-            Storage::ByRef => Some(Traced::Byref),
-            _ => self.holds_pointers.contains(ty).then_some(Traced::Within),
+            Storage::Reference => Some(GcKind::Reference),
+            Storage::ByRef => Some(GcKind::Byref),
+            _ => self.holds_gc_pointers.contains(ty).then_some(GcKind::Within),
         }
     }
 

@@ -31,11 +31,11 @@ pub fn source_to_check(measured: &Source, rules_of: Runtime) -> Source {
 impl SourceKind for Predicted {
     fn abilities(&self) -> Abilities {
         Abilities {
-            predict: true,
-            load_types: false,
-            take_new_types: true,
-            take_instantiations: true,
-            be_explained: true,
+            is_predictor: true,
+            loads_types: false,
+            takes_new_types: true,
+            takes_instantiations: true,
+            follows_our_rules: true,
         }
     }
 

@@ -19,11 +19,11 @@ pub fn source(label: String, recording: Arc<Recording>, library: Arc<Library>, v
 impl SourceKind for Recorded {
     fn abilities(&self) -> Abilities {
         Abilities {
-            predict: false,
-            load_types: false,
-            take_new_types: false,
-            take_instantiations: false,
-            be_explained: true,
+            is_predictor: false,
+            loads_types: false,
+            takes_new_types: false,
+            takes_instantiations: false,
+            follows_our_rules: true,
         }
     }
 

@@ -21,7 +21,7 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
         assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
         marshalled: source.view == View::Marshalled,
         copy: source.is_copy(scope, ty),
-        rules: source.stand_in(),
+        rules: source.fallback_runtime(),
         source: Some(source.provenance()),
         format: Some(FORMAT),
         ..Record::of(ty.metadata_name(), layouts.outcome(ty))

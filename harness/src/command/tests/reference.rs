@@ -22,7 +22,7 @@ fn the_docs_give_every_rule_in_its_own_words_and_with_an_example() {
 fn the_docs_give_every_quirk_in_its_own_words_and_with_an_example() {
     let page = page("quirks.md");
     for quirk in Quirk::ALL {
-        let heading = format!("`{}`: ", quirk.name());
+        let heading = format!("`{}`\n", quirk.name());
         let section = page.split("\n## ").find(|section| section.starts_with(&heading)).expect(&heading);
         let words = quirk.description();
         for expected in [words.subject, words.there, words.elsewhere, "```csharp"] {

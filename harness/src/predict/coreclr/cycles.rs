@@ -23,17 +23,17 @@ use crate::predict::rule::Rule;
 
 /// Refuses a declaration that is in a cycle, or leads to one, and names the field that does.
 pub fn check(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), Failure> {
-    // Somewhere a cycle has to pass through a static field or a generic argument. The type that has it is a part of
-    // every other type in the cycle, so it is enough to start from such types.
+    // Every cycle passes through a static field or a generic argument, so a type with neither need not start a search.
+    // If it is in a cycle, it holds or derives from a type that does, and is refused along with that.
     let may_close_a_cycle = !declaration.statics.is_empty() || declaration.types().any(|ty| !ty.parts().is_empty());
     if may_close_a_cycle { follow(loader, declaration) } else { Ok(()) }
 }
 
 fn follow(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), Failure> {
-    // All instantiations share one answer, so the key has a type with no arguments.
+    // All instantiations share one answer, so the key is the declaration's number alone. `object` adds nothing to it.
     let key = (loader.scope.number(declaration), &Type::Object);
     loader.once(
-        |memory| &mut memory.engine.cycle_checks,
+        |state| &mut state.engine.cycle_checks,
         key,
         || Failure::of_type(Rule::NeedsItself, declaration),
         |loader| follow_members(loader, declaration).map(Rc::new),
@@ -81,11 +81,14 @@ fn follow_type(loader: &mut Loader<'_>, ty: &Type, allowed: Option<&Declaration>
 /// Whether `part` lies by value within `whole`, at any depth.
 fn holds(scope: &Scope<'_>, whole: &Type, part: &Type) -> bool {
     let (mut pending, mut seen) = (vec![whole.clone()], FxHashSet::default());
-    while let Some(ty) = pending.pop().filter(|ty| limits::allow_search(ty, seen.len())) {
+    while let Some(ty) = pending.pop() {
+        if !limits::allow_search(&ty, seen.len()) {
+            break;
+        }
         if ty == *part {
             return true;
         }
-        pending.extend(scope.ingredients(&ty).into_iter().filter(|it| seen.insert(it.clone())));
+        pending.extend(scope.base_and_structs(&ty).into_iter().filter(|it| seen.insert(it.clone())));
     }
     false
 }

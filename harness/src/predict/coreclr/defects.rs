@@ -16,23 +16,23 @@ use crate::predict::rule::Rule;
 pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) -> bool {
     let scope = loader.scope;
     // Marshalling and the JIT load even the classes that a type only refers to.
-    let named = || scope.reachable([ty], true).into_iter();
+    let named = || scope.named_types(ty).into_iter();
     match defect {
-        Defect::BackFillMixUp => scope.reachable([ty], false).iter().any(|part| mixes_up_back_fill(loader, part)),
+        Defect::BackFillMixUp => scope.held_types(ty).iter().any(|used| mixes_up_back_fill(loader, used)),
         Defect::LoadOrder => !load_order::at_risk(loader, std::slice::from_ref(ty), view).is_empty(),
-        Defect::SizeOverflow => named().any(|part| size_overflows(loader, &part, view)),
-        Defect::SeriesOverflow => named().any(|part| is_explicit_with_references_below_more(scope, &part)),
-        Defect::SharedNativeLayout => named().any(|part| shares_its_native_layout(scope, &part)),
+        Defect::SizeOverflow => named().any(|used| size_overflows(loader, &used, view)),
+        Defect::SeriesOverflow => named().any(|used| is_explicit_and_has_references_like_its_base(scope, &used)),
+        Defect::SharedNativeLayout => named().any(|used| shares_its_native_layout(scope, &used)),
         Defect::NoNativeAlignment => {
             let embeds_itself = scope.members(ty).iter().any(|member| *member.ty == *ty);
-            named().any(|part| (part != *ty || embeds_itself) && lacks_native_alignment(loader, &part))
+            named().any(|used| (used != *ty || embeds_itself) && lacks_native_alignment(loader, &used))
         }
-        Defect::EmptyInlineArray => named().any(|part| is_inline_array_of_nothing(loader, &part)),
-        Defect::EmptyLastField => named().any(|part| is_sixteen_bytes_and_ends_in_nothing(loader, &part)),
-        Defect::AutoStructArray => named().any(|part| embeds_array_of_auto_structs(scope, &part)),
+        Defect::EmptyInlineArray => named().any(|used| is_inline_array_of_zero_size(loader, &used)),
+        Defect::EmptyLastField => named().any(|used| is_sixteen_bytes_and_ends_in_zero_size_field(loader, &used)),
+        Defect::AutoStructArray => named().any(|used| embeds_array_of_auto_structs(scope, &used)),
         Defect::LateRefusal => {
             let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
-            is_refused_late && named().any(|part| is_nested_in_a_refused_cycle(loader, &part))
+            is_refused_late && named().any(|used| is_nested_in_a_refused_cycle(loader, &used))
         }
         _ => false,
     }
@@ -66,21 +66,21 @@ fn size_overflows(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
         // .NET Core 3.1 may have marshalled the type before it came to refuse it.
         Err(_) => {
             loader.rules.has(Quirk::MarshalledAtLoad)
-                && has_layout(loader.scope, ty)
+                && is_sequential_or_explicit(loader.scope, ty)
                 && marshal::layout_of(loader, ty).is_err_and(is_overflow)
         }
     }
 }
 
-fn has_layout(scope: &Scope<'_>, ty: &Type) -> bool {
+fn is_sequential_or_explicit(scope: &Scope<'_>, ty: &Type) -> bool {
     scope.declaration(ty).is_some_and(|declaration| declaration.layout_kind() != LayoutKind::Auto)
 }
 
 /// This goes by declarations, since the damage is done before the runtime would refuse the class for something else.
-fn is_explicit_with_references_below_more(scope: &Scope<'_>, ty: &Type) -> bool {
+fn is_explicit_and_has_references_like_its_base(scope: &Scope<'_>, ty: &Type) -> bool {
     let (Some(declaration), Some(base)) = (scope.declaration(ty), scope.base(ty)) else { return false };
     let has_reference_field = |ty: &Type| scope.members(ty).iter().any(|member| scope.is_reference(&member.ty));
-    let has_references = |ty: &Type| scope.reachable([ty], false).iter().any(has_reference_field);
+    let has_references = |ty: &Type| scope.held_types(ty).iter().any(has_reference_field);
     let mut own_fields = declaration.fields.iter().map(|field| field.ty.substitute(ty.parts()));
     declaration.layout_kind() == LayoutKind::Explicit
         && has_references(&base)
@@ -91,9 +91,9 @@ fn is_explicit_with_references_below_more(scope: &Scope<'_>, ty: &Type) -> bool 
 fn shares_its_native_layout(scope: &Scope<'_>, ty: &Type) -> bool {
     let mut is_over_reference = false;
     for argument in ty.parts() {
-        argument.walk(&mut |part| is_over_reference |= scope.is_reference(part));
+        argument.walk(&mut |used| is_over_reference |= scope.is_reference(used));
     }
-    is_over_reference && has_layout(scope, ty)
+    is_over_reference && is_sequential_or_explicit(scope, ty)
 }
 
 /// Whether it is a blittable class whose fields were reordered because of its base class.
@@ -101,20 +101,22 @@ fn lacks_native_alignment(loader: &mut Loader<'_>, ty: &Type) -> bool {
     loader.shape(ty).is_ok_and(|shape| shape.facts.is_blittable && shape.placed.order_rule == Rule::ParentForcesAuto)
 }
 
-fn is_inline_array_of_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
+fn is_inline_array_of_zero_size(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let scope = loader.scope;
-    let mut is_empty = |ty: &Type| loader.shape(ty).is_ok_and(|it| it.facts.is_blittable && it.facts.blitted.size == 0);
+    let mut is_empty =
+        |ty: &Type| loader.shape(ty).is_ok_and(|it| it.facts.is_blittable && it.facts.native_extent.size == 0);
     scope.declaration(ty).is_some_and(|declaration| declaration.inline_array.is_some())
         && scope.members(ty).iter().any(|member| is_empty(&member.ty))
 }
 
-fn is_sixteen_bytes_and_ends_in_nothing(loader: &mut Loader<'_>, ty: &Type) -> bool {
+fn is_sixteen_bytes_and_ends_in_zero_size_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
     loader.shape(ty).is_ok_and(|shape| shape.is_struct)
-        && marshal::layout_of(loader, ty).is_ok_and(|native| native.extent.size == 16 && ends_in_nothing(&native))
+        && marshal::layout_of(loader, ty)
+            .is_ok_and(|native| native.extent.size == 16 && ends_in_zero_size_field(&native))
 }
 
 /// Whether a field whose marshalled size is 0 lies at the very end of the type, at any depth.
-fn ends_in_nothing(native: &NativeLayout) -> bool {
+fn ends_in_zero_size_field(native: &NativeLayout) -> bool {
     let (mut pending, mut seen) = (vec![native], FxHashSet::default());
     while let Some(native) = pending.pop() {
         if !seen.insert(std::ptr::from_ref(native)) {
@@ -148,8 +150,8 @@ fn embeds_array_of_auto_structs(scope: &Scope<'_>, ty: &Type) -> bool {
 fn is_nested_in_a_refused_cycle(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let scope = loader.scope;
     let leads_back = |start: &Type| {
-        let needed = scope.reachable([start], true);
-        needed.iter().skip(1).any(|it| scope.named_by(it, true).contains(start))
+        let needed = scope.named_types(start);
+        needed.iter().skip(1).any(|it| scope.named_by(it).contains(start))
     };
     scope.enclosing_types(ty).any(|outer| {
         complete::load(loader, &outer).is_err_and(|it| it.is_refusal()) && (leads_back(&outer) || leads_back(ty))

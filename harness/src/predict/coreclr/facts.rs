@@ -9,8 +9,9 @@ pub type UnplacedType<'a> = place::UnplacedType<'a, Facts>;
 
 #[derive(Debug, Default)]
 pub struct Facts {
-    /// It declares `LayoutKind.Sequential` or `Explicit`, even if its fields were then reordered.
-    pub has_layout: bool,
+    /// It declares `LayoutKind.Sequential` or `Explicit`, even if its fields were then reordered, and is no open
+    /// generic type. The runtime calls this `HasLayout`.
+    pub is_sequential_or_explicit: bool,
     pub is_explicit: bool,
     /// Native code can be given its bytes as they are in memory.
     pub is_blittable: bool,
@@ -24,17 +25,17 @@ pub struct Facts {
     pub size_overflows: bool,
     /// Its layout depends on a type from another assembly.
     pub depends_on_other_assembly: bool,
-    pub holds: Holds,
+    pub contains: Contains,
     pub wrapper: Option<Wrapper>,
     /// The size and the alignment that it has for native code, if it is blittable.
-    pub blitted: Extent,
-    /// Where its `ref` fields are, at any depth. Bit `n` is set if the offset of one leaves `n` when divided by 8.
+    pub native_extent: Extent,
+    /// Where its `ref` fields are, at any depth. Bit `n` is set if one of them has `offset % 8 == n`.
     pub byref_remainders: u8,
 }
 
 /// What lies within a type's own fields, at any depth. Up to .NET 6, each of these can get its fields reordered.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Holds {
+pub struct Contains {
     pub auto_struct: bool,
     pub explicit_struct: bool,
     pub function_pointer: bool,

@@ -7,16 +7,16 @@ use super::place::{BaseClass, place};
 use super::state::{CoreClr, Loader};
 use crate::model::{LayoutKind, Scope};
 use crate::predict::failure::Failure;
-use crate::predict::load::{Answer, DeclaredType, TypeBuilder, constraints};
+use crate::predict::load::{DeclaredType, EngineLoader, LoadResult, constraints};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
-impl TypeBuilder for CoreClr {
+impl EngineLoader for CoreClr {
     type Facts = Facts;
 
     const LARGEST_ELEMENT: u64 = 65_535;
 
-    fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<Shape> {
+    fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Shape> {
         let (scope, declaration) = (loader.scope, ty.declaration);
         if loader.gets_com_base(declaration) && declaration.layout_kind() != LayoutKind::Auto {
             return Err(Failure::of_type(Rule::BadComImport, declaration));
@@ -35,7 +35,7 @@ impl TypeBuilder for CoreClr {
             Ok((placed, Facts { depends_on_other_assembly, ..facts }))
         })?;
 
-        if shape.facts.has_layout && loader.rules.has(Quirk::MarshalledAtLoad) {
+        if shape.facts.is_sequential_or_explicit && loader.rules.has(Quirk::MarshalledAtLoad) {
             early_loads::check_wrappers(loader, ty)?;
             marshal::check_size(loader, ty)?;
         }
@@ -46,7 +46,7 @@ impl TypeBuilder for CoreClr {
 fn describe_base(loader: &mut Loader<'_>, ty: DeclaredType<'_>, base: Option<&Shape>) -> Result<BaseClass, Failure> {
     let Some(base) = base.filter(|_| ty.declaration.base.is_some()) else { return Ok(BaseClass::default()) };
     let mut marshalled = None;
-    if base.facts.has_layout && loader.rules.has(Quirk::MarshalledAtLoad) {
+    if base.facts.is_sequential_or_explicit && loader.rules.has(Quirk::MarshalledAtLoad) {
         marshalled = marshal::base_extent(loader, ty)?;
     }
     Ok(BaseClass { depends_on_other_assembly: involves_other_assembly(loader.scope, ty, base), marshalled })

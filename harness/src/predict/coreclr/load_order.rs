@@ -79,7 +79,10 @@ fn types_that_lead_to_small_holder(
 
 /// Only marshalling follows references and pointers.
 fn loaded_with(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
-    let mut loaded = scope.named_by(ty, view == View::Marshalled);
+    let mut loaded = match view {
+        View::Managed => scope.named_outside_references(ty),
+        View::Marshalled => scope.named_by(ty),
+    };
     if let Some(declaration) = scope.declaration(ty) {
         loaded.extend(stand_ins(scope, declaration, ty.parts()));
     }
@@ -91,7 +94,7 @@ fn is_small_holder(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let scope = loader.scope;
     let is_small = loader.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes() <= LARGEST_IN_REGISTERS);
     let is_self_naming = |part: &Type| scope.declaration(part).is_some_and(|it| names_itself(scope, it));
-    is_small && scope.reachable([ty], false).iter().skip(1).any(is_self_naming)
+    is_small && scope.held_types(ty).iter().skip(1).any(is_self_naming)
 }
 
 /// `users` has, for each item, those that use it directly.

@@ -14,16 +14,16 @@ use self::state::{CoreClr, Loader};
 use super::algorithm::Algorithm;
 use super::defect::Defect;
 use super::failure::Failure;
-use super::load::{Memory, complete};
+use super::load::{LoaderState, complete};
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
 use crate::model::{Scope, Type, View};
 
 pub(super) fn algorithm() -> Box<dyn Algorithm> {
-    Box::new(Memory::new(CoreClr::default()))
+    Box::new(LoaderState::new(CoreClr::default()))
 }
 
-impl Algorithm for Memory<CoreClr> {
+impl Algorithm for LoaderState<CoreClr> {
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
         let loader = &mut Loader::new(scope, rules, self);
         match (view, ty) {

@@ -13,12 +13,12 @@ const PAGE: usize = 256;
 /// The position of a type that has not been asked about. Real positions count from 1.
 const NOWHERE: usize = 0;
 
-pub type Answer<T> = Result<Rc<T>, Failure>;
+pub type LoadResult<T> = Result<Rc<T>, Failure>;
 
 pub enum State<T> {
-    Unknown,
+    NotStarted,
     InProgress,
-    Known(Answer<T>),
+    Known(LoadResult<T>),
 }
 
 pub struct Cache<T> {
@@ -42,14 +42,14 @@ impl<T> Default for Cache<T> {
 }
 
 impl<T> Cache<T> {
-    /// The type's position, and its state until now. If it was unknown, it is now in progress.
+    /// The type's position, and its state until now. If it was not started, it is now in progress.
     pub fn enter(&mut self, number: usize, arguments: &[Type]) -> (usize, State<T>) {
         let next = self.states.len() + 1;
         let entry = if arguments.is_empty() { self.plain_entry(number) } else { self.generic_entry(number, arguments) };
         if *entry == NOWHERE {
             *entry = next;
             self.states.push(State::InProgress);
-            return (next, State::Unknown);
+            return (next, State::NotStarted);
         }
         let position = *entry;
         match &mut self.states[position - 1] {
@@ -59,9 +59,9 @@ impl<T> Cache<T> {
     }
 
     /// A [`Failure::Limit`] depends on which type was asked about, so it is not kept.
-    pub fn leave(&mut self, position: usize, answer: &Answer<T>) {
+    pub fn leave(&mut self, position: usize, answer: &LoadResult<T>) {
         self.states[position - 1] = match answer {
-            Err(Failure::Limit(_)) => State::Unknown,
+            Err(Failure::Limit(_)) => State::NotStarted,
             _ => State::Known(answer.clone()),
         };
     }

@@ -2,53 +2,53 @@
 
 use std::rc::Rc;
 
-use super::cache::Answer;
+use super::cache::LoadResult;
 use super::dependencies::{Dependencies, LoadLevel};
-use super::loader::{Loader, TypeBuilder};
+use super::loader::{EngineLoader, Loader};
 use crate::model::Type;
 use crate::predict::failure::Failure;
 use crate::predict::place::Shape;
 use crate::predict::rule::Rule;
 
 /// The shape of a type, if all that it depends on loads too.
-pub fn load<B: TypeBuilder>(loader: &mut Loader<'_, B>, ty: &Type) -> Answer<Shape<B::Facts>> {
+pub fn load<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> LoadResult<Shape<E::Facts>> {
     let shape = loader.shape(ty)?;
-    Completion { loader, queue: Vec::new() }.run(shape.dependencies)?;
+    DependencyLoader { loader, queue: Vec::new() }.run(shape.dependencies)?;
     Ok(shape)
 }
 
 /// The same for a type of any kind. For an array or a pointer, this loads the type that it leads to.
-pub fn load_any<B: TypeBuilder>(loader: &mut Loader<'_, B>, ty: &Type) -> Result<(), Failure> {
-    let dependencies = lay_out(loader, ty)?;
-    Completion { loader, queue: Vec::new() }.run(dependencies)
+pub fn load_any<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Result<(), Failure> {
+    let dependencies = dependencies_of(loader, ty)?;
+    DependencyLoader { loader, queue: Vec::new() }.run(dependencies)
 }
 
 /// Lays out the type that `ty` is or leads to, and gives the index of its dependencies.
-fn lay_out<B: TypeBuilder>(loader: &mut Loader<'_, B>, ty: &Type) -> Result<Option<usize>, Failure> {
+fn dependencies_of<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Result<Option<usize>, Failure> {
     match ty {
         Type::Array(element, _) => {
             loader.element_size(element)?;
-            lay_out(loader, element)
+            dependencies_of(loader, element)
         }
-        Type::Pointer(target) | Type::ByRef(target) => lay_out(loader, target),
+        Type::Pointer(target) | Type::ByRef(target) => dependencies_of(loader, target),
         Type::Named(..) => Ok(loader.shape(ty)?.dependencies),
         _ => Ok(None),
     }
 }
 
 /// A search, breadth first. A type is marked as loaded when it is queued, so that a cycle ends there.
-struct Completion<'l, 'a, B: TypeBuilder> {
-    loader: &'l mut Loader<'a, B>,
+struct DependencyLoader<'l, 'a, E: EngineLoader> {
+    loader: &'l mut Loader<'a, E>,
     /// The indices of dependencies, each with the level that it has to reach.
     queue: Vec<(usize, LoadLevel)>,
 }
 
-impl<B: TypeBuilder> Completion<'_, '_, B> {
+impl<E: EngineLoader> DependencyLoader<'_, '_, E> {
     fn run(mut self, start: Option<usize>) -> Result<(), Failure> {
-        self.enqueue(start, LoadLevel::Whole);
+        self.enqueue(start, LoadLevel::FullyLoaded);
         let mut next = 0;
         while let Some(&(index, level)) = self.queue.get(next) {
-            let dependencies = Rc::clone(&self.loader.memory.dependencies[index].0);
+            let dependencies = Rc::clone(&self.loader.state.dependencies[index].0);
             if let Err(failure) = self.enqueue_all(&dependencies, level) {
                 self.take_marks_back();
                 return Err(failure);
@@ -60,7 +60,7 @@ impl<B: TypeBuilder> Completion<'_, '_, B> {
 
     fn enqueue(&mut self, index: Option<usize>, level: LoadLevel) {
         let Some(index) = index else { return };
-        let (_, reached) = &mut self.loader.memory.dependencies[index];
+        let (_, reached) = &mut self.loader.state.dependencies[index];
         if *reached < level {
             *reached = level;
             self.queue.push((index, level));
@@ -69,28 +69,28 @@ impl<B: TypeBuilder> Completion<'_, '_, B> {
 
     fn take_marks_back(&mut self) {
         for &(index, _) in &self.queue {
-            self.loader.memory.dependencies[index].1 = LoadLevel::LaidOut;
+            self.loader.state.dependencies[index].1 = LoadLevel::LaidOut;
         }
     }
 
     fn enqueue_all(&mut self, dependencies: &Dependencies, level: LoadLevel) -> Result<(), Failure> {
-        for &index in &dependencies.inherited {
+        for &index in &dependencies.of_base_and_fields {
             self.enqueue(Some(index), level);
         }
         for argument in &dependencies.arguments {
             if matches!(argument, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_) | Type::Void) {
                 return Err(Failure::Refused(Rule::BadArgument, argument.metadata_name().into()));
             }
-            let index = lay_out(self.loader, argument)?;
+            let index = dependencies_of(self.loader, argument)?;
             self.enqueue(index, level);
         }
         self.enqueue_known(&dependencies.stand_ins, LoadLevel::Arguments)?;
-        if level >= LoadLevel::Members {
-            self.enqueue_known(&dependencies.of_members, level)?;
+        if level >= LoadLevel::Statics {
+            self.enqueue_known(&dependencies.statics_and_interfaces, level)?;
         }
-        if level == LoadLevel::Whole {
-            self.enqueue_known(dependencies.definition.as_slice(), LoadLevel::Whole)?;
-            self.enqueue_known(&dependencies.enclosing, LoadLevel::Members)?;
+        if level == LoadLevel::FullyLoaded {
+            self.enqueue_known(dependencies.definition.as_slice(), LoadLevel::FullyLoaded)?;
+            self.enqueue_known(&dependencies.enclosing, LoadLevel::Statics)?;
         }
         Ok(())
     }
@@ -98,7 +98,7 @@ impl<B: TypeBuilder> Completion<'_, '_, B> {
     /// A type that we have no declaration of is passed over. It most likely loads, and no offset depends on it.
     fn enqueue_known(&mut self, types: &[Type], level: LoadLevel) -> Result<(), Failure> {
         for ty in types {
-            match lay_out(self.loader, ty) {
+            match dependencies_of(self.loader, ty) {
                 Ok(index) => self.enqueue(index, level),
                 Err(Failure::Unknown(_)) => {}
                 Err(failure) => return Err(failure),

@@ -11,18 +11,18 @@ use crate::predict::rule::Rule;
 
 #[derive(Debug)]
 pub struct Dependencies {
-    /// The generic arguments that it has no field of.
+    /// The generic arguments that no field of it holds.
     pub arguments: Vec<Type>,
-    /// See [`self_reference`].
+    /// The stand-ins for its fields, as [`self_reference`] describes them.
     pub stand_ins: Vec<Type>,
     /// The structs in its static fields, and the generic arguments of its interfaces and of its enums.
-    pub of_members: Vec<Type>,
+    pub statics_and_interfaces: Vec<Type>,
     /// For an instantiation, its generic definition.
     pub definition: Option<Type>,
     /// The types that enclose the nested types that it uses.
     pub enclosing: Vec<Type>,
     /// Where the loader keeps the dependencies of its struct fields and its base class.
-    pub inherited: Vec<usize>,
+    pub of_base_and_fields: Vec<usize>,
 }
 
 /// How far a type has been loaded. Each level includes those before it.
@@ -31,10 +31,10 @@ pub enum LoadLevel {
     LaidOut,
     /// Its `arguments` and `stand_ins` load.
     Arguments,
-    /// Its `of_members` load.
-    Members,
+    /// Its `statics_and_interfaces` load.
+    Statics,
     /// Its `definition` and `enclosing` load. The runtime needs those to check constraints and access.
-    Whole,
+    FullyLoaded,
 }
 
 impl Dependencies {
@@ -45,15 +45,15 @@ impl Dependencies {
         unplaced: &UnplacedType<'_, F>,
     ) -> Result<Option<Self>, Failure> {
         let declaration = ty.declaration;
-        let mut of_members = static_structs(scope, ty)?;
+        let mut statics_and_interfaces = static_structs(scope, ty)?;
         // Case: `Shrunk.InterfaceOverTooLarge`.
         for argument in &declaration.interface_arguments {
-            of_members.push(argument.substitute(ty.arguments).into_owned());
+            statics_and_interfaces.push(argument.substitute(ty.arguments).into_owned());
         }
         // An enum that is nested in a generic type has that type's arguments. Case: `Cycles.HoldsEnumOverUnloadable`.
         for (field, _) in unplaced.declared_fields().filter(|(_, shape)| matches!(shape, FieldShape::Scalar(_))) {
             for argument in field.ty.parts() {
-                of_members.push(argument.substitute(ty.arguments).into_owned());
+                statics_and_interfaces.push(argument.substitute(ty.arguments).into_owned());
             }
         }
         // The core library's definitions are known to load. Case: `Shrunk.OverHugeDefinition`.
@@ -62,18 +62,20 @@ impl Dependencies {
         let dependencies = Self {
             arguments: unheld_arguments(ty, unplaced),
             stand_ins: self_reference::stand_ins(scope, declaration, ty.arguments),
-            of_members,
+            statics_and_interfaces,
             definition: needs_definition.then(|| declaration.open_type()),
             enclosing: if ty.is_definition() { enclosing_types(scope, declaration) } else { Vec::new() },
-            inherited: parts.filter_map(|shape| shape.dependencies).collect(),
+            of_base_and_fields: parts.filter_map(|shape| shape.dependencies).collect(),
         };
         Ok((!dependencies.is_empty()).then_some(dependencies))
     }
 
     fn is_empty(&self) -> bool {
-        [&self.arguments, &self.stand_ins, &self.of_members, &self.enclosing].iter().all(|types| types.is_empty())
+        [&self.arguments, &self.stand_ins, &self.statics_and_interfaces, &self.enclosing]
+            .iter()
+            .all(|types| types.is_empty())
             && self.definition.is_none()
-            && self.inherited.is_empty()
+            && self.of_base_and_fields.is_empty()
     }
 }
 

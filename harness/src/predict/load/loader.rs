@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::cache::{Answer, Cache, State};
+use super::cache::{Cache, LoadResult, State};
 use super::declared::DeclaredType;
 use super::dependencies::{Dependencies, LoadLevel};
 use crate::model::{Declaration, LayoutKind, Scope, Storage, Type, framework, limits};
@@ -15,7 +15,7 @@ use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 
 /// An engine's own part of loading. A value of it holds whatever else the engine remembers between types.
-pub trait TypeBuilder: Sized {
+pub trait EngineLoader: Sized {
     /// What only this engine needs to know of a type.
     type Facts;
 
@@ -23,37 +23,37 @@ pub trait TypeBuilder: Sized {
     const LARGEST_ELEMENT: u64;
 
     /// Loads the type's base class and fields, checks it, and lays it out. It ends with [`Loader::finish`].
-    fn build(loader: &mut Loader<'_, Self>, ty: DeclaredType<'_>) -> Answer<Shape<Self::Facts>>;
+    fn build(loader: &mut Loader<'_, Self>, ty: DeclaredType<'_>) -> LoadResult<Shape<Self::Facts>>;
 }
 
 /// What is kept from one question to the next.
-pub struct Memory<B: TypeBuilder> {
-    pub engine: B,
-    shapes: Cache<Shape<B::Facts>>,
+pub struct LoaderState<E: EngineLoader> {
+    pub engine: E,
+    shapes: Cache<Shape<E::Facts>>,
     /// Each with how far it is known to load. [`Shape::dependencies`] is an index into this.
     pub(super) dependencies: Vec<(Rc<Dependencies>, LoadLevel)>,
 }
 
-impl<B: TypeBuilder> Memory<B> {
-    pub fn new(engine: B) -> Self {
+impl<E: EngineLoader> LoaderState<E> {
+    pub fn new(engine: E) -> Self {
         Self { engine, shapes: Cache::default(), dependencies: Vec::new() }
     }
 }
 
 /// A loader answers one question. Our [`limits`] count from its start.
-pub struct Loader<'a, B: TypeBuilder> {
+pub struct Loader<'a, E: EngineLoader> {
     pub scope: &'a Scope<'a>,
     pub rules: Rules,
-    pub memory: &'a mut Memory<B>,
+    pub state: &'a mut LoaderState<E>,
     depth: usize,
     instantiations: usize,
 }
 
 pub type FieldShapes<F> = SmallVec<[FieldShape<F>; 8]>;
 
-impl<'a, B: TypeBuilder> Loader<'a, B> {
-    pub fn new(scope: &'a Scope<'a>, rules: Rules, memory: &'a mut Memory<B>) -> Self {
-        Self { scope, rules, memory, depth: 0, instantiations: 0 }
+impl<'a, E: EngineLoader> Loader<'a, E> {
+    pub fn new(scope: &'a Scope<'a>, rules: Rules, state: &'a mut LoaderState<E>) -> Self {
+        Self { scope, rules, state, depth: 0, instantiations: 0 }
     }
 
     pub fn declaration(&self, ty: &Type) -> Result<&'a Declaration, Failure> {
@@ -63,15 +63,15 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
     /// Does `work` unless the cache has its answer. If the work comes to need its own answer, it gets `if_circular`.
     pub fn once<T>(
         &mut self,
-        cache: impl Fn(&mut Memory<B>) -> &mut Cache<T>,
+        cache: impl Fn(&mut LoaderState<E>) -> &mut Cache<T>,
         (number, ty): (usize, &Type),
         if_circular: impl FnOnce() -> Failure,
-        work: impl FnOnce(&mut Self) -> Answer<T>,
-    ) -> Answer<T> {
-        let position = match cache(self.memory).enter(number, ty.parts()) {
+        work: impl FnOnce(&mut Self) -> LoadResult<T>,
+    ) -> LoadResult<T> {
+        let position = match cache(self.state).enter(number, ty.parts()) {
             (_, State::Known(answer)) => return answer,
             (_, State::InProgress) => return Err(if_circular()),
-            (position, State::Unknown) => position,
+            (position, State::NotStarted) => position,
         };
         if !ty.parts().is_empty() {
             self.instantiations += 1;
@@ -83,29 +83,29 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
             None => work(self),
         };
         self.depth -= 1;
-        cache(self.memory).leave(position, &answer);
+        cache(self.state).leave(position, &answer);
         answer
     }
 
     /// Lays a type out. Its [`Dependencies`] are not loaded yet, so it may still be refused.
-    pub fn shape(&mut self, ty: &Type) -> Answer<Shape<B::Facts>> {
+    pub fn shape(&mut self, ty: &Type) -> LoadResult<Shape<E::Facts>> {
         self.shape_of(self.declaration(ty)?, ty)
     }
 
-    fn shape_of(&mut self, declaration: &Declaration, ty: &Type) -> Answer<Shape<B::Facts>> {
+    fn shape_of(&mut self, declaration: &Declaration, ty: &Type) -> LoadResult<Shape<E::Facts>> {
         let number = self.scope.number(declaration);
         self.once(
-            |memory| &mut memory.shapes,
+            |state| &mut state.shapes,
             (number, ty),
             || Failure::Limit(format!("{ty} contains itself").into()),
             |loader| loader.build(DeclaredType { number, declaration, arguments: ty.parts() }),
         )
     }
 
-    fn build(&mut self, ty: DeclaredType<'_>) -> Answer<Shape<B::Facts>> {
+    fn build(&mut self, ty: DeclaredType<'_>) -> LoadResult<Shape<E::Facts>> {
         match why_unpredictable(ty, self.rules) {
             Some(why) => Err(Failure::Unknown(why.into())),
-            None => B::build(self, ty),
+            None => E::build(self, ty),
         }
     }
 
@@ -114,14 +114,14 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
         declaration.com_import && declaration.base.is_none() && self.rules.has(Quirk::ComObjectBase)
     }
 
-    pub fn base_shape(&mut self, ty: DeclaredType<'_>) -> Result<Option<Rc<Shape<B::Facts>>>, Failure> {
+    pub fn base_shape(&mut self, ty: DeclaredType<'_>) -> Result<Option<Rc<Shape<E::Facts>>>, Failure> {
         if self.gets_com_base(ty.declaration) {
             return self.shape(&Type::named(framework::COM_OBJECT)).map(Some);
         }
         ty.base().map(|base| self.shape(&base)).transpose()
     }
 
-    pub fn field_shapes(&mut self, ty: DeclaredType<'_>) -> Result<FieldShapes<B::Facts>, Failure> {
+    pub fn field_shapes(&mut self, ty: DeclaredType<'_>) -> Result<FieldShapes<E::Facts>, Failure> {
         let mut shapes = FieldShapes::with_capacity(ty.declaration.fields.len());
         for field in &ty.declaration.fields {
             shapes.push(match field.ty {
@@ -136,7 +136,7 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
         Ok(shapes)
     }
 
-    pub fn field_shape(&mut self, ty: &Type) -> Result<FieldShape<B::Facts>, Failure> {
+    pub fn field_shape(&mut self, ty: &Type) -> Result<FieldShape<E::Facts>, Failure> {
         Ok(match (ty, self.scope.storage(ty)) {
             (Type::Pointer(_), _) => FieldShape::Pointer,
             (Type::FunctionPointer(_), _) => FieldShape::FunctionPointer,
@@ -157,7 +157,7 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
         if shape.is_byref_like() {
             return refuse(Rule::BadArgument);
         }
-        if size > B::LARGEST_ELEMENT {
+        if size > E::LARGEST_ELEMENT {
             return refuse(Rule::TooLarge);
         }
         Ok(size)
@@ -167,10 +167,10 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
     pub fn finish(
         &mut self,
         ty: DeclaredType<'_>,
-        base: Option<Rc<Shape<B::Facts>>>,
-        fields: FieldShapes<B::Facts>,
-        place: impl FnOnce(&UnplacedType<'_, B::Facts>) -> Result<(Placed, B::Facts), Rule>,
-    ) -> Answer<Shape<B::Facts>> {
+        base: Option<Rc<Shape<E::Facts>>>,
+        fields: FieldShapes<E::Facts>,
+        place: impl FnOnce(&UnplacedType<'_, E::Facts>) -> Result<(Placed, E::Facts), Rule>,
+    ) -> LoadResult<Shape<E::Facts>> {
         let declaration = ty.declaration;
         let is_open = ty.arguments.iter().any(Type::has_parameter);
         let unplaced = UnplacedType { rules: self.rules, declaration, base: base.as_deref(), fields: &fields, is_open };
@@ -198,8 +198,8 @@ impl<'a, B: TypeBuilder> Loader<'a, B> {
     }
 
     fn keep(&mut self, dependencies: Dependencies) -> usize {
-        self.memory.dependencies.push((Rc::new(dependencies), LoadLevel::LaidOut));
-        self.memory.dependencies.len() - 1
+        self.state.dependencies.push((Rc::new(dependencies), LoadLevel::LaidOut));
+        self.state.dependencies.len() - 1
     }
 }
 

@@ -1,4 +1,4 @@
-//! The parts of loading that engines share: what a type needs, and a loader that loads each of those once.
+//! The parts of loading that any engine can use: what a type needs, and a loader that loads each of those once.
 
 mod cache;
 pub mod complete;
@@ -8,6 +8,6 @@ mod dependencies;
 mod loader;
 pub mod self_reference;
 
-pub use cache::{Answer, Cache};
+pub use cache::{Cache, LoadResult};
 pub use declared::DeclaredType;
-pub use loader::{Loader, Memory, TypeBuilder};
+pub use loader::{EngineLoader, Loader, LoaderState};

@@ -14,21 +14,21 @@ const HEADER: u64 = 8;
 pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type) -> bool {
     let scope = loader.scope;
     // Mono loads even the classes that a type only refers to.
-    let named = || scope.reachable([ty], true).into_iter();
+    let named = || scope.named_types(ty).into_iter();
     match defect {
         Defect::SizeOverflow => {
-            named().any(|part| matches!(loader.shape(&part), Err(Failure::Refused(Rule::SizeOverflows, _))))
+            named().any(|used| matches!(loader.shape(&used), Err(Failure::Refused(Rule::SizeOverflows, _))))
         }
         Defect::LateRefusal => {
             // Mono notices in time that the type itself is invalid, unless it is generic.
-            let is_noticed_in_time = |part: &Type| part == ty && ty.parts().is_empty();
-            named().any(|part| !is_noticed_in_time(&part) && loader.shape(&part).is_err_and(|it| it.is_refusal()))
+            let is_noticed_in_time = |used: &Type| used == ty && ty.parts().is_empty();
+            named().any(|used| !is_noticed_in_time(&used) && loader.shape(&used).is_err_and(|it| it.is_refusal()))
         }
-        Defect::StaticCycle => named().any(|part| statics_lead_back(scope, &part)),
+        Defect::StaticCycle => named().any(|used| statics_lead_back(scope, &used)),
         Defect::ArrayCycle => {
-            named().any(|part| base_names_an_array_of_it(scope, &part) || inner_array_leads_back(scope, &part))
+            named().any(|used| base_names_an_array_of_it(scope, &used) || inner_array_leads_back(scope, &used))
         }
-        Defect::OffsetWraps => scope.reachable([ty], false).iter().any(|part| has_far_field(loader, part)),
+        Defect::OffsetWraps => scope.held_types(ty).iter().any(|used| has_far_field(loader, used)),
         _ => false,
     }
 }
@@ -44,10 +44,13 @@ fn has_far_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
 fn statics_lead_back(scope: &Scope<'_>, ty: &Type) -> bool {
     let mut pending = other_structs_in_statics(scope, ty);
     let mut seen = FxHashSet::default();
-    while let Some(next) = pending.pop().filter(|it| limits::allow_search(it, seen.len())) {
+    while let Some(next) = pending.pop() {
+        if !limits::allow_search(&next, seen.len()) {
+            break;
+        }
         if seen.insert(next.clone()) {
             pending.extend(other_structs_in_statics(scope, &next));
-            pending.extend(scope.ingredients(&next));
+            pending.extend(scope.base_and_structs(&next));
         }
     }
     seen.contains(ty)
@@ -66,7 +69,10 @@ fn base_names_an_array_of_it(scope: &Scope<'_>, class: &Type) -> bool {
     // Each type comes with how many arrays lie on the way to it, counted up to 2.
     let mut pending = vec![(base.into_owned(), 0)];
     let mut seen = FxHashSet::default();
-    while let Some((ty, arrays)) = pending.pop().filter(|(it, _)| limits::allow_search(it, seen.len())) {
+    while let Some((ty, arrays)) = pending.pop() {
+        if !limits::allow_search(&ty, seen.len()) {
+            break;
+        }
         if ty == *class && arrays > 0 {
             return true;
         }
@@ -94,18 +100,18 @@ fn inner_array_leads_back(scope: &Scope<'_>, ty: &Type) -> bool {
     let mut elements: Vec<Type> = Vec::new();
     for member in declaration.types().map(|member| member.substitute(ty.parts())) {
         if matches!(*member, Type::Array(..)) || scope.is_struct(&member) {
-            member.parts().iter().for_each(|part| add_array_elements(part, &mut elements));
+            member.parts().iter().for_each(|used| add_array_elements(used, &mut elements));
         }
     }
     // A type that is not generic can have such an array of just itself.
     let is_harmless = |element: &Type| element == ty && ty.parts().is_empty();
     let is_owner = |it: &Type| matches!(it, Type::Named(name, _) if *name == declaration.name);
-    elements.iter().any(|element| !is_harmless(element) && scope.reachable([element], true).iter().any(is_owner))
+    elements.iter().any(|element| !is_harmless(element) && scope.named_types(element).iter().any(is_owner))
 }
 
 fn add_array_elements(ty: &Type, elements: &mut Vec<Type>) {
-    ty.walk(&mut |part| {
-        if let Type::Array(element, _) = part {
+    ty.walk(&mut |used| {
+        if let Type::Array(element, _) = used {
             elements.push((**element).clone());
         }
     });

@@ -2,22 +2,22 @@
 
 use super::place::{Facts, place};
 use crate::model::Type;
-use crate::predict::load::{self, Answer, DeclaredType, TypeBuilder, constraints};
+use crate::predict::load::{self, DeclaredType, EngineLoader, LoadResult, constraints};
 use crate::predict::place::{FieldShape, Shape};
 
 pub struct Mono;
 
 pub type Loader<'a> = load::Loader<'a, Mono>;
 
-impl TypeBuilder for Mono {
+impl EngineLoader for Mono {
     type Facts = Facts;
 
     const LARGEST_ELEMENT: u64 = u64::MAX;
 
-    fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<Shape<Facts>> {
+    fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Shape<Facts>> {
         let base = loader.base_shape(ty)?;
         let mut fields = loader.field_shapes(ty)?;
-        // Mono looks past the `ref` when it asks whether a field is a reference.
+        // Mono treats a `ref string` field as a `string` field.
         for (field, shape) in ty.declaration.fields.iter().zip(&mut fields) {
             if let Type::ByRef(target) = &field.ty
                 && loader.scope.is_reference(&target.substitute(ty.arguments))

@@ -8,17 +8,17 @@ use self::load::{Loader, Mono};
 use super::algorithm::Algorithm;
 use super::defect::Defect;
 use super::failure::Failure;
-use super::load::{Memory, complete};
+use super::load::{LoaderState, complete};
 use super::place::FieldShape;
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
 use crate::model::{Scope, Type, View};
 
 pub(super) fn algorithm() -> Box<dyn Algorithm> {
-    Box::new(Memory::new(Mono))
+    Box::new(LoaderState::new(Mono))
 }
 
-impl Algorithm for Memory<Mono> {
+impl Algorithm for LoaderState<Mono> {
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
         let loader = &mut Loader::new(scope, rules, self);
         match (view, ty) {

@@ -54,7 +54,7 @@ pub fn offset_after_a_byte(value: FieldShape, rules: Rules) -> Option<u64> {
 fn order_rule(ty: &UnplacedType<'_>) -> Rule {
     if ty.is_explicit() {
         Rule::DeclaredExplicit
-    } else if ty.has_layout() {
+    } else if ty.is_sequential_or_explicit() {
         Rule::DeclaredSequential
     } else {
         Rule::DeclaredAuto
@@ -76,8 +76,8 @@ fn check_ref_fields(ty: &UnplacedType<'_>) -> Result<(), Rule> {
 
 /// Mono refuses a `LayoutKind.Explicit` inline array when it comes to its first field, so one with no fields loads.
 fn inline_array_length(ty: &UnplacedType<'_>) -> Result<Option<u64>, Rule> {
-    let is_otherwise_valid =
-        ty.declaration.inline_array > Some(0) && !inline_array::has_forbidden_size(ty.declaration, ty.rules);
+    let is_otherwise_valid = ty.declaration.inline_array.is_some_and(|length| length > 0)
+        && !inline_array::has_forbidden_size(ty.declaration, ty.rules);
     if ty.is_explicit() && ty.fields.is_empty() && is_otherwise_valid {
         return Ok(None);
     }
@@ -135,12 +135,12 @@ fn alignment(ty: &UnplacedType<'_>) -> u64 {
 
 /// Cases: `Textbook.Ledger`, `Textbook.GappyAuto`.
 fn in_order(ty: &UnplacedType<'_>) -> Placements {
-    let is_auto_class = !ty.has_layout() && !ty.is_struct();
+    let is_auto_class = !ty.is_sequential_or_explicit() && !ty.is_struct();
     let goes_first = |index: &usize| is_auto_class && ty.fields[*index].has_references();
-    let indices = 0..ty.fields.len();
+    let (first, others): (Vec<usize>, Vec<usize>) = (0..ty.fields.len()).partition(goes_first);
     let mut placements = Placement::blank(ty.fields.len());
     let mut end = ty.base_bytes();
-    for index in indices.clone().filter(goes_first).chain(indices.filter(|index| !goes_first(index))) {
+    for index in first.into_iter().chain(others) {
         let field = &ty.fields[index];
         let alignment = field_alignment(ty, field);
         let rule = if goes_first(&index) {

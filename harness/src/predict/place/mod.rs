@@ -1,4 +1,4 @@
-//! The parts of placing that engines share. All of it is pure: it takes an [`UnplacedType`], and loads nothing.
+//! The parts of placing that any engine can use. All of it is pure: it takes an [`UnplacedType`], and loads nothing.
 
 pub mod inline_array;
 pub mod ordered;

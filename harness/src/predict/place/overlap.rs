@@ -1,7 +1,7 @@
 //! Checks that explicit offsets keep references, `ref` fields and plain data apart, as the garbage collector needs.
 //!
 //! A runtime looks at a struct in one of two ways. If it goes by field, it skips the struct's padding, and all but the
-//! first element of an inline array. Otherwise it takes every byte that is no pointer for data.
+//! first element of an inline array. Otherwise it takes every byte for data that is not a reference or a `ref` field.
 
 use std::ops::Range;
 

@@ -56,7 +56,7 @@ pub struct Placement {
     pub rule: Rule,
 }
 
-/// Most types have few fields, and allocating is the dearest part of laying them out.
+/// Most types have few fields, and allocating is the most expensive part of laying them out.
 pub type Placements = SmallVec<[Placement; 4]>;
 
 impl Placement {

@@ -37,7 +37,7 @@ impl<'a, F> UnplacedType<'a, F> {
     }
 
     /// Whether it is `LayoutKind.Sequential` or `Explicit`. An open generic type counts as `Auto`, whatever it declares.
-    pub fn has_layout(&self) -> bool {
+    pub fn is_sequential_or_explicit(&self) -> bool {
         self.declaration.layout_kind() != LayoutKind::Auto && !self.is_open
     }
 

@@ -9,7 +9,7 @@ use crate::predict::Predictor;
 
 /// The declarations that a runtime loads to lay a type out: its own, and those of its base classes, its generic
 /// arguments and the value types in its fields, at any depth.
-pub(super) fn parts<'a>(scope: &Scope<'a>, ty: &Type) -> Vec<&'a Declaration> {
+pub(super) fn declarations_loaded_for<'a>(scope: &Scope<'a>, ty: &Type) -> Vec<&'a Declaration> {
     let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![ty]);
     while let Some(ty) = pending.pop() {
         pending.extend(ty.parts());
@@ -46,7 +46,8 @@ impl<'a> CopyCheck<'a> {
 
     pub fn why_unfaithful(&self, ty: &Type) -> Option<String> {
         if self.has_obstacles
-            && let Some(why) = parts(&self.scope, ty).into_iter().find_map(|it| obstacle(self.library, it))
+            && let Some(why) =
+                declarations_loaded_for(&self.scope, ty).into_iter().find_map(|it| obstacle(self.library, it))
         {
             return Some(why);
         }
@@ -71,7 +72,7 @@ impl<'a> CopyCheck<'a> {
 
 fn obstacle(library: &Library, declaration: &Declaration) -> Option<String> {
     let name = || unqualified(&declaration.name);
-    if declaration.layout == Some(LayoutKind::Extended) && !library.is_resident(declaration) {
+    if declaration.layout == Some(LayoutKind::Extended) && !library.has_own_assembly(declaration) {
         return Some(format!("{} has extended layout, which cannot be written from a declaration", name()));
     }
     let assembly = library.unloadable_assembly(declaration)?;

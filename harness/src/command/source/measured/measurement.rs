@@ -1,4 +1,5 @@
-//! Asks a real runtime. What it says of a type is the answer, and no other is ever put in its place.
+//! Asks a real runtime. No other layout is ever put in place of its answer. A refusal that may only be due to a
+//! missing dependency counts as no answer.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

@@ -40,11 +40,11 @@ impl Measured {
 impl SourceKind for Measured {
     fn abilities(&self) -> Abilities {
         Abilities {
-            predict: false,
-            load_types: true,
-            take_new_types: true,
-            take_instantiations: true,
-            be_explained: true,
+            is_predictor: false,
+            loads_types: true,
+            takes_new_types: true,
+            takes_instantiations: true,
+            follows_our_rules: true,
         }
     }
 
@@ -54,7 +54,7 @@ impl SourceKind for Measured {
 
     /// The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
     fn answer(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
-        let at_risk = source.at_risk(question.local, question.subjects);
+        let at_risk = source.at_risk_of_load_order(question.local, question.subjects);
         if at_risk.is_empty() {
             return self.ask_together(source, question, view);
         }
@@ -84,10 +84,11 @@ impl SourceKind for Measured {
     }
 
     fn is_copy(&self, source: &Source, scope: &Scope<'_>, ty: &Type) -> bool {
-        source.library.has_copies() && copies::parts(scope, ty).into_iter().any(|it| source.library.is_copy(it))
+        source.library.has_copies()
+            && copies::declarations_loaded_for(scope, ty).into_iter().any(|it| source.library.is_copy(it))
     }
 
-    fn at_risk<'t>(&self, source: &Source, local: &Corpus, types: &'t [Type]) -> Vec<&'t Type> {
+    fn at_risk_of_load_order<'t>(&self, source: &Source, local: &Corpus, types: &'t [Type]) -> Vec<&'t Type> {
         if !Defect::LoadOrder.occurs_on(source.runtime, source.view) {
             return Vec::new();
         }
@@ -98,7 +99,7 @@ impl SourceKind for Measured {
         let descriptors = self.0.descriptors(&TypesToLoad {
             scope: &source.library.scope(),
             subjects: types,
-            is_resident: &|it| source.library.is_resident(it),
+            has_own_assembly: &|it| source.library.has_own_assembly(it),
             alignment: false,
         })?;
         note_unexplained_fault(source, &self.0);

@@ -7,7 +7,7 @@ use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, limits};
 use crate::predict::coreclr::place::wrapper;
 use crate::predict::coreclr::state::{CoreClr, Loader};
 use crate::predict::failure::Failure;
-use crate::predict::load::{DeclaredType, Memory};
+use crate::predict::load::{DeclaredType, LoaderState};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
@@ -29,11 +29,11 @@ pub fn check_wrappers(loader: &mut Loader<'_>, owner: DeclaredType<'_>) -> Resul
 
 /// The types may lead back to one that `loader` has not finished, so they are tried with a new loader.
 fn try_loading(loader: &Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
-    if loader.memory.engine.is_trial || types.is_empty() {
+    if loader.state.engine.is_trial || types.is_empty() {
         return Ok(());
     }
-    let mut memory = Memory::new(CoreClr { is_trial: true, ..CoreClr::default() });
-    let trial = &mut Loader::new(loader.scope, loader.rules, &mut memory);
+    let mut state = LoaderState::new(CoreClr { is_trial: true, ..CoreClr::default() });
+    let trial = &mut Loader::new(loader.scope, loader.rules, &mut state);
     for needed in needed_to_lay_out(trial, types) {
         if shares_layout_with(trial.scope, &needed, owner) {
             return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
@@ -61,13 +61,16 @@ fn shares_layout_with(scope: &Scope<'_>, ty: &Type, owner: DeclaredType<'_>) -> 
 fn needed_to_lay_out(loader: &mut Loader<'_>, types: &[Type]) -> Vec<Type> {
     let scope = loader.scope;
     let (mut pending, mut seen, mut needed) = (types.to_vec(), FxHashSet::default(), Vec::new());
-    while let Some(ty) = pending.pop().filter(|ty| limits::allow_search(ty, needed.len())) {
+    while let Some(ty) = pending.pop() {
+        if !limits::allow_search(&ty, needed.len()) {
+            break;
+        }
         if !seen.insert(ty.clone()) {
             continue;
         }
         let is_array = matches!(ty, Type::Array(..));
         pending.extend(ty.parts().iter().filter(|part| is_array || scope.is_value_type(part)).cloned());
-        pending.extend(scope.ingredients(&ty));
+        pending.extend(scope.base_and_structs(&ty));
         if let Some(declaration) = scope.declaration(&ty) {
             let statics = declaration.statics.iter().map(|field| field.ty.substitute(ty.parts()).into_owned());
             pending.extend(statics.filter(|held| scope.is_value_type(held)));
@@ -85,7 +88,8 @@ fn named_by_wrappers(loader: &mut Loader<'_>, owner: &Declaration, arguments: &[
     if owner.layout_kind() == LayoutKind::Auto || !loader.rules.has(Quirk::WrappersArePrimitives) {
         return named;
     }
-    // The runtime lays a generic type out over a placeholder for each reference type. Case: `Cycles.Owner`.
+    // The runtime lays a generic type out over `__Canon` for each reference type, which is as good as `object` here.
+    // Case: `Cycles.Owner`.
     let shared = |argument: &Type| if scope.is_reference(argument) { Type::Object } else { argument.clone() };
     let arguments: Vec<Type> = arguments.iter().map(shared).collect();
     for field in &owner.fields {

@@ -3,11 +3,11 @@
 use super::native::{NativeField, NativeLayout};
 use super::simple;
 use crate::model::{Declaration, Kind, LayoutKind, MarshalAs, Primitive, Scope, Storage, Type, Unmanaged as As};
-use crate::predict::coreclr::place::blittable::suits;
+use crate::predict::coreclr::place::blittable::is_blittable_as;
 use crate::predict::coreclr::place::wrapper::has_own_marshalling;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
-use crate::predict::load::{Answer, complete};
+use crate::predict::load::{LoadResult, complete};
 use crate::predict::place::Extent;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
@@ -15,8 +15,9 @@ use crate::predict::rule::Rule;
 /// `Ok(None)` means that the field cannot be marshalled. An error means that the runtime throws as it tries.
 type Form = Result<Option<NativeField>, Failure>;
 
-/// An array of this rank, which no real array has, is our placeholder for a generic argument that is a reference type.
-pub const PLACEHOLDER_RANK: u8 = 0;
+/// An array of this rank, which no real array has, stands for `__Canon`. That is what the runtime puts in place of a
+/// generic argument that is a reference type.
+pub const CANON_RANK: u8 = 0;
 
 /// The largest struct, in memory, that can be a marshalled field. Case: `Shrunk.HugeAndBool`.
 const LARGEST_STRUCT: u64 = 0xFFF0;
@@ -36,35 +37,35 @@ pub struct FieldMarshaller<'l, 'a> {
     /// The type that declares the field.
     pub owner: &'l Declaration,
     /// Gives the marshalled layout of a type that is embedded in the field.
-    pub layout_of: fn(&mut Loader<'a>, &Type) -> Answer<NativeLayout>,
+    pub layout_of: fn(&mut Loader<'a>, &Type) -> LoadResult<NativeLayout>,
 }
 
 impl FieldMarshaller<'_, '_> {
     pub fn marshal(&mut self, ty: &Type, marshal: Option<MarshalAs>) -> Form {
         let (scope, rules) = (self.loader.scope, self.loader.rules);
-        let native = marshal.map(|marshal| marshal.native);
-        if self.size_of_struct(ty)? > LARGEST_STRUCT && !self.is_old() {
+        let marshal_as = marshal.map(|marshal| marshal.native);
+        if self.size_of_struct(ty)? > LARGEST_STRUCT && !self.is_core31() {
             return Ok(None);
         }
         Ok(match (ty, scope.storage(ty)) {
-            (Type::Pointer(_), _) => native.is_none().then(|| simple::word(rules)),
+            (Type::Pointer(_), _) => marshal_as.is_none().then(|| simple::raw_pointer(rules)),
             (Type::FunctionPointer(_), _) if rules.has(Quirk::FunctionPointerUnmarshallable) => None,
             (Type::FunctionPointer(_), _) => {
-                matches!(native, None | Some(As::FunctionPtr)).then(|| simple::word(rules))
+                matches!(marshal_as, None | Some(As::FunctionPtr)).then(|| simple::raw_pointer(rules))
             }
             (Type::String, _) => simple::string(marshal, self.owner.charset, rules),
-            (Type::Object, _) => simple::object(native, rules),
+            (Type::Object, _) => simple::object(marshal_as, rules),
             (Type::Array(element, rank), _) => self.array(ty, element, *rank, marshal)?,
-            (_, Storage::Scalar(primitive)) => simple::primitive(primitive, native, self.owner.charset, rules),
-            (_, Storage::Buffer(element, length)) => self.fixed_buffer(element, length, native),
-            (_, Storage::Struct(declaration)) => self.of_struct(declaration, ty, native)?,
-            (_, Storage::Reference) => self.of_class(ty, native)?,
+            (_, Storage::Scalar(primitive)) => simple::primitive(primitive, marshal_as, self.owner.charset, rules),
+            (_, Storage::Buffer(element, length)) => self.fixed_buffer(element, length, marshal_as),
+            (_, Storage::Struct(declaration)) => self.of_struct(declaration, ty, marshal_as)?,
+            (_, Storage::Reference) => self.of_class(ty, marshal_as)?,
             (_, Storage::ByRef | Storage::Invalid) => None,
         })
     }
 
     /// Whether these are the field marshallers of .NET Core 3.1.
-    fn is_old(&self) -> bool {
+    fn is_core31(&self) -> bool {
         self.loader.rules.has(Quirk::OldFieldMarshallers)
     }
 
@@ -82,8 +83,8 @@ impl FieldMarshaller<'_, '_> {
     }
 
     /// A fixed buffer is a struct with one field and a `Size`.
-    fn fixed_buffer(&self, element: Primitive, length: u32, native: Option<As>) -> Option<NativeField> {
-        if !matches!(native, None | Some(As::Struct)) {
+    fn fixed_buffer(&self, element: Primitive, length: u32, marshal_as: Option<As>) -> Option<NativeField> {
+        if !matches!(marshal_as, None | Some(As::Struct)) {
             return None;
         }
         let first = simple::primitive(element, None, self.owner.charset, self.loader.rules)?.extent;
@@ -91,42 +92,47 @@ impl FieldMarshaller<'_, '_> {
         Some(NativeField::new(Extent { size, ..first }, Rule::NativeEmbedded))
     }
 
-    fn of_struct(&mut self, declaration: &Declaration, ty: &Type, native: Option<As>) -> Form {
-        let (is_old, has_com) = (self.is_old(), self.has_com());
-        let is_default = matches!(native, None | Some(As::Struct));
+    fn of_struct(&mut self, declaration: &Declaration, ty: &Type, marshal_as: Option<As>) -> Form {
+        let (is_core31, has_com) = (self.is_core31(), self.has_com());
+        let is_default = matches!(marshal_as, None | Some(As::Struct));
         // With COM it would be an `OLE_COLOR`, which no field can be. Case: `Shrunk.HoldsColor`.
-        if declaration.name == "System.Drawing.Color" && has_com && !is_old {
+        if declaration.name == "System.Drawing.Color" && has_com && !is_core31 {
             return Ok(None);
         }
         match declaration.core_name() {
-            Some(name) if PARAMETERS_ONLY.contains(&name) && !is_old => Ok(None),
+            Some(name) if PARAMETERS_ONLY.contains(&name) && !is_core31 => Ok(None),
             Some("System.Decimal") if is_default => Ok(Some(simple::converted(16))),
-            Some("System.Decimal") if native == Some(As::Currency) => {
-                Ok((has_com || !is_old).then(|| simple::converted(8)))
+            Some("System.Decimal") if marshal_as == Some(As::Currency) => {
+                Ok((has_com || !is_core31).then(|| simple::converted(8)))
             }
             Some("System.DateTime") if is_default => Ok(Some(simple::converted(8))),
-            Some("System.DateTimeOffset") if is_default && is_old && has_com => Ok(Some(simple::converted(8))),
-            _ if self.is_taken_for_integer(ty, native)? => Ok(Some(simple::word(self.loader.rules))),
-            _ if is_default => self.embedded(ty),
-            _ => Ok(None),
+            Some("System.DateTimeOffset") if is_default && is_core31 && has_com => Ok(Some(simple::converted(8))),
+            _ => self.of_ordinary_struct(ty, marshal_as),
         }
     }
 
+    fn of_ordinary_struct(&mut self, ty: &Type, marshal_as: Option<As>) -> Form {
+        if self.is_taken_for_integer(ty, marshal_as)? {
+            return Ok(Some(simple::raw_pointer(self.loader.rules)));
+        }
+        if matches!(marshal_as, None | Some(As::Struct)) { self.embedded(ty) } else { Ok(None) }
+    }
+
     /// Whether the struct is a wrapper, and is marshalled as the integer in it.
-    fn is_taken_for_integer(&mut self, ty: &Type, native: Option<As>) -> Result<bool, Failure> {
+    fn is_taken_for_integer(&mut self, ty: &Type, marshal_as: Option<As>) -> Result<bool, Failure> {
         let Some(primitive) = self.loader.field_shape(ty)?.marshalled_primitive() else { return Ok(false) };
-        let is_suited = match native {
+        let is_suited = match marshal_as {
             None | Some(As::Struct) => true,
-            Some(native) => !self.is_old() && suits(primitive, native),
+            Some(marshal_as) => !self.is_core31() && is_blittable_as(primitive, marshal_as),
         };
         Ok(is_suited && !self.loader.scope.members(ty).iter().any(|member| has_own_marshalling(member.field)))
     }
 
-    fn of_class(&mut self, ty: &Type, native: Option<As>) -> Form {
+    fn of_class(&mut self, ty: &Type, marshal_as: Option<As>) -> Form {
         let (scope, rules) = (self.loader.scope, self.loader.rules);
         let declaration = self.loader.declaration(ty)?;
         // .NET Core 3.1 does this while the owner is still loading, so `early_loads` has tried the class already.
-        if !self.is_old() {
+        if !self.is_core31() {
             complete::load(self.loader, ty)?;
         }
         // A `StringBuilder` has a marshalled form as a parameter only. Case: `Shrunk.HoldsChunkEnumerator`.
@@ -134,26 +140,28 @@ impl FieldMarshaller<'_, '_> {
             return Ok(None);
         }
         if declaration.kind == Kind::Delegate || derives_from(scope, ty, "System.Delegate") {
-            return Ok(match native {
-                None | Some(As::FunctionPtr) => Some(simple::pointer(rules)),
+            return Ok(match marshal_as {
+                None | Some(As::FunctionPtr) => Some(simple::object_pointer(rules)),
                 Some(As::IDispatch) => simple::com_pointer(rules),
                 _ => None,
             });
         }
-        let has_layout = declaration.layout_kind() != LayoutKind::Auto;
-        Ok(match native {
-            _ if declaration.kind == Kind::Interface && self.is_old() => simple::com_pointer(rules),
-            None if is_handle(scope, ty) => Some(simple::pointer(rules)),
-            None | Some(As::Struct) if has_layout => self.class_with_layout(ty, native)?,
+        if declaration.kind == Kind::Interface && self.is_core31() {
+            return Ok(simple::com_pointer(rules));
+        }
+        let is_sequential_or_explicit = declaration.layout_kind() != LayoutKind::Auto;
+        Ok(match marshal_as {
+            None if is_handle(scope, ty) => Some(simple::object_pointer(rules)),
+            None | Some(As::Struct) if is_sequential_or_explicit => self.embedded_class(ty, marshal_as)?,
             None | Some(As::Interface) => simple::com_pointer(rules),
             _ => None,
         })
     }
 
     /// If such a class has a field that cannot be marshalled, .NET Core 3.1 passes the class as a COM object instead.
-    fn class_with_layout(&mut self, ty: &Type, native: Option<As>) -> Form {
+    fn embedded_class(&mut self, ty: &Type, marshal_as: Option<As>) -> Form {
         let embedded = self.embedded(ty)?;
-        if embedded.is_none() && self.is_old() && native.is_none() && (self.layout_of)(self.loader, ty).is_ok() {
+        if embedded.is_none() && self.is_core31() && marshal_as.is_none() && (self.layout_of)(self.loader, ty).is_ok() {
             return Ok(simple::com_pointer(self.loader.rules));
         }
         Ok(embedded)
@@ -169,7 +177,11 @@ impl FieldMarshaller<'_, '_> {
             self.embedded_at_load(ty, declaration)?
         } else {
             let shape = complete::load(self.loader, ty)?;
-            Some(if shape.facts.is_blittable { shape.facts.blitted } else { (self.layout_of)(self.loader, ty)?.extent })
+            Some(if shape.facts.is_blittable {
+                shape.facts.native_extent
+            } else {
+                (self.layout_of)(self.loader, ty)?.extent
+            })
         };
         Ok(extent.map(|extent| NativeField::new(extent, Rule::NativeEmbedded)))
     }
@@ -180,7 +192,7 @@ impl FieldMarshaller<'_, '_> {
         if declaration.kind.is_struct() {
             let shape = self.loader.shape(ty)?;
             if shape.facts.is_blittable {
-                return Ok(Some(shape.facts.blitted));
+                return Ok(Some(shape.facts.native_extent));
             }
         }
         match (self.layout_of)(self.loader, ty) {
@@ -191,10 +203,10 @@ impl FieldMarshaller<'_, '_> {
     }
 
     fn array(&mut self, ty: &Type, element: &Type, rank: u8, marshal: Option<MarshalAs>) -> Form {
-        if !self.is_old() {
+        if !self.is_core31() {
             complete::load_any(self.loader, ty)?;
         }
-        if rank == PLACEHOLDER_RANK {
+        if rank == CANON_RANK {
             return Ok(None);
         }
         if let Some(marshal) = marshal.filter(|marshal| marshal.native == As::ByValArray) {
@@ -209,14 +221,14 @@ impl FieldMarshaller<'_, '_> {
     fn may_be_element(&mut self, ty: &Type) -> Result<bool, Failure> {
         let scope = self.loader.scope;
         Ok(match ty {
-            Type::Array(_, PLACEHOLDER_RANK) => true,
-            Type::Array(inner, _) => self.is_old() && is_generic_over_reference(scope, inner),
+            Type::Array(_, CANON_RANK) => true,
+            Type::Array(inner, _) => self.is_core31() && is_generic_over_reference(scope, inner),
             Type::Pointer(target) => match **target {
                 Type::Primitive(Primitive::NInt | Primitive::NUInt) => false,
                 Type::Void | Type::Primitive(_) => true,
                 _ => false,
             },
-            Type::Named(_, arguments) if !arguments.is_empty() && !self.is_old() => {
+            Type::Named(_, arguments) if !arguments.is_empty() && !self.is_core31() => {
                 complete::load(self.loader, ty)?.facts.is_blittable
             }
             _ => !is_handle(scope, ty),
@@ -230,17 +242,20 @@ impl FieldMarshaller<'_, '_> {
             return Ok(None);
         }
         let form = match (ty, scope.storage(ty), subtype) {
-            (Type::Pointer(_), ..) if self.is_old() => Some(simple::word(rules)),
+            (Type::Pointer(_), ..) if self.is_core31() => Some(simple::raw_pointer(rules)),
             // Each pointer takes the room of what it points to.
             (Type::Pointer(target), ..) if **target == Type::Void => return Ok(Some(Extent::scalar(1))),
             (Type::Pointer(target), ..) => return self.element(target, None),
             (Type::FunctionPointer(_) | Type::Array(..), ..) => simple::com_pointer(rules),
-            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr)) => Some(simple::word(rules)),
-            (Type::Object, _, Some(As::IUnknown)) => Some(simple::word(rules)),
+            (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::BStr)) => {
+                Some(simple::raw_pointer(rules))
+            }
+            (Type::Object, _, Some(As::IUnknown)) => Some(simple::raw_pointer(rules)),
             (Type::Object, ..) => simple::object(subtype, rules),
             (Type::Named(..), Storage::Reference, _) => simple::com_pointer(rules),
             (_, Storage::Scalar(primitive), _) => {
-                let marshal = |native: Option<As>| simple::primitive(primitive, native, self.owner.charset, rules);
+                let marshal =
+                    |marshal_as: Option<As>| simple::primitive(primitive, marshal_as, self.owner.charset, rules);
                 marshal(subtype).or_else(|| marshal(None))
             }
             (_, Storage::Struct(declaration), _) => self.struct_element(declaration, ty, subtype)?,
@@ -254,7 +269,7 @@ impl FieldMarshaller<'_, '_> {
             let needs_com = subtype == Some(As::Currency);
             return Ok(self.of_struct(declaration, ty, subtype)?.filter(|_| self.has_com() || !needs_com));
         }
-        if !self.is_old() || declaration.layout_kind() == LayoutKind::Auto {
+        if !self.is_core31() || declaration.layout_kind() == LayoutKind::Auto {
             return self.embedded(ty);
         }
         if self.loader.element_size(ty).is_err() {
@@ -268,9 +283,9 @@ impl FieldMarshaller<'_, '_> {
     }
 }
 
-/// A fixed buffer cannot be of pointer-sized elements.
+/// A fixed buffer cannot have pointer-sized elements, so any pointer size will do.
 fn buffer_size(element: Primitive, length: u32) -> u64 {
-    u64::from(element.size(0)) * u64::from(length)
+    u64::from(element.size(8)) * u64::from(length)
 }
 
 fn derives_from(scope: &Scope<'_>, ty: &Type, core_name: &str) -> bool {
@@ -286,7 +301,7 @@ fn is_handle(scope: &Scope<'_>, ty: &Type) -> bool {
 /// Cases: `Shrunk.JaggedOverReference`, `Shrunk.BelowJaggedOfParameter`.
 fn is_generic_over_reference(scope: &Scope<'_>, element: &Type) -> bool {
     match element {
-        Type::Array(_, PLACEHOLDER_RANK) => true,
+        Type::Array(_, CANON_RANK) => true,
         Type::Array(inner, _) => is_generic_over_reference(scope, inner),
         Type::Named(_, arguments) => arguments.iter().any(|argument| scope.is_reference(argument)),
         _ => false,

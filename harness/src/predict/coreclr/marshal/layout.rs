@@ -1,14 +1,20 @@
-//! Works out the marshalled layout of a type from those of its fields.
+//! Works out the marshalled layout of a type from those of its fields. That can go wrong in three ways:
+//!
+//! - A field has no marshalled form. The layout still exists, and an outer type can embed it, but `Marshal.SizeOf`
+//!   of this type throws. That is its `unmarshallable_field`.
+//! - The runtime throws as it works the layout out, as for a pointer to a type that does not load. This spreads to
+//!   outer types, unless the type is blittable and the runtime skips the work. That is its `exception`.
+//! - There is no layout at all, as when a class embeds itself. That is an `Err`.
 
 use std::rc::Rc;
 
-use super::field::{FieldMarshaller, PLACEHOLDER_RANK};
+use super::field::{CANON_RANK, FieldMarshaller};
 use super::native::{NativeField, NativeLayout, PlacedField};
 use super::{early_loads, pointers, registers};
 use crate::model::{Declaration, Field, Type};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
-use crate::predict::load::{Answer, DeclaredType, complete};
+use crate::predict::load::{DeclaredType, LoadResult, complete};
 use crate::predict::place::{Extent, Placed, Size, inline_array, ordered};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
@@ -17,7 +23,7 @@ use crate::predict::rules::Rules;
 /// A marshalled size has to be below this.
 const SIZE_LIMIT: u64 = 0x7FFF_FFF0;
 
-pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> Answer<NativeLayout> {
+pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> LoadResult<NativeLayout> {
     let declaration = loader.declaration(ty)?;
     let number = loader.scope.number(declaration);
     let is_at_load = loader.rules.has(Quirk::MarshalledAtLoad);
@@ -31,7 +37,7 @@ pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> Answer<NativeLayout> {
         }
     };
     let work = |loader: &mut Loader<'_>| build(loader, DeclaredType { number, declaration, arguments: ty.parts() });
-    loader.once(|memory| &mut memory.engine.native_layouts, (number, ty), if_circular, work)
+    loader.once(|state| &mut state.engine.native_layouts, (number, ty), if_circular, work)
 }
 
 /// On .NET Core 3.1, a marshalled size that is too large keeps the type from loading.
@@ -54,7 +60,7 @@ pub fn base_extent(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<Opti
     Ok(Some(Extent { size: if is_empty { 0 } else { native.extent.size }, ..native.extent }))
 }
 
-fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<NativeLayout> {
+fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayout> {
     let (rules, declaration) = (loader.rules, ty.declaration);
     let arguments = arguments_as_marshalled(loader, ty.arguments);
     let ty = DeclaredType { arguments: &arguments, ..ty };
@@ -66,13 +72,13 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<NativeLayout> 
     let (mut forms, mut embedded) = (Vec::new(), Vec::new());
     for field in &declaration.fields {
         let form = marshal_field(loader, ty, field)?;
-        let (layout, thrown) = look_within(loader, &ty.type_of(field), form);
-        exception = exception.or(thrown);
+        let within = look_within(loader, &ty.type_of(field), form);
+        exception = exception.or(within.exception);
         if form.is_none() && unmarshallable_field.is_none() {
             unmarshallable_field = Some(Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
         }
         forms.push(form.unwrap_or(NativeField::UNMARSHALLABLE));
-        embedded.push(layout);
+        embedded.push(within.layout);
     }
 
     let start = base_extent(loader, ty)?.unwrap_or(Extent::NOTHING);
@@ -103,12 +109,12 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Answer<NativeLayout> 
     Ok(Rc::new(layout))
 }
 
-/// The field marshallers of .NET Core 3.1 see only a placeholder for a generic argument that is a reference type.
+/// The field marshallers of .NET Core 3.1 see only `__Canon` for a generic argument that is a reference type.
 fn arguments_as_marshalled(loader: &Loader<'_>, arguments: &[Type]) -> Vec<Type> {
     let mut arguments = arguments.to_vec();
     if loader.rules.has(Quirk::OldFieldMarshallers) {
         for argument in arguments.iter_mut().filter(|argument| loader.scope.is_reference(argument)) {
-            *argument = Type::Array(Type::Object.into(), PLACEHOLDER_RANK);
+            *argument = Type::Array(Type::Object.into(), CANON_RANK);
         }
     }
     arguments
@@ -127,22 +133,25 @@ fn marshal_field(
     FieldMarshaller { loader, owner: owner.declaration, layout_of }.marshal(&ty, field.marshal)
 }
 
-/// The layout of the type that is embedded in a field, and what the runtime throws as it marshals the field.
-fn look_within(
-    loader: &mut Loader<'_>,
-    ty: &Type,
-    form: Option<NativeField>,
-) -> (Option<Rc<NativeLayout>>, Option<Failure>) {
+#[derive(Default)]
+struct Within {
+    /// The layout of the type that is embedded in the field.
+    layout: Option<Rc<NativeLayout>>,
+    /// What the runtime throws as it marshals the field.
+    exception: Option<Failure>,
+}
+
+fn look_within(loader: &mut Loader<'_>, ty: &Type, form: Option<NativeField>) -> Within {
     if loader.rules.has(Quirk::OldFieldMarshallers) {
-        return (None, None);
+        return Within::default();
     }
     let Some(embedded) = form.and_then(|form| form.embedded_type(loader.scope, ty)) else {
-        return (None, pointers::target_refusal(loader, ty, form));
+        return Within { layout: None, exception: pointers::target_refusal(loader, ty, form) };
     };
     let is_blittable = loader.shape(embedded).is_ok_and(|shape| shape.facts.is_blittable);
     let layout = layout_of(loader, embedded).ok();
     let exception = layout.as_ref().filter(|_| !is_blittable).and_then(|layout| layout.exception.clone());
-    (layout, exception)
+    Within { layout, exception }
 }
 
 fn size(declaration: &Declaration, placed: &Placed, fields: &[NativeField], rules: Rules) -> Result<Size, Rule> {

@@ -28,12 +28,12 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return Err(Failure::Refused(Rule::NoNativeLayout, ty.metadata_name().into()));
     };
     let shape = complete::load(loader, ty)?;
-    if !shape.facts.has_layout || !ty.parts().is_empty() {
+    if !shape.facts.is_sequential_or_explicit || !ty.parts().is_empty() {
         return Err(Failure::of_type(Rule::NoNativeLayout, declaration));
     }
     let native = layout_of(loader, ty)?;
     let mut trace = if is_passed_as_is(&shape, rules) {
-        let size = shape.facts.blitted.size;
+        let size = shape.facts.native_extent.size;
         let rule = if size == native.extent.size { native.size_rule } else { shape.placed.size.rule };
         Trace::new(shape.placed.order_rule, Size::new(size, rule))
     } else {

@@ -11,17 +11,21 @@ use crate::predict::rule::Rule;
 
 /// Why the target of a field of this type does not load, if marshalling the field loads it.
 /// Cases: `Shrunk.PointsToUnloadable`, `Shrunk.HoldsRefToUnloadable`.
-pub fn target_refusal(loader: &mut Loader<'_>, ty: &Type, native: Option<NativeField>) -> Option<Failure> {
+pub fn target_refusal(loader: &mut Loader<'_>, ty: &Type, form: Option<NativeField>) -> Option<Failure> {
     let scope = loader.scope;
     match ty {
         Type::Pointer(target) => {
             // A `MarshalAs` that does not suit the pointer is noticed first. Case: `Shrunk.HoldsPointerAsString`.
-            let loads_any_target = native.is_some() && loader.rules.has(Quirk::PointerFieldsLoadWhole);
+            let loads_any_target = form.is_some() && loader.rules.has(Quirk::PointerFieldsLoadWhole);
             if loads_any_target || scope.is_struct(target) { refusal(loader, ty) } else { None }
         }
         Type::ByRef(_) => refusal(loader, ty),
-        // Only a wrapper is a struct that is marshalled as it is.
-        _ if native?.rule == Rule::NativeAsIs && scope.is_struct(ty) => {
+        Type::Named(..) => {
+            // Only a wrapper is a struct that is marshalled as it is.
+            let is_wrapper = scope.is_struct(ty) && form.is_some_and(|form| form.rule == Rule::NativeAsIs);
+            if !is_wrapper {
+                return None;
+            }
             let pointer = wrapper::layers(scope, ty).find(|layer| matches!(layer, Type::Pointer(_)))?;
             refusal(loader, &pointer)
         }

@@ -57,6 +57,8 @@ impl Search {
         if let Some(exception) = &layout.exception {
             return Break(End::Throws(exception.clone()));
         }
+        // Up to .NET 8 it gives up at an empty type too. That shows only in which pointers it overlooks, which is what
+        // this quirk is about.
         let is_empty = layout.fields.is_empty() && layout.base.is_none();
         if layout.is_vector || (is_empty && !self.rules.has(Quirk::PointerFieldsLoadWhole)) {
             return Break(End::GivesUp);

@@ -2,7 +2,7 @@
 
 use super::native::NativeField;
 use crate::model::{CharSet, MarshalAs, Primitive, Unmanaged};
-use crate::predict::coreclr::place::blittable::{is_unicode, suits};
+use crate::predict::coreclr::place::blittable::{is_blittable_as, is_unicode};
 use crate::predict::place::Extent;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
@@ -10,18 +10,18 @@ use crate::predict::rules::Rules;
 
 pub fn primitive(
     primitive: Primitive,
-    native: Option<Unmanaged>,
+    marshal_as: Option<Unmanaged>,
     charset: CharSet,
     rules: Rules,
 ) -> Option<NativeField> {
     use Unmanaged::*;
-    let (size, rule) = match (primitive, native) {
+    let (size, rule) = match (primitive, marshal_as) {
         (Primitive::Bool, None | Some(Bool)) => (4, Rule::NativeBool),
         (Primitive::Bool, Some(I1 | U1)) => (1, Rule::NativeBool),
         (Primitive::Bool, Some(VariantBool)) if rules.has(Quirk::ComMarshalling) => (2, Rule::NativeBool),
         (Primitive::Char, None) => (character_size(charset, rules), Rule::NativeChar),
         (Primitive::Char, Some(I1 | U1)) => (1, Rule::NativeChar),
-        (_, Some(native)) if !suits(primitive, native) => return None,
+        (_, Some(marshal_as)) if !is_blittable_as(primitive, marshal_as) => return None,
         _ => (primitive.size(rules.pointer_size() as u32).into(), Rule::NativeAsIs),
     };
     Some(NativeField::new(Extent::scalar(size), rule))
@@ -29,18 +29,18 @@ pub fn primitive(
 
 pub fn string(marshal: Option<MarshalAs>, charset: CharSet, rules: Rules) -> Option<NativeField> {
     use Unmanaged::*;
-    let is_old = rules.has(Quirk::OldFieldMarshallers);
+    let is_core31 = rules.has(Quirk::OldFieldMarshallers);
     match marshal.map(|marshal| marshal.native) {
         Some(ByValTStr) => by_value(Extent::scalar(character_size(charset, rules)), marshal?),
-        None | Some(LPStr | LPWStr | LPTStr | LPUTF8Str | BStr) => Some(pointer(rules)),
-        Some(AnsiBStr | TBStr) if !is_old => Some(pointer(rules)),
-        Some(HString | Interface) if is_old => com_pointer(rules),
+        None | Some(LPStr | LPWStr | LPTStr | LPUTF8Str | BStr) => Some(object_pointer(rules)),
+        Some(AnsiBStr | TBStr) if !is_core31 => Some(object_pointer(rules)),
+        Some(HString | Interface) if is_core31 => com_pointer(rules),
         _ => None,
     }
 }
 
-pub fn object(native: Option<Unmanaged>, rules: Rules) -> Option<NativeField> {
-    match native {
+pub fn object(marshal_as: Option<Unmanaged>, rules: Rules) -> Option<NativeField> {
+    match marshal_as {
         None | Some(Unmanaged::IUnknown | Unmanaged::IDispatch | Unmanaged::Interface) => com_pointer(rules),
         Some(Unmanaged::Struct) if rules.has(Quirk::ComMarshalling) => Some(converted(8 + 2 * rules.pointer_size())),
         _ => None,
@@ -54,17 +54,17 @@ pub fn by_value(element: Extent, marshal: MarshalAs) -> Option<NativeField> {
 }
 
 /// A pointer or a pointer-sized integer that is passed as it is.
-pub fn word(rules: Rules) -> NativeField {
+pub fn raw_pointer(rules: Rules) -> NativeField {
     NativeField::new(Extent::scalar(rules.pointer_size()), Rule::NativeAsIs)
 }
 
 /// A pointer that stands for a managed object.
-pub fn pointer(rules: Rules) -> NativeField {
+pub fn object_pointer(rules: Rules) -> NativeField {
     NativeField::new(Extent::scalar(rules.pointer_size()), Rule::NativePointer)
 }
 
 pub fn com_pointer(rules: Rules) -> Option<NativeField> {
-    rules.has(Quirk::ComMarshalling).then(|| pointer(rules))
+    rules.has(Quirk::ComMarshalling).then(|| object_pointer(rules))
 }
 
 /// An OLE type of this size: `DECIMAL`, `CY`, `DATE` or `VARIANT`.

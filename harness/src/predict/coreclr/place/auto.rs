@@ -48,9 +48,10 @@ fn round_struct(ty: &UnplacedType<'_>, end: u64) -> (Size, u64) {
     let pointer = ty.rules.pointer_size();
     let (unit, rule) = rounding_unit(ty, end);
     let size = Size::new(mask_up(end, unit), rule);
-    // The runtime stores the alignment only if it cannot tell it from the size. Otherwise it later takes the size, up
-    // to that of a pointer, for the alignment. For an inline array that is the size of all elements together.
-    if unit == end.min(pointer) {
+    // If the alignment is the smaller of the size and the pointer size, the runtime does not store it, but works it
+    // out again later. By then an inline array has its full size.
+    let alignment_is_implied = unit == end.min(pointer);
+    if alignment_is_implied {
         let repeats = inline_array::length(ty.declaration, ty.rules).ok().flatten().unwrap_or(1);
         return (size, (size.bytes * repeats).min(pointer));
     }
@@ -105,7 +106,8 @@ impl<'a> Placer<'a> {
     }
 
     /// After a base class that ends off a pointer boundary, small fields go first. The runtime tries to reach a multiple
-    /// of 2, then of 4, then of 8, and gives up at the first gap that it has no field for. Case: `Shrunk.BackFilled`.
+    /// of 2, then of 4, then of 8, and gives up at the first gap that it has no field for. So if the base class ends
+    /// at 1, a `byte` goes at 1, a `short` at 2 and an `int` at 4. Case: `Shrunk.BackFilled`.
     fn back_fill(&mut self) {
         if self.position.is_multiple_of(self.ty.rules.pointer_size()) {
             return;

@@ -17,7 +17,7 @@ fn is_field_blittable(ty: &UnplacedType<'_>, field: &Field, shape: &FieldShape) 
         return match marshal_as {
             None => true,
             Some(native) if rules.has(Quirk::OldFieldMarshallers) => native == Unmanaged::Struct,
-            Some(native) => suits(primitive, native),
+            Some(native) => is_blittable_as(primitive, native),
         };
     }
     match (shape, marshal_as) {
@@ -26,7 +26,7 @@ fn is_field_blittable(ty: &UnplacedType<'_>, field: &Field, shape: &FieldShape) 
         (FieldShape::Scalar(Primitive::Float), Some(native)) if rules.has(Quirk::FloatBlitsAsR8) => {
             native == Unmanaged::R8
         }
-        (FieldShape::Scalar(primitive), Some(native)) => suits(*primitive, native),
+        (FieldShape::Scalar(primitive), Some(native)) => is_blittable_as(*primitive, native),
         (FieldShape::FunctionPointer, _) if rules.has(Quirk::FunctionPointerUnmarshallable) => false,
         (FieldShape::FunctionPointer, Some(Unmanaged::FunctionPtr)) => true,
         (FieldShape::Struct(held), None | Some(Unmanaged::Struct)) => held.facts.is_blittable && !held.facts.is_decimal,
@@ -39,7 +39,7 @@ pub fn is_unicode(charset: CharSet, rules: Rules) -> bool {
 }
 
 /// Whether marshalling a primitive as this leaves its bytes alone.
-pub fn suits(primitive: Primitive, native: Unmanaged) -> bool {
+pub fn is_blittable_as(primitive: Primitive, native: Unmanaged) -> bool {
     use {Primitive::*, Unmanaged as As};
     matches!(
         (primitive, native),

@@ -6,14 +6,14 @@ pub mod blittable;
 mod explicit;
 mod field_extent;
 mod limits;
+mod sequential_or_explicit;
 mod special;
-mod with_layout;
 pub mod wrapper;
 
 pub use self::base_class::BaseClass;
 use self::field_extent::field_extent;
 pub use self::limits::object_size;
-use super::facts::{Facts, FieldShape, Holds, UnplacedType};
+use super::facts::{Contains, Facts, FieldShape, UnplacedType};
 use crate::model::Primitive;
 use crate::predict::place::Placed;
 use crate::predict::quirk::Quirk;
@@ -28,8 +28,8 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts),
     limits::check_field_count(ty)?;
 
     let mut facts = declared_facts(ty);
-    let mut placed = if facts.has_layout {
-        with_layout::place(ty, base, &mut facts)?
+    let mut placed = if facts.is_sequential_or_explicit {
+        sequential_or_explicit::place(ty, base, &mut facts)?
     } else {
         auto::place(ty, base, Rule::DeclaredAuto)?
     };
@@ -59,21 +59,21 @@ pub fn offset_after_a_byte(value: FieldShape, rules: Rules) -> Option<u64> {
 
 /// The facts that do not depend on where the fields go.
 fn declared_facts(ty: &UnplacedType<'_>) -> Facts {
-    let mut holds = Holds::default();
+    let mut contains = Contains::default();
     for field in ty.fields {
-        holds.function_pointer |= matches!(field, FieldShape::FunctionPointer);
+        contains.function_pointer |= matches!(field, FieldShape::FunctionPointer);
         let Some(held) = field.as_struct().map(|shape| &shape.facts) else { continue };
         if held.wrapper.is_none() {
-            holds.auto_struct |= held.holds.auto_struct || !held.has_layout;
-            holds.explicit_struct |= held.holds.explicit_struct || held.is_explicit;
-            holds.function_pointer |= held.holds.function_pointer;
+            contains.auto_struct |= held.contains.auto_struct || !held.is_sequential_or_explicit;
+            contains.explicit_struct |= held.contains.explicit_struct || held.is_explicit;
+            contains.function_pointer |= held.contains.function_pointer;
         }
     }
     Facts {
-        has_layout: ty.has_layout(),
+        is_sequential_or_explicit: ty.is_sequential_or_explicit(),
         is_explicit: ty.is_explicit(),
         is_decimal: ty.declaration.core_name() == Some("System.Decimal"),
-        holds,
+        contains,
         ..Facts::default()
     }
 }

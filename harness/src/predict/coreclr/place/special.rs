@@ -22,7 +22,7 @@ pub fn repeat_inline_array(ty: &UnplacedType<'_>, placed: &mut Placed, facts: &m
     }
     placed.size = Size::new(kept, Rule::InlineArray);
     placed.repeats = if kept == bytes { length } else { 1 };
-    facts.blitted.size = kept;
+    facts.native_extent.size = kept;
     facts.size_overflows |= bytes > LARGEST_SIZE;
     Ok(())
 }
@@ -47,7 +47,7 @@ pub fn adjust_core_type(ty: &UnplacedType<'_>, placed: &mut Placed, facts: &mut 
         placed.alignment = if ty.rules.has(Quirk::VectorsAlignTo16) { 16 } else { alignment };
     }
     if facts.is_blittable && ty.is_struct() {
-        facts.blitted = placed.extent();
+        facts.native_extent = placed.extent();
     }
 }
 

@@ -3,20 +3,21 @@
 use super::base_class::{self, BaseClass};
 use super::field_extent::field_extent;
 use super::{auto, blittable, explicit};
-use crate::predict::coreclr::facts::{Facts, FieldShape, Holds, UnplacedType};
+use crate::predict::coreclr::facts::{Contains, Facts, FieldShape, UnplacedType};
 use crate::predict::place::{Extent, Placed, ordered};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
 /// This also fills in the facts that only such a type has.
 pub fn place(ty: &UnplacedType<'_>, base: &BaseClass, facts: &mut Facts) -> Result<Placed, Rule> {
-    if ty.base.is_some_and(|base| !base.facts.has_layout) {
+    if ty.base.is_some_and(|base| !base.facts.is_sequential_or_explicit) {
         return Err(Rule::AutoParent);
     }
-    let mut reordering = if facts.is_explicit { None } else { reason_to_reorder(ty, facts.holds) };
+    let mut reordering = if facts.is_explicit { None } else { reason_to_reorder(ty, facts.contains) };
     facts.is_blittable = blittable::is_blittable(ty);
     facts.is_managed_sequential = !facts.is_explicit && reordering.is_none();
-    // Up to .NET 9 a blittable type keeps its order, whatever reason there is to change it.
+    // Up to .NET 9 a blittable type keeps its order, whatever reason there is to change it. The quirk is named for the
+    // only such reason that is left from .NET 7: a `LayoutKind.Explicit` base class.
     if facts.is_blittable && ty.rules.has(Quirk::ExplicitParentKeepsOrder) {
         reordering = None;
     }
@@ -31,7 +32,7 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass, facts: &mut Facts) -> Resu
         }
         None => keep_order(ty, in_order(ty, base, facts)?, facts)?,
     };
-    facts.blitted = placed.extent();
+    facts.native_extent = placed.extent();
     Ok(placed)
 }
 
@@ -44,7 +45,7 @@ fn place_in_order_first(
     facts: &mut Facts,
 ) -> Result<Placed, Rule> {
     let first_attempt = in_order(ty, base, facts)?;
-    facts.blitted = first_attempt.extent();
+    facts.native_extent = first_attempt.extent();
     match reordering {
         Some(reason) => Ok(Placed { alignment: first_attempt.alignment, ..auto::place(ty, base, reason)? }),
         None => keep_order(ty, first_attempt, facts),
@@ -66,11 +67,11 @@ fn keep_order(ty: &UnplacedType<'_>, in_order: Placed, facts: &Facts) -> Result<
 }
 
 /// Cases: `Textbook.Labelled`, `Reported.Sample`, `Reported.Row`, `Shrunk.BelowExplicit`.
-fn reason_to_reorder(ty: &UnplacedType<'_>, holds: Holds) -> Option<Rule> {
+fn reason_to_reorder(ty: &UnplacedType<'_>, contains: Contains) -> Option<Rule> {
     let has = |quirk: Quirk| ty.rules.has(quirk);
-    let keeps_order_only_if_blittable = (holds.auto_struct && has(Quirk::AutoFieldReorders))
-        || (holds.explicit_struct && has(Quirk::ExplicitFieldReorders))
-        || (holds.function_pointer && has(Quirk::FunctionPointerReorders))
+    let keeps_order_only_if_blittable = (contains.auto_struct && has(Quirk::AutoFieldReorders))
+        || (contains.explicit_struct && has(Quirk::ExplicitFieldReorders))
+        || (contains.function_pointer && has(Quirk::FunctionPointerReorders))
         || (!ty.is_struct() && has(Quirk::ClassNeedsBlittable));
     if ty.has_references() {
         Some(Rule::ReferencesForceAuto)
