@@ -190,7 +190,7 @@ fn a_title_names_the_sides_and_the_harm_in_the_words_of_its_run() {
     sandbox
         .run(&format!("check {sized} -r net10.0 --rules net9.0"))
         .says("Wrongly predicted to load: an inline array that declares a Size")
-        .says("The predictor for .NET 9 loads it. .NET 10 refuses it.");
+        .says("The predictor for .NET 9 loads it. .NET 10 throws a TypeLoadException.");
     sandbox
         .run(&format!("diff {sized} --from net9.0 --to net10.0 --unaided"))
         .says("Stops loading: a LayoutKind.Sequential inline array with Size [new-")
