@@ -47,35 +47,52 @@ fn follow_members(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<
         Failure::Refused(rule, _) => Failure::of_field(rule, declaration, field),
         other => other,
     };
-    if let Some(base) = &declaration.base {
-        follow_type(loader, base, None)?;
+    if let Some(base) = &declaration.base
+        && let Some(of_base) = scope.declaration(base)
+    {
+        follow_type(loader, base, of_base, None)?;
     }
     // Cases: `Cycles.Tree`, `Cycles.Left`.
     let allowed = loader.rules.has(Quirk::StructNamesItself).then_some(declaration);
-    for field in declaration.fields.iter().filter(|field| scope.is_value_type(&field.ty)) {
-        follow_type(loader, &field.ty, allowed).map_err(|failure| blame(&field.name, failure))?;
+    for field in &declaration.fields {
+        if let Some(held) = value_type(scope, &field.ty) {
+            follow_type(loader, &field.ty, held, allowed).map_err(|failure| blame(&field.name, failure))?;
+        }
     }
     // Cases: `Cycles.Colour`, `Cycles.Origin`.
     if loader.rules.has(Quirk::StaticsLoadFirst) {
-        for field in declaration.statics.iter().filter(|it| scope.is_value_type(&it.ty) && !declaration.is(&it.ty)) {
-            follow_type(loader, &field.ty, None).map_err(|failure| blame(&field.name, failure))?;
+        for field in declaration.statics.iter().filter(|field| !declaration.is(&field.ty)) {
+            if let Some(held) = value_type(scope, &field.ty) {
+                follow_type(loader, &field.ty, held, None).map_err(|failure| blame(&field.name, failure))?;
+            }
         }
     }
     Ok(())
 }
 
-/// `allowed` is the struct that may name itself in a generic argument here, as long as `ty` does not hold it.
-fn follow_type(loader: &mut Loader<'_>, ty: &Type, allowed: Option<&Declaration>) -> Result<(), Failure> {
+/// `declaration` is that of `ty`. `allowed` is the struct that may name itself in a generic argument here, as long as
+/// `ty` does not hold it.
+fn follow_type(
+    loader: &mut Loader<'_>,
+    ty: &Type,
+    declaration: &Declaration,
+    allowed: Option<&Declaration>,
+) -> Result<(), Failure> {
     let scope = loader.scope;
-    for argument in ty.parts().iter().filter(|argument| scope.is_value_type(argument)) {
+    for argument in ty.parts() {
+        let Some(of_argument) = value_type(scope, argument) else { continue };
         match allowed.filter(|owner| owner.is(argument)) {
             // Case: `Cycles.HeldWithin`.
             Some(owner) if holds(scope, ty, argument) => return Err(Failure::of_type(Rule::NeedsItself, owner)),
             Some(_) => {}
-            None => follow_type(loader, argument, allowed)?,
+            None => follow_type(loader, argument, of_argument, allowed)?,
         }
     }
-    scope.declaration(ty).map_or(Ok(()), |declaration| follow(loader, declaration))
+    follow(loader, declaration)
+}
+
+fn value_type<'a>(scope: &Scope<'a>, ty: &Type) -> Option<&'a Declaration> {
+    scope.declaration(ty).filter(|declaration| declaration.kind.is_value_type())
 }
 
 /// Whether `part` lies by value within `whole`, at any depth.

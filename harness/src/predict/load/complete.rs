@@ -13,7 +13,9 @@ use crate::predict::rule::Rule;
 /// The shape of a type, if all that it depends on loads too.
 pub fn load<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> LoadResult<Shape<E::Facts>> {
     let shape = loader.shape(ty)?;
-    DependencyLoader { loader, queue: Vec::new() }.run(shape.dependencies)?;
+    if shape.dependencies.is_some() {
+        DependencyLoader { loader, queue: Vec::new() }.run(shape.dependencies)?;
+    }
     Ok(shape)
 }
 

@@ -9,7 +9,7 @@ use crate::predict::failure::Failure;
 use crate::predict::place::{FieldShape, UnplacedType};
 use crate::predict::rule::Rule;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Dependencies {
     /// The generic arguments that no field of it holds.
     pub arguments: Vec<Type>,
@@ -38,45 +38,62 @@ pub enum LoadLevel {
 }
 
 impl Dependencies {
-    /// Most types have none.
-    pub fn of<F>(
+    /// Those that a type has beyond what its base class and its fields have. Most types have none.
+    pub fn own<F>(
         scope: &Scope<'_>,
         ty: DeclaredType<'_>,
         unplaced: &UnplacedType<'_, F>,
     ) -> Result<Option<Self>, Failure> {
         let declaration = ty.declaration;
-        let mut statics_and_interfaces = static_structs(scope, ty)?;
+        if is_plain(declaration) {
+            return Ok(None);
+        }
+        let mut own = Self {
+            stand_ins: self_reference::stand_ins(scope, declaration, ty.arguments),
+            statics_and_interfaces: static_structs(scope, ty)?,
+            ..Self::default()
+        };
         // Case: `Shrunk.InterfaceOverTooLarge`.
         for argument in &declaration.interface_arguments {
-            statics_and_interfaces.push(argument.substitute(ty.arguments).into_owned());
+            own.statics_and_interfaces.push(argument.substitute(ty.arguments).into_owned());
         }
         // An enum that is nested in a generic type has that type's arguments. Case: `Cycles.HoldsEnumOverUnloadable`.
         for (field, _) in unplaced.declared_fields().filter(|(_, shape)| matches!(shape, FieldShape::Scalar(_))) {
             for argument in field.ty.parts() {
-                statics_and_interfaces.push(argument.substitute(ty.arguments).into_owned());
+                own.statics_and_interfaces.push(argument.substitute(ty.arguments).into_owned());
             }
         }
-        // The core library's definitions are known to load. Case: `Shrunk.OverHugeDefinition`.
-        let needs_definition = !ty.is_definition() && declaration.core_name().is_none();
-        let parts = unplaced.fields.iter().filter_map(FieldShape::as_struct).chain(unplaced.base);
-        let dependencies = Self {
-            arguments: unheld_arguments(ty, unplaced),
-            stand_ins: self_reference::stand_ins(scope, declaration, ty.arguments),
-            statics_and_interfaces,
-            definition: needs_definition.then(|| declaration.open_type()),
-            enclosing: if ty.is_definition() { enclosing_types(scope, declaration) } else { Vec::new() },
-            of_base_and_fields: parts.filter_map(|shape| shape.dependencies).collect(),
-        };
-        Ok((!dependencies.is_empty()).then_some(dependencies))
+        if ty.is_definition() {
+            own.enclosing = enclosing_types(scope, declaration);
+        } else {
+            own.arguments = unheld_arguments(ty, unplaced);
+            // The core library's definitions are known to load. Case: `Shrunk.OverHugeDefinition`.
+            own.definition = declaration.core_name().is_none().then(|| declaration.open_type());
+        }
+        Ok((!own.is_empty()).then_some(own))
     }
 
     fn is_empty(&self) -> bool {
-        [&self.arguments, &self.stand_ins, &self.statics_and_interfaces, &self.enclosing]
-            .iter()
-            .all(|types| types.is_empty())
-            && self.definition.is_none()
-            && self.of_base_and_fields.is_empty()
+        let lists = [&self.arguments, &self.stand_ins, &self.statics_and_interfaces, &self.enclosing];
+        self.definition.is_none() && lists.iter().all(|types| types.is_empty())
     }
+}
+
+/// A quick test that spares most types the search: nothing in it is generic, nested or static.
+fn is_plain(declaration: &Declaration) -> bool {
+    let is_plain_type = |ty: &Type| match ty {
+        Type::Named(name, arguments) => arguments.is_empty() && !is_nested(name),
+        _ => true,
+    };
+    declaration.parameters.is_empty()
+        && declaration.statics.is_empty()
+        && declaration.interface_arguments.is_empty()
+        && declaration.base.as_ref().is_none_or(is_plain_type)
+        && declaration.fields.iter().all(|field| is_plain_type(&field.ty))
+}
+
+fn is_nested(name: &str) -> bool {
+    name.bytes().any(|letter| letter == b'+')
 }
 
 fn unheld_arguments<F>(ty: DeclaredType<'_>, unplaced: &UnplacedType<'_, F>) -> Vec<Type> {
@@ -117,8 +134,7 @@ fn enclosing_types(scope: &Scope<'_>, declaration: &Declaration) -> Vec<Type> {
     let mut enclosing = Vec::new();
     for member in declaration.types() {
         member.walk(&mut |part| {
-            let is_nested = matches!(part, Type::Named(name, _) if name.contains('+'));
-            if is_nested && is_checked(member) {
+            if matches!(part, Type::Named(name, _) if is_nested(name)) && is_checked(member) {
                 enclosing.extend(scope.enclosing_types(part));
             }
         });

@@ -121,6 +121,7 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
         ty.base().map(|base| self.shape(&base)).transpose()
     }
 
+    #[inline]
     pub fn field_shapes(&mut self, ty: DeclaredType<'_>) -> Result<FieldShapes<E::Facts>, Failure> {
         let mut shapes = FieldShapes::with_capacity(ty.declaration.fields.len());
         for field in &ty.declaration.fields {
@@ -178,7 +179,7 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
         if placed.is_overlap_unchecked {
             return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
         }
-        let dependencies = Dependencies::of(self.scope, ty, &unplaced)?.map(|it| self.keep(it));
+        let dependencies = self.keep_dependencies(ty, &unplaced)?;
         let (is_struct, has_references) = (unplaced.is_struct(), unplaced.has_references());
         let (is_byref_like, has_byrefs) = (unplaced.is_byref_like(), unplaced.has_byrefs());
         let keeps_fields = is_struct && (has_references || is_byref_like || placed.is_checked_by_field);
@@ -197,9 +198,22 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
         }))
     }
 
-    fn keep(&mut self, dependencies: Dependencies) -> usize {
+    /// Gives their index, if the type has any.
+    fn keep_dependencies(
+        &mut self,
+        ty: DeclaredType<'_>,
+        unplaced: &UnplacedType<'_, E::Facts>,
+    ) -> Result<Option<usize>, Failure> {
+        let parts = unplaced.fields.iter().filter_map(FieldShape::as_struct).chain(unplaced.base);
+        let mut of_parts = parts.filter_map(|shape| shape.dependencies);
+        let own = Dependencies::own(self.scope, ty, unplaced)?;
+        // A type that only has those of one field, or of its base class, shares that entry.
+        if own.is_none() && of_parts.clone().nth(1).is_none() {
+            return Ok(of_parts.next());
+        }
+        let dependencies = Dependencies { of_base_and_fields: of_parts.collect(), ..own.unwrap_or_default() };
         self.state.dependencies.push((Rc::new(dependencies), LoadLevel::LaidOut));
-        self.state.dependencies.len() - 1
+        Ok(Some(self.state.dependencies.len() - 1))
     }
 }
 

@@ -27,7 +27,8 @@ pub fn check_field_count(ty: &UnplacedType<'_>) -> Result<(), Rule> {
 
 pub fn check(ty: &UnplacedType<'_>, placed: &Placed) -> Result<(), Rule> {
     let rules = ty.rules;
-    if placed.placements.iter().any(|placement| placement.offset > last_offset(rules)) {
+    let last = last_offset(rules);
+    if placed.placements.iter().any(|placement| placement.offset > last) {
         return Err(Rule::TooLarge);
     }
     // Case: `Shrunk.BeyondTwoGibibytes`.
