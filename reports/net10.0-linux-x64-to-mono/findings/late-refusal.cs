@@ -1,24 +1,24 @@
 // Corrupts memory or crashes: on Mono, whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before.
-// .NET 10 gives it a size of 1048577. Mono gives it a size of 0.
+// .NET 10 loads it. Mono refuses to load it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-linux-x64: size 1048577, F2 at 0
-//   mono: size 0, F2 at 0
+//   net10.0-linux-x64: size 16, Held at 0
+//   mono: does not load: TypeLoadException: Could not set up field 'Held' due to: Invalid type S1728[] for instance field System.ArraySegment`1[S1728]:_array
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-public unsafe struct A { public fixed bool F1[1048577]; }
+[StructLayout(LayoutKind.Sequential, Size = 2147483638)]
+public struct S1728 { public byte A_0; }
 
-[StructLayout(LayoutKind.Auto)]
-public struct B { public A F2; }
+public struct S1743 { public ArraySegment<S1728> Held; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(S1743);
 
     static void Main()
     {

@@ -1,7 +1,7 @@
 // Corrupts memory or crashes: on .NET 10 (browser-wasm), a type can be refused, or overflow the stack, if it names an array within another type, and that array's element leads back to it.
 // .NET 10 (win-x86) loads it. .NET 10 (browser-wasm) crashes on it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: size 24, F10 at 0, F11 at 2, F12 at 4, F6 at 8, F9 at 12
+//   net10.0-win-x86: size 16, F20 at 0, F21 at 2, F22 at 4
 //   net10.0-browser-wasm: the process died (exit status: 1; wasm://wasm/00b7313a:1)
 using System;
 using System.Runtime.CompilerServices;
@@ -21,7 +21,7 @@ public class A
 public enum B : sbyte { }
 
 [StructLayout(LayoutKind.Sequential)]
-public class C : A8<D, C>
+public class C : E<D>.A15<C>
 {
     public C F2;
     public D F3;
@@ -34,44 +34,85 @@ public class D : C
     public D[] F5;
 }
 
-[StructLayout(LayoutKind.Sequential)]
-public class E<T> : A8<A, E<T>[][]> { public E<T> F6; }
-
-public struct A5
+[StructLayout(LayoutKind.Sequential, Size = 11, CharSet = CharSet.Unicode)]
+public class E<T> : A14
 {
-    public System.Collections.Concurrent.ConcurrentDictionary<A5, A5>.AlternateLookup<ReadOnlySpan<nint[]>> F7;
-    public short F8;
-}
-
-[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-public class A6 : E<A6>
-{
-    public A6 F9;
+    public E<T> F6;
+    public E<T> F7;
     public static nuint S4;
-    public static A5[][] S5;
-    public static byte S6;
-    [ThreadStatic] public static A6[] S7;
-}
-
-[StructLayout(LayoutKind.Sequential)]
-public class A7
-{
-    public short F10;
-    public static D S8;
+    [StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
+    public class A15<U> : A14
+    {
+        public B F21;
+        public T F22;
+    }
 }
 
 [StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-public class A8<T, U> : A7
+public class A5 : E<A5[][]> { public A5 F8; }
+
+[StructLayout(LayoutKind.Sequential)]
+public class A6 { public A6[] F9; }
+
+[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
+public class A7 : A6
 {
-    public B F11;
-    public T F12;
+    public A7 F10;
+    public short F11;
+}
+
+[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Auto)]
+public class A8 : A5
+{
+    public A8 F12;
+    public static long S5;
+    public static A12 S6;
+    [ThreadStatic] public static A7[] S7;
+    [ThreadStatic] public static short S8;
+}
+
+[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
+public class A9<T>
+{
+    public T F13;
+    [StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
+    public class A10 : A8
+    {
+        public byte[] F14;
+        public ushort F15;
+        [StructLayout(LayoutKind.Sequential)]
+        public class A11 : E<A>.A15<A9<T>.A10.A11[][]> { public A9<T>.A10.A11 F16; }
+    }
+}
+
+public struct A12
+{
+    public System.Collections.Concurrent.ConcurrentDictionary<A12, A12>.AlternateLookup<ReadOnlySpan<nint[]>> F17;
+    public short F18;
+}
+
+[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
+public class A13 : A9<A13>.A10.A11
+{
+    public A13 F19;
+    public static nuint S9;
+    public static A12[][] S10;
+    public static byte S11;
+    [ThreadStatic] public static A13[] S12;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+public class A14
+{
+    public short F20;
+    public static D S13;
 }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(A6);
+    static Type Subject() => typeof(E<A>.A15<A9<A13>.A10.A11[][]>);
 
     static void Main()
     {

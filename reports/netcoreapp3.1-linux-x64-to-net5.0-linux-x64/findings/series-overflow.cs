@@ -1,4 +1,4 @@
-// Mended: on .NET Core 3.1, an explicit class with references, below a class with references, is corrupted as it loads: its size becomes 0, or the process dies.
+// Mended: on .NET Core 3.1, a LayoutKind.Explicit class with references, whose base class has references too, is corrupted as it loads: its size becomes 0, or the process dies.
 // .NET Core 3.1 crashes on it. .NET 5 loads it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: the process died (signal: 11 (SIGSEGV))
