@@ -243,6 +243,11 @@ quirks! {
         of "a type with a reference that overlaps another field, or with a ref field outside a ref struct",
         there "does not check for that",
         elsewhere "throws a TypeLoadException";
+    NestedRefFieldsUnchecked "nested-ref-fields-unchecked", Accepts,
+        applies |on| on.is(Mono, ..=9),
+        of "a LayoutKind.Explicit type with a misaligned field whose struct holds a ref field, such as a Span<T>",
+        there "loads it",
+        elsewhere "throws a TypeLoadException";
     VectorsAlignTo16 "vectors-align-to-16", Moves,
         applies |on| on.arch == Arch::Arm64,
         of "a type that holds a Vector256<T> or a Vector512<T>",

@@ -28,7 +28,7 @@ const SEEDS: u64 = 10;
 const SEEDS_NEEDED: usize = 9;
 
 /// Between them these have every quirk and every defect.
-const CHECKS: [(&str, View); 15] = [
+const CHECKS: [(&str, View); 16] = [
     ("net10.0-linux-x64", View::Managed),
     ("net9.0-linux-x64", View::Managed),
     ("net8.0-linux-x64", View::Managed),
@@ -44,6 +44,7 @@ const CHECKS: [(&str, View); 15] = [
     ("net10.0-linux-arm64", View::Managed),
     ("mono", View::Managed),
     ("net10.0-browser-wasm", View::Managed),
+    ("net9.0-browser-wasm", View::Managed),
 ];
 
 #[derive(Args)]

@@ -43,6 +43,11 @@ impl Health {
         }
     }
 
+    /// A process has answered, even if only what another had before.
+    pub fn showed_life(&self) {
+        lock(&self.0).in_a_row = 0;
+    }
+
     pub fn lost_process(&self, fault: &Fault) {
         let mut counts = lock(&self.0);
         match fault {

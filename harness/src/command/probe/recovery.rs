@@ -170,6 +170,9 @@ impl<'a> Recovery<'a> {
     }
 
     fn keep(&mut self, subjects: &[usize], replies: Vec<Reply>) {
+        if !replies.is_empty() {
+            self.health.showed_life();
+        }
         let mut new = 0;
         for (&subject, reply) in subjects.iter().zip(replies) {
             new += usize::from(self.replies[subject].replace(reply).is_none());

@@ -175,7 +175,9 @@ impl Results<'_> {
 
     fn finish(self, batches: &Batches<'_>) -> (Comparison, Vec<Finding>) {
         let (pair, work, mut comparison) = (batches.pair, &batches.work, self.comparison);
-        let why_incomplete = match (self.failure, batches.dying_source()) {
+        // A source that gives up only after its last answer has cost the run nothing.
+        let has_lost_types = self.taken < work.batches() || comparison.unmeasured > 0;
+        let why_incomplete = match (self.failure, batches.dying_source().filter(|_| has_lost_types)) {
             (Some(error), _) => Some(format!("{}: {error}", pair.name)),
             (None, Some(source)) => {
                 Some(format!("{} kept dying, so its part of the run was ended early", source.label))

@@ -174,14 +174,14 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
     ) -> LoadResult<Shape<E::Facts>> {
         let declaration = ty.declaration;
         let is_open = ty.arguments.iter().any(Type::has_parameter);
-        let unplaced = UnplacedType { rules: self.rules, declaration, base: base.as_deref(), fields: &fields, is_open };
+        let unplaced = UnplacedType::new(self.rules, declaration, base.as_deref(), &fields, is_open);
         let (placed, facts) = place(&unplaced).map_err(|rule| Failure::of_type(rule, declaration))?;
         if placed.is_overlap_unchecked {
             return Err(Failure::Unknown(limits::too_much_overlaid(&declaration.name).into()));
         }
         let dependencies = self.keep_dependencies(ty, &unplaced)?;
         let (is_struct, has_references) = (unplaced.is_struct(), unplaced.has_references());
-        let (is_byref_like, has_byrefs) = (unplaced.is_byref_like(), unplaced.has_byrefs());
+        let (is_byref_like, has_byrefs) = (unplaced.is_byref_like(), unplaced.has_byrefs);
         let keeps_fields = is_struct && (has_references || is_byref_like || placed.is_checked_by_field);
         Ok(Rc::new(Shape {
             number: ty.number,

@@ -162,7 +162,12 @@ fn at_declared_offsets(ty: &UnplacedType<'_>) -> Result<Placements, Rule> {
     let mut placements = Placements::with_capacity(ty.fields.len());
     for (field, shape) in ty.declared_fields() {
         let offset = u64::from(field.offset.ok_or(Rule::MissingOffset)?);
-        if shape.has_gc_pointers() && !offset.is_multiple_of(ty.rules.pointer_size()) {
+        // Case: `Shrunk.HoldsMisalignedRef`.
+        let is_checked = match shape {
+            FieldShape::Struct(held) if ty.rules.has(Quirk::NestedRefFieldsUnchecked) => held.has_references,
+            _ => shape.has_gc_pointers(),
+        };
+        if is_checked && !offset.is_multiple_of(ty.rules.pointer_size()) {
             return Err(Rule::MisalignedReference);
         }
         placements.push(Placement { offset, rule: Rule::ExplicitOffset });

@@ -31,7 +31,7 @@ enum Content {
 
 /// Cases: `Reported.Ask`, `Shrunk.ReferenceOnPadding`.
 pub fn check<F>(ty: &UnplacedType<'_, F>, placements: &[Placement]) -> Result<Checked, Rule> {
-    if !ty.fields.iter().any(FieldShape::has_gc_pointers) {
+    if !ty.has_own_references && !ty.has_byrefs {
         return Ok(Checked::Wholly);
     }
     let mut search = Search {

@@ -16,16 +16,36 @@ pub struct UnplacedType<'a, F> {
     pub fields: &'a [FieldShape<F>],
     /// It has a generic parameter among its arguments, as a generic definition does.
     pub is_open: bool,
+    /// These three are about its own fields, at any depth.
+    pub has_own_references: bool,
+    pub has_byrefs: bool,
+    pub has_byref_like_field: bool,
 }
 
 impl<'a, F> UnplacedType<'a, F> {
+    pub fn new(
+        rules: Rules,
+        declaration: &'a Declaration,
+        base: Option<&'a Shape<F>>,
+        fields: &'a [FieldShape<F>],
+        is_open: bool,
+    ) -> Self {
+        let (mut has_own_references, mut has_byrefs, mut has_byref_like_field) = (false, false, false);
+        for field in fields {
+            has_own_references |= field.has_references();
+            has_byrefs |= field.has_byrefs();
+            has_byref_like_field |= field.is_byref_like();
+        }
+        Self { rules, declaration, base, fields, is_open, has_own_references, has_byrefs, has_byref_like_field }
+    }
+
     /// `struct { byte Before; T Value; }`. The offset of `Value` in it is what we call the alignment of `T`.
     pub fn alignment_holder(rules: Rules, byte_and_value: &'a [FieldShape<F>; 2]) -> Self {
         static HOLDER: LazyLock<Declaration> = LazyLock::new(|| Declaration {
             fields: vec![Field::new("", Primitive::Byte); 2],
             ..Declaration::new("", Kind::RefStruct)
         });
-        Self { rules, declaration: &HOLDER, base: None, fields: byte_and_value, is_open: false }
+        Self::new(rules, &HOLDER, None, byte_and_value, false)
     }
 
     pub fn is_struct(&self) -> bool {
@@ -53,16 +73,8 @@ impl<'a, F> UnplacedType<'a, F> {
         self.base.map_or(0, Shape::bytes)
     }
 
-    pub fn has_own_references(&self) -> bool {
-        self.fields.iter().any(FieldShape::has_references)
-    }
-
     pub fn has_references(&self) -> bool {
-        self.base.is_some_and(|base| base.has_references) || self.has_own_references()
-    }
-
-    pub fn has_byrefs(&self) -> bool {
-        self.fields.iter().any(FieldShape::has_byrefs)
+        self.base.is_some_and(|base| base.has_references) || self.has_own_references
     }
 
     pub fn refuse_if_generic_and_explicit(&self) -> Result<(), Rule> {

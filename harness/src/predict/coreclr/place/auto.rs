@@ -63,7 +63,7 @@ fn rounding_unit(ty: &UnplacedType<'_>, end: u64) -> (u64, Rule) {
     if end <= pointer {
         return (end.next_power_of_two(), Rule::PowerOfTwo);
     }
-    if ty.rules.has(Quirk::AutoStructsRoundToPointer) || ty.has_own_references() {
+    if ty.rules.has(Quirk::AutoStructsRoundToPointer) || ty.has_own_references {
         return (pointer, Rule::WholePointers);
     }
     // Here even a `byte` field counts as aligned to a pointer.

@@ -16,7 +16,7 @@ pub fn finish(ty: &UnplacedType<'_>, mut placed: Placed, is_blittable: bool) -> 
     placed.is_overlap_unchecked = overlap::check(ty, &placed.placements)? == Checked::Partly;
 
     // The runtime then adds the base class's size a second time. Case: `Reported.Body`.
-    let unit = if ty.has_own_references() { rules.pointer_size() } else { 1 };
+    let unit = if ty.has_own_references { rules.pointer_size() } else { 1 };
     let adds_base_once = is_blittable && rules.has(Quirk::BlittableExplicitAddsParentOnce);
     let shift = if adds_base_once { 0 } else { ty.base_bytes().next_multiple_of(unit) };
     if shift > 0 {
@@ -67,7 +67,7 @@ fn is_aligned(field: &FieldShape, offset: u64, rules: Rules) -> bool {
 
 /// See `Facts::byref_remainders`. Moving fields along by some bytes rotates those bits.
 pub fn byref_remainders(ty: &UnplacedType<'_>, placed: &Placed) -> u8 {
-    if !ty.is_byref_like() {
+    if !ty.has_byrefs {
         return 0;
     }
     let moved = |remainders: u8, bytes: u64| remainders.rotate_left((bytes % 8) as u32);

@@ -28,7 +28,7 @@ pub fn check_field_count(ty: &UnplacedType<'_>) -> Result<(), Rule> {
 pub fn check(ty: &UnplacedType<'_>, placed: &Placed) -> Result<(), Rule> {
     let rules = ty.rules;
     let last = last_offset(rules);
-    if placed.placements.iter().any(|placement| placement.offset > last) {
+    if placed.size.bytes > last && placed.placements.iter().any(|placement| placement.offset > last) {
         return Err(Rule::TooLarge);
     }
     // Case: `Shrunk.BeyondTwoGibibytes`.

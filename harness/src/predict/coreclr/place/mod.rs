@@ -22,7 +22,7 @@ use crate::predict::rules::Rules;
 
 pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts), Rule> {
     ty.refuse_if_generic_and_explicit()?;
-    if !ty.is_byref_like() && ty.fields.iter().any(FieldShape::is_byref_like) {
+    if ty.has_byref_like_field && !ty.is_byref_like() {
         return Err(Rule::StrayRef);
     }
     limits::check_field_count(ty)?;
