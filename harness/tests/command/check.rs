@@ -122,6 +122,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("size-overflow", "-r net8.0 -t SizeOverflow"),
         ("static-cycle", "-r wasm -t StaticCycle"),
         ("array-cycle", "-r mono -t JaggedArrayCycle"),
+        ("late-refusal", "-r net9.0-browser-wasm -t HoldsRefusedBuffer"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
         ("array-cycle", "-r mono -t BaseOfJaggedElement"),
     ];

@@ -6,6 +6,7 @@ use super::load::Loader;
 use crate::model::{Scope, Type, limits};
 use crate::predict::defect::Defect;
 use crate::predict::failure::Failure;
+use crate::predict::load::DeclaredType;
 use crate::predict::rule::Rule;
 
 /// The size of an object's header on WebAssembly.
@@ -21,8 +22,9 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type) -> bool {
         }
         Defect::LateRefusal => {
             // Mono notices in time that the type itself is invalid, unless it is generic.
-            let is_noticed_in_time = |used: &Type| used == ty && ty.parts().is_empty();
-            named().any(|used| !is_noticed_in_time(&used) && loader.shape(&used).is_err_and(|it| it.is_refusal()))
+            let is_noticed_in_time = ty.parts().is_empty() && !has_refused_field(loader, ty);
+            let mut noticed_late = named().filter(|used| used != ty || !is_noticed_in_time);
+            noticed_late.any(|used| loader.shape(&used).is_err_and(|it| it.is_refusal()))
         }
         Defect::StaticCycle => named().any(|used| statics_lead_back(scope, &used)),
         Defect::ArrayCycle => {
@@ -31,6 +33,13 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type) -> bool {
         Defect::OffsetWraps => scope.held_types(ty).iter().any(|used| has_far_field(loader, used)),
         _ => false,
     }
+}
+
+/// That includes the struct behind a fixed buffer, which is not among the types that `ty` names.
+fn has_refused_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let Ok(declaration) = loader.declaration(ty) else { return false };
+    let declared = DeclaredType { number: loader.scope.number(declaration), declaration, arguments: ty.parts() };
+    loader.field_shapes(declared).is_err_and(|it| it.is_refusal())
 }
 
 /// Whether a field's offset from the start of the object needs more than 16 bits.
