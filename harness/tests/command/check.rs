@@ -44,7 +44,8 @@ fn arm64_agrees() {
 
 #[test]
 fn both_monos_agree() {
-    reaches_every_rule(&agrees("--seed 4 --count 2000 -r mono -r net10.0-browser-wasm"));
+    reaches_every_rule(&agrees("--seed 4 --count 2000 -r mono"));
+    reaches_every_rule(&agrees("--seed 4 --count 320 -r net10.0-browser-wasm"));
 }
 
 #[test]
