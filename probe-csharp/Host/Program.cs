@@ -4,6 +4,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using ClrLayout.Host.Precompiling;
+using ClrLayout.Host.Projects;
 using ClrLayout.Host.Reading;
 using ClrLayout.Host.Writing;
 
@@ -12,8 +13,10 @@ namespace ClrLayout.Host;
 /// <summary>Answers requests until its input ends: a verb on one line and its JSON on the next, and a line in reply.</summary>
 internal static class Program
 {
-    private static void Main()
+    /// <param name="arguments">The folder of the SDK.</param>
+    private static void Main(string[] arguments)
     {
+        Sdk.Use(arguments[0]);
         LineReader input = new(Console.OpenStandardInput());
         using Stream output = Console.OpenStandardOutput();
         while (Encoding.UTF8.GetString(input.Next()) is { Length: > 0 } verb)
@@ -32,9 +35,10 @@ internal static class Program
                 "emit" => Answer(request, wire.EmitRequest, Emitter.Emit, wire.Emitted),
                 "emit-code" => Answer(request, wire.EmitCodeRequest, CodeEmitter.Emit, wire.EmittedCode),
                 "set-traps" => Answer(request, wire.String, JitTrap.Set, wire.Int32),
-                "compile" => Answer(request, wire.CompileRequest, Compiler.Compile, wire.String),
+                "solution" => Answer(request, wire.String, Solutions.Projects, wire.ListString),
+                "plan-build" => Answer(request, wire.PlanRequest, BuildPlanner.Plan, wire.BuildPlan),
                 "import" => Answer(request, wire.ImportRequest, Importer.Import, wire.Imported),
-                "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.ListString),
+                "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.AvailableNames),
                 "public" => Answer(request, wire.ImportRequest, PublicTypes.Names, wire.ListString),
                 _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
             };

@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.Text.Json.Serialization;
 
@@ -8,9 +9,11 @@ namespace ClrLayout.Host;
 [JsonSerializable(typeof(Emitted))]
 [JsonSerializable(typeof(EmitCodeRequest))]
 [JsonSerializable(typeof(EmittedCode))]
-[JsonSerializable(typeof(CompileRequest))]
+[JsonSerializable(typeof(PlanRequest))]
+[JsonSerializable(typeof(BuildPlan))]
 [JsonSerializable(typeof(ImportRequest))]
 [JsonSerializable(typeof(Imported))]
+[JsonSerializable(typeof(AvailableNames))]
 internal sealed partial class Wire : JsonSerializerContext;
 
 /// <param name="Types">The declarations to write.</param>
@@ -46,23 +49,76 @@ internal sealed record ArrayOf(string Element, int Rank);
 /// <param name="MethodTokens">Two for each subject: the method that measures it, and the one for its alignment or 0.</param>
 internal sealed record EmittedCode(string Main, Dictionary<string, string> Libraries, int[] TypeTokens, int[] MethodTokens);
 
-internal sealed record SourceFile(string Path, string Text);
+/// <summary>The runtime that the inputs are read for.</summary>
+/// <param name="TargetFramework">Such as net10.0.</param>
+/// <param name="Platform">A runtime identifier, such as win-x86, or mono.</param>
+/// <param name="Framework">The folder of its own assemblies.</param>
+internal sealed record Target(string Name, string TargetFramework, string Platform, string Framework)
+{
+    public bool IsWindows => Platform.StartsWith("win", StringComparison.Ordinal);
+}
 
-/// <param name="References">Assemblies, and folders of them. The first of each name wins.</param>
-internal sealed record CompileRequest(List<SourceFile> Sources, List<string> References, List<string> Symbols, string Output);
+internal sealed record PlanRequest(string Project, Target Target);
 
-/// <param name="Inputs">Assemblies whose types are all wanted.</param>
-/// <param name="Candidates">The same, from a folder: files that are no use are passed over with a note.</param>
+/// <param name="Framework">The one to build, if the project has several.</param>
+/// <param name="Assembly">The name of the file that the build writes.</param>
+/// <param name="Folders">Those of the project, and of all that it refers to.</param>
+/// <param name="Files">What else the build is known to read.</param>
+internal sealed record BuildPlan(string? Framework, string? Assembly, List<string> Folders, List<string> Files);
+
+/// <param name="InProject">It may belong to a project, as a file on disk does.</param>
+internal sealed record SourceFile(string Path, string Text, bool InProject);
+
+/// <summary>Whose method bodies are wanted, for the closures and state machines that the compiler makes of them.</summary>
+[JsonConverter(typeof(JsonStringEnumConverter<Bodies>))]
+internal enum Bodies
+{
+    /// <summary>Nobody's.</summary>
+    Unwanted,
+
+    /// <summary>Those in the files that were given.</summary>
+    Listed,
+
+    /// <summary>One of those types is asked for by name, so it is worth any time.</summary>
+    Named,
+}
+
+/// <param name="Sources">C# files whose types are all wanted.</param>
+/// <param name="Defines">Preprocessor symbols, beyond those of the framework and the projects.</param>
+/// <param name="Inputs">Assemblies, packages and apps whose types are all wanted.</param>
+/// <param name="Candidates">Assemblies from a folder: files that are no use are passed over with a note.</param>
 /// <param name="Roots">The names of further types that are wanted.</param>
-/// <param name="Scratch">A folder for copies that are safe to load.</param>
-/// <param name="MeasuredOn">The platform of the probe that will load the assemblies, if one will.</param>
+/// <param name="Scratch">A folder for this request alone, for what is compiled, unpacked or copied.</param>
+/// <param name="NeedsAnAssembly">There is no other input, so it is an error if no candidate is of use.</param>
+/// <param name="Measured">A probe will load the assemblies.</param>
 /// <param name="Precompiled">The assemblies will be compiled ahead of time first.</param>
 internal sealed record ImportRequest(
-    List<string> Inputs, List<string> Candidates, List<string> References, string Framework, List<string> Roots, string Scratch, string? MeasuredOn, bool Precompiled);
+    Target Target,
+    List<SourceFile> Sources,
+    List<string> Defines,
+    Bodies Bodies,
+    List<string> Inputs,
+    List<string> Candidates,
+    List<string> References,
+    List<string> Roots,
+    string Scratch,
+    bool NeedsAnAssembly,
+    bool Measured,
+    bool Precompiled);
 
 /// <param name="Own">The names of the inputs' own types. The other declarations are what those depend on.</param>
 /// <param name="Assemblies">The inputs, and all that they refer to outside the framework.</param>
-internal sealed record Imported(List<Declaration> Types, List<string> Own, List<UserAssembly> Assemblies, List<string> Notes);
+/// <param name="StaticClasses">Those among the inputs' own types.</param>
+/// <param name="Sources">The types that were read from C#.</param>
+internal sealed record Imported(
+    List<Declaration> Types, List<string> Own, List<UserAssembly> Assemblies, List<string> StaticClasses, Dictionary<string, SourceType> Sources, List<string> Notes);
+
+internal sealed record AvailableNames(List<string> InSource, List<string> InAssemblies);
+
+/// <param name="File">Where it is declared.</param>
+/// <param name="Compiled">It is in an assembly. Otherwise there is only its declaration.</param>
+/// <param name="Notes">What was assumed about it, and what it lacks.</param>
+internal sealed record SourceType(string File, bool Compiled, List<string> Notes);
 
 /// <param name="Path">The file for the probe to load.</param>
 /// <param name="Copy">The platform cannot load the real one, so that file is a copy for any processor.</param>

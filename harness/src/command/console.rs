@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -60,6 +62,24 @@ pub fn status(message: impl Display) {
 
 pub fn warn(message: impl Display) {
     say(YELLOW.bold(), "note: ", message);
+}
+
+/// Says what is being done once that has taken a while, and again now and then.
+pub fn if_slow<T>(doing: &str, work: impl FnOnce() -> T) -> T {
+    const FIRST: Duration = Duration::from_secs(3);
+    const FURTHER: Duration = Duration::from_secs(10);
+    let (at_work, done) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let (start, mut wait) = (Instant::now(), FIRST);
+            while done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                status(format_args!("{doing}: {} s so far", start.elapsed().as_secs()));
+                wait = FURTHER;
+            }
+        });
+        let _at_work = at_work;
+        work()
+    })
 }
 
 /// A progress bar, which shows only on a terminal and is cleared when it is dropped.

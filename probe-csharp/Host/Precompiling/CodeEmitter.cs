@@ -30,7 +30,7 @@ internal sealed class CodeEmitter
 
     public static EmittedCode Emit(EmitCodeRequest request)
     {
-        using AssemblySet realAssemblies = new(request.References, request.Framework);
+        using AssemblySet realAssemblies = new(request.References, request.Framework, []);
         return new CodeEmitter(request, realAssemblies).Run();
     }
 

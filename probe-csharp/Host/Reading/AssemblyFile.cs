@@ -28,6 +28,8 @@ internal sealed class AssemblyFile : IDisposable
 
     public string Name { get; }
 
+    public Version Version => Reader.GetAssemblyDefinition().Version;
+
     public MetadataReader Reader { get; }
 
     public bool IsReferenceAssembly { get; }

@@ -19,8 +19,9 @@ internal readonly record struct DefinedType(AssemblyFile File, TypeDefinitionHan
         : Definition.GetFields().Select(File.Reader.GetFieldDefinition).Where(it => !it.Attributes.HasFlag(FieldAttributes.Static));
 }
 
-/// <summary>Finds assemblies by name: among the inputs, then the references, then the framework.</summary>
-internal sealed class AssemblySet(List<string> references, string framework) : IDisposable
+/// <summary>Finds assemblies by name: among the inputs, then the references, then the framework and the dependencies.</summary>
+/// <param name="dependencies">The folders that we found, where the references are those that the user gave.</param>
+internal sealed class AssemblySet(List<string> references, string framework, List<string> dependencies) : IDisposable
 {
     private const int MostForwarders = 16;
     private static readonly string[] MonoLibraries = ["mscorlib", "System", "System.Core", "System.Numerics", "System.Xml"];
@@ -64,14 +65,16 @@ internal sealed class AssemblySet(List<string> references, string framework) : I
         {
             // The core library, and the facades that lead to it, are the target's own whatever lies beside the input.
             bool core = name is "System.Private.CoreLib" or "System.Runtime" or "mscorlib" or "netstandard";
-            byName[name] = file = Search(name, core ? [framework, .. references] : [.. references, framework]);
+            byName[name] = file = core
+                ? Search(name, [framework, .. references])
+                : Search(name, references) ?? Newer(Search(name, [framework]), Search(name, dependencies));
         }
 
         return file;
     }
 
     /// <summary>Every assembly that could be referred to, the core library first.</summary>
-    public IEnumerable<AssemblyFile> All() => references.Append(framework).SelectMany(FilesIn)
+    public IEnumerable<AssemblyFile> All() => references.Append(framework).Concat(dependencies).SelectMany(FilesIn)
         .Select(path => Find(Path.GetFileNameWithoutExtension(path))).OfType<AssemblyFile>().Prepend(CoreLibrary).Distinct();
 
     /// <summary>Follows forwarders. Where the trail ends, <paramref name="missing"/> says what was lacking.</summary>
@@ -124,6 +127,14 @@ internal sealed class AssemblySet(List<string> references, string framework) : I
         {
             file?.Dispose();
         }
+    }
+
+    /// <summary>As in an app, a package's assembly takes the place of the framework's only if it is newer.</summary>
+    private static AssemblyFile? Newer(AssemblyFile? ofFramework, AssemblyFile? ofPackage)
+    {
+        bool packageWins = ofFramework is null || ofPackage?.Version > ofFramework.Version;
+        (packageWins ? ofFramework : ofPackage)?.Dispose();
+        return packageWins ? ofPackage : ofFramework;
     }
 
     private AssemblyFile? InFramework(string name) => File.Exists(Path.Combine(framework, $"{name}.dll")) ? Find(name) : null;

@@ -1,30 +1,57 @@
 using System.Collections.Generic;
+using System.IO;
 using System.Linq;
+using System.Reflection;
 using System.Reflection.Metadata;
+using ClrLayout.Host.Dependencies;
+using ClrLayout.Host.Sources;
 
 namespace ClrLayout.Host.Reading;
 
 /// <summary>Reads the declarations of the inputs' types, and of all that those name.</summary>
 internal sealed class Importer(AssemblySet assemblies)
 {
+    private const TypeAttributes Static = TypeAttributes.Abstract | TypeAttributes.Sealed;
+
     private readonly Dictionary<DefinedType, string> names = [];
     private readonly HashSet<string> taken = [.. TypeNames.Keywords.Keys];
     private readonly Queue<DefinedType> unread = [];
     private readonly List<Declaration> declarations = [];
+    private readonly List<string> staticClasses = [];
     private readonly List<string> notes = [];
     private readonly string? compositeImageOfCore = assemblies.FindCompositeImageOfCore();
 
     public static Imported Import(ImportRequest request)
     {
-        using AssemblySet assemblies = new(request.References, request.Framework);
-        return new Importer(assemblies).Run(request);
+        Inputs inputs = Inputs.Of(request);
+        using AssemblySet assemblies = inputs.Open(request.Target);
+        return new Importer(assemblies).Run(request, inputs);
     }
 
     /// <summary>The name of every type that an import could be asked for.</summary>
-    public static List<string> Names(ImportRequest request)
+    public static AvailableNames Names(ImportRequest request)
     {
-        using AssemblySet assemblies = new(request.References, request.Framework);
-        return [.. assemblies.All().SelectMany(file => file.Guard(() => DefinedIn(file).Select(type => type.Name).ToList())).Distinct()];
+        Inputs inputs = Inputs.Of(request);
+        using AssemblySet assemblies = inputs.Open(request.Target);
+        return new AvailableNames(
+            InSource: [.. (inputs.Workspace?.AllTypes().Select(Symbols.NameOf) ?? []).Distinct()],
+            InAssemblies: [.. assemblies.All().SelectMany(file => file.Guard(() => DefinedIn(file).Select(type => type.Name).ToList())).Distinct()]);
+    }
+
+    public static List<DefinedType> OwnTypesOf(AssemblyFile file) => file.Guard(() => DefinedIn(file).Where(type => !DeclarationReader.IsScaffolding(type)).ToList());
+
+    /// <summary>A name for the corpus: the type's own or, if that is taken, one with its assembly.</summary>
+    public string Claim(string assembly, string name)
+    {
+        string claimed = name is ['!', ..] ? TypeNames.Qualify(assembly, name) : name;
+
+        // Source that does not compile can declare a name any number of times.
+        for (int attempt = 1; !taken.Add(claimed); attempt++)
+        {
+            claimed = TypeNames.Qualify(attempt == 1 ? assembly : $"{assembly}-{attempt}", name);
+        }
+
+        return claimed;
     }
 
     /// <summary>The name that the corpus knows a type by. The type will be read too.</summary>
@@ -32,30 +59,40 @@ internal sealed class Importer(AssemblySet assemblies)
     {
         if (!names.TryGetValue(type, out string? name))
         {
-            name = type.Name;
-            names[type] = name = name is not ['!', ..] && taken.Add(name) ? name : TypeNames.Qualify(type.File.Name, name);
+            names[type] = name = Claim(type.File.Name, type.Name);
             unread.Enqueue(type);
         }
 
         return name;
     }
 
-    /// <summary>The same for a type in some other assembly. One that cannot be found is declared as missing.</summary>
-    public string Require(string assembly, string name, bool isValueType)
+    public string RequireOwn(DefinedType type)
     {
-        if (assemblies.Resolve(assembly, name, out string missing) is DefinedType type)
+        string name = Require(type);
+        if (type.Definition.Attributes.HasFlag(Static))
         {
-            return Require(type);
+            staticClasses.Add(name);
         }
 
+        return name;
+    }
+
+    /// <summary>The same for a type in some other assembly. One that cannot be found is declared as missing.</summary>
+    public string Require(string assembly, string name, bool isValueType) =>
+        assemblies.Resolve(assembly, name, out string missing) is DefinedType type ? Require(type) : RequireMissing(assembly, name, isValueType, missing);
+
+    public string RequireMissing(string assembly, string name, bool isValueType, string why)
+    {
         string qualified = TypeNames.Qualify(assembly, name);
         if (taken.Add(qualified))
         {
-            declarations.Add(new Declaration { Name = qualified, Kind = isValueType ? "struct" : "class", Assembly = assembly, Missing = missing });
+            declarations.Add(new Declaration { Name = qualified, Kind = isValueType ? "struct" : "class", Assembly = assembly, Missing = why });
         }
 
         return qualified;
     }
+
+    public string? NameIfRequired(string assembly, string name) => assemblies.Resolve(assembly, name, out _) is DefinedType type ? names.GetValueOrDefault(type) : null;
 
     /// <summary>The runtime's own framework stands in for the one that a self-contained app has in its composite image.</summary>
     public string? CompositeImageOf(AssemblyFile file) => file.CompositeImage ?? (assemblies.IsFramework(file) ? compositeImageOfCore : null);
@@ -63,31 +100,51 @@ internal sealed class Importer(AssemblySet assemblies)
     private static IEnumerable<DefinedType> DefinedIn(AssemblyFile file) =>
         file.Types.Values.Where(handle => handle.Kind == HandleKind.TypeDefinition).Select(handle => new DefinedType(file, (TypeDefinitionHandle)handle));
 
-    private Imported Run(ImportRequest request)
+    private Imported Run(ImportRequest request, Inputs inputs)
     {
-        List<AssemblyFile> inputs = [.. request.Inputs.Select(OpenInput), .. request.Candidates.SelectMany(OpenCandidate)];
-
-        // The inputs' types are named first, so that on a clash it is the other that is qualified.
-        List<string> own = [.. inputs.SelectMany(file =>
-            file.Guard(() => DefinedIn(file).Where(type => !DeclarationReader.IsScaffolding(type)).Select(Require).ToList()))];
-        List<AssemblyFile> everywhere = request.Roots.Count > 0 ? [.. assemblies.All()] : [];
-        foreach (string root in request.Roots.Where(root => !taken.Contains(root)))
+        SourceImporter? sources = inputs.Workspace is null ? null : new SourceImporter(this, inputs.Workspace);
+        List<AssemblyFile> built = [.. inputs.Assemblies.Select(OpenInput), .. request.Candidates.SelectMany(OpenCandidate)];
+        if (built.Count == 0 && sources is null && notes.Count > 0 && request.NeedsAnAssembly)
         {
-            if (everywhere.FirstOrDefault(file => file.Types.ContainsKey(root)) is AssemblyFile file)
-            {
-                Require(file.Name, root, isValueType: false);
-            }
+            throw new InputException($"there is no usable assembly in the input:\n{string.Join('\n', notes)}");
         }
 
+        // The inputs' types are named first, so that on a clash it is the other that is qualified.
+        List<string> own = [.. sources?.RequireGiven() ?? [], .. built.SelectMany(file => file.Guard(() => OwnTypesOf(file).ConvertAll(RequireOwn)))];
+        RequireRoots(request.Roots.Where(root => !taken.Contains(root) && sources?.TryRequire(root) != true));
+        declarations.AddRange([.. sources?.ReadSymbols() ?? []]);
         while (unread.TryDequeue(out DefinedType type))
         {
             declarations.Add(type.File.Guard(() => new DeclarationReader(this, type, assemblies.CoreLibrary.Name).Read(names[type])));
         }
 
-        return new Imported(declarations, own, UserAssemblies(inputs, request), notes);
+        notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.Dependencies)]);
+        List<UserAssembly> userAssemblies = UserAssemblies([.. sources?.Assemblies ?? [], .. built], request);
+        return new Imported(declarations, own, userAssemblies, [.. staticClasses, .. sources?.StaticClasses() ?? []], sources?.Describe() ?? [], [.. notes.Distinct()]);
     }
 
-    private AssemblyFile OpenInput(string path)
+    private void RequireRoots(IEnumerable<string> roots)
+    {
+        List<AssemblyFile>? everywhere = null;
+        foreach (string root in roots)
+        {
+            everywhere ??= [.. assemblies.All()];
+            if (everywhere.FirstOrDefault(file => file.Types.ContainsKey(root)) is AssemblyFile file)
+            {
+                Require(file.Name, root, isValueType: false);
+            }
+        }
+    }
+
+    /// <summary>Only a doubtful place from which a type was read is worth a note.</summary>
+    private IEnumerable<string> Doubts(List<Place> places) =>
+        from place in places.DistinctBy(it => it.Folder)
+        where place.Doubt is not null
+        let used = Words.List(names.Keys.Select(type => type.File).Where(file => Path.GetDirectoryName(file.Path) == place.Folder).Select(file => file.Name))
+        where used != ""
+        select $"took {used} from {place.Folder}: it is {place.Doubt}";
+
+    public AssemblyFile OpenInput(string path)
     {
         AssemblyFile file = AssemblyFile.Open(path);
         if (file.IsReferenceAssembly)
@@ -122,8 +179,8 @@ internal sealed class Importer(AssemblySet assemblies)
             files.AddRange([.. referenced.Select(assemblies.Find).OfType<AssemblyFile>().Where(other => !assemblies.IsFramework(other)).Except(files)]);
         }
 
-        return request.MeasuredOn is string platform
-            ? new Stager(assemblies, platform, request.Precompiled, compositeImageOfCore, request.Scratch).Stage(files)
+        return request.Measured
+            ? new Stager(assemblies, request.Target.Platform, request.Precompiled, compositeImageOfCore, request.Scratch).Stage(files)
             : files.ConvertAll(file => new UserAssembly(file.Name, file.Path));
     }
 }

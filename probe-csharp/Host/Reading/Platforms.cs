@@ -1,4 +1,5 @@
 using System;
+using System.Linq;
 using System.Reflection.PortableExecutable;
 
 namespace ClrLayout.Host.Reading;
@@ -25,6 +26,14 @@ internal static class Platforms
         bool only32Bit = (file.Headers.CorHeader!.Flags & (CorFlags.Requires32Bit | CorFlags.Prefers32Bit)) == CorFlags.Requires32Bit;
         bool anyProcessor = machine == Machine.I386 && !only32Bit;
         return anyProcessor || machine == MachineOf(platform);
+    }
+
+    /// <summary>The one architecture that a file was built for, if that is not the platform's.</summary>
+    public static string? OtherArchitecture(string platform, AssemblyFile file)
+    {
+        string[] architectures = ["x86", "x64", "arm64"];
+        bool IsFor(string architecture) => ((string[])["win", "linux", "osx"]).Any(system => CanLoad($"{system}-{architecture}", file));
+        return architectures.Where(IsFor).ToList() is [string only] && platform != "mono" && !platform.EndsWith(only, StringComparison.Ordinal) ? only : null;
     }
 
     private static Machine MachineOf(string platform) => platform[(platform.LastIndexOf('-') + 1)..] switch

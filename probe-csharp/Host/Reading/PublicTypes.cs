@@ -17,7 +17,7 @@ internal static class PublicTypes
 
     public static List<string> Names(ImportRequest request)
     {
-        using AssemblySet assemblies = new([], request.Framework);
+        using AssemblySet assemblies = new([], request.Target.Framework, []);
         SortedSet<string> names = new(StringComparer.Ordinal);
 
         foreach (AssemblyFile file in assemblies.All().Where(IsPartOfTheApi))

@@ -119,7 +119,7 @@ impl<'a> JobRunner<'a> {
             name: job.name.clone(),
             shards: vec![self.plan.shard.index],
             shard_count: self.plan.shard.of,
-            partial: !self.plan.only.is_empty(),
+            partial: !self.plan.takes_all(),
             ..Comparison::default()
         }
     }

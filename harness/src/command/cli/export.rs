@@ -9,7 +9,7 @@ use super::options::{self, InputOptions};
 use super::output::{Status, print};
 use crate::command::error::{Error, Result};
 use crate::command::generate::{Capabilities, FRAMEWORK_ROOTS, curated};
-use crate::command::input::Inputs;
+use crate::command::input::{Inputs, parse_declarations};
 use crate::command::probe::host::{self, Import};
 use crate::command::probe::sdk;
 use crate::model::framework::{COM_OBJECT, Mark};
@@ -51,8 +51,8 @@ impl Export {
 }
 
 fn own_types(inputs: &Inputs, runtime: Runtime) -> Result<Corpus> {
-    let imported = inputs.import(&inputs.request(runtime, None)?)?;
-    let all: Corpus = imported.types.into_iter().collect();
+    let imported = host::import(&inputs.request(runtime)?)?;
+    let all: Corpus = parse_declarations(&imported)?.into_iter().collect();
     let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
     Ok(own.map(|it| Declaration { assembly: None, ..without_default_layout(it) }).collect())
 }
@@ -66,13 +66,14 @@ fn without_default_layout(declaration: &Declaration) -> Declaration {
 fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
     let mut lines: BTreeMap<String, Vec<Mark>> = BTreeMap::new();
     for (column, &runtime) in runtimes.iter().enumerate() {
-        let request = inputs.request(runtime, None)?;
+        let request = inputs.request(runtime)?;
         // A signature must spell these by their keywords.
         let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
         let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().filter(|it| !is_builtin(it)).collect();
         let roots: Vec<Name> =
             FRAMEWORK_ROOTS.iter().chain([&COM_OBJECT]).map(|&root| root.into()).chain(public.clone()).collect();
-        let all: Corpus = inputs.import(&Import { roots: roots.clone(), ..request })?.types.into_iter().collect();
+        let imported = host::import(&Import { roots: roots.clone(), ..request })?;
+        let all: Corpus = parse_declarations(&imported)?.into_iter().collect();
         for declaration in needed_by(&roots, &all).into_declarations() {
             let json = serde_json::to_string(&declaration).map_err(std::io::Error::from)?;
             let marks = lines.entry(json).or_insert_with(|| vec![Mark::Absent; runtimes.len()]);

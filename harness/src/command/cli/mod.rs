@@ -9,6 +9,7 @@ mod layouts;
 mod merge;
 mod options;
 mod output;
+mod platforms;
 mod power;
 mod run_options;
 mod run_request;

@@ -6,9 +6,10 @@ use std::time::Duration;
 use clap::Args;
 use itertools::Itertools;
 
+use super::platforms;
 use crate::command::console;
 use crate::command::error::{Error, Result};
-use crate::command::input::Inputs;
+use crate::command::input::{InputRequest, Inputs, STANDARD_INPUT};
 use crate::command::probe::{Target, sdk};
 use crate::model::{Runtime, View};
 
@@ -16,12 +17,18 @@ pub const STACK_BYTES: usize = 64 << 20;
 
 #[derive(Args)]
 pub struct InputOptions {
-    /// C# source, a .csproj, an assembly, a corpus (.jsonl), or a folder of them
+    /// C# source, a project, a solution, an assembly, an app, a .nupkg, a corpus (.jsonl), a folder, or - for standard input
     #[arg(value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
     /// Only this type, in C# or metadata spelling: 'Dictionary<string,int>'. Repeat it for several
     #[arg(long = "type", short, value_name = "NAME", allow_hyphen_values = true)]
     pub types: Vec<String>,
+    /// Only the types whose names fit this pattern, in which * is any text: '*Vertex*'. Repeat it for several
+    #[arg(long = "match", value_name = "PATTERN")]
+    pub patterns: Vec<String>,
+    /// Define a symbol for #if in source and projects. Repeat it for several
+    #[arg(long = "define", value_name = "SYMBOL", value_delimiter = ',', value_parser = symbol)]
+    pub defines: Vec<String>,
     /// An assembly, or a folder of them, that the input depends on
     #[arg(long = "reference", value_name = "PATH")]
     pub references: Vec<PathBuf>,
@@ -32,7 +39,8 @@ pub struct InputOptions {
 
 impl InputOptions {
     pub fn read(&self, whole_framework: bool) -> Result<Inputs> {
-        Inputs::read(&self.paths, &self.references, whole_framework)
+        let Self { paths, references, defines, patterns, .. } = self;
+        Inputs::read(&InputRequest { paths, references, defines, patterns, whole_framework })
     }
 
     pub fn view(&self) -> View {
@@ -50,22 +58,29 @@ impl InputOptions {
         }
     }
 
-    /// As they would be typed again, but for `--type`.
+    /// As they would be typed again, but for `--type` and `--match`.
     pub fn words(&self) -> Vec<String> {
         let references = self.references.iter().flat_map(|path| ["--reference".to_owned(), path_word(path)]);
         self.paths
             .iter()
             .map(|path| path_word(path))
             .chain(references)
+            .chain(self.defines.iter().flat_map(|symbol| ["--define".to_owned(), symbol.clone()]))
             .chain(self.marshal.then(|| "--marshal".to_owned()))
             .collect()
     }
 }
 
+fn symbol(text: &str) -> std::result::Result<String, &'static str> {
+    let is_identifier =
+        text.chars().all(|it| it.is_alphanumeric() || it == '_') && text.starts_with(|it: char| !it.is_numeric());
+    if is_identifier { Ok(text.to_owned()) } else { Err("write a name such as DEBUG; C# symbols have no values") }
+}
+
 /// A path that cannot be taken for an option.
 pub fn path_word(path: &Path) -> String {
     let text = path.display().to_string();
-    if text.starts_with('-') { format!("./{text}") } else { text }
+    if text.starts_with('-') && text != STANDARD_INPUT { format!("./{text}") } else { text }
 }
 
 /// The host, on the SDK's newest release or, with no SDK, on the newest that has rules.
@@ -74,7 +89,8 @@ pub fn default_runtime() -> Runtime {
 }
 
 pub fn runtime(text: &str) -> Result<Runtime> {
-    Runtime::parse(text, default_runtime()).map_err(Error::input)
+    Runtime::parse(text, default_runtime())
+        .or_else(|unknown| platforms::by_other_name(text).unwrap_or(Err(Error::input(unknown))))
 }
 
 pub fn target(text: &str) -> Result<Target> {

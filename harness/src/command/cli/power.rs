@@ -126,8 +126,14 @@ impl Power {
             all.iter().filter(|(mistake, holds)| *holds && !is_shown(mistake)).map(|(mistake, _)| *mistake).collect();
         let catch = |seed: u64| {
             let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
-            let plan =
-                Plan { generator, count: Some(DEFAULT_COUNT), is_timed: false, only: Vec::new(), shard: Shard::WHOLE };
+            let plan = Plan {
+                generator,
+                count: Some(DEFAULT_COUNT),
+                is_timed: false,
+                only: Vec::new(),
+                patterns: Vec::new(),
+                shard: Shard::WHOLE,
+            };
             first_catches(&pair, &plan, &wanted)
         };
         let catches: Vec<BTreeMap<Mistake, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;

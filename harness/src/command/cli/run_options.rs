@@ -73,7 +73,8 @@ impl RunOptions {
 
     /// On its own, `--type` names a framework type. With a seed or a count it picks out a generated or a curated one.
     pub fn has_input(&self, input: &InputOptions) -> bool {
-        self.framework || !input.paths.is_empty() || (!input.types.is_empty() && !self.asks_to_generate())
+        let names_types = !input.patterns.is_empty() || (!input.types.is_empty() && !self.asks_to_generate());
+        self.framework || !input.paths.is_empty() || names_types
     }
 }
 

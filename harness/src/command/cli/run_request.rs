@@ -32,6 +32,7 @@ impl RunRequest<'_> {
             count,
             is_timed: time.is_some(),
             only: self.input.types.clone(),
+            patterns: self.input.patterns.clone(),
             shard: shard.unwrap_or(Shard::WHOLE),
         }
     }
@@ -70,6 +71,7 @@ impl RunRequest<'_> {
         let option = |name: &str, value: Option<String>| value.map_or(Vec::new(), |value| vec![name.to_owned(), value]);
         let mut parts = vec![self.corpus_words(plan, plan.count)];
         parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
+        parts.extend(plan.patterns.iter().map(|pattern| option("--match", Some(pattern.clone()))));
         let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::VERSION));
         let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
         parts.extend([

@@ -124,7 +124,8 @@ impl Pair {
     /// What a reader of the results has to know.
     pub fn notes(&self) -> Vec<String> {
         let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes());
-        of_inputs.chain(self.note_on_rules()).unique().collect()
+        let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
+        of_inputs.chain(assumed).chain(self.note_on_rules()).unique().collect()
     }
 
     fn note_on_rules(&self) -> Option<String> {

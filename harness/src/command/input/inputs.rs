@@ -4,31 +4,53 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use serde::Deserialize;
 
-use super::files::Files;
+use super::blame::parse_declarations;
+use super::files::{Files, STANDARD_INPUT};
 use super::library::Library;
 use super::scratch::{Scratch, new_folder};
-use super::symbols::symbols;
-use super::{project, resolve, text};
+use super::{build, text};
+use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::command::probe::host::{self, Compile, Import, Imported, SourceFile, UserAssembly};
+use crate::command::probe::host::{self, Bodies, Import, SourceFile, Target};
 use crate::command::probe::{self, Probe, sdk};
-use crate::model::{Corpus, Declaration, Name, Runtime, Type, format, framework};
+use crate::model::{Corpus, Declaration, Name, Runtime, framework};
+
+/// What a command line says of its inputs.
+pub struct InputRequest<'a> {
+    pub paths: &'a [PathBuf],
+    pub references: &'a [PathBuf],
+    pub defines: &'a [String],
+    pub patterns: &'a [String],
+    /// The runtime's own assemblies are the input.
+    pub whole_framework: bool,
+}
 
 /// What a command was given, read as far as can be without knowing the runtime.
 #[derive(Default)]
 pub struct Inputs {
     files: Files,
     references: Vec<PathBuf>,
-    corpus: Corpus,
-    /// The corpus file, by its index, and the line that each of its declarations came from.
-    origins: FxHashMap<Name, (usize, usize)>,
-    sources: Vec<SourceFile>,
-    /// The runtime's own assemblies are the input.
+    defines: Vec<String>,
+    pub(super) patterns: Vec<String>,
+    pub(super) corpus: Corpus,
+    /// The corpus file and the line that each of its declarations came from.
+    pub(super) origins: FxHashMap<Name, (PathBuf, usize)>,
+    pub(super) sources: Vec<SourceFile>,
+    bodies: Bodies,
     whole_framework: bool,
     scratch: Scratch,
+}
+
+/// The reading of the inputs for one runtime.
+pub(super) struct Reading<'a> {
+    runtime: Runtime,
+    probe: Option<&'a Probe>,
+    /// Corpora alone need no .NET, and so no request to the host tool.
+    request: Option<Import<'a>>,
+    /// The projects of a solution that did not build.
+    omissions: Vec<String>,
 }
 
 /// Whether the embedded declarations may not be this runtime's: it is a preview, a local build or another patch.
@@ -39,39 +61,74 @@ fn is_unfamiliar(probe: &Probe) -> bool {
 }
 
 impl Inputs {
-    pub fn read(paths: &[PathBuf], references: &[PathBuf], whole_framework: bool) -> Result<Self> {
-        let mut inputs =
-            Self { files: Files::gather(paths)?, references: references.to_vec(), whole_framework, ..Self::default() };
-        for reference in references {
+    pub fn read(request: &InputRequest<'_>) -> Result<Self> {
+        let mut inputs = Self {
+            files: Files::gather(request.paths)?,
+            references: request.references.to_vec(),
+            defines: request.defines.to_vec(),
+            patterns: request.patterns.to_vec(),
+            whole_framework: request.whole_framework,
+            ..Self::default()
+        };
+        for reference in request.references {
             std::fs::metadata(reference).map_err(|error| Error::in_file(reference, error))?;
         }
         for path in &inputs.files.sources {
-            inputs.sources.push(SourceFile { path: path.display().to_string(), text: text::read(path)? });
+            inputs.sources.push(SourceFile {
+                path: path.display().to_string(),
+                text: text::read(path)?,
+                in_project: true,
+            });
         }
-        for (file, path) in inputs.files.corpora.iter().enumerate() {
-            let (corpus, lines) = read_corpus(path)?;
-            for (declaration, line) in corpus.declarations().iter().zip(lines) {
-                if let Some((other, _)) = inputs.origins.insert(declaration.name.clone(), (file, line)) {
-                    let other = inputs.files.corpora[other].display();
-                    return Err(Error::at_line(
-                        path,
-                        line,
-                        format!("{} is also declared in {other}", declaration.name),
-                    ));
-                }
+        for path in inputs.files.corpora.clone() {
+            inputs.add_corpus(&path, &text::read(&path)?)?;
+        }
+        for path in inputs.files.streams.clone() {
+            let text = text::read(&path)?;
+            let name = if path.as_os_str() == STANDARD_INPUT { Path::new("stdin") } else { &path };
+            if text.trim_start().starts_with('{') || text.trim().is_empty() {
+                inputs.add_corpus(name, &text)?;
+            } else {
+                inputs.sources.push(SourceFile { path: name.display().to_string(), text, in_project: false });
             }
-            inputs.corpus.extend(corpus.into_declarations());
+        }
+        let Files { projects, solutions, .. } = &inputs.files;
+        if !inputs.defines.is_empty() && inputs.sources.is_empty() && projects.is_empty() && solutions.is_empty() {
+            console::warn("--define has no effect, since there is no source or project in the input");
         }
         Ok(inputs)
     }
 
+    /// Says that closures and state machines will not be listed, which saves compiling a large input's methods.
+    #[must_use]
+    pub fn without_compiler_made(self) -> Self {
+        Self { bodies: Bodies::Unwanted, ..self }
+    }
+
+    fn add_corpus(&mut self, path: &Path, text: &str) -> Result<()> {
+        let (corpus, lines) = parse_corpus(path, text)?;
+        for (declaration, line) in corpus.declarations().iter().zip(lines) {
+            if let Some((other, _)) = self.origins.insert(declaration.name.clone(), (path.to_owned(), line)) {
+                let problem = format!("{} is also declared in {}", declaration.name, other.display());
+                return Err(Error::at_line(path, line, problem));
+            }
+        }
+        self.corpus.extend(corpus.into_declarations());
+        Ok(())
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.files.corpora.is_empty() && !self.needs_dotnet()
+        !self.has_corpora() && !self.needs_dotnet()
+    }
+
+    fn has_corpora(&self) -> bool {
+        !self.files.corpora.is_empty() || !self.origins.is_empty()
     }
 
     fn needs_dotnet(&self) -> bool {
-        let Files { sources, projects, assemblies, candidates, .. } = &self.files;
-        self.whole_framework || [sources, projects, assemblies, candidates].iter().any(|list| !list.is_empty())
+        let Files { projects, solutions, assemblies, candidates, .. } = &self.files;
+        let has_files = [projects, solutions, assemblies, candidates].iter().any(|list| !list.is_empty());
+        self.whole_framework || has_files || !self.sources.is_empty()
     }
 
     /// The declarations on a runtime that is not running.
@@ -87,175 +144,106 @@ impl Inputs {
         Ok(library)
     }
 
-    /// The subjects are the types that `wanted` names, or else all of the inputs' own.
     fn library(&self, runtime: Runtime, probe: Option<&Probe>, wanted: &[String]) -> Result<Library> {
-        let unfamiliar = probe.is_some_and(is_unfamiliar);
-        let mut request = None;
-        if self.needs_dotnet() || unfamiliar {
-            let roots = if unfamiliar { self.framework_roots(runtime, wanted) } else { Vec::new() };
-            request = Some(Import { roots, ..self.request(runtime, probe)? });
+        let mut reading = Reading { runtime, probe, request: None, omissions: Vec::new() };
+        if probe.is_some_and(is_unfamiliar) {
+            self.request_of(&mut reading)?.roots = self.framework_roots(runtime, wanted);
+        } else if self.needs_dotnet() {
+            self.request_of(&mut reading)?;
         }
-        let (mut library, own) = self.assemble(runtime, request.as_ref())?;
-
-        let mut types: Vec<Type> = wanted.iter().map(|text| resolve::parse_wanted(text, &own)).try_collect()?;
-        let unresolved = resolve::known_names(&mut types, &own, &library)?;
-        if !unresolved.is_empty() {
-            // They may be anywhere in the framework or the references, so those have to be read now.
-            let mut request = match request.map_or_else(|| self.request(runtime, probe), Ok) {
-                Err(Error::Unavailable { .. }) if !self.is_empty() => {
-                    let builtin = library.builtin.declarations().iter().map(|declaration| &declaration.name);
-                    return Err(resolve::not_found(&unresolved[0], own.iter().chain(builtin)));
-                }
-                request => request?,
-            };
-            let available = host::names(&request)?;
-            request.roots.extend(resolve::other_names(&mut types, &unresolved, &available, &own)?);
-            (library, _) = self.assemble(runtime, Some(&request))?;
-        }
-
-        let scope = library.scope();
-        let subjects: Vec<Type> = if wanted.is_empty() {
-            let is_subject = |name: &&Name| scope.get(name).is_some_and(Declaration::is_subject);
-            own.iter().filter(is_subject).cloned().map(Type::named).collect()
-        } else {
-            types.into_iter().map(|ty| resolve::into_subject(ty, &scope)).try_collect()?
-        };
-        self.validate(&library, &own, &subjects)?;
-        (library.subjects, library.is_named) = (subjects, !wanted.is_empty());
+        let mut library = self.with_subjects(&mut reading, wanted)?;
+        self.validate(&library)?;
+        library.omissions = reading.omissions;
         Ok(library)
     }
 
     /// The framework types that may be used with no declaration: by generated types, by a corpus, or in a repro.
     fn framework_roots(&self, runtime: Runtime, wanted: &[String]) -> Vec<Name> {
-        let may_use_any = (self.is_empty() && wanted.is_empty()) || !self.files.corpora.is_empty();
+        let may_use_any = (self.is_empty() && wanted.is_empty()) || self.has_corpora();
         let public = framework::of(runtime).public.iter().filter(|name| may_use_any && self.corpus.get(name).is_none());
         FRAMEWORK_ROOTS.iter().map(|&root| root.into()).chain(public.cloned()).collect()
     }
 
-    /// Compiles and builds what needs it, and says what there is to read.
-    pub fn request(&self, runtime: Runtime, probe: Option<&Probe>) -> Result<Import> {
+    /// What there is to read for a runtime that is not running.
+    pub fn request(&self, runtime: Runtime) -> Result<Import<'_>> {
+        self.build_request(runtime, None, &mut Vec::new())
+    }
+
+    /// The reading's request, which is made when it is first needed.
+    pub(super) fn request_of<'a, 'r>(&'a self, reading: &'r mut Reading<'a>) -> Result<&'r mut Import<'a>> {
+        let request = match reading.request.take() {
+            Some(request) => request,
+            None => self.build_request(reading.runtime, reading.probe, &mut reading.omissions)?,
+        };
+        Ok(reading.request.insert(request))
+    }
+
+    /// Builds the projects, and says what there is to read.
+    fn build_request(
+        &self,
+        runtime: Runtime,
+        probe: Option<&Probe>,
+        omissions: &mut Vec<String>,
+    ) -> Result<Import<'_>> {
         host::warm_up()?;
         let framework = match probe {
             Some(probe) => probe.framework.clone(),
             None => probe::framework_of(runtime.for_framework())?,
         };
-        let scratch = new_folder(self.scratch.path()?)?;
+        let target = Target::new(runtime, framework);
         let (mut inputs, mut candidates) = (self.files.assemblies.clone(), self.files.candidates.clone());
         for project in &self.files.projects {
-            inputs.push(project::build(project, runtime, &scratch)?);
+            inputs.push(build::build(project, &target, &self.defines)?);
         }
-        let beside = Files::folders(&[inputs.as_slice(), &candidates, &self.files.sources].concat());
-        let references = [self.references.clone(), beside].concat();
-        if !self.sources.is_empty() {
-            let named = self.references.iter().filter(|path| path.is_file()).cloned();
-            let places = named.chain(inputs.clone()).chain([framework.clone()]).chain(references.clone());
-            let output = new_folder(&scratch)?.join("clrlayout-input.dll");
-            let request =
-                Compile { sources: &self.sources, references: places.collect(), symbols: symbols(runtime), output };
-            let for_runtime = |error: Error| match error {
-                Error::Input { .. } => error.with_help(format!("it was compiled for {runtime}")),
-                other => other,
-            };
-            inputs.insert(0, host::compile(&request).map_err(for_runtime)?);
+        for solution in &self.files.solutions {
+            candidates.extend(build::build_solution(solution, &target, &self.defines, omissions)?);
         }
         if self.whole_framework {
-            candidates.extend(framework_assemblies(&framework)?);
+            candidates.extend(framework_assemblies(&target.framework)?);
         }
-        let measured_on = probe.map(|_| runtime.identifier());
-        let precompiled = runtime.engine.is_precompiled();
-        Ok(Import { inputs, candidates, references, framework, roots: Vec::new(), scratch, measured_on, precompiled })
-    }
-
-    pub fn import(&self, request: &Import) -> Result<Imported<Declaration>> {
-        #[derive(Default, Deserialize)]
-        struct Heading {
-            name: Name,
-            assembly: Option<Name>,
-        }
-        let Imported { types, own, assemblies, notes } = host::import(request)?;
-        let parse = |json: &str| {
-            serde_json::from_str(json).map_err(|error| {
-                let Heading { name, assembly } = serde_json::from_str(json).unwrap_or_default();
-                let problem = format!("{name}: {}", format::json_cause(&error));
-                self.blame_assembly(&assemblies, assembly.as_ref(), &problem).unwrap_or_else(|| Error::input(problem))
-            })
-        };
-        let types = types.iter().map(|json| parse(json.get())).try_collect()?;
-        Ok(Imported { types, own, assemblies, notes })
-    }
-
-    /// The library, and the names of the inputs' own types.
-    fn assemble(&self, runtime: Runtime, request: Option<&Import>) -> Result<(Library, Vec<Name>)> {
-        let mut library = Library::empty(runtime);
-        let mut own: Vec<Name> =
-            self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
-        library.corpus = self.corpus.clone();
-        library.declare_absent_framework_types(runtime);
-        let Some(request) = request else { return Ok((library, own)) };
-        let imported = self.import(request)?;
-        if imported.own.is_empty() && self.corpus.declarations().is_empty() && !imported.notes.is_empty() {
-            return Err(Error::input(format!(
-                "there is no usable assembly in the input:\n{}",
-                imported.notes.join("\n")
-            )));
-        }
-        imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
-        for declaration in imported.types {
-            if self.origins.contains_key(&declaration.name) {
-                return Err(
-                    self.blame(&declaration.name, format!("{} is also declared in an assembly", declaration.name))
-                );
-            }
-            let is_users =
-                imported.assemblies.iter().any(|assembly| Some(&assembly.name) == declaration.assembly.as_ref());
-            if declaration.missing.is_none() {
-                if is_users { &mut library.in_place } else { &mut library.of_framework }
-                    .insert(declaration.name.clone());
-            }
-            let of_framework = library.of_framework.contains(&declaration.name);
-            library.corpus.insert(Declaration { of_framework, ..declaration });
-        }
-        library.assemblies = imported.assemblies;
-        own.extend(imported.own);
-        Ok((library, own))
-    }
-
-    fn validate(&self, library: &Library, own: &[Name], subjects: &[Type]) -> Result<()> {
-        let scope = library.scope();
-        let reserved = library.common_framework_names();
-        for declaration in self.corpus.declarations() {
-            if reserved.contains(&&declaration.name) {
-                return Err(self.blame(
-                    &declaration.name,
-                    format!("{} is a framework type, and cannot be declared again", declaration.name),
-                ));
-            }
-            scope.validate(declaration).map_err(|problem| self.blame(&declaration.name, problem))?;
-        }
-        let own: Vec<Type> = own.iter().filter_map(|name| Some(scope.get(name)?.open_type())).collect();
-        let Err((culprit, problem)) = scope.closure(own.iter().chain(subjects)) else { return Ok(()) };
-        let name =
-            scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());
-        let problem = if problem.starts_with("it") { format!("{name}: {problem}") } else { problem };
-        let assembly = scope.get(&name).and_then(|it| it.assembly.as_ref());
-        Err(self.blame_assembly(&library.assemblies, assembly, &problem).unwrap_or_else(|| self.blame(&name, problem)))
-    }
-
-    /// Nothing, if it is not one of the user's.
-    fn blame_assembly(&self, assemblies: &[UserAssembly], name: Option<&Name>, problem: &str) -> Option<Error> {
-        let assembly = assemblies.iter().find(|it| Some(&it.name) == name)?;
-        Some(match (assembly.name.as_str(), self.sources.as_slice()) {
-            ("clrlayout-input", [only]) => Error::in_file(Path::new(&only.path), problem),
-            ("clrlayout-input", [first, ..]) => Error::input(format!("{}, or another source: {problem}", first.path)),
-            _ => Error::in_file(Path::new(&assembly.path), problem),
+        Ok(Import {
+            target,
+            sources: &self.sources,
+            defines: &self.defines,
+            bodies: self.bodies,
+            inputs,
+            candidates,
+            references: [self.references.as_slice(), &self.files.references].concat(),
+            roots: Vec::new(),
+            scratch: new_folder(self.scratch.path()?)?,
+            needs_an_assembly: !self.has_corpora(),
+            measured: probe.is_some(),
+            precompiled: runtime.engine.is_precompiled(),
         })
     }
 
-    fn blame(&self, name: &str, problem: String) -> Error {
-        self.origins.get(name).map_or_else(
-            || Error::input(&problem),
-            |&(file, line)| Error::at_line(&self.files.corpora[file], line, &problem),
-        )
+    /// The library, as yet with no subjects.
+    pub(super) fn assemble(&self, reading: &Reading<'_>) -> Result<Library> {
+        let mut library = Library::empty(reading.runtime);
+        library.own = self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
+        library.corpus = self.corpus.clone();
+        library.declare_absent_framework_types(reading.runtime);
+        self.files.notes.iter().for_each(|note| library.note(note.clone()));
+        let Some(request) = &reading.request else { return Ok(library) };
+        let imported = host::import(request)?;
+        for declaration in parse_declarations(&imported)? {
+            let name = &declaration.name;
+            if self.origins.contains_key(name) {
+                return Err(self.blame_corpus(name, format!("{name} is also declared in an assembly or in source")));
+            }
+            let is_users = imported.assemblies.iter().any(|it| Some(&it.name) == declaration.assembly.as_ref());
+            let has_assembly = declaration.missing.is_none() && imported.sources.get(name).is_none_or(|it| it.compiled);
+            if has_assembly {
+                if is_users { &mut library.in_place } else { &mut library.of_framework }.insert(name.clone());
+            }
+            library.corpus.insert(Declaration { of_framework: has_assembly && !is_users, ..declaration });
+        }
+        imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
+        library.own.extend(imported.own);
+        library.assemblies = imported.assemblies;
+        library.static_classes = imported.static_classes.into_iter().collect();
+        library.sources = imported.sources;
+        Ok(library)
     }
 }
 
@@ -268,12 +256,11 @@ fn framework_assemblies(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(assemblies.sorted_by_key(|path| (!is_core(path), path.clone())).collect())
 }
 
-fn read_corpus(path: &Path) -> Result<(Corpus, Vec<usize>)> {
-    let text = text::read(path)?;
+fn parse_corpus(path: &Path, text: &str) -> Result<(Corpus, Vec<usize>)> {
     if text.trim().is_empty() {
         return Err(Error::in_file(path, "the file is empty"));
     }
-    Corpus::parse_with_lines(&text).map_err(|error| {
+    Corpus::parse_with_lines(text).map_err(|error| {
         let is_recording = text.lines().nth(error.line - 1).is_some_and(|line| line.contains("\"runtime\""));
         let error = Error::at_line(path, error.line, error.problem);
         if is_recording {

@@ -5,17 +5,28 @@ use std::sync::Mutex;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::resolve;
+use crate::command::compare::is_compiler_made;
 use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::command::probe::host::UserAssembly;
+use crate::command::probe::host::{SourceType, UserAssembly};
 use crate::command::stop::lock;
 use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
 
 pub struct Library {
     pub corpus: Corpus,
-    /// The types that were asked for: those named with `--type`, or else all of the inputs' own.
+    /// The types that were asked for: those of `--type` and `--match`, or else all of the inputs' own.
     pub subjects: Vec<Type>,
-    /// The subjects were named one by one, in the order in which they are to be loaded.
-    pub is_named: bool,
+    /// This many of the subjects were named one by one. They come first, in the order in which they are to be loaded.
+    pub(super) named: usize,
+    /// The inputs' own types.
+    pub(super) own: Vec<Name>,
+    /// Those that would be subjects if they were not generic.
+    pub generic_types: Vec<Name>,
+    pub static_classes: FxHashSet<Name>,
+    /// The parts of the input that could not be read, each as a note.
+    pub omissions: Vec<String>,
+    /// Those of `corpus` that were read from C#.
+    pub(super) sources: FxHashMap<Name, SourceType>,
     pub assemblies: Vec<UserAssembly>,
     /// The derived classes of ReadyToRun assemblies that were copied, as they are in the copies.
     pub without_ready_to_run: Corpus,
@@ -34,7 +45,12 @@ impl Library {
         Self {
             corpus: Corpus::default(),
             subjects: Vec::new(),
-            is_named: false,
+            named: 0,
+            own: Vec::new(),
+            generic_types: Vec::new(),
+            static_classes: FxHashSet::default(),
+            omissions: Vec::new(),
+            sources: FxHashMap::default(),
             assemblies: Vec::new(),
             without_ready_to_run: Corpus::default(),
             builtin: framework::declarations(runtime),
@@ -51,8 +67,45 @@ impl Library {
 
     /// The types that `--type` named before this one.
     pub fn named_before(&self, ty: &Type) -> &[Type] {
-        let position = self.subjects.iter().position(|subject| subject == ty).filter(|_| self.is_named);
-        &self.subjects[..position.unwrap_or(0)]
+        &self.subjects[..self.named().iter().position(|subject| subject == ty).unwrap_or(0)]
+    }
+
+    /// The types that `--type` named.
+    pub fn named(&self) -> &[Type] {
+        &self.subjects[..self.named]
+    }
+
+    /// What was assumed about the source of a type and of all that it is made of, and what that source lacks.
+    pub fn assumptions_about(&self, ty: &Type) -> Vec<String> {
+        if self.sources.is_empty() {
+            return Vec::new();
+        }
+        let scope = self.scope();
+        let parts = scope.closure([ty]).unwrap_or_default();
+        // An enum is no part of its own, but its underlying type can be in doubt too.
+        let members = parts.iter().flat_map(|part| scope.members(part)).filter_map(|it| scope.declaration(&it.ty));
+        let enums = members.filter(|it| it.kind == Kind::Enum);
+        let declarations = [ty].into_iter().chain(&parts).filter_map(|part| scope.declaration(part)).chain(enums);
+        declarations.filter_map(|it| self.sources.get(&it.name)).flat_map(|it| &it.notes).unique().cloned().collect()
+    }
+
+    /// For a report, which has no place for each type's own.
+    pub fn note_on_assumptions(&self) -> Option<String> {
+        let first = self.subjects.iter().find_map(|ty| self.assumptions_about(ty).into_iter().next())?;
+        Some(format!("the source leaves some things open, and `predict` names them for each type; for one, {first}"))
+    }
+
+    /// Names a few of the generic types that were left out, and says how to ask about one.
+    pub fn note_on_generic_types(&self) -> Option<String> {
+        const MOST_NAMED: usize = 8;
+        let scope = self.scope();
+        let written = self.generic_types.iter().filter(|name| !is_compiler_made(&Type::named((*name).clone())));
+        let types: Vec<&Declaration> = written.filter_map(|name| scope.get(name)).collect();
+        let example = resolve::example_of(types.first()?);
+        let names = types.iter().take(MOST_NAMED).map(|it| resolve::with_parameters(it)).join(", ");
+        let more =
+            if types.len() > MOST_NAMED { format!(" and {} more", types.len() - MOST_NAMED) } else { String::new() };
+        Some(format!("left out what is generic: {names}{more}. Ask for an instantiation, as in --type '{example}'"))
     }
 
     /// The embedded types that people use most, and what those are made of. The others have been trimmed too far to

@@ -1,14 +1,18 @@
 //! Turns users' files into declarations, for one runtime at a time.
 
+mod blame;
+mod build;
 mod files;
 mod inputs;
 mod library;
-mod project;
+pub mod pattern;
 pub mod resolve;
 mod scratch;
-mod symbols;
+mod subjects;
 pub mod text;
 mod type_name;
 
-pub use inputs::Inputs;
+pub use blame::parse_declarations;
+pub use files::STANDARD_INPUT;
+pub use inputs::{InputRequest, Inputs};
 pub use library::Library;

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use super::library::Library;
 use super::type_name;
 use crate::command::error::{Error, Result};
-use crate::model::{Name, Primitive, Scope, Storage, Type, unqualified};
+use crate::command::probe::host::AvailableNames;
+use crate::model::{Constraint, Declaration, Name, Primitive, Scope, Storage, Type, unqualified};
 
 fn dotted(name: &str) -> String {
     name.replace('+', ".")
@@ -82,6 +83,7 @@ pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
         }
     });
     let ty = as_declared(ty);
+    refuse_if_open(&ty, scope)?;
     scope.validate_type(&ty, 0, None).map_err(Error::input)?;
     let has_instances = scope
         .declaration(&ty)
@@ -93,18 +95,73 @@ pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
     }
 }
 
+fn refuse_if_open(ty: &Type, scope: &Scope<'_>) -> Result<()> {
+    let mut open = None;
+    ty.walk(&mut |part| {
+        let lacks_arguments = matches!(part, Type::Named(_, arguments) if arguments.is_empty());
+        open = open.or(scope.declaration(part).filter(|it| lacks_arguments && !it.parameters.is_empty()));
+    });
+    open.map_or(Ok(()), |generic| {
+        Err(Error::input(format!("{} is generic, and only an instantiation has a layout", with_parameters(generic)))
+            .with_help(format!("give its arguments, as in --type '{}'", example_of(generic))))
+    })
+}
+
+/// `Lib.Buffer<T>`.
+pub fn with_parameters(generic: &Declaration) -> String {
+    generic.open_type().csharp(&generic.parameters, &str::to_owned)
+}
+
+/// `Buffer<int>`.
+pub fn example_of(generic: &Declaration) -> String {
+    let wants_class = |index: usize| generic.constraints.get(index).is_some_and(|it| it.contains(&Constraint::Class));
+    let argument = |index: usize| if wants_class(index) { Type::Object } else { Primitive::Int.into() };
+    Type::Named(generic.name.clone(), (0..generic.parameters.len()).map(argument).collect()).short_csharp_name()
+}
+
 /// As a subject, `int` is the struct `System.Int32`.
 pub fn as_declared(ty: Type) -> Type {
     ty.builtin_names().map_or(ty, |(_, full)| Type::named(full))
 }
 
-/// Compilers make names, such as `<>c`, that only their exact spelling can stand for.
-pub(super) fn parse_wanted(text: &str, own: &[Name]) -> Result<Type> {
-    if own.iter().any(|name| name == text) {
-        Ok(Type::named(text))
-    } else {
-        type_name::parse(text).map(as_declared).map_err(Error::input)
+/// Other compilers than C#'s make names that only their exact spelling can stand for.
+fn parse_wanted(text: &str, own: &[Name]) -> Result<Type> {
+    match own.iter().find(|name| *name == text) {
+        Some(name) => Ok(Type::named(name.clone())),
+        None => type_name::parse(text).map(as_declared).or_else(|problem| {
+            let printed = own.iter().find(|name| Type::named((*name).clone()).csharp_name() == text);
+            printed.map(|name| Type::named(name.clone())).ok_or_else(|| Error::input(problem))
+        }),
     }
+}
+
+/// The generic types that `wanted` names but for their arguments.
+fn generic_matches<'a>(wanted: &str, names: &'a [Name]) -> Vec<&'a Name> {
+    let bare = |name: &Name| name.split('+').map(|level| level.split('`').next().unwrap_or(level)).join("+").into();
+    let bare_names: Vec<(Name, &Name)> = names.iter().filter(|it| it.contains('`')).map(|it| (bare(it), it)).collect();
+    let found = matches(wanted, bare_names.iter().map(|(bare, _)| bare));
+    bare_names.iter().filter(|(bare, _)| found.contains(&bare)).map(|(_, name)| *name).collect()
+}
+
+/// The state machines of the methods that `wanted` names: `Svc+<Fetch>d__0` for `Svc.Fetch`.
+fn state_machines<'a>(wanted: &str, names: &'a [Name]) -> Vec<&'a Name> {
+    let is_for_wanted =
+        |name: &&Name| method_of(name).is_some_and(|method| !matches(wanted, [&method].into_iter()).is_empty());
+    names.iter().filter(is_for_wanted).collect()
+}
+
+/// A local function's state machine is called `<<Outer>g__Local|0_0>d`, and Visual Basic's `VB$StateMachine_1_Fetch`.
+fn method_of(state_machine: &str) -> Option<Name> {
+    let (owner, own) = state_machine.rsplit_once('+')?;
+    let (own, arity) = own.split_once('`').map_or((own, String::new()), |(own, arity)| (own, format!("`{arity}")));
+    let method = match own.strip_prefix("VB$StateMachine_") {
+        Some(numbered) => numbered.split_once('_')?.1,
+        None => {
+            own.strip_prefix('<')?.rsplit_once(">d").filter(|(_, rest)| rest.is_empty() || rest.starts_with("__"))?.0
+        }
+    };
+    let method = method.split_once(">g__").map_or(method, |(_, local)| local.split('|').next().unwrap_or(local));
+    Some(format!("{owner}+{method}{arity}").into())
 }
 
 fn rename(types: &mut [Type], mut choose: impl FnMut(&mut Name)) {
@@ -117,38 +174,69 @@ fn rename(types: &mut [Type], mut choose: impl FnMut(&mut Name)) {
     }
 }
 
-/// Resolves the names of the inputs' own types and of those that are known already, and returns the others.
-pub(super) fn known_names(types: &mut [Type], own: &[Name], library: &Library) -> Result<Vec<Name>> {
+/// Parses `wanted` into `types`. Resolves the names of the inputs' own types and of those that are known already, and
+/// returns the others.
+pub(super) fn known_names(wanted: &[String], types: &mut Vec<Type>, library: &Library) -> Result<Vec<Name>> {
+    *types = wanted.iter().map(|text| parse_wanted(text, &library.own)).try_collect()?;
+    types.iter_mut().for_each(|ty| drop_own_parameters(ty, library));
     let (mut unresolved, mut ambiguity) = (Vec::new(), None);
-    rename(types, |name| {
-        let builtin = || matches(name, library.common_framework_names().into_iter());
-        match matches(name, own.iter()).as_slice() {
-            [only] => *name = (*only).clone(),
-            [] if library.corpus.get(name).is_some() => {}
-            [] => match builtin().first() {
-                Some(&found) => *name = found.clone(),
-                None => unresolved.push(name.clone()),
-            },
-            several => ambiguity = Some(format!("{} could be {}", readable(name), several.iter().join(" or "))),
-        }
+    rename(types, |name| match candidates(name, library).as_slice() {
+        [] => unresolved.push(name.clone()),
+        [only] => *name = (*only).clone(),
+        several => ambiguity = Some(format!("{} could be {}", readable(name), several.iter().join(" or "))),
     });
     ambiguity.map_or(Ok(unresolved), |problem| Err(Error::input(problem)))
+}
+
+/// `Buffer<T>`, as we print it, is the generic type itself.
+fn drop_own_parameters(ty: &mut Type, library: &Library) {
+    let Type::Named(name, arguments) = ty else { return };
+    let is_parameter = |generic: &Declaration, argument: &Type| matches!(argument, Type::Named(it, _) if generic.parameters.contains(it) && candidates(it, library).is_empty());
+    let generic = matches(name, library.own.iter()).first().and_then(|found| library.corpus.get(found));
+    if generic.is_some_and(|generic| arguments.iter().any(|argument| is_parameter(generic, argument))) {
+        arguments.clear();
+    }
+}
+
+/// What a name can stand for among the types at hand. The user's own come first.
+fn candidates<'a>(name: &Name, library: &'a Library) -> Vec<&'a Name> {
+    let declarations = library.corpus.declarations().iter();
+    let dependencies = declarations.filter(|it| !library.is_framework(it) && it.missing.is_none()).map(|it| &it.name);
+    let searches: [&dyn Fn() -> Vec<&'a Name>; 6] = [
+        &|| matches(name, library.own.iter()),
+        &|| library.corpus.get(name).map(|it| &it.name).into_iter().collect(),
+        &|| generic_matches(name, &library.own),
+        &|| matches(name, dependencies.clone()),
+        &|| matches(name, library.common_framework_names().into_iter()).into_iter().take(1).collect(),
+        &|| state_machines(name, &library.own),
+    ];
+    searches.iter().map(|search| search()).find(|found| !found.is_empty()).unwrap_or_default()
 }
 
 /// Resolves names against all that could be imported, and returns those to import.
 pub(super) fn other_names(
     types: &mut [Type],
     unresolved: &[Name],
-    available: &[Name],
-    own: &[Name],
+    available: &AvailableNames,
+    library: &Library,
 ) -> Result<Vec<Name>> {
+    let AvailableNames { in_source, in_assemblies } = available;
     let mut roots = Vec::new();
     for wanted in unresolved {
+        let of_user = match matches(wanted, in_source.iter()).as_slice() {
+            [] => generic_matches(wanted, in_source).first().copied(),
+            [only] => Some(*only),
+            several => {
+                return Err(Error::input(format!("{} could be {}", readable(wanted), several.iter().join(" or "))));
+            }
+        };
         // The framework has many private namesakes, nested or deep in a namespace, of its public types.
-        let best = matches(wanted, available.iter())
-            .into_iter()
-            .min_by_key(|name| (name.contains('+'), !name.starts_with("System.")));
-        let found = best.ok_or_else(|| not_found(wanted, own.iter().chain(available)))?;
+        let of_framework = || {
+            let found = matches(wanted, in_assemblies.iter());
+            found.into_iter().min_by_key(|name| (name.contains('+'), !name.starts_with("System.")))
+        };
+        let all = || library.own.iter().chain(in_source).chain(in_assemblies);
+        let found = of_user.or_else(of_framework).ok_or_else(|| not_found(wanted, all()))?;
         rename(types, |name| {
             if name == wanted {
                 *name = found.clone();

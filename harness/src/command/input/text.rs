@@ -5,6 +5,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::files::STANDARD_INPUT;
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::model::limits;
@@ -21,8 +22,12 @@ pub fn refuse_if_huge(path: &Path, bytes: u64) -> Result<()> {
 
 pub fn read(path: &Path) -> Result<String> {
     let unreadable = |error: std::io::Error| Error::in_file(path, error);
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    refuse_if_huge(path, file.metadata().map_err(unreadable)?.len())?;
+    let file: Box<dyn Read> = if path.as_os_str() == STANDARD_INPUT {
+        Box::new(std::io::stdin())
+    } else {
+        refuse_if_huge(path, std::fs::metadata(path).map_err(unreadable)?.len())?;
+        Box::new(std::fs::File::open(path).map_err(unreadable)?)
+    };
     let mut bytes = Vec::new();
     // A pipe has no length to ask for.
     file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;

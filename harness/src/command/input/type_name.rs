@@ -31,10 +31,9 @@ impl Parser<'_> {
 
     fn word(&mut self) -> &str {
         self.eat("@");
-        let end = self
-            .rest
-            .find(|letter: char| letter.is_whitespace() || "<>()[],?*.+".contains(letter))
-            .unwrap_or(self.rest.len());
+        let start = bracketed_length(self.rest);
+        let is_end = |letter: char| letter.is_whitespace() || "<>()[],?*.+".contains(letter);
+        let end = self.rest[start..].find(is_end).map_or(self.rest.len(), |length| start + length);
         let (word, rest) = self.rest.split_at(end);
         self.rest = rest;
         word
@@ -82,8 +81,7 @@ impl Parser<'_> {
                 word => name += word,
             }
             if self.eat("<") {
-                let own = self.list(">")?;
-                name += &format!("`{}", own.len());
+                let own = self.arguments(&mut name)?;
                 arguments.extend(own);
             }
             match [".", "+"].into_iter().find(|separator| self.eat(separator)) {
@@ -92,6 +90,20 @@ impl Parser<'_> {
                 None => return Ok(keyword_type(&name).unwrap_or(Type::Named(name.into(), arguments))),
             }
         }
+    }
+
+    /// Adds their number to the name. `Pair<,>` has none to give.
+    fn arguments(&mut self, name: &mut String) -> Result<Vec<Type>, String> {
+        let blank = self.rest.split_once('>').filter(|(inside, _)| inside.chars().all(|it| it == ',' || it == ' '));
+        let (count, arguments) = match blank {
+            Some((inside, rest)) => {
+                self.rest = rest;
+                (inside.matches(',').count() + 1, Vec::new())
+            }
+            None => self.list(">").map(|types| (types.len(), types))?,
+        };
+        *name += &format!("`{count}");
+        Ok(arguments)
     }
 
     fn list(&mut self, close: &str) -> Result<Vec<Type>, String> {
@@ -106,6 +118,16 @@ impl Parser<'_> {
             }
         }
     }
+}
+
+/// The compiler's own names begin with something in angle brackets, as `<<Main>$>d__0` does.
+fn bracketed_length(text: &str) -> usize {
+    let mut depth = 0;
+    let closes = |letter: char| {
+        depth += i32::from(letter == '<') - i32::from(letter == '>');
+        depth == 0
+    };
+    if text.starts_with('<') { text.find(closes).map_or(0, |last| last + 1) } else { 0 }
 }
 
 /// From the eighth on, a tuple's items go in a tuple of their own.

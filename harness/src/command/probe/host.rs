@@ -1,11 +1,12 @@
-//! The host tool, which writes assemblies and reads them, and compiles C#. Its processes are kept warm.
+//! The host tool, which writes assemblies and reads them, and reads C# and projects. Its processes are kept warm.
 
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -14,49 +15,117 @@ use super::gate::Gate;
 use super::launch::with_settings;
 use super::process::{Fault, Server};
 use super::sdk::{self, BUILD_PATIENCE, Program};
+use crate::command::console::{self, counted};
 use crate::command::error::{Error, Result};
 use crate::command::stop::lock;
-use crate::model::Name;
+use crate::model::{Name, Runtime};
 
 static IDLE: Mutex<Vec<Server>> = Mutex::new(Vec::new());
 static GATE: Gate = Gate::new();
+
+/// The runtime that the inputs are read for.
+#[derive(Clone, Serialize)]
+pub struct Target {
+    name: String,
+    target_framework: String,
+    platform: String,
+    /// The folder of its own assemblies.
+    pub framework: PathBuf,
+}
+
+impl Target {
+    pub fn new(runtime: Runtime, framework: PathBuf) -> Self {
+        let (target_framework, platform) = (runtime.target_framework(), runtime.identifier());
+        Self { name: runtime.to_string(), target_framework, platform, framework }
+    }
+
+    /// All that the choice of a project's target framework depends on.
+    pub fn choice_of_framework(&self) -> (&str, bool) {
+        (&self.target_framework, self.platform.starts_with("win"))
+    }
+}
 
 #[derive(Serialize)]
 pub struct SourceFile {
     pub path: String,
     pub text: String,
+    /// It may belong to a project, as a file on disk does.
+    pub in_project: bool,
+}
+
+/// Whose method bodies are wanted, for the closures and state machines that the compiler makes of them.
+#[derive(Clone, Copy, Default, PartialEq, Serialize)]
+pub enum Bodies {
+    Unwanted,
+    /// Those in the files that were given.
+    #[default]
+    Listed,
+    /// One of those types is asked for by name, so it is worth any time.
+    Named,
 }
 
 #[derive(Serialize)]
-pub struct Compile<'a> {
+pub struct Import<'a> {
+    pub target: Target,
     pub sources: &'a [SourceFile],
-    pub references: Vec<PathBuf>,
-    pub symbols: Vec<String>,
-    pub output: PathBuf,
-}
-
-#[derive(Default, Serialize)]
-pub struct Import {
+    pub defines: &'a [String],
+    pub bodies: Bodies,
+    /// Assemblies, packages and apps.
     pub inputs: Vec<PathBuf>,
     /// Files found in a folder, which may be no use.
     pub candidates: Vec<PathBuf>,
     pub references: Vec<PathBuf>,
-    pub framework: PathBuf,
     /// Further types to read, from wherever they are.
     pub roots: Vec<Name>,
+    /// A folder for this request alone.
     pub scratch: PathBuf,
-    /// The platform of the probe that will load the assemblies, if one will.
-    pub measured_on: Option<String>,
+    /// There is no other input, so it is an error if no candidate is of use.
+    pub needs_an_assembly: bool,
+    /// A probe will load the assemblies.
+    pub measured: bool,
     /// The assemblies will be compiled ahead of time first.
     pub precompiled: bool,
 }
 
 #[derive(Deserialize)]
-pub struct Imported<T> {
-    pub types: Vec<T>,
+pub struct Imported {
+    /// They are left unparsed, since one that is beyond a limit is no fault of the host's.
+    pub types: Vec<Box<RawValue>>,
     pub own: Vec<Name>,
     pub assemblies: Vec<UserAssembly>,
+    pub static_classes: Vec<Name>,
+    pub sources: FxHashMap<Name, SourceType>,
     pub notes: Vec<String>,
+}
+
+/// A type that was read from C#.
+#[derive(Deserialize)]
+pub struct SourceType {
+    pub file: PathBuf,
+    /// It is in an assembly. Otherwise there is only its declaration.
+    #[serde(default)]
+    pub compiled: bool,
+    /// What was assumed about it, and what it lacks.
+    pub notes: Vec<String>,
+}
+
+/// The names of all the types that could be imported.
+#[derive(Deserialize)]
+pub struct AvailableNames {
+    pub in_source: Vec<Name>,
+    pub in_assemblies: Vec<Name>,
+}
+
+#[derive(Deserialize)]
+pub struct BuildPlan {
+    /// The one to build, if the project has several.
+    pub framework: Option<String>,
+    /// The name of the file that the build writes.
+    pub assembly: Option<String>,
+    /// Those of the project, and of all that it refers to.
+    pub folders: Vec<PathBuf>,
+    /// What else the build is known to read.
+    pub files: Vec<PathBuf>,
 }
 
 /// An assembly from outside the framework.
@@ -75,14 +144,32 @@ pub struct UserAssembly {
     pub lacks: Vec<Name>,
 }
 
-pub fn compile(request: &Compile<'_>) -> Result<PathBuf> {
-    ask("compile", request).map_err(|error| blame_overflow(error, request.sources.iter().map(|it| &it.path)))
+pub fn import(request: &Import<'_>) -> Result<Imported> {
+    ask_about_inputs("import", request)
 }
 
-/// The declarations are left unparsed, since one that is beyond a limit is no fault of the host's.
-pub fn import(request: &Import) -> Result<Imported<Box<RawValue>>> {
-    let files = request.inputs.iter().chain(&request.candidates).map(|path| path.display());
-    ask("import", request).map_err(|error| blame_overflow(error, files))
+pub fn names(request: &Import<'_>) -> Result<AvailableNames> {
+    ask_about_inputs("names", request)
+}
+
+pub fn projects_in(solution: &Path) -> Result<Vec<PathBuf>> {
+    ask("solution", &solution)
+}
+
+pub fn plan_build(project: &Path, target: &Target) -> Result<BuildPlan> {
+    #[derive(Serialize)]
+    struct Request<'a> {
+        project: &'a Path,
+        target: &'a Target,
+    }
+    ask("plan-build", &Request { project, target })
+}
+
+fn ask_about_inputs<T: DeserializeOwned>(verb: &str, request: &Import<'_>) -> Result<T> {
+    let assemblies = request.inputs.iter().chain(&request.candidates).map(|path| path.display().to_string());
+    let files: Vec<String> = request.sources.iter().map(|it| it.path.clone()).chain(assemblies).collect();
+    let doing = format!("reading {} for {}", counted(files.len() as u64, "file"), request.target.name);
+    console::if_slow(&doing, || ask(verb, request)).map_err(|error| blame_overflow(error, files.iter()))
 }
 
 /// The compiler and the reader of signatures recurse, and .NET cannot catch the overflow.
@@ -95,13 +182,8 @@ fn blame_overflow(error: Error, files: impl Iterator<Item = impl Display>) -> Er
     }
 }
 
-/// The name of every type among the references and in the framework.
-pub fn names(request: &Import) -> Result<Vec<Name>> {
-    ask("names", request)
-}
-
 /// The framework's structs that C# can use for a field, and its classes that C# can derive from.
-pub fn public_types(request: &Import) -> Result<Vec<Name>> {
+pub fn public_types(request: &Import<'_>) -> Result<Vec<Name>> {
     ask("public", request)
 }
 
@@ -125,7 +207,9 @@ pub fn shut_down() {
 
 fn start() -> Result<Server> {
     let sdk = sdk::find()?;
-    Server::start(&with_settings(sdk.command([sdk.build(Program::Host)?.join("clrlayout-host.dll")])))
+    Server::start(&with_settings(
+        sdk.command([sdk.build(Program::Host)?.join("clrlayout-host.dll"), sdk.folder.clone()]),
+    ))
 }
 
 /// Writing a batch takes well under a second for each megabyte of its request. Users' code may take any time.

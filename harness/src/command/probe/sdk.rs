@@ -23,6 +23,8 @@ pub const BUILD_PATIENCE: Duration = Duration::from_secs(30 * 60);
 #[derive(Clone, Debug)]
 pub struct Sdk {
     pub dotnet: PathBuf,
+    /// Where its own libraries lie.
+    pub folder: PathBuf,
     pub version: String,
     pub release: u8,
 }
@@ -44,8 +46,9 @@ pub fn find() -> Result<&'static Sdk> {
         let in_root = || which::which_in("dotnet", std::env::var_os("DOTNET_ROOT"), ".");
         let dotnet = which::which("dotnet").or_else(|_| in_root()).ok()?;
         let listed = duct::cmd!(&dotnet, "--list-sdks").stdin_null().stderr_null().read().ok()?;
-        let version = listed.lines().last()?.split(' ').next()?.to_owned();
-        Some(Sdk { dotnet, release: version.split('.').next()?.parse().ok()?, version })
+        let (version, within) = listed.lines().last()?.trim_end().strip_suffix(']')?.split_once(" [")?;
+        let (folder, release) = (Path::new(within).join(version), version.split('.').next()?.parse().ok()?);
+        Some(Sdk { dotnet, folder, version: version.to_owned(), release })
     });
     let help = format!("install the .NET {OLDEST_SDK} SDK or a later one, and put dotnet on the PATH");
     match found {

@@ -47,5 +47,14 @@ pub struct Plan {
     pub is_timed: bool,
     /// The names of the only generated or curated types to compare.
     pub only: Vec<String>,
+    /// Those of `--match`, which pick among the inputs' types and a recording's.
+    pub patterns: Vec<String>,
     pub shard: Shard,
+}
+
+impl Plan {
+    /// Neither `--type` nor `--match` leaves a type out.
+    pub fn takes_all(&self) -> bool {
+        self.only.is_empty() && self.patterns.is_empty()
+    }
 }

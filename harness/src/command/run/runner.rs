@@ -7,6 +7,8 @@ use std::time::Instant;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use itertools::Itertools;
+
 use super::budget::Budget;
 use super::collect::{Collector, Replay};
 use super::plan::Plan;
@@ -196,6 +198,7 @@ impl Results<'_> {
             comparison.crashes += losses.crashes;
         }
         comparison.notes.extend(pair.notes());
+        comparison.incomplete.extend(pair.sources().iter().flat_map(|it| &it.library.omissions).unique().cloned());
         (comparison, self.collector.findings)
     }
 }

@@ -6,6 +6,7 @@ use super::plan::Plan;
 use super::thinning;
 use crate::command::compare::Pair;
 use crate::command::generate::{Capabilities, GROUP, Generator, curated};
+use crate::command::input::pattern;
 use crate::command::source::Source;
 use crate::model::{Corpus, Engine, Kind, Scope, Type, View};
 
@@ -43,12 +44,13 @@ impl<'a> Work<'a> {
         let given = [&pair.to, &pair.from].into_iter().flat_map(Source::subjects);
         // With --type, a recording's other types are not missed.
         let chosen = |ty: &&Type| {
-            plan.only.is_empty()
+            plan.takes_all()
+                || pattern::matches_any(&plan.patterns, ty)
                 || plan.only.contains(&ty.metadata_name())
                 || pair.sources().iter().any(|it| it.library.subjects.contains(ty))
         };
         let mut listed: Vec<Type> = given.filter(chosen).unique().cloned().chain(subjects_of(&work.curated)).collect();
-        if plan.generator.is_some() || plan.only.is_empty() {
+        if plan.generator.is_some() || plan.takes_all() {
             work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
         }
         if plan.generator.is_some() && plan.only.is_empty() && pair.compiles_each_question() {

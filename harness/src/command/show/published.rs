@@ -58,7 +58,7 @@ impl<'a> Published<'a> {
                 |argument: &Type| Type::Named(generic.name.clone(), vec![argument.clone(); generic.parameters.len()]);
             [Primitive::Int.into(), Type::Object].iter().map(over).find(|ty| self.is_corrupted(ty))
         };
-        let names = self.names_of_corrupted(own.filter(|_| !library.is_named).filter_map(first_corrupted))?;
+        let names = self.names_of_corrupted(own.filter(|_| library.named().is_empty()).filter_map(first_corrupted))?;
         Some(format!("ReadyToRun code is predicted to corrupt generic types, which only --type shows: {names}"))
     }
 

@@ -1,4 +1,4 @@
-//! What the predictor has to add to an answer: why a type is refused, and the defects that it can meet.
+//! What there is to add to an answer: what was assumed, why a type is refused, and the defects that it can meet.
 
 use super::published::Published;
 use crate::command::source::{Layouts, Source};
@@ -18,11 +18,13 @@ impl<'a> Remarks<'a> {
 
     pub fn about(&self, ty: &Type) -> Vec<String> {
         let outcome = self.layouts.outcome(ty);
+        let assumptions = self.layouts.source.library.assumptions_about(ty);
         if matches!(outcome, Outcome::Absent | Outcome::Unknown(_)) {
-            return Vec::new();
+            return assumptions;
         }
         let corruption = self.published.as_ref().and_then(|published| published.warning(ty, outcome));
-        [self.predicted_reason(ty), self.left_to_jit(ty), self.defect(ty), corruption].into_iter().flatten().collect()
+        let of_runtime = [self.predicted_reason(ty), self.left_to_jit(ty), self.defect(ty), corruption];
+        assumptions.into_iter().chain(of_runtime.into_iter().flatten()).collect()
     }
 
     /// A runtime seldom says which rule a type breaks, and in a cycle it refuses every member alike.

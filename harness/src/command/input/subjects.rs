@@ -1,0 +1,93 @@
+//! Chooses the types that a command is about: those that `--type` and `--match` name, or else all of the inputs' own.
+
+use itertools::Itertools;
+
+use super::inputs::{Inputs, Reading};
+use super::library::Library;
+use super::{pattern, resolve};
+use crate::command::error::{Error, Result};
+use crate::command::probe::host::{self, Bodies};
+use crate::model::{Declaration, Kind, Name, Type};
+
+impl Inputs {
+    /// The library with its subjects. It is read again if they lie beyond what the inputs need.
+    pub(super) fn with_subjects<'a>(&'a self, reading: &mut Reading<'a>, wanted: &[String]) -> Result<Library> {
+        let mut library = self.assemble(reading)?;
+        if self.is_empty() && !self.patterns.is_empty() {
+            library = self.with_matches_in_framework(reading)?;
+        }
+        let mut types: Vec<Type> = Vec::new();
+        let mut unresolved = resolve::known_names(wanted, &mut types, &library)?;
+        if self.may_be_compiler_made(&unresolved) {
+            self.request_of(reading)?.bodies = Bodies::Named;
+            library = self.assemble(reading)?;
+            unresolved = resolve::known_names(wanted, &mut types, &library)?;
+        }
+        if !unresolved.is_empty() {
+            // They may be anywhere in the framework or the references, so those have to be read now.
+            let request = match self.request_of(reading) {
+                Err(Error::Unavailable { .. }) if !self.is_empty() => {
+                    let builtin = library.builtin.declarations().iter().map(|declaration| &declaration.name);
+                    return Err(resolve::not_found(&unresolved[0], library.own.iter().chain(builtin)));
+                }
+                request => request?,
+            };
+            let available = host::names(request)?;
+            let roots = resolve::other_names(&mut types, &unresolved, &available, &library);
+            request.roots.extend(roots.map_err(|error| with_notes(error, request.bodies, &library))?);
+            let own = library.own;
+            library = self.assemble(reading)?;
+            library.own = own;
+        }
+
+        let named: Vec<Type> = types.into_iter().map(|ty| resolve::into_subject(ty, &library.scope())).try_collect()?;
+        let (listed, generic) = self.listed(&library, wanted);
+        library.subjects = named.iter().chain(listed.iter().filter(|ty| !named.contains(ty))).cloned().collect();
+        (library.named, library.generic_types) = (named.len(), generic);
+        Ok(library)
+    }
+
+    /// With no input, a pattern picks among the framework's types.
+    fn with_matches_in_framework<'a>(&'a self, reading: &mut Reading<'a>) -> Result<Library> {
+        let request = self.request_of(reading)?;
+        let mut names = host::names(request)?.in_assemblies;
+        names.retain(|name| pattern::matches_any(&self.patterns, &Type::named(name.clone())));
+        request.roots.extend(names.clone());
+        let mut library = self.assemble(reading)?;
+        library.own = names;
+        Ok(library)
+    }
+
+    /// Whether a name may be that of a closure or of a method in the source, so that its bodies have to be compiled.
+    fn may_be_compiler_made(&self, unresolved: &[Name]) -> bool {
+        let is_method = |name: &str| {
+            let simple = name.rsplit(['.', '+']).next().and_then(|last| last.split('`').next()).unwrap_or(name);
+            let calls = ["(", " (", "<"].map(|after| format!(" {simple}{after}"));
+            self.sources.iter().any(|source| calls.iter().any(|call| source.text.contains(call)))
+        };
+        !self.sources.is_empty() && unresolved.iter().any(|name| name.contains('<') || is_method(name))
+    }
+
+    /// The inputs' own types that are wanted without being named, and the generic ones among them, which have no layout yet.
+    fn listed(&self, library: &Library, wanted: &[String]) -> (Vec<Type>, Vec<Name>) {
+        let scope = library.scope();
+        let takes_all = wanted.is_empty() && self.patterns.is_empty();
+        let is_picked = |name: &&Name| takes_all || pattern::matches_any(&self.patterns, &Type::named((*name).clone()));
+        let picked = || library.own.iter().filter(is_picked).filter_map(|name| scope.get(name));
+        let has_instances = |it: &&Declaration| matches!(it.kind, Kind::Class | Kind::Struct | Kind::RefStruct);
+        // One whose source has an error is listed too, to be told of.
+        let is_flawed = |it: &Declaration| it.missing.is_some() && library.sources.contains_key(&it.name);
+        let listed = picked().filter(|it| it.is_subject() || (is_flawed(it) && has_instances(it)));
+        let generic = picked().filter(has_instances).filter(|it| !it.parameters.is_empty());
+        (listed.map(|it| Type::named(it.name.clone())).collect(), generic.map(|it| it.name.clone()).collect())
+    }
+}
+
+/// A state machine is not there if its source does not compile, and a note says why.
+fn with_notes(error: Error, bodies: Bodies, library: &Library) -> Error {
+    let reason = library.notes().into_iter().rfind(|note| note.contains("does not compile"));
+    match reason.filter(|_| bodies == Bodies::Named) {
+        Some(reason) => error.with_help(format!("only a method that compiles has a state machine, and {reason}")),
+        None => error,
+    }
+}

@@ -1,0 +1,90 @@
+using System;
+using System.Collections.Generic;
+using System.IO;
+using System.Linq;
+using Microsoft.Build.Execution;
+using NuGet.Frameworks;
+using NuGet.Packaging.Core;
+using NuGet.Versioning;
+
+namespace ClrLayout.Host.Projects;
+
+/// <summary>What a project says for one of its target frameworks, in Release.</summary>
+/// <param name="alias">That framework as the project spells it, if it has several.</param>
+internal sealed class ProjectFile(ProjectInstance project, string? alias)
+{
+    public string FullPath => project.FullPath;
+
+    public string Folder => project.Directory;
+
+    public string? Alias => alias;
+
+    public string AssemblyName => Property("AssemblyName") ?? Path.GetFileNameWithoutExtension(FullPath);
+
+    public string? TargetFileName => Property("TargetFileName");
+
+    public string? LanguageVersion => Property("LangVersion");
+
+    public NuGetFramework Framework => Property("TargetFrameworkMoniker") is string moniker
+        ? NuGetFramework.ParseComponents(moniker, UsesSdk ? Property("TargetPlatformMoniker") : null)
+        : NuGetFramework.UnsupportedFramework;
+
+    /// <summary>In the order in which the compiler is given them.</summary>
+    public List<string> Sources { get; } = [.. project.GetItems("Compile").Select(FullPathOf).Distinct()];
+
+    public IEnumerable<string> Symbols
+    {
+        get
+        {
+            bool addsFramework = UsesSdk && !IsTrue(Property("DisableImplicitFrameworkDefines"));
+            string[] own = project.GetPropertyValue("DefineConstants").Split([';', ',', ' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+            return own.Concat(addsFramework ? TargetFrameworks.Symbols(Framework) : []);
+        }
+    }
+
+    /// <summary>What follows the words <c>global using</c>, for each that the build would write.</summary>
+    public IEnumerable<string> Usings => project.GetItems("Using").Select(item => item.GetMetadataValue("Alias") switch
+    {
+        "" when IsTrue(item.GetMetadataValue("Static")) => $"static {item.EvaluatedInclude}",
+        "" => item.EvaluatedInclude,
+        string name => $"{name} = {item.EvaluatedInclude}",
+    });
+
+    public IEnumerable<string> Friends => project.GetItems("InternalsVisibleTo").Select(item => item.EvaluatedInclude);
+
+    /// <summary>Every project that it refers to, source generators included.</summary>
+    public IEnumerable<string> AllProjects => project.GetItems("ProjectReference").Select(FullPathOf);
+
+    /// <summary>The projects whose types it can use.</summary>
+    public IEnumerable<string> Projects => project.GetItems("ProjectReference")
+        .Where(item => !item.GetMetadataValue("ReferenceOutputAssembly").Equals("false", StringComparison.OrdinalIgnoreCase)).Select(FullPathOf);
+
+    public IEnumerable<string> Assemblies => project.GetItems("Reference")
+        .Select(item => item.GetMetadataValue("HintPath") is { Length: > 0 } hint ? hint : item.EvaluatedInclude)
+        .Select(path => Path.GetFullPath(path.Replace('\\', '/'), Folder)).Where(File.Exists);
+
+    public IEnumerable<PackageDependency> Packages => project.GetItems("PackageReference")
+        .Where(item => !IsTrue(item.GetMetadataValue("IsImplicitlyDefined")))
+        .Select(item => new PackageDependency(item.EvaluatedInclude, VersionOf(item)));
+
+    public IEnumerable<string> SharedFrameworks => project.GetItems("FrameworkReference").Select(item => item.EvaluatedInclude);
+
+    public IEnumerable<string> Imports => project.ImportPaths;
+
+    private bool UsesSdk => IsTrue(Property("UsingMicrosoftNETSdk"));
+
+    private static bool IsTrue(string? value) => "true".Equals(value, StringComparison.OrdinalIgnoreCase);
+
+    private static string FullPathOf(ProjectItemInstance item) => item.GetMetadataValue("FullPath");
+
+    private string? Property(string name) => project.GetPropertyValue(name) is { Length: > 0 } value ? value : null;
+
+    private VersionRange VersionOf(ProjectItemInstance package)
+    {
+        ProjectItemInstance? central = project.GetItems("PackageVersion")
+            .LastOrDefault(item => item.EvaluatedInclude.Equals(package.EvaluatedInclude, StringComparison.OrdinalIgnoreCase));
+        string?[] places = [package.GetMetadataValue("VersionOverride"), package.GetMetadataValue("Version"), central?.GetMetadataValue("Version")];
+        string version = places.FirstOrDefault(it => !string.IsNullOrEmpty(it)) ?? "";
+        return VersionRange.TryParse(version, out VersionRange? range) ? range : VersionRange.All;
+    }
+}

@@ -1,0 +1,50 @@
+using System.Collections.Generic;
+using System.IO;
+using System.Linq;
+using ClrLayout.Host.Dependencies;
+using ClrLayout.Host.Sources;
+
+namespace ClrLayout.Host.Reading;
+
+/// <summary>A request's inputs, unpacked and parsed, and the places of all that they depend on.</summary>
+internal sealed class Inputs
+{
+    private static (string Key, Inputs Inputs)? latest;
+
+    private Inputs(ImportRequest request)
+    {
+        Assemblies = [.. request.Inputs.SelectMany(path => Unpacker.AssembliesOf(path, request.Target, request.Scratch)).DistinctBy(Path.GetFullPath)];
+        List<string> built = [.. Assemblies, .. request.Candidates];
+        References = [.. request.References, .. built.Select(path => Path.GetDirectoryName(Path.GetFullPath(path))!).Distinct()];
+        Dependencies = DependencyFinder.Find([.. built, .. request.References.Where(File.Exists)], References, request.Target);
+        if (request.Sources.Count > 0)
+        {
+            Workspace = new Workspace(request with { References = [.. References] }, Assemblies);
+            References.AddRange(Workspace.Units.SelectMany(unit => unit.References).Distinct());
+            Dependencies.AddRange(Workspace.Units.SelectMany(unit => unit.Dependencies).Distinct());
+        }
+    }
+
+    public List<string> Assemblies { get; }
+
+    /// <summary>Those that the user gave, and then what lies beside the inputs.</summary>
+    public List<string> References { get; }
+
+    public List<Place> Dependencies { get; }
+
+    public Workspace? Workspace { get; }
+
+    /// <summary>A search for a type asks about the same inputs three times, so the latest are kept.</summary>
+    public static Inputs Of(ImportRequest request)
+    {
+        string key = $"{request.Scratch} {request.Bodies}";
+        if (latest?.Key != key)
+        {
+            latest = (key, new Inputs(request));
+        }
+
+        return latest.Value.Inputs;
+    }
+
+    public AssemblySet Open(Target target) => new(References, target.Framework, Dependencies.ConvertAll(place => place.Folder));
+}

@@ -1,0 +1,118 @@
+using System.Collections.Generic;
+using System.Linq;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace ClrLayout.Host.Sources;
+
+/// <summary>The errors that leave a type's layout in doubt. Roslyn reads on past them, and what it then makes of the type is a guess.</summary>
+internal sealed class Flaws
+{
+    private const int LargestPack = 128;
+
+    private readonly SyntaxErrors syntaxErrors = new();
+    private readonly Dictionary<INamedTypeSymbol, bool> whole = new(SymbolEqualityComparer.Default);
+
+    /// <summary>The place and the cause of the type's first flaw, if it has one.</summary>
+    public string? Of(INamedTypeSymbol type) =>
+        Syntax.PartsOf(type).Select(syntaxErrors.In).Append(DeclaredTwice(type)).Append(InAttributes(type))
+            .Concat(Symbols.InstanceFieldsOf(type).Select(InField))
+            .FirstOrDefault(flaw => flaw is not null);
+
+    /// <summary>Whether all that the type is made of is known, and has no flaw.</summary>
+    public bool IsWhole(ITypeSymbol type) => Symbols.NamedIn(type).Select(Symbols.Meant).OfType<INamedTypeSymbol>().All(IsDefinitionWhole);
+
+    private bool IsDefinitionWhole(INamedTypeSymbol named)
+    {
+        INamedTypeSymbol type = named.OriginalDefinition;
+        if (type is IErrorTypeSymbol || !Symbols.IsInSource(type))
+        {
+            return type is not IErrorTypeSymbol;
+        }
+
+        // A type that leads back to itself is as whole as the rest of it.
+        if (whole.TryAdd(type, true))
+        {
+            IEnumerable<ITypeSymbol> held = Symbols.InstanceFieldsOf(type).Select(Symbols.TypeOf).Where(it => it.IsValueType || it is IErrorTypeSymbol);
+            whole[type] = Of(type) is null && held.Append(Symbols.BaseOf(type)).OfType<ITypeSymbol>().All(IsWhole);
+        }
+
+        return whole[type];
+    }
+
+    private static string At(ISymbol symbol, string cause) => $"{Syntax.Where(symbol.Locations.FirstOrDefault() ?? Location.None)}: {cause}";
+
+    private static string? DeclaredTwice(INamedTypeSymbol type)
+    {
+        bool IsNamesake(INamedTypeSymbol other) => other.MetadataName == type.MetadataName;
+        List<Location> places = [.. ((INamespaceOrTypeSymbol)type.ContainingSymbol).GetTypeMembers(type.Name).Where(IsNamesake).SelectMany(it => it.Locations)];
+        bool areParts = places.Count == type.Locations.Length && Syntax.PartsOf(type).All(Syntax.IsPartial);
+        if (places.Count > 1 && !areParts)
+        {
+            return $"{Syntax.Where(places[1])}: {type.Name} is also declared at {Syntax.Where(places[0])}";
+        }
+
+        IGrouping<string, ISymbol>? twice = Symbols.InstanceFieldsOf(type).GroupBy(field => field.Name).FirstOrDefault(fields => fields.Count() > 1);
+        return twice is null ? null : At(twice.Last(), $"{type.Name} has two fields called {twice.Key}");
+    }
+
+    private static string? InAttributes(INamedTypeSymbol type)
+    {
+        AttributeData? layout = Symbols.Attribute(type, "StructLayout");
+        return Unreadable(type) ?? (Symbols.Number(layout, "Pack") ?? 0, Symbols.Number(layout, "Size")) switch
+        {
+            (int pack and not 0, _) when !BitOperations.IsPow2(pack) || pack > LargestPack => At(type, $"Pack cannot be {pack}"),
+            (_, < 0) => At(type, "Size cannot be negative"),
+            _ when type.EnumUnderlyingType is not null && HasUnknownUnderlyingType(type) => At(type, $"the underlying type of {type.Name} is not known"),
+            _ => null,
+        };
+    }
+
+    /// <summary>Roslyn puts <c>int</c> in the place of a type that an enum cannot have.</summary>
+    private static bool HasUnknownUnderlyingType(INamedTypeSymbol type)
+    {
+        Compilation compilation = ((ISourceAssemblySymbol)type.ContainingAssembly).Compilation;
+        return Syntax.PartsOf(type).SelectMany(Syntax.TypesNamedBy).Any(name =>
+            compilation.GetSemanticModel(name.SyntaxTree).GetTypeInfo(name).Type?.SpecialType != type.EnumUnderlyingType!.SpecialType);
+    }
+
+    private static string? InField(ISymbol field)
+    {
+        bool isExplicit = (LayoutKind?)Symbols.Number(Symbols.Attribute(field.ContainingType, "StructLayout")) == LayoutKind.Explicit;
+        return Unreadable(field) ?? (isExplicit, Symbols.Number(Symbols.Attribute(field, "FieldOffset"))) switch
+        {
+            (true, null) => At(field, "in LayoutKind.Explicit every field needs a FieldOffset"),
+            (false, not null) => At(field, "a FieldOffset needs LayoutKind.Explicit"),
+            (_, < 0) => At(field, "a FieldOffset cannot be negative"),
+            _ when field is IFieldSymbol { IsFixedSizeBuffer: true } buffer && !IsKnown(buffer) => At(field, $"the length or the element type of {field.Name} is not known"),
+            _ when Symbols.TypeOf(field).SpecialType == SpecialType.System_Void => At(field, "a field cannot be void"),
+            _ => null,
+        };
+    }
+
+    private static bool IsKnown(IFieldSymbol buffer) => buffer is { FixedSize: > 0, Type: IPointerTypeSymbol { PointedAtType.SpecialType: var element } }
+        && element is >= SpecialType.System_Boolean and <= SpecialType.System_Double and not SpecialType.System_Decimal;
+
+    /// <summary>An attribute that bears on layout, of which the class or an argument is not known.</summary>
+    private static string? Unreadable(ISymbol symbol)
+    {
+        foreach (AttributeData attribute in symbol.GetAttributes())
+        {
+            if (attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax written || !Syntax.IsLayoutAttribute(written))
+            {
+                continue;
+            }
+
+            List<TypedConstant> arguments = [.. attribute.ConstructorArguments, .. attribute.NamedArguments.Select(argument => argument.Value)];
+            bool hasAll = arguments.Count(argument => argument.Kind != TypedConstantKind.Error) >= (written.ArgumentList?.Arguments.Count ?? 0);
+            if (attribute.AttributeConstructor is null || !hasAll)
+            {
+                return $"{Syntax.Where(written.GetLocation())}: [{written}] names something that is not known";
+            }
+        }
+
+        return null;
+    }
+}

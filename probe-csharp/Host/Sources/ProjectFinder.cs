@@ -1,0 +1,103 @@
+using System;
+using System.Collections.Generic;
+using System.IO;
+using System.Linq;
+using ClrLayout.Host.Projects;
+
+namespace ClrLayout.Host.Sources;
+
+/// <summary>Finds the projects around a C# file.</summary>
+internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, List<string> notes)
+{
+    private static readonly EnumerationOptions AnyCase = new() { MatchCasing = MatchCasing.CaseInsensitive };
+    private readonly Dictionary<string, List<string>> projectsIn = [];
+    private readonly Dictionary<string, List<(string Path, string Text)>> projectsOfSolutionsIn = [];
+
+    /// <summary>The nearest project that compiles the file. Of several, the one that suits the runtime best.</summary>
+    public ProjectFile? Owner(string file)
+    {
+        IEnumerable<List<string>> nearestFirst = FoldersAbove(file).Select(ProjectsIn).Concat(FoldersAbove(file).Select(folder => LinkingProjects(folder, file)));
+        foreach (List<string> paths in nearestFirst.Where(paths => paths.Count > 0))
+        {
+            List<ProjectFile> owners = [.. BestFirst(paths).Where(project => project.Sources.Contains(file))];
+            if (owners.Count > 1)
+            {
+                IEnumerable<string> others = owners.Skip(1).Select(project => Path.GetFileName(project.FullPath));
+                notes.Add($"files that it shares with {Words.List(others)} were read as part of {Words.ShortPath(owners[0].FullPath)}");
+            }
+
+            if (owners.Count > 0)
+            {
+                return owners[0];
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The project in whose folder a file lies, whether or not it compiles the file.</summary>
+    public ProjectFile? Around(string file) =>
+        FoldersAbove(file).Select(ProjectsIn).FirstOrDefault(paths => paths.Count > 0) is List<string> paths ? BestFirst(paths).FirstOrDefault() : null;
+
+    /// <summary>One that cannot be read gives a note.</summary>
+    public ProjectFile? TryRead(string path)
+    {
+        try
+        {
+            return evaluator.Value.Read(path);
+        }
+        catch (InputException error)
+        {
+            notes.Add($"passed over {error.Message}");
+            return null;
+        }
+    }
+
+    /// <summary>Up to the root of the repository.</summary>
+    private static IEnumerable<string> FoldersAbove(string file)
+    {
+        for (string? folder = Path.GetDirectoryName(file); folder is not null; folder = Path.GetDirectoryName(folder))
+        {
+            yield return folder;
+            if (Path.Exists(Path.Combine(folder, ".git")))
+            {
+                break;
+            }
+        }
+    }
+
+    private static IEnumerable<string> FilesIn(string folder, string pattern) => Directory.EnumerateFiles(folder, pattern, AnyCase).Order(StringComparer.Ordinal);
+
+    private IEnumerable<ProjectFile> BestFirst(List<string> paths) => paths.Select(TryRead).OfType<ProjectFile>()
+        .OrderBy(project => !TargetFrameworks.Fits(project.Framework, target))
+        .ThenBy(project => project.Framework.HasPlatform != target.IsWindows);
+
+    private List<string> ProjectsIn(string folder) =>
+        projectsIn.TryGetValue(folder, out List<string>? found) ? found : projectsIn[folder] = [.. FilesIn(folder, "*.csproj")];
+
+    /// <summary>The projects of a folder's solutions that may link to the file, since they name it or one of its folders.</summary>
+    private List<string> LinkingProjects(string folder, string file)
+    {
+        if (!projectsOfSolutionsIn.TryGetValue(folder, out List<(string Path, string Text)>? projects))
+        {
+            IEnumerable<string> paths = FilesIn(folder, "*.sln").Concat(FilesIn(folder, "*.slnx")).SelectMany(CSharpProjectsOf).Distinct();
+            projectsOfSolutionsIn[folder] = projects = [.. paths.Select(path => (path, File.ReadAllText(path).Replace('\\', '/')))];
+        }
+
+        string[] steps = Path.GetRelativePath(folder, file).Split(Path.DirectorySeparatorChar);
+        string[] mentions = [steps[^1], .. steps[..^1].Select(step => $"{step}/")];
+        return [.. projects.Where(project => mentions.Any(project.Text.Contains)).Select(project => project.Path)];
+    }
+
+    private static IEnumerable<string> CSharpProjectsOf(string solution)
+    {
+        try
+        {
+            return Solutions.Projects(solution).Where(path => path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase) && File.Exists(path));
+        }
+        catch (InputException)
+        {
+            return []; // The user did not name it.
+        }
+    }
+}

@@ -1,0 +1,92 @@
+using System.Collections.Generic;
+using System.Linq;
+using ClrLayout.Host.Reading;
+using Microsoft.CodeAnalysis;
+
+namespace ClrLayout.Host.Sources;
+
+/// <summary>The part of an import that comes from C#: from its assemblies if it was compiled, and otherwise from its symbols.</summary>
+internal sealed class SourceImporter(Importer importer, Workspace workspace)
+{
+    private readonly Dictionary<INamedTypeSymbol, string> names = new(SymbolEqualityComparer.Default);
+    private readonly Queue<INamedTypeSymbol> unread = [];
+    private readonly Flaws flaws = new();
+    private readonly List<AssemblyFile> compiled = workspace.Compiled?.ConvertAll(importer.OpenInput) ?? [];
+
+    public List<AssemblyFile> Assemblies => compiled;
+
+    /// <summary>The name of a type that was not found, as it was written but for its arguments.</summary>
+    public static string NameOfUnknown(INamedTypeSymbol type) => type.ContainingType is INamedTypeSymbol outer
+        ? $"{NameOfUnknown(outer)}.{type.Name}"
+        : $"{Symbols.NamespaceOf(type)}.{type.Name}".TrimStart('.');
+
+    /// <summary>The types of the given files and, if those were compiled, what the compiler made for them.</summary>
+    public List<string> RequireGiven() => workspace.Compiled is null
+        ? workspace.Given.ConvertAll(Require)
+        : [.. compiled.Zip(workspace.Units, GivenIn).SelectMany(types => types).Select(importer.RequireOwn)];
+
+    /// <summary>Has a type of the other files imported, if there is one of this name.</summary>
+    public bool TryRequire(string name)
+    {
+        if (workspace.AllTypes().FirstOrDefault(type => Symbols.NameOf(type) == name) is not INamedTypeSymbol found)
+        {
+            return false;
+        }
+
+        _ = workspace.Compiled is null ? Require(found) : importer.Require(found.ContainingAssembly.Name, name, found.IsValueType);
+        return true;
+    }
+
+    public IEnumerable<string> StaticClasses() => names.Where(it => it.Key.IsStatic).Select(it => it.Value);
+
+    public IEnumerable<Declaration> ReadSymbols()
+    {
+        SymbolSpeller speller = new(Require);
+        while (unread.TryDequeue(out INamedTypeSymbol? type))
+        {
+            yield return new SymbolReader(speller, flaws, type).Read(names[type]);
+        }
+    }
+
+    public Dictionary<string, SourceType> Describe()
+    {
+        IEnumerable<(INamedTypeSymbol Type, string? Name)> imported = workspace.Compiled is null
+            ? names.Select(it => (it.Key, (string?)it.Value))
+            : workspace.AllTypes().Select(type => (type, importer.NameIfRequired(type.ContainingAssembly.Name, Symbols.NameOf(type))));
+        return imported.Where(it => it.Name is not null).DistinctBy(it => it.Name).ToDictionary(it => it.Name!, it => workspace.Describe(it.Type));
+    }
+
+    private string Require(INamedTypeSymbol type)
+    {
+        if (type is IErrorTypeSymbol)
+        {
+            return importer.RequireMissing("missing", TypeNames.Escape(NameOfUnknown(type) is { Length: > 0 } written ? written : "?"), isValueType: true, "that was not found");
+        }
+
+        if (!Symbols.IsInSource(type))
+        {
+            return importer.Require(type.ContainingAssembly.Name, Symbols.NameOf(type), type.IsValueType);
+        }
+
+        if (!names.TryGetValue(type, out string? name))
+        {
+            names[type] = name = importer.Claim(type.ContainingAssembly.Name, Symbols.NameOf(type));
+            unread.Enqueue(type);
+        }
+
+        return name;
+    }
+
+    private IEnumerable<DefinedType> GivenIn(AssemblyFile file, Unit unit)
+    {
+        bool IsHere(INamedTypeSymbol type) => type.ContainingAssembly.Name == unit.Name;
+        HashSet<string> given = [.. workspace.Given.Where(IsHere).Select(Symbols.NameOf)];
+        HashSet<string> declared = [.. workspace.AllTypes().Where(IsHere).Select(Symbols.NameOf)];
+
+        // What the compiler made goes with the declared type that it is nested in.
+        bool IsGiven(string name) => declared.Contains(name)
+            ? given.Contains(name)
+            : name.Contains('+') ? IsGiven(name[..name.LastIndexOf('+')]) : unit.Given.Count == unit.Files.Count;
+        return Importer.OwnTypesOf(file).Where(type => IsGiven(type.Name));
+    }
+}

@@ -1,0 +1,47 @@
+using System.Collections.Generic;
+using ClrLayout.Host.Dependencies;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace ClrLayout.Host.Sources;
+
+/// <summary>C# files that are compiled together: a project's, a file-based app, or those that belong to neither.</summary>
+internal sealed class Unit(string name)
+{
+    /// <summary>The name of its assembly, which no other unit has.</summary>
+    public string Name => name;
+
+    /// <summary>Its project file or file-based app, as the user would name it.</summary>
+    public string? Project { get; init; }
+
+    /// <summary>Full paths, in the order that decides a partial type's fields.</summary>
+    public List<string> Files { get; init; } = [];
+
+    /// <summary>Those of <see cref="Files"/> that the user gave. The others are read only for what these need.</summary>
+    public Dictionary<string, SourceFile> Given { get; } = [];
+
+    /// <summary>No type has parts elsewhere, unless a build generates them.</summary>
+    public bool HasAllFiles { get; init; }
+
+    public List<string> Symbols { get; init; } = [];
+
+    public LanguageVersion Language { get; init; } = LanguageVersion.Preview;
+
+    /// <summary>What follows the words <c>global using</c>, for each that its build would write.</summary>
+    public List<string> Usings { get; init; } = [];
+
+    /// <summary>The namespaces that we open for it, though nothing says that it uses them.</summary>
+    public List<string> AssumedUsings { get; init; } = [];
+
+    public List<string> Friends { get; init; } = [];
+
+    /// <summary>The units whose types it can use, at any remove.</summary>
+    public List<Unit> Uses { get; } = [];
+
+    /// <summary>Assemblies, and folders of them.</summary>
+    public List<string> References { get; init; } = [];
+
+    public List<Place> Dependencies { get; } = [];
+
+    /// <summary>The packages that it names and that are not on this machine.</summary>
+    public List<string> AbsentPackages { get; } = [];
+}
