@@ -12,6 +12,9 @@ internal static class Sdk
     /// <summary>The folder of <c>dotnet</c>, which also holds the shared frameworks.</summary>
     public static string DotnetRoot => Path.GetFullPath(Path.Combine(folder, "..", ".."));
 
+    /// <summary>Whether it brings what a project's <c>Sdk</c> attribute names.</summary>
+    public static bool HasProjectSdk(string name) => Directory.Exists(Path.Combine(folder, "Sdks", name.Split('/')[0]));
+
     public static void Use(string sdkFolder)
     {
         folder = sdkFolder;

@@ -2,6 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
+using Microsoft.Build.Construction;
 using Microsoft.Build.Definition;
 using Microsoft.Build.Evaluation;
 using Microsoft.Build.Evaluation.Context;
@@ -30,19 +31,45 @@ internal sealed class Evaluator(Target target)
 
     private ProjectFile ReadAnew(string path)
     {
-        ProjectInstance project = Evaluate(path, framework: null);
+        try
+        {
+            ProjectRootElement xml = ProjectRootElement.Open(path, collection);
+            return Read(xml, absentSdk: ReplaceAbsentSdk(xml));
+        }
+        catch (InvalidProjectFileException error)
+        {
+            throw new InputException($"{Words.ShortPath(path)}: {error.BaseMessage}");
+        }
+    }
+
+    /// <summary>An SDK from NuGet, such as Godot's, builds on the plain one, which finds the same files.</summary>
+    private static string? ReplaceAbsentSdk(ProjectRootElement xml)
+    {
+        string[] absent = [.. xml.Sdk.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Where(sdk => !Sdk.HasProjectSdk(sdk))];
+        if (absent.Length == 0)
+        {
+            return null;
+        }
+
+        xml.Sdk = "Microsoft.NET.Sdk";
+        return absent[0];
+    }
+
+    private ProjectFile Read(ProjectRootElement xml, string? absentSdk)
+    {
+        ProjectInstance project = Evaluate(xml, framework: null);
         string[] aliases = project.GetPropertyValue("TargetFrameworks").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         if (aliases.Length == 0 || project.GetPropertyValue("TargetFramework") != "")
         {
-            return new ProjectFile(project, alias: null);
+            return new ProjectFile(project, alias: null, absentSdk);
         }
 
         List<NuGetFramework> frameworks = [.. aliases.Select(NuGetFramework.Parse)];
         string alias = aliases[frameworks.IndexOf(TargetFrameworks.Choose(frameworks, target))];
-        return new ProjectFile(Evaluate(path, alias), alias);
+        return new ProjectFile(Evaluate(xml, alias), alias, absentSdk);
     }
 
-    private ProjectInstance Evaluate(string path, string? framework)
+    private ProjectInstance Evaluate(ProjectRootElement xml, string? framework)
     {
         Dictionary<string, string> properties = new() { ["Configuration"] = "Release", ["MSBuildEnableWorkloadResolver"] = "false" };
         if (framework is not null)
@@ -50,14 +77,7 @@ internal sealed class Evaluator(Target target)
             properties["TargetFramework"] = framework;
         }
 
-        try
-        {
-            ProjectOptions options = new() { GlobalProperties = properties, LoadSettings = Lenient, ProjectCollection = collection, EvaluationContext = context };
-            return ProjectInstance.FromFile(path, options);
-        }
-        catch (InvalidProjectFileException error)
-        {
-            throw new InputException($"{Words.ShortPath(path)}: {error.BaseMessage}");
-        }
+        ProjectOptions options = new() { GlobalProperties = properties, LoadSettings = Lenient, ProjectCollection = collection, EvaluationContext = context };
+        return ProjectInstance.FromProjectRootElement(xml, options);
     }
 }

@@ -11,13 +11,16 @@ namespace ClrLayout.Host.Projects;
 
 /// <summary>What a project says for one of its target frameworks, in Release.</summary>
 /// <param name="alias">That framework as the project spells it, if it has several.</param>
-internal sealed class ProjectFile(ProjectInstance project, string? alias)
+/// <param name="absentSdk">The SDK that it names, if Microsoft.NET.Sdk had to stand in for that.</param>
+internal sealed class ProjectFile(ProjectInstance project, string? alias, string? absentSdk)
 {
     public string FullPath => project.FullPath;
 
     public string Folder => project.Directory;
 
     public string? Alias => alias;
+
+    public string? AbsentSdk => absentSdk;
 
     public string AssemblyName => Property("AssemblyName") ?? Path.GetFileNameWithoutExtension(FullPath);
 

@@ -8,7 +8,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace ClrLayout.Host.Sources;
 
 /// <summary>The errors that leave a type's layout in doubt. Roslyn reads on past them, and what it then makes of the type is a guess.</summary>
-internal sealed class Flaws
+internal sealed class Flaws(Workspace workspace)
 {
     private const int LargestPack = 128;
 
@@ -26,7 +26,7 @@ internal sealed class Flaws
 
     private bool IsDefinitionWhole(INamedTypeSymbol named)
     {
-        INamedTypeSymbol type = named.OriginalDefinition;
+        INamedTypeSymbol type = workspace.Original(named);
         if (type is IErrorTypeSymbol || !Symbols.IsInSource(type))
         {
             return type is not IErrorTypeSymbol;

@@ -9,9 +9,14 @@ namespace ClrLayout.Host.Sources;
 /// <summary>Finds the projects around a C# file.</summary>
 internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, List<string> notes)
 {
-    private static readonly EnumerationOptions AnyCase = new() { MatchCasing = MatchCasing.CaseInsensitive };
+    /// <summary>It also skips what is hidden, and folders that we may not read.</summary>
+    public static readonly EnumerationOptions AnyCase = new() { MatchCasing = MatchCasing.CaseInsensitive };
+
     private readonly Dictionary<string, List<string>> projectsIn = [];
     private readonly Dictionary<string, List<(string Path, string Text)>> projectsOfSolutionsIn = [];
+
+    /// <summary>The projects that were given a file which another compiles too.</summary>
+    public List<string> ChosenAmongSeveral { get; } = [];
 
     /// <summary>The nearest project that compiles the file. Of several, the one that suits the runtime best.</summary>
     public ProjectFile? Owner(string file)
@@ -22,8 +27,7 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
             List<ProjectFile> owners = [.. BestFirst(paths).Where(project => project.Sources.Contains(file))];
             if (owners.Count > 1)
             {
-                IEnumerable<string> others = owners.Skip(1).Select(project => Path.GetFileName(project.FullPath));
-                notes.Add($"files that it shares with {Words.List(others)} were read as part of {Words.ShortPath(owners[0].FullPath)}");
+                ChosenAmongSeveral.Add(Words.ShortPath(owners[0].FullPath));
             }
 
             if (owners.Count > 0)
@@ -38,6 +42,12 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
     /// <summary>The project in whose folder a file lies, whether or not it compiles the file.</summary>
     public ProjectFile? Around(string file) =>
         FoldersAbove(file).Select(ProjectsIn).FirstOrDefault(paths => paths.Count > 0) is List<string> paths ? BestFirst(paths).FirstOrDefault() : null;
+
+    /// <summary>The folder whose files are all compiled with this one, if no project file that we can read is nearer.</summary>
+    public string? FolderProject(string file) =>
+        FoldersAbove(file).FirstOrDefault(folder => FolderProjects.IsOfUnity(folder) || ProjectsIn(folder).Count > 0) is string nearest && !BestFirst(ProjectsIn(nearest)).Any()
+            ? nearest
+            : null;
 
     /// <summary>One that cannot be read gives a note.</summary>
     public ProjectFile? TryRead(string path)

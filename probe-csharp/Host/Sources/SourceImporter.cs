@@ -10,7 +10,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
 {
     private readonly Dictionary<INamedTypeSymbol, string> names = new(SymbolEqualityComparer.Default);
     private readonly Queue<INamedTypeSymbol> unread = [];
-    private readonly Flaws flaws = new();
+    private readonly Flaws flaws = new(workspace);
     private readonly List<AssemblyFile> compiled = workspace.Compiled?.ConvertAll(importer.OpenInput) ?? [];
 
     public List<AssemblyFile> Assemblies => compiled;
@@ -68,10 +68,11 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
             return importer.Require(type.ContainingAssembly.Name, Symbols.NameOf(type), type.IsValueType);
         }
 
-        if (!names.TryGetValue(type, out string? name))
+        INamedTypeSymbol original = workspace.Original(type);
+        if (!names.TryGetValue(original, out string? name))
         {
-            names[type] = name = importer.Claim(type.ContainingAssembly.Name, Symbols.NameOf(type));
-            unread.Enqueue(type);
+            names[original] = name = importer.Claim(original.ContainingAssembly.Name, Symbols.NameOf(original));
+            unread.Enqueue(original);
         }
 
         return name;

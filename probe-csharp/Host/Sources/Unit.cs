@@ -10,7 +10,7 @@ internal sealed class Unit(string name)
     /// <summary>The name of its assembly, which no other unit has.</summary>
     public string Name => name;
 
-    /// <summary>Its project file or file-based app, as the user would name it.</summary>
+    /// <summary>Its project file, as the user would name it.</summary>
     public string? Project { get; init; }
 
     /// <summary>Full paths, in the order that decides a partial type's fields.</summary>

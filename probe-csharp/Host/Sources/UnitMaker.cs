@@ -24,6 +24,7 @@ internal sealed class UnitMaker
     private readonly List<string> notes;
     private readonly ProjectFinder finder;
     private readonly Dictionary<ProjectFile, Unit> unitOfProject = [];
+    private readonly Dictionary<string, Unit> unitOfFolder = [];
     private readonly HashSet<string> names;
     private readonly List<Unit> units = [];
 
@@ -51,6 +52,10 @@ internal sealed class UnitMaker
             {
                 UnitOf(project).Given[FullPath(file)] = file;
             }
+            else if (file.InProject && finder.FolderProject(FullPath(file)) is string folder && UnitOf(folder) is Unit unit && unit.Files.Contains(FullPath(file)))
+            {
+                unit.Given[FullPath(file)] = file;
+            }
             else
             {
                 loose.Add((file, file.InProject ? finder.Around(FullPath(file)) : null));
@@ -63,7 +68,22 @@ internal sealed class UnitMaker
             AddLoose([.. files], files.Key);
         }
 
+        NoteProjects();
         return units;
+    }
+
+    private void NoteProjects()
+    {
+        void Note(string what, IEnumerable<string> cases) => notes.AddRange(cases.Any() ? [$"{what}: {Words.List(cases)}"] : []);
+        static string Name(ProjectFile project) => Words.ShortPath(project.FullPath);
+        List<ProjectFile> projects = [.. unitOfProject.Keys];
+
+        Note("what several projects compile was read as part of", finder.ChosenAmongSeveral);
+        Note($"with no target framework for {request.Target.Name}, a project was read for its nearest", projects
+            .Where(project => project.Framework.IsSpecificFramework && !TargetFrameworks.Fits(project.Framework, request.Target))
+            .Select(project => $"{Name(project)} for {project.Framework.GetShortFolderName()}"));
+        Note("only a build fetches an SDK, so we lack the symbols and references of", projects.Select(project => project.AbsentSdk).OfType<string>());
+        Note("a project names files that are not there", projects.SelectMany(project => project.Sources).Where(file => !File.Exists(file)).Select(Words.ShortPath));
     }
 
     private static string FullPath(SourceFile file) => Path.GetFullPath(file.Path);
@@ -75,32 +95,38 @@ internal sealed class UnitMaker
             return known;
         }
 
-        string path = Words.ShortPath(project.FullPath);
-        List<string> absent = [.. project.Sources.Where(file => !File.Exists(file))];
+        List<string> files = project.Sources.FindAll(File.Exists);
         Unit unit = unitOfProject[project] = new(UniqueName(project.AssemblyName))
         {
-            Project = path,
-            Files = [.. project.Sources.Except(absent)],
-            HasAllFiles = absent.Count == 0,
+            Project = Words.ShortPath(project.FullPath),
+            Files = files,
+            HasAllFiles = files.Count == project.Sources.Count,
             Symbols = [.. project.Symbols, .. request.Defines],
             Language = LanguageVersionFacts.TryParse(project.LanguageVersion ?? "preview", out LanguageVersion language) ? language : LanguageVersion.Preview,
             Usings = [.. project.Usings],
             Friends = [.. project.Friends],
             References = [.. project.Assemblies],
         };
-        if (absent.Count > 0)
-        {
-            notes.Add($"{path} names files that are not there: {Words.List(absent.Select(file => Path.GetFileName(file)))}");
-        }
-
-        if (!TargetFrameworks.Fits(project.Framework, request.Target) && project.Framework.IsSpecificFramework)
-        {
-            notes.Add($"{path} has no target framework for {request.Target.Name}, so it was read as for {project.Framework.GetShortFolderName()}");
-        }
-
         UseProjects(unit, project.Projects);
         UsePackages(unit, project.Folder, [.. project.Packages], [.. project.SharedFrameworks]);
         units.Add(unit);
+        return unit;
+    }
+
+    private Unit UnitOf(string folder)
+    {
+        if (!unitOfFolder.TryGetValue(folder, out Unit? unit))
+        {
+            unitOfFolder[folder] = unit = new(UniqueName(Path.GetFileName(folder)))
+            {
+                Files = FolderProjects.FilesOf(folder),
+                HasAllFiles = true,
+                Symbols = [.. FrameworkSymbols(), .. request.Defines],
+                AssumedUsings = FolderProjects.IsOfUnity(folder) ? [] : [.. ImplicitUsings],
+            };
+            units.Add(unit);
+        }
+
         return unit;
     }
 
@@ -135,7 +161,7 @@ internal sealed class UnitMaker
         files.ForEach(file => unit.Given[FullPath(file)] = file);
         if (neighbour is not null)
         {
-            notes.Add($"{neighbour.Project} does not compile {Words.List(files.Select(file => Path.GetFileName(file.Path)))}, which we read apart from its files");
+            notes.Add($"{neighbour.Project} leaves out {Words.List(files.Select(file => Path.GetFileName(file.Path)))}, which we read as if in a project that refers to it");
         }
 
         foreach (Unit other in neighbour is null ? [.. units.Where(it => it.Project is not null && it.Given.Count > 0)] : (List<Unit>)[neighbour])

@@ -40,12 +40,19 @@ internal sealed class Workspace
 
     public IEnumerable<INamedTypeSymbol> AllTypes() => Units.SelectMany(unit => compilations[unit].SyntaxTrees.SelectMany(tree => TypesIn(unit, tree)));
 
+    /// <summary>A type in source as its own unit has it. Another unit, with other references, sees a stand-in.</summary>
+    public INamedTypeSymbol Original(INamedTypeSymbol type) => type.DeclaringSyntaxReferences is [SyntaxReference first, ..] && type.ContainingAssembly is not ISourceAssemblySymbol
+        ? (INamedTypeSymbol)compilations[UnitOf(type)].GetSemanticModel(first.SyntaxTree).GetDeclaredSymbol(first.GetSyntax())!
+        : type.OriginalDefinition;
+
     public SourceType Describe(INamedTypeSymbol type)
     {
-        Unit unit = Units.First(it => it.Name == type.ContainingAssembly.Name);
+        Unit unit = UnitOf(type);
         string file = type.Locations[0].SourceTree is { FilePath: { Length: > 0 } path } ? Words.ShortPath(path) : unit.Name;
         return new SourceType(file, Compiled is not null, new Assumptions(type, unit, compilations[unit], conditionals).Notes());
     }
+
+    private Unit UnitOf(INamedTypeSymbol type) => Units.First(unit => unit.Name == type.ContainingAssembly.Name);
 
     private IEnumerable<(Unit Unit, SyntaxTree Tree)> GivenTrees() => Units.Where(unit => unit.Given.Count > 0)
         .SelectMany(unit => compilations[unit].SyntaxTrees.Where(tree => unit.Given.ContainsKey(tree.FilePath)), (unit, tree) => (unit, tree));
