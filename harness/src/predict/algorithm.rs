@@ -1,5 +1,6 @@
 //! What the predictor asks of an engine.
 
+use super::blittability::Blocker;
 use super::defect::{Defect, Disagreement};
 use super::failure::Failure;
 use super::rules::Rules;
@@ -11,6 +12,9 @@ use crate::model::{Scope, Type, View};
 pub(super) trait Algorithm {
     /// The type's layout, and the rules that decided it.
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure>;
+
+    /// What keeps a class or a struct from being blittable, if anything does.
+    fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure>;
 
     /// Whether the type, or one that it leads to, is declared in the way that triggers a defect.
     fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool;

@@ -8,6 +8,7 @@
 //! - `predictor` chooses between them.
 
 mod algorithm;
+mod blittability;
 mod compiler;
 mod coreclr;
 mod defect;
@@ -22,6 +23,7 @@ mod rule;
 mod rules;
 mod trace;
 
+pub(crate) use blittability::{Blittability, Unblittable};
 pub(crate) use defect::Defect;
 pub(crate) use failure::Failure;
 pub use predictor::Predictor;

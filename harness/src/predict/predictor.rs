@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::algorithm::Algorithm;
+use super::blittability::{self, Blittability};
 use super::defect::{Defect, Disagreement};
 use super::failure::Failure;
 use super::rules::Rules;
@@ -66,6 +67,12 @@ impl<'a> Predictor<'a> {
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {
         self.algorithm.borrow_mut().trace(&self.scope, self.rules, ty, view)
+    }
+
+    /// Whether native code is given the bytes of a class or a struct as they are, if that can be told.
+    pub(crate) fn blittability(&self, ty: &Type) -> Option<Blittability> {
+        let blocker_of = |ty: &Type| self.algorithm.borrow_mut().blocker(&self.scope, self.rules, ty);
+        blittability::find(&self.scope, ty, blocker_of).ok()
     }
 
     /// The documented defect of this runtime that a type triggers, if there is one.

@@ -3,6 +3,7 @@
 mod check;
 mod comparisons;
 mod diff;
+mod examples;
 mod export;
 mod generate;
 mod layouts;
@@ -24,12 +25,9 @@ use self::output::{Status, complain};
 use crate::command::error::{Error, Result};
 use crate::command::{probe, stop};
 
-const AFTER_HELP: &str = "\
-Exit status: 0 done, and no difference; 1 differences found; 2 bad usage or bad input; 3 incomplete.";
-
 /// Predicts .NET type layout, measures it on real runtimes, and reports where they differ.
 #[derive(Parser)]
-#[command(name = "clrlayout", version, after_help = AFTER_HELP, max_term_width = 110)]
+#[command(name = "clrlayout", version, after_help = examples::CLRLAYOUT, max_term_width = 110)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -38,20 +36,28 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Hold the predictor against real runtimes
+    #[command(after_help = examples::CHECK)]
     Check(check::Check),
     /// Find what moves between two runtimes or recordings
+    #[command(after_help = examples::DIFF)]
     Diff(diff::Diff),
     /// Show how types are laid out, from their declarations alone
+    #[command(after_help = examples::PREDICT)]
     Predict(layouts::Predict),
     /// Show how types are laid out, as a real runtime has them
+    #[command(after_help = examples::MEASURE)]
     Measure(layouts::Measure),
     /// Write random types as a corpus, or as C#
+    #[command(after_help = examples::GENERATE)]
     Generate(generate::Generate),
     /// Merge the shards of a run
+    #[command(after_help = examples::REPORT)]
     Report(merge::Merge),
     /// Show what can run here and how, and what to install for the rest
+    #[command(after_help = examples::RUNTIMES)]
     Runtimes(runtimes::Runtimes),
     /// Write a shell's completion script
+    #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
     /// Write the declarations of the inputs as a corpus. For ci/record; it may change at any time
     #[command(hide = true)]

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use crate::model::{CharSet, Constraint, Declaration, Field, Kind, LayoutKind, Name, StaticField, Type};
+use crate::model::{CharSet, Constraint, Declaration, Field, Kind, LayoutKind, MarshalAs, Name, StaticField, Type};
 
 pub const USINGS: &str =
     "using System;\nusing System.Runtime.CompilerServices;\nusing System.Runtime.InteropServices;\n";
@@ -97,7 +97,7 @@ fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
     }
 }
 
-fn is_unsafe(declaration: &Declaration) -> bool {
+pub fn is_unsafe(declaration: &Declaration) -> bool {
     let mut found = false;
     for ty in declaration.types() {
         ty.walk(&mut |part| {
@@ -107,7 +107,7 @@ fn is_unsafe(declaration: &Declaration) -> bool {
     found
 }
 
-fn where_clause((parameter, constraints): (&Name, &Vec<Constraint>)) -> Option<String> {
+pub fn where_clause((parameter, constraints): (&Name, &Vec<Constraint>)) -> Option<String> {
     let words = constraints.iter().filter_map(|constraint| match constraint {
         Constraint::Struct => Some("struct"),
         Constraint::Class => Some("class"),
@@ -134,7 +134,8 @@ fn static_member(field: &StaticField, owner: &Declaration) -> String {
     format!("{attribute}public static {} {};", spell(&field.ty, &owner.parameters), field.name)
 }
 
-fn attributes(declaration: &Declaration) -> String {
+/// Each on a line of its own.
+pub fn attributes(declaration: &Declaration) -> String {
     let Declaration { kind, pack, size, charset, .. } = *declaration;
     let mut layout = format!("LayoutKind.{:?}", declaration.layout_kind());
     let bare = layout.len();
@@ -163,15 +164,18 @@ fn member(field: &Field, owner: &Declaration) -> String {
         None if owner.layout_kind() != LayoutKind::Explicit => String::new(),
         None => "[FieldOffset(0)] /* The real field has no offset, which C# cannot say. */ ".to_owned(),
     };
-    let marshal = field.marshal.map(|marshal| {
-        let count = marshal.count.map_or(String::new(), |count| format!(", SizeConst = {count}"));
-        let element =
-            marshal.element.map_or(String::new(), |element| format!(", ArraySubType = UnmanagedType.{element:?}"));
-        format!("[MarshalAs(UnmanagedType.{:?}{count}{element})] ", marshal.native)
-    });
+    let marshal = field.marshal.map(|marshal| format!("[{}] ", marshal_as(marshal)));
     let declarator = match field.ty {
         Type::FixedBuffer(element, length) => format!("fixed {} {}[{length}]", Type::from(element), field.name),
         _ => format!("{} {}", spell(&field.ty, &owner.parameters), field.name),
     };
     format!("{offset}{}public {declarator};", marshal.unwrap_or_default())
+}
+
+/// The attribute, without its brackets.
+pub fn marshal_as(marshal: MarshalAs) -> String {
+    let count = marshal.count.map_or(String::new(), |count| format!(", SizeConst = {count}"));
+    let element =
+        marshal.element.map_or(String::new(), |element| format!(", ArraySubType = UnmanagedType.{element:?}"));
+    format!("MarshalAs(UnmanagedType.{:?}{count}{element})", marshal.native)
 }

@@ -34,6 +34,14 @@ pub struct Record {
     pub alignment: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stride: Option<u32>,
+    /// This and the next two follow from the rest. They are never read, so that no comparison can depend on them.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub padding: Option<u64>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub blittable: Option<bool>,
+    /// The bytes that a better order of its fields would save.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub saving: Option<u32>,
     /// The bytes of an object that lie before offset 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub header: Option<u32>,
@@ -125,10 +133,10 @@ impl Provenance {
     }
 }
 
-/// The answer to `--at`. With no field and no padding, the byte lies outside the instance.
+/// The answer to `--at`. With no field and no padding, the byte lies in the header or outside the instance.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct At {
-    pub offset: u32,
+    pub offset: i64,
     pub fields: Vec<String>,
     pub padding: bool,
 }

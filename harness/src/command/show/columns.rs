@@ -4,32 +4,62 @@ use std::fmt::Write;
 
 use anstyle::Style;
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::rows::{Row, RowMaker, span};
+use super::cache_lines::CacheLines;
+use super::facts;
+use super::names::as_written;
+use super::rows::{Row, rows, span};
+use super::side::Side;
 use super::table::{origin, provenance_of};
+use super::verdict::Verdict;
 use crate::command::console::{BOLD, DIM, GREEN, RED, YELLOW, printable};
 use crate::command::grid::Grid;
-use crate::command::source::{Layouts, to_record};
-use crate::model::anatomy::{Anatomy, Part};
-use crate::model::{Outcome, Type};
+use crate::command::source::to_record;
+use crate::model::anatomy::Anatomy;
+use crate::model::{Layout, Outcome, Type};
 
-pub fn side_by_side(makers: &mut [RowMaker<'_>], sides: &[Layouts<'_>], ty: &Type) -> String {
-    let word = sides[0].source.provenance().word();
+pub fn side_by_side(sides: &[Side<'_>], ty: &Type) -> String {
+    let word = sides[0].layouts.source.provenance().word();
     let mut text =
         format!("{BOLD}{}{BOLD:#}\n{DIM}{word}; {}{DIM:#}\n", printable(&ty.csharp_name()), origin(&sides[0], ty));
-    let each_layout = || sides.iter().map(|layouts| layouts.outcome(ty).layout());
-    let movement = first_move(sides, ty, "", &mut FxHashSet::default());
-    let rows = |(maker, layout): (&mut RowMaker<'_>, Option<_>)| {
-        layout.map_or(Vec::new(), |layout| maker.rows(ty, layout, movement.is_some()))
-    };
-    let columns: Vec<Vec<Row>> = makers.iter_mut().zip(each_layout()).map(rows).collect();
+    let verdict = Verdict::of(sides, ty);
+    if sides.iter().any(|side| side.layout(ty).is_some()) {
+        text += &grid(sides, ty, matches!(verdict, Verdict::Moves(..))).to_string();
+    }
+    for Side { layouts, .. } in sides {
+        if let Some(problem) = to_record(layouts, ty).problem() {
+            // Only these two begin with a verb: "does not load", "is unknown".
+            let has_verb = matches!(layouts.outcome(ty), Outcome::Refused(_) | Outcome::Unknown(_));
+            let (label, link) = (printable(&layouts.source.label), if has_verb { " it" } else { "," });
+            let _ = writeln!(text, "  {RED}on {label}{link} {}{RED:#}", printable(&as_written(&problem)));
+        }
+        let has_fallback = layouts.source.fallback_runtime().is_some() && layouts.outcome(ty).layout().is_some();
+        if has_fallback || layouts.source.is_copy(layouts.scope(), ty) {
+            let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance_of(layouts, ty));
+        }
+    }
+    for blittability in on_each(sides, ty, facts::blittability) {
+        let _ = writeln!(text, "  {}", printable(&blittability));
+    }
+    for dependence in on_each(sides, ty, facts::processor_dependence) {
+        let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&dependence));
+    }
+    let (style, verdict) = sentence(&verdict);
+    let _ = writeln!(text, "  {style}{}{style:#}", printable(&verdict));
+    text
+}
+
+/// With `everything`, even the framework's solid structs are opened.
+fn grid(sides: &[Side<'_>], ty: &Type, everything: bool) -> Grid {
+    let rows = |side: &Side<'_>| side.layout(ty).map_or(Vec::new(), |layout| rows(side, ty, layout, everything));
+    let columns: Vec<Vec<Row>> = sides.iter().map(rows).collect();
     let keyed: Vec<Vec<(Key, &Row)>> = columns.iter().map(|rows| keyed(rows)).collect();
     let lookups: Vec<FxHashMap<&Key, &Row>> =
         keyed.iter().map(|column| column.iter().map(|(key, row)| (key, *row)).collect()).collect();
 
     let mut grid = Grid::new(format!("ll{}l", "r".repeat(sides.len())));
-    grid.row(DIM, ["field", "type"].into_iter().chain(sides.iter().map(|layouts| layouts.source.label.as_str())));
+    grid.row(DIM, ["field", "type"].into_iter().chain(sides.iter().map(|side| side.layouts.source.label.as_str())));
     let mut line = |name: String, ty: &str, cells: Vec<Option<String>>| {
         let differs = !cells.iter().flatten().all_equal();
         let cells = cells.into_iter().map(|cell| cell.unwrap_or_else(|| "-".to_owned()));
@@ -46,37 +76,21 @@ pub fn side_by_side(makers: &mut [RowMaker<'_>], sides: &[Layouts<'_>], ty: &Typ
             lookups.iter().map(|rows| Some(span(&rows.get(key)?.bytes))).collect(),
         );
     }
-    line(
-        "(padding)".to_owned(),
-        "",
-        makers
-            .iter_mut()
-            .zip(each_layout())
-            .map(|(maker, layout)| layout.map(|_| maker.padding(ty).to_string()))
-            .collect(),
-    );
-    line("(size)".to_owned(), "", each_layout().map(|layout| Some(layout?.size.to_string())).collect());
-    if each_layout().flatten().any(|layout| layout.alignment.is_some()) {
-        line("(alignment)".to_owned(), "", each_layout().map(|layout| Some(layout?.alignment?.to_string())).collect());
-    }
-    if each_layout().flatten().next().is_some() {
-        text += &grid.to_string();
-    }
-    for layouts in sides {
-        if let Some(problem) = to_record(layouts, ty).problem() {
-            // Only these two begin with a verb: "does not load", "is unknown".
-            let has_verb = matches!(layouts.outcome(ty), Outcome::Refused(_) | Outcome::Unknown(_));
-            let (label, link) = (printable(&layouts.source.label), if has_verb { " it" } else { "," });
-            let _ = writeln!(text, "  {RED}on {label}{link} {}{RED:#}", printable(&problem));
-        }
-        let has_fallback = layouts.source.fallback_runtime().is_some() && layouts.outcome(ty).layout().is_some();
-        if has_fallback || layouts.source.is_copy(layouts.scope(), ty) {
-            let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance_of(layouts, ty));
+    let each = |figure: &dyn Fn(&Side<'_>, &Layout) -> Option<i64>| -> Vec<Option<i64>> {
+        sides.iter().map(|side| figure(side, side.layout(ty)?)).collect()
+    };
+    // Each of these is shown if some runtime has at least this much of it.
+    for (name, least, figures) in [
+        ("(padding)", 0, each(&|side, _| Some(side.padding(ty) as i64))),
+        ("(size)", 0, each(&|_, layout| Some(layout.size.into()))),
+        ("(alignment)", 0, each(&|_, layout| Some(layout.alignment?.into()))),
+        ("(cache lines)", 2, each(&|side, layout| Some(CacheLines::of(side, ty, layout).count))),
+    ] {
+        if figures.iter().flatten().any(|&figure| figure >= least) {
+            line(name.to_owned(), "", figures.iter().map(|figure| figure.map(|it| it.to_string())).collect());
         }
     }
-    let (style, verdict) = verdict(sides, ty, movement);
-    let _ = writeln!(text, "  {style}{}{style:#}", printable(&verdict));
-    text
+    grid
 }
 
 /// A field's path, and which of that path it is: a base class can have a namesake.
@@ -90,48 +104,26 @@ fn keyed(rows: &[Row]) -> Vec<(Key, &Row)> {
         .collect()
 }
 
-fn verdict(sides: &[Layouts<'_>], ty: &Type, movement: Option<String>) -> (Style, String) {
-    let outcomes: Vec<&Outcome> = sides.iter().map(|layouts| layouts.outcome(ty)).collect();
-    let sizes: Vec<u32> = outcomes.iter().filter_map(|outcome| Some(outcome.layout()?.size)).collect();
-    let names = outcomes
-        .iter()
-        .filter_map(|outcome| Some(outcome.layout()?.fields.iter().map(|field| &field.name).sorted().collect_vec()));
-    let difference = match movement {
-        _ if outcomes
-            .iter()
-            .any(|outcome| !matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent)) =>
-        {
-            return (RED, "no verdict".to_owned());
+fn sentence(verdict: &Verdict) -> (Style, String) {
+    match verdict {
+        Verdict::Unknown => (RED, "no verdict".to_owned()),
+        Verdict::Identical => (GREEN, "identical everywhere".to_owned()),
+        Verdict::NoLayoutAnywhere => (GREEN, "identical everywhere: it has a layout nowhere".to_owned()),
+        Verdict::Moves(path, offsets) => {
+            let (path, offsets) = (as_written(path), offsets.iter().join(", "));
+            (RED, format!("differs: the first field that moves is {path}, at {offsets}"))
         }
-        _ if sizes.is_empty() => return (GREEN, "identical everywhere: it has a layout nowhere".to_owned()),
-        _ if sizes.len() < outcomes.len() => "it has a layout on some of these only".to_owned(),
-        Some(movement) => movement,
-        None if !names.into_iter().all_equal() => "it has other fields".to_owned(),
-        None if !sizes.iter().all_equal() => format!("no field moves, but the size is {}", sizes.iter().join(", ")),
-        None => return (GREEN, "identical everywhere".to_owned()),
-    };
-    (RED, format!("differs: {difference}"))
+        Verdict::Differs(how) => (RED, format!("differs: {how}")),
+    }
 }
 
-/// The first field, at any depth, that is not at one offset everywhere. `seen` holds structs with no such field.
-fn first_move(sides: &[Layouts<'_>], ty: &Type, prefix: &str, seen: &mut FxHashSet<Type>) -> Option<String> {
-    let columns: Vec<Vec<Part>> =
-        sides.iter().map(|layouts| Some(layouts.parts(ty, layouts.outcome(ty).layout()?))).collect::<Option<_>>()?;
-    let by_name: Vec<_> = columns.iter().map(|parts| parts.iter().into_group_map_by(|part| &part.name)).collect();
-    for part in columns[0].iter().sorted_by_key(|part| part.bytes.start) {
-        let namesake = by_name[0][&part.name].iter().position(|other| std::ptr::eq(*other, part))?;
-        let offsets: Vec<u64> =
-            by_name.iter().filter_map(|parts| Some(parts.get(&part.name)?.get(namesake)?.bytes.start)).collect();
-        let path = format!("{prefix}{}", part.name);
-        if !offsets.iter().all_equal() {
-            return Some(format!("the first field that moves is {path}, at {}", offsets.iter().join(", ")));
-        }
-        if sides[0].inner(part).is_some()
-            && seen.insert(part.ty.clone())
-            && let Some(movement) = first_move(sides, &part.ty, &format!("{path}."), seen)
-        {
-            return Some(movement);
-        }
+/// What is said of a type: once if that is the same everywhere, and otherwise for each runtime.
+fn on_each(sides: &[Side<'_>], ty: &Type, fact: fn(&Side<'_>, &Type) -> Option<String>) -> Vec<String> {
+    let facts: Vec<Option<String>> = sides.iter().map(|side| fact(side, ty)).collect();
+    if let Ok(same) = facts.iter().all_equal_value() {
+        return same.iter().cloned().collect();
     }
-    None
+    let labelled =
+        |(side, fact): (&Side<'_>, Option<String>)| Some(format!("on {}, {}", side.layouts.source.label, fact?));
+    sides.iter().zip(facts).filter_map(labelled).collect()
 }

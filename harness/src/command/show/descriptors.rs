@@ -3,6 +3,7 @@
 use anstyle::Style;
 use itertools::Itertools;
 
+use super::names::as_written;
 use crate::command::console::DIM;
 use crate::command::grid::Grid;
 use crate::command::probe::Descriptor;
@@ -32,7 +33,7 @@ pub fn table(descriptors: &[Descriptor]) -> String {
             .join(", ");
         grid.row(
             Style::new(),
-            [it.name.to_string(), format!("{:#010x}", it.token), element, it.offset.to_string(), access, bits],
+            [as_written(&it.name), format!("{:#010x}", it.token), element, it.offset.to_string(), access, bits],
         );
     }
     grid.to_string()

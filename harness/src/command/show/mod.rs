@@ -1,14 +1,24 @@
-//! Shows one type's layout to a person.
+//! Shows layouts to a person.
 
+pub mod at;
+mod cache_lines;
 pub mod columns;
 pub mod descriptors;
+mod facts;
+mod names;
+mod order;
+mod paste;
 mod published;
 pub mod reasons;
 mod remarks;
 mod remedy;
 mod rows;
+mod side;
+pub mod summary;
 pub mod table;
+mod verdict;
 
+pub use names::as_written;
 pub use published::{Published, two_layouts};
-pub use remarks::Remarks;
-pub use rows::RowMaker;
+pub use side::{Offsets, Side};
+pub use verdict::{Verdict, is_answer};

@@ -1,43 +1,41 @@
 //! `--explain`: the rule behind each offset, gap and size, and a field order that would be smaller.
 
-use std::cmp::Reverse;
 use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::rows::{RowMaker, span};
+use super::names::as_written;
+use super::order::{BestOrder, best_order};
+use super::paste;
+use super::rows::span;
+use super::side::Side;
 use crate::command::console::{DIM, GREEN, counted, printable};
 use crate::command::record::Reason;
-use crate::command::source::Layouts;
-use crate::model::anatomy::{Anatomy, Part};
-use crate::model::{Corpus, Declaration, Layout, LayoutKind, Name, Type};
-use crate::predict::{Failure, Predictor, Rule};
-
-/// Up to this many fields, every order is tried.
-const FEW_FIELDS: usize = 6;
+use crate::model::Type;
+use crate::model::anatomy::Anatomy;
+use crate::predict::{Failure, Rule};
 
 fn reason(about: String, rule: Rule) -> Reason {
     Reason { about, rule: rule.name().to_owned(), why: rule.sentence().to_owned() }
 }
 
-pub fn reasons(layouts: &Layouts<'_>, predictor: &Predictor<'_>, ty: &Type) -> Vec<Reason> {
-    let (trace, layout) = match (predictor.trace(ty, layouts.source.view), layouts.outcome(ty).layout()) {
+/// `shift` is added to every offset.
+pub fn reasons(side: &Side<'_>, ty: &Type, shift: i64) -> Vec<Reason> {
+    let (trace, layout) = match (side.remarks.predictor.trace(ty, side.layouts.source.view), side.layout(ty)) {
         (Ok(trace), Some(layout)) => (trace, layout),
         (Err(Failure::Refused(rule, culprit)), _) => return vec![reason(format!("{culprit} is refused"), rule)],
         _ => return Vec::new(),
     };
-    let parts = layouts.parts(ty, layout);
-    let mut gaps = RowMaker::new(layouts)
-        .gaps(ty, layout, &parts)
-        .into_iter()
-        .map(|gap| gap.start as i64..gap.end as i64)
-        .peekable();
+    let parts = side.layouts.parts(ty, layout);
+    let shown = |offset: u64| offset as i64 + shift;
+    let mut gaps = side.gaps(ty, layout, &parts).into_iter().map(|gap| shown(gap.start)..shown(gap.end)).peekable();
     let mut reasons = vec![reason("the order".to_owned(), trace.order_rule)];
     for (index, part) in parts.iter().enumerate().sorted_by_key(|(_, part)| part.bytes.start) {
+        let offset = shown(part.bytes.start);
         let gap = gaps
-            .next_if(|gap| gap.start < part.bytes.start as i64)
+            .next_if(|gap| gap.start < offset)
             .map_or(String::new(), |gap| format!(", after padding at {}", span(&gap)));
-        reasons.push(reason(format!("{} at {}{gap}", part.name, part.bytes.start), trace.offset_rules[index]));
+        reasons.push(reason(format!("{} at {offset}{gap}", part.name), trace.offset_rules[index]));
         let size = counted(part.bytes.end - part.bytes.start, "byte");
         reasons.extend(
             trace
@@ -59,55 +57,27 @@ pub fn reasons(layouts: &Layouts<'_>, predictor: &Predictor<'_>, ty: &Type) -> V
     reasons
 }
 
-pub fn explanation(layouts: &Layouts<'_>, predictor: &Predictor<'_>, ty: &Type) -> String {
-    let mut text = String::new();
-    for Reason { about, rule, why } in reasons(layouts, predictor, ty) {
-        let _ = writeln!(text, "  {}: {why} {DIM}[{rule}]{DIM:#}", printable(&about));
+/// Each rule once, with all that it decides.
+pub fn explanation(side: &Side<'_>, ty: &Type) -> String {
+    let (mut text, reasons) = (String::new(), reasons(side, ty, side.shift(ty)));
+    for Reason { rule, why, .. } in reasons.iter().unique_by(|reason| &reason.rule) {
+        let decided = reasons.iter().filter(|reason| reason.rule == *rule);
+        let decided: Vec<String> = decided.map(|reason| printable(&as_written(&reason.about))).collect();
+        let _ = match decided.as_slice() {
+            [only] => writeln!(text, "  {only}: {why} {DIM}[{rule}]{DIM:#}"),
+            _ => writeln!(text, "  {why} {DIM}[{rule}]{DIM:#}\n    {}", decided.join("\n    ")),
+        };
     }
-    if let Some((order, size, saved)) =
-        layouts.outcome(ty).layout().and_then(|layout| smaller_order(layouts, ty, layout))
-    {
-        let advice = format!(
-            "In the order {} the size would be {size}, which saves {}.",
-            order.iter().join(", "),
-            counted(saved.into(), "byte")
+    if let Some(BestOrder { declaration, size, saving: saving @ 1.. }) = best_order(side, ty) {
+        let saving = counted(saving.into(), "byte");
+        let _ = writeln!(
+            text,
+            "\n  {GREEN}In this order the size would be {size}, which saves {saving}.{GREEN:#} \
+             Keep your own modifiers, initializers and other members.\n"
         );
-        let _ = writeln!(text, "  {GREEN}{}{GREEN:#}", printable(&advice));
+        for line in paste::lines(&declaration) {
+            let _ = writeln!(text, "    {}", printable(&line));
+        }
     }
     text
-}
-
-/// The order of the type's own fields that gives the smallest size, that size, and the bytes saved, if any are.
-fn smaller_order(layouts: &Layouts<'_>, ty: &Type, layout: &Layout) -> Option<(Vec<Name>, u32, u32)> {
-    let declaration = layouts.scope().declaration(ty).filter(|it| it.layout_kind() != LayoutKind::Explicit)?;
-    let count = declaration.fields.len();
-    let parts = layouts.parts(ty, layout);
-    let own: &[Part] = &parts[parts.len().checked_sub(count)?..];
-    let alignment = |index: &usize| {
-        let Part { bytes, elements, .. } = &own[*index];
-        let natural = 1 << elements.map_or(bytes.end - bytes.start, |(_, stride)| stride).trailing_zeros().min(3);
-        layouts.inner(&own[*index]).and_then(|inner| inner.alignment).map_or(natural, u64::from)
-    };
-    let mut orders: Vec<Vec<usize>> = vec![
-        (0..count).sorted_by_key(|index| Reverse(alignment(index))).collect(),
-        (0..count).sorted_by_key(alignment).collect(),
-    ];
-    if count <= FEW_FIELDS && !RowMaker::new(layouts).gaps(ty, layout, &parts).is_empty() {
-        orders.extend((0..count).permutations(count));
-    }
-    let name = |number: usize| Name::from(format!("<Order>{number}"));
-    let reordered = |(number, order): (usize, &Vec<usize>)| {
-        let fields = order.iter().map(|&index| declaration.fields[index].clone()).collect();
-        Declaration { name: name(number), fields, ..declaration.clone() }
-    };
-    let variants: Corpus = orders.iter().enumerate().map(reordered).collect();
-    let predictor = layouts.source.predictor(&variants);
-    let size = |number: usize| {
-        Some(predictor.outcome(&Type::Named(name(number), ty.parts().to_vec()), layouts.source.view).layout()?.size)
-    };
-    let (size, best) = (0..orders.len())
-        .filter_map(|number| Some((size(number)?, number)))
-        .min()
-        .filter(|&(size, _)| size < layout.size)?;
-    Some((orders[best].iter().map(|&index| declaration.fields[index].name.clone()).collect(), size, layout.size - size))
 }

@@ -3,14 +3,17 @@
 use std::fmt::Write;
 
 use anstyle::Style;
-use itertools::Itertools;
 
-use super::rows::{RowMaker, span};
+use super::cache_lines::CacheLines;
+use super::facts;
+use super::names::as_written;
+use super::rows::{rows, span};
+use super::side::{Offsets, Side};
 use crate::command::console::{BOLD, CYAN, DIM, RED, YELLOW, counted, printable};
 use crate::command::grid::Grid;
 use crate::command::source::{Layouts, Source, to_record};
 use crate::model::anatomy::Anatomy;
-use crate::model::{Kind, Layout, Occupant, Outcome, Type, View};
+use crate::model::{Kind, Layout, Outcome, Type, View};
 
 /// "predicted for net10.0-linux-x64", and whose rules stood in.
 pub fn provenance(source: &Source) -> String {
@@ -29,19 +32,20 @@ pub fn provenance_of(layouts: &Layouts<'_>, ty: &Type) -> String {
     provenance(layouts.source) + copy
 }
 
-pub fn origin(layouts: &Layouts<'_>, ty: &Type) -> &'static str {
-    match layouts.source.view {
+pub fn origin(side: &Side<'_>, ty: &Type) -> &'static str {
+    match side.layouts.source.view {
         View::Marshalled => "offsets count from the start of the marshalled copy",
-        View::Managed if layouts.header(ty) == 0 => "offsets count from the start of the struct",
+        View::Managed if side.layouts.header(ty) == 0 => "offsets count from the start of the struct",
+        View::Managed if side.offsets == Offsets::Object => "offsets count from the object's address",
         View::Managed => "offsets count from the end of the object's header",
     }
 }
 
 /// `marshalled` is the type's marshalled layout, if it was asked for.
-pub fn table(maker: &mut RowMaker<'_>, layouts: &Layouts<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String {
-    let name = printable(&ty.csharp_name());
-    let Some(layout) = layouts.outcome(ty).layout() else {
-        let problem = printable(&to_record(layouts, ty).problem().unwrap_or_default());
+pub fn table(side: &Side<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String {
+    let (layouts, name) = (side.layouts, printable(&ty.csharp_name()));
+    let Some(layout) = side.layout(ty) else {
+        let problem = printable(&as_written(&to_record(layouts, ty).problem().unwrap_or_default()));
         return format!("{BOLD}{name}{BOLD:#}\n{DIM}{}{DIM:#}\n  {RED}{problem}{RED:#}\n", provenance_of(layouts, ty));
     };
     let declaration = layouts.scope().declaration(ty);
@@ -54,35 +58,19 @@ pub fn table(maker: &mut RowMaker<'_>, layouts: &Layouts<'_>, ty: &Type, marshal
     let alignment = layout.alignment.map_or(String::new(), |alignment| format!(", aligned to {alignment}"));
     let when = if is_string || layout.stride.is_some() { " when empty" } else { "" };
     let mut text = format!("{BOLD}{name}{BOLD:#}: {kind}, {}{when}{alignment}\n", counted(layout.size.into(), "byte"));
-    let _ = writeln!(text, "{DIM}{}; {}{DIM:#}", provenance_of(layouts, ty), origin(layouts, ty));
+    let _ = writeln!(text, "{DIM}{}; {}{DIM:#}", provenance_of(layouts, ty), origin(side, ty));
 
-    let mut grid = Grid::new("rrlll");
-    grid.row(DIM, ["bytes", "size", "field", "type"]);
-    let pointer = i64::from(layouts.pointer_size());
-    let header = layouts.source.runtime.engine.object_header();
-    for (start, name) in [-2 * pointer, -pointer].into_iter().zip(header).filter(|_| layouts.header(ty) > 0) {
-        grid.row(DIM, [span(&(start..start + pointer)), pointer.to_string(), format!("({name})")]);
-    }
-    for row in maker.rows(ty, layout, false) {
-        let style = if row.path.is_none() {
-            YELLOW
-        } else if row.traced {
-            CYAN
-        } else {
-            Style::new()
-        };
-        let size = (row.bytes.end - row.bytes.start).to_string();
-        grid.row(style, [span(&row.bytes), size, "  ".repeat(row.depth) + &row.name, row.ty, row.notes.join(", ")]);
-    }
-    text += &grid.to_string();
+    let lines = CacheLines::of(side, ty, layout);
+    text += &grid(side, ty, layout, &lines).to_string();
 
-    let padding = maker.padding(ty);
-    let _ = match (layout.stride, layout.fields.last()) {
-        (Some(stride), Some(first)) => {
-            writeln!(text, "  elements start at {}, with a stride of {}", first.offset, counted(stride.into(), "byte"))
+    let padding = side.padding(ty);
+    let last = layout.fields.last().map(|field| i64::from(field.offset) + side.shift(ty));
+    let _ = match (layout.stride, last) {
+        (Some(stride), Some(start)) => {
+            writeln!(text, "  elements start at {start}, with a stride of {}", counted(stride.into(), "byte"))
         }
-        (_, Some(first)) if is_string => {
-            writeln!(text, "  characters start at {}, with a stride of 2 bytes, and end with a zero", first.offset)
+        (_, Some(start)) if is_string => {
+            writeln!(text, "  characters start at {start}, with a stride of 2 bytes, and end with a zero")
         }
         _ if padding == 0 => writeln!(text, "  no padding"),
         _ => writeln!(
@@ -93,58 +81,49 @@ pub fn table(maker: &mut RowMaker<'_>, layouts: &Layouts<'_>, ty: &Type, marshal
             100.0 * padding as f64 / f64::from(layout.size.max(1))
         ),
     };
-    for warning in misaligned_elements(layouts, ty, layout)
-        .into_iter()
-        .chain(marshalled.and_then(|native| marshalling_note(layouts, ty, layout, native)))
-    {
+    if lines.count > 1 {
+        let _ = writeln!(text, "  {} cache lines of {} bytes, if its address starts one", lines.count, lines.size);
+    }
+    if let Some(blittability) = facts::blittability(side, ty) {
+        let _ = writeln!(text, "  {}", printable(&blittability));
+    }
+    let marshalling = marshalled.and_then(|native| facts::marshalling(side, ty, layout, native));
+    let warnings = [facts::processor_dependence(side, ty), facts::misaligned_elements(side, ty), marshalling];
+    for warning in warnings.into_iter().flatten() {
         let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&warning));
     }
     text
 }
 
-/// A `Size` can leave a struct with a length that is no multiple of its alignment.
-fn misaligned_elements(layouts: &Layouts<'_>, ty: &Type, layout: &Layout) -> Option<String> {
-    let (stride, alignment) = match ty {
-        Type::Array(element, _) => (layout.stride?, layouts.outcome(element).layout()?.alignment?),
-        _ => (layout.size, layout.alignment?),
-    };
-    (!stride.is_multiple_of(alignment)).then(|| {
-        format!("warning: in an array, a stride of {stride} misaligns elements that are aligned to {alignment}")
-    })
-}
-
-fn marshalling_note(layouts: &Layouts<'_>, ty: &Type, layout: &Layout, native: &Outcome) -> Option<String> {
-    let native = native.layout()?;
-    let moved = layout.fields.iter().zip(&native.fields).find(|(ours, theirs)| ours.offset != theirs.offset);
-    // An object's size is rounded up for the heap, which a marshalled copy is not.
-    let (header, slack) = (layouts.header(ty), u64::from(layouts.pointer_size()));
-    let resized = if header == 0 {
-        native.size != layout.size
-    } else {
-        header + u64::from(native.size).next_multiple_of(slack) != u64::from(layout.size)
-    };
-    let how = match moved {
-        Some((_, theirs)) => format!("{} is at {}, and the size is {}", theirs.name, theirs.offset, native.size),
-        None => resized.then(|| format!("the size is {}", native.size))?,
-    };
-    Some(format!("the marshalled layout differs: {how} (see --marshal)"))
-}
-
-pub fn occupant(layouts: &Layouts<'_>, ty: &Type, offset: u32) -> String {
-    let answer = match layouts.outcome(ty).layout().map(|layout| (layout, layouts.occupant(ty, layout, offset.into())))
-    {
-        None => to_record(layouts, ty).problem().unwrap_or_default(),
-        Some((_, Occupant::Fields(paths))) => paths.iter().join(" and "),
-        Some((_, Occupant::Padding(within))) if within.is_empty() => "padding".to_owned(),
-        Some((_, Occupant::Padding(within))) => format!("padding within {within}"),
-        Some((layout, Occupant::Outside)) => {
-            format!("outside the instance, which ends at {}", u64::from(layout.size).saturating_sub(layouts.header(ty)))
+fn grid(side: &Side<'_>, ty: &Type, layout: &Layout, lines: &CacheLines) -> Grid {
+    let mut grid = Grid::new("rrlll");
+    grid.row(DIM, ["bytes", "size", "field", "type"]);
+    let pointer = i64::from(side.layouts.pointer_size());
+    let header = side.layouts.source.runtime.engine.object_header();
+    let starts = [-2 * pointer, -pointer].map(|start| start + side.shift(ty));
+    for (start, name) in starts.into_iter().zip(header).filter(|_| side.layouts.header(ty) > 0) {
+        grid.row(DIM, [span(&(start..start + pointer)), pointer.to_string(), format!("({name})")]);
+    }
+    let (mut rows, mut line) = (rows(side, ty, layout, false).into_iter().peekable(), 1);
+    while let Some(mut row) = rows.next() {
+        // An array's first element lies beyond the size of an empty one, and so beyond its lines.
+        let [first, last] = [row.bytes.start, row.bytes.end - 1].map(|offset| lines.number(offset).min(lines.count));
+        if std::mem::replace(&mut line, first) != first {
+            grid.divider(DIM, &format!("--- cache line {line} starts at {} ---", lines.start(line)));
         }
-    };
-    format!(
-        "{} at {offset}: {BOLD}{}{BOLD:#} {DIM}({}){DIM:#}\n",
-        printable(&ty.csharp_name()),
-        printable(&answer),
-        provenance_of(layouts, ty)
-    )
+        let is_opened = rows.peek().is_some_and(|next| next.depth > row.depth);
+        if last > first && row.path.is_some() && !is_opened {
+            row.notes.push(format!("ends in cache line {last}"));
+        }
+        let style = if row.path.is_none() {
+            YELLOW
+        } else if row.traced {
+            CYAN
+        } else {
+            Style::new()
+        };
+        let size = (row.bytes.end - row.bytes.start).to_string();
+        grid.row(style, [span(&row.bytes), size, "  ".repeat(row.depth) + &row.name, row.ty, row.notes.join(", ")]);
+    }
+    grid
 }

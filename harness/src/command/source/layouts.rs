@@ -19,6 +19,7 @@ pub struct Layouts<'a> {
     /// The marshalled size of each of a type's fields.
     native_sizes: FxHashMap<Type, Vec<u64>>,
     holds_gc_pointers: FxHashSet<Type>,
+    holds_vector: FxHashSet<Type>,
     /// The types that a recording of this source has lines for.
     listed: OnceLock<FxHashSet<Type>>,
 }
@@ -31,7 +32,13 @@ impl<'a> Layouts<'a> {
         let outcomes = source.answer(&Question { alignment: true, ..Question::new(local, &types) })?;
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {
-            if layouts.scope.members(&ty).iter().any(|member| layouts.traced(&member.ty).is_some()) {
+            let members = layouts.scope.members(&ty);
+            let is_vector =
+                layouts.scope.declaration(&ty).and_then(|it| it.core_name()) == Some("System.Numerics.Vector`1");
+            if is_vector || members.iter().any(|member| layouts.holds_vector(&member.ty)) {
+                layouts.holds_vector.insert(ty.clone());
+            }
+            if members.iter().any(|member| layouts.traced(&member.ty).is_some()) {
                 layouts.holds_gc_pointers.insert(ty);
             }
         }
@@ -47,13 +54,14 @@ impl<'a> Layouts<'a> {
         local: &'a Corpus,
         answers: impl IntoIterator<Item = (Type, Outcome)>,
     ) -> Self {
-        let (native_sizes, holds_gc_pointers, listed) = Default::default();
+        let (native_sizes, holds_gc_pointers, holds_vector, listed) = Default::default();
         Self {
             source,
             scope: source.scope(local),
             outcomes: answers.into_iter().collect(),
             native_sizes,
             holds_gc_pointers,
+            holds_vector,
             listed,
         }
     }
@@ -104,6 +112,11 @@ impl<'a> Layouts<'a> {
             Storage::ByRef => Some(GcKind::Byref),
             _ => self.holds_gc_pointers.contains(ty).then_some(GcKind::Within),
         }
+    }
+
+    /// Whether it is a `Vector<T>`, or has one within it at any depth.
+    pub fn holds_vector(&self, ty: &Type) -> bool {
+        self.holds_vector.contains(ty)
     }
 
     /// Whether a recording of this source has a line of its own for the type.

@@ -13,6 +13,7 @@ use self::costly::Search;
 pub use self::facts::{Images, Shape};
 pub use self::load::{Compiler, Loader};
 use super::algorithm::Algorithm;
+use super::blittability::Blocker;
 use super::defect::Defect;
 use super::failure::Failure;
 use super::load::LoaderState;
@@ -36,6 +37,10 @@ impl Algorithm for LoaderState<Compiler> {
             }
             (View::Managed, _) => Ok(trace_shape(scope, &*loader.shape(ty)?, rules)),
         }
+    }
+
+    fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
+        marshal::blocker(&mut Loader::new(scope, rules, self), ty)
     }
 
     fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool {

@@ -98,13 +98,13 @@ fn shares_its_native_layout(scope: &Scope<'_>, ty: &Type) -> bool {
 
 /// Whether it is a blittable class whose fields were reordered because of its base class.
 fn lacks_native_alignment(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    loader.shape(ty).is_ok_and(|shape| shape.facts.is_blittable && shape.placed.order_rule == Rule::ParentForcesAuto)
+    loader.shape(ty).is_ok_and(|shape| shape.facts.is_blittable() && shape.placed.order_rule == Rule::ParentForcesAuto)
 }
 
 fn is_inline_array_of_zero_size(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let scope = loader.scope;
     let mut is_empty =
-        |ty: &Type| loader.shape(ty).is_ok_and(|it| it.facts.is_blittable && it.facts.native_extent.size == 0);
+        |ty: &Type| loader.shape(ty).is_ok_and(|it| it.facts.is_blittable() && it.facts.native_extent.size == 0);
     scope.declaration(ty).is_some_and(|declaration| declaration.inline_array.is_some())
         && scope.members(ty).iter().any(|member| is_empty(&member.ty))
 }

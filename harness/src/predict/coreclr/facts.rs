@@ -1,6 +1,7 @@
 //! What CoreCLR needs to know of a type, in order to lay out the types that hold it or derive from it.
 
 use crate::model::Primitive;
+use crate::predict::blittability::Blocker;
 use crate::predict::place::{self, Extent};
 
 pub type Shape = place::Shape<Facts>;
@@ -13,8 +14,8 @@ pub struct Facts {
     /// generic type. The runtime calls this `HasLayout`.
     pub is_sequential_or_explicit: bool,
     pub is_explicit: bool,
-    /// Native code can be given its bytes as they are in memory.
-    pub is_blittable: bool,
+    /// What keeps it from being blittable.
+    pub blocker: Option<Blocker>,
     /// It declares `LayoutKind.Sequential`, and nothing in it gives the runtime a reason to reorder its fields.
     pub is_managed_sequential: bool,
     /// It has no data, and takes one byte only so that it has a size.
@@ -31,6 +32,13 @@ pub struct Facts {
     pub native_extent: Extent,
     /// Where its `ref` fields are, at any depth. Bit `n` is set if one of them has `offset % 8 == n`.
     pub byref_remainders: u8,
+}
+
+impl Facts {
+    /// Whether native code can be given its bytes as they are in memory.
+    pub fn is_blittable(&self) -> bool {
+        self.blocker.is_none()
+    }
 }
 
 /// What lies within a type's own fields, at any depth. Up to .NET 6, each of these can get its fields reordered.

@@ -13,6 +13,7 @@ use self::facts::FieldShape;
 pub(super) use self::state::CoreClr;
 use self::state::Loader;
 use super::algorithm::Algorithm;
+use super::blittability::Blocker;
 use super::defect::Defect;
 use super::failure::Failure;
 use super::load::{LoaderState, complete};
@@ -33,6 +34,10 @@ impl Algorithm for LoaderState<CoreClr> {
             (View::Managed, Type::Array(element, rank)) => trace_array(loader, element, *rank),
             (View::Managed, _) => trace_type(loader, ty),
         }
+    }
+
+    fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
+        Ok(Loader::new(scope, rules, self).shape(ty)?.facts.blocker)
     }
 
     fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool {

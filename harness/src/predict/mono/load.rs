@@ -1,6 +1,7 @@
 //! How Mono loads one type.
 
-use super::place::{Facts, place};
+use super::blittable::Facts;
+use super::place::place;
 use crate::model::Type;
 use crate::predict::load::{self, DeclaredType, EngineLoader, LoadResult, constraints};
 use crate::predict::place::{FieldShape, Shape};
@@ -26,6 +27,6 @@ impl EngineLoader for Mono {
             }
         }
         constraints::check(loader.scope, loader.rules, ty)?;
-        loader.finish(ty, base, fields, |unplaced| Ok((place(unplaced)?, Facts)))
+        loader.finish(ty, base, fields, |unplaced| Ok((place(unplaced)?, Facts::of(unplaced))))
     }
 }

@@ -1,11 +1,13 @@
 //! Mono, both stand-alone and as .NET's runtime for WebAssembly.
 
+mod blittable;
 mod defects;
 mod load;
 mod place;
 
 use self::load::{Loader, Mono};
 use super::algorithm::Algorithm;
+use super::blittability::Blocker;
 use super::defect::Defect;
 use super::failure::Failure;
 use super::load::{LoaderState, complete};
@@ -26,6 +28,10 @@ impl Algorithm for LoaderState<Mono> {
             (View::Managed, Type::Array(element, _)) => trace_array(loader, element),
             (View::Managed, _) => trace_type(loader, ty),
         }
+    }
+
+    fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
+        Ok(Loader::new(scope, rules, self).shape(ty)?.facts.blocker)
     }
 
     fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, _: View) -> bool {

@@ -1,15 +1,12 @@
 //! Mono keeps declaration order everywhere, except that a `LayoutKind.Auto` class has its references first.
 
+use super::blittable::Facts;
 use crate::model::{Primitive, Type};
 use crate::predict::place::overlap::{self, Checked};
 use crate::predict::place::{self, LARGEST_SIZE, MEBIBYTE, Placed, Placement, Placements, Size, inline_array, mask_up};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
-
-/// Mono needs to know nothing of a type beyond what every shape has.
-#[derive(Debug)]
-pub struct Facts;
 
 type UnplacedType<'a> = place::UnplacedType<'a, Facts>;
 type FieldShape = place::FieldShape<Facts>;

@@ -5,6 +5,7 @@ mod defects;
 
 use self::code::Code;
 use super::algorithm::Algorithm;
+use super::blittability::Blocker;
 use super::compiler::Compiler;
 use super::compiler::costly::Search;
 use super::coreclr::CoreClr;
@@ -51,6 +52,10 @@ impl Algorithm for ReadyToRun {
             return of_runtime;
         }
         self.code(scope, rules).trace(ty, of_runtime)
+    }
+
+    fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
+        self.runtime.blocker(scope, rules, ty)
     }
 
     fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool {

@@ -137,7 +137,7 @@ impl Marshaller<'_, '_> {
 
     fn embedded_struct(&mut self, ty: &Type) -> FormResult {
         let native = native_type(self.loader, ty)?;
-        Ok(if native.is_blittable {
+        Ok(if native.blocker.is_none() {
             Form::as_it_is(self.loader.field_shape(ty)?, Rule::NativeEmbedded)
         } else {
             Form::embedded(&native)

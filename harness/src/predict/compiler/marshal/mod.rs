@@ -14,6 +14,7 @@ use super::load::Loader;
 use super::loadable;
 use super::place::place;
 use crate::model::{Declaration, Field, Kind, Primitive, Type};
+use crate::predict::blittability::Blocker;
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, LoadResult};
 use crate::predict::place::{Size, inline_array};
@@ -27,7 +28,8 @@ pub struct NativeType {
     rules: Vec<Rule>,
     /// Why it cannot be marshalled. A field that has no native form stays as it is in memory.
     invalid: Option<Failure>,
-    is_blittable: bool,
+    /// What keeps it from being blittable, but for a base class.
+    blocker: Option<Blocker>,
 }
 
 /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
@@ -54,6 +56,13 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     Ok(trace)
 }
 
+pub fn blocker(loader: &mut Loader<'_>, ty: &Type) -> Result<Option<Blocker>, Failure> {
+    match (native_type(loader, ty)?.blocker, loader.scope.base(ty)) {
+        (None, Some(base)) => Ok(blocker(loader, &base)?.map(|_| Blocker::BaseClass)),
+        (own, _) => Ok(own),
+    }
+}
+
 /// Whether ilc is slow over one of the structs that it makes up, or refuses one. It makes them outside of any method,
 /// and so has nowhere to put the exception.
 pub fn is_costly(loader: &mut Loader<'_>, ty: &Type) -> bool {
@@ -68,7 +77,7 @@ pub fn is_costly(loader: &mut Loader<'_>, ty: &Type) -> bool {
 fn size(loader: &mut Loader<'_>, ty: &Type, native: &NativeType) -> Result<Size, Failure> {
     let (declaration, shape) = (loader.declaration(ty)?, loader.shape(ty)?);
     let is_valid = native.invalid.is_none() || loader.rules.has(Quirk::InvalidFieldsStay);
-    let has_code = is_valid && declaration.has_layout() && !(shape.is_struct && native.is_blittable);
+    let has_code = is_valid && declaration.has_layout() && !(shape.is_struct && native.blocker.is_none());
     let lacks_offsets = declaration.fields.is_empty() && !loader.rules.has(Quirk::InvalidFieldsStay);
     match &native.invalid {
         // Reflection makes every release look at how the struct is compared.
@@ -94,14 +103,16 @@ fn native_type(loader: &mut Loader<'_>, ty: &Type) -> LoadResult<NativeType> {
 fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Failure> {
     let declaration = ty.declaration;
     let mut invalid = (!declaration.has_layout()).then(|| Failure::of_type(Rule::NoNativeLayout, declaration));
-    let mut is_blittable = declaration.has_layout();
+    let mut blocker = (!declaration.has_layout()).then_some(Blocker::AutoLayout);
     let (mut fields, mut rules) = (Vec::new(), Vec::new());
     for (field, in_memory) in declaration.fields.iter().zip(loader.field_shapes(ty)?) {
         let form = form_of(loader, ty, &ty.type_of(field), field.marshal)?.unwrap_or_else(|| {
             invalid.get_or_insert_with(|| Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
             Form { shape: in_memory, rule: Rule::Unmarshallable, is_blittable: false }
         });
-        is_blittable &= form.is_blittable;
+        if !form.is_blittable {
+            blocker.get_or_insert(Blocker::Field(fields.len()));
+        }
         fields.push(form.shape);
         rules.push(form.rule);
     }
@@ -119,7 +130,7 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
         fields = repeated(loader, ty, fields.remove(0), length)?;
         heading.fields = vec![declaration.fields[0].clone(); fields.len()];
     }
-    Ok(NativeType { shape: made_up(loader, ty, &heading, fields)?, rules, invalid, is_blittable })
+    Ok(NativeType { shape: made_up(loader, ty, &heading, fields)?, rules, invalid, blocker })
 }
 
 /// Lays out a struct that ilc makes up on behalf of `owner`.

@@ -175,7 +175,7 @@ impl FieldMarshaller<'_, '_> {
             self.embedded_at_load(ty, declaration)?
         } else {
             let shape = complete::load(self.loader, ty)?;
-            Some(if shape.facts.is_blittable {
+            Some(if shape.facts.is_blittable() {
                 shape.facts.native_extent
             } else {
                 (self.layout_of)(self.loader, ty)?.extent
@@ -189,7 +189,7 @@ impl FieldMarshaller<'_, '_> {
         // A class may be the very type that is being loaded, and then has no shape yet.
         if declaration.kind.is_struct() {
             let shape = self.loader.shape(ty)?;
-            if shape.facts.is_blittable {
+            if shape.facts.is_blittable() {
                 return Ok(Some(shape.facts.native_extent));
             }
         }
@@ -227,7 +227,7 @@ impl FieldMarshaller<'_, '_> {
                 _ => false,
             },
             Type::Named(_, arguments) if !arguments.is_empty() && !self.is_core31() => {
-                complete::load(self.loader, ty)?.facts.is_blittable
+                complete::load(self.loader, ty)?.facts.is_blittable()
             }
             _ => !scope.is_handle(ty),
         })

@@ -148,7 +148,7 @@ fn look_within(loader: &mut Loader<'_>, ty: &Type, form: Option<NativeField>) ->
     let Some(embedded) = form.and_then(|form| form.embedded_type(loader.scope, ty)) else {
         return Within { layout: None, exception: pointers::target_refusal(loader, ty, form) };
     };
-    let is_blittable = loader.shape(embedded).is_ok_and(|shape| shape.facts.is_blittable);
+    let is_blittable = loader.shape(embedded).is_ok_and(|shape| shape.facts.is_blittable());
     let layout = layout_of(loader, embedded).ok();
     let exception = layout.as_ref().filter(|_| !is_blittable).and_then(|layout| layout.exception.clone());
     Within { layout, exception }

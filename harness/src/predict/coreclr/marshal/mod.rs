@@ -51,7 +51,7 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
 
 /// From .NET 5 a blittable type goes to native code as it lies in memory.
 fn is_passed_as_is(shape: &Shape, rules: Rules) -> bool {
-    shape.facts.is_blittable && !rules.has(Quirk::MarshalledAtLoad)
+    shape.facts.is_blittable() && !rules.has(Quirk::MarshalledAtLoad)
 }
 
 /// Where each field is, and the rule behind its size. Inherited fields come first, and each has the offset that it

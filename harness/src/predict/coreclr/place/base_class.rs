@@ -20,7 +20,7 @@ pub fn as_first_member(ty: &UnplacedType<'_>, base_class: &BaseClass) -> Extent 
         return marshalled;
     }
     let facts = &base.facts;
-    let passes_alignment_on = facts.is_managed_sequential || (facts.is_explicit && facts.is_blittable);
+    let passes_alignment_on = facts.is_managed_sequential || (facts.is_explicit && facts.is_blittable());
     Extent {
         size: if facts.is_zero_sized { 0 } else { base.bytes() },
         alignment: if passes_alignment_on { base.placed.alignment } else { 1 },

@@ -1,13 +1,20 @@
 //! Whether native code can be given a type's bytes as they are. On older runtimes that decides its layout too.
 
 use crate::model::{CharSet, Field, Primitive, Unmanaged};
+use crate::predict::blittability::Blocker;
 use crate::predict::coreclr::facts::{FieldShape, UnplacedType};
 use crate::predict::quirk::Quirk;
 use crate::predict::rules::Rules;
 
-pub fn is_blittable(ty: &UnplacedType<'_>) -> bool {
-    ty.base.is_none_or(|base| base.facts.is_blittable)
-        && ty.declared_fields().all(|(field, shape)| is_field_blittable(ty, field, shape))
+/// A type is blittable if there is none.
+pub fn blocker(ty: &UnplacedType<'_>) -> Option<Blocker> {
+    if !ty.is_sequential_or_explicit() {
+        Some(Blocker::AutoLayout)
+    } else if ty.base.is_some_and(|base| !base.facts.is_blittable()) {
+        Some(Blocker::BaseClass)
+    } else {
+        ty.declared_fields().position(|(field, shape)| !is_field_blittable(ty, field, shape)).map(Blocker::Field)
+    }
 }
 
 fn is_field_blittable(ty: &UnplacedType<'_>, field: &Field, shape: &FieldShape) -> bool {
@@ -29,7 +36,9 @@ fn is_field_blittable(ty: &UnplacedType<'_>, field: &Field, shape: &FieldShape) 
         (FieldShape::Scalar(primitive), Some(native)) => native.leaves_alone(*primitive),
         (FieldShape::FunctionPointer, _) if rules.has(Quirk::FunctionPointerUnmarshallable) => false,
         (FieldShape::FunctionPointer, Some(Unmanaged::FunctionPtr)) => true,
-        (FieldShape::Struct(held), None | Some(Unmanaged::Struct)) => held.facts.is_blittable && !held.facts.is_decimal,
+        (FieldShape::Struct(held), None | Some(Unmanaged::Struct)) => {
+            held.facts.is_blittable() && !held.facts.is_decimal
+        }
         _ => marshal_as.is_none(),
     }
 }

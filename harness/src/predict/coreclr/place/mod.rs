@@ -71,6 +71,7 @@ fn declared_facts(ty: &UnplacedType<'_>) -> Facts {
     Facts {
         is_sequential_or_explicit: ty.is_sequential_or_explicit(),
         is_explicit: ty.is_explicit(),
+        blocker: blittable::blocker(ty),
         is_decimal: ty.declaration.core_name() == Some("System.Decimal"),
         contains,
         ..Facts::default()

@@ -2,7 +2,7 @@
 
 use super::base_class::{self, BaseClass};
 use super::field_extent::field_extent;
-use super::{auto, blittable, explicit};
+use super::{auto, explicit};
 use crate::predict::coreclr::facts::{Contains, Facts, FieldShape, UnplacedType};
 use crate::predict::place::{Extent, Placed, ordered};
 use crate::predict::quirk::Quirk;
@@ -14,11 +14,10 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass, facts: &mut Facts) -> Resu
         return Err(Rule::AutoParent);
     }
     let mut reordering = if facts.is_explicit { None } else { reason_to_reorder(ty, facts.contains) };
-    facts.is_blittable = blittable::is_blittable(ty);
     facts.is_managed_sequential = !facts.is_explicit && reordering.is_none();
     // Up to .NET 9 a blittable type keeps its order, whatever reason there is to change it. The quirk is named for the
     // only such reason that is left from .NET 7: a `LayoutKind.Explicit` base class.
-    if facts.is_blittable && ty.rules.has(Quirk::ExplicitParentKeepsOrder) {
+    if facts.is_blittable() && ty.rules.has(Quirk::ExplicitParentKeepsOrder) {
         reordering = None;
     }
     if ty.rules.has(Quirk::OrderedBeforeReordering) {
@@ -54,7 +53,7 @@ fn place_in_order_first(
 
 fn in_order(ty: &UnplacedType<'_>, base: &BaseClass, facts: &mut Facts) -> Result<Placed, Rule> {
     let extent = |field: &FieldShape| {
-        let primitive = if facts.is_blittable { field.marshalled_primitive() } else { field.wrapped_primitive() };
+        let primitive = if facts.is_blittable() { field.marshalled_primitive() } else { field.wrapped_primitive() };
         if primitive.is_some() { Extent::scalar(4) } else { field_extent(field, ty.rules) }
     };
     let placed = ordered::place(ty.declaration, base_class::as_first_member(ty, base), ty.fields.iter().map(extent))?;
@@ -63,7 +62,7 @@ fn in_order(ty: &UnplacedType<'_>, base: &BaseClass, facts: &mut Facts) -> Resul
 }
 
 fn keep_order(ty: &UnplacedType<'_>, in_order: Placed, facts: &Facts) -> Result<Placed, Rule> {
-    if facts.is_explicit { explicit::finish(ty, in_order, facts.is_blittable) } else { Ok(in_order) }
+    if facts.is_explicit { explicit::finish(ty, in_order, facts.is_blittable()) } else { Ok(in_order) }
 }
 
 /// Cases: `Textbook.Labelled`, `Reported.Sample`, `Reported.Row`, `Shrunk.BelowExplicit`.

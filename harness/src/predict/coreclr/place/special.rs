@@ -40,7 +40,7 @@ fn largest_inline_array(rules: Rules, is_reordered: bool, length: u64) -> u64 {
 pub fn adjust_core_type(ty: &UnplacedType<'_>, placed: &mut Placed, facts: &mut Facts) {
     let Some(name) = ty.declaration.core_name() else { return };
     intrinsic::adjust(name, placed, ty.rules);
-    if facts.is_blittable && ty.is_struct() {
+    if facts.is_blittable() && ty.is_struct() {
         facts.native_extent = placed.extent();
     }
 }

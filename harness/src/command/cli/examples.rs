@@ -1,0 +1,86 @@
+//! What `--help` shows below the options.
+
+pub const CLRLAYOUT: &str = "\
+Examples:
+  # Where each field is, why, and a smaller order
+  clrlayout predict Packet.cs --explain
+  # Which types waste the most bytes
+  clrlayout predict Game.sln --summary
+  # What P/Invoke sees on a real runtime
+  clrlayout measure Game.dll -r x86 --marshal
+  # Which of your types an upgrade moves
+  clrlayout diff Game.dll --from net8.0 --to net10.0
+  # A command's options, and more examples
+  clrlayout predict --help
+
+Exit status: 0 done, and no difference; 1 differences found; 2 bad usage or bad input; 3 incomplete.";
+
+pub const PREDICT: &str = "\
+Examples:
+  # Where each field is, why, and a smaller order as C#
+  clrlayout predict Packet.cs --explain
+  # A snippet from standard input, with a symbol defined
+  echo 'struct S { byte A; long B; }' | clrlayout predict - --define DEBUG
+  # The types that waste the most bytes, among those with Vertex in their names
+  clrlayout predict Game.sln --summary --match '*Vertex*'
+  # The types of a package that differ between two platforms
+  clrlayout predict Codec.1.0.0.nupkg -r net10.0-linux-x64 -r net10.0-win-x86 --different
+  # The field at an offset that SOS or a disassembly gives
+  clrlayout predict Game.dll --type Player --offsets object --at 0x18
+  # A framework type, which needs no input
+  clrlayout predict --type 'KeyValuePair<byte, long>'";
+
+pub const MEASURE: &str = "\
+Examples:
+  # The layouts on the newest installed release
+  clrlayout measure Game.dll
+  # What P/Invoke sees on 32-bit Windows
+  clrlayout measure Interop.cs -r net10.0-win-x86 --marshal
+  # A row for each type that NativeAOT lays out differently
+  clrlayout measure Game.csproj -r net10.0 -r aot --different --summary
+  # A recording, for diff to compare with later
+  clrlayout measure Game.dll --format json > layouts.jsonl";
+
+pub const CHECK: &str = "\
+Examples:
+  # 10,000 new types, on the host and on x86
+  clrlayout check
+  # Whether ReadyToRun corrupts any of your types
+  clrlayout check Game.dll -r r2r
+  # As many types as fit in half an hour, with a report
+  clrlayout check -r net10.0 --time 30m --out report
+  # A layout calculator of your own
+  clrlayout check --predictor ./my-predictor";
+
+pub const DIFF: &str = "\
+Examples:
+  # What changed between two releases
+  clrlayout diff --from net9.0 --to net10.0 --out report
+  # Which of your types that moves
+  clrlayout diff Game.dll --from net9.0 --to net10.0
+  # Whether a layout has changed since it was recorded
+  clrlayout diff Game.dll --from layouts.jsonl --to net10.0-linux-x64";
+
+pub const GENERATE: &str = "\
+Examples:
+  # Twenty types to read
+  clrlayout generate --count 20 --format csharp
+  # A corpus that two releases can both load
+  clrlayout generate --seed 1 -r net8.0 -r net10.0 > types.jsonl";
+
+pub const REPORT: &str = "\
+Examples:
+  # One report from two runs with --shard 1/2 and --shard 2/2
+  clrlayout report shard1 shard2 --out report";
+
+pub const RUNTIMES: &str = "\
+Examples:
+  # Which of the Windows runtimes can run here
+  clrlayout runtimes | grep win-";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  # For the running bash
+  source <(clrlayout completions bash)
+  # For fish, from now on
+  clrlayout completions fish > ~/.config/fish/completions/clrlayout.fish";

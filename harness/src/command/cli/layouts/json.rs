@@ -1,0 +1,55 @@
+//! Some types' layouts as JSON Lines.
+
+use super::questions;
+use super::request::{Detail, Request};
+use crate::command::error::Result;
+use crate::command::record::Record;
+use crate::command::show::summary::{Figures, Rank, rank};
+use crate::command::show::{Side, at, reasons};
+use crate::command::source::to_record;
+use crate::model::{Outcome, Type};
+
+/// A runtime's lines stand together.
+pub fn lines(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subjects: &[Type]) -> Result<String> {
+    let mut text = String::new();
+    for side in sides {
+        let descriptors = questions::descriptors(side, subjects, detail)?;
+        for (index, ty) in subjects.iter().enumerate().filter(|(_, ty)| has_line(side, ty)) {
+            let explanation = (detail == Some(Detail::Explanation)).then(|| reasons::reasons(side, ty, 0));
+            text += &line(&Record {
+                at: request.at.and_then(|offset| at::record(side, ty, offset)),
+                explanation: explanation.unwrap_or_default(),
+                descriptors: descriptors.get(index).cloned().flatten(),
+                ..record(side, ty)
+            })?;
+        }
+    }
+    Ok(text)
+}
+
+/// One type's lines for `--summary`, and where they go in it. They are whole, so a summary is a recording too.
+pub fn summary_lines(sides: &[Side<'_>], ty: &Type) -> Result<(Rank, String)> {
+    let figures: Vec<Option<Figures>> = sides.iter().map(|side| Figures::of(side, ty)).collect();
+    let mut text = String::new();
+    for (side, figures) in sides.iter().zip(&figures).filter(|(side, _)| has_line(side, ty)) {
+        text += &line(&Record { saving: figures.and_then(|it| it.saving), ..record(side, ty) })?;
+    }
+    Ok((rank(&figures), text))
+}
+
+fn has_line(side: &Side<'_>, ty: &Type) -> bool {
+    *side.layouts.outcome(ty) != Outcome::Absent
+}
+
+fn record(side: &Side<'_>, ty: &Type) -> Record {
+    Record {
+        padding: side.layout(ty).map(|_| side.padding(ty)),
+        blittable: side.is_blittable(ty),
+        notes: [side.layouts.source.library.notes(), side.remarks.about(ty)].concat(),
+        ..to_record(side.layouts, ty)
+    }
+}
+
+fn line(record: &Record) -> Result<String> {
+    Ok(serde_json::to_string(record).map_err(std::io::Error::from)? + "\n")
+}

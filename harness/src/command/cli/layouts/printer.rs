@@ -1,0 +1,94 @@
+//! Opens the sources, asks them about the types a chunk at a time, and prints the answers and then the notes.
+
+use itertools::Itertools;
+
+use super::request::{Detail, Format, Request};
+use super::tally::Tally;
+use super::{json, questions, subjects, tables};
+use crate::command::cli::output::{Status, complain, print, show};
+use crate::command::console::{self, YELLOW, printable};
+use crate::command::error::{Error, Result};
+use crate::command::input::Inputs;
+use crate::command::probe::Target;
+use crate::command::show::summary::Summary;
+use crate::command::show::{Published, Side};
+use crate::command::source::{Layouts, Source};
+use crate::command::stop;
+use crate::model::{Corpus, Type};
+
+/// Types are asked about and printed this many at a time, and more where each question takes a compile.
+const CHUNK: usize = 1024;
+const COMPILED_CHUNK: usize = 16_384;
+
+pub fn run(
+    request: &Request,
+    detail: Option<Detail>,
+    open: impl Fn(&Target, &Inputs) -> Result<Source>,
+) -> Result<Status> {
+    let targets = request.targets()?;
+    let (inputs, mut status, mut sources) = (request.input.read(false)?, Status::Done, Vec::new());
+    for target in targets {
+        match open(&target, &inputs) {
+            Ok(source) => sources.push(source),
+            Err(error @ Error::Unavailable { .. }) => {
+                complain(&error);
+                status = Status::Incomplete;
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let subjects = subjects::choose(request, &sources);
+    let tally = print_layouts(request, detail, &sources, &subjects.shown)?;
+
+    let mut notes: Vec<String> = sources.iter().flat_map(|source| source.library.notes()).unique().collect();
+    notes.extend(sources.iter().filter_map(|source| Published::of(source)?.note_on_generic_types()).unique());
+    notes.extend(sources.iter().filter_map(Source::note_if_unverified));
+    notes.extend(tally.notes_on_unshown_deaths(&sources));
+    notes.extend(subjects.notes);
+    notes.extend(leaves_out_agreeing(request, &sources).then(|| tally.note_on_agreeing()));
+    notes.extend(tally.note_on_unanswered());
+    for note in notes {
+        if request.format == Format::Json {
+            console::warn(note)
+        } else {
+            show(&format!("{YELLOW}note:{YELLOW:#} {}\n", printable(&note)))?
+        }
+    }
+    Ok(if tally.unanswered > 0 { Status::Incomplete } else { status })
+}
+
+/// Where only one of the runtimes could be started, there is nothing for it to agree with.
+fn leaves_out_agreeing(request: &Request, sources: &[Source]) -> bool {
+    request.different && sources.len() > 1
+}
+
+fn print_layouts(request: &Request, detail: Option<Detail>, sources: &[Source], subjects: &[Type]) -> Result<Tally> {
+    let (nothing, mut tally) = (Corpus::default(), Tally::default());
+    // A summary is sorted, so it waits for the last chunk.
+    let (mut summary, mut summary_lines) = (Summary::default(), Vec::new());
+    let chunk_size = if sources.iter().any(Source::compiles_each_question) { COMPILED_CHUNK } else { CHUNK };
+    for chunk in subjects.chunks(chunk_size) {
+        stop::check()?;
+        let answers: Vec<Layouts<'_>> =
+            sources.iter().map(|source| questions::layouts(source, &nothing, chunk)).try_collect()?;
+        let sides: Vec<Side<'_>> = answers.iter().map(|it| Side::new(it, &nothing, request.offsets)).collect();
+        tally.count_answers(&sides, chunk);
+        let mut shown = chunk.to_vec();
+        if leaves_out_agreeing(request, sources) {
+            tally.leave_out_agreeing(&sides, &mut shown);
+        }
+        match (request.summary, request.format) {
+            (false, Format::Table) => show(&tables::tables(request, detail, &sides, &shown)?)?,
+            (false, Format::Json) => print(&json::lines(request, detail, &sides, &shown)?)?,
+            (true, Format::Table) => shown.iter().for_each(|ty| summary.add(&sides, ty)),
+            (true, Format::Json) => {
+                for ty in &shown {
+                    summary_lines.push(json::summary_lines(&sides, ty)?);
+                }
+            }
+        }
+    }
+    show(&summary.table(sources))?;
+    print(&summary_lines.into_iter().sorted_by_key(|(rank, _)| *rank).map(|(_, lines)| lines).join(""))?;
+    Ok(tally)
+}

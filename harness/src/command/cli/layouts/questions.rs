@@ -1,0 +1,49 @@
+//! Asks the sources about types, in such a way that a runtime's failures show.
+
+use rustc_hash::FxHashMap;
+
+use super::request::Detail;
+use crate::command::compare::verdict::is_fault;
+use crate::command::error::Result;
+use crate::command::probe::Descriptor;
+use crate::command::show::Side;
+use crate::command::source::{Layouts, Question, Source};
+use crate::model::anatomy::Anatomy;
+use crate::model::{Corpus, Declaration, Outcome, Type, View};
+
+/// `Layouts::ask` loads a type's parts before the type, and a runtime can accept that where it would refuse a program's own
+/// order, or die of it. So a runtime is first asked for the types alone, and a failure there stands.
+pub fn layouts<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> Result<Layouts<'a>> {
+    if !source.abilities().loads_types {
+        return Layouts::ask(source, local, subjects);
+    }
+    let first: Vec<(&Type, Outcome)> = subjects.iter().zip(source.answer(&Question::new(local, subjects))?).collect();
+    let harmless: Vec<Type> =
+        first.iter().filter(|(_, outcome)| !is_fault(outcome)).map(|(ty, _)| (*ty).clone()).collect();
+    let mut layouts = Layouts::ask(source, local, &harmless)?;
+    for (ty, outcome) in first.into_iter().filter(|(_, outcome)| outcome.layout().is_none()) {
+        layouts.set(ty.clone(), outcome);
+    }
+    Ok(layouts)
+}
+
+/// The marshalled layouts of those types that may have one, for a table to mention where they differ.
+pub fn marshalled(side: &Side<'_>, subjects: &[Type]) -> Result<FxHashMap<Type, Outcome>> {
+    let source = side.layouts.source;
+    let may_have_one = |ty: &&Type| {
+        side.layout(ty).is_some() && side.layouts.scope().declaration(ty).is_some_and(Declaration::has_layout)
+    };
+    let asked: Vec<Type> = subjects
+        .iter()
+        .filter(|_| source.view == View::Managed && source.runtime.engine.has_marshalled_layout())
+        .filter(may_have_one)
+        .cloned()
+        .collect();
+    let outcomes = source.answer_in(View::Marshalled, &Question::new(&Corpus::default(), &asked))?;
+    Ok(asked.into_iter().zip(outcomes).collect())
+}
+
+/// For each subject, if they are wanted. Otherwise it is empty.
+pub fn descriptors(side: &Side<'_>, subjects: &[Type], detail: Option<Detail>) -> Result<Vec<Option<Vec<Descriptor>>>> {
+    side.layouts.source.descriptors(if detail == Some(Detail::Descriptors) { subjects } else { &[] })
+}

@@ -1,0 +1,47 @@
+//! Some types' layouts as tables, each with its remarks and the detail that was asked for.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::questions;
+use super::request::{Detail, Request};
+use crate::command::console::{DIM, YELLOW, printable};
+use crate::command::error::Result;
+use crate::command::show::{Side, as_written, at, columns, descriptors, reasons, table};
+use crate::model::Type;
+
+pub fn tables(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subjects: &[Type]) -> Result<String> {
+    if let Some(offset) = request.at {
+        let lines = |ty: &Type| sides.iter().map(|side| at::line(side, ty, offset)).join("") + &remarks(sides, ty);
+        return Ok(subjects.iter().map(lines).collect());
+    }
+    let descriptors: Vec<_> = sides.iter().map(|side| questions::descriptors(side, subjects, detail)).try_collect()?;
+    let marshalled = if let [only] = sides { questions::marshalled(only, subjects)? } else { FxHashMap::default() };
+    let mut text = String::new();
+    for (index, ty) in subjects.iter().enumerate() {
+        text += &match sides {
+            [only] => table::table(only, ty, marshalled.get(ty)),
+            _ => columns::side_by_side(sides, ty),
+        };
+        text += &remarks(sides, ty);
+        for (side, descriptors) in sides.iter().zip(&descriptors) {
+            let explanation = (detail == Some(Detail::Explanation)).then(|| reasons::explanation(side, ty));
+            let Some(detail) = explanation.or_else(|| descriptors.get(index)?.as_deref().map(descriptors::table))
+            else {
+                continue;
+            };
+            text += &if sides.len() > 1 {
+                format!("\n  {DIM}on {}:{DIM:#}\n{detail}", printable(&side.layouts.source.label))
+            } else {
+                format!("\n{detail}")
+            };
+        }
+        text.push('\n');
+    }
+    Ok(text)
+}
+
+fn remarks(sides: &[Side<'_>], ty: &Type) -> String {
+    let remarks = sides.iter().flat_map(|side| side.remarks.about(ty)).unique();
+    remarks.map(|remark| format!("  {YELLOW}{}{YELLOW:#}\n", printable(&as_written(&remark)))).join("")
+}

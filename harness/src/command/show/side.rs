@@ -1,0 +1,93 @@
+//! One source's answers, with what every way of showing them needs besides.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use clap::ValueEnum;
+use rustc_hash::FxHashMap;
+
+use super::remarks::Remarks;
+use crate::command::source::Layouts;
+use crate::model::anatomy::{Anatomy, Part, gaps, overlapping};
+use crate::model::{Corpus, Engine, Layout, Type};
+use crate::predict::Blittability;
+
+/// Where the offsets in a class count from.
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Offsets {
+    /// The end of the object's header
+    #[default]
+    Fields,
+    /// The object's address, as SOS does: the method table pointer is at 0
+    Object,
+}
+
+pub struct Side<'a> {
+    pub layouts: &'a Layouts<'a>,
+    pub remarks: Remarks<'a>,
+    pub offsets: Offsets,
+    padding: RefCell<FxHashMap<Type, u64>>,
+}
+
+impl<'a> Side<'a> {
+    pub fn new(layouts: &'a Layouts<'a>, local: &'a Corpus, offsets: Offsets) -> Self {
+        Self { layouts, remarks: Remarks::new(layouts, local), offsets, padding: RefCell::default() }
+    }
+
+    pub fn layout(&self, ty: &Type) -> Option<&'a Layout> {
+        self.layouts.outcome(ty).layout()
+    }
+
+    /// The bytes from an object's address to its fields. CoreCLR keeps one word of the header before that address.
+    pub fn address_to_fields(&self, ty: &Type) -> i64 {
+        let header = self.layouts.header(ty) as i64;
+        if self.layouts.source.runtime.engine == Engine::Mono { header } else { header / 2 }
+    }
+
+    /// What is added to the type's offsets to show them.
+    pub fn shift(&self, ty: &Type) -> i64 {
+        if self.offsets == Offsets::Object { self.address_to_fields(ty) } else { 0 }
+    }
+
+    /// The bytes from offset 0 to the end of the instance.
+    pub fn field_bytes(&self, ty: &Type, layout: &Layout) -> u64 {
+        u64::from(layout.size).saturating_sub(self.layouts.header(ty))
+    }
+
+    /// The gaps between a type's own parts. An array's first element lies beyond an empty array's size.
+    pub fn gaps(&self, ty: &Type, layout: &Layout, parts: &[Part]) -> Vec<Range<u64>> {
+        gaps(parts.iter().map(|part| part.bytes.clone()), self.field_bytes(ty, layout))
+    }
+
+    /// The bytes that no field uses, those within struct fields included, unless another field lies over those.
+    pub fn padding(&self, ty: &Type) -> u64 {
+        if let Some(&known) = self.padding.borrow().get(ty) {
+            return known;
+        }
+        let Some(layout) = self.layout(ty) else { return 0 };
+        let parts = self.layouts.parts(ty, layout);
+        let mut total: u64 = self.gaps(ty, layout, &parts).iter().map(|gap| gap.end - gap.start).sum();
+        for (part, shared) in parts.iter().zip(shared(&parts)) {
+            if let Some(inner) = self.layouts.inner(part).filter(|_| !shared && layout.stride.is_none()) {
+                let (count, stride) = part.elements.unwrap_or((1, inner.size.into()));
+                total += count * (self.padding(&part.ty) + stride.saturating_sub(inner.size.into()));
+            }
+        }
+        self.padding.borrow_mut().insert(ty.clone(), total);
+        total
+    }
+
+    /// Of a class or a struct that has a layout. No API of a runtime tells it, so it is always predicted.
+    pub fn blittability(&self, ty: &Type) -> Option<Blittability> {
+        self.layout(ty).and_then(|_| self.remarks.predictor.blittability(ty))
+    }
+
+    pub fn is_blittable(&self, ty: &Type) -> Option<bool> {
+        Some(self.blittability(ty)? == Blittability::Blittable)
+    }
+}
+
+/// For each part, whether another lies over it.
+pub fn shared(parts: &[Part]) -> Vec<bool> {
+    overlapping(&parts.iter().map(|part| part.bytes.clone()).collect::<Vec<Range<u64>>>())
+}

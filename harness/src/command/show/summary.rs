@@ -1,0 +1,154 @@
+//! `--summary`: a row for each type, the most wasteful first.
+
+use std::cmp::Reverse;
+use std::fmt::Write;
+
+use anstyle::Style;
+use itertools::Itertools;
+
+use super::facts;
+use super::names::as_written;
+use super::order::best_order;
+use super::side::Side;
+use super::table::provenance;
+use crate::command::console::{DIM, RED, YELLOW, counted};
+use crate::command::grid::Grid;
+use crate::command::record::Provenance;
+use crate::command::source::{Source, to_record};
+use crate::model::{Outcome, Type, View};
+
+/// What a summary says of one type on one runtime that has a layout for it.
+#[derive(Clone, Copy)]
+pub struct Figures {
+    size: u32,
+    padding: u64,
+    pub saving: Option<u32>,
+    is_blittable: Option<bool>,
+}
+
+impl Figures {
+    pub fn of(side: &Side<'_>, ty: &Type) -> Option<Self> {
+        Some(Self {
+            size: side.layout(ty)?.size,
+            padding: side.padding(ty),
+            saving: best_order(side, ty).map(|order| order.saving),
+            is_blittable: side.is_blittable(ty),
+        })
+    }
+}
+
+/// It sorts the most wasteful first, and a type with no layout last. Padding that can be won back counts before any
+/// other, which is often there on purpose.
+pub type Rank = Reverse<Option<(u32, u64)>>;
+
+pub fn rank(figures: &[Option<Figures>]) -> Rank {
+    Reverse(figures.iter().flatten().map(|it| (it.saving.unwrap_or(0), it.padding)).max())
+}
+
+struct Row {
+    name: String,
+    /// For each runtime.
+    figures: Vec<Option<Figures>>,
+    /// Why there is no layout.
+    problems: Vec<String>,
+    /// It stands for the remarks that the type's table has.
+    mark: Option<&'static str>,
+    depends_on_processor: bool,
+}
+
+#[derive(Default)]
+pub struct Summary {
+    rows: Vec<Row>,
+}
+
+impl Summary {
+    pub fn add(&mut self, sides: &[Side<'_>], ty: &Type) {
+        let problem = |side: &Side<'_>| {
+            let problem = as_written(&to_record(side.layouts, ty).problem()?);
+            Some(format!("{}: {problem}", side.layouts.source.label))
+        };
+        let remarks = |side: &Side<'_>| side.remarks.about(ty).into_iter().chain(facts::misaligned_elements(side, ty));
+        let is_warning = sides.iter().flat_map(remarks).map(|remark| remark.starts_with("warning")).max();
+        // One reason for all is given once.
+        let outcomes = || sides.iter().map(|side| side.layouts.outcome(ty));
+        let problems = match outcomes().all_equal_value() {
+            Ok(Outcome::Loaded(_)) => Vec::new(),
+            Ok(_) => to_record(sides[0].layouts, ty).problem().iter().map(|it| as_written(it)).collect(),
+            Err(_) => sides.iter().filter_map(problem).collect(),
+        };
+        self.rows.push(Row {
+            name: ty.csharp_name(),
+            figures: sides.iter().map(|side| Figures::of(side, ty)).collect(),
+            problems,
+            mark: is_warning.map(|is_warning| if is_warning { "(warning)" } else { "(note)" }),
+            depends_on_processor: sides.iter().any(|side| facts::processor_dependence(side, ty).is_some()),
+        });
+    }
+
+    pub fn table(mut self, sources: &[Source]) -> String {
+        if self.rows.is_empty() {
+            return String::new();
+        }
+        self.rows.sort_by_cached_key(|row| rank(&row.figures));
+        let mut grid = Grid::new("rrrlll");
+        grid.row(DIM, ["size", "padding", "saving", "blittable", "type"]);
+        for row in &self.rows {
+            grid.row(row.style(), row.cells());
+        }
+        let count = |test: fn(&Row) -> bool| self.rows.iter().filter(|row| test(row)).count() as u64;
+        let mut text = format!("{DIM}{}{DIM:#}\n{grid}", heading(sources));
+        let _ = writeln!(
+            text,
+            "  {}, of which {} would be smaller in another order; predict --explain --type NAME shows it",
+            counted(count(|_| true), "type"),
+            count(|row| row.figures.iter().flatten().any(|it| it.saving > Some(0)))
+        );
+        if let marked @ 1.. = count(|row| row.mark.is_some()) {
+            let _ = writeln!(
+                text,
+                "  {YELLOW}there is a warning or a note on {}; --type NAME without --summary shows it{YELLOW:#}",
+                counted(marked, "type")
+            );
+        }
+        text
+    }
+}
+
+fn heading(sources: &[Source]) -> String {
+    let mut heading = sources.iter().map(provenance).join(" / ");
+    if sources.iter().any(|source| source.view == View::Marshalled) {
+        heading += "; as marshalled";
+    }
+    if sources.iter().any(|source| source.provenance() == Provenance::Measured) {
+        heading += "; saving and blittable are predicted";
+    }
+    heading
+}
+
+impl Row {
+    fn style(&self) -> Style {
+        match (self.problems.is_empty(), self.mark) {
+            (false, _) => RED,
+            (true, Some(_)) => YELLOW,
+            (true, None) => Style::new(),
+        }
+    }
+
+    fn cells(&self) -> [String; 6] {
+        let processor = self.depends_on_processor.then_some("(depends on the processor)");
+        [
+            self.cell(|it| Some(it.size)),
+            self.cell(|it| Some(it.padding)),
+            self.cell(|it| it.saving),
+            self.cell(|it| Some(if it.is_blittable? { "yes" } else { "no" })),
+            self.name.clone(),
+            self.mark.into_iter().chain(processor).chain(self.problems.iter().map(String::as_str)).join(" "),
+        ]
+    }
+
+    /// One value if the runtimes agree on it, and otherwise that of each.
+    fn cell<T: ToString>(&self, value: impl Fn(Figures) -> Option<T>) -> String {
+        let values = self.figures.iter().map(|it| it.and_then(&value).map_or("-".to_owned(), |it| it.to_string()));
+        values.clone().all_equal_value().unwrap_or_else(|_| values.collect_vec().join(" / "))
+    }
+}
