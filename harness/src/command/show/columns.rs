@@ -39,10 +39,10 @@ pub fn side_by_side(sides: &[Side<'_>], ty: &Type) -> String {
             let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance_of(layouts, ty));
         }
     }
-    for blittability in on_each(sides, ty, facts::blittability) {
+    for blittability in blittability(sides, ty) {
         let _ = writeln!(text, "  {}", printable(&blittability));
     }
-    for dependence in on_each(sides, ty, facts::processor_dependence) {
+    if let Some(dependence) = facts::processor_dependence(sides, ty) {
         let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&dependence));
     }
     let (style, verdict) = sentence(&verdict);
@@ -117,13 +117,12 @@ fn sentence(verdict: &Verdict) -> (Style, String) {
     }
 }
 
-/// What is said of a type: once if that is the same everywhere, and otherwise for each runtime.
-fn on_each(sides: &[Side<'_>], ty: &Type, fact: fn(&Side<'_>, &Type) -> Option<String>) -> Vec<String> {
-    let facts: Vec<Option<String>> = sides.iter().map(|side| fact(side, ty)).collect();
-    if let Ok(same) = facts.iter().all_equal_value() {
-        return same.iter().cloned().collect();
+/// It is said once if it is the same wherever the type has a layout, and otherwise for each runtime.
+fn blittability(sides: &[Side<'_>], ty: &Type) -> Vec<String> {
+    let each: Vec<(&String, String)> =
+        sides.iter().filter_map(|side| Some((&side.layouts.source.label, facts::blittability(side, ty)?))).collect();
+    match each.iter().map(|(_, sentence)| sentence).all_equal_value() {
+        Ok(same) => vec![same.clone()],
+        Err(_) => each.iter().map(|(label, sentence)| format!("on {label} it is {sentence}")).collect(),
     }
-    let labelled =
-        |(side, fact): (&Side<'_>, Option<String>)| Some(format!("on {}, {}", side.layouts.source.label, fact?));
-    sides.iter().zip(facts).filter_map(labelled).collect()
 }

@@ -33,11 +33,12 @@ pub fn blittability(side: &Side<'_>, ty: &Type) -> Option<String> {
     Some(format!("not blittable: {subject} {why}"))
 }
 
-pub fn processor_dependence(side: &Side<'_>, ty: &Type) -> Option<String> {
-    let bytes = side.layouts.source.rules.vector_bytes;
+pub fn processor_dependence(sides: &[Side<'_>], ty: &Type) -> Option<String> {
     let (figure, held) = if let Type::Array(element, _) = ty { ("stride", &**element) } else { ("size", ty) };
-    (side.layout(ty).is_some() && side.layouts.holds_vector(held)).then(|| {
-        format!("the {figure} depends on the processor: Vector<T> has 16, 32 or 64 bytes, and here it has {bytes}")
+    let holding = sides.iter().filter(|side| side.layout(ty).is_some() && side.layouts.holds_vector(held));
+    let widths = holding.map(|side| side.layouts.source.rules.vector_bytes).join(", ");
+    (!widths.is_empty()).then(|| {
+        format!("the {figure} depends on the processor: Vector<T> is as wide as its vectors, here {widths} bytes")
     })
 }
 

@@ -15,7 +15,7 @@ use crate::command::console::{DIM, RED, YELLOW, counted};
 use crate::command::grid::Grid;
 use crate::command::record::Provenance;
 use crate::command::source::{Source, to_record};
-use crate::model::{Outcome, Type, View};
+use crate::model::{Type, View};
 
 /// What a summary says of one type on one runtime that has a layout for it.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ struct Row {
     /// For each runtime.
     figures: Vec<Option<Figures>>,
     /// Why there is no layout.
-    problems: Vec<String>,
+    problems: Option<String>,
     /// It stands for the remarks that the type's table has.
     mark: Option<&'static str>,
     depends_on_processor: bool,
@@ -63,25 +63,14 @@ pub struct Summary {
 
 impl Summary {
     pub fn add(&mut self, sides: &[Side<'_>], ty: &Type) {
-        let problem = |side: &Side<'_>| {
-            let problem = as_written(&to_record(side.layouts, ty).problem()?);
-            Some(format!("{}: {problem}", side.layouts.source.label))
-        };
         let remarks = |side: &Side<'_>| side.remarks.about(ty).into_iter().chain(facts::misaligned_elements(side, ty));
         let is_warning = sides.iter().flat_map(remarks).map(|remark| remark.starts_with("warning")).max();
-        // One reason for all is given once.
-        let outcomes = || sides.iter().map(|side| side.layouts.outcome(ty));
-        let problems = match outcomes().all_equal_value() {
-            Ok(Outcome::Loaded(_)) => Vec::new(),
-            Ok(_) => to_record(sides[0].layouts, ty).problem().iter().map(|it| as_written(it)).collect(),
-            Err(_) => sides.iter().filter_map(problem).collect(),
-        };
         self.rows.push(Row {
             name: ty.csharp_name(),
             figures: sides.iter().map(|side| Figures::of(side, ty)).collect(),
-            problems,
+            problems: problems(sides, ty),
             mark: is_warning.map(|is_warning| if is_warning { "(warning)" } else { "(note)" }),
-            depends_on_processor: sides.iter().any(|side| facts::processor_dependence(side, ty).is_some()),
+            depends_on_processor: facts::processor_dependence(sides, ty).is_some(),
         });
     }
 
@@ -114,6 +103,19 @@ impl Summary {
     }
 }
 
+/// A reason that holds for all runtimes is given once.
+fn problems(sides: &[Side<'_>], ty: &Type) -> Option<String> {
+    let each = sides.iter().filter(|side| side.layout(ty).is_none());
+    let each: Vec<(&String, String)> =
+        each.filter_map(|side| Some((&side.layouts.source.label, to_record(side.layouts, ty).problem()?))).collect();
+    let (_, first) = each.first()?;
+    Some(as_written(&if each.len() == sides.len() && each.iter().all(|(_, problem)| problem == first) {
+        first.clone()
+    } else {
+        each.iter().map(|(label, problem)| format!("on {label}: {problem}")).join(" / ")
+    }))
+}
+
 fn heading(sources: &[Source]) -> String {
     let mut heading = sources.iter().map(provenance).join(" / ");
     if sources.iter().any(|source| source.view == View::Marshalled) {
@@ -127,7 +129,7 @@ fn heading(sources: &[Source]) -> String {
 
 impl Row {
     fn style(&self) -> Style {
-        match (self.problems.is_empty(), self.mark) {
+        match (self.problems.is_none(), self.mark) {
             (false, _) => RED,
             (true, Some(_)) => YELLOW,
             (true, None) => Style::new(),
@@ -142,7 +144,7 @@ impl Row {
             self.cell(|it| it.saving),
             self.cell(|it| Some(if it.is_blittable? { "yes" } else { "no" })),
             self.name.clone(),
-            self.mark.into_iter().chain(processor).chain(self.problems.iter().map(String::as_str)).join(" "),
+            self.mark.into_iter().chain(processor).chain(self.problems.as_deref()).join(" "),
         ]
     }
 

@@ -88,7 +88,11 @@ pub fn table(side: &Side<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String
         let _ = writeln!(text, "  {}", printable(&blittability));
     }
     let marshalling = marshalled.and_then(|native| facts::marshalling(side, ty, layout, native));
-    let warnings = [facts::processor_dependence(side, ty), facts::misaligned_elements(side, ty), marshalling];
+    let warnings = [
+        facts::processor_dependence(std::slice::from_ref(side), ty),
+        facts::misaligned_elements(side, ty),
+        marshalling,
+    ];
     for warning in warnings.into_iter().flatten() {
         let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&warning));
     }

@@ -16,7 +16,7 @@ use super::algorithm::Algorithm;
 use super::blittability::Blocker;
 use super::defect::Defect;
 use super::failure::Failure;
-use super::load::LoaderState;
+use super::load::{LoaderState, names_trigger};
 use super::place::{LARGEST_SIZE, object_size};
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
@@ -48,9 +48,12 @@ impl Algorithm for LoaderState<Compiler> {
             Defect::SizeOverflow => self.trace(scope, rules, ty, view).is_ok_and(|trace| trace.layout.overflows),
             Defect::StaticsInOverlapCheck => {
                 let loader = &mut Loader::new(scope, rules, self);
-                scope.named_types(ty).iter().any(|used| defects::overlap_check_meets_statics(loader, used))
+                names_trigger(loader, (defect, view), ty, defects::overlap_check_meets_statics)
             }
-            Defect::ByValArrayCycle => scope.named_types(ty).iter().any(|used| defects::embeds_itself(scope, used)),
+            Defect::ByValArrayCycle => {
+                let loader = &mut Loader::new(scope, rules, self);
+                names_trigger(loader, (defect, view), ty, |_, used| defects::embeds_itself(scope, used))
+            }
             Defect::MarshalledBaseIgnored => defects::marshals_class_without_its_base(scope, ty),
             _ => false,
         }

@@ -9,7 +9,7 @@ use super::{load_order, marshal};
 use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View};
 use crate::predict::defect::Defect;
 use crate::predict::failure::Failure;
-use crate::predict::load::{DeclaredType, complete};
+use crate::predict::load::{DeclaredType, complete, names_trigger};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
@@ -17,19 +17,25 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
     let scope = loader.scope;
     // Marshalling and the JIT load even the classes that a type only refers to.
     let named = || scope.named_types(ty).into_iter();
+    let any_named = |loader: &mut Loader<'_>, is_trigger: &dyn Fn(&mut Loader<'_>, &Type) -> bool| {
+        names_trigger(loader, (defect, view), ty, is_trigger)
+    };
     match defect {
         Defect::BackFillMixUp => scope.held_types(ty).iter().any(|used| mixes_up_back_fill(loader, used)),
         Defect::LoadOrder => !load_order::at_risk(loader, std::slice::from_ref(ty), view).is_empty(),
-        Defect::SizeOverflow => named().any(|used| size_overflows(loader, &used, view)),
-        Defect::SeriesOverflow => named().any(|used| is_explicit_and_has_references_like_its_base(scope, &used)),
-        Defect::SharedNativeLayout => named().any(|used| shares_its_native_layout(scope, &used)),
+        Defect::SizeOverflow => any_named(loader, &|loader, used| size_overflows(loader, used, view)),
+        Defect::SeriesOverflow => {
+            any_named(loader, &|_, used| is_explicit_and_has_references_like_its_base(scope, used))
+        }
+        Defect::SharedNativeLayout => any_named(loader, &|_, used| shares_its_native_layout(scope, used)),
         Defect::NoNativeAlignment => {
             let embeds_itself = scope.members(ty).iter().any(|member| *member.ty == *ty);
-            named().any(|used| (used != *ty || embeds_itself) && lacks_native_alignment(loader, &used))
+            any_named(loader, &lacks_native_alignment)
+                && named().any(|used| (used != *ty || embeds_itself) && lacks_native_alignment(loader, &used))
         }
-        Defect::EmptyInlineArray => named().any(|used| is_inline_array_of_zero_size(loader, &used)),
-        Defect::EmptyLastField => named().any(|used| is_sixteen_bytes_and_ends_in_zero_size_field(loader, &used)),
-        Defect::AutoStructArray => named().any(|used| embeds_array_of_auto_structs(scope, &used)),
+        Defect::EmptyInlineArray => any_named(loader, &is_inline_array_of_zero_size),
+        Defect::EmptyLastField => any_named(loader, &is_sixteen_bytes_and_ends_in_zero_size_field),
+        Defect::AutoStructArray => any_named(loader, &|_, used| embeds_array_of_auto_structs(scope, used)),
         Defect::LateRefusal => {
             let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
             is_refused_late && named().any(|used| is_nested_in_a_refused_cycle(loader, &used))

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::cache::{Cache, LoadResult, State};
+use super::cleared::Cleared;
 use super::declared::DeclaredType;
 use super::dependencies::{Dependencies, LoadLevel};
 use crate::model::{Declaration, LayoutKind, Scope, Storage, Type, framework, limits};
@@ -35,11 +36,12 @@ pub struct LoaderState<E: EngineLoader> {
     shapes: Cache<Shape<E::Facts>>,
     /// Each with how far it is known to load. [`Shape::dependencies`] is an index into this.
     pub(super) dependencies: Vec<(Rc<Dependencies>, LoadLevel)>,
+    pub(super) cleared: Vec<Cleared>,
 }
 
 impl<E: EngineLoader> LoaderState<E> {
     pub fn new(engine: E) -> Self {
-        Self { engine, shapes: Cache::default(), dependencies: Vec::new() }
+        Self { engine, shapes: Cache::default(), dependencies: Vec::new(), cleared: Vec::new() }
     }
 }
 

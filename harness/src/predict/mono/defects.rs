@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::load::Loader;
-use crate::model::{Scope, Type, limits};
+use crate::model::{Scope, Type, View, limits};
 use crate::predict::defect::Defect;
 use crate::predict::failure::Failure;
-use crate::predict::load::DeclaredType;
+use crate::predict::load::{DeclaredType, names_trigger};
 use crate::predict::rule::Rule;
 
 /// The size of an object's header on WebAssembly.
@@ -15,20 +15,26 @@ const HEADER: u64 = 8;
 pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type) -> bool {
     let scope = loader.scope;
     // Mono loads even the classes that a type only refers to.
-    let named = || scope.named_types(ty).into_iter();
+    let any_named = |loader: &mut Loader<'_>, is_trigger: &dyn Fn(&mut Loader<'_>, &Type) -> bool| {
+        names_trigger(loader, (defect, View::Managed), ty, is_trigger)
+    };
     match defect {
-        Defect::SizeOverflow => {
-            named().any(|used| matches!(loader.shape(&used), Err(Failure::Refused(Rule::SizeOverflows, _))))
-        }
+        Defect::SizeOverflow => any_named(loader, &|loader, used| {
+            matches!(loader.shape(used), Err(Failure::Refused(Rule::SizeOverflows, _)))
+        }),
         Defect::LateRefusal => {
             // Mono notices in time that the type itself is invalid, unless it is generic.
             let is_noticed_in_time = ty.parts().is_empty() && !has_refused_field(loader, ty);
-            let mut noticed_late = named().filter(|used| used != ty || !is_noticed_in_time);
-            noticed_late.any(|used| loader.shape(&used).is_err_and(|it| it.is_refusal()))
+            let is_refused = |loader: &mut Loader<'_>, used: &Type| loader.shape(used).is_err_and(|it| it.is_refusal());
+            any_named(loader, &is_refused)
+                && scope
+                    .named_types(ty)
+                    .iter()
+                    .any(|used| (used != ty || !is_noticed_in_time) && is_refused(loader, used))
         }
-        Defect::StaticCycle => named().any(|used| statics_lead_back(scope, &used)),
+        Defect::StaticCycle => any_named(loader, &|_, used| statics_lead_back(scope, used)),
         Defect::ArrayCycle => {
-            named().any(|used| base_names_an_array_of_it(scope, &used) || inner_array_leads_back(scope, &used))
+            any_named(loader, &|_, used| base_names_an_array_of_it(scope, used) || inner_array_leads_back(scope, used))
         }
         Defect::OffsetWraps => scope.held_types(ty).iter().any(|used| has_far_field(loader, used)),
         _ => false,
