@@ -13,6 +13,7 @@ mod loading;
 mod lock;
 mod precompiled;
 mod predictors;
+mod questions;
 mod reports;
 mod shards;
 mod stored;

@@ -11,7 +11,7 @@ use super::names::as_written;
 use super::order::best_order;
 use super::side::Side;
 use super::table::provenance;
-use crate::command::console::{DIM, RED, YELLOW, counted};
+use crate::command::console::{DIM, RED, YELLOW, counted, grouped};
 use crate::command::grid::Grid;
 use crate::command::record::Provenance;
 use crate::command::source::{Source, to_record};
@@ -86,12 +86,14 @@ impl Summary {
         }
         let count = |test: fn(&Row) -> bool| self.rows.iter().filter(|row| test(row)).count() as u64;
         let mut text = format!("{DIM}{}{DIM:#}\n{grid}", heading(sources));
-        let _ = writeln!(
-            text,
-            "  {}, of which {} would be smaller in another order; predict --explain --type NAME shows it",
-            counted(count(|_| true), "type"),
-            count(|row| row.figures.iter().flatten().any(|it| it.saving > Some(0)))
-        );
+        let smaller = match count(|row| row.figures.iter().flatten().any(|it| it.saving > Some(0))) {
+            0 => String::new(),
+            some => format!(
+                ", of which {} would be smaller in another order; predict --explain --type NAME shows it",
+                grouped(some)
+            ),
+        };
+        let _ = writeln!(text, "  {}{smaller}", counted(self.rows.len() as u64, "type"));
         if let marked @ 1.. = count(|row| row.mark.is_some()) {
             let _ = writeln!(
                 text,
