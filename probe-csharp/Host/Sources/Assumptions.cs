@@ -35,8 +35,8 @@ internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, Compilation 
         IEnumerable<INamedTypeSymbol> foreign = held.SelectMany(Symbols.NamedIn).SelectMany(WithEnclosing)
             .Where(it => it is not IErrorTypeSymbol && !Symbols.IsInSource(it) && unit.AssumedUsings.Contains(Symbols.NamespaceOf(it)));
         List<INamedTypeSymbol> assumed = [.. foreign.Where(it => parts.Any(part => NamesWithoutUsing(part, it)))];
-        IEnumerable<string> guesses = assumed.Select(it => $"{it.Name} is the framework's {Symbols.NamespaceOf(it)}.{it.Name}");
-        return assumed.Count == 0 ? null : $"in {type.Name}, no using says so, but it was assumed that {Words.List(guesses)}";
+        IEnumerable<string> guesses = assumed.Select(it => $"{it.Name} was assumed to be the framework's {Symbols.NamespaceOf(it)}.{it.Name}");
+        return assumed.Count == 0 ? null : $"in {type.Name}, with no using for it, {Words.List(guesses)}";
     }
 
     private static IEnumerable<INamedTypeSymbol> WithEnclosing(INamedTypeSymbol named) => named.ContainingType is null ? [named] : WithEnclosing(named.ContainingType);

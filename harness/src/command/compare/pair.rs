@@ -125,7 +125,8 @@ impl Pair {
     pub fn notes(&self) -> Vec<String> {
         let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes());
         let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
-        of_inputs.chain(assumed).chain(self.note_on_rules()).unique().collect()
+        let generic = self.to.library.note_on_generic_types();
+        of_inputs.chain(assumed).chain(generic).chain(self.note_on_rules()).unique().collect()
     }
 
     fn note_on_rules(&self) -> Option<String> {

@@ -105,7 +105,7 @@ impl Library {
         let names = types.iter().take(MOST_NAMED).map(|it| resolve::with_parameters(it)).join(", ");
         let more =
             if types.len() > MOST_NAMED { format!(" and {} more", types.len() - MOST_NAMED) } else { String::new() };
-        Some(format!("left out what is generic: {names}{more}. Ask for an instantiation, as in --type '{example}'"))
+        Some(format!("only an instantiation of {names}{more} has a layout; ask for one, as in --type '{example}'"))
     }
 
     /// The embedded types that people use most, and what those are made of. The others have been trimmed too far to

@@ -26,7 +26,9 @@ pub fn run(
     open: impl Fn(&Target, &Inputs) -> Result<Source>,
 ) -> Result<Status> {
     let targets = request.targets()?;
-    let (inputs, mut status, mut sources) = (request.input.read(false)?, Status::Done, Vec::new());
+    let inputs = request.input.read(false)?;
+    let inputs = if request.format == Format::Table { inputs.without_compiler_made() } else { inputs };
+    let (mut status, mut sources) = (Status::Done, Vec::new());
     for target in targets {
         match open(&target, &inputs) {
             Ok(source) => sources.push(source),
@@ -37,7 +39,7 @@ pub fn run(
             Err(error) => return Err(error),
         }
     }
-    let subjects = subjects::choose(request, &sources);
+    let subjects = subjects::choose(request, &sources)?;
     let tally = print_layouts(request, detail, &sources, &subjects.shown)?;
 
     let mut notes: Vec<String> = sources.iter().flat_map(|source| source.library.notes()).unique().collect();
@@ -46,6 +48,8 @@ pub fn run(
     notes.extend(tally.notes_on_unshown_deaths(&sources));
     notes.extend(subjects.notes);
     notes.extend(leaves_out_agreeing(request, &sources).then(|| tally.note_on_agreeing()));
+    let omissions: Vec<&String> = sources.iter().flat_map(|source| &source.library.omissions).unique().collect();
+    notes.extend(omissions.iter().map(|&omission| omission.clone()));
     notes.extend(tally.note_on_unanswered());
     for note in notes {
         if request.format == Format::Json {
@@ -54,7 +58,7 @@ pub fn run(
             show(&format!("{YELLOW}note:{YELLOW:#} {}\n", printable(&note)))?
         }
     }
-    Ok(if tally.unanswered > 0 { Status::Incomplete } else { status })
+    Ok(if tally.unanswered > 0 || !omissions.is_empty() { Status::Incomplete } else { status })
 }
 
 /// Where only one of the runtimes could be started, there is nothing for it to agree with.

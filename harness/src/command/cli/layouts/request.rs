@@ -51,7 +51,7 @@ fn offset(text: &str) -> std::result::Result<u32, std::num::ParseIntError> {
 impl Request {
     /// The runtimes to ask, if the options make sense together.
     pub fn targets(&self) -> Result<Vec<Target>> {
-        if self.input.paths.is_empty() && self.input.types.is_empty() {
+        if self.input.paths.is_empty() && self.input.types.is_empty() && self.input.patterns.is_empty() {
             return Err(Error::input("there is nothing to lay out")
                 .with_help("give a file, or name a framework type with --type"));
         }
