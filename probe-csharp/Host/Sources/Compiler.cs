@@ -20,13 +20,16 @@ internal static class Compiler
     public static List<string>? TryCompile(List<CSharpCompilation> compilations, bool mend, string scratch, List<string> notes)
     {
         // Declarations are far quicker to check than bodies.
-        List<Diagnostic> errors = mend ? [] : compilations.Select(it => Syntax.Errors(it.GetDeclarationDiagnostics())).FirstOrDefault(it => it.Count > 0) ?? [];
+        static List<Diagnostic> InDeclarations(Compilation it) => Syntax.Errors(it.GetDeclarationDiagnostics()).FindAll(error => error.Id != Mender.AmbiguousName);
+        List<Diagnostic> errors = mend ? [] : compilations.Select(InDeclarations).FirstOrDefault(found => found.Count > 0) ?? [];
         string folder = Directory.CreateDirectory(Path.Combine(scratch, $"{Guid.NewGuid():N}")).FullName;
         List<string> files = compilations.ConvertAll(compilation => Path.Combine(folder, $"{compilation.AssemblyName}.dll"));
         for (int i = 0; i < files.Count && errors.Count == 0; i++)
         {
             errors = Emit(compilations[i], files[i]);
-            if (errors.Count > 0 && mend && EmitMended(compilations[i], errors, files[i]))
+            CSharpCompilation compilation = Mender.WithoutClashingUsings(compilations[i], errors);
+            errors = compilation == compilations[i] ? errors : Emit(compilation, files[i]);
+            if (errors.Count > 0 && mend && EmitMended(compilation, errors, files[i]))
             {
                 notes.Add($"code that does not compile was left out, such as {Syntax.Describe(errors[0])}");
                 errors = [];

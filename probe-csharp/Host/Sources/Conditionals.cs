@@ -41,7 +41,7 @@ internal sealed class Conditionals
     /// <summary>A set says nothing new if one of its symbols has an effect alone.</summary>
     private static IEnumerable<string> Spell(List<List<string>> sets) => sets
         .Where(set => set.Count == 1 || !sets.Any(other => other is [string alone] && set.Contains(alone)))
-        .Select(set => string.Join(" with ", set)).Distinct();
+        .Select(set => string.Join('+', set)).Distinct();
 
     private List<Change> ChangesIn(SyntaxTree tree)
     {

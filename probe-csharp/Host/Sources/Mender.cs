@@ -9,6 +9,8 @@ namespace ClrLayout.Host.Sources;
 /// <summary>Takes away the code that does not compile, so that the other methods get their state machines.</summary>
 internal static class Mender
 {
+    public const string AmbiguousName = "CS0104";
+
     private static readonly ExpressionSyntax ThrowNull = SyntaxFactory.ParseExpression("throw null");
     private static readonly StatementSyntax ThrowingBlock = SyntaxFactory.ParseStatement("{ throw null; }");
 
@@ -23,19 +25,35 @@ internal static class Mender
 
         foreach (IGrouping<SyntaxTree, SyntaxNode> nodes in culprits.Distinct().GroupBy(node => node.SyntaxTree))
         {
-            SyntaxNode root = new Remover([.. nodes]).Visit(nodes.Key.GetRoot())!;
-            compilation = compilation.ReplaceSyntaxTree(nodes.Key, nodes.Key.WithRootAndOptions(root, nodes.Key.Options));
+            compilation = Without([.. nodes], nodes.Key, compilation);
         }
 
         return compilation;
     }
+
+    /// <summary>Without those of our own usings that make a name ambiguous.</summary>
+    public static CSharpCompilation WithoutClashingUsings(CSharpCompilation compilation, List<Diagnostic> errors)
+    {
+        HashSet<string> clashing = [.. errors.Where(error => error.Id == AmbiguousName).SelectMany(error =>
+        {
+            SyntaxTree tree = error.Location.SourceTree!;
+            SyntaxNode name = tree.GetRoot().FindNode(error.Location.SourceSpan, getInnermostNodeForTie: true);
+            return compilation.GetSemanticModel(tree).GetSymbolInfo(name).CandidateSymbols.Select(Symbols.NamespaceOf);
+        })];
+        SyntaxTree ours = compilation.SyntaxTrees.First(Compilations.IsOurs);
+        HashSet<SyntaxNode> usings = [.. Syntax.UsingsIn(ours).Where(directive => clashing.Contains(directive.NamespaceOrType.ToString()))];
+        return usings.Count == 0 ? compilation : Without(usings, ours, compilation);
+    }
+
+    private static CSharpCompilation Without(HashSet<SyntaxNode> nodes, SyntaxTree tree, CSharpCompilation compilation) =>
+        compilation.ReplaceSyntaxTree(tree, tree.WithRootAndOptions(new Remover(nodes).Visit(tree.GetRoot())!, tree.Options));
 
     private static SyntaxNode? Culprit(Diagnostic error) =>
         error.Location.SourceTree?.GetRoot().FindToken(error.Location.SourceSpan.Start).Parent?.AncestorsAndSelf().FirstOrDefault(IsDispensable);
 
     private static bool IsDispensable(SyntaxNode node) => node switch
     {
-        AttributeListSyntax list => !list.Attributes.Any(Syntax.IsLayoutAttribute),
+        AttributeListSyntax list => !list.Attributes.Any(it => Syntax.IsLayoutAttribute(it) || it.Name.ToString().Contains("AsyncMethodBuilder")),
         BlockSyntax or ArrowExpressionClauseSyntax => node.Parent is MemberDeclarationSyntax or AccessorDeclarationSyntax,
         _ => node is UsingDirectiveSyntax or BaseMethodDeclarationSyntax or GlobalStatementSyntax,
     };
@@ -44,6 +62,9 @@ internal static class Mender
     {
         public override SyntaxNode? Visit(SyntaxNode? node) => node switch
         {
+            // Otherwise it would get a state machine that is not the real one.
+            MethodDeclarationSyntax method when !culprits.Contains(method) && method.ChildNodes().Any(child => child is not AttributeListSyntax && culprits.Contains(child)) =>
+                ((MethodDeclarationSyntax)base.Visit(method)).WithModifiers([.. method.Modifiers.Where(modifier => !modifier.IsKind(SyntaxKind.AsyncKeyword))]),
             _ when node is null || !culprits.Contains(node) => base.Visit(node),
             BlockSyntax => ThrowingBlock,
             ArrowExpressionClauseSyntax arrow => arrow.WithExpression(ThrowNull),

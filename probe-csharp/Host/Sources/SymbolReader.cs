@@ -16,6 +16,7 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
         Declaration declaration = new() { Name = name, Kind = Kind(), Assembly = type.ContainingAssembly.Name };
         if (flaws.Of(type) is string flaw)
         {
+            declaration.Kind = type.TypeKind == TypeKind.Enum ? "struct" : declaration.Kind; // An enum must have its one field.
             declaration.Missing = $"its declaration has an error: {flaw}";
             return declaration;
         }

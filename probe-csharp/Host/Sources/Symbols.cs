@@ -48,7 +48,9 @@ internal static class Symbols
     public static int? Number(AttributeData? attribute, string? name = null)
     {
         TypedConstant? argument = name is null ? attribute?.ConstructorArguments.FirstOrDefault() : attribute?.NamedArguments.FirstOrDefault(it => it.Key == name).Value;
-        return argument is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum, Value: int or short } number ? System.Convert.ToInt32(number.Value) : null;
+        return argument is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum, Value: int or uint or short } number
+            ? unchecked((int)System.Convert.ToInt64(number.Value))
+            : null;
     }
 
     /// <summary>The type that was meant, where a name failed to bind only for reasons that are ours.</summary>

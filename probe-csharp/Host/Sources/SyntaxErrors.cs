@@ -24,7 +24,8 @@ internal sealed class SyntaxErrors
             errorsIn[tree] = errors = [.. Syntax.Errors(tree.GetDiagnostics()).Where(error => !Harmless.Contains(error.Id))];
         }
 
-        Diagnostic? found = errors.FirstOrDefault(error => IsAmongMembers(error, type) || EndsItEarly(error, type) || SwallowsItsAttribute(error, type));
+        Diagnostic? found = errors.FirstOrDefault(error => IsAmongMembers(error, type) || EndsItEarly(error, type))
+            ?? errors.FirstOrDefault(error => error.Location.SourceSpan.Start <= type.SpanStart && HasLostAnAttribute(type));
         return found is null ? null : Syntax.Describe(found);
     }
 
@@ -32,16 +33,21 @@ internal sealed class SyntaxErrors
     private static bool IsAmongMembers(Diagnostic error, BaseTypeDeclarationSyntax type)
     {
         int position = error.Location.SourceSpan.Start;
-        bool isAtMissingEnd = position == type.Span.End && type.CloseBraceToken.IsMissing;
+        if (error.Id == ClosingBraceExpected)
+        {
+            // It is reported at the next token, which may be the first of a nested type.
+            return position > type.SpanStart && (position < type.Span.End || type.CloseBraceToken.IsMissing);
+        }
+
         if (!type.Span.Contains(position))
         {
-            return isAtMissingEnd;
+            return position == type.Span.End && type.GetLastToken(includeZeroWidth: true).IsMissing;
         }
 
         List<SyntaxNode> around = [.. type.FindToken(position).Parent!.AncestorsAndSelf().TakeWhile(node => node != type)];
         bool isInCode = around.Any(node => node is BlockSyntax or ArrowExpressionClauseSyntax or EqualsValueClauseSyntax or ParameterListSyntax { Parent: BaseMethodDeclarationSyntax });
         bool isInEnumMembers = type is EnumDeclarationSyntax && position > type.OpenBraceToken.SpanStart;
-        return !around.OfType<BaseTypeDeclarationSyntax>().Any() && !isInEnumMembers && (!isInCode || error.Id == ClosingBraceExpected);
+        return !isInCode && !isInEnumMembers && !around.OfType<BaseTypeDeclarationSyntax>().Any();
     }
 
     /// <summary>With a brace too many, the rest of its members lie outside it.</summary>
@@ -50,12 +56,17 @@ internal sealed class SyntaxErrors
         && type.SyntaxTree.GetRoot().FindToken(type.FullSpan.End).Parent!.AncestorsAndSelf().OfType<MemberDeclarationSyntax>().FirstOrDefault() is MemberDeclarationSyntax next
         && next.SpanStart >= type.Span.End && next is not (BaseTypeDeclarationSyntax or BaseNamespaceDeclarationSyntax);
 
-    /// <summary>Prose that is pasted before a type can be read as an expression, together with the type's attributes.</summary>
-    private static bool SwallowsItsAttribute(Diagnostic error, BaseTypeDeclarationSyntax type)
+    /// <summary>Prose that is pasted before a type can be read as code, and take the type's attributes with it.</summary>
+    private static bool HasLostAnAttribute(BaseTypeDeclarationSyntax type)
     {
-        List<SyntaxNode> before = [.. type.Parent!.ChildNodes().TakeWhile(node => node != type).Reverse().TakeWhile(node => node is not BaseTypeDeclarationSyntax)];
-        IEnumerable<SyntaxToken> tokens = before.Where(node => node.ContainsDiagnostics).SelectMany(node => node.DescendantTokens(descendIntoTrivia: true))
-            .Concat(type.GetLeadingTrivia().SelectMany(trivia => trivia.GetStructure()?.DescendantTokens() ?? []));
-        return error.Location.SourceSpan.Start <= type.SpanStart && tokens.Any(token => token.ValueText is "StructLayout" or "InlineArray");
+        for (SyntaxToken token = type.GetFirstToken().GetPreviousToken(includeSkipped: true); token.Text is not ("" or "{" or "}" or ";"); token = token.GetPreviousToken(includeSkipped: true))
+        {
+            if (token.Text is "StructLayout" or "InlineArray")
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

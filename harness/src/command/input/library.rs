@@ -75,6 +75,11 @@ impl Library {
         &self.subjects[..self.named]
     }
 
+    /// The error in a type's source that keeps it from being read.
+    pub fn flaw_of<'a>(&self, declaration: &'a Declaration) -> Option<&'a Name> {
+        declaration.missing.as_ref().filter(|_| self.sources.contains_key(&declaration.name))
+    }
+
     /// What was assumed about the source of a type and of all that it is made of, and what that source lacks.
     pub fn assumptions_about(&self, ty: &Type) -> Vec<String> {
         if self.sources.is_empty() {
@@ -105,7 +110,7 @@ impl Library {
         let names = types.iter().take(MOST_NAMED).map(|it| resolve::with_parameters(it)).join(", ");
         let more =
             if types.len() > MOST_NAMED { format!(" and {} more", types.len() - MOST_NAMED) } else { String::new() };
-        Some(format!("only an instantiation of {names}{more} has a layout; ask for one, as in --type '{example}'"))
+        Some(format!("left out {names}{more}: a generic type needs its arguments, as in --type '{example}'"))
     }
 
     /// The embedded types that people use most, and what those are made of. The others have been trimmed too far to

@@ -1,12 +1,13 @@
 //! `--match`: picks types by a pattern in which `*` stands for any text.
 
+use crate::command::show::without_file_prefix;
 use crate::model::Type;
 
 /// A pattern may spell the whole of the C# name, or any end of it that follows a dot. Case does not matter.
 pub fn matches_any(patterns: &[String], ty: &Type) -> bool {
     // A generic type goes by its name alone too.
     let bare = match ty {
-        Type::Named(name, _) => name.split('`').next().unwrap_or(name).replace('+', "."),
+        Type::Named(name, _) => without_file_prefix(name.split('`').next().unwrap_or(name)).replace('+', "."),
         _ => String::new(),
     };
     [ty.csharp_name(), bare].iter().map(|name| name.to_lowercase()).any(|name| {

@@ -6,6 +6,7 @@ use super::library::Library;
 use super::type_name;
 use crate::command::error::{Error, Result};
 use crate::command::probe::host::AvailableNames;
+use crate::command::show::without_file_prefix;
 use crate::model::{Constraint, Declaration, Name, Primitive, Scope, Storage, Type, unqualified};
 
 fn dotted(name: &str) -> String {
@@ -18,7 +19,8 @@ pub fn matches<'a>(wanted: &str, names: impl Iterator<Item = &'a Name>) -> Vec<&
     let closeness = |name: &Name| match dotted(unqualified(name)) {
         _ if name == wanted => Some(0),
         full if full == plain => Some(1),
-        full => full.ends_with(&ending).then_some(2),
+        full if full.ends_with(&ending) => Some(2),
+        full => format!(".{}", without_file_prefix(&full)).ends_with(&ending).then_some(3),
     };
     names
         .filter_map(|name| Some((closeness(name)?, name)))

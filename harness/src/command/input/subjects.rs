@@ -76,7 +76,7 @@ impl Inputs {
         let picked = || library.own.iter().filter(is_picked).filter_map(|name| scope.get(name));
         let has_instances = |it: &&Declaration| matches!(it.kind, Kind::Class | Kind::Struct | Kind::RefStruct);
         // One whose source has an error is listed too, to be told of.
-        let is_flawed = |it: &Declaration| it.missing.is_some() && library.sources.contains_key(&it.name);
+        let is_flawed = |it: &Declaration| library.flaw_of(it).is_some();
         let listed = picked().filter(|it| it.is_subject() || (is_flawed(it) && has_instances(it)));
         let generic = picked().filter(has_instances).filter(|it| !it.parameters.is_empty());
         (listed.map(|it| Type::named(it.name.clone())).collect(), generic.map(|it| it.name.clone()).collect())

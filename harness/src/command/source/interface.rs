@@ -181,8 +181,11 @@ impl Source {
         ask: impl FnOnce(&TypesToLoad<'_>) -> Result<Vec<Outcome>>,
     ) -> Result<Vec<Outcome>> {
         let scope = &self.scope(question.local);
-        let absent = question.subjects.iter().map(|ty| (!scope.declares_all_in(ty)).then_some(Outcome::Absent));
-        fill_in(question.subjects, absent.collect(), |subjects| {
+        let without_asking = |ty: &Type| match scope.declaration(ty).and_then(|it| self.library.flaw_of(it)) {
+            Some(flaw) => Some(Outcome::Unknown(flaw.to_string())),
+            None => (!scope.declares_all_in(ty)).then_some(Outcome::Absent),
+        };
+        fill_in(question.subjects, question.subjects.iter().map(without_asking).collect(), |subjects| {
             let alignment = question.alignment && view == View::Managed;
             ask(&TypesToLoad { scope, subjects, has_own_assembly: &|it| self.library.has_own_assembly(it), alignment })
         })
