@@ -108,7 +108,7 @@ internal sealed record ImportRequest(
 
 /// <param name="Own">The names of the inputs' own types. The other declarations are what those depend on.</param>
 /// <param name="Assemblies">The inputs, and all that they refer to outside the framework.</param>
-/// <param name="StaticClasses">Those among the inputs' own types.</param>
+/// <param name="StaticClasses">The names of those among the declarations.</param>
 /// <param name="Sources">The types that were read from C#.</param>
 internal sealed record Imported(
     List<Declaration> Types, List<string> Own, List<UserAssembly> Assemblies, List<string> StaticClasses, Dictionary<string, SourceType> Sources, List<string> Notes);

@@ -1,6 +1,7 @@
 using System;
 using System.IO;
 using System.IO.Compression;
+using Microsoft.NET.HostModel.AppHost;
 using Microsoft.NET.HostModel.Bundle;
 
 namespace ClrLayout.Host.Dependencies;
@@ -14,7 +15,18 @@ internal static class Bundle
     /// <summary>The offsets and sizes of the two JSON files, which are in the list too, and the flags.</summary>
     private const int LocationBytes = 5 * sizeof(long);
 
-    public static long? HeaderOffset(string path) => new FileInfo(path).Length > 0 && Bundler.IsBundle(path, out long offset) ? offset : null;
+    /// <summary>Nothing, if the file is no single-file app.</summary>
+    public static long? HeaderOffset(string path)
+    {
+        try
+        {
+            return new FileInfo(path).Length > 0 && Bundler.IsBundle(path, out long offset) ? offset : null;
+        }
+        catch (Exception error) when (error is AppHostUpdateException or ArgumentException)
+        {
+            return null;
+        }
+    }
 
     public static void Extract(string path, long headerOffset, string folder)
     {

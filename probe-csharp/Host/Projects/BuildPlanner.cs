@@ -13,7 +13,7 @@ internal static class BuildPlanner
         List<ProjectFile> projects = [evaluator.Read(request.Project)];
         for (int i = 0; i < projects.Count; i++)
         {
-            projects.AddRange([.. projects[i].AllProjects.Where(File.Exists).Select(evaluator.Read).Except(projects)]);
+            projects.AddRange([.. projects[i].AllProjects.Where(File.Exists).Select(path => evaluator.Read(path, projects[0].Framework)).Except(projects)]);
         }
 
         IEnumerable<string> files = projects.SelectMany(project => project.Sources.Concat(project.Imports).Concat(project.Assemblies).Concat(project.AllProjects));

@@ -19,22 +19,45 @@ internal sealed class Evaluator(Target target)
 
     private readonly ProjectCollection collection = new();
     private readonly EvaluationContext context = EvaluationContext.Create(EvaluationContext.SharingPolicy.Shared);
-    private readonly Dictionary<string, Lazy<ProjectFile>> projects = [];
+
+    // A Lazy remembers a failure too.
+    private readonly Dictionary<(string Path, string? Alias), Lazy<ProjectFile>> projects = [];
 
     /// <summary>The project, for the target framework that suits the runtime best.</summary>
-    public ProjectFile Read(string path)
+    /// <param name="consumer">The framework of a project that uses this one. That decides instead, as in a build.</param>
+    public ProjectFile Read(string path, NuGetFramework? consumer = null)
     {
-        string fullPath = Path.GetFullPath(path);
-        projects.TryAdd(fullPath, new Lazy<ProjectFile>(() => ReadAnew(fullPath)));
-        return projects[fullPath].Value;
+        ProjectFile outer = Read(Path.GetFullPath(path), alias: null);
+        List<NuGetFramework> frameworks = outer.Aliases.ConvertAll(NuGetFramework.Parse);
+        if (frameworks.Count == 0)
+        {
+            return outer;
+        }
+
+        NuGetFramework chosen = (consumer is null ? null : new FrameworkReducer().GetNearest(consumer, frameworks)) ?? TargetFrameworks.Choose(frameworks, target);
+        return Read(outer.FullPath, alias: outer.Aliases[frameworks.IndexOf(chosen)]);
     }
 
-    private ProjectFile ReadAnew(string path)
+    private ProjectFile Read(string path, string? alias)
     {
+        projects.TryAdd((path, alias), new Lazy<ProjectFile>(() => Evaluate(path, alias)));
+        return projects[(path, alias)].Value;
+    }
+
+    private ProjectFile Evaluate(string path, string? alias)
+    {
+        Dictionary<string, string> properties = new() { ["Configuration"] = "Release", ["MSBuildEnableWorkloadResolver"] = "false" };
+        if (alias is not null)
+        {
+            properties["TargetFramework"] = alias;
+        }
+
         try
         {
             ProjectRootElement xml = ProjectRootElement.Open(path, collection);
-            return Read(xml, absentSdk: ReplaceAbsentSdk(xml));
+            string? absentSdk = ReplaceAbsentSdk(xml) ?? (alias is null ? null : Read(path, alias: null).AbsentSdk);
+            ProjectOptions options = new() { GlobalProperties = properties, LoadSettings = Lenient, ProjectCollection = collection, EvaluationContext = context };
+            return new ProjectFile(ProjectInstance.FromProjectRootElement(xml, options), alias, absentSdk);
         }
         catch (InvalidProjectFileException error)
         {
@@ -42,42 +65,15 @@ internal sealed class Evaluator(Target target)
         }
     }
 
-    /// <summary>An SDK from NuGet, such as Godot's, builds on the plain one, which finds the same files.</summary>
+    /// <summary>An SDK from NuGet, such as Godot's, builds on the plain one, which finds the same files. Only our copy is changed.</summary>
     private static string? ReplaceAbsentSdk(ProjectRootElement xml)
     {
-        string[] absent = [.. xml.Sdk.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Where(sdk => !Sdk.HasProjectSdk(sdk))];
-        if (absent.Length == 0)
+        string? absent = xml.Sdk.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).FirstOrDefault(sdk => !Sdk.HasProjectSdk(sdk));
+        if (absent is not null)
         {
-            return null;
+            xml.Sdk = "Microsoft.NET.Sdk";
         }
 
-        xml.Sdk = "Microsoft.NET.Sdk";
-        return absent[0];
-    }
-
-    private ProjectFile Read(ProjectRootElement xml, string? absentSdk)
-    {
-        ProjectInstance project = Evaluate(xml, framework: null);
-        string[] aliases = project.GetPropertyValue("TargetFrameworks").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        if (aliases.Length == 0 || project.GetPropertyValue("TargetFramework") != "")
-        {
-            return new ProjectFile(project, alias: null, absentSdk);
-        }
-
-        List<NuGetFramework> frameworks = [.. aliases.Select(NuGetFramework.Parse)];
-        string alias = aliases[frameworks.IndexOf(TargetFrameworks.Choose(frameworks, target))];
-        return new ProjectFile(Evaluate(xml, alias), alias, absentSdk);
-    }
-
-    private ProjectInstance Evaluate(ProjectRootElement xml, string? framework)
-    {
-        Dictionary<string, string> properties = new() { ["Configuration"] = "Release", ["MSBuildEnableWorkloadResolver"] = "false" };
-        if (framework is not null)
-        {
-            properties["TargetFramework"] = framework;
-        }
-
-        ProjectOptions options = new() { GlobalProperties = properties, LoadSettings = Lenient, ProjectCollection = collection, EvaluationContext = context };
-        return ProjectInstance.FromProjectRootElement(xml, options);
+        return absent;
     }
 }

@@ -20,6 +20,11 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
 
     public string? Alias => alias;
 
+    /// <summary>The target frameworks to choose from, if none has been chosen.</summary>
+    public List<string> Aliases => Property("TargetFramework") is null
+        ? [.. project.GetPropertyValue("TargetFrameworks").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)]
+        : [];
+
     public string? AbsentSdk => absentSdk;
 
     public string AssemblyName => Property("AssemblyName") ?? Path.GetFileNameWithoutExtension(FullPath);

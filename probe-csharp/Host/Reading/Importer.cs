@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
@@ -17,7 +18,6 @@ internal sealed class Importer(AssemblySet assemblies)
     private readonly HashSet<string> taken = [.. TypeNames.Keywords.Keys];
     private readonly Queue<DefinedType> unread = [];
     private readonly List<Declaration> declarations = [];
-    private readonly List<string> staticClasses = [];
     private readonly List<string> notes = [];
     private readonly string? compositeImageOfCore = assemblies.FindCompositeImageOfCore();
 
@@ -66,17 +66,6 @@ internal sealed class Importer(AssemblySet assemblies)
         return name;
     }
 
-    public string RequireOwn(DefinedType type)
-    {
-        string name = Require(type);
-        if (type.Definition.Attributes.HasFlag(Static))
-        {
-            staticClasses.Add(name);
-        }
-
-        return name;
-    }
-
     /// <summary>The same for a type in some other assembly. One that cannot be found is declared as missing.</summary>
     public string Require(string assembly, string name, bool isValueType) =>
         assemblies.Resolve(assembly, name, out string missing) is DefinedType type ? Require(type) : RequireMissing(assembly, name, isValueType, missing);
@@ -90,6 +79,15 @@ internal sealed class Importer(AssemblySet assemblies)
         }
 
         return qualified;
+    }
+
+    /// <summary>Two projects can use two versions of an assembly, and only one is read.</summary>
+    public void NoteIfOtherVersion(string assembly, Version wanted)
+    {
+        if (assemblies.Find(assembly) is AssemblyFile file && file.Version != wanted && !assemblies.IsFramework(file))
+        {
+            notes.Add($"took version {file.Version} of {assembly} for all projects, though one uses {wanted}; ask about that one alone");
+        }
     }
 
     public string? NameIfRequired(string assembly, string name) => assemblies.Resolve(assembly, name, out _) is DefinedType type ? names.GetValueOrDefault(type) : null;
@@ -110,7 +108,7 @@ internal sealed class Importer(AssemblySet assemblies)
         }
 
         // The inputs' types are named first, so that on a clash it is the other that is qualified.
-        List<string> own = [.. sources?.RequireGiven() ?? [], .. built.SelectMany(file => file.Guard(() => OwnTypesOf(file).ConvertAll(RequireOwn)))];
+        List<string> own = [.. sources?.RequireGiven() ?? [], .. built.SelectMany(file => file.Guard(() => OwnTypesOf(file).ConvertAll(Require)))];
         RequireRoots(request.Roots.Where(root => !taken.Contains(root) && sources?.TryRequire(root) != true));
         declarations.AddRange([.. sources?.ReadSymbols() ?? []]);
         while (unread.TryDequeue(out DefinedType type))
@@ -120,7 +118,8 @@ internal sealed class Importer(AssemblySet assemblies)
 
         notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.Dependencies)]);
         List<UserAssembly> userAssemblies = UserAssemblies([.. sources?.Assemblies ?? [], .. built], request);
-        return new Imported(declarations, own, userAssemblies, [.. staticClasses, .. sources?.StaticClasses() ?? []], sources?.Describe() ?? [], [.. notes.Distinct()]);
+        List<string> staticClasses = [.. names.Where(it => it.Key.Definition.Attributes.HasFlag(Static)).Select(it => it.Value), .. sources?.StaticClasses() ?? []];
+        return new Imported(declarations, own, userAssemblies, staticClasses, sources?.Describe() ?? [], [.. notes.Distinct()]);
     }
 
     private void RequireRoots(IEnumerable<string> roots)

@@ -20,8 +20,11 @@ internal sealed class Inputs
         if (request.Sources.Count > 0)
         {
             Workspace = new Workspace(request with { References = [.. References] }, Assemblies);
-            References.AddRange(Workspace.Units.SelectMany(unit => unit.References).Distinct());
-            Dependencies.AddRange(Workspace.Units.SelectMany(unit => unit.Dependencies).Distinct());
+
+            // A project's own choice of a package counts before that of the projects that it uses.
+            List<Unit> outermostFirst = [.. Enumerable.Reverse(Workspace.Units)];
+            References.AddRange(outermostFirst.SelectMany(unit => unit.References).Distinct());
+            Dependencies.AddRange(outermostFirst.SelectMany(unit => unit.Dependencies).Distinct());
         }
     }
 

@@ -3,6 +3,7 @@ using System.Collections.Generic;
 using System.IO;
 using System.Linq;
 using ClrLayout.Host.Projects;
+using NuGet.Frameworks;
 
 namespace ClrLayout.Host.Sources;
 
@@ -50,11 +51,11 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
             : null;
 
     /// <summary>One that cannot be read gives a note.</summary>
-    public ProjectFile? TryRead(string path)
+    public ProjectFile? TryRead(string path, NuGetFramework? consumer = null)
     {
         try
         {
-            return evaluator.Value.Read(path);
+            return evaluator.Value.Read(path, consumer);
         }
         catch (InputException error)
         {
@@ -78,7 +79,7 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
 
     private static IEnumerable<string> FilesIn(string folder, string pattern) => Directory.EnumerateFiles(folder, pattern, AnyCase).Order(StringComparer.Ordinal);
 
-    private IEnumerable<ProjectFile> BestFirst(List<string> paths) => paths.Select(TryRead).OfType<ProjectFile>()
+    private IEnumerable<ProjectFile> BestFirst(List<string> paths) => paths.Select(path => TryRead(path)).OfType<ProjectFile>()
         .OrderBy(project => !TargetFrameworks.Fits(project.Framework, target))
         .ThenBy(project => project.Framework.HasPlatform != target.IsWindows);
 

@@ -23,7 +23,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
     /// <summary>The types of the given files and, if those were compiled, what the compiler made for them.</summary>
     public List<string> RequireGiven() => workspace.Compiled is null
         ? workspace.Given.ConvertAll(Require)
-        : [.. compiled.Zip(workspace.Units, GivenIn).SelectMany(types => types).Select(importer.RequireOwn)];
+        : [.. compiled.Zip(workspace.Units, GivenIn).SelectMany(types => types).Select(importer.Require)];
 
     /// <summary>Has a type of the other files imported, if there is one of this name.</summary>
     public bool TryRequire(string name)
@@ -65,6 +65,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
 
         if (!Symbols.IsInSource(type))
         {
+            importer.NoteIfOtherVersion(type.ContainingAssembly.Name, type.ContainingAssembly.Identity.Version);
             return importer.Require(type.ContainingAssembly.Name, Symbols.NameOf(type), type.IsValueType);
         }
 

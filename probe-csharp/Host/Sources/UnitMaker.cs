@@ -23,7 +23,7 @@ internal sealed class UnitMaker
     private readonly ImportRequest request;
     private readonly List<string> notes;
     private readonly ProjectFinder finder;
-    private readonly Dictionary<ProjectFile, Unit> unitOfProject = [];
+    private readonly Dictionary<(ProjectFile Project, NuGetFramework Outermost), Unit?> unitOfProject = [];
     private readonly Dictionary<string, Unit> unitOfFolder = [];
     private readonly HashSet<string> names;
     private readonly List<Unit> units = [];
@@ -76,7 +76,7 @@ internal sealed class UnitMaker
     {
         void Note(string what, IEnumerable<string> cases) => notes.AddRange(cases.Any() ? [$"{what}: {Words.List(cases)}"] : []);
         static string Name(ProjectFile project) => Words.ShortPath(project.FullPath);
-        List<ProjectFile> projects = [.. unitOfProject.Keys];
+        List<ProjectFile> projects = [.. unitOfProject.Keys.Select(key => key.Project).Distinct()];
 
         Note("what several projects compile was read as part of", finder.ChosenAmongSeveral);
         Note($"with no target framework for {request.Target.Name}, a project was read for its nearest", projects
@@ -88,15 +88,33 @@ internal sealed class UnitMaker
 
     private static string FullPath(SourceFile file) => Path.GetFullPath(file.Path);
 
-    private Unit UnitOf(ProjectFile project)
+    /// <summary>A project as it is built when it is the one that was asked for.</summary>
+    private Unit UnitOf(ProjectFile project) => UnitOf(project, project.Framework)!;
+
+    /// <summary>Nothing, if the project refers to itself in a circle.</summary>
+    /// <param name="outermost">The framework of the project that is being built. It chooses those of all the projects below it.</param>
+    private Unit? UnitOf(ProjectFile project, NuGetFramework outermost)
     {
-        if (unitOfProject.TryGetValue(project, out Unit? known))
+        if (!unitOfProject.TryAdd((project, outermost), null))
         {
-            return known;
+            return unitOfProject[(project, outermost)];
         }
 
+        List<Unit> used = UnitsOf(project.Projects, outermost);
+        HashSet<Unit> allUsed = [.. used.SelectMany(unit => unit.Uses.Append(unit))];
+        Unit? same = unitOfProject.Where(it => it.Key.Project == project).Select(it => it.Value).FirstOrDefault(unit => unit is not null && allUsed.SetEquals(unit.Uses));
+        return unitOfProject[(project, outermost)] = same ?? Add(project, used);
+    }
+
+    private List<Unit> UnitsOf(IEnumerable<string> projects, NuGetFramework outermost) => [.. projects
+        .Where(path => path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase))
+        .Select(path => finder.TryRead(path, outermost)).OfType<ProjectFile>()
+        .Select(project => UnitOf(project, outermost)).OfType<Unit>()];
+
+    private Unit Add(ProjectFile project, List<Unit> used)
+    {
         List<string> files = project.Sources.FindAll(File.Exists);
-        Unit unit = unitOfProject[project] = new(UniqueName(project.AssemblyName))
+        Unit unit = new(UniqueName(project.AssemblyName))
         {
             Project = Words.ShortPath(project.FullPath),
             Files = files,
@@ -107,8 +125,9 @@ internal sealed class UnitMaker
             Friends = [.. project.Friends],
             References = [.. project.Assemblies],
         };
-        UseProjects(unit, project.Projects);
-        UsePackages(unit, project.Folder, [.. project.Packages], [.. project.SharedFrameworks]);
+        used.ForEach(other => Use(unit, other));
+        Target its = project.Framework.IsSpecificFramework ? request.Target with { TargetFramework = project.Framework.GetShortFolderName() } : request.Target;
+        UsePackages(unit, new PackageCache(project.Folder, its), [.. project.Packages], [.. project.SharedFrameworks]);
         units.Add(unit);
         return unit;
     }
@@ -141,8 +160,8 @@ internal sealed class UnitMaker
             AssumedUsings = [.. LikelyUsings],
         };
         unit.Given[FullPath(file)] = file;
-        UseProjects(unit, app.Projects);
-        UsePackages(unit, Path.GetDirectoryName(FullPath(file))!, [.. app.Packages], [.. app.SharedFrameworks]);
+        UnitsOf(app.Projects, NuGetFramework.Parse(request.Target.TargetFramework)).ForEach(other => Use(unit, other));
+        UsePackages(unit, new PackageCache(Path.GetDirectoryName(FullPath(file))!, request.Target), [.. app.Packages], [.. app.SharedFrameworks]);
         units.Add(unit);
     }
 
@@ -171,24 +190,13 @@ internal sealed class UnitMaker
 
         if (files.Any(file => file.Text.Contains("using Microsoft.") || file.Text.Contains("using System.Windows")))
         {
-            UsePackages(unit, Directory.GetCurrentDirectory(), [], [SharedFrameworks.AspNetCore, SharedFrameworks.Desktop]);
+            UsePackages(unit, new PackageCache(Directory.GetCurrentDirectory(), request.Target), [], [SharedFrameworks.AspNetCore, SharedFrameworks.Desktop]);
         }
 
         units.Add(unit);
     }
 
     private IEnumerable<string> FrameworkSymbols() => TargetFrameworks.Symbols(NuGetFramework.Parse(request.Target.TargetFramework));
-
-    private void UseProjects(Unit unit, IEnumerable<string> paths)
-    {
-        IEnumerable<string> inCSharp = paths.Where(path => path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase));
-
-        // One that is not among the units yet refers to this one, in a circle.
-        foreach (Unit other in inCSharp.Select(finder.TryRead).OfType<ProjectFile>().Select(UnitOf).Where(units.Contains))
-        {
-            Use(unit, other);
-        }
-    }
 
     private static void Use(Unit unit, Unit other)
     {
@@ -197,9 +205,8 @@ internal sealed class UnitMaker
         unit.AbsentPackages.AddRange(other.AbsentPackages);
     }
 
-    private void UsePackages(Unit unit, string folder, List<PackageDependency> packages, List<string> sharedFrameworks)
+    private void UsePackages(Unit unit, PackageCache cache, List<PackageDependency> packages, List<string> sharedFrameworks)
     {
-        PackageCache cache = new(folder, request.Target);
         IEnumerable<Place> libraries = cache.Libraries(packages, unit.AbsentPackages).Select(library => new Place(library));
         unit.Dependencies.InsertRange(0, libraries.Concat(SharedFrameworks.Find(sharedFrameworks, cache, request.Target)));
     }
