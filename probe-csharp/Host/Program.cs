@@ -37,7 +37,7 @@ internal static class Program
                 "set-traps" => Answer(request, wire.String, JitTrap.Set, wire.Int32),
                 "solution" => Answer(request, wire.String, Solutions.Projects, wire.ListString),
                 "plan-build" => Answer(request, wire.PlanRequest, BuildPlanner.Plan, wire.BuildPlan),
-                "import" => Answer(request, wire.ImportRequest, Importer.Import, wire.Imported),
+                "import" => Answer(request, wire.ImportRequest, Import, wire.Imported),
                 "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.AvailableNames),
                 "public" => Answer(request, wire.ImportRequest, PublicTypes.Names, wire.ListString),
                 _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
@@ -48,6 +48,8 @@ internal static class Program
             return [.. "{\"Err\":"u8, .. JsonSerializer.SerializeToUtf8Bytes(error.Message, wire.String), .. "}\n"u8];
         }
     }
+
+    private static Imported Import(ImportRequest request) => StartupProfile.Speed(request.Sources.Count > 0 ? "sources" : "assemblies", () => Importer.Import(request));
 
     private static byte[] Answer<TRequest, TReply>(ReadOnlySpan<byte> json, JsonTypeInfo<TRequest> request, Func<TRequest, TReply> serve, JsonTypeInfo<TReply> reply)
     {
