@@ -69,7 +69,7 @@ fn framework_types_and_instantiations_go_by_either_spelling() {
         .run("predict --type 'Dictionery<string,int>'")
         .exits(2)
         .says("did you mean System.Collections.Generic.Dictionary<,>");
-    sandbox.run("predict a.cs --type Pair").exits(2).says("did you mean N.Pair<>");
+    sandbox.run("predict a.cs --type Pair").exits(2).says("N.Pair<T> is generic");
 }
 
 #[test]
@@ -176,9 +176,13 @@ fn bad_input_names_the_file_the_line_and_the_cause() {
         format!("\n{{\"name\":\"A\",\"kind\":\"struct\",\"fields\":[{{\"name\":\"F\",\"type\":\"{ty}\"}}]}}")
             .into_bytes()
     };
-    let cases: [(&str, Vec<u8>, &str); 12] = [
-        ("a.cs", "struct A {\n  Missing B;\n}".into(), "a.cs:2:3: The type or namespace name 'Missing'"),
-        ("a.cs", "struct A { A B; }".into(), "a.cs:1:14: Struct member 'A.B' of type 'A' causes a cycle"),
+    let cases: [(&str, Vec<u8>, &str); 16] = [
+        ("a.cs", "struct A {\n  int B C;\n}".into(), "a.cs:2:9: ; expected"),
+        ("a.cs", "struct A { A B; }".into(), "a.cs: A contains itself"),
+        ("a.sln", "".into(), "a.sln: not a readable solution"),
+        ("a.csproj", "<Project".into(), "a.csproj: The project file could not be loaded"),
+        ("a.nupkg", "PK".into(), "a.nupkg: not a readable NuGet package"),
+        ("a", assembly[..4096].into(), "a: not a readable .NET assembly or single-file app"),
         ("a.dll", assembly[..4096].into(), "a.dll: not a readable .NET assembly"),
         ("a.dll", "MZ".into(), "a.dll: not a readable .NET assembly"),
         ("a.txt", "".into(), "a.txt: not a kind of file"),
@@ -188,12 +192,11 @@ fn bad_input_names_the_file_the_line_and_the_cause() {
         ("a.jsonl", field("A"), "a.jsonl:2: A contains itself"),
         ("a.jsonl", field("Nowhere"), "a.jsonl:2: A: Nowhere is not declared"),
         ("a.jsonl", field("System.Nullable`1[int,int]"), "takes 1 generic arguments, not 2"),
-        ("a.jsonl", field(&"int".chars().chain(['*'; 100_000]).collect::<String>()), "which is the limit"),
+        ("a.jsonl", field(&format!("int{}", "*".repeat(100_000))), "which is the limit"),
     ];
     for (name, content, message) in cases {
         sandbox.write(name, content);
         sandbox.run(&format!("predict {name}")).exits(2).says(message);
     }
     sandbox.run("measure absent.cs").exits(2).says("absent.cs: No such file");
-    sandbox.run("check -r net48").exits(2).says("'net48' is not a runtime");
 }

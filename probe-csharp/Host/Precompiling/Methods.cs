@@ -35,7 +35,7 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
     {
         if (method.Assembly == assembly)
         {
-            return MetadataTokens.MethodDefinitionHandle(method.Number + 1);
+            return MetadataTokens.MethodDefinitionHandle(assembly.DeclaredMethodCount + method.Number + 1);
         }
 
         EntityHandle owner = assembly.References.In(method.Assembly.Name, ClassName(method.Number));
@@ -74,9 +74,8 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
 
     private void DefineClass(string name)
     {
-        MethodDefinitionHandle firstMethod = MetadataTokens.MethodDefinitionHandle(metadata.GetRowCount(TableIndex.MethodDef) + 1);
         TypeAttributes attributes = TypeAttributes.Public | TypeAttributes.Abstract | TypeAttributes.Sealed;
-        metadata.AddTypeDefinition(attributes, default, metadata.GetOrAddString(name), assembly.References.Core("System.Object"), assembly.NextField, firstMethod);
+        metadata.AddTypeDefinition(attributes, default, metadata.GetOrAddString(name), assembly.References.Core("System.Object"), assembly.NextField, assembly.NextMethod);
     }
 
     private MethodDefinitionHandle Define(MethodBodyStreamEncoder stream, StringHandle name, BlobHandle signature, Action<InstructionEncoder> writeBody)

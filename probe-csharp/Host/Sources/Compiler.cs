@@ -46,7 +46,7 @@ internal static class Compiler
 
     public static string Describe(List<Diagnostic> errors)
     {
-        IEnumerable<string> lines = errors.Take(MostErrorsShown).Select(Syntax.Describe);
+        IEnumerable<string> lines = errors.Take(MostErrorsShown).Select(Syntax.Describe).Distinct();
         return string.Join('\n', errors.Count > MostErrorsShown ? lines.Append($"and {errors.Count - MostErrorsShown} more") : lines);
     }
 

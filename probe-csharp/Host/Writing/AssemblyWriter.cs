@@ -14,6 +14,13 @@ internal readonly record struct Code(BlobBuilder Bodies, MethodDefinitionHandle 
 /// <summary>Writes declarations as an assembly.</summary>
 internal sealed class AssemblyWriter
 {
+    /// <summary>A runtime refuses a delegate that lacks these. What it is invoked with has no bearing on layout.</summary>
+    private static readonly (string Name, MethodAttributes Attributes, int ParameterCount)[] DelegateMethods =
+    [
+        (".ctor", MethodAttributes.SpecialName | MethodAttributes.RTSpecialName, 2),
+        ("Invoke", MethodAttributes.Virtual | MethodAttributes.NewSlot, 0),
+    ];
+
     private readonly MetadataBuilder metadata = new();
     private readonly References references;
     private readonly Signatures signatures;
@@ -84,7 +91,7 @@ internal sealed class AssemblyWriter
         StringHandle name = metadata.GetOrAddString(Name);
         metadata.AddModule(0, name, metadata.GetOrAddGuid(Guid.NewGuid()), default, default);
         metadata.AddAssembly(name, new Version(1, 0, 0, 0), default, default, default, AssemblyHashAlgorithm.None);
-        metadata.AddTypeDefinition(default, default, metadata.GetOrAddString("<Module>"), default, NextField, NoMethods);
+        metadata.AddTypeDefinition(default, default, metadata.GetOrAddString("<Module>"), default, NextField, NextMethod);
         for (int i = 0; i < types.Count; i++)
         {
             Define(types[i]);
@@ -101,7 +108,10 @@ internal sealed class AssemblyWriter
 
     public FieldDefinitionHandle NextField => MetadataTokens.FieldDefinitionHandle(metadata.GetRowCount(TableIndex.Field) + 1);
 
-    private static MethodDefinitionHandle NoMethods => MetadataTokens.MethodDefinitionHandle(1);
+    public MethodDefinitionHandle NextMethod => MetadataTokens.MethodDefinitionHandle(metadata.GetRowCount(TableIndex.MethodDef) + 1);
+
+    /// <summary>The methods of the declared types, which come before any that are added.</summary>
+    public int DeclaredMethodCount => types.Count(type => type.Kind == "delegate") * DelegateMethods.Length;
 
     private void Define(Declaration type)
     {
@@ -109,7 +119,7 @@ internal sealed class AssemblyWriter
         (string? enclosing, string space, string name) = references.PlaceOf(type);
         TypeAttributes visibility = enclosing is null ? TypeAttributes.Public : TypeAttributes.NestedPublic;
         TypeDefinitionHandle handle = metadata.AddTypeDefinition(
-            visibility | Attributes(type), metadata.GetOrAddString(space), metadata.GetOrAddString(name), Base(type), NextField, NoMethods);
+            visibility | Attributes(type), metadata.GetOrAddString(space), metadata.GetOrAddString(name), Base(type), NextField, NextMethod);
         if (enclosing is not null)
         {
             metadata.AddNestedType(handle, (TypeDefinitionHandle)references[enclosing].Handle);
@@ -142,6 +152,28 @@ internal sealed class AssemblyWriter
 
         type.Fields?.ForEach(field => Define(field, type));
         type.Statics?.ForEach(Define);
+        if (type.Kind == "delegate")
+        {
+            DefineDelegateMethods();
+        }
+    }
+
+    private void DefineDelegateMethods()
+    {
+        foreach ((string name, MethodAttributes attributes, int parameterCount) in DelegateMethods)
+        {
+            BlobBuilder signature = new();
+            new BlobEncoder(signature).MethodSignature(isInstanceMethod: true).Parameters(parameterCount, result => result.Void(), parameters =>
+            {
+                if (parameterCount > 0)
+                {
+                    parameters.AddParameter().Type().Object();
+                    parameters.AddParameter().Type().IntPtr();
+                }
+            });
+            metadata.AddMethodDefinition(
+                MethodAttributes.Public | attributes, MethodImplAttributes.Runtime, metadata.GetOrAddString(name), metadata.GetOrAddBlob(signature), bodyOffset: -1, MetadataTokens.ParameterHandle(1));
+        }
     }
 
     private void Define(StaticField field)
