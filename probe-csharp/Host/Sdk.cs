@@ -15,6 +15,8 @@ internal static class Sdk
     /// <summary>Whether it brings what a project's <c>Sdk</c> attribute names.</summary>
     public static bool HasProjectSdk(string name) => Directory.Exists(Path.Combine(folder, "Sdks", name.Split('/')[0]));
 
+    public static bool Holds(string path) => path.StartsWith(folder, StringComparison.OrdinalIgnoreCase);
+
     public static void Use(string sdkFolder)
     {
         folder = sdkFolder;
@@ -27,7 +29,7 @@ internal static class Sdk
         Environment.SetEnvironmentVariable("MSBuildExtensionsPath", folder + Path.DirectorySeparatorChar);
         Environment.SetEnvironmentVariable("MSBuildSDKsPath", Path.Combine(folder, "Sdks"));
 
-        // Reading a project must not download what it names, nor run code that it chooses.
+        // Reading a project must not download what it names, nor call more of .NET than MSBuild allows by default.
         Environment.SetEnvironmentVariable("MSBUILDDISABLENUGETSDKRESOLVER", "1");
         Environment.SetEnvironmentVariable("MSBUILDENABLEALLPROPERTYFUNCTIONS", null);
     }

@@ -56,6 +56,15 @@ internal sealed record EmittedCode(string Main, Dictionary<string, string> Libra
 internal sealed record Target(string Name, string TargetFramework, string Platform, string Framework)
 {
     public bool IsWindows => Platform.StartsWith("win", StringComparison.Ordinal);
+
+    /// <summary>It is for Windows, Linux or macOS, and we are on another of those.</summary>
+    public bool IsOfAnotherSystem => Platform.Split('-')[0] switch
+    {
+        "win" => !OperatingSystem.IsWindows(),
+        "linux" => !OperatingSystem.IsLinux(),
+        "osx" => !OperatingSystem.IsMacOS(),
+        _ => false,
+    };
 }
 
 internal sealed record PlanRequest(string Project, Target Target);
@@ -87,6 +96,7 @@ internal enum Bodies
 /// <param name="Defines">Preprocessor symbols, beyond those of the framework and the projects.</param>
 /// <param name="Inputs">Assemblies, packages and apps whose types are all wanted.</param>
 /// <param name="Candidates">Assemblies from a folder: files that are no use are passed over with a note.</param>
+/// <param name="Strays">Folders among the projects that have assemblies in them, which no project may have meant.</param>
 /// <param name="Roots">The names of further types that are wanted.</param>
 /// <param name="Scratch">A folder for this request alone, for what is compiled, unpacked or copied.</param>
 /// <param name="NeedsAnAssembly">There is no other input, so it is an error if no candidate is of use.</param>
@@ -100,6 +110,7 @@ internal sealed record ImportRequest(
     List<string> Inputs,
     List<string> Candidates,
     List<string> References,
+    List<string> Strays,
     List<string> Roots,
     string Scratch,
     bool NeedsAnAssembly,
@@ -110,8 +121,15 @@ internal sealed record ImportRequest(
 /// <param name="Assemblies">The inputs, and all that they refer to outside the framework.</param>
 /// <param name="StaticClasses">The names of those among the declarations.</param>
 /// <param name="Sources">The types that were read from C#.</param>
+/// <param name="CompileError">The first error that kept any of that from being compiled.</param>
 internal sealed record Imported(
-    List<Declaration> Types, List<string> Own, List<UserAssembly> Assemblies, List<string> StaticClasses, Dictionary<string, SourceType> Sources, List<string> Notes);
+    List<Declaration> Types,
+    List<string> Own,
+    List<UserAssembly> Assemblies,
+    List<string> StaticClasses,
+    Dictionary<string, SourceType> Sources,
+    string? CompileError,
+    List<string> Notes);
 
 internal sealed record AvailableNames(List<string> InSource, List<string> InAssemblies);
 

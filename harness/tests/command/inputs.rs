@@ -178,7 +178,7 @@ fn bad_input_names_the_file_the_line_and_the_cause() {
     };
     let cases: [(&str, Vec<u8>, &str); 16] = [
         ("a.cs", "struct A {\n  int B C;\n}".into(), "a.cs:2:9: ; expected"),
-        ("a.cs", "struct A { A B; }".into(), "a.cs: A contains itself"),
+        ("a.cs", "struct A { A B; }".into(), "a.cs:1:14: Struct member 'A.B' of type 'A' causes a cycle"),
         ("a.sln", "".into(), "a.sln: not a readable solution"),
         ("a.csproj", "<Project".into(), "a.csproj: The project file could not be loaded"),
         ("a.nupkg", "PK".into(), "a.nupkg: not a readable NuGet package"),

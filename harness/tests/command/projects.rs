@@ -22,8 +22,14 @@ fn a_solution_is_built_once_for_the_nearest_frameworks_and_again_when_it_changes
     let sandbox = Sandbox::with(&[
         ("global.json", r#"{"sdk":{"version":"6.0.100"}}"#),
         ("All.slnx", &format!("<Solution>{}</Solution>", projects.concat())),
-        ("Lib/Lib.csproj", &project("<TargetFrameworks>netstandard2.1;netstandard2.0</TargetFrameworks>", "")),
-        ("Lib/L.cs", code),
+        (
+            "Lib/Lib.csproj",
+            &project(
+                "<TargetFrameworks>netstandard2.1;netstandard2.0</TargetFrameworks>",
+                r#"<Compile Include="../Shared/*.cs" />"#,
+            ),
+        ),
+        ("Shared/L.cs", code),
         ("Basic/Basic.vbproj", &project("<TargetFramework>net10.0</TargetFramework>", "")),
         (
             "Basic/V.vb",
@@ -34,7 +40,7 @@ fn a_solution_is_built_once_for_the_nearest_frameworks_and_again_when_it_changes
     let first = ask("All.slnx").exits(3).says("left out Gone/Gone.csproj").says("Lib was built for netstandard2.1");
     assert_eq!([first.numbers("L"), first.numbers("Basic.V")], [[16, 0, 8], [8, 0, 4]]);
     assert!(!ask("Lib/Lib.csproj").exits(0).errors.contains("building"));
-    sandbox.write("Lib/More.cs", "public struct M { int A; }");
+    sandbox.write("Shared/More.cs", "public struct M { int A; }");
     assert_eq!(ask("Lib/Lib.csproj").exits(0).says("building").numbers("M"), [4, 0]);
 }
 

@@ -98,13 +98,14 @@ fn an_error_that_may_change_a_layout_leaves_that_type_without_one() {
             "Here is my struct:\n[StructLayout(LayoutKind.Sequential, Pack = 1)] struct AfterProse { byte A; long B; }",
         ),
         ("e.cs", "struct BraceTooMany { byte A; void F() { } } long B; }"),
+        ("g.cs", "struct Cycle { Cycle? A; } struct Price { Currency NotTheInternalOneOfCoreLib; }"),
         ("f.cs", "struct BraceTooFew { byte A; void F() { if (true) { } long B; }"),
     ]);
     let ran = json(&sandbox, ".").exits(3).says("a.cs:2:2").says("Twice is also declared at a.cs");
     let answered: Vec<String> = names(&ran).into_iter().filter(|name| !ran.numbers(name).is_empty()).collect();
     assert_eq!(answered, ["Fine"]);
     assert!(
-        ["Holder", "Buffer", "Flag", "Packed", "AfterProse", "BraceTooMany", "BraceTooFew"]
+        ["Holder", "Buffer", "Flag", "Packed", "AfterProse", "BraceTooMany", "BraceTooFew", "Cycle", "Price"]
             .iter()
             .all(|it| ran.numbers(it).is_empty())
     );
@@ -118,6 +119,7 @@ fn each_assumption_is_noted_on_the_types_that_rest_on_it() {
         struct Scalar { Real X; } struct Holder { Scalar S; }
         struct Handle {\n#if DEBUG || TRACE\n int Version;\n#endif\n#if NET5_0_OR_GREATER\n long Len;\n#endif\n}
         struct Plain { Guid G; void F() {\n#if DEBUG\n int unused;\n#endif\n} }
+        unsafe struct Buffer { fixed byte A[Twice]; const int Twice = Once * 2;\n#if !X\nconst int Once = 1;\n#elif Y\nconst int Once = 2;\n#endif\n}
         partial struct Half { int A; }\n#if A && B\n struct Hidden { int X; }\n#endif";
     let sandbox = Sandbox::with(&[("a.cs", code)]);
     let ran = json(&sandbox, "a.cs").exits(0).says("left out Hidden, declared only with A+B");
@@ -125,6 +127,7 @@ fn each_assumption_is_noted_on_the_types_that_rest_on_it() {
     assert!(said("Ray", "Vector3 was assumed to be the framework's System.Numerics.Vector3"));
     assert!(said("Holder", "Scalar is declared otherwise with DOUBLE,"));
     assert!(said("Handle", "with DEBUG or TRACE,") && said("Half", "Half is partial"));
+    assert!(said("Buffer", "Buffer is declared otherwise with X,"));
     assert!(!said("Plain", "Plain") && !said("Plain", "Ray"));
     let defined = json(&sandbox, "a.cs --define DOUBLE --define DEBUG").exits(0);
     assert_eq!([defined.numbers("Holder"), defined.numbers("Handle")], [vec![8, 0], vec![16, 0, 8]]);
@@ -205,6 +208,30 @@ fn a_file_is_read_with_its_project_and_nothing_is_built() {
     let all = json(&sandbox, ".").exits(0).says("leaves out Vector3.cs").says("events.jsonl, which is no corpus");
     assert_eq!([all.numbers("Geo.Ray"), all.numbers("Shot")], [[48, 0, 24], [56, 0, 8]]);
     assert!(["Geo/built", "Geo/obj", "Game/obj"].iter().all(|it| !sandbox.path(it).exists()));
+}
+
+#[test]
+fn projects_that_differ_do_not_stand_in_for_each_other() {
+    let sandbox = Sandbox::new();
+    for (name, ty) in [("old", "int"), ("new", "Guid")] {
+        sandbox.build("Native", &format!("using System; public struct H {{ {ty} A; }}"), "");
+        std::fs::create_dir_all(sandbox.path(&format!("repo/lib/{name}"))).unwrap();
+        std::fs::copy(sandbox.path("Native/Native.dll"), sandbox.path(&format!("repo/lib/{name}/Native.dll"))).unwrap();
+        let reference =
+            format!("<ItemGroup><Reference Include=\"Native\" HintPath=\"../lib/{name}/Native.dll\" /></ItemGroup>");
+        sandbox.write(
+            &format!("repo/{name}/{name}.csproj"),
+            format!("<Project Sdk=\"Microsoft.NET.Sdk\">{reference}</Project>"),
+        );
+        sandbox.write(&format!("repo/{name}/S.cs"), "struct S { H A; }");
+    }
+    assert_eq!(json(&sandbox, "repo/old").exits(0).numbers("S"), [4, 0]);
+    let both = json(&sandbox, "repo")
+        .exits(3)
+        .says("different builds of Native")
+        .says("for its namesake, ask with --type '[old]S'");
+    let old = both.lines().into_iter().find(|line| line["assembly"] == "old").unwrap();
+    assert_eq!((numbers(&old), both.numbers("S")), (vec![4, 0], vec![]));
 }
 
 #[test]

@@ -41,7 +41,7 @@ internal sealed class PackageCache(string near, Target target)
     /// <param name="absent">Is given those of <paramref name="packages"/> that are not here.</param>
     public List<string> Libraries(IEnumerable<PackageDependency> packages, List<string> absent)
     {
-        List<string> libraries = [];
+        List<string?> libraries = [];
         HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
         List<PackageDependency> pending = [.. packages];
         int direct = pending.Count;
@@ -57,7 +57,7 @@ internal sealed class PackageCache(string near, Target target)
             bool mayBeNewer = i >= direct || range.IsFloating || !range.IsMinInclusive;
             if (range.FindBestMatch(Versions(id)) is NuGetVersion version && (mayBeNewer || version == range.MinVersion))
             {
-                libraries.AddRange(Library(id, version) is string library ? [library] : []);
+                libraries.Add(Library(id, version));
                 pending.AddRange(DependenciesOf(FolderOf(id, version)));
             }
             else if (i < direct)
@@ -66,7 +66,7 @@ internal sealed class PackageCache(string near, Target target)
             }
         }
 
-        return libraries;
+        return [.. libraries.OfType<string>()];
     }
 
     /// <summary>Those that the manifest in an unpacked package's folder names.</summary>

@@ -2,7 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
-using NuGet.Frameworks;
+using ClrLayout.Host.Projects;
 using NuGet.Versioning;
 
 namespace ClrLayout.Host.Dependencies;
@@ -16,7 +16,7 @@ internal static class SharedFrameworks
     /// <param name="wanted">Framework references, which may name a part: Microsoft.WindowsDesktop.App.WPF.</param>
     public static IEnumerable<Place> Find(IEnumerable<string> wanted, PackageCache cache, Target target)
     {
-        int release = NuGetFramework.Parse(target.TargetFramework).Version.Major;
+        int release = TargetFrameworks.Of(target).Version.Major;
         foreach (string name in ((string[])[AspNetCore, Desktop]).Where(name => wanted.Any(it => it.StartsWith(name, StringComparison.OrdinalIgnoreCase))))
         {
             foreach ((string folder, int major) in Copies(name, cache, target).OrderBy(copy => Math.Abs(copy.Release - release)).Take(1))

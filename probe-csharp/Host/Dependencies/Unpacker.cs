@@ -15,7 +15,7 @@ internal static class Unpacker
         string extension = Path.GetExtension(path).ToLowerInvariant();
         if (extension == ".nupkg")
         {
-            return Packages.Guard(path, () => OfPackage(path, target, NewFolder(scratch)));
+            return Packages.Guard(path, () => OfPackage(path, target, Scratch.NewFolder(scratch)));
         }
 
         using AssemblyFile? file = AssemblySet.TryOpen(path);
@@ -26,7 +26,7 @@ internal static class Unpacker
 
         if (Bundle.HeaderOffset(path) is long header)
         {
-            return OfBundle(path, header, NewFolder(scratch));
+            return OfBundle(path, header, Scratch.NewFolder(scratch));
         }
 
         string program = File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
@@ -35,8 +35,6 @@ internal static class Unpacker
             ? [beside]
             : throw new InputException($"{path}: not a readable .NET assembly or single-file app, and there is no {Path.GetFileName(beside)} beside it");
     }
-
-    private static string NewFolder(string scratch) => Directory.CreateDirectory(Path.Combine(scratch, $"{Guid.NewGuid():N}")).FullName;
 
     /// <summary>They lie two folders below the manifest, as in the NuGet cache, so that their dependencies are found as there.</summary>
     private static List<string> OfPackage(string path, Target target, string folder)

@@ -12,7 +12,7 @@ using NuGet.Frameworks;
 
 namespace ClrLayout.Host.Projects;
 
-/// <summary>Has MSBuild work out the properties and items of projects. No target runs, and nothing is written or fetched.</summary>
+/// <summary>Has MSBuild work out the properties and items of projects. No target runs, and nothing is fetched.</summary>
 internal sealed class Evaluator(Target target)
 {
     private const ProjectLoadSettings Lenient = ProjectLoadSettings.IgnoreMissingImports | ProjectLoadSettings.IgnoreEmptyImports | ProjectLoadSettings.IgnoreInvalidImports;
@@ -28,7 +28,7 @@ internal sealed class Evaluator(Target target)
     public ProjectFile Read(string path, NuGetFramework? consumer = null)
     {
         ProjectFile outer = Read(Path.GetFullPath(path), alias: null);
-        List<NuGetFramework> frameworks = outer.Aliases.ConvertAll(NuGetFramework.Parse);
+        List<NuGetFramework> frameworks = outer.Aliases.ConvertAll(alias => TargetFrameworks.TryParse(() => NuGetFramework.Parse(alias)) ?? NuGetFramework.UnsupportedFramework);
         if (frameworks.Count == 0)
         {
             return outer;

@@ -33,22 +33,25 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
 
     public string? LanguageVersion => Property("LangVersion");
 
-    public NuGetFramework Framework => Property("TargetFrameworkMoniker") is string moniker
-        ? NuGetFramework.ParseComponents(moniker, UsesSdk ? Property("TargetPlatformMoniker") : null)
-        : NuGetFramework.UnsupportedFramework;
+    public NuGetFramework? Framework => field ??= TargetFrameworks.TryParse(() =>
+        NuGetFramework.ParseComponents(project.GetPropertyValue("TargetFrameworkMoniker"), UsesSdk ? Property("TargetPlatformMoniker") : null));
 
     /// <summary>In the order in which the compiler is given them.</summary>
     public List<string> Sources { get; } = [.. project.GetItems("Compile").Select(FullPathOf).Distinct()];
 
-    public IEnumerable<string> Symbols
+    public IEnumerable<string> Symbols => project.GetPropertyValue("DefineConstants").Split([';', ',', ' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+
+    public bool GetsFrameworkSymbols => UsesSdk && !IsTrue(Property("DisableImplicitFrameworkDefines"));
+
+    public bool HasTargetsThatAddSource => project.Targets.Values.Where(target => !Sdk.Holds(target.FullPath)).SelectMany(target => target.Children).Any(step => step switch
     {
-        get
-        {
-            bool addsFramework = UsesSdk && !IsTrue(Property("DisableImplicitFrameworkDefines"));
-            string[] own = project.GetPropertyValue("DefineConstants").Split([';', ',', ' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-            return own.Concat(addsFramework ? TargetFrameworks.Symbols(Framework) : []);
-        }
-    }
+        ProjectItemGroupTaskInstance group => group.Items.Any(item => item.ItemType == "Compile"),
+        ProjectPropertyGroupTaskInstance group => group.Properties.Any(property => property.Name == "DefineConstants"),
+        _ => false,
+    });
+
+    public bool AsksForTheSystem => Imports.Prepend(FullPath).Where(path => !Sdk.Holds(path)).Select(File.ReadAllText)
+        .Any(text => text.Contains("IsOSPlatform", StringComparison.OrdinalIgnoreCase) || text.Contains("$(OS)", StringComparison.OrdinalIgnoreCase));
 
     /// <summary>What follows the words <c>global using</c>, for each that the build would write.</summary>
     public IEnumerable<string> Usings => project.GetItems("Using").Select(item => item.GetMetadataValue("Alias") switch
@@ -58,7 +61,8 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
         string name => $"{name} = {item.EvaluatedInclude}",
     });
 
-    public IEnumerable<string> Friends => project.GetItems("InternalsVisibleTo").Select(item => item.EvaluatedInclude);
+    public IEnumerable<string> Friends => project.GetItems("InternalsVisibleTo").Select(item => item.EvaluatedInclude)
+        .Concat(project.GetItems("AssemblyAttribute").Where(item => item.EvaluatedInclude.Contains("InternalsVisibleTo")).Select(item => item.GetMetadataValue("_Parameter1")));
 
     /// <summary>Every project that it refers to, source generators included.</summary>
     public IEnumerable<string> AllProjects => project.GetItems("ProjectReference").Select(FullPathOf);
@@ -79,7 +83,11 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
 
     public IEnumerable<string> Imports => project.ImportPaths;
 
+    private HashSet<string> SourceSet => field ??= [.. Sources];
+
     private bool UsesSdk => IsTrue(Property("UsingMicrosoftNETSdk"));
+
+    public bool Compiles(string file) => SourceSet.Contains(file);
 
     private static bool IsTrue(string? value) => "true".Equals(value, StringComparison.OrdinalIgnoreCase);
 

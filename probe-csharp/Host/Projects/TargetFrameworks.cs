@@ -13,6 +13,21 @@ internal static class TargetFrameworks
     private static readonly string[] StandardVersions = ["1.0", "1.1", "1.2", "1.3", "1.4", "1.5", "1.6", "2.0", "2.1"];
     private static readonly string[] DesktopVersions = ["2.0", "3.0", "3.5", "4.0", "4.5", "4.5.1", "4.5.2", "4.6", "4.6.1", "4.6.2", "4.7", "4.7.1", "4.7.2", "4.8", "4.8.1"];
 
+    public static NuGetFramework Of(Target target) => NuGetFramework.Parse(target.TargetFramework);
+
+    /// <summary>Nothing, if it is no framework that NuGet knows.</summary>
+    public static NuGetFramework? TryParse(Func<NuGetFramework> parse)
+    {
+        try
+        {
+            return parse() is { IsSpecificFramework: true } framework && NuGetFramework.Parse(framework.GetShortFolderName()).IsSpecificFramework ? framework : null;
+        }
+        catch (Exception error) when (error is FrameworkException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
     public static bool Fits(NuGetFramework framework, Target target) => DefaultCompatibilityProvider.Instance.IsCompatible(Widest(target), framework);
 
     /// <summary>The newest that fits, by NuGet's rules. If none does, the one that is least far off.</summary>
@@ -50,7 +65,7 @@ internal static class TargetFrameworks
     /// <summary>An assembly for net10.0-windows loads on any system, so that framework counts everywhere.</summary>
     private static NuGetFramework Widest(Target target)
     {
-        NuGetFramework plain = NuGetFramework.Parse(target.TargetFramework);
+        NuGetFramework plain = Of(target);
         return plain.Version.Major >= 5 ? new NuGetFramework(plain.Framework, plain.Version, "windows", new Version(99, 0)) : plain;
     }
 }

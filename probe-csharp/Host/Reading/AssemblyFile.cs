@@ -30,6 +30,9 @@ internal sealed class AssemblyFile : IDisposable
 
     public Version Version => Reader.GetAssemblyDefinition().Version;
 
+    /// <summary>It tells one build from another, where the version may not.</summary>
+    public Guid Id => Reader.GetGuid(Reader.GetModuleDefinition().Mvid);
+
     public MetadataReader Reader { get; }
 
     public bool IsReferenceAssembly { get; }

@@ -21,7 +21,8 @@ internal readonly record struct DefinedType(AssemblyFile File, TypeDefinitionHan
 
 /// <summary>Finds assemblies by name: among the inputs, then the references, then the framework and the dependencies.</summary>
 /// <param name="dependencies">The folders that we found, where the references are those that the user gave.</param>
-internal sealed class AssemblySet(List<string> references, string framework, List<string> dependencies) : IDisposable
+/// <param name="strays">Folders to try when all else fails.</param>
+internal sealed class AssemblySet(List<string> references, string framework, List<string> dependencies, List<string>? strays = null) : IDisposable
 {
     private const int MostForwarders = 16;
     private static readonly string[] MonoLibraries = ["mscorlib", "System", "System.Core", "System.Numerics", "System.Xml"];
@@ -67,14 +68,14 @@ internal sealed class AssemblySet(List<string> references, string framework, Lis
             bool core = name is "System.Private.CoreLib" or "System.Runtime" or "mscorlib" or "netstandard";
             byName[name] = file = core
                 ? Search(name, [framework, .. references])
-                : Search(name, references) ?? Newer(Search(name, [framework]), Search(name, dependencies));
+                : Search(name, references) ?? Newer(Search(name, [framework]), Search(name, dependencies)) ?? Search(name, strays ?? []);
         }
 
         return file;
     }
 
     /// <summary>Every assembly that could be referred to, the core library first.</summary>
-    public IEnumerable<AssemblyFile> All() => references.Append(framework).Concat(dependencies).SelectMany(FilesIn)
+    public IEnumerable<AssemblyFile> All() => references.Append(framework).Concat(dependencies).Concat(strays ?? []).SelectMany(FilesIn)
         .Select(path => Find(Path.GetFileNameWithoutExtension(path))).OfType<AssemblyFile>().Prepend(CoreLibrary).Distinct();
 
     /// <summary>Follows forwarders. Where the trail ends, <paramref name="missing"/> says what was lacking.</summary>

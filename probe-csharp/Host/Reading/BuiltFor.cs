@@ -1,6 +1,7 @@
 using System.Collections.Generic;
 using System.Linq;
 using System.Reflection.Metadata;
+using ClrLayout.Host.Projects;
 using NuGet.Frameworks;
 
 namespace ClrLayout.Host.Reading;
@@ -16,12 +17,8 @@ internal static class BuiltFor
     private static string? OtherFramework(AssemblyFile file, Target target)
     {
         BlobReader? attribute = Attributes.Find(file.Reader, file.Reader.GetAssemblyDefinition().GetCustomAttributes(), "System.Runtime.Versioning", "TargetFrameworkAttribute");
-        if (attribute?.ReadSerializedString() is not string moniker || !moniker.Contains(','))
-        {
-            return null;
-        }
-
-        NuGetFramework framework = NuGetFramework.Parse(moniker);
-        return framework.IsSpecificFramework && framework != NuGetFramework.Parse(target.TargetFramework) ? framework.GetShortFolderName() : null;
+        string moniker = attribute?.ReadSerializedString() ?? "";
+        NuGetFramework? framework = TargetFrameworks.TryParse(() => NuGetFramework.Parse(moniker));
+        return framework == TargetFrameworks.Of(target) ? null : framework?.GetShortFolderName();
     }
 }

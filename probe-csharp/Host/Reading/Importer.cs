@@ -81,14 +81,8 @@ internal sealed class Importer(AssemblySet assemblies)
         return qualified;
     }
 
-    /// <summary>Two projects can use two versions of an assembly, and only one is read.</summary>
-    public void NoteIfOtherVersion(string assembly, Version wanted)
-    {
-        if (assemblies.Find(assembly) is AssemblyFile file && file.Version != wanted && !assemblies.IsFramework(file))
-        {
-            notes.Add($"took version {file.Version} of {assembly} for all projects, though one uses {wanted}; ask about that one alone");
-        }
-    }
+    /// <summary>Whether the assembly of this name that we read is another build than this one.</summary>
+    public bool HasOther(string assembly, Guid id) => assemblies.Find(assembly) is AssemblyFile file && file.Id != id && !assemblies.IsFramework(file);
 
     public string? NameIfRequired(string assembly, string name) => assemblies.Resolve(assembly, name, out _) is DefinedType type ? names.GetValueOrDefault(type) : null;
 
@@ -116,10 +110,10 @@ internal sealed class Importer(AssemblySet assemblies)
             declarations.Add(type.File.Guard(() => new DeclarationReader(this, type, assemblies.CoreLibrary.Name).Read(names[type])));
         }
 
-        notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.Dependencies)]);
+        notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.DoubtfulPlaces)]);
         List<UserAssembly> userAssemblies = UserAssemblies([.. sources?.Assemblies ?? [], .. built], request);
         List<string> staticClasses = [.. names.Where(it => it.Key.Definition.Attributes.HasFlag(Static)).Select(it => it.Value), .. sources?.StaticClasses() ?? []];
-        return new Imported(declarations, own, userAssemblies, staticClasses, sources?.Describe() ?? [], [.. notes.Distinct()]);
+        return new Imported(declarations, own, userAssemblies, staticClasses, sources?.Describe() ?? [], inputs.Workspace?.CompileError, [.. notes.Distinct()]);
     }
 
     private void RequireRoots(IEnumerable<string> roots)
@@ -136,12 +130,11 @@ internal sealed class Importer(AssemblySet assemblies)
     }
 
     /// <summary>Only a doubtful place from which a type was read is worth a note.</summary>
-    private IEnumerable<string> Doubts(List<Place> places) =>
+    private IEnumerable<string> Doubts(IEnumerable<Place> places) =>
         from place in places.DistinctBy(it => it.Folder)
-        where place.Doubt is not null
         let used = Words.List(names.Keys.Select(type => type.File).Where(file => Path.GetDirectoryName(file.Path) == place.Folder).Select(file => file.Name))
         where used != ""
-        select $"took {used} from {place.Folder}: it is {place.Doubt}";
+        select $"took {used} from {Words.ShortPath(place.Folder)}: it is {place.Doubt}";
 
     public AssemblyFile OpenInput(string path)
     {

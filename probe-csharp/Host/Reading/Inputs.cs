@@ -13,13 +13,15 @@ internal sealed class Inputs
 
     private Inputs(ImportRequest request)
     {
+        Strays = [.. request.Strays.Concat(request.Sources.Where(file => file.InProject).Select(file => Path.GetDirectoryName(Path.GetFullPath(file.Path))!))
+            .Select(Path.GetFullPath).Distinct()];
         Assemblies = [.. request.Inputs.SelectMany(path => Unpacker.AssembliesOf(path, request.Target, request.Scratch)).DistinctBy(Path.GetFullPath)];
         List<string> built = [.. Assemblies, .. request.Candidates];
         References = [.. request.References, .. built.Select(path => Path.GetDirectoryName(Path.GetFullPath(path))!).Distinct()];
         Dependencies = DependencyFinder.Find([.. built, .. request.References.Where(File.Exists)], References, request.Target);
         if (request.Sources.Count > 0)
         {
-            Workspace = new Workspace(request with { References = [.. References] }, Assemblies);
+            Workspace = new Workspace(request with { References = [.. References], Strays = Strays }, Assemblies);
 
             // A project's own choice of a package counts before that of the projects that it uses.
             List<Unit> outermostFirst = [.. Enumerable.Reverse(Workspace.Units)];
@@ -35,9 +37,16 @@ internal sealed class Inputs
 
     public List<Place> Dependencies { get; }
 
+    /// <summary>The folders among the sources that may have assemblies which no project names.</summary>
+    public List<string> Strays { get; }
+
+    /// <summary>Those from which an assembly may not be the right one.</summary>
+    public IEnumerable<Place> DoubtfulPlaces => Dependencies.Where(place => place.Doubt is not null)
+        .Concat(Strays.Where(folder => !References.Any(reference => IsAt(reference, folder))).Select(folder => new Place(folder, "among the sources, though no project names it")));
+
     public Workspace? Workspace { get; }
 
-    /// <summary>A search for a type asks about the same inputs three times, so the latest are kept.</summary>
+    /// <summary>A search for a type asks about the same inputs three times, so the latest are kept. The scratch folder stands for the request.</summary>
     public static Inputs Of(ImportRequest request)
     {
         string key = $"{request.Scratch} {request.Bodies}";
@@ -49,5 +58,7 @@ internal sealed class Inputs
         return latest.Value.Inputs;
     }
 
-    public AssemblySet Open(Target target) => new(References, target.Framework, Dependencies.ConvertAll(place => place.Folder));
+    public AssemblySet Open(Target target) => new(References, target.Framework, Dependencies.ConvertAll(place => place.Folder), Strays);
+
+    private static bool IsAt(string reference, string folder) => Path.GetFullPath(File.Exists(reference) ? Path.Combine(reference, "..") : reference) == folder;
 }

@@ -6,21 +6,21 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace ClrLayout.Host.Sources;
 
 /// <summary>What we assumed about one type in source, and what it lacks. A note names its type, since those that hold the type repeat it.</summary>
-internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, Compilation compilation, Conditionals conditionals)
+internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, UnitFacts facts)
 {
     private readonly List<BaseTypeDeclarationSyntax> parts = [.. Syntax.PartsOf(type)];
-    private readonly List<ITypeSymbol> held = [.. Symbols.InstanceFieldsOf(type).Select(Symbols.TypeOf).Prepend(Symbols.BaseOf(type)).OfType<ITypeSymbol>()];
+    private readonly List<ITypeSymbol> held = [.. Symbols.InstanceFieldsOf(type).Select(Symbols.TypeOf).Prepend(Guesses.BaseOf(type)).OfType<ITypeSymbol>()];
 
     public List<string> Notes() => type.TypeKind == TypeKind.Interface || type.IsStatic
         ? []
-        : [.. ((string?[])[Lacking(), ByOurUsings(), UnknownInterface(), OtherParts(), UndefinedSymbols()]).OfType<string>()];
+        : [.. ((string?[])[Lacking(), ByOurUsings(), UnknownInterface(), OtherParts(), FieldKeyword(), UndefinedSymbols()]).OfType<string>()];
 
     private string? Lacking()
     {
         // What lies behind a reference or a pointer takes no room.
         IEnumerable<INamedTypeSymbol> needed = held.Where(it => it.IsValueType || it is IErrorTypeSymbol || SymbolEqualityComparer.Default.Equals(it, type.BaseType))
             .OfType<INamedTypeSymbol>().SelectMany(Symbols.NamedIn);
-        string names = Words.List(needed.Select(Symbols.Meant).OfType<IErrorTypeSymbol>().Select(SourceImporter.NameOfUnknown));
+        string names = Words.List(needed.Select(Guesses.Meant).OfType<IErrorTypeSymbol>().Select(Guesses.NameOfUnknown));
         string advice = unit switch
         {
             { Project: null } => "give the files that declare them too, or their assembly with --reference",
@@ -46,15 +46,14 @@ internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, Compilation 
         string space = Symbols.NamespaceOf(named);
         bool isUnqualified = Syntax.TypesNamedBy(part).SelectMany(name => name.DescendantNodesAndSelf()).OfType<SimpleNameSyntax>()
             .Any(name => name.Identifier.ValueText == named.Name && (name.Parent as QualifiedNameSyntax)?.Right != name);
-        IEnumerable<UsingDirectiveSyntax> usings = compilation.SyntaxTrees.Where(tree => !Compilations.IsOurs(tree)).SelectMany(Syntax.UsingsIn)
-            .Where(directive => directive.SyntaxTree == part.SyntaxTree || directive.GlobalKeyword != default);
+        IEnumerable<UsingDirectiveSyntax> usings = Syntax.UsingsIn(part.SyntaxTree).Concat(facts.GlobalUsings);
         bool Opens(UsingDirectiveSyntax directive) => directive.Alias is NameEqualsSyntax alias
             ? alias.Name.Identifier.ValueText == named.Name
             : directive.NamespaceOrType.ToString().Replace("global::", "") == space;
         return isUnqualified && !$"{Symbols.NamespaceOf(type)}.".StartsWith($"{space}.", System.StringComparison.Ordinal) && !usings.Any(Opens);
     }
 
-    private string? UnknownInterface() => type.TypeKind == TypeKind.Class && Symbols.IsUnknownInterface(type.BaseType)
+    private string? UnknownInterface() => type.TypeKind == TypeKind.Class && Guesses.IsUnknownInterface(type.BaseType)
         ? $"{type.BaseType!.Name} was not found, and was assumed to be an interface of {type.Name} and not its base class"
         : null;
 
@@ -74,7 +73,11 @@ internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, Compilation 
             || type.GetMembers().Any(member => member is IPropertySymbol { IsPartialDefinition: true, PartialImplementationPart: null });
     }
 
-    private string? UndefinedSymbols() => Words.List(conditionals.ThatChange(type, compilation), "or") is { Length: > 0 } symbols
+    private string? FieldKeyword() => unit.Project is null && !type.GetMembers("field").IsEmpty && parts.Any(part => part.DescendantNodes().OfType<FieldExpressionSyntax>().Any())
+        ? $"in a property of {type.Name}, field was assumed to be the keyword of C# 14, which adds a field, and not the member of that name"
+        : null;
+
+    private string? UndefinedSymbols() => Words.List(facts.Conditionals.ThatChange(type), "or") is { Length: > 0 } symbols
         ? $"{type.Name} is declared otherwise with {symbols}, which we took to be undefined; --define sets a symbol"
         : null;
 }

@@ -14,9 +14,6 @@ namespace ClrLayout.Host.Sources;
 /// <param name="inputs">The assemblies that were given with the sources.</param>
 internal sealed partial class Compilations(ImportRequest request, List<string> inputs)
 {
-    /// <summary>Game engines and maths libraries declare the same names as these do.</summary>
-    private static readonly string[] RivalledNamespaces = ["System.Numerics", "System.Runtime.Intrinsics"];
-
     // Records and init accessors need this class, which came with .NET 5.
     private const string IsExternalInit =
         "namespace System.Runtime.CompilerServices { [CompilerGenerated] static class IsExternalInit { } }";
@@ -24,9 +21,14 @@ internal sealed partial class Compilations(ImportRequest request, List<string> i
     private readonly Dictionary<Unit, CSharpCompilation> made = [];
     private readonly Dictionary<string, List<Assembly>> assembliesIn = [];
 
-    private sealed record Assembly(string Name, Version Version, MetadataReference Reference);
+    private readonly HashSet<Assembly> chosen = [];
+
+    private sealed record Assembly(string Name, Version Version, Guid Id, MetadataReference Reference);
 
     public CSharpCompilation this[Unit unit] => made.TryGetValue(unit, out CSharpCompilation? known) ? known : made[unit] = Make(unit);
+
+    /// <summary>Whether the units so far have been given two different assemblies of one name.</summary>
+    public bool HaveNamesakes() => chosen.GroupBy(it => it.Name).Any(namesakes => namesakes.DistinctBy(it => it.Id).Count() > 1);
 
     /// <summary>The tree in which we write what a build would generate.</summary>
     public static bool IsOurs(SyntaxTree tree) => tree.FilePath == "";
@@ -43,21 +45,26 @@ internal sealed partial class Compilations(ImportRequest request, List<string> i
         return bare.AddSyntaxTrees(CSharpSyntaxTree.ParseText(Generated(unit, bare), language));
     }
 
+    /// <summary>The path stays as the user wrote it, since the name of a <c>file</c> type has a hash of it.</summary>
     private static SyntaxTree Parse(Unit unit, string path, CSharpParseOptions language)
     {
-        string text = unit.Given.TryGetValue(path, out SourceFile? given) ? given.Text : File.ReadAllText(path);
-        return CSharpSyntaxTree.ParseText(unit.Project is null ? MarkdownFence().Replace(text, "") : text, language, path);
+        SourceFile file = unit.Given.GetValueOrDefault(path) ?? new SourceFile(Words.ShortPath(path), File.ReadAllText(path), InProject: true);
+        return CSharpSyntaxTree.ParseText(unit.Project is null ? MarkdownFence().Replace(file.Text, "") : file.Text, language, file.Path);
     }
 
     private static string Generated(Unit unit, CSharpCompilation bare)
     {
         // A name that a missing namespace may well declare is better reported than guessed.
         bool lacksNamespace = unit.AssumedUsings.Count > 0 && bare.SyntaxTrees.SelectMany(Syntax.UsingsIn).Any(directive => IsUnknown(bare, directive));
-        IEnumerable<string> assumed = unit.AssumedUsings.Except(lacksNamespace ? RivalledNamespaces : []);
+        IEnumerable<string> assumed = unit.AssumedUsings.Except(lacksNamespace ? Usings.Rivalled : []);
         IEnumerable<string> usings = unit.Usings.Concat(assumed).Distinct()
             .Where(name => name.Contains(' ') || HasNamespace(bare, name))
             .Select(name => $"global using {name};");
-        IEnumerable<string> friends = unit.Friends
+
+        // Our assemblies are not signed, so each friend is named again without its key.
+        IEnumerable<string> declaredFriends = bare.Assembly.GetAttributes().Where(attribute => attribute.AttributeClass?.Name == "InternalsVisibleToAttribute")
+            .SelectMany(attribute => attribute.ConstructorArguments).Select(argument => argument.Value).OfType<string>();
+        IEnumerable<string> friends = unit.Friends.Concat(declaredFriends).Select(name => name.Split(',')[0].Trim()).Where(name => name != "").Distinct()
             .Select(name => $"[assembly: System.Runtime.CompilerServices.InternalsVisibleTo({SymbolDisplay.FormatLiteral(name, quote: true)})]");
         bool lacksInit = bare.GetTypesByMetadataName("System.Runtime.CompilerServices.IsExternalInit").All(type => !bare.IsSymbolAccessibleWithin(type, bare.Assembly));
         return string.Join('\n', usings.Concat(friends).Append(lacksInit ? IsExternalInit : ""));
@@ -73,12 +80,14 @@ internal sealed partial class Compilations(ImportRequest request, List<string> i
     private IEnumerable<MetadataReference> References(Unit unit)
     {
         List<Assembly> packaged = [.. unit.Dependencies.SelectMany(place => AssembliesIn(place.Folder)).DistinctBy(it => it.Name)];
+        IEnumerable<Assembly> strays = request.Strays.SelectMany(AssembliesIn);
         IEnumerable<Assembly> framework = AssembliesIn(request.Target.Framework).Where(it => !packaged.Any(other => other.Name == it.Name && other.Version > it.Version));
         IEnumerable<Assembly> named = request.References.Where(File.Exists).Concat(inputs).SelectMany(AssembliesIn);
         IEnumerable<Assembly> others = request.References.Concat(unit.Uses.Prepend(unit).SelectMany(it => it.References)).SelectMany(AssembliesIn);
         HashSet<string> taken = [.. unit.Uses.Append(unit).Select(it => it.Name)];
-        return [.. named.Concat(framework).Concat(others).Concat(packaged).Where(it => taken.Add(it.Name)).Select(it => it.Reference),
-            .. unit.Uses.Select(it => this[it].ToMetadataReference())];
+        List<Assembly> assemblies = [.. named.Concat(framework).Concat(others).Concat(packaged).Concat(strays).Where(it => taken.Add(it.Name))];
+        chosen.UnionWith(assemblies);
+        return [.. assemblies.Select(it => it.Reference), .. unit.Uses.Select(it => this[it].ToMetadataReference())];
     }
 
     private List<Assembly> AssembliesIn(string place)
@@ -92,7 +101,7 @@ internal sealed partial class Compilations(ImportRequest request, List<string> i
                 if (file is not null)
                 {
                     // Mapped rather than read: the compiler looks at little of most of them.
-                    assemblies.Add(new Assembly(file.Name, file.Version, AssemblyMetadata.CreateFromStream(File.OpenRead(path)).GetReference(filePath: path)));
+                    assemblies.Add(new Assembly(file.Name, file.Version, file.Id, AssemblyMetadata.CreateFromStream(File.OpenRead(path)).GetReference(filePath: path)));
                 }
             }
         }

@@ -10,44 +10,43 @@ namespace ClrLayout.Host.Sources;
 /// <summary>Compiles source, which alone gives the closures and state machines, and lets a runtime load the real assembly.</summary>
 internal static class Compiler
 {
-    private const int MostErrorsShown = 10;
-
     /// <summary>Errors in declarations hide those in bodies, and taking one member away can break another.</summary>
     private const int MostMendings = 4;
 
-    /// <summary>The assemblies' files. If one does not compile there are none, and there is a note.</summary>
+    /// <summary>The assemblies' files, if all could be written, and the first error.</summary>
     /// <param name="mend">Code that does not compile is taken away, as long as no field goes with it.</param>
-    public static List<string>? TryCompile(List<CSharpCompilation> compilations, bool mend, string scratch, List<string> notes)
+    public static (List<string>? Files, string? Error) Compile(List<CSharpCompilation> compilations, bool mend, string scratch)
     {
         // Declarations are far quicker to check than bodies.
-        static List<Diagnostic> InDeclarations(Compilation it) => Syntax.Errors(it.GetDeclarationDiagnostics()).FindAll(error => error.Id != Mender.AmbiguousName);
-        List<Diagnostic> errors = mend ? [] : compilations.Select(InDeclarations).FirstOrDefault(found => found.Count > 0) ?? [];
-        string folder = Directory.CreateDirectory(Path.Combine(scratch, $"{Guid.NewGuid():N}")).FullName;
+        IEnumerable<Diagnostic> inDeclarations = compilations.SelectMany(it => Syntax.Errors(it.GetDeclarationDiagnostics())).Where(error => error.Id != Mender.AmbiguousName);
+        if (!mend && inDeclarations.FirstOrDefault() is Diagnostic early)
+        {
+            return (null, Syntax.Describe(early));
+        }
+
+        string folder = Scratch.NewFolder(scratch);
         List<string> files = compilations.ConvertAll(compilation => Path.Combine(folder, $"{compilation.AssemblyName}.dll"));
-        for (int i = 0; i < files.Count && errors.Count == 0; i++)
+        string? firstError = null;
+        foreach ((CSharpCompilation compilation, string file) in compilations.Zip(files))
         {
-            errors = Emit(compilations[i], files[i]);
-            CSharpCompilation compilation = Mender.WithoutClashingUsings(compilations[i], errors);
-            errors = compilation == compilations[i] ? errors : Emit(compilation, files[i]);
-            if (errors.Count > 0 && mend && EmitMended(compilation, errors, files[i]))
+            (bool isWritten, string? error) = Write(compilation, file, mend);
+            if (!isWritten)
             {
-                notes.Add($"code that does not compile was left out, such as {Syntax.Describe(errors[0])}");
-                errors = [];
+                return (null, error);
             }
+
+            firstError ??= error;
         }
 
-        if (errors.Count > 0)
-        {
-            notes.Add($"only declarations were read, since the source does not compile as it is: {Syntax.Describe(errors[0])}");
-        }
-
-        return errors.Count == 0 ? files : null;
+        return (files, firstError);
     }
 
-    public static string Describe(List<Diagnostic> errors)
+    private static (bool IsWritten, string? Error) Write(CSharpCompilation original, string path, bool mend)
     {
-        IEnumerable<string> lines = errors.Take(MostErrorsShown).Select(Syntax.Describe).Distinct();
-        return string.Join('\n', errors.Count > MostErrorsShown ? lines.Append($"and {errors.Count - MostErrorsShown} more") : lines);
+        List<Diagnostic> first = Emit(original, path);
+        CSharpCompilation compilation = Mender.WithoutClashingUsings(original, first);
+        List<Diagnostic> errors = compilation == original ? first : Emit(compilation, path);
+        return errors.Count == 0 ? (true, null) : (mend && EmitMended(compilation, errors, path), Syntax.Describe(errors[0]));
     }
 
     private static List<Diagnostic> Emit(CSharpCompilation compilation, string path)

@@ -11,6 +11,7 @@ namespace ClrLayout.Host.Sources;
 internal sealed class Flaws(Workspace workspace)
 {
     private const int LargestPack = 128;
+    private const string LayoutCycle = "CS0523";
 
     private readonly SyntaxErrors syntaxErrors = new();
     private readonly Dictionary<INamedTypeSymbol, bool> whole = new(SymbolEqualityComparer.Default);
@@ -19,10 +20,10 @@ internal sealed class Flaws(Workspace workspace)
     public string? Of(INamedTypeSymbol type) =>
         Syntax.PartsOf(type).Select(syntaxErrors.In).Append(DeclaredTwice(type)).Append(InAttributes(type))
             .Concat(Symbols.InstanceFieldsOf(type).Select(InField))
-            .FirstOrDefault(flaw => flaw is not null);
+            .FirstOrDefault(flaw => flaw is not null) ?? Cycle(type);
 
     /// <summary>Whether all that the type is made of is known, and has no flaw.</summary>
-    public bool IsWhole(ITypeSymbol type) => Symbols.NamedIn(type).Select(Symbols.Meant).OfType<INamedTypeSymbol>().All(IsDefinitionWhole);
+    public bool IsWhole(ITypeSymbol type) => Symbols.NamedIn(type).Select(Guesses.Meant).OfType<INamedTypeSymbol>().All(IsDefinitionWhole);
 
     private bool IsDefinitionWhole(INamedTypeSymbol named)
     {
@@ -36,7 +37,7 @@ internal sealed class Flaws(Workspace workspace)
         if (whole.TryAdd(type, true))
         {
             IEnumerable<ITypeSymbol> held = Symbols.InstanceFieldsOf(type).Select(Symbols.TypeOf).Where(it => it.IsValueType || it is IErrorTypeSymbol);
-            whole[type] = Of(type) is null && held.Append(Symbols.BaseOf(type)).OfType<ITypeSymbol>().All(IsWhole);
+            whole[type] = Of(type) is null && held.Append(Guesses.BaseOf(type)).OfType<ITypeSymbol>().All(IsWhole);
         }
 
         return whole[type];
@@ -56,6 +57,23 @@ internal sealed class Flaws(Workspace workspace)
 
         IGrouping<string, ISymbol>? twice = Symbols.InstanceFieldsOf(type).GroupBy(field => field.Name).FirstOrDefault(fields => fields.Count() > 1);
         return twice is null ? null : At(twice.Last(), $"{type.Name} has two fields called {twice.Key}");
+    }
+
+    /// <summary>Only a struct that its own fields lead back to is worth asking Roslyn about.</summary>
+    private static string? Cycle(INamedTypeSymbol type)
+    {
+        HashSet<INamedTypeSymbol> reached = new(SymbolEqualityComparer.Default);
+        Stack<INamedTypeSymbol> pending = new(type.IsValueType ? [type] : []);
+        while (pending.TryPop(out INamedTypeSymbol? holder))
+        {
+            IEnumerable<INamedTypeSymbol> held = Symbols.InstanceFieldsOf(holder).Select(Symbols.TypeOf).Where(it => it.TypeKind == TypeKind.Struct).SelectMany(Symbols.NamedIn);
+            held.Select(it => it.OriginalDefinition).Where(it => it.IsValueType && Symbols.IsInSource(it) && reached.Add(it)).ToList().ForEach(pending.Push);
+        }
+
+        Compilation compilation = ((ISourceAssemblySymbol)type.ContainingAssembly).Compilation;
+        return Syntax.PartsOf(type).Where(_ => reached.Contains(type))
+            .SelectMany(part => compilation.GetSemanticModel(part.SyntaxTree).GetDeclarationDiagnostics(part.Span))
+            .Where(error => error.Id == LayoutCycle).Select(Syntax.Describe).FirstOrDefault();
     }
 
     private static string? InAttributes(INamedTypeSymbol type)

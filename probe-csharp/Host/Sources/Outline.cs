@@ -34,7 +34,8 @@ internal sealed class Outline
             bool addsNothing = nodes.Count == 0 && Syntax.IsPartial(type);
             if (!addsNothing)
             {
-                Add(TypeKey(type), nodes, kind: type.Kind().ToString());
+                Add(TypeKey(type), nodes, before: $"{type.Kind()} {string.Join(' ', ParametersUsedIn(type))}");
+                Add(NameKey(type.Identifier.ValueText), [], before: TypeKey(type));
             }
 
             if (type is TypeDeclarationSyntax and not InterfaceDeclarationSyntax && !type.Modifiers.Any(SyntaxKind.StaticKeyword) && !addsNothing)
@@ -42,10 +43,9 @@ internal sealed class Outline
                 TypeNames.Add(type.Identifier.ValueText);
             }
 
-            IEnumerable<FieldDeclarationSyntax> constants = type.ChildNodes().OfType<FieldDeclarationSyntax>().Where(field => field.Modifiers.Any(SyntaxKind.ConstKeyword));
-            foreach (VariableDeclaratorSyntax constant in constants.SelectMany(field => field.Declaration.Variables))
+            foreach ((string name, SyntaxNode value) in ConstantsOf(type))
             {
-                Add(ConstantKey(constant.Identifier.ValueText), [constant]);
+                Add(ConstantKey(name), [value]);
             }
         }
     }
@@ -53,14 +53,24 @@ internal sealed class Outline
     /// <summary>Those of the classes and structs that can have instances.</summary>
     public List<string> TypeNames { get; } = [];
 
+    public static IEnumerable<string> NamesIn(SyntaxNode node) => node.DescendantNodesAndSelf().OfType<SimpleNameSyntax>().Select(name => name.Identifier.ValueText);
+
+    /// <summary>Each with the text that gives its value. For an enum's member with no value of its own, that is the one before it.</summary>
+    public static IEnumerable<(string Name, SyntaxNode Value)> ConstantsOf(MemberDeclarationSyntax type) => type is EnumDeclarationSyntax { Members: var members }
+        ? members.Select((member, index) => (member.Identifier.ValueText, member.EqualsValue ?? (SyntaxNode)SyntaxFactory.IdentifierName(index > 0 ? members[index - 1].Identifier.ValueText : "0")))
+        : type.ChildNodes().OfType<FieldDeclarationSyntax>().Where(field => field.Modifiers.Any(SyntaxKind.ConstKeyword))
+            .SelectMany(field => field.Declaration.Variables).Select(constant => (constant.Identifier.ValueText, (SyntaxNode)constant));
+
+    /// <summary>The attributes and buffer lengths of this part of a type, in which constants can be named.</summary>
+    public static IEnumerable<SyntaxNode> ValuesIn(BaseTypeDeclarationSyntax type) => LayoutNodes(type).Where(node => node is AttributeSyntax or BracketedArgumentListSyntax);
+
     /// <summary>The keys, in any file's outline, of what this part of a type depends on.</summary>
-    public static IEnumerable<string> KeysThatMatterTo(BaseTypeDeclarationSyntax type)
+    public static IEnumerable<string> KeysThatMatterTo(BaseTypeDeclarationSyntax type, IEnumerable<string> constants)
     {
         string file = type.SyntaxTree.FilePath;
-        List<string> typeNames = [.. NamesIn(Syntax.TypesNamedBy(type))];
-        IEnumerable<string> valueNames = NamesIn(LayoutNodes(type).Where(node => node is AttributeSyntax or BracketedArgumentListSyntax));
-        return typeNames.SelectMany(name => (string[])[AliasKey(file, name), AliasKey("", name), UsingsKey(file)])
-            .Concat(valueNames.Select(ConstantKey)).Append(TypeKey(type));
+        IEnumerable<string> typeNames = Syntax.TypesNamedBy(type).SelectMany(NamesIn);
+        return typeNames.SelectMany(name => (string[])[NameKey(name), AliasKey(file, name), AliasKey("", name), UsingsKey(file)])
+            .Concat(constants.Select(ConstantKey)).Append(TypeKey(type));
     }
 
     /// <summary>A further namespace cannot change what a name means, but the loss of one can.</summary>
@@ -69,6 +79,9 @@ internal sealed class Outline
         .Concat(openedNamespaces.IsSubsetOf(other.openedNamespaces) ? [] : [UsingsKey(path)]);
 
     private static string AliasKey(string file, string name) => $"alias {name} {file}";
+
+    /// <summary>It changes when a type of this name comes or goes, which can hide another.</summary>
+    private static string NameKey(string name) => $"name {name}";
 
     private static string ConstantKey(string name) => $"constant {name}";
 
@@ -81,8 +94,10 @@ internal sealed class Outline
         _ => "",
     }));
 
-    private static IEnumerable<string> NamesIn(IEnumerable<SyntaxNode> nodes) =>
-        nodes.SelectMany(node => node.DescendantNodesAndSelf()).OfType<SimpleNameSyntax>().Select(name => name.Identifier.ValueText);
+    /// <summary>A primary constructor's parameter becomes a field if a method uses it.</summary>
+    private static IEnumerable<string> ParametersUsedIn(BaseTypeDeclarationSyntax type) => type is TypeDeclarationSyntax { ParameterList.Parameters: var parameters }
+        ? parameters.Select(parameter => parameter.Identifier.ValueText).Intersect(type.DescendantNodes().Where(node => node is BlockSyntax or ArrowExpressionClauseSyntax).SelectMany(NamesIn))
+        : [];
 
     /// <summary>Its attributes for layout, the types that it names, and then each member's own attributes and fixed lengths.</summary>
     private static IEnumerable<SyntaxNode> LayoutNodes(BaseTypeDeclarationSyntax type)
@@ -95,6 +110,6 @@ internal sealed class Outline
         return AttributesOf(type).Concat(Syntax.TypesNamedBy(type)).Concat(members);
     }
 
-    private void Add(string key, List<SyntaxNode> nodes, string kind = "") =>
-        texts[key] = texts.GetValueOrDefault(key) + kind + string.Join(' ', nodes.SelectMany(node => node.DescendantTokens()).Select(token => token.Text));
+    private void Add(string key, List<SyntaxNode> nodes, string before = "") =>
+        texts[key] = texts.GetValueOrDefault(key) + before + string.Join(' ', nodes.SelectMany(node => node.DescendantTokens()).Select(token => token.Text));
 }

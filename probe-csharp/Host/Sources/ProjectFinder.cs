@@ -14,6 +14,7 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
     public static readonly EnumerationOptions AnyCase = new() { MatchCasing = MatchCasing.CaseInsensitive };
 
     private readonly Dictionary<string, List<string>> projectsIn = [];
+    private readonly Dictionary<string, bool> isOfUnity = [];
     private readonly Dictionary<string, List<(string Path, string Text)>> projectsOfSolutionsIn = [];
 
     /// <summary>The projects that were given a file which another compiles too.</summary>
@@ -25,7 +26,7 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
         IEnumerable<List<string>> nearestFirst = FoldersAbove(file).Select(ProjectsIn).Concat(FoldersAbove(file).Select(folder => LinkingProjects(folder, file)));
         foreach (List<string> paths in nearestFirst.Where(paths => paths.Count > 0))
         {
-            List<ProjectFile> owners = [.. BestFirst(paths).Where(project => project.Sources.Contains(file))];
+            List<ProjectFile> owners = [.. BestFirst(paths).Where(project => project.Compiles(file))];
             if (owners.Count > 1)
             {
                 ChosenAmongSeveral.Add(Words.ShortPath(owners[0].FullPath));
@@ -46,7 +47,7 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
 
     /// <summary>The folder whose files are all compiled with this one, if no project file that we can read is nearer.</summary>
     public string? FolderProject(string file) =>
-        FoldersAbove(file).FirstOrDefault(folder => FolderProjects.IsOfUnity(folder) || ProjectsIn(folder).Count > 0) is string nearest && !BestFirst(ProjectsIn(nearest)).Any()
+        FoldersAbove(file).FirstOrDefault(folder => IsOfUnity(folder) || ProjectsIn(folder).Count > 0) is string nearest && !BestFirst(ProjectsIn(nearest)).Any()
             ? nearest
             : null;
 
@@ -80,8 +81,10 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
     private static IEnumerable<string> FilesIn(string folder, string pattern) => Directory.EnumerateFiles(folder, pattern, AnyCase).Order(StringComparer.Ordinal);
 
     private IEnumerable<ProjectFile> BestFirst(List<string> paths) => paths.Select(path => TryRead(path)).OfType<ProjectFile>()
-        .OrderBy(project => !TargetFrameworks.Fits(project.Framework, target))
-        .ThenBy(project => project.Framework.HasPlatform != target.IsWindows);
+        .OrderBy(project => project.Framework is null || !TargetFrameworks.Fits(project.Framework, target))
+        .ThenBy(project => project.Framework?.HasPlatform != target.IsWindows);
+
+    private bool IsOfUnity(string folder) => isOfUnity.TryGetValue(folder, out bool known) ? known : isOfUnity[folder] = FolderProjects.IsOfUnity(folder);
 
     private List<string> ProjectsIn(string folder) =>
         projectsIn.TryGetValue(folder, out List<string>? found) ? found : projectsIn[folder] = [.. FilesIn(folder, "*.csproj")];

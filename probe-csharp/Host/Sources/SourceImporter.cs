@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.Linq;
 using ClrLayout.Host.Reading;
@@ -10,15 +11,9 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
 {
     private readonly Dictionary<INamedTypeSymbol, string> names = new(SymbolEqualityComparer.Default);
     private readonly Queue<INamedTypeSymbol> unread = [];
-    private readonly Flaws flaws = new(workspace);
     private readonly List<AssemblyFile> compiled = workspace.Compiled?.ConvertAll(importer.OpenInput) ?? [];
 
     public List<AssemblyFile> Assemblies => compiled;
-
-    /// <summary>The name of a type that was not found, as it was written but for its arguments.</summary>
-    public static string NameOfUnknown(INamedTypeSymbol type) => type.ContainingType is INamedTypeSymbol outer
-        ? $"{NameOfUnknown(outer)}.{type.Name}"
-        : $"{Symbols.NamespaceOf(type)}.{type.Name}".TrimStart('.');
 
     /// <summary>The types of the given files and, if those were compiled, what the compiler made for them.</summary>
     public List<string> RequireGiven() => workspace.Compiled is null
@@ -28,7 +23,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
     /// <summary>Has a type of the other files imported, if there is one of this name.</summary>
     public bool TryRequire(string name)
     {
-        if (workspace.AllTypes().FirstOrDefault(type => Symbols.NameOf(type) == name) is not INamedTypeSymbol found)
+        if (workspace.TypesByName[name].FirstOrDefault() is not INamedTypeSymbol found)
         {
             return false;
         }
@@ -41,10 +36,11 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
 
     public IEnumerable<Declaration> ReadSymbols()
     {
-        SymbolSpeller speller = new(Require);
         while (unread.TryDequeue(out INamedTypeSymbol? type))
         {
-            yield return new SymbolReader(speller, flaws, type).Read(names[type]);
+            // A project that is only used gets the packages of the one that uses it, as in a build.
+            SymbolSpeller speller = new(workspace.UnitOf(type).Given.Count > 0 ? RequireExactly : Require);
+            yield return new SymbolReader(speller, workspace.Flaws, type).Read(names[type]);
         }
     }
 
@@ -56,16 +52,24 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
         return imported.Where(it => it.Name is not null).DistinctBy(it => it.Name).ToDictionary(it => it.Name!, it => workspace.Describe(it.Type));
     }
 
+    /// <summary>Only one assembly of each name is read, and a namesake's type may have other fields.</summary>
+    private string RequireExactly(INamedTypeSymbol type)
+    {
+        IAssemblySymbol? assembly = type is IErrorTypeSymbol || Symbols.IsInSource(type) ? null : type.ContainingAssembly;
+        return assembly?.GetMetadata()?.GetModules()[0].GetModuleVersionId() is Guid id && importer.HasOther(assembly.Name, id)
+            ? importer.RequireMissing($"another {assembly.Name}", Symbols.NameOf(type), type.IsValueType, $"the projects use different builds of {assembly.Name}; ask about one project at a time")
+            : Require(type);
+    }
+
     private string Require(INamedTypeSymbol type)
     {
         if (type is IErrorTypeSymbol)
         {
-            return importer.RequireMissing("missing", TypeNames.Escape(NameOfUnknown(type) is { Length: > 0 } written ? written : "?"), isValueType: true, "that was not found");
+            return importer.RequireMissing("missing", TypeNames.Escape(Guesses.NameOfUnknown(type) is { Length: > 0 } written ? written : "?"), isValueType: true, "that was not found");
         }
 
         if (!Symbols.IsInSource(type))
         {
-            importer.NoteIfOtherVersion(type.ContainingAssembly.Name, type.ContainingAssembly.Identity.Version);
             return importer.Require(type.ContainingAssembly.Name, Symbols.NameOf(type), type.IsValueType);
         }
 

@@ -28,7 +28,7 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
         declaration.Constraints = parameters.Count > 0 ? parameters.ConvertAll(Constraints) : null;
         declaration.Abstract = type.TypeKind == TypeKind.Class && (type.IsAbstract || type.IsStatic);
         declaration.ComImport = type.TypeKind == TypeKind.Class && type.IsComImport;
-        declaration.Base = Symbols.BaseOf(type) is ITypeSymbol baseType ? speller.Spell(baseType) : null;
+        declaration.Base = Guesses.BaseOf(type) is ITypeSymbol baseType ? speller.Spell(baseType) : null;
         declaration.Fields = type.EnumUnderlyingType is ITypeSymbol underlying
             ? [new Field { Name = "value__", Type = speller.Spell(underlying) }]
             : [.. Symbols.InstanceFieldsOf(type).Select(Read)];

@@ -24,7 +24,7 @@ internal sealed class SymbolSpeller(Func<INamedTypeSymbol, string> require)
         _ => Spell(Symbols.TypeOf(field)),
     };
 
-    public string Spell(ITypeSymbol type) => Symbols.Meant(type) switch
+    public string Spell(ITypeSymbol type) => Guesses.Meant(type) switch
     {
         IDynamicTypeSymbol => "object",
         IArrayTypeSymbol array => $"{Spell(array.ElementType)}[{new string(',', array.Rank - 1)}]",
@@ -36,7 +36,7 @@ internal sealed class SymbolSpeller(Func<INamedTypeSymbol, string> require)
 
         // Roslyn takes an unknown name before a question mark for a struct.
         INamedTypeSymbol { OriginalDefinition.SpecialType: SpecialType.System_Nullable_T, TypeArguments: [ITypeSymbol inner] }
-            when Symbols.Meant(inner) is { IsReferenceType: true, TypeKind: not TypeKind.Error } => Spell(inner),
+            when Guesses.Meant(inner) is { IsReferenceType: true, TypeKind: not TypeKind.Error } => Spell(inner),
         ITypeSymbol named => Keyword(named) ?? SpellNamed((INamedTypeSymbol)named),
     };
 

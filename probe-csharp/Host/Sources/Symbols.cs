@@ -52,34 +52,4 @@ internal static class Symbols
             ? unchecked((int)System.Convert.ToInt64(number.Value))
             : null;
     }
-
-    /// <summary>The type that was meant, where a name failed to bind only for reasons that are ours.</summary>
-    /// <remarks>We lack the signing keys that make an internal type visible, and we open namespaces and see types that a build would not.</remarks>
-    public static ITypeSymbol Meant(ITypeSymbol type)
-    {
-        if (type is not IErrorTypeSymbol error)
-        {
-            return type;
-        }
-
-        List<INamedTypeSymbol> candidates = [.. error.CandidateSymbols.OfType<INamedTypeSymbol>().Where(candidate => candidate.Arity == error.Arity)];
-        List<INamedTypeSymbol> meant = error.CandidateReason switch
-        {
-            CandidateReason.Inaccessible => candidates,
-            CandidateReason.Ambiguous => candidates.FindAll(candidate => IsInSource(candidate) || !IsAssumedNamespace(NamespaceOf(candidate))),
-            _ => [],
-        };
-        return meant is [INamedTypeSymbol only] ? (only.Arity > 0 ? only.ConstructedFrom.Construct([.. error.TypeArguments]) : only) : type;
-    }
-
-    /// <summary>C# takes an unknown first name after the colon for a base class. By its name, this one is an interface.</summary>
-    public static bool IsUnknownInterface(ITypeSymbol? type) => type is not null && Meant(type) is IErrorTypeSymbol { Name: ['I', >= 'A' and <= 'Z', ..] name } && name.Any(char.IsLower);
-
-    /// <summary>The base class, if it is not <c>object</c>.</summary>
-    public static ITypeSymbol? BaseOf(INamedTypeSymbol type) =>
-        type is { TypeKind: TypeKind.Class or TypeKind.Delegate, BaseType: { SpecialType: not SpecialType.System_Object } baseType } && !IsUnknownInterface(baseType)
-            ? Meant(baseType)
-            : null;
-
-    private static bool IsAssumedNamespace(string name) => UnitMaker.ImplicitUsings.Contains(name) || UnitMaker.LikelyUsings.Contains(name);
 }

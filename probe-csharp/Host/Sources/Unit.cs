@@ -1,6 +1,10 @@
+using System;
 using System.Collections.Generic;
+using System.IO;
+using System.Linq;
 using ClrLayout.Host.Dependencies;
 using Microsoft.CodeAnalysis.CSharp;
+using NuGet.Packaging.Core;
 
 namespace ClrLayout.Host.Sources;
 
@@ -44,4 +48,29 @@ internal sealed class Unit(string name)
 
     /// <summary>The packages that it names and that are not on this machine.</summary>
     public List<string> AbsentPackages { get; } = [];
+
+    /// <summary>A link that leads nowhere exists too.</summary>
+    public static bool CanRead(string file)
+    {
+        try
+        {
+            File.OpenHandle(file).Dispose();
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
+    public void Use(Unit other)
+    {
+        Uses.AddRange([.. other.Uses.Append(other).Except(Uses)]);
+        Dependencies.AddRange([.. other.Dependencies.Except(Dependencies)]);
+        AbsentPackages.AddRange([.. other.AbsentPackages.Except(AbsentPackages)]);
+    }
+
+    /// <summary>Its own packages count before those of the units that it uses.</summary>
+    public void Use(PackageCache cache, IEnumerable<PackageDependency> packages, IEnumerable<Place> sharedFrameworks) =>
+        Dependencies.InsertRange(0, cache.Libraries(packages, AbsentPackages).Select(library => new Place(library)).Concat(sharedFrameworks));
 }

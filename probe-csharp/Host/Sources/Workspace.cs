@@ -1,7 +1,9 @@
 using System.Collections.Generic;
+using System.IO;
 using System.Linq;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace ClrLayout.Host.Sources;
 
@@ -10,27 +12,33 @@ internal sealed class Workspace
 {
     /// <summary>Source that nobody asked about is compiled along only while that takes under a second or so.</summary>
     private const int MostNeedlessCharacters = 50_000;
+    private const int MostErrorsShown = 10;
 
     private readonly Compilations compilations;
-    private readonly Conditionals conditionals = new();
+    private readonly Dictionary<Unit, UnitFacts> facts = [];
 
     /// <param name="inputs">The assemblies that were given with the sources.</param>
     public Workspace(ImportRequest request, List<string> inputs)
     {
         Units = UnitMaker.Make(request, Notes);
+        Flaws = new Flaws(this);
         compilations = new Compilations(request, inputs);
         Given = [.. GivenTrees().SelectMany(it => TypesIn(it.Unit, it.Tree)).Distinct<INamedTypeSymbol>(SymbolEqualityComparer.Default)];
-        RefuseIfNoCSharp();
+        RefuseIfNothingCanBeRead();
         NoteTypesLeftOut();
-        if (IsWorthCompiling(request.Bodies))
+        if (IsWorthCompiling(request.Bodies) && !compilations.HaveNamesakes())
         {
-            Compiled = Compiler.TryCompile(Units.ConvertAll(unit => compilations[unit]), mend: request.Bodies == Bodies.Named, request.Scratch, Notes);
+            (Compiled, CompileError) = Compiler.Compile(Units.ConvertAll(unit => compilations[unit]), mend: request.Bodies == Bodies.Named, request.Scratch);
         }
+
+        NoteWhatWasNotCompiled(request.Bodies);
     }
 
     public List<string> Notes { get; } = [];
 
     public List<Unit> Units { get; }
+
+    public Flaws Flaws { get; }
 
     /// <summary>The types that the given files declare, in whole or in part.</summary>
     public List<INamedTypeSymbol> Given { get; }
@@ -38,7 +46,13 @@ internal sealed class Workspace
     /// <summary>The file of each unit's assembly, if all were compiled. Otherwise the types are read from their symbols.</summary>
     public List<string>? Compiled { get; }
 
+    public string? CompileError { get; }
+
+    public ILookup<string, INamedTypeSymbol> TypesByName => field ??= AllTypes().ToLookup(Symbols.NameOf);
+
     public IEnumerable<INamedTypeSymbol> AllTypes() => Units.SelectMany(unit => compilations[unit].SyntaxTrees.SelectMany(tree => TypesIn(unit, tree)));
+
+    public Unit UnitOf(INamedTypeSymbol type) => Units.First(unit => unit.Name == type.ContainingAssembly.Name);
 
     /// <summary>A type in source as its own unit has it. Another unit, with other references, sees a stand-in.</summary>
     public INamedTypeSymbol Original(INamedTypeSymbol type) => type.DeclaringSyntaxReferences is [SyntaxReference first, ..] && type.ContainingAssembly is not ISourceAssemblySymbol
@@ -49,13 +63,15 @@ internal sealed class Workspace
     {
         Unit unit = UnitOf(type);
         string file = type.Locations[0].SourceTree is { FilePath: { Length: > 0 } path } ? Words.ShortPath(path) : unit.Name;
-        return new SourceType(file, Compiled is not null, new Assumptions(type, unit, compilations[unit], conditionals).Notes());
+        return new SourceType(file, Compiled is not null, new Assumptions(type, unit, FactsOf(unit)).Notes());
     }
 
-    private Unit UnitOf(INamedTypeSymbol type) => Units.First(unit => unit.Name == type.ContainingAssembly.Name);
+    private static bool IsGiven(Unit unit, SyntaxTree tree) => !Compilations.IsOurs(tree) && unit.Given.ContainsKey(Path.GetFullPath(tree.FilePath));
+
+    private UnitFacts FactsOf(Unit unit) => facts.TryGetValue(unit, out UnitFacts? known) ? known : facts[unit] = new UnitFacts(compilations[unit]);
 
     private IEnumerable<(Unit Unit, SyntaxTree Tree)> GivenTrees() => Units.Where(unit => unit.Given.Count > 0)
-        .SelectMany(unit => compilations[unit].SyntaxTrees.Where(tree => unit.Given.ContainsKey(tree.FilePath)), (unit, tree) => (unit, tree));
+        .SelectMany(unit => compilations[unit].SyntaxTrees.Where(tree => IsGiven(unit, tree)), (unit, tree) => (unit, tree));
 
     private IEnumerable<INamedTypeSymbol> TypesIn(Unit unit, SyntaxTree tree)
     {
@@ -63,32 +79,47 @@ internal sealed class Workspace
         return Syntax.TypesIn(tree).Select(node => model.GetDeclaredSymbol(node)).OfType<INamedTypeSymbol>().Where(type => type.Name != "" && !Compilations.IsOurs(tree));
     }
 
-    /// <summary>With nothing that can be read, a syntax error is all that there is to say.</summary>
-    private void RefuseIfNoCSharp()
+    private void RefuseIfNothingCanBeRead()
     {
-        SyntaxErrors inTypes = new();
-        if (Given.All(type => Syntax.PartsOf(type).Any(part => inTypes.In(part) is not null)))
+        if (Given.All(type => Flaws.Of(type) is not null))
         {
-            List<Diagnostic> errors = Syntax.Errors(GivenTrees().SelectMany(it => it.Tree.GetDiagnostics()));
+            IEnumerable<string> inSyntax = Syntax.Errors(GivenTrees().SelectMany(it => it.Tree.GetDiagnostics())).Select(Syntax.Describe);
+            List<string> errors = [.. Given.Select(type => Flaws.Of(type)!).Union(inSyntax)];
             if (errors.Count > 0)
             {
-                throw new InputException(Compiler.Describe(errors));
+                throw new InputException(string.Join('\n', errors.Take(MostErrorsShown)));
             }
         }
     }
 
     private void NoteTypesLeftOut()
     {
-        IEnumerable<IGrouping<string, string>> bySymbols = GivenTrees().SelectMany(it => conditionals.TypesLeftOutOf(it.Tree))
-            .SelectMany(types => types, (types, type) => (Symbols: types.Key, Type: type))
-            .Where(it => !Given.Any(type => type.Name == it.Type))
+        HashSet<string> declared = [.. Given.Select(type => type.Name)];
+        IEnumerable<IGrouping<string, string>> bySymbols = GivenTrees().SelectMany(it => FactsOf(it.Unit).Conditionals.TypesLeftOutOf(it.Tree))
+            .Where(it => !declared.Contains(it.Type))
             .GroupBy(it => it.Symbols, it => it.Type);
         Notes.AddRange(bySymbols.Select(types => $"left out {Words.List(types)}, declared only with {types.Key}; --define sets a symbol"));
     }
 
     private bool IsWorthCompiling(Bodies bodies)
     {
-        bool IsNeeded(Unit unit, SyntaxTree tree) => bodies == Bodies.Named || (bodies == Bodies.Listed && unit.Given.ContainsKey(tree.FilePath));
+        bool IsNeeded(Unit unit, SyntaxTree tree) => bodies == Bodies.Named || (bodies == Bodies.Listed && IsGiven(unit, tree));
         return Units.Sum(unit => compilations[unit].SyntaxTrees.Where(tree => !IsNeeded(unit, tree)).Sum(tree => (long)tree.Length)) <= MostNeedlessCharacters;
+    }
+
+    private void NoteWhatWasNotCompiled(Bodies bodies)
+    {
+        static bool MayMakeAType(SyntaxNode node) =>
+            node is AnonymousFunctionExpressionSyntax or LocalFunctionStatementSyntax or AwaitExpressionSyntax or YieldStatementSyntax or QueryExpressionSyntax;
+        if (CompileError is not null)
+        {
+            Notes.Add(Compiled is null
+                ? $"only declarations were read, since the source does not compile as it is: {CompileError}"
+                : $"code that does not compile was left out, such as {CompileError}");
+        }
+        else if (Compiled is null && bodies == Bodies.Listed && GivenTrees().Any(it => it.Tree.GetRoot().DescendantNodes().Any(MayMakeAType)))
+        {
+            Notes.Add("only declarations were read, so closures and state machines are not listed; name one with --type, or give the project");
+        }
     }
 }

@@ -26,7 +26,7 @@ pub struct Files {
     /// Assemblies found in a folder, where native libraries and reference assemblies lie among them.
     pub candidates: Vec<PathBuf>,
     /// The folders of the assemblies that lie among projects.
-    pub references: Vec<PathBuf>,
+    pub strays: Vec<PathBuf>,
     pub notes: Vec<String>,
 }
 
@@ -139,7 +139,7 @@ impl Files {
         let (corpora, data): (Vec<PathBuf>, Vec<PathBuf>) = jsonl.into_iter().partition(is_corpus);
         self.corpora.extend(corpora);
         self.notes.extend(data.iter().map(|path| format!("passed over {}, which is no corpus", path.display())));
-        self.references.extend(assemblies.iter().filter_map(|path| path.parent()).unique().map(Path::to_owned));
+        self.strays.extend(assemblies.iter().filter_map(|path| path.parent()).unique().map(Path::to_owned));
         if !assemblies.is_empty() {
             let files = counted(assemblies.len() as u64, "file");
             self.notes.push(format!(

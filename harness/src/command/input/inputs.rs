@@ -208,7 +208,8 @@ impl Inputs {
             bodies: self.bodies,
             inputs,
             candidates,
-            references: [self.references.as_slice(), &self.files.references].concat(),
+            references: self.references.clone(),
+            strays: self.files.strays.clone(),
             roots: Vec::new(),
             scratch: new_folder(self.scratch.path()?)?,
             needs_an_assembly: !self.has_corpora(),
@@ -243,6 +244,7 @@ impl Inputs {
         library.assemblies = imported.assemblies;
         library.static_classes = imported.static_classes.into_iter().collect();
         library.sources = imported.sources;
+        library.compile_error = imported.compile_error;
         Ok(library)
     }
 }

@@ -10,7 +10,7 @@ use crate::command::compare::is_compiler_made;
 use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::probe::host::{SourceType, UserAssembly};
 use crate::command::stop::lock;
-use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
+use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework, unqualified};
 
 pub struct Library {
     pub corpus: Corpus,
@@ -20,6 +20,8 @@ pub struct Library {
     pub(super) named: usize,
     /// The inputs' own types.
     pub(super) own: Vec<Name>,
+    /// For a name that several of them have, the qualified names of all but the first.
+    pub(super) namesakes: FxHashMap<Name, Vec<Name>>,
     /// Those that would be subjects if they were not generic.
     pub generic_types: Vec<Name>,
     pub static_classes: FxHashSet<Name>,
@@ -27,6 +29,7 @@ pub struct Library {
     pub omissions: Vec<String>,
     /// Those of `corpus` that were read from C#.
     pub(super) sources: FxHashMap<Name, SourceType>,
+    pub(super) compile_error: Option<String>,
     pub assemblies: Vec<UserAssembly>,
     /// The derived classes of ReadyToRun assemblies that were copied, as they are in the copies.
     pub without_ready_to_run: Corpus,
@@ -47,10 +50,12 @@ impl Library {
             subjects: Vec::new(),
             named: 0,
             own: Vec::new(),
+            namesakes: FxHashMap::default(),
             generic_types: Vec::new(),
             static_classes: FxHashSet::default(),
             omissions: Vec::new(),
             sources: FxHashMap::default(),
+            compile_error: None,
             assemblies: Vec::new(),
             without_ready_to_run: Corpus::default(),
             builtin: framework::declarations(runtime),
@@ -92,6 +97,16 @@ impl Library {
         let enums = members.filter(|it| it.kind == Kind::Enum);
         let declarations = [ty].into_iter().chain(&parts).filter_map(|part| scope.declaration(part)).chain(enums);
         declarations.filter_map(|it| self.sources.get(&it.name)).flat_map(|it| &it.notes).unique().cloned().collect()
+    }
+
+    /// Tells a type from its namesakes in the inputs' other assemblies, since they are all printed alike.
+    pub fn note_on_namesakes(&self, ty: &Type) -> Option<String> {
+        let declaration = self.scope().declaration(ty).filter(|_| !is_compiler_made(ty))?;
+        let name = unqualified(&declaration.name);
+        let qualified = self.namesakes.get(name)?;
+        let others = [name].into_iter().chain(qualified.iter().map(Name::as_str)).filter(|it| *it != declaration.name);
+        let options = others.map(|other| format!("--type '{other}'")).join(" or ");
+        Some(format!("this is the one in {}; for its namesake, ask with {options}", declaration.assembly.as_ref()?))
     }
 
     /// For a report, which has no place for each type's own.

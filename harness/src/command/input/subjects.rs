@@ -7,7 +7,7 @@ use super::library::Library;
 use super::{pattern, resolve};
 use crate::command::error::{Error, Result};
 use crate::command::probe::host::{self, Bodies};
-use crate::model::{Declaration, Kind, Name, Type};
+use crate::model::{Declaration, Kind, Name, Type, unqualified};
 
 impl Inputs {
     /// The library with its subjects. It is read again if they lie beyond what the inputs need.
@@ -34,7 +34,7 @@ impl Inputs {
             };
             let available = host::names(request)?;
             let roots = resolve::other_names(&mut types, &unresolved, &available, &library);
-            request.roots.extend(roots.map_err(|error| with_notes(error, request.bodies, &library))?);
+            request.roots.extend(roots.map_err(|error| with_compile_error(error, request.bodies, &library))?);
             let own = library.own;
             library = self.assemble(reading)?;
             library.own = own;
@@ -44,6 +44,9 @@ impl Inputs {
         let (listed, generic) = self.listed(&library, wanted);
         library.subjects = named.iter().chain(listed.iter().filter(|ty| !named.contains(ty))).cloned().collect();
         (library.named, library.generic_types) = (named.len(), generic);
+        for name in library.own.iter().filter(|name| unqualified(name) != name.as_str()) {
+            library.namesakes.entry(unqualified(name).into()).or_default().push(name.clone());
+        }
         Ok(library)
     }
 
@@ -83,11 +86,12 @@ impl Inputs {
     }
 }
 
-/// A state machine is not there if its source does not compile, and a note says why.
-fn with_notes(error: Error, bodies: Bodies, library: &Library) -> Error {
-    let reason = library.notes().into_iter().rfind(|note| note.contains("does not compile"));
-    match reason.filter(|_| bodies == Bodies::Named) {
-        Some(reason) => error.with_help(format!("only a method that compiles has a state machine, and {reason}")),
+/// A state machine is not there if its method does not compile.
+fn with_compile_error(error: Error, bodies: Bodies, library: &Library) -> Error {
+    match library.compile_error.as_ref().filter(|_| bodies == Bodies::Named) {
+        Some(first) => {
+            error.with_help(format!("only a method that compiles has a state machine; the first error is {first}"))
+        }
         None => error,
     }
 }

@@ -75,6 +75,8 @@ pub struct Import<'a> {
     /// Files found in a folder, which may be no use.
     pub candidates: Vec<PathBuf>,
     pub references: Vec<PathBuf>,
+    /// Folders among the projects that have assemblies in them, which no project may have meant.
+    pub strays: Vec<PathBuf>,
     /// Further types to read, from wherever they are.
     pub roots: Vec<Name>,
     /// A folder for this request alone.
@@ -95,6 +97,8 @@ pub struct Imported {
     pub assemblies: Vec<UserAssembly>,
     pub static_classes: Vec<Name>,
     pub sources: FxHashMap<Name, SourceType>,
+    /// The first error that kept any source from being compiled.
+    pub compile_error: Option<String>,
     pub notes: Vec<String>,
 }
 

@@ -73,7 +73,7 @@ pub fn explanation(side: &Side<'_>, ty: &Type) -> String {
         let _ = writeln!(
             text,
             "\n  {GREEN}In this order the size would be {size}, which saves {saving}.{GREEN:#} \
-             Keep your own modifiers, initializers and other members.\n"
+             Keep your own modifiers, initializers and other members; in a record, reorder the parameters.\n"
         );
         for line in paste::lines(&declaration) {
             let _ = writeln!(text, "    {}", printable(&line));

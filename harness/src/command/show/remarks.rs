@@ -18,7 +18,9 @@ impl<'a> Remarks<'a> {
 
     pub fn about(&self, ty: &Type) -> Vec<String> {
         let outcome = self.layouts.outcome(ty);
-        let assumptions = self.layouts.source.library.assumptions_about(ty);
+        let library = &self.layouts.source.library;
+        let mut assumptions = library.assumptions_about(ty);
+        assumptions.extend(library.note_on_namesakes(ty));
         if matches!(outcome, Outcome::Absent | Outcome::Unknown(_)) {
             return assumptions;
         }
