@@ -107,7 +107,7 @@ fn a_better_order_compiles_and_has_the_size_that_was_promised() {
         }";
     let sandbox = Sandbox::with(&[("a.cs", code)]);
     let explained = sandbox.run(&format!("predict a.cs -r {X64} --explain")).exits(0).says("would be 28").out;
-    let (_, pasted) = explained.split_once("other members.\n\n").unwrap();
+    let (_, pasted) = explained.split_once("the parameters.\n\n").unwrap();
     insta::assert_snapshot!(pasted);
     sandbox.write("b.cs", pasted);
     assert_eq!(sandbox.run(&format!("measure b.cs -r {X64} --format json")).exits(0).numbers("Mix")[0], 28);

@@ -86,7 +86,7 @@ fn an_error_that_may_change_a_layout_leaves_that_type_without_one() {
     let sandbox = Sandbox::with(&[
         (
             "a.cs",
-            "struct Dots { int A;\n ...\n long B; } struct Holder { Dots A; } struct Fine { int A; } struct Twice { int A; }",
+            "struct Dots { int A;\n ... more\n long B; } struct Holder { Dots A; } struct Fine { int A; } struct Twice { int A; }",
         ),
         (
             "b.cs",
@@ -120,6 +120,7 @@ fn each_assumption_is_noted_on_the_types_that_rest_on_it() {
         struct Handle {\n#if DEBUG || TRACE\n int Version;\n#endif\n#if NET5_0_OR_GREATER\n long Len;\n#endif\n}
         struct Plain { Guid G; void F() {\n#if DEBUG\n int unused;\n#endif\n} }
         unsafe struct Buffer { fixed byte A[Twice]; const int Twice = Once * 2;\n#if !X\nconst int Once = 1;\n#elif Y\nconst int Once = 2;\n#endif\n}
+        struct Elided { int A;\n ...\n long B; }
         partial struct Half { int A; }\n#if A && B\n struct Hidden { int X; }\n#endif";
     let sandbox = Sandbox::with(&[("a.cs", code)]);
     let ran = json(&sandbox, "a.cs").exits(0).says("left out Hidden, declared only with A+B");
@@ -128,10 +129,13 @@ fn each_assumption_is_noted_on_the_types_that_rest_on_it() {
     assert!(said("Holder", "Scalar is declared otherwise with DOUBLE,"));
     assert!(said("Handle", "with DEBUG or TRACE,") && said("Half", "Half is partial"));
     assert!(said("Buffer", "Buffer is declared otherwise with X,"));
+    assert!(said("Elided", "is not all there") && ran.numbers("Elided") == [16, 0, 8]);
     assert!(!said("Plain", "Plain") && !said("Plain", "Ray"));
     let defined = json(&sandbox, "a.cs --define DOUBLE --define DEBUG").exits(0);
     assert_eq!([defined.numbers("Holder"), defined.numbers("Handle")], [vec![8, 0], vec![16, 0, 8]]);
     assert!(!notes(&defined, "Handle").contains("otherwise"));
+    sandbox.write("b.cs", "namespace N { struct Guid { int Own; } }");
+    assert!(notes(&json(&sandbox, "a.cs"), "Plain").contains("though b.cs declares another Guid"));
 }
 
 #[test]
@@ -208,6 +212,34 @@ fn a_file_is_read_with_its_project_and_nothing_is_built() {
     let all = json(&sandbox, ".").exits(0).says("leaves out Vector3.cs").says("events.jsonl, which is no corpus");
     assert_eq!([all.numbers("Geo.Ray"), all.numbers("Shot")], [[48, 0, 24], [56, 0, 8]]);
     assert!(["Geo/built", "Geo/obj", "Game/obj"].iter().all(|it| !sandbox.path(it).exists()));
+}
+
+#[test]
+fn what_only_a_build_would_add_is_not_passed_over_in_silence() {
+    let references = r#"<ProjectReference Include="../Gen/Gen.csproj" OutputItemType="Analyzer" ReferenceOutputAssembly="false" />
+        <ProjectReference Include="../Lib/Lib.csproj" SetTargetFramework="TargetFramework=netstandard2.0" />
+        <PackageReference Include="Nowhere.To.Be.Found" Version="1.0.0" /><Compile Include="..\SHARED\linked.cs" /><Compile Remove="Old.cs" />"#;
+    let project = |frameworks: &str, items: &str| {
+        format!(
+            "<Project Sdk=\"Microsoft.NET.Sdk\"><PropertyGroup><TargetFrameworks>{frameworks}</TargetFrameworks></PropertyGroup><ItemGroup>{items}</ItemGroup></Project>"
+        )
+    };
+    let sandbox = Sandbox::with(&[
+        (".git/HEAD", ""),
+        ("App/App.csproj", &project("net10.0", references)),
+        ("App/a.cs", "partial struct Two { byte A; } partial struct Two { } partial struct Generated { }"),
+        ("App/Old.cs", "partial struct Two { long Old; }"),
+        ("shared/linked.cs", "struct Linked { V A; }"),
+        ("Lib/Lib.csproj", &project("netstandard2.0;net10.0", "")),
+        ("Lib/V.cs", "public struct V {\n#if NETSTANDARD\nlong A;\n#endif\n}"),
+    ]);
+    let ran = json(&sandbox, "App shared")
+        .exits(3)
+        .says("the types and fields from: Gen")
+        .says("one of: Nowhere.To.Be.Found");
+    assert_eq!(names(&ran), ["Two", "Generated", "Linked"]);
+    assert_eq!(["Two", "Generated", "Linked"].map(|it| ran.numbers(it)), [vec![1, 0], vec![], vec![8, 0]]);
+    assert!(notes(&ran, "Two").contains("no fields from a source generator"));
 }
 
 #[test]

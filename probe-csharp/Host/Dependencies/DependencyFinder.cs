@@ -49,11 +49,11 @@ internal static class DependencyFinder
         PackageCache cache = new(folder, target);
         IEnumerable<string?> listed = Directory.EnumerateFiles(folder, "*.deps.json").Order(StringComparer.Ordinal).SelectMany(LibrariesIn)
             .Where(library => library.Type == "package")
-            .Select(library => NuGetVersion.TryParse(library.Version, out NuGetVersion? version) ? cache.Library(library.Name, version) : null);
+            .Select(library => NuGetVersion.TryParse(library.Version, out NuGetVersion? version) ? cache.Library(new Package(library.Name, version)) : null);
 
         // The assembly may itself lie in an unpacked package, under lib/net8.0.
-        List<string> ofPackage = cache.Libraries(cache.DependenciesOf(Path.GetFullPath(Path.Combine(folder, "..", ".."))), absent: []);
-        return listed.OfType<string>().Concat(ofPackage).Select(library => new Place(library))
+        IEnumerable<string?> ofPackage = cache.Closure(cache.DependenciesOf(Path.GetFullPath(Path.Combine(folder, "..", ".."))), absent: []).Select(cache.Library);
+        return listed.Concat(ofPackage).OfType<string>().Select(library => new Place(library))
             .Concat(SharedFrameworks.Find([SharedFrameworks.AspNetCore, SharedFrameworks.Desktop], cache, target))
             .Concat(lacking.SelectMany(it => ByName(it.Name, it.Version, cache)));
     }
@@ -67,7 +67,7 @@ internal static class DependencyFinder
             return file?.Version == version;
         }
 
-        return cache.Versions(name).Select(release => cache.Library(name, release)).Where(HasIt).Take(1)
+        return cache.Versions(name).Select(release => cache.Library(new Package(name, release))).Where(HasIt).Take(1)
             .Select(library => new Place(library!, "the newest in the NuGet cache with the right name and assembly version"));
     }
 

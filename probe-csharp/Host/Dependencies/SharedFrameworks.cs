@@ -40,13 +40,13 @@ internal static class SharedFrameworks
             string pack = $"{name}.Runtime.{platform}";
             foreach (NuGetVersion version in cache.Versions(pack))
             {
-                yield return (Path.Combine(cache.FolderOf(pack, version), "runtimes", platform, "lib", FrameworkOf(version)), version.Major);
+                yield return (Path.Combine(cache.FolderOf(new Package(pack, version)), "runtimes", platform, "lib", FrameworkOf(version)), version.Major);
             }
         }
 
         foreach (NuGetVersion version in cache.Versions($"{name}.Ref"))
         {
-            yield return (Path.Combine(cache.FolderOf($"{name}.Ref", version), "ref", FrameworkOf(version)), version.Major);
+            yield return (Path.Combine(cache.FolderOf(new Package($"{name}.Ref", version)), "ref", FrameworkOf(version)), version.Major);
         }
     }
 

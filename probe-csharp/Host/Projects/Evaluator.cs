@@ -21,13 +21,14 @@ internal sealed class Evaluator(Target target)
     private readonly EvaluationContext context = EvaluationContext.Create(EvaluationContext.SharingPolicy.Shared);
 
     // A Lazy remembers a failure too.
-    private readonly Dictionary<(string Path, string? Alias), Lazy<ProjectFile>> projects = [];
+    private readonly Dictionary<(ProjectReference Project, string? Alias), Lazy<ProjectFile>> projects = [];
 
     /// <summary>The project, for the target framework that suits the runtime best.</summary>
     /// <param name="consumer">The framework of a project that uses this one. That decides instead, as in a build.</param>
-    public ProjectFile Read(string path, NuGetFramework? consumer = null)
+    public ProjectFile Read(ProjectReference reference, NuGetFramework? consumer = null)
     {
-        ProjectFile outer = Read(Path.GetFullPath(path), alias: null);
+        ProjectReference project = reference with { Path = Path.GetFullPath(reference.Path) };
+        ProjectFile outer = Read(project, alias: null);
         List<NuGetFramework> frameworks = outer.Aliases.ConvertAll(alias => TargetFrameworks.TryParse(() => NuGetFramework.Parse(alias)) ?? NuGetFramework.UnsupportedFramework);
         if (frameworks.Count == 0)
         {
@@ -35,18 +36,26 @@ internal sealed class Evaluator(Target target)
         }
 
         NuGetFramework chosen = (consumer is null ? null : new FrameworkReducer().GetNearest(consumer, frameworks)) ?? TargetFrameworks.Choose(frameworks, target);
-        return Read(outer.FullPath, alias: outer.Aliases[frameworks.IndexOf(chosen)]);
+        return Read(project, alias: outer.Aliases[frameworks.IndexOf(chosen)]);
     }
 
-    private ProjectFile Read(string path, string? alias)
+    /// <summary>A project's own file or one of its imports, as it is written.</summary>
+    public ProjectRootElement Xml(string path) => ProjectRootElement.Open(path, collection);
+
+    private ProjectFile Read(ProjectReference project, string? alias)
     {
-        projects.TryAdd((path, alias), new Lazy<ProjectFile>(() => Evaluate(path, alias)));
-        return projects[(path, alias)].Value;
+        projects.TryAdd((project, alias), new Lazy<ProjectFile>(() => Evaluate(project, alias)));
+        return projects[(project, alias)].Value;
     }
 
-    private ProjectFile Evaluate(string path, string? alias)
+    private ProjectFile Evaluate(ProjectReference project, string? alias)
     {
-        Dictionary<string, string> properties = new() { ["Configuration"] = "Release", ["MSBuildEnableWorkloadResolver"] = "false" };
+        Dictionary<string, string> properties = new(StringComparer.OrdinalIgnoreCase) { ["Configuration"] = "Release", ["MSBuildEnableWorkloadResolver"] = "false" };
+        foreach (string[] setting in project.Properties.Split(';').Select(it => it.Split('=', 2, StringSplitOptions.TrimEntries)).Where(it => it.Length == 2))
+        {
+            properties[setting[0]] = setting[1];
+        }
+
         if (alias is not null)
         {
             properties["TargetFramework"] = alias;
@@ -54,14 +63,14 @@ internal sealed class Evaluator(Target target)
 
         try
         {
-            ProjectRootElement xml = ProjectRootElement.Open(path, collection);
-            string? absentSdk = ReplaceAbsentSdk(xml) ?? (alias is null ? null : Read(path, alias: null).AbsentSdk);
+            ProjectRootElement xml = Xml(project.Path);
+            string? absentSdk = ReplaceAbsentSdk(xml) ?? (alias is null ? null : Read(project, alias: null).AbsentSdk);
             ProjectOptions options = new() { GlobalProperties = properties, LoadSettings = Lenient, ProjectCollection = collection, EvaluationContext = context };
             return new ProjectFile(ProjectInstance.FromProjectRootElement(xml, options), alias, absentSdk);
         }
-        catch (InvalidProjectFileException error)
+        catch (Exception error) when (error is InvalidProjectFileException or ArgumentException)
         {
-            throw new InputException($"{Words.ShortPath(path)}: {error.BaseMessage}");
+            throw new InputException($"{Words.ShortPath(project.Path)}: {(error as InvalidProjectFileException)?.BaseMessage ?? error.Message}");
         }
     }
 

@@ -37,7 +37,7 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
         NuGetFramework.ParseComponents(project.GetPropertyValue("TargetFrameworkMoniker"), UsesSdk ? Property("TargetPlatformMoniker") : null));
 
     /// <summary>In the order in which the compiler is given them.</summary>
-    public List<string> Sources { get; } = [.. project.GetItems("Compile").Select(FullPathOf).Distinct()];
+    public List<string> Sources { get; } = [.. project.GetItems("Compile").Select(FullPathOf).Select(AsOnDisk).Distinct()];
 
     public IEnumerable<string> Symbols => project.GetPropertyValue("DefineConstants").Split([';', ',', ' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
 
@@ -50,7 +50,7 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
         _ => false,
     });
 
-    public bool AsksForTheSystem => Imports.Prepend(FullPath).Where(path => !Sdk.Holds(path)).Select(File.ReadAllText)
+    public bool AsksForTheSystem => OwnFiles.Select(File.ReadAllText)
         .Any(text => text.Contains("IsOSPlatform", StringComparison.OrdinalIgnoreCase) || text.Contains("$(OS)", StringComparison.OrdinalIgnoreCase));
 
     /// <summary>What follows the words <c>global using</c>, for each that the build would write.</summary>
@@ -65,11 +65,18 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
         .Concat(project.GetItems("AssemblyAttribute").Where(item => item.EvaluatedInclude.Contains("InternalsVisibleTo")).Select(item => item.GetMetadataValue("_Parameter1")));
 
     /// <summary>Every project that it refers to, source generators included.</summary>
-    public IEnumerable<string> AllProjects => project.GetItems("ProjectReference").Select(FullPathOf);
+    public IEnumerable<ProjectReference> AllProjects => project.GetItems("ProjectReference").Select(ReferenceOf);
 
     /// <summary>The projects whose types it can use.</summary>
-    public IEnumerable<string> Projects => project.GetItems("ProjectReference")
-        .Where(item => !item.GetMetadataValue("ReferenceOutputAssembly").Equals("false", StringComparison.OrdinalIgnoreCase)).Select(FullPathOf);
+    public IEnumerable<ProjectReference> Projects => project.GetItems("ProjectReference")
+        .Where(item => !item.GetMetadataValue("ReferenceOutputAssembly").Equals("false", StringComparison.OrdinalIgnoreCase)).Select(ReferenceOf);
+
+    /// <summary>The names of the projects and assemblies that it hands to the compiler, which may generate source.</summary>
+    public IEnumerable<string> Analyzers => project.GetItems("ProjectReference").Where(item => item.GetMetadataValue("OutputItemType") == "Analyzer")
+        .Concat(project.GetItems("Analyzer").Where(item => !Sdk.Holds(FullPathOf(item)))).Select(item => item.GetMetadataValue("Filename"));
+
+    /// <summary>Where a restore lists the packages that it chose.</summary>
+    public string? AssetsFile => Property("ProjectAssetsFile");
 
     public IEnumerable<string> Assemblies => project.GetItems("Reference")
         .Select(item => item.GetMetadataValue("HintPath") is { Length: > 0 } hint ? hint : item.EvaluatedInclude)
@@ -81,17 +88,39 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
 
     public IEnumerable<string> SharedFrameworks => project.GetItems("FrameworkReference").Select(item => item.EvaluatedInclude);
 
-    public IEnumerable<string> Imports => project.ImportPaths;
+    /// <summary>The project file, and what it imports from outside the SDK.</summary>
+    public IEnumerable<string> OwnFiles => project.ImportPaths.Prepend(FullPath).Where(path => !Sdk.Holds(path));
 
     private HashSet<string> SourceSet => field ??= [.. Sources];
 
     private bool UsesSdk => IsTrue(Property("UsingMicrosoftNETSdk"));
+
+    /// <summary>The full path that an import or an item in one of its files comes to.</summary>
+    public string PathOf(string written, string file, string from) => Path.GetFullPath(
+        project.ExpandString(written.Replace("$(MSBuildThisFileDirectory)", Path.GetDirectoryName(file) + "/", StringComparison.OrdinalIgnoreCase)).Replace('\\', '/'), from);
 
     public bool Compiles(string file) => SourceSet.Contains(file);
 
     private static bool IsTrue(string? value) => "true".Equals(value, StringComparison.OrdinalIgnoreCase);
 
     private static string FullPathOf(ProjectItemInstance item) => item.GetMetadataValue("FullPath");
+
+    private static ProjectReference ReferenceOf(ProjectItemInstance item) => new(
+        AsOnDisk(FullPathOf(item)),
+        string.Join(';', ((string[])["Properties", "AdditionalProperties", "SetConfiguration", "SetPlatform", "SetTargetFramework"]).Select(item.GetMetadataValue).Where(it => it != "")));
+
+    /// <summary>A project that was written on Windows may spell a path in another case.</summary>
+    private static string AsOnDisk(string path)
+    {
+        if (Path.Exists(path) || Path.GetDirectoryName(path) is not string parent)
+        {
+            return path;
+        }
+
+        string folder = AsOnDisk(parent);
+        IEnumerable<string> entries = Directory.Exists(folder) ? Directory.EnumerateFileSystemEntries(folder) : [];
+        return entries.FirstOrDefault(entry => Path.GetFileName(entry).Equals(Path.GetFileName(path), StringComparison.OrdinalIgnoreCase)) ?? path;
+    }
 
     private string? Property(string name) => project.GetPropertyValue(name) is { Length: > 0 } value ? value : null;
 

@@ -88,7 +88,7 @@ internal sealed class AssemblySet(List<string> references, string framework, Lis
             if (file is null)
             {
                 missing = onlyAsReferenceAssembly.TryGetValue(assembly, out string? path)
-                    ? $"{path} is a reference assembly, which hides private fields"
+                    ? $"{path} is a reference assembly, which hides private fields; give the implementation with --reference"
                     : $"assembly {assembly} was not found";
                 return null;
             }

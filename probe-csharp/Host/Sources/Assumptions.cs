@@ -13,7 +13,7 @@ internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, UnitFacts fa
 
     public List<string> Notes() => type.TypeKind == TypeKind.Interface || type.IsStatic
         ? []
-        : [.. ((string?[])[Lacking(), ByOurUsings(), UnknownInterface(), OtherParts(), FieldKeyword(), UndefinedSymbols()]).OfType<string>()];
+        : [.. ((string?[])[Lacking(), ByOurUsings(), NamesakesBeside(), CutShort(), UnknownInterface(), OtherParts(), FieldKeyword(), UndefinedSymbols()]).OfType<string>()];
 
     private string? Lacking()
     {
@@ -53,6 +53,19 @@ internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, UnitFacts fa
         return isUnqualified && !$"{Symbols.NamespaceOf(type)}.".StartsWith($"{space}.", System.StringComparison.Ordinal) && !usings.Any(Opens);
     }
 
+    /// <summary>A file in no project may still be compiled with those beside it.</summary>
+    private string? NamesakesBeside()
+    {
+        IEnumerable<string> foreign = held.SelectMany(Symbols.NamedIn).Where(it => it is not IErrorTypeSymbol && !Symbols.IsInSource(it)).Select(it => it.Name);
+        List<string> written = [.. parts.SelectMany(Syntax.TypesNamedBy).SelectMany(Outline.NamesIn).Intersect(foreign)];
+        IEnumerable<string> namesakes = written.SelectMany(name => facts.UnreadFilesByType[name].Take(1), (name, file) => $"{file} declares another {name}");
+        return Words.List(namesakes) is { Length: > 0 } list ? $"{type.Name} was read without the files beside it, though {list}; give their folder" : null;
+    }
+
+    private string? CutShort() => parts.Any(part => part.CloseBraceToken.IsMissing || part.DescendantTrivia(node => node is not BlockSyntax).Any(Snippets.IsElision))
+        ? $"the text of {type.Name} is not all there, and what is missing was assumed to hold no field"
+        : null;
+
     private string? UnknownInterface() => type.TypeKind == TypeKind.Class && Guesses.IsUnknownInterface(type.BaseType)
         ? $"{type.BaseType!.Name} was not found, and was assumed to be an interface of {type.Name} and not its base class"
         : null;
@@ -61,7 +74,7 @@ internal sealed class Assumptions(INamedTypeSymbol type, Unit unit, UnitFacts fa
     {
         false => null,
         _ when !unit.HasAllFiles => $"{type.Name} is partial, and was assumed to have no more parts than the {parts.Count} that we read",
-        _ when parts.Count == 1 || AwaitsGenerator() => $"{type.Name} is partial, and was assumed to get no fields from a source generator, which only a build runs",
+        _ when parts.Count == 1 || unit.MayGetGeneratedSource || AwaitsGenerator() => $"{type.Name} is partial, and was assumed to get no fields from a source generator, which only a build runs",
         _ => null,
     };
 

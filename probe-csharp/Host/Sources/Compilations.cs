@@ -2,7 +2,6 @@ using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
-using System.Text.RegularExpressions;
 using ClrLayout.Host.Reading;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -12,7 +11,7 @@ namespace ClrLayout.Host.Sources;
 
 /// <summary>Gives each unit to Roslyn, with the runtime's real assemblies. Nothing is bound until it is asked for.</summary>
 /// <param name="inputs">The assemblies that were given with the sources.</param>
-internal sealed partial class Compilations(ImportRequest request, List<string> inputs)
+internal sealed class Compilations(ImportRequest request, List<string> inputs)
 {
     // Records and init accessors need this class, which came with .NET 5.
     private const string IsExternalInit =
@@ -49,7 +48,7 @@ internal sealed partial class Compilations(ImportRequest request, List<string> i
     private static SyntaxTree Parse(Unit unit, string path, CSharpParseOptions language)
     {
         SourceFile file = unit.Given.GetValueOrDefault(path) ?? new SourceFile(Words.ShortPath(path), File.ReadAllText(path), InProject: true);
-        return CSharpSyntaxTree.ParseText(unit.Project is null ? MarkdownFence().Replace(file.Text, "") : file.Text, language, file.Path);
+        return CSharpSyntaxTree.ParseText(unit.Project is null ? Snippets.AsCode(file.Text) : file.Text, language, file.Path);
     }
 
     private static string Generated(Unit unit, CSharpCompilation bare)
@@ -108,7 +107,4 @@ internal sealed partial class Compilations(ImportRequest request, List<string> i
 
         return assemblies;
     }
-
-    [GeneratedRegex(@"^ *```[\w#]*[ \r]*$", RegexOptions.Multiline)]
-    private static partial Regex MarkdownFence();
 }

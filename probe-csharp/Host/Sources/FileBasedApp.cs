@@ -2,6 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
+using ClrLayout.Host.Projects;
 using NuGet.Packaging.Core;
 using NuGet.Versioning;
 
@@ -17,11 +18,15 @@ internal sealed class FileBasedApp(string path, List<string> directives)
         .Where(package => package[0] != "")
         .Select(package => new PackageDependency(package[0], VersionRange.TryParse(package[^1], out VersionRange? range) ? range : VersionRange.All));
 
-    public IEnumerable<string> Projects => ValuesOf("project")
+    public IEnumerable<ProjectReference> Projects => ValuesOf("project")
         .Select(project => Path.GetFullPath(project.Replace('\\', '/'), Path.GetDirectoryName(Path.GetFullPath(path))!))
-        .SelectMany(project => Directory.Exists(project) ? Directory.GetFiles(project, "*.csproj") : [project]);
+        .SelectMany(project => Directory.Exists(project) ? Directory.GetFiles(project, "*.csproj") : [project])
+        .Select(project => new ProjectReference(project));
 
     public IEnumerable<string> SharedFrameworks => ValuesOf("sdk").Contains("Microsoft.NET.Sdk.Web") ? [Dependencies.SharedFrameworks.AspNetCore] : [];
+
+    /// <summary>The properties that a build of it would import, if there are any.</summary>
+    public string? InheritedProperties => ProjectFinder.FoldersAbove(Path.GetFullPath(path)).Select(folder => Path.Combine(folder, "Directory.Build.props")).FirstOrDefault(File.Exists);
 
     /// <summary>Nothing, if the file has no such line before its code.</summary>
     public static FileBasedApp? Read(SourceFile file)

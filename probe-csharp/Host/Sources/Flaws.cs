@@ -22,6 +22,14 @@ internal sealed class Flaws(Workspace workspace)
             .Concat(Symbols.InstanceFieldsOf(type).Select(InField))
             .FirstOrDefault(flaw => flaw is not null) ?? Cycle(type);
 
+    /// <summary>Why the type cannot be read, to follow "but" in a sentence.</summary>
+    public string? WhyUnreadable(INamedTypeSymbol type) => Of(type) switch
+    {
+        string flaw => $"its declaration has an error: {flaw}",
+        _ when workspace.AwaitsItsFields(type) => $"it is partial and has no field in the source, so a build may generate them; give {workspace.UnitOf(type).Project} to have it built",
+        _ => null,
+    };
+
     /// <summary>Whether all that the type is made of is known, and has no flaw.</summary>
     public bool IsWhole(ITypeSymbol type) => Symbols.NamedIn(type).Select(Guesses.Meant).OfType<INamedTypeSymbol>().All(IsDefinitionWhole);
 
@@ -37,7 +45,7 @@ internal sealed class Flaws(Workspace workspace)
         if (whole.TryAdd(type, true))
         {
             IEnumerable<ITypeSymbol> held = Symbols.InstanceFieldsOf(type).Select(Symbols.TypeOf).Where(it => it.IsValueType || it is IErrorTypeSymbol);
-            whole[type] = Of(type) is null && held.Append(Guesses.BaseOf(type)).OfType<ITypeSymbol>().All(IsWhole);
+            whole[type] = WhyUnreadable(type) is null && held.Append(Guesses.BaseOf(type)).OfType<ITypeSymbol>().All(IsWhole);
         }
 
         return whole[type];

@@ -13,9 +13,12 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
     /// <summary>It also skips what is hidden, and folders that we may not read.</summary>
     public static readonly EnumerationOptions AnyCase = new() { MatchCasing = MatchCasing.CaseInsensitive };
 
+    /// <summary>Deep enough for src/Area/Name/Name.csproj, and quick even in a large tree.</summary>
+    private static readonly EnumerationOptions Nearby = new() { MatchCasing = MatchCasing.CaseInsensitive, RecurseSubdirectories = true, MaxRecursionDepth = 3 };
+
     private readonly Dictionary<string, List<string>> projectsIn = [];
     private readonly Dictionary<string, bool> isOfUnity = [];
-    private readonly Dictionary<string, List<(string Path, string Text)>> projectsOfSolutionsIn = [];
+    private readonly Dictionary<string, List<(string Path, string Text)>> projectsKnownTo = [];
 
     /// <summary>The projects that were given a file which another compiles too.</summary>
     public List<string> ChosenAmongSeveral { get; } = [];
@@ -52,11 +55,11 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
             : null;
 
     /// <summary>One that cannot be read gives a note.</summary>
-    public ProjectFile? TryRead(string path, NuGetFramework? consumer = null)
+    public ProjectFile? TryRead(ProjectReference project, NuGetFramework? consumer = null)
     {
         try
         {
-            return evaluator.Value.Read(path, consumer);
+            return evaluator.Value.Read(project, consumer);
         }
         catch (InputException error)
         {
@@ -66,21 +69,23 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
     }
 
     /// <summary>Up to the root of the repository.</summary>
-    private static IEnumerable<string> FoldersAbove(string file)
+    public static IEnumerable<string> FoldersAbove(string file)
     {
         for (string? folder = Path.GetDirectoryName(file); folder is not null; folder = Path.GetDirectoryName(folder))
         {
             yield return folder;
-            if (Path.Exists(Path.Combine(folder, ".git")))
+            if (IsRepository(folder))
             {
                 break;
             }
         }
     }
 
+    private static bool IsRepository(string folder) => Path.Exists(Path.Combine(folder, ".git"));
+
     private static IEnumerable<string> FilesIn(string folder, string pattern) => Directory.EnumerateFiles(folder, pattern, AnyCase).Order(StringComparer.Ordinal);
 
-    private IEnumerable<ProjectFile> BestFirst(List<string> paths) => paths.Select(path => TryRead(path)).OfType<ProjectFile>()
+    private IEnumerable<ProjectFile> BestFirst(List<string> paths) => paths.Select(path => TryRead(new ProjectReference(path))).OfType<ProjectFile>()
         .OrderBy(project => project.Framework is null || !TargetFrameworks.Fits(project.Framework, target))
         .ThenBy(project => project.Framework?.HasPlatform != target.IsWindows);
 
@@ -89,13 +94,15 @@ internal sealed class ProjectFinder(Lazy<Evaluator> evaluator, Target target, Li
     private List<string> ProjectsIn(string folder) =>
         projectsIn.TryGetValue(folder, out List<string>? found) ? found : projectsIn[folder] = [.. FilesIn(folder, "*.csproj")];
 
-    /// <summary>The projects of a folder's solutions that may link to the file, since they name it or one of its folders.</summary>
+    /// <summary>The projects of a folder's solutions, or of the repository that it is the root of, that may link to the file, since they name it or one of its folders.</summary>
     private List<string> LinkingProjects(string folder, string file)
     {
-        if (!projectsOfSolutionsIn.TryGetValue(folder, out List<(string Path, string Text)>? projects))
+        if (!projectsKnownTo.TryGetValue(folder, out List<(string Path, string Text)>? projects))
         {
-            IEnumerable<string> paths = FilesIn(folder, "*.sln").Concat(FilesIn(folder, "*.slnx")).SelectMany(CSharpProjectsOf).Distinct();
-            projectsOfSolutionsIn[folder] = projects = [.. paths.Select(path => (path, File.ReadAllText(path).Replace('\\', '/')))];
+            IEnumerable<string> paths = FilesIn(folder, "*.sln").Concat(FilesIn(folder, "*.slnx")).SelectMany(CSharpProjectsOf)
+                .Concat(IsRepository(folder) ? Directory.EnumerateFiles(folder, "*.csproj", Nearby).Order(StringComparer.Ordinal) : [])
+                .Select(Path.GetFullPath).Distinct().Where(Unit.CanRead);
+            projectsKnownTo[folder] = projects = [.. paths.Select(path => (path, File.ReadAllText(path).Replace('\\', '/')))];
         }
 
         string[] steps = Path.GetRelativePath(folder, file).Split(Path.DirectorySeparatorChar);

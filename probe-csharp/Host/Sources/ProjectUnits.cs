@@ -18,9 +18,9 @@ internal sealed class ProjectUnits(ImportRequest request, ProjectFinder finder, 
     public Unit Of(ProjectFile project) => Below(project, project.Framework ?? TargetFrameworks.Of(request.Target))!;
 
     /// <param name="outermost">The framework of the project that is being built. It chooses those of all the projects below it.</param>
-    public List<Unit> ReferredTo(IEnumerable<string> projects, NuGetFramework outermost) => [.. projects
-        .Where(path => path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase))
-        .Select(path => finder.TryRead(path, outermost)).OfType<ProjectFile>()
+    public List<Unit> ReferredTo(IEnumerable<ProjectReference> projects, NuGetFramework outermost) => [.. projects
+        .Where(reference => reference.Path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase))
+        .Select(reference => finder.TryRead(reference, outermost)).OfType<ProjectFile>()
         .Select(project => Below(project, outermost)).OfType<Unit>()];
 
     /// <summary>Where what we read may not be what a build would compile.</summary>
@@ -28,6 +28,7 @@ internal sealed class ProjectUnits(ImportRequest request, ProjectFinder finder, 
     {
         static string Name(ProjectFile project) => Words.ShortPath(project.FullPath);
         List<ProjectFile> projects = [.. made.Keys.Select(key => key.Project).Distinct()];
+        List<Unit> asked = units.All.FindAll(unit => unit.Given.Count > 0);
         Target target = request.Target;
         (string What, IEnumerable<string> Cases)[] doubts =
         [
@@ -40,6 +41,8 @@ internal sealed class ProjectUnits(ImportRequest request, ProjectFinder finder, 
             ("only a build runs the targets that add files or symbols to", projects.Where(project => project.HasTargetsThatAddSource).Select(Name)),
             ($"a project that asks which system it is built on was read for this one, and not for {target.Platform}", projects
                 .Where(project => target.IsOfAnotherSystem && project.AsksForTheSystem).Select(Name)),
+            ("only a build runs source generators, so we lack the types and fields from", asked.SelectMany(unit => unit.Generators)),
+            ("packages are not restored, so a name may have been taken for another type than one of", asked.SelectMany(unit => unit.AbsentPackages)),
             ("a project names files that cannot be read", projects.SelectMany(project => project.Sources).Where(file => !Unit.CanRead(file)).Select(Words.ShortPath)),
         ];
         return doubts.Where(doubt => doubt.Cases.Any()).Select(doubt => $"{doubt.What}: {Words.List(doubt.Cases)}");
@@ -74,8 +77,9 @@ internal sealed class ProjectUnits(ImportRequest request, ProjectFinder finder, 
             Friends = [.. project.Friends],
             References = [.. project.Assemblies],
         };
+        unit.Generators.AddRange(project.Analyzers);
         used.ForEach(unit.Use);
-        PackageCache cache = new(project.Folder, request.Target with { TargetFramework = framework.GetShortFolderName() });
+        PackageCache cache = new(project.Folder, request.Target with { TargetFramework = framework.GetShortFolderName() }, project.AssetsFile);
         unit.Use(cache, project.Packages, SharedFrameworks.Find(project.SharedFrameworks, cache, request.Target));
         units.All.Add(unit);
         return unit;

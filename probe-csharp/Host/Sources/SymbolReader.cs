@@ -14,10 +14,10 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
     public Declaration Read(string name)
     {
         Declaration declaration = new() { Name = name, Kind = Kind(), Assembly = type.ContainingAssembly.Name };
-        if (flaws.Of(type) is string flaw)
+        if (flaws.WhyUnreadable(type) is string why)
         {
             declaration.Kind = type.TypeKind == TypeKind.Enum ? "struct" : declaration.Kind; // An enum must have its one field.
-            declaration.Missing = $"its declaration has an error: {flaw}";
+            declaration.Missing = why;
             return declaration;
         }
 

@@ -35,8 +35,10 @@ internal sealed class SyntaxErrors
         int position = error.Location.SourceSpan.Start;
         if (error.Id == ClosingBraceExpected)
         {
-            // It is reported at the next token, which may be the first of a nested type.
-            return position > type.SpanStart && (position < type.Span.End || type.CloseBraceToken.IsMissing);
+            // It is reported at the next token, which may be the first of a nested type. A type's own last brace
+            // can be done without, unless something within it may have taken that brace for its own.
+            bool hasInnerBraces = type.DescendantNodes().Any(node => node is BlockSyntax or BaseTypeDeclarationSyntax);
+            return position > type.SpanStart && (position < type.GetLastToken().Span.End || (type.CloseBraceToken.IsMissing && hasInnerBraces));
         }
 
         if (!type.Span.Contains(position))

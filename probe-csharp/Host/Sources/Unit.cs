@@ -49,6 +49,14 @@ internal sealed class Unit(string name)
     /// <summary>The packages that it names and that are not on this machine.</summary>
     public List<string> AbsentPackages { get; } = [];
 
+    /// <summary>The source generators that a build would run, by their project or package.</summary>
+    public List<string> Generators { get; } = [];
+
+    /// <summary>The project in whose folder its files lie, but which does not compile them.</summary>
+    public Unit? LeftOutOf { get; init; }
+
+    public bool MayGetGeneratedSource => Generators.Count > 0 || AbsentPackages.Count > 0;
+
     /// <summary>A link that leads nowhere exists too.</summary>
     public static bool CanRead(string file)
     {
@@ -71,6 +79,10 @@ internal sealed class Unit(string name)
     }
 
     /// <summary>Its own packages count before those of the units that it uses.</summary>
-    public void Use(PackageCache cache, IEnumerable<PackageDependency> packages, IEnumerable<Place> sharedFrameworks) =>
-        Dependencies.InsertRange(0, cache.Libraries(packages, AbsentPackages).Select(library => new Place(library)).Concat(sharedFrameworks));
+    public void Use(PackageCache cache, IEnumerable<PackageDependency> packages, IEnumerable<Place> sharedFrameworks)
+    {
+        List<Package> found = cache.Closure(packages, AbsentPackages);
+        Dependencies.InsertRange(0, found.Select(cache.Library).OfType<string>().Select(library => new Place(library)).Concat(sharedFrameworks));
+        Generators.AddRange(found.Where(package => packages.Any(named => named.Id == package.Id) && cache.HasGenerator(package)).Select(package => package.Id));
+    }
 }

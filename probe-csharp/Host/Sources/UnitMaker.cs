@@ -74,6 +74,11 @@ internal sealed class UnitMaker
             Usings = [.. Usings.Implicit],
             AssumedUsings = [.. Usings.Likely],
         };
+        if (file.InProject && app.InheritedProperties is string properties)
+        {
+            notes.Add($"a file-based app was read without the symbols and usings that {Words.ShortPath(properties)} may add");
+        }
+
         projects.ReferredTo(app.Projects, TargetFrameworks.Of(request.Target)).ForEach(unit.Use);
         PackageCache cache = new(Path.GetDirectoryName(FullPath(file))!, request.Target);
         unit.Use(cache, app.Packages, SharedFrameworks.Find(app.SharedFrameworks, cache, request.Target));
@@ -114,6 +119,7 @@ internal sealed class UnitMaker
         Unit unit = new(units.NewName("clrlayout-input"))
         {
             Files = files.ConvertAll(FullPath),
+            LeftOutOf = neighbour,
             Symbols = neighbour?.Symbols ?? symbols,
             Usings = neighbour?.Usings ?? [],
             AssumedUsings = [.. Usings.Implicit.Concat(Usings.Likely).Except(neighbour?.Usings ?? [])],

@@ -23,10 +23,10 @@ internal sealed class Workspace
         Units = UnitMaker.Make(request, Notes);
         Flaws = new Flaws(this);
         compilations = new Compilations(request, inputs);
-        Given = [.. GivenTrees().SelectMany(it => TypesIn(it.Unit, it.Tree)).Distinct<INamedTypeSymbol>(SymbolEqualityComparer.Default)];
+        Given = [.. GivenTrees().SelectMany(it => TypesIn(it.Unit, it.Tree)).Select(AsItsProjectHasIt).Distinct<INamedTypeSymbol>(SymbolEqualityComparer.Default)];
         RefuseIfNothingCanBeRead();
         NoteTypesLeftOut();
-        if (IsWorthCompiling(request.Bodies) && !compilations.HaveNamesakes())
+        if (IsWorthCompiling(request.Bodies) && !compilations.HaveNamesakes() && !Given.Any(AwaitsItsFields))
         {
             (Compiled, CompileError) = Compiler.Compile(Units.ConvertAll(unit => compilations[unit]), mend: request.Bodies == Bodies.Named, request.Scratch);
         }
@@ -66,9 +66,19 @@ internal sealed class Workspace
         return new SourceType(file, Compiled is not null, new Assumptions(type, unit, FactsOf(unit)).Notes());
     }
 
+    /// <summary>A partial struct with no field, in a project whose build adds source. One byte would hardly be its size.</summary>
+    public bool AwaitsItsFields(INamedTypeSymbol type) => type.TypeKind == TypeKind.Struct && !Symbols.InstanceFieldsOf(type).Any()
+        && Syntax.PartsOf(type).Any(Syntax.IsPartial) && Symbols.Attribute(type, "StructLayout") is null
+        && UnitOf(type) is { Project: not null } unit && (unit.MayGetGeneratedSource || !unit.HasAllFiles);
+
+    /// <summary>A part that a project leaves out is no type of its own, if the project has other parts.</summary>
+    private INamedTypeSymbol AsItsProjectHasIt(INamedTypeSymbol type) => UnitOf(type).LeftOutOf is Unit project && Syntax.PartsOf(type).Any(Syntax.IsPartial)
+        ? compilations[project].Assembly.GetTypeByMetadataName(Symbols.NameOf(type)) ?? type
+        : type;
+
     private static bool IsGiven(Unit unit, SyntaxTree tree) => !Compilations.IsOurs(tree) && unit.Given.ContainsKey(Path.GetFullPath(tree.FilePath));
 
-    private UnitFacts FactsOf(Unit unit) => facts.TryGetValue(unit, out UnitFacts? known) ? known : facts[unit] = new UnitFacts(compilations[unit]);
+    private UnitFacts FactsOf(Unit unit) => facts.TryGetValue(unit, out UnitFacts? known) ? known : facts[unit] = new UnitFacts(unit, compilations[unit]);
 
     private IEnumerable<(Unit Unit, SyntaxTree Tree)> GivenTrees() => Units.Where(unit => unit.Given.Count > 0)
         .SelectMany(unit => compilations[unit].SyntaxTrees.Where(tree => IsGiven(unit, tree)), (unit, tree) => (unit, tree));

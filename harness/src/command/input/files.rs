@@ -41,6 +41,14 @@ fn is_program(path: &Path) -> bool {
     is_read && matches!(start, [0x7f, b'E', b'L', b'F'] | [0xcf, 0xfa, 0xed, 0xfe])
 }
 
+fn is_app(path: &Path) -> bool {
+    match extension(path).as_str() {
+        "exe" => true,
+        "so" | "dylib" | "dbg" => false,
+        _ => is_program(path),
+    }
+}
+
 /// The files below a folder, but for hidden ones and for what a build leaves beside the source.
 pub fn files_below(folder: &Path) -> impl Iterator<Item = walkdir::Result<PathBuf>> {
     let wanted = |entry: &DirEntry| {
@@ -117,6 +125,13 @@ impl Files {
                 first.display()
             )
         });
+        // The folder of a single-file app has nothing else that we read.
+        if having(&["cs", "jsonl", "dll"]).is_empty()
+            && let Ok(app) = found.iter().filter(|path| is_app(path)).exactly_one()
+        {
+            self.assemblies.push(app.clone());
+            return Ok(());
+        }
         if sources.is_empty() && corpora.is_empty() && assemblies.is_empty() {
             let error = Error::in_file(folder, "there is no .cs, .dll, .exe or .jsonl file in this folder");
             return Err(unbuilt.into_iter().fold(error, Error::with_help));

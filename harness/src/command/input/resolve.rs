@@ -147,8 +147,11 @@ fn generic_matches<'a>(wanted: &str, names: &'a [Name]) -> Vec<&'a Name> {
 
 /// The state machines of the methods that `wanted` names: `Svc+<Fetch>d__0` for `Svc.Fetch`.
 fn state_machines<'a>(wanted: &str, names: &'a [Name]) -> Vec<&'a Name> {
-    let is_for_wanted =
-        |name: &&Name| method_of(name).is_some_and(|method| !matches(wanted, [&method].into_iter()).is_empty());
+    let is_wanted = |method: Name| {
+        let method = [method];
+        !matches(wanted, method.iter()).is_empty() || !generic_matches(wanted, &method).is_empty()
+    };
+    let is_for_wanted = |name: &&Name| method_of(name).is_some_and(is_wanted);
     names.iter().filter(is_for_wanted).collect()
 }
 
