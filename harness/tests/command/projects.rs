@@ -75,6 +75,16 @@ fn packages_and_apps_are_opened_and_their_dependencies_found() {
 }
 
 #[test]
+fn an_old_copy_of_a_framework_assembly_beside_the_input_is_not_taken() {
+    let sandbox = Sandbox::new();
+    let old = "namespace System.Buffers { public struct ReadOnlySequence<T> { byte Only; } }";
+    sandbox.build("System.Memory", old, "");
+    sandbox.build("App", "struct S { System.Buffers.ReadOnlySequence<byte> A; }", "");
+    std::fs::copy(sandbox.path("System.Memory/System.Memory.dll"), sandbox.path("App/System.Memory.dll")).unwrap();
+    assert_eq!(sandbox.run(&format!("measure App/App.dll -r {X64} --format json")).exits(0).numbers("S"), [24, 0]);
+}
+
+#[test]
 fn a_platform_that_is_not_covered_is_told_from_a_typing_mistake() {
     let sandbox = Sandbox::new();
     let nearest = [

@@ -80,6 +80,7 @@ class Outer<T> where T : struct
 class Uses : List<Wide>
 {
     [ThreadStatic] static Chars Shared;
+    static (Small Kind, long Count) Tuple;
     Outer<Wide>.Inner<object> A;
     int[,][] B;
     string? C;

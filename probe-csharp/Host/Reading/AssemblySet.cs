@@ -19,7 +19,7 @@ internal readonly record struct DefinedType(AssemblyFile File, TypeDefinitionHan
         : Definition.GetFields().Select(File.Reader.GetFieldDefinition).Where(it => !it.Attributes.HasFlag(FieldAttributes.Static));
 }
 
-/// <summary>Finds assemblies by name: among the inputs, then the references, then the framework and the dependencies.</summary>
+/// <summary>Finds assemblies by name: among the inputs, then the references and the dependencies, then the framework.</summary>
 /// <param name="dependencies">The folders that we found, where the references are those that the user gave.</param>
 /// <param name="strays">Folders to try when all else fails.</param>
 internal sealed class AssemblySet(List<string> references, string framework, List<string> dependencies, List<string>? strays = null) : IDisposable
@@ -68,7 +68,7 @@ internal sealed class AssemblySet(List<string> references, string framework, Lis
             bool core = name is "System.Private.CoreLib" or "System.Runtime" or "mscorlib" or "netstandard";
             byName[name] = file = core
                 ? Search(name, [framework, .. references])
-                : Search(name, references) ?? Newer(Search(name, [framework]), Search(name, dependencies)) ?? Search(name, strays ?? []);
+                : Newer(Search(name, [framework]), Search(name, references) ?? Search(name, dependencies)) ?? Search(name, strays ?? []);
         }
 
         return file;
@@ -130,12 +130,12 @@ internal sealed class AssemblySet(List<string> references, string framework, Lis
         }
     }
 
-    /// <summary>As in an app, a package's assembly takes the place of the framework's only if it is newer.</summary>
-    private static AssemblyFile? Newer(AssemblyFile? ofFramework, AssemblyFile? ofPackage)
+    /// <summary>As in an app, an assembly takes the place of the framework's unless it is older, as a netstandard package's System.Memory is.</summary>
+    private static AssemblyFile? Newer(AssemblyFile? ofFramework, AssemblyFile? other)
     {
-        bool packageWins = ofFramework is null || ofPackage?.Version > ofFramework.Version;
-        (packageWins ? ofFramework : ofPackage)?.Dispose();
-        return packageWins ? ofPackage : ofFramework;
+        bool otherWins = ofFramework is null || other?.Version >= ofFramework.Version;
+        (otherWins ? ofFramework : other)?.Dispose();
+        return otherWins ? other : ofFramework;
     }
 
     private AssemblyFile? InFramework(string name) => File.Exists(Path.Combine(framework, $"{name}.dll")) ? Find(name) : null;

@@ -75,12 +75,12 @@ internal sealed class Compilations(ImportRequest request, List<string> inputs)
     private static bool HasNamespace(Compilation compilation, string name) => name.Replace("global::", "").Split('.').Aggregate(
         (INamespaceSymbol?)compilation.GlobalNamespace, (outer, part) => outer?.GetMembers(part).OfType<INamespaceSymbol>().FirstOrDefault()) is not null;
 
-    /// <summary>The first assembly of each name wins, but that a package's takes the place of an older one of the framework's.</summary>
+    /// <summary>The first assembly of each name wins, but that a package's takes the place of the framework's unless it is older.</summary>
     private IEnumerable<MetadataReference> References(Unit unit)
     {
         List<Assembly> packaged = [.. unit.Dependencies.SelectMany(place => AssembliesIn(place.Folder)).DistinctBy(it => it.Name)];
         IEnumerable<Assembly> strays = request.Strays.SelectMany(AssembliesIn);
-        IEnumerable<Assembly> framework = AssembliesIn(request.Target.Framework).Where(it => !packaged.Any(other => other.Name == it.Name && other.Version > it.Version));
+        IEnumerable<Assembly> framework = AssembliesIn(request.Target.Framework).Where(it => !packaged.Any(other => other.Name == it.Name && other.Version >= it.Version));
         IEnumerable<Assembly> named = request.References.Where(File.Exists).Concat(inputs).SelectMany(AssembliesIn);
         IEnumerable<Assembly> others = request.References.Concat(unit.Uses.Prepend(unit).SelectMany(it => it.References)).SelectMany(AssembliesIn);
         HashSet<string> taken = [.. unit.Uses.Append(unit).Select(it => it.Name)];

@@ -18,7 +18,8 @@ internal static class Symbols
         ? $"{NamespaceOf(space)}.{space.Name}".TrimStart('.')
         : "";
 
-    public static bool IsInSource(INamedTypeSymbol type) => type.Locations.Any(location => location.IsInSource);
+    /// <summary>By its definition, since a tuple type has a place in source too.</summary>
+    public static bool IsInSource(INamedTypeSymbol type) => type.OriginalDefinition.Locations.Any(location => location.IsInSource);
 
     /// <summary>Those of the enclosing types come first.</summary>
     public static List<ITypeSymbol> ArgumentsOf(INamedTypeSymbol? type) => type is null ? [] : [.. ArgumentsOf(type.ContainingType), .. type.TypeArguments];

@@ -55,7 +55,8 @@ internal sealed class Workspace
     public Unit UnitOf(INamedTypeSymbol type) => Units.First(unit => unit.Name == type.ContainingAssembly.Name);
 
     /// <summary>A type in source as its own unit has it. Another unit, with other references, sees a stand-in.</summary>
-    public INamedTypeSymbol Original(INamedTypeSymbol type) => type.DeclaringSyntaxReferences is [SyntaxReference first, ..] && type.ContainingAssembly is not ISourceAssemblySymbol
+    public INamedTypeSymbol Original(INamedTypeSymbol type) =>
+        type.OriginalDefinition.DeclaringSyntaxReferences is [SyntaxReference first, ..] && type.ContainingAssembly is not ISourceAssemblySymbol
         ? (INamedTypeSymbol)compilations[UnitOf(type)].GetSemanticModel(first.SyntaxTree).GetDeclaredSymbol(first.GetSyntax())!
         : type.OriginalDefinition;
 

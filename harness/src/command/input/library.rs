@@ -5,12 +5,10 @@ use std::sync::Mutex;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::resolve;
-use crate::command::compare::is_compiler_made;
 use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::probe::host::{SourceType, UserAssembly};
 use crate::command::stop::lock;
-use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework, unqualified};
+use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
 
 pub struct Library {
     pub corpus: Corpus,
@@ -83,49 +81,6 @@ impl Library {
     /// The error in a type's source that keeps it from being read.
     pub fn flaw_of<'a>(&self, declaration: &'a Declaration) -> Option<&'a Name> {
         declaration.missing.as_ref().filter(|_| self.sources.contains_key(&declaration.name))
-    }
-
-    /// What was assumed about the source of a type and of all that it is made of, and what that source lacks.
-    pub fn assumptions_about(&self, ty: &Type) -> Vec<String> {
-        if self.sources.is_empty() {
-            return Vec::new();
-        }
-        let scope = self.scope();
-        let parts = scope.closure([ty]).unwrap_or_default();
-        // An enum is no part of its own, but its underlying type can be in doubt too.
-        let members = parts.iter().flat_map(|part| scope.members(part)).filter_map(|it| scope.declaration(&it.ty));
-        let enums = members.filter(|it| it.kind == Kind::Enum);
-        let declarations = [ty].into_iter().chain(&parts).filter_map(|part| scope.declaration(part)).chain(enums);
-        declarations.filter_map(|it| self.sources.get(&it.name)).flat_map(|it| &it.notes).unique().cloned().collect()
-    }
-
-    /// Tells a type from its namesakes in the inputs' other assemblies, since they are all printed alike.
-    pub fn note_on_namesakes(&self, ty: &Type) -> Option<String> {
-        let declaration = self.scope().declaration(ty).filter(|_| !is_compiler_made(ty))?;
-        let name = unqualified(&declaration.name);
-        let qualified = self.namesakes.get(name)?;
-        let others = [name].into_iter().chain(qualified.iter().map(Name::as_str)).filter(|it| *it != declaration.name);
-        let options = others.map(|other| format!("--type '{other}'")).join(" or ");
-        Some(format!("this is the one in {}; for its namesake, ask with {options}", declaration.assembly.as_ref()?))
-    }
-
-    /// For a report, which has no place for each type's own.
-    pub fn note_on_assumptions(&self) -> Option<String> {
-        let first = self.subjects.iter().find_map(|ty| self.assumptions_about(ty).into_iter().next())?;
-        Some(format!("the source leaves some things open, and `predict` names them for each type; for one, {first}"))
-    }
-
-    /// Names a few of the generic types that were left out, and says how to ask about one.
-    pub fn note_on_generic_types(&self) -> Option<String> {
-        const MOST_NAMED: usize = 8;
-        let scope = self.scope();
-        let written = self.generic_types.iter().filter(|name| !is_compiler_made(&Type::named((*name).clone())));
-        let types: Vec<&Declaration> = written.filter_map(|name| scope.get(name)).collect();
-        let example = resolve::example_of(types.first()?);
-        let names = types.iter().take(MOST_NAMED).map(|it| resolve::with_parameters(it)).join(", ");
-        let more =
-            if types.len() > MOST_NAMED { format!(" and {} more", types.len() - MOST_NAMED) } else { String::new() };
-        Some(format!("left out {names}{more}: a generic type needs its arguments, as in --type '{example}'"))
     }
 
     /// The embedded types that people use most, and what those are made of. The others have been trimmed too far to

@@ -5,6 +5,8 @@ mod build;
 mod files;
 mod inputs;
 mod library;
+pub mod names;
+mod notes;
 pub mod pattern;
 pub mod resolve;
 mod scratch;

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::inputs::{Inputs, Reading};
 use super::library::Library;
+use super::names::not_found;
 use super::{pattern, resolve};
 use crate::command::error::{Error, Result};
 use crate::command::probe::host::{self, Bodies};
@@ -28,7 +29,7 @@ impl Inputs {
             let request = match self.request_of(reading) {
                 Err(Error::Unavailable { .. }) if !self.is_empty() => {
                     let builtin = library.builtin.declarations().iter().map(|declaration| &declaration.name);
-                    return Err(resolve::not_found(&unresolved[0], library.own.iter().chain(builtin)));
+                    return Err(not_found(&unresolved[0], library.own.iter().chain(builtin)));
                 }
                 request => request?,
             };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::names::as_written;
 use super::side::{Side, shared};
 use crate::command::console::counted;
-use crate::command::input::resolve::readable;
+use crate::command::input::names::readable;
 use crate::command::record::GcKind;
 use crate::command::source::Layouts;
 use crate::model::anatomy::Anatomy;
