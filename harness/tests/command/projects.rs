@@ -79,9 +79,11 @@ fn an_old_copy_of_a_framework_assembly_beside_the_input_is_not_taken() {
     let sandbox = Sandbox::new();
     let old = "namespace System.Buffers { public struct ReadOnlySequence<T> { byte Only; } }";
     sandbox.build("System.Memory", old, "");
-    sandbox.build("App", "struct S { System.Buffers.ReadOnlySequence<byte> A; }", "");
-    std::fs::copy(sandbox.path("System.Memory/System.Memory.dll"), sandbox.path("App/System.Memory.dll")).unwrap();
-    assert_eq!(sandbox.run(&format!("measure App/App.dll -r {X64} --format json")).exits(0).numbers("S"), [24, 0]);
+    sandbox.write("System.Memory/a.cs", "struct S { System.Buffers.ReadOnlySequence<byte> A; }");
+    assert_eq!(
+        sandbox.run(&format!("measure System.Memory/a.cs -r {X64} --format json")).exits(0).numbers("S"),
+        [24, 0]
+    );
 }
 
 #[test]

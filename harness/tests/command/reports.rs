@@ -17,7 +17,7 @@ fn hostile_report() -> Sandbox {
 
 #[test]
 fn a_report_reads_like_this() {
-    let sandbox = Sandbox::with(&[("own.cs", "struct Stamp { bool On; DateTime At; int N; }")]);
+    let sandbox = Sandbox::with(&[("own.cs", "using System; struct Stamp { bool On; DateTime At; int N; }")]);
     let printed = sandbox.run("diff own.cs --from net6.0-linux-x64 --to net7.0-linux-x64 --out out").exits(1).out;
     insta::assert_snapshot!("terminal", printed);
     insta::assert_snapshot!("markdown", sandbox.read("out/report.md"));

@@ -117,6 +117,8 @@ impl Sdk {
         // A warning that a later SDK adds must not stop a user's run.
         arguments
             .extend(["-c", "Release", "--disable-build-servers", "-p:TreatWarningsAsErrors=false"].map(String::from));
+        // Analyzers only slow it down.
+        arguments.push("-p:RunAnalyzers=false".to_owned());
         arguments.push(format!("-p:Tfm={framework}"));
         arguments.extend(match platform {
             Some(platform) => vec!["--self-contained".to_owned(), "-r".to_owned(), platform],
