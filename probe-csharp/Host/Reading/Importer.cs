@@ -34,7 +34,7 @@ internal sealed class Importer(AssemblySet assemblies)
         Inputs inputs = Inputs.Of(request);
         using AssemblySet assemblies = inputs.Open(request.Target);
         return new AvailableNames(
-            InSource: [.. (inputs.Workspace?.AllTypes().Select(Symbols.NameOf) ?? []).Distinct()],
+            InSource: [.. inputs.Workspace?.TypesByName.Select(types => types.Key) ?? []],
             InAssemblies: [.. assemblies.All().SelectMany(file => file.Guard(() => DefinedIn(file).Select(type => type.Name).ToList())).Distinct()]);
     }
 

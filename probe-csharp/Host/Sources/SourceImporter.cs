@@ -48,7 +48,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
     {
         IEnumerable<(INamedTypeSymbol Type, string? Name)> imported = workspace.Compiled is null
             ? names.Select(it => (it.Key, (string?)it.Value))
-            : workspace.AllTypes().Select(type => (type, importer.NameIfRequired(type.ContainingAssembly.Name, Symbols.NameOf(type))));
+            : workspace.AllTypes.Select(type => (type, importer.NameIfRequired(type.ContainingAssembly.Name, Symbols.NameOf(type))));
         return imported.Where(it => it.Name is not null).DistinctBy(it => it.Name).ToDictionary(it => it.Name!, it => workspace.Describe(it.Type));
     }
 
@@ -87,7 +87,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
     {
         bool IsHere(INamedTypeSymbol type) => type.ContainingAssembly.Name == unit.Name;
         HashSet<string> given = [.. workspace.Given.Where(IsHere).Select(Symbols.NameOf)];
-        HashSet<string> declared = [.. workspace.AllTypes().Where(IsHere).Select(Symbols.NameOf)];
+        HashSet<string> declared = [.. workspace.AllTypes.Where(IsHere).Select(Symbols.NameOf)];
 
         // What the compiler made goes with the declared type that it is nested in.
         bool IsGiven(string name) => declared.Contains(name)

@@ -48,9 +48,9 @@ internal sealed class Workspace
 
     public string? CompileError { get; }
 
-    public ILookup<string, INamedTypeSymbol> TypesByName => field ??= AllTypes().ToLookup(Symbols.NameOf);
+    public ILookup<string, INamedTypeSymbol> TypesByName => field ??= AllTypes.ToLookup(Symbols.NameOf);
 
-    public IEnumerable<INamedTypeSymbol> AllTypes() => Units.SelectMany(unit => compilations[unit].SyntaxTrees.SelectMany(tree => TypesIn(unit, tree)));
+    public List<INamedTypeSymbol> AllTypes => field ??= [.. Units.SelectMany(unit => compilations[unit].SyntaxTrees.SelectMany(tree => TypesIn(unit, tree)))];
 
     public Unit UnitOf(INamedTypeSymbol type) => Units.First(unit => unit.Name == type.ContainingAssembly.Name);
 

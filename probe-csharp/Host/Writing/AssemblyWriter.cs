@@ -75,6 +75,7 @@ internal sealed class AssemblyWriter
     private void Declare(Declaration type)
     {
         types.Add(type);
+        DeclaredMethodCount += type.Kind == "delegate" ? DelegateMethods.Length : 0;
         references.Add(type, MetadataTokens.TypeDefinitionHandle(types.Count + 1)); // row 1 is <Module>
     }
 
@@ -111,7 +112,7 @@ internal sealed class AssemblyWriter
     public MethodDefinitionHandle NextMethod => MetadataTokens.MethodDefinitionHandle(metadata.GetRowCount(TableIndex.MethodDef) + 1);
 
     /// <summary>The methods of the declared types, which come before any that are added.</summary>
-    public int DeclaredMethodCount => types.Count(type => type.Kind == "delegate") * DelegateMethods.Length;
+    public int DeclaredMethodCount { get; private set; }
 
     private void Define(Declaration type)
     {

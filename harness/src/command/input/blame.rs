@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::inputs::Inputs;
 use super::library::Library;
 use crate::command::error::{Error, Result};
-use crate::command::probe::host::{Imported, UserAssembly};
+use crate::command::probe::host::{Imported, SourceType, UserAssembly};
 use crate::model::{Declaration, Name, Type, format};
 
 /// A declaration can be beyond a limit.
@@ -21,17 +21,17 @@ pub fn parse_declarations(imported: &Imported) -> Result<Vec<Declaration>> {
         serde_json::from_str(json).map_err(|error| {
             let Heading { name, assembly } = serde_json::from_str(json).unwrap_or_default();
             let problem = format!("{name}: {}", format::json_cause(&error));
-            let source = imported.sources.get(&name).map(|it| it.file.as_path());
-            let file = source.or_else(|| file_of(&imported.assemblies, assembly.as_ref()));
+            let file = file_of(imported.sources.get(&name), assembly.as_ref(), &imported.assemblies);
             file.map_or_else(|| Error::input(&problem), |file| Error::in_file(file, &problem))
         })
     };
     imported.types.iter().map(|json| parse(json.get())).collect()
 }
 
-/// Nothing, if it is not one of the user's.
-fn file_of<'a>(assemblies: &'a [UserAssembly], name: Option<&Name>) -> Option<&'a Path> {
-    assemblies.iter().find(|it| Some(&it.name) == name).map(|it| Path::new(&it.path))
+/// A type's source file, or else its assembly. Nothing, if it is not one of the user's.
+fn file_of<'a>(source: Option<&'a SourceType>, assembly: Option<&Name>, users: &'a [UserAssembly]) -> Option<&'a Path> {
+    let built = || users.iter().find(|it| Some(&it.name) == assembly).map(|it| Path::new(&it.path));
+    source.map(|it| it.file.as_path()).or_else(built)
 }
 
 impl Inputs {
@@ -52,8 +52,8 @@ impl Inputs {
         let name =
             scope.declaration(culprit).map_or(culprit.to_string().into(), |declaration| declaration.name.clone());
         let problem = if problem.starts_with("it") { format!("{name}: {problem}") } else { problem };
-        let source = library.sources.get(&name).map(|it| it.file.as_path());
-        let file = source.or_else(|| file_of(&library.assemblies, scope.get(&name)?.assembly.as_ref()));
+        let assembly = scope.get(&name).and_then(|it| it.assembly.as_ref());
+        let file = file_of(library.sources.get(&name), assembly, &library.assemblies);
         Err(file.map_or_else(|| self.blame_corpus(&name, problem.clone()), |file| Error::in_file(file, &problem)))
     }
 

@@ -18,8 +18,7 @@ pub mod summary;
 pub mod table;
 mod verdict;
 
-pub use names::as_written;
-pub use names::without_file_prefix;
+pub use names::{as_written, without_file_prefix};
 pub use published::{Published, two_layouts};
 pub use side::{Offsets, Side};
 pub use verdict::{Verdict, is_answer};
