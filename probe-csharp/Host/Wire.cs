@@ -157,6 +157,8 @@ internal sealed class Declaration
 
     public string? Composite { get; set; }
 
+    public bool DisableRuntimeMarshalling { get; set; }
+
     public bool HasConstants { get; set; }
 
     public string? Missing { get; set; }

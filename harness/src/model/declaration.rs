@@ -174,6 +174,9 @@ pub struct Declaration {
     /// The composite ReadyToRun image that holds that assembly's code, together with that of others.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) composite: Option<Name>,
+    /// That assembly has the attribute `DisableRuntimeMarshalling`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) disable_runtime_marshalling: bool,
     /// It is a struct with a `const` field.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) has_constants: bool,
@@ -236,6 +239,7 @@ impl Declaration {
             assembly: None,
             ready_to_run: false,
             composite: None,
+            disable_runtime_marshalling: false,
             has_constants: false,
             of_framework: false,
             missing: None,

@@ -1,5 +1,6 @@
 //! The answer to "how is this type laid out?".
 
+use super::call::Call;
 use super::types::Name;
 
 /// Which of a type's two layouts is meant.
@@ -7,7 +8,7 @@ use super::types::Name;
 pub(crate) enum View {
     /// In memory.
     Managed,
-    /// As native code sees it.
+    /// As native code gets it from a P/Invoke.
     Marshalled,
 }
 
@@ -37,6 +38,8 @@ pub struct Layout {
     pub(crate) overflows: bool,
     /// Under ReadyToRun, how this layout stands to the runtime's own.
     pub(crate) standing: Option<Standing>,
+    /// For a marshalled layout, what else a call shows. One that only the `Marshal` class has given has none.
+    pub(crate) call: Option<Box<Call>>,
 }
 
 /// Under ReadyToRun, precompiled code and the runtime each have a layout of the same type.
@@ -57,7 +60,7 @@ impl Layout {
     pub(crate) const ARRAY_FIELDS: [&str; 2] = ["Length", "[0]"];
 
     pub(crate) fn new(size: u32, alignment: Option<u32>, stride: Option<u32>, fields: Vec<FieldOffset>) -> Self {
-        Self { size, alignment, stride, fields, overflows: false, standing: None }
+        Self { size, alignment, stride, fields, overflows: false, standing: None, call: None }
     }
 
     /// Whether the two have the same size and offsets.
@@ -101,12 +104,23 @@ pub enum Outcome {
     TimedOut(String),
     /// Another program, standing in for the predictor, chose not to answer.
     Declined,
+    /// A P/Invoke throws, although the `Marshal` class gives this layout. The public API says `Refused` in its place.
+    #[doc(hidden)]
+    CallThrows(String, Box<Layout>),
 }
 
 impl Outcome {
     pub(crate) fn into_layout(self) -> Option<Layout> {
         match self {
             Self::Loaded(layout) => Some(layout),
+            _ => None,
+        }
+    }
+
+    /// Why the runtime refuses to load the type, or to pass it to native code.
+    pub(crate) fn refusal(&self) -> Option<&str> {
+        match self {
+            Self::Refused(why) | Self::CallThrows(why, _) => Some(why),
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! Declarations, runtimes and layouts: plain data, and its JSON form.
 
 pub(crate) mod anatomy;
+mod call;
 mod corpus;
 mod declaration;
 mod engine;
@@ -18,6 +19,7 @@ mod types;
 mod validate;
 
 pub use anatomy::Occupant;
+pub(crate) use call::{Arrival, Call, Passing};
 pub use corpus::{Corpus, CorpusError};
 pub use declaration::{CharSet, Declaration, Field, Kind, LayoutKind, MarshalAs, Unmanaged};
 pub(crate) use declaration::{Constraint, StaticField};
@@ -27,7 +29,7 @@ pub(crate) use layout::{Standing, View};
 pub(crate) use names::unqualified;
 pub(crate) use runtime::{Arch, Os};
 pub use runtime::{Runtime, UnknownRuntime};
-pub(crate) use scope::{Scope, Storage};
+pub(crate) use scope::{Member, Scope, Storage};
 pub(crate) use spelling::keyword_type;
 pub use syntax::TypeSyntaxError;
 pub use types::{Name, Primitive, Type};

@@ -13,6 +13,11 @@ pub(super) trait Algorithm {
     /// The type's layout, and the rules that decided it.
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure>;
 
+    /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give, which need not be what a call passes.
+    fn marshal_class(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Trace, Failure> {
+        self.trace(scope, rules, ty, View::Marshalled)
+    }
+
     /// What keeps a class or a struct from being blittable, if anything does.
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure>;
 

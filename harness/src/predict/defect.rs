@@ -190,10 +190,12 @@ impl Defect {
     pub fn can_cause(self, answer: &Outcome) -> bool {
         match answer {
             _ if self.is_of_crossgen2() => false,
-            Outcome::Loaded(_) | Outcome::Refused(_) if self == Self::ByValArrayCycle => false,
+            Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) if self == Self::ByValArrayCycle => {
+                false
+            }
             Outcome::Loaded(_) if self == Self::StaticsInOverlapCheck => answer.is_left_to_jit(),
             Outcome::Loaded(_) => self != Self::LoadOrder,
-            Outcome::Refused(_) => {
+            Outcome::Refused(_) | Outcome::CallThrows(..) => {
                 !matches!(self, Self::BackFillMixUp | Self::LoadOrder | Self::SizeOverflow | Self::OffsetWraps)
             }
             _ => true,

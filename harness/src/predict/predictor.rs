@@ -51,9 +51,9 @@ impl<'a> Predictor<'a> {
         self.outcome(ty, View::Managed)
     }
 
-    /// The layout that native code sees on CoreCLR, as `Marshal.OffsetOf` and `Marshal.SizeOf` give it.
+    /// The layout that native code gets from a P/Invoke in the type's own assembly. It is refused if that call throws.
     pub fn predict_marshalled(&self, ty: &Type) -> Outcome {
-        self.outcome(ty, View::Marshalled)
+        outcome_of(self.trace(ty, View::Marshalled))
     }
 
     /// What lies at a byte of the layout in memory, if the type has a layout.
@@ -62,7 +62,13 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
-        self.trace(ty, view).map_or_else(Outcome::from, Outcome::from)
+        let outcome = outcome_of(self.trace(ty, view));
+        if view == View::Marshalled { outcome.against_marshal_class(self.marshal_class(ty)) } else { outcome }
+    }
+
+    /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
+    pub(crate) fn marshal_class(&self, ty: &Type) -> Outcome {
+        outcome_of(self.algorithm.borrow_mut().marshal_class(&self.scope, self.rules, ty))
     }
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {
@@ -106,6 +112,10 @@ impl<'a> Predictor<'a> {
     fn triggers(&self, defect: Defect, ty: &Type, view: View) -> bool {
         self.algorithm.borrow_mut().triggers(&self.scope, self.rules, defect, ty, view)
     }
+}
+
+fn outcome_of(trace: Result<Trace, Failure>) -> Outcome {
+    trace.map_or_else(Outcome::from, Outcome::from)
 }
 
 impl Anatomy for Predictor<'_> {

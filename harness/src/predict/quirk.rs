@@ -203,6 +203,16 @@ quirks! {
         of "an inline array that declares a Size",
         there "throws a TypeLoadException",
         elsewhere "loads it";
+    MarshallingAlwaysOn "marshalling-always-on", Moves,
+        applies |on| on.is(CoreClr, ..=6),
+        of "a type in an assembly with DisableRuntimeMarshalling",
+        there "ignores the attribute, and marshals the type",
+        elsewhere "passes a struct as it lies in memory, and refuses what it cannot pass so";
+    GenericsNeverPassed "generics-never-passed", RefusesToMarshal,
+        applies |on| on.is(CoreClr, ..=3),
+        of "a blittable generic struct",
+        there "refuses it as the parameter of a P/Invoke",
+        elsewhere "passes it as it lies in memory";
     OldFieldMarshallers "old-field-marshallers", Moves,
         applies |on| on.is(CoreClr, ..=3),
         of "a field that has a MarshalAs, or whose type is generic",

@@ -135,6 +135,8 @@ rules! {
         "A struct, or a class that is LayoutKind.Sequential or Explicit, is put within the type itself, in its own marshalled layout.";
     NativeConverted "native-converted" Run::marshalled,
         "A decimal, a DateTime or an object is converted to the OLE type DECIMAL, DATE or VARIANT.";
+    MarshallingDisabled "marshalling-disabled" |run| run.marshalled() && !run.has(Quirk::MarshallingAlwaysOn),
+        "In an assembly with DisableRuntimeMarshalling a struct crosses as it lies in memory, whatever its MarshalAs and CharSet say.";
 
     AutoParent "auto-parent" Run::coreclr,
         "A LayoutKind.Sequential or Explicit class cannot derive from a LayoutKind.Auto class.";
@@ -169,7 +171,11 @@ rules! {
     BadComImport "bad-com-import" |run| run.coreclr() && run.has(Quirk::ComObjectBase),
         "A ComImport class must be LayoutKind.Auto.";
     NoNativeLayout "no-native-layout" Run::marshalled,
-        "A type has a marshalled layout only if it is LayoutKind.Sequential or Explicit, and not generic.";
+        "A type has a marshalled layout only if it is LayoutKind.Sequential or Explicit. Marshal.SizeOf also refuses any generic type.";
+    GenericParameter "generic-parameter" Run::marshalled,
+        "A P/Invoke takes a generic type only if it is a blittable struct, and not a Nullable<T>, a span or a vector.";
+    NeedsMarshalling "needs-marshalling" |run| run.marshalled() && !run.has(Quirk::MarshallingAlwaysOn),
+        "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct or an Int128 in it.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, Marshal.OffsetOf does not find the field of an inline array, although Marshal.SizeOf works.";
     Unmarshallable "unmarshallable" Run::marshalled,

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::place::{Placement, Shape, Size};
 use super::rule::Rule;
-use crate::model::{FieldOffset, Layout, Name, Outcome, Scope};
+use crate::model::{Arrival, Call, FieldOffset, Layout, Name, Outcome, Passing, Scope};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Trace {
@@ -63,6 +63,14 @@ impl Trace {
     pub(super) fn of_array_with_bounds(rank: u8, stride: u64, pointer_size: u64) -> Self {
         let bounds = if rank > 1 { 8 * u64::from(rank) } else { 0 };
         Self::of_array(0, pointer_size + bounds, stride, pointer_size)
+    }
+
+    pub(super) fn set_size(&mut self, size: Size) {
+        (self.layout.size, self.field_bytes, self.size_rule) = (narrow(size.bytes), size.bytes, size.rule);
+    }
+
+    pub(super) fn set_call(&mut self, passing: Passing, arrivals: Vec<Arrival>) {
+        self.layout.call = Some(Box::new(Call { passing, arrivals, marshal_class: None }));
     }
 
     pub(super) fn set_object_size(&mut self, size: Size) {

@@ -21,6 +21,7 @@ internal sealed class AssemblyFile : IDisposable
         Reader = image.GetMetadataReader(MetadataReaderOptions.None);
         Name = Reader.GetString(Reader.GetAssemblyDefinition().Name);
         IsReferenceAssembly = FindAttribute(Reader.GetAssemblyDefinition().GetCustomAttributes(), "ReferenceAssemblyAttribute") is not null;
+        DisablesRuntimeMarshalling = FindAttribute(Reader.GetAssemblyDefinition().GetCustomAttributes(), "DisableRuntimeMarshallingAttribute") is not null;
         CompositeImage = IsReadyToRun ? ReadyToRunHeader.CompositeImage(image) : null;
     }
 
@@ -36,6 +37,8 @@ internal sealed class AssemblyFile : IDisposable
     public MetadataReader Reader { get; }
 
     public bool IsReferenceAssembly { get; }
+
+    public bool DisablesRuntimeMarshalling { get; }
 
     public string? CompositeImage { get; }
 

@@ -37,6 +37,7 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
             Assembly = file.Name,
             ReadyToRun = file.IsReadyToRun,
             Composite = importer.CompositeImageOf(file),
+            DisableRuntimeMarshalling = file.DisablesRuntimeMarshalling,
             Parameters = parameters.Count > 0 ? parameters : null,
             Constraints = parameters.Count > 0 ? [.. definition.GetGenericParameters().Select(reader.GetGenericParameter).Select(Constraints)] : null,
             Abstract = kind == "class" && definition.Attributes.HasFlag(TypeAttributes.Abstract),

@@ -84,6 +84,6 @@ impl Check {
                 predicted::source_to_check(&to, rules_of.unwrap_or(to.runtime))
             }
         };
-        Ok(Pair { name: target.to_string(), from, to, unaided: self.run.unaided })
+        Ok(Pair::new(target.to_string(), from, to, self.run.unaided))
     }
 }

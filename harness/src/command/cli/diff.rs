@@ -87,7 +87,7 @@ impl Diff {
         let name = || format!("{} to {}", from.label(), to.label());
         let open = move |inputs: &Inputs, wanted: &[String]| {
             let (from, to) = (self.open(from, inputs, wanted)?, self.open(to, inputs, wanted)?);
-            Ok(Pair { name: name(), from, to, unaided: self.run.unaided })
+            Ok(Pair::new(name(), from, to, self.run.unaided))
         };
         Job { name: name(), words: words.to_vec(), open: Box::new(open) }
     }

@@ -106,7 +106,7 @@ fn needed_by(roots: &[Name], all: &Corpus) -> Corpus {
 ///
 /// An auto class is never marshalled by value, so one reference in it is as good as another.
 fn trimmed(declaration: &Declaration, scope: &Scope<'_>) -> Declaration {
-    let mut trimmed = without_default_layout(declaration);
+    let mut trimmed = Declaration { disable_runtime_marshalling: false, ..without_default_layout(declaration) };
     // That a struct has statics at all matters to the defect `statics-in-overlap-check`.
     trimmed.statics.truncate(usize::from(declaration.kind.is_struct()));
     trimmed.statics.iter_mut().for_each(|field| field.ty = Type::Object);

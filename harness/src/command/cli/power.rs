@@ -115,7 +115,7 @@ impl Power {
         let library = Arc::new(Library::empty(runtime));
         let to = measured::source(check.clone(), probe, library, view);
         let from = predicted::source_to_check(&to, runtime);
-        let pair = Pair { name: check.clone(), from, to, unaided: false };
+        let pair = Pair::new(check.clone(), from, to, false);
         let quirks = Quirk::ALL.iter().map(|&quirk| (Mistake::Flipped(quirk), pair.to.rules.has(quirk)));
         let defects = Defect::ALL.into_iter().map(|it| (Mistake::Defect(it), it.occurs_on(runtime, view)));
         let all: Vec<(Mistake, bool)> = quirks.chain(defects).filter(|(mistake, _)| mistake.can_be_timed()).collect();

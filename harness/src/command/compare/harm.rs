@@ -38,7 +38,7 @@ impl Harm {
             Symptom::NoLongerLoads => Self::StopsLoading,
             Symptom::NowLoads => Self::StartsLoading,
             Symptom::Fields | Symptom::Offsets | Symptom::Size | Symptom::Alignment => Self::Moves,
-            Symptom::Within | Symptom::Standing => Self::Moves,
+            Symptom::Within | Symptom::Standing | Symptom::Passing | Symptom::MarshalClass => Self::Moves,
             Symptom::Redeclared => Self::ChangesInPlace,
         }
     }

@@ -20,6 +20,12 @@ pub struct Pair {
 }
 
 impl Pair {
+    /// Where one source has only what the `Marshal` class says, the other is asked for no more.
+    pub fn new(name: String, from: Source, to: Source, unaided: bool) -> Self {
+        let knows_calls = from.knows_calls && to.knows_calls;
+        Self { name, from: Source { knows_calls, ..from }, to: Source { knows_calls, ..to }, unaided }
+    }
+
     pub fn sources(&self) -> [&Source; 2] {
         [&self.from, &self.to]
     }
@@ -126,7 +132,22 @@ impl Pair {
         let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes());
         let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
         let generic = self.to.library.note_on_generic_types();
-        of_inputs.chain(assumed).chain(generic).chain(self.note_on_rules()).unique().collect()
+        of_inputs
+            .chain(assumed)
+            .chain(generic)
+            .chain(self.note_on_rules())
+            .chain(self.note_on_calls())
+            .unique()
+            .collect()
+    }
+
+    fn note_on_calls(&self) -> Option<String> {
+        let advice = if self.is_lock() { "; record again to lock that" } else { "" };
+        (self.to.view == View::Marshalled && !self.to.knows_calls).then(|| {
+            format!(
+                "this compares what Marshal.SizeOf and OffsetOf say, which is not always what a call passes{advice}"
+            )
+        })
     }
 
     fn note_on_rules(&self) -> Option<String> {

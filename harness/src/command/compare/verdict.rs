@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::model::{FieldOffset, Layout, Outcome, Standing};
+use crate::model::{FieldOffset, Layout, Outcome, Passing, Standing};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -35,6 +35,10 @@ pub enum Symptom {
     Standing,
     /// The sides agree, but under ReadyToRun the runtime has another layout than the precompiled code.
     AtOdds,
+    /// Calls pass the same layout, but not the same part of each field, or not in the same way.
+    Passing,
+    /// Calls do the same, and the `Marshal` class does not.
+    MarshalClass,
 }
 
 /// What counts as a difference.
@@ -44,7 +48,8 @@ pub struct Strictness {
     pub alignment: bool,
     /// The framework renames its private fields, which moves nothing.
     pub names: bool,
-    /// Under ReadyToRun, the two must also agree on how the layout stands to the runtime's own.
+    /// The two must also agree on how they come by the layout: on how it stands to the runtime's own under ReadyToRun,
+    /// and on whether a call converts the type.
     pub standing: bool,
 }
 
@@ -54,6 +59,21 @@ pub fn is_fault(outcome: &Outcome) -> bool {
 }
 
 pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
+    let is_unseen = |outcome: &Outcome| outcome.layout().and_then(Layout::passing) == Some(Passing::Unseen);
+    let of_marshal_class = || judge_layouts(&from.clone().without_call(), &to.clone().without_call(), strictness);
+    if (is_unseen(from) && to.layout().is_some()) || (is_unseen(to) && from.layout().is_some()) {
+        return of_marshal_class();
+    }
+    let has_two_answers = from.differing_marshal_class().is_some() || to.differing_marshal_class().is_some();
+    match judge_layouts(from, to, strictness) {
+        Verdict::Same if has_two_answers && of_marshal_class() != Verdict::Same => {
+            Verdict::Different(Symptom::MarshalClass)
+        }
+        verdict => verdict,
+    }
+}
+
+fn judge_layouts(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
     use Outcome::*;
     Verdict::Different(match (from, to) {
         (Loaded(from), Loaded(to)) => return compare(from, to, strictness).map_or(Verdict::Same, Verdict::Different),
@@ -62,7 +82,7 @@ pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
         (Unknown(why), _) | (_, Unknown(why)) => return Verdict::Unmeasured(why.clone()),
         (Declined, _) | (_, Declined) => return Verdict::Declined,
         (Absent, Absent) => return Verdict::Unmeasured("neither side has it".to_owned()),
-        (Refused(_), Refused(_)) => return Verdict::Same,
+        (Refused(_) | CallThrows(..), Refused(_) | CallThrows(..)) => return Verdict::Same,
         (Absent, _) => Symptom::Added,
         (_, Absent) => Symptom::Removed,
         (Loaded(_), _) => Symptom::NoLongerLoads,
@@ -93,9 +113,19 @@ fn compare(from: &Layout, to: &Layout, strictness: Strictness) -> Option<Symptom
         Some(Symptom::Size)
     } else if strictness.alignment && both_differ(from.alignment, to.alignment) {
         Some(Symptom::Alignment)
+    } else if !are_passed_alike(from, to, strictness) {
+        Some(Symptom::Passing)
     } else {
         (strictness.standing && !stand_alike(from, to, strictness)).then_some(Symptom::Standing)
     }
+}
+
+fn are_passed_alike(from: &Layout, to: &Layout, strictness: Strictness) -> bool {
+    let (Some(before), Some(now)) = (&from.call, &to.call) else { return true };
+    // A union's fields can be declared in another order, and stay where they are.
+    let arrive_alike = from.fields != to.fields
+        || !before.arrivals.iter().zip(&now.arrivals).any(|(before, now)| before.contradicts(*now));
+    arrive_alike && (!strictness.standing || before.passing == now.passing)
 }
 
 /// Another program in the predictor's place says nothing of it.

@@ -83,7 +83,8 @@ impl<'a> Explainer<'a> {
     }
 
     fn predict(&self, predictor: &Predictor<'_>, ty: &Type) -> Outcome {
-        predictor.outcome(ty, self.pair.to.view)
+        let outcome = predictor.outcome(ty, self.pair.to.view);
+        if self.pair.to.knows_calls { outcome } else { outcome.without_call() }
     }
 
     fn gives(&self, predictor: &Predictor<'_>, ty: &Type, answer: &Outcome) -> bool {
@@ -137,10 +138,10 @@ impl<'a> Explainer<'a> {
         let blame = match (is_fault(from), is_fault(to)) {
             (true, true) => Blame::Both,
             (false, _) => Blame::To,
-            _ if self.pair.is_check() || !matches!(to, Outcome::Loaded(_) | Outcome::Refused(_)) => Blame::From,
+            _ if self.pair.is_check() || (to.layout().is_none() && to.refusal().is_none()) => Blame::From,
             _ => Blame::Mended,
         };
-        Cause::Fault(symptom, [from, to].iter().any(|it| matches!(it, Outcome::Refused(_))), blame)
+        Cause::Fault(symptom, [from, to].iter().any(|it| it.refusal().is_some()), blame)
     }
 
     /// A cause is named only where the predictor reproduces what both sources said.

@@ -133,6 +133,7 @@ impl Writer<'_> {
         let outcome = |record: &Record| match record.to_outcome() {
             Outcome::Loaded(_) if marshalled => "marshals it",
             Outcome::Loaded(_) => "loads it",
+            Outcome::CallThrows(..) => "cannot pass it",
             Outcome::Refused(_) if marshalled => "cannot marshal it",
             Outcome::Refused(_) => "refuses to load it",
             Outcome::Crashed(_) => "crashes on it",

@@ -237,7 +237,10 @@ impl Inputs {
             if has_assembly {
                 if is_users { &mut library.in_place } else { &mut library.of_framework }.insert(name.clone());
             }
-            library.corpus.insert(Declaration { of_framework: has_assembly && !is_users, ..declaration });
+            let of_framework = has_assembly && !is_users;
+            // The attribute is about an assembly's own P/Invokes, and a user's are not in the framework.
+            let disable_runtime_marshalling = declaration.disable_runtime_marshalling && !of_framework;
+            library.corpus.insert(Declaration { of_framework, disable_runtime_marshalling, ..declaration });
         }
         imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
         library.own.extend(imported.own);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outline::{FieldOutline, Outline};
 use crate::command::probe::Descriptor;
-use crate::model::{FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Runtime, Standing, format};
+use crate::model::{Arrival, FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Passing, Runtime, Standing, format};
 
 pub const FORMAT: u32 = 1;
 
@@ -60,6 +60,12 @@ pub struct Record {
     pub assembly: Option<Name>,
     #[serde(default, skip_serializing_if = "is_false")]
     pub marshalled: bool,
+    /// How a P/Invoke passes it. A marshalled layout without this is only what the `Marshal` class says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub passed: Option<Passing>,
+    /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give or throw, where a call does otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub marshal_class: Option<Box<Record>>,
     /// The runtime could not load the type's assembly, or that of one of its parts, and was given a copy.
     #[serde(default, skip_serializing_if = "is_false")]
     pub copy: bool,
@@ -96,6 +102,9 @@ pub struct FieldRecord {
     pub ty: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gc: Option<GcKind>,
+    /// How much of it a call that converts the type passes, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub arrives: Option<Arrival>,
     /// A type of the framework declares it.
     #[serde(default, skip_serializing_if = "is_false")]
     pub framework: bool,
@@ -152,28 +161,35 @@ pub struct Reason {
 impl Record {
     /// The part of a record that needs no declarations.
     pub fn of(name: String, outcome: &Outcome) -> Self {
-        let record = Self { name, ..Self::default() };
+        let marshal_class = outcome.differing_marshal_class().map(|it| Box::new(Self::of(name.clone(), &it)));
+        let record = Self { name, marshal_class, ..Self::default() };
         let (trouble, why) = match outcome {
-            Outcome::Loaded(Layout { size, alignment, stride, fields, .. }) => {
-                let field = |it: &FieldOffset| FieldRecord {
+            Outcome::Loaded(layout @ Layout { size, alignment, stride, fields, .. }) => {
+                let is_converted = layout.passing() == Some(Passing::Converted);
+                let field = |(index, it): (usize, &FieldOffset)| FieldRecord {
                     name: it.name.clone(),
                     offset: it.offset,
                     size: None,
                     ty: None,
                     gc: None,
+                    arrives: Some(layout.arrival(index)).filter(|&it| is_converted && it != Arrival::Unseen),
                     framework: false,
                 };
                 return Self {
                     size: Some(*size),
                     alignment: *alignment,
                     stride: *stride,
-                    fields: Some(fields.iter().map(field).collect()),
+                    fields: Some(fields.iter().enumerate().map(field).collect()),
+                    passed: layout.passing(),
                     left_to_jit: outcome.is_left_to_jit(),
                     at_odds: outcome.of_runtime_at_odds().map(|it| Box::new(Self::of(record.name.clone(), it))),
                     ..record
                 };
             }
             Outcome::Declined => return Self { declined: true, ..record },
+            Outcome::CallThrows(why, _) => {
+                return Self { passed: Some(Passing::Never), error: Some(why.clone()), ..record };
+            }
             Outcome::Refused(why) => (None, why.as_str()),
             Outcome::Unknown(why) => (Some(Trouble::Unknown), why.as_str()),
             Outcome::Absent => (Some(Trouble::Absent), "there is no such type"),
@@ -225,6 +241,22 @@ impl Record {
     }
 
     pub fn to_outcome(&self) -> Outcome {
+        let outcome = match (self.own_outcome(), self.passed) {
+            (Outcome::Loaded(layout), Some(passing)) => {
+                let usual = if passing == Passing::AsIs { Arrival::Whole } else { Arrival::Unseen };
+                let arrivals = self.fields().iter().map(|field| field.arrives.unwrap_or(usual));
+                Outcome::Loaded(layout.with_call(passing, arrivals.collect()))
+            }
+            (outcome, _) => outcome,
+        };
+        match &self.marshal_class {
+            Some(marshal_class) => outcome.against_marshal_class(marshal_class.own_outcome()),
+            None => outcome,
+        }
+    }
+
+    /// Without what only a call shows.
+    fn own_outcome(&self) -> Outcome {
         let why = self.error.clone().unwrap_or_default();
         match (self.size.filter(|_| self.error.is_none()), self.outcome) {
             _ if self.declined => Outcome::Declined,

@@ -102,6 +102,11 @@ impl Recording {
         ancestry.any(|ty| ["System.", "Microsoft."].iter().any(|prefix| ty.metadata_name().starts_with(prefix)))
     }
 
+    /// Whether its marshalled layouts are those of calls, and not only what the `Marshal` class says.
+    pub fn knows_calls(&self) -> bool {
+        self.records.values().any(|record| record.passed.is_some())
+    }
+
     pub fn provenance(&self) -> Provenance {
         if self.records.values().any(|record| record.source == Some(Provenance::Predicted)) {
             Provenance::Predicted

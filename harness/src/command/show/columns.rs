@@ -30,7 +30,8 @@ pub fn side_by_side(sides: &[Side<'_>], ty: &Type) -> String {
     for Side { layouts, .. } in sides {
         if let Some(problem) = to_record(layouts, ty).problem() {
             // Only these two begin with a verb: "does not load", "is unknown".
-            let has_verb = matches!(layouts.outcome(ty), Outcome::Refused(_) | Outcome::Unknown(_));
+            let has_verb =
+                matches!(layouts.outcome(ty), Outcome::Refused(_) | Outcome::CallThrows(..) | Outcome::Unknown(_));
             let (label, link) = (printable(&layouts.source.label), if has_verb { " it" } else { "," });
             let _ = writeln!(text, "  {RED}on {label}{link} {}{RED:#}", printable(&as_written(&problem)));
         }

@@ -32,11 +32,14 @@ impl<'a> Remarks<'a> {
     /// A runtime seldom says which rule a type breaks, and in a cycle it refuses every member alike.
     fn predicted_reason(&self, ty: &Type) -> Option<String> {
         let source = self.layouts.source;
-        if !source.abilities().loads_types || !matches!(self.layouts.outcome(ty), Outcome::Refused(_)) {
+        if !source.abilities().loads_types || self.layouts.outcome(ty).refusal().is_none() {
             return None;
         }
-        let Outcome::Refused(reason) = self.predictor.outcome(ty, source.view) else { return None };
-        Some(format!("the predicted reason on {}: {reason}", source.runtime))
+        Some(format!(
+            "the predicted reason on {}: {}",
+            source.runtime,
+            self.predictor.outcome(ty, source.view).refusal()?
+        ))
     }
 
     fn left_to_jit(&self, ty: &Type) -> Option<String> {

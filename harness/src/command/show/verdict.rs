@@ -53,7 +53,7 @@ impl Verdict {
 
 /// A refusal is an answer too, and so is that there is no such type.
 pub fn is_answer(outcome: &Outcome) -> bool {
-    matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::Absent)
+    matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) | Outcome::Absent)
 }
 
 /// The first field, at any depth, that is not at one offset everywhere. `starts` has where the type's fields begin on

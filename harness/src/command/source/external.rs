@@ -50,7 +50,7 @@ pub fn source(words: Vec<String>, measured: &Source, probe: Arc<Probe>, patience
     let label = format!("predicted by {}", shell_words::join(&words));
     let patience = patience.unwrap_or(PATIENCE);
     let kind = External { words, probe, view, patience, health: Health::default(), by_assembly: Mutex::default() };
-    Source { label, runtime, rules, view, library: measured.library.clone(), kind: Box::new(kind) }
+    Source { label, runtime, rules, view, knows_calls: false, library: measured.library.clone(), kind: Box::new(kind) }
 }
 
 impl SourceKind for External {

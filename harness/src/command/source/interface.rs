@@ -16,6 +16,8 @@ pub struct Source {
     /// The predictor's rules for what this source says.
     pub rules: Rules,
     pub view: View,
+    /// Its marshalled layouts are those of calls. Otherwise they are only what the `Marshal` class says.
+    pub knows_calls: bool,
     pub library: Arc<Library>,
     pub kind: Box<dyn SourceKind>,
 }
@@ -95,11 +97,13 @@ pub struct Question<'a> {
     pub alignment: bool,
     /// Only a process that has been asked nothing else will do.
     pub fresh: bool,
+    /// Whether marshalled layouts are to be those of calls, and not only what the `Marshal` class says.
+    pub calls: bool,
 }
 
 impl<'a> Question<'a> {
     pub fn new(local: &'a Corpus, subjects: &'a [Type]) -> Self {
-        Self { local, subjects, alignment: false, fresh: false }
+        Self { local, subjects, alignment: false, fresh: false, calls: true }
     }
 }
 
@@ -113,7 +117,11 @@ impl Source {
     }
 
     pub fn answer_in(&self, view: View, question: &Question<'_>) -> Result<Vec<Outcome>> {
-        self.kind.answer(self, question, view)
+        if view == View::Managed || (question.calls && self.knows_calls) {
+            return self.kind.answer(self, question, view);
+        }
+        let outcomes = self.kind.answer(self, &Question { calls: false, ..*question }, view)?;
+        Ok(outcomes.into_iter().map(Outcome::without_call).collect())
     }
 
     pub fn scope<'a>(&'a self, local: &'a Corpus) -> Scope<'a> {

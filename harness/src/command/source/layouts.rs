@@ -89,7 +89,8 @@ impl<'a> Layouts<'a> {
                 owners.push(ty);
             }
         }
-        for (owner, outcome) in owners.into_iter().zip(self.source.answer(&Question::new(&holders, &subjects))?) {
+        let question = Question { calls: false, ..Question::new(&holders, &subjects) };
+        for (owner, outcome) in owners.into_iter().zip(self.source.answer(&question)?) {
             self.native_sizes
                 .entry(owner.clone())
                 .or_default()

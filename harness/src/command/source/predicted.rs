@@ -15,7 +15,7 @@ struct Predicted {
 
 pub fn source(runtime: Runtime, library: Arc<Library>, view: View) -> Source {
     let kind = Box::new(Predicted { rules_of: runtime });
-    Source { label: runtime.to_string(), runtime, rules: Rules::of(runtime), view, library, kind }
+    Source { label: runtime.to_string(), runtime, rules: Rules::of(runtime), view, knows_calls: true, library, kind }
 }
 
 /// Predicts what `measured` will say, on the same processor, but with the rules of a runtime that may be another.

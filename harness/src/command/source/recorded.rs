@@ -12,8 +12,16 @@ use crate::predict::Rules;
 struct Recorded(Arc<Recording>);
 
 pub fn source(label: String, recording: Arc<Recording>, library: Arc<Library>, view: View) -> Source {
-    let runtime = recording.runtime;
-    Source { label, runtime, rules: Rules::of(runtime), view, library, kind: Box::new(Recorded(recording)) }
+    let (runtime, knows_calls) = (recording.runtime, recording.knows_calls());
+    Source {
+        label,
+        runtime,
+        rules: Rules::of(runtime),
+        view,
+        knows_calls,
+        library,
+        kind: Box::new(Recorded(recording)),
+    }
 }
 
 impl SourceKind for Recorded {

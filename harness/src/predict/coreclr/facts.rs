@@ -41,12 +41,14 @@ impl Facts {
     }
 }
 
-/// What lies within a type's own fields, at any depth. Up to .NET 6, each of these can get its fields reordered.
+/// What lies within a type's own fields, at any depth. Up to .NET 6, the first three can get its fields reordered.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Contains {
     pub auto_struct: bool,
     pub explicit_struct: bool,
     pub function_pointer: bool,
+    /// `Int128` and `UInt128` count as containing themselves.
+    pub int128: bool,
 }
 
 /// A struct of just one 4-byte integer or pointer. Up to .NET 5, x86 treats a field of it as a field of that integer.

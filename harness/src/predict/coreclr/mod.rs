@@ -30,10 +30,14 @@ impl Algorithm for LoaderState<CoreClr> {
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
         let loader = &mut Loader::new(scope, rules, self);
         match (view, ty) {
-            (View::Marshalled, _) => marshal::trace(loader, ty),
+            (View::Marshalled, _) => marshal::call::trace(loader, ty),
             (View::Managed, Type::Array(element, rank)) => trace_array(loader, element, *rank),
             (View::Managed, _) => trace_type(loader, ty),
         }
+    }
+
+    fn marshal_class(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Trace, Failure> {
+        marshal::marshal_class::trace(&mut Loader::new(scope, rules, self), ty)
     }
 
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {

@@ -54,6 +54,10 @@ impl Algorithm for ReadyToRun {
         self.code(scope, rules).trace(ty, of_runtime)
     }
 
+    fn marshal_class(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Trace, Failure> {
+        self.runtime.marshal_class(scope, rules, ty)
+    }
+
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
         self.runtime.blocker(scope, rules, ty)
     }

@@ -101,7 +101,9 @@ impl Measurement<'_> {
 fn name_missing_dependencies(types: &TypesToLoad<'_>, outcomes: &mut [Outcome]) {
     for (ty, outcome) in types.subjects.iter().zip(outcomes) {
         let parts = match outcome {
-            Outcome::Refused(_) | Outcome::Unknown(_) => types.scope.closure([ty]).unwrap_or_default(),
+            Outcome::Refused(_) | Outcome::CallThrows(..) | Outcome::Unknown(_) => {
+                types.scope.closure([ty]).unwrap_or_default()
+            }
             // crossgen2 needs even the class of a field that is only a reference.
             _ if outcome.is_left_to_jit() => types.scope.named_types(ty),
             _ => continue,

@@ -20,7 +20,7 @@ struct Measured(Arc<Probe>);
 
 pub fn source(label: String, probe: Arc<Probe>, library: Arc<Library>, view: View) -> Source {
     let rules = Rules::of(probe.runtime).with_vector_bytes(probe.identity.vector_bytes);
-    Source { label, runtime: probe.runtime, rules, view, library, kind: Box::new(Measured(probe)) }
+    Source { label, runtime: probe.runtime, rules, view, knows_calls: true, library, kind: Box::new(Measured(probe)) }
 }
 
 impl Measured {

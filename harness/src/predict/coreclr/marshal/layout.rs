@@ -96,6 +96,8 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayo
         extent: Extent { size: size.bytes.min(u32::MAX.into()), alignment: placed.alignment },
         size_rule: size.rule,
         unrepeated_size: placed.size.bytes,
+        lacks_elements: size.rule != Rule::InlineArray
+            && matches!(inline_array::length(declaration, rules), Ok(Some(2..))),
         fields: fields.map(|((placement, form), embedded)| PlacedField { placement, form, embedded }).collect(),
         base,
         is_vector: declaration.core_name().is_some_and(|name| name.starts_with("System.Runtime.Intrinsics.Vector")),

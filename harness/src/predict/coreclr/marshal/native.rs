@@ -1,5 +1,6 @@
 //! A type's marshalled layout, which the runtime calls its native layout.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use crate::model::{Scope, Type};
@@ -13,6 +14,8 @@ pub struct NativeLayout {
     pub size_rule: Rule,
     /// The size before an inline array repeats its field.
     pub unrepeated_size: u64,
+    /// It is an inline array with room for only its first element.
+    pub lacks_elements: bool,
     /// The type's own fields.
     pub fields: Vec<PlacedField>,
     pub base: Option<Rc<NativeLayout>>,
@@ -24,12 +27,26 @@ pub struct NativeLayout {
     pub exception: Option<Failure>,
 }
 
+impl NativeLayout {
+    /// Inherited ones come first.
+    pub fn all_fields(&self) -> impl Iterator<Item = &PlacedField> {
+        let levels: Vec<&Self> = std::iter::successors(Some(self), |level| level.base.as_deref()).collect();
+        levels.into_iter().rev().flat_map(|level| &level.fields)
+    }
+}
+
 #[derive(Debug)]
 pub struct PlacedField {
     pub placement: Placement,
     pub form: NativeField,
     /// The layout of the struct or the class that lies within the field. It is not kept for .NET Core 3.1.
     pub embedded: Option<Rc<NativeLayout>>,
+}
+
+impl PlacedField {
+    pub fn bytes(&self) -> Range<u64> {
+        self.placement.offset..self.placement.offset + self.form.extent.size
+    }
 }
 
 /// The room that a field takes in native memory, and the rule behind that.

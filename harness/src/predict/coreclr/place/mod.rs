@@ -58,13 +58,15 @@ pub fn offset_after_a_byte(value: FieldShape, rules: Rules) -> Option<u64> {
 
 /// The facts that do not depend on where the fields go.
 fn declared_facts(ty: &UnplacedType<'_>) -> Facts {
-    let mut contains = Contains::default();
+    let int128 = matches!(ty.declaration.core_name(), Some("System.Int128" | "System.UInt128"));
+    let mut contains = Contains { int128, ..Contains::default() };
     for field in ty.fields {
         contains.function_pointer |= matches!(field, FieldShape::FunctionPointer);
         let Some(held) = field.as_struct().map(|shape| &shape.facts) else { continue };
         if held.wrapper.is_none() {
             contains.auto_struct |= held.contains.auto_struct || !held.is_sequential_or_explicit;
             contains.explicit_struct |= held.contains.explicit_struct || held.is_explicit;
+            contains.int128 |= held.contains.int128;
             contains.function_pointer |= held.contains.function_pointer;
         }
     }

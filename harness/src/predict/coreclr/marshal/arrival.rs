@@ -1,0 +1,69 @@
+//! How much of each field of a converted type reaches native code. The runtime writes the fields in declaration order.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::layout_of;
+use super::native::{NativeLayout, PlacedField};
+use crate::model::anatomy::overlapping;
+use crate::model::{Arrival, Member, Primitive, Type};
+use crate::predict::coreclr::place::blittable::is_unicode;
+use crate::predict::coreclr::state::Loader;
+use crate::predict::rule::Rule;
+
+pub fn of_fields(loader: &mut Loader<'_>, ty: &Type, native: &NativeLayout) -> Vec<Arrival> {
+    let members = loader.scope.members(ty);
+    let fields: Vec<&PlacedField> = native.all_fields().collect();
+    let is_shared = overlapping(&bytes_of_fields(native));
+    let arrival = |(index, member): (usize, &Member<'_>)| {
+        if is_shared[index] {
+            in_union(member, fields[index], &fields[index + 1..])
+        } else if is_converted_buffer(loader, member) || native.lacks_elements {
+            Arrival::FirstElement
+        } else if holds_union(loader, member, fields[index]) {
+            Arrival::Unseen
+        } else {
+            Arrival::Whole
+        }
+    };
+    members.iter().enumerate().map(arrival).collect()
+}
+
+fn bytes_of_fields(native: &NativeLayout) -> Vec<Range<u64>> {
+    native.all_fields().map(PlacedField::bytes).collect()
+}
+
+/// A fixed buffer is a struct of one element and a `Size`, so that one element is all that there is to convert.
+fn is_converted_buffer(loader: &Loader<'_>, member: &Member<'_>) -> bool {
+    match *member.ty {
+        Type::FixedBuffer(Primitive::Bool, 2..) => true,
+        Type::FixedBuffer(Primitive::Char, 2..) => !is_unicode(member.owner.charset, loader.rules),
+        _ => false,
+    }
+}
+
+/// What becomes of a field that shares its bytes mostly depends on the values. But a `bool` writes zeros over a number.
+fn in_union(member: &Member<'_>, field: &PlacedField, later: &[&PlacedField]) -> Arrival {
+    let start = field.placement.offset;
+    let last_to_write = later.iter().rfind(|other| other.bytes().contains(&start));
+    let is_zeroed = last_to_write.is_some_and(|it| it.form.rule == Rule::NativeBool && it.placement.offset < start);
+    if is_zeroed && matches!(*member.ty, Type::Primitive(_)) { Arrival::Overwritten } else { Arrival::Unseen }
+}
+
+/// Whether two fields share a byte anywhere within this one.
+fn holds_union(loader: &mut Loader<'_>, member: &Member<'_>, field: &PlacedField) -> bool {
+    let scope = loader.scope;
+    let mut pending: Vec<Type> = field.form.embedded_type(scope, &member.ty).into_iter().cloned().collect();
+    let mut seen = FxHashSet::default();
+    while let Some(ty) = pending.pop() {
+        let Ok(native) = layout_of(loader, &ty) else { continue };
+        if overlapping(&bytes_of_fields(&native)).contains(&true) {
+            return true;
+        }
+        for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
+            pending.extend(field.form.embedded_type(scope, &member.ty).filter(|&it| seen.insert(it.clone())).cloned());
+        }
+    }
+    false
+}

@@ -1,0 +1,110 @@
+//! What a P/Invoke passes: a struct by `ref` and a class as a pointer, or a struct by value if marshalling is disabled.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::native::NativeLayout;
+use super::{arrival, layout_of};
+use crate::model::{Arrival, Declaration, Passing, Type};
+use crate::predict::coreclr::facts::Shape;
+use crate::predict::coreclr::state::Loader;
+use crate::predict::failure::Failure;
+use crate::predict::load::complete;
+use crate::predict::place::Size;
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+use crate::predict::trace::Trace;
+
+/// Generic structs that no parameter can have, although a field can.
+const FIELDS_ONLY: [&str; 8] = [
+    "System.Nullable`1",
+    "System.Span`1",
+    "System.ReadOnlySpan`1",
+    "System.Numerics.Vector`1",
+    "System.Runtime.Intrinsics.Vector64`1",
+    "System.Runtime.Intrinsics.Vector128`1",
+    "System.Runtime.Intrinsics.Vector256`1",
+    "System.Runtime.Intrinsics.Vector512`1",
+];
+
+pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
+    let Some(declaration) = loader.scope.declaration(ty) else {
+        return Err(Failure::Refused(Rule::NoNativeLayout, ty.metadata_name().into()));
+    };
+    let shape = complete::load(loader, ty)?;
+    let refuse = |rule: Rule| Err(Failure::of_type(rule, declaration));
+    if declaration.core_name().is_some_and(|name| FIELDS_ONLY.contains(&name)) {
+        return refuse(Rule::GenericParameter);
+    }
+    if declaration.disable_runtime_marshalling && !loader.rules.has(Quirk::MarshallingAlwaysOn) {
+        return without_marshalling(loader, declaration, &shape);
+    }
+    if !shape.facts.is_sequential_or_explicit {
+        return refuse(Rule::NoNativeLayout);
+    }
+    let may_be_generic = shape.is_struct && shape.facts.is_blittable() && !loader.rules.has(Quirk::GenericsNeverPassed);
+    if !ty.parts().is_empty() && !may_be_generic {
+        return refuse(Rule::GenericParameter);
+    }
+    if shape.facts.is_blittable() { pinned(loader, ty, &shape) } else { converted(loader, ty, &shape) }
+}
+
+fn without_marshalling(loader: &Loader<'_>, declaration: &Declaration, shape: &Shape) -> Result<Trace, Failure> {
+    let facts = &shape.facts;
+    let is_auto = !facts.is_sequential_or_explicit || facts.contains.auto_struct;
+    if !shape.is_struct || shape.has_references || is_auto || facts.contains.int128 {
+        return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
+    }
+    Ok(Trace { order_rule: Rule::MarshallingDisabled, ..as_in_memory(loader, shape) })
+}
+
+fn as_in_memory(loader: &Loader<'_>, shape: &Shape) -> Trace {
+    let mut trace = Trace::of_shape(loader.scope, shape);
+    trace.set_call(Passing::AsIs, vec![Arrival::Whole; shape.field_count()]);
+    trace
+}
+
+fn pinned(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
+    let native = layout_of(loader, ty)?;
+    let mut trace = as_in_memory(loader, shape);
+    // An object may have more room than native code is told of.
+    let bytes = if shape.is_struct { shape.bytes() } else { shape.facts.native_extent.size };
+    trace.set_size(Size::new(bytes, if bytes == native.extent.size { native.size_rule } else { trace.size_rule }));
+    trace.marshalling_rules = native.all_fields().map(|field| field.form.rule).collect();
+    Ok(trace)
+}
+
+fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
+    let native = layout_of(loader, ty)?;
+    let within = converted_within(loader, ty)?;
+    if let Some(failure) = within.iter().find_map(|it| it.exception.as_ref().or(it.unmarshallable_field.as_ref())) {
+        return Err(failure.clone());
+    }
+    let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
+    let mut trace = Trace::new(order_rule, Size::new(native.extent.size, native.size_rule));
+    let placements: Vec<_> = native.all_fields().map(|field| field.placement).collect();
+    trace.add_fields(loader.scope.fields_of(ty).into_iter().map(|field| field.name), &placements);
+    trace.marshalling_rules = native.all_fields().map(|field| field.form.rule).collect();
+    trace.set_call(Passing::Converted, arrival::of_fields(loader, ty, &native));
+    Ok(trace)
+}
+
+/// The layouts of the type, and of each within it that is converted field by field too.
+fn converted_within(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Rc<NativeLayout>>, Failure> {
+    let scope = loader.scope;
+    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![ty.clone()]);
+    while let Some(ty) = pending.pop() {
+        let native = layout_of(loader, &ty)?;
+        for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
+            if let Some(embedded) = field.form.embedded_type(scope, &member.ty)
+                && !loader.shape(embedded)?.facts.is_blittable()
+                && seen.insert(embedded.clone())
+            {
+                pending.push(embedded.clone());
+            }
+        }
+        found.push(native);
+    }
+    Ok(found)
+}
