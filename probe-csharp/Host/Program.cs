@@ -3,6 +3,7 @@ using System.IO;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
+using ClrLayout.Host.Calling;
 using ClrLayout.Host.Precompiling;
 using ClrLayout.Host.Projects;
 using ClrLayout.Host.Reading;
@@ -33,6 +34,7 @@ internal static class Program
             return verb switch
             {
                 "emit" => Answer(request, wire.EmitRequest, Emitter.Emit, wire.Emitted),
+                "emit-calls" => Answer(request, wire.EmitCallsRequest, CallEmitter.Emit, wire.Emitted),
                 "emit-code" => Answer(request, wire.EmitCodeRequest, CodeEmitter.Emit, wire.EmittedCode),
                 "set-traps" => Answer(request, wire.String, JitTrap.Set, wire.Int32),
                 "solution" => Answer(request, wire.String, Solutions.Projects, wire.ListString),

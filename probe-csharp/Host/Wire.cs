@@ -7,6 +7,7 @@ namespace ClrLayout.Host;
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault)]
 [JsonSerializable(typeof(EmitRequest))]
 [JsonSerializable(typeof(Emitted))]
+[JsonSerializable(typeof(EmitCallsRequest))]
 [JsonSerializable(typeof(EmitCodeRequest))]
 [JsonSerializable(typeof(EmittedCode))]
 [JsonSerializable(typeof(PlanRequest))]
@@ -23,9 +24,12 @@ internal sealed partial class Wire : JsonSerializerContext;
 /// <param name="File">Where to write the assembly, in place of sending it back.</param>
 internal sealed record EmitRequest(string CoreLibrary, List<Declaration> Types, List<External> Externals, List<string> Subjects, bool Alignment, string? File);
 
+/// <param name="CLibrary">The name by which the runtime finds its system's C library.</param>
+internal sealed record EmitCallsRequest(List<Declaration> Types, List<External> Externals, List<string> Subjects, string CLibrary);
+
 internal sealed record External(string Name, string Assembly, string Kind, bool Abstract);
 
-/// <param name="Tokens">Two for each subject: its token, and its holder's or 0.</param>
+/// <param name="Tokens">Two for each subject: its token, and that of its alignment holder, of the class with its P/Invokes, or 0.</param>
 /// <param name="Images">The assemblies. The tokens belong to the last.</param>
 internal sealed record Emitted(int[] Tokens, List<byte[]> Images);
 

@@ -55,7 +55,7 @@ internal static class Json
 
     private static string Verdict(Exception failure, Subject subject) => failure switch
     {
-        FileNotFoundException or FileLoadException => "unmeasured",
+        FileNotFoundException or FileLoadException or DllNotFoundException => "unmeasured",
         TypeLoadException when Identity.IsMono => IsMissingOnMono(failure.Message) ? "unmeasured" : "refused",
         _ => failure == subject.Failure ? "refused" : "fault",
     };

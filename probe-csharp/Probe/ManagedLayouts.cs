@@ -59,7 +59,7 @@ internal sealed class ManagedLayouts
             Level level = levels[subject.Type];
             int size = subject.Type.IsValueType ? answers[fields.Count + level.Struct] : ClassSize.Of(subject.Type);
             json.Append("{\"size\":").Append((uint)size);
-            if (subject.AlignmentHolder is Type holder)
+            if (subject.Companion is Type holder)
             {
                 json.Append(",\"alignment\":").Append(CheckedOffset(levels[holder].FirstField, answers));
             }
@@ -116,7 +116,7 @@ internal sealed class ManagedLayouts
     private void Plan(Subject subject)
     {
         Plan(subject.Type);
-        if (subject.AlignmentHolder is Type holder)
+        if (subject.Companion is Type holder)
         {
             levels[holder] = new Level(null, fields.Count, 1, 0);
             fields.Add(Fields.Declared(holder)[1]);

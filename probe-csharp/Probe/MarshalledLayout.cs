@@ -5,7 +5,7 @@ using System.Text;
 
 namespace ClrLayout.Probe;
 
-/// <summary>The layout that native code sees.</summary>
+/// <summary>What <c>Marshal.SizeOf</c> and <c>Marshal.OffsetOf</c> say.</summary>
 internal static class MarshalledLayout
 {
     public static void Write(StringBuilder json, Subject subject)
@@ -17,7 +17,7 @@ internal static class MarshalledLayout
         }
         catch (Exception error) when (IsRefusal(error))
         {
-            json.Append("{\"refused\":").Quote($"{error.GetType().Name}: {error.Message}").Append('}');
+            WriteRefusal(json, error);
             return;
         }
 
@@ -29,8 +29,11 @@ internal static class MarshalledLayout
     /// Marshalling loads the types that fields lead to, so either of the loader's refusals can come out of it.
     /// A native size beyond 2 GiB is reported as a lack of memory.
     /// </summary>
-    private static bool IsRefusal(Exception error) =>
+    public static bool IsRefusal(Exception error) =>
         error is ArgumentException or TypeLoadException or InvalidProgramException or OutOfMemoryException;
+
+    public static void WriteRefusal(StringBuilder json, Exception error) =>
+        json.Append("{\"unmarshallable\":").Quote($"{error.GetType().Name}: {error.Message}").Append('}');
 
     private static void WriteOffsets(StringBuilder json, Type type)
     {

@@ -43,7 +43,7 @@ internal static class Requests
         return modules[modules.Length - 1];
     }
 
-    /// <summary>Tokens come in pairs: a type, and the struct that shows its alignment, or 0.</summary>
+    /// <summary>Tokens come in pairs: a type, and its companion or 0.</summary>
     private static string Answer(string question, Module module, int[] tokens)
     {
 #if NET8_0_OR_GREATER
@@ -62,6 +62,9 @@ internal static class Requests
         {
             "managed" => new ManagedLayouts(subjects).Write,
             "marshalled" => MarshalledLayout.Write,
+#if NETCOREAPP
+            "call" => Calling.RealCall.Write,
+#endif
             "descriptors" => FieldDescriptor.WriteAll,
             _ => throw new ArgumentException($"unknown request '{question}'", nameof(question)),
         };

@@ -4,17 +4,20 @@ using System.Reflection;
 namespace ClrLayout.Probe;
 
 /// <summary>A type that was asked about, or the exception with which the runtime refused it.</summary>
-internal sealed class Subject(Type type, Type? alignmentHolder = null, Exception? failure = null)
+internal sealed class Subject(Type type, Type? companion = null, Exception? failure = null)
 {
     public Type Type { get; } = type;
 
-    /// <summary>A struct of a byte and then <see cref="Type"/>, whose offset there is its alignment.</summary>
-    public Type? AlignmentHolder { get; } = alignmentHolder;
+    /// <summary>
+    /// What was written for the question: a struct of a byte and then <see cref="Type"/>, whose offset there is its
+    /// alignment, or a class with the P/Invokes that pass it.
+    /// </summary>
+    public Type? Companion { get; } = companion;
 
     public Exception? Failure { get; } = failure;
 
     /// <summary>Resolves by token, which fails for one type where <c>GetTypes</c> would fail for all.</summary>
-    public static Subject Resolve(Module module, int token, int holderToken)
+    public static Subject Resolve(Module module, int token, int companionToken)
     {
         Type type;
         try
@@ -28,7 +31,7 @@ internal sealed class Subject(Type type, Type? alignmentHolder = null, Exception
 
         try
         {
-            return new Subject(type, holderToken == 0 ? null : Load(module, holderToken));
+            return new Subject(type, companionToken == 0 ? null : Load(module, companionToken));
         }
         catch (Exception)
         {

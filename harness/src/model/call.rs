@@ -7,7 +7,7 @@ use super::layout::{Layout, Outcome};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Call {
     pub passing: Passing,
-    /// One for each of [`Layout::fields`].
+    /// For a type that is converted, one for each of [`Layout::fields`].
     pub arrivals: Vec<Arrival>,
     /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give or throw, where that is not the layout of the call.
     pub marshal_class: Option<Outcome>,
@@ -55,7 +55,10 @@ impl Layout {
     }
 
     pub(crate) fn arrival(&self, field: usize) -> Arrival {
-        self.call.as_ref().and_then(|call| call.arrivals.get(field).copied()).unwrap_or(Arrival::Unseen)
+        match self.call.as_deref() {
+            Some(Call { passing: Passing::AsIs, .. }) => Arrival::Whole,
+            call => call.and_then(|it| it.arrivals.get(field).copied()).unwrap_or(Arrival::Unseen),
+        }
     }
 }
 

@@ -51,7 +51,7 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
         {
             if (number % MethodsPerClass == 0)
             {
-                DefineClass(ClassName(number));
+                assembly.DefineStaticClass(ClassName(number));
             }
 
             Define(stream, MethodName(number), signature, bodies[number]);
@@ -62,7 +62,7 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
             return new Code(stream.Builder, default);
         }
 
-        DefineClass("<Program>");
+        assembly.DefineStaticClass("<Program>");
         return new Code(stream.Builder, Define(stream, metadata.GetOrAddString("Main"), assembly.Signatures.Method("void"), writeMain));
     }
 
@@ -71,12 +71,6 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
     private StringHandle MethodName(int number) => metadata.GetOrAddString($"Measure{number % MethodsPerClass}");
 
     private BlobHandle MeasuringSignature() => assembly.Signatures.Method("object", "nint", "nint");
-
-    private void DefineClass(string name)
-    {
-        TypeAttributes attributes = TypeAttributes.Public | TypeAttributes.Abstract | TypeAttributes.Sealed;
-        metadata.AddTypeDefinition(attributes, default, metadata.GetOrAddString(name), assembly.References.Core("System.Object"), assembly.NextField, assembly.NextMethod);
-    }
 
     private MethodDefinitionHandle Define(MethodBodyStreamEncoder stream, StringHandle name, BlobHandle signature, Action<InstructionEncoder> writeBody)
     {

@@ -72,7 +72,7 @@ internal sealed class AssemblyWriter
         return holder;
     }
 
-    private void Declare(Declaration type)
+    public void Declare(Declaration type)
     {
         types.Add(type);
         DeclaredMethodCount += type.Kind == "delegate" ? DelegateMethods.Length : 0;
@@ -111,8 +111,14 @@ internal sealed class AssemblyWriter
 
     public MethodDefinitionHandle NextMethod => MetadataTokens.MethodDefinitionHandle(metadata.GetRowCount(TableIndex.MethodDef) + 1);
 
+    public ParameterHandle NextParameter => MetadataTokens.ParameterHandle(metadata.GetRowCount(TableIndex.Param) + 1);
+
     /// <summary>The methods of the declared types, which come before any that are added.</summary>
     public int DeclaredMethodCount { get; private set; }
+
+    /// <summary>The methods that are added next belong to it.</summary>
+    public void DefineStaticClass(string name) => metadata.AddTypeDefinition(
+        TypeAttributes.Public | TypeAttributes.Abstract | TypeAttributes.Sealed, default, metadata.GetOrAddString(name), references.Core("System.Object"), NextField, NextMethod);
 
     private void Define(Declaration type)
     {

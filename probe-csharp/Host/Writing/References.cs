@@ -60,6 +60,8 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary, F
     public void MarkInlineArray(TypeDefinitionHandle type, int length) =>
         Mark(type, $"{CompilerServices}.InlineArrayAttribute", PrimitiveTypeCode.Int32, arguments => arguments.WriteInt32(length));
 
+    public void DisableRuntimeMarshalling() => Mark(EntityHandle.AssemblyDefinition, $"{CompilerServices}.DisableRuntimeMarshallingAttribute", null, _ => { });
+
     /// <summary>Lets a field have a type that is private to its own assembly.</summary>
     public void IgnoreAccessChecks()
     {

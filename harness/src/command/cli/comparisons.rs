@@ -69,7 +69,7 @@ impl<'a> JobRunner<'a> {
         let end = options.time.map(|time| Instant::now() + time);
         let plan = request.plan();
         if plan.generator.is_some() {
-            admit_generator(options.generator)?;
+            admit_generator(options.generator, request.input.view())?;
         }
         let inputs = request.input.read(options.framework)?;
         warn_of_doubtful_options(options, &plan);

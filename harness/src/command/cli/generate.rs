@@ -7,7 +7,7 @@ use super::options;
 use super::output::{Status, print};
 use super::run_options::{DEFAULT_COUNT, LARGEST_COUNT, admit_generator};
 use crate::command::error::Result;
-use crate::command::generate::{Capabilities, GROUP, Generator, VERSION, csharp};
+use crate::command::generate::{Capabilities, GROUP, Generator, csharp, version};
 use crate::command::stop;
 use crate::model::{Corpus, Runtime, View};
 
@@ -44,11 +44,11 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Result<Status> {
-        admit_generator(self.generator)?;
+        let view = if self.marshal { View::Marshalled } else { View::Managed };
+        admit_generator(self.generator, view)?;
         let named: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
         let runtimes = if named.is_empty() { vec![options::default_runtime()] } else { named };
-        let capabilities =
-            Capabilities::common_to(&runtimes, if self.marshal { View::Marshalled } else { View::Managed });
+        let capabilities = Capabilities::common_to(&runtimes, view);
         let generator = Generator::new(self.exhaustive, self.seed);
         options::announce(generator.seed(), self.seed);
         let count = generator.count(self.count).unwrap_or(DEFAULT_COUNT);
@@ -56,7 +56,8 @@ impl Generate {
         print(&match self.format {
             Format::Json => format!("{}\n", Corpus::HEADER),
             Format::Csharp => format!(
-                "// Made by clrlayout's generator {VERSION}, {origin}.\n#pragma warning disable\n{}",
+                "// Made by clrlayout's generator {}, {origin}.\n#pragma warning disable\n{}",
+                version(view),
                 csharp::USINGS
             ),
         })?;

@@ -12,6 +12,7 @@ use crate::command::error::{Error, Result};
 use crate::command::generate;
 use crate::command::probe::{Probe, Target};
 use crate::command::run::Shard;
+use crate::model::View;
 
 pub const DEFAULT_COUNT: u64 = 10_000;
 /// Far beyond any run, and small enough that no sum of counts overflows.
@@ -79,11 +80,11 @@ impl RunOptions {
 }
 
 /// Refuses a command that was written for another generator, which would be given other types than it means.
-pub fn admit_generator(asked: Option<u32>) -> Result<()> {
-    let Some(asked) = asked.filter(|&asked| asked != generate::VERSION) else { return Ok(()) };
+pub fn admit_generator(asked: Option<u32>, view: View) -> Result<()> {
+    let version = generate::version(view);
+    let Some(asked) = asked.filter(|&asked| asked != version) else { return Ok(()) };
     let problem = format!(
-        "this command is for generator {asked}, and this clrlayout has generator {}, which makes other types",
-        generate::VERSION
+        "this command is for generator {asked}, and this clrlayout has generator {version}, which makes other types"
     );
     Err(Error::input(problem)
         .with_help("use the clrlayout that wrote the command, or give the finding's repro in findings/ as the input"))

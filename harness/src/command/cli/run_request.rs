@@ -41,7 +41,7 @@ impl RunRequest<'_> {
     fn corpus_words(&self, plan: &Plan, count: Option<u64>) -> Vec<String> {
         let mut words = self.input.words();
         if plan.generator.is_some() {
-            words.extend(["--generator".to_owned(), generate::VERSION.to_string()]);
+            words.extend(["--generator".to_owned(), generate::version(self.input.view()).to_string()]);
         }
         match plan.generator {
             Some(Generator::Random { seed }) => words.extend(["--seed".to_owned(), seed.to_string()]),
@@ -72,7 +72,7 @@ impl RunRequest<'_> {
         let mut parts = vec![self.corpus_words(plan, plan.count)];
         parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
         parts.extend(plan.patterns.iter().map(|pattern| option("--match", Some(pattern.clone()))));
-        let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::VERSION));
+        let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::version(self.input.view())));
         let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
         parts.extend([
             self.words.clone(),
@@ -86,7 +86,7 @@ impl RunRequest<'_> {
             clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
             command: self.command(&parts),
             seed: plan.generator.and_then(Generator::seed),
-            generator: generate::VERSION,
+            generator: generate::version(self.input.view()),
             marshalled: self.input.marshal,
             framework: options.framework,
             known_file: options.known.as_deref().map(|path| path.display().to_string()),

@@ -121,11 +121,11 @@ fn compare(from: &Layout, to: &Layout, strictness: Strictness) -> Option<Symptom
 }
 
 fn are_passed_alike(from: &Layout, to: &Layout, strictness: Strictness) -> bool {
-    let (Some(before), Some(now)) = (&from.call, &to.call) else { return true };
+    let (Some(before), Some(now)) = (from.passing(), to.passing()) else { return true };
     // A union's fields can be declared in another order, and stay where they are.
     let arrive_alike = from.fields != to.fields
-        || !before.arrivals.iter().zip(&now.arrivals).any(|(before, now)| before.contradicts(*now));
-    arrive_alike && (!strictness.standing || before.passing == now.passing)
+        || !(0..from.fields.len()).any(|field| from.arrival(field).contradicts(to.arrival(field)));
+    arrive_alike && (!strictness.standing || before == now)
 }
 
 /// Another program in the predictor's place says nothing of it.

@@ -55,6 +55,9 @@ pub struct Features {
     pub alphabet: u32,
     /// How many of the group's types are in an assembly of their own.
     pub in_library: u32,
+    /// Whether the main assembly has `DisableRuntimeMarshalling`, and whether that other one does.
+    pub main_disables_marshalling: bool,
+    pub library_disables_marshalling: bool,
     /// How many more of its types may be so large or so wide that they are slow to load.
     pub costly_types: u32,
 
@@ -96,7 +99,7 @@ impl Features {
         let theme = random.gen_range(0..100);
         let mut dice = Dice(random);
         let mixed = Self::mixed(&mut dice, capabilities);
-        match theme {
+        let mut features = match theme {
             _ if is_costly => Self { costly_types: 1, wide: 10, ..mixed.with_large_types(&mut dice, capabilities) },
             0..20 => mixed.with_a_tiny_alphabet(&mut dice, capabilities),
             20..30 => mixed.with_cycles(&mut dice),
@@ -108,7 +111,12 @@ impl Features {
             58..72 => mixed.with_embedded_classes(&mut dice, capabilities),
             72..87 if capabilities.view == View::Marshalled => mixed.with_refusals(&mut dice),
             _ => mixed,
+        };
+        if capabilities.view == View::Marshalled {
+            features.main_disables_marshalling = random.gen_ratio(15, 100);
+            features.library_disables_marshalling = random.gen_ratio(50, 100);
         }
+        features
     }
 
     fn mixed(dice: &mut Dice<'_, impl Rng>, capabilities: &Capabilities) -> Self {

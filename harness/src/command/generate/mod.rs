@@ -21,10 +21,15 @@ pub use capabilities::Capabilities;
 pub use framework::FRAMEWORK_ROOTS;
 pub use group::GROUP;
 
-use crate::model::{Declaration, Type};
+use crate::model::{Declaration, Type, View};
 
-/// Goes up whenever a seed comes to give other types.
-pub const VERSION: u32 = 2;
+/// Goes up whenever a seed comes to give other types. A change for one view leaves the other's commands working.
+pub fn version(view: View) -> u32 {
+    match view {
+        View::Managed => 2,
+        View::Marshalled => 3,
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Generator {

@@ -11,6 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use super::builder::Builder;
 use super::capabilities::Capabilities;
 use super::estimate::{Estimate, Known};
+use super::features::Features;
 use super::group::{BLOCK, GROUP};
 use super::numbers::{ALL_BITS, CHEAP_BITS};
 use crate::model::{Declaration, Field, Kind, LayoutKind, StaticField, Type};
@@ -27,9 +28,17 @@ fn stream(seed: u64, number: u64) -> ChaCha8Rng {
 /// The types of these indices. If one names a type that is beyond them, the rest of its block comes too.
 pub fn group(capabilities: &Capabilities, seed: u64, indices: Range<u64>) -> Vec<Declaration> {
     let mut builder = Builder::new(stream(seed, indices.start / GROUP), capabilities);
-    if builder.features.is_ladders {
-        return builder.ladders(indices);
+    let Features { main_disables_marshalling, library_disables_marshalling, .. } = builder.features;
+    let mut declarations =
+        if builder.features.is_ladders { builder.ladders(indices) } else { blocks(builder, indices) };
+    for declaration in &mut declarations {
+        declaration.disable_runtime_marshalling =
+            if declaration.assembly.is_some() { library_disables_marshalling } else { main_disables_marshalling };
     }
+    declarations
+}
+
+fn blocks(mut builder: Builder<'_>, indices: Range<u64>) -> Vec<Declaration> {
     for index in indices.start..indices.end.next_multiple_of(BLOCK) {
         if index == indices.end && !builder.names_an_upcoming_type() {
             break;

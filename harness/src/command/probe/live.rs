@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::asker::{Asker, outcomes, question_for};
+use super::calls::Caller;
 use super::death::Death;
 use super::emit::{TypesToLoad, emit};
 use super::health::Health;
@@ -137,10 +138,22 @@ impl Probe {
         lock(&self.deaths).clone()
     }
 
+    /// For a marshalled layout, it is only what the `Marshal` class says.
     pub fn measure(&self, types: &TypesToLoad<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
         match &self.processes {
             Processes::Kept(pool) => Ok(outcomes(types, self.ask_kept(pool, question_for(view), types, fresh)?)),
             Processes::ForEachBatch(precompiler) => precompiler.measure(&self.asker(), types, view),
+        }
+    }
+
+    /// What a P/Invoke passes, and what the `Marshal` class says besides.
+    pub fn measure_calls(&self, types: &TypesToLoad<'_>, fresh: bool) -> Result<Vec<Outcome>> {
+        match &self.processes {
+            Processes::Kept(pool) => {
+                let of_marshal_class = self.ask_kept(pool, question_for(View::Marshalled), types, fresh)?;
+                Caller { asker: &self.asker(), pool, runtime: self.runtime, fresh }.measure(types, of_marshal_class)
+            }
+            Processes::ForEachBatch(precompiler) => precompiler.measure_calls(&self.asker(), types),
         }
     }
 

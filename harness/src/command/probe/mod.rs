@@ -2,6 +2,7 @@
 
 mod asker;
 pub mod cache;
+mod calls;
 mod death;
 mod emit;
 mod gate;

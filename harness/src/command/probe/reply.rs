@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::death::Death;
 use super::message::tidy;
 use super::process::Fault;
-use crate::model::{FieldOffset, Layout, Name, Outcome};
+use crate::model::{Arrival, FieldOffset, Layout, Name, Outcome, Passing};
 
 /// What CoreCLR's `FieldDesc` holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +29,10 @@ pub(super) struct Reply {
     stride: Option<u32>,
     offsets: Vec<i64>,
     refused: Option<String>,
+    /// The type loads, and marshalling it throws.
+    unmarshallable: Option<String>,
+    passing: Option<Passing>,
+    arrivals: Vec<Arrival>,
     unmeasured: Option<String>,
     /// The probe's own checks failed.
     fault: Option<String>,
@@ -52,12 +56,22 @@ impl Reply {
         self.size.is_some()
             || self.left_to_jit
             || self.descriptors.is_some()
-            || [&self.refused, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
+            || self.passing.is_some()
+            || [&self.refused, &self.unmarshallable, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
     }
 
     /// Whether the runtime has laid the type out or refused it.
     pub fn is_answer(&self) -> bool {
         self.size.is_some() || self.refused.is_some()
+    }
+
+    pub fn shows_that_it_loads(&self) -> bool {
+        self.size.is_some() || self.unmarshallable.is_some()
+    }
+
+    /// The runtime has accepted a call, and the probe has not seen the type's fields arrive.
+    pub fn is_unseen(&self) -> bool {
+        self.passing == Some(Passing::Unseen)
     }
 
     pub fn is_left_to_jit(&self) -> bool {
@@ -68,11 +82,17 @@ impl Reply {
         match self {
             Self { death: Some(death), .. } => death.outcome(),
             Self { fault: Some(why), .. } => Outcome::Crashed(why),
-            Self { refused: Some(why), .. } => Outcome::Refused(tidy(&why)),
-            Self { size: Some(size), alignment, stride, offsets, .. } if offsets.len() == fields.len() => {
+            Self { refused: Some(why), .. } | Self { unmarshallable: Some(why), .. } => Outcome::Refused(tidy(&why)),
+            Self { size: Some(size), alignment, stride, offsets, passing, arrivals, .. }
+                if offsets.len() == fields.len() =>
+            {
                 // A negative offset wraps, and so shows as a field outside its instance.
                 fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
-                Outcome::Loaded(Layout::new(size, alignment, stride, fields))
+                let layout = Layout::new(size, alignment, stride, fields);
+                Outcome::Loaded(match passing {
+                    Some(passing) => layout.with_call(passing, arrivals),
+                    None => layout,
+                })
             }
             Self { unmeasured: Some(why), .. } => Outcome::Unknown(tidy(&why)),
             // A runtime that loses some of a type's fields has corrupted it, as Mono can.

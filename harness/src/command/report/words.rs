@@ -9,6 +9,7 @@ use crate::command::console::{counted, grouped};
 use crate::command::explain::FindingKind;
 use crate::command::generate;
 use crate::command::record::Provenance;
+use crate::model::View;
 
 /// The part of clrlayout's documentation that lists what no generated type has.
 pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
@@ -161,12 +162,12 @@ pub fn notes(report: &Report) -> Vec<String> {
 }
 
 fn other_generator(report: &Report) -> Option<String> {
-    (report.is_of_generated_types() && report.generator != generate::VERSION).then(|| {
+    let version = generate::version(if report.marshalled { View::Marshalled } else { View::Managed });
+    (report.is_of_generated_types() && report.generator != version).then(|| {
         format!(
             "these types came from generator {}, and this clrlayout has generator {}: \
              replay a finding from its repro, and not with its command",
-            report.generator,
-            generate::VERSION
+            report.generator, version
         )
     })
 }

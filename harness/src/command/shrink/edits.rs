@@ -255,6 +255,7 @@ fn drop_attributes(editor: &mut Editor<'_>) {
         (it.layout, it.kind) = (Some(it.layout_kind()), Kind::Struct)
     });
     editor.offer(format!("move {name} to the main assembly"), |it| it.assembly = None);
+    editor.offer(format!("enable runtime marshalling for {name}"), |it| it.disable_runtime_marshalling = false);
     editor.offer(format!("drop {name}'s abstract"), |it| it.is_abstract = false);
     editor.offer(format!("drop {name}'s ComImport"), |it| it.com_import = false);
     editor.offer(format!("drop {name}'s constraints"), |it| it.constraints.iter_mut().for_each(Vec::clear));

@@ -53,6 +53,7 @@ pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
             it.is_abstract,
             it.com_import,
             it.assembly.is_some(),
+            it.disable_runtime_marshalling,
         ];
         weight.attributes +=
             it.constraints.iter().flatten().count() + it.statics.iter().filter(|it| it.thread_static).count();

@@ -4,6 +4,7 @@ use super::ready_to_run::combine;
 use super::{CompiledBatch, Precompiler};
 use crate::command::error::Result;
 use crate::command::probe::asker::{Asker, outcomes, question_for};
+use crate::command::probe::calls::Caller;
 use crate::command::probe::death::Death;
 use crate::command::probe::emit::{Emitted, TypesToLoad};
 use crate::command::probe::health::Health;
@@ -31,6 +32,18 @@ impl Precompiler {
                 return Ok(outcomes(types, replies));
             }
             with_precompiled_code(asker, batch, types, replies)
+        };
+        self.answer(&Question { asker, view, ask: &ask, unasked: |reply| reply.into_outcome(Vec::new()) }, types)
+    }
+
+    pub fn measure_calls(&self, asker: &Asker<'_>, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
+        let view = View::Marshalled;
+        if self.runtime.engine == Engine::NativeAot {
+            return self.measure(asker, types, view);
+        }
+        let ask = |batch: &CompiledBatch<'_>, types: &TypesToLoad<'_>| {
+            let of_marshal_class = asker.ask(&batch.pool, question_for(view), &batch.types, types.subjects, false)?;
+            Caller { asker, pool: &batch.pool, runtime: self.runtime, fresh: false }.measure(types, of_marshal_class)
         };
         self.answer(&Question { asker, view, ask: &ask, unasked: |reply| reply.into_outcome(Vec::new()) }, types)
     }

@@ -48,7 +48,11 @@ impl Measurement<'_> {
         let copies = CopyCheck::new(self.source, self.question.local, self.view);
         let withheld = types.subjects.iter().map(|ty| copies.why_unfaithful(ty).map(Outcome::Unknown));
         fill_in(types.subjects, withheld.collect(), |subjects| {
-            self.probe.measure(&TypesToLoad { subjects, ..*types }, self.view, self.question.fresh)
+            let (types, Question { calls, fresh, .. }) = (&TypesToLoad { subjects, ..*types }, *self.question);
+            match self.view {
+                View::Marshalled if calls => self.probe.measure_calls(types, fresh),
+                view => self.probe.measure(types, view, fresh),
+            }
         })
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::native::NativeLayout;
 use super::{arrival, layout_of};
-use crate::model::{Arrival, Declaration, Passing, Type};
+use crate::model::{Declaration, Passing, Type};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -61,7 +61,7 @@ fn without_marshalling(loader: &Loader<'_>, declaration: &Declaration, shape: &S
 
 fn as_in_memory(loader: &Loader<'_>, shape: &Shape) -> Trace {
     let mut trace = Trace::of_shape(loader.scope, shape);
-    trace.set_call(Passing::AsIs, vec![Arrival::Whole; shape.field_count()]);
+    trace.set_call(Passing::AsIs, Vec::new());
     trace
 }
 

@@ -1,0 +1,82 @@
+//! The second measurement of a marshalled layout: what a real P/Invoke passes.
+
+use serde::Serialize;
+
+use super::asker::{Asker, outcomes};
+use super::emit::{Declarations, Emitted, TypesToLoad, declarations};
+use super::host;
+use super::pool::Pool;
+use super::reply::Reply;
+use crate::command::error::Result;
+use crate::model::{Declaration, LayoutKind, Os, Outcome, Passing, Runtime, Type};
+
+#[derive(Serialize)]
+struct Request<'a> {
+    #[serde(flatten)]
+    declarations: Declarations<'a>,
+    subjects: &'a [Type],
+    c_library: &'a str,
+}
+
+pub(super) struct Caller<'a> {
+    pub asker: &'a Asker<'a>,
+    pub pool: &'a Pool,
+    pub runtime: Runtime,
+    pub fresh: bool,
+}
+
+impl Caller<'_> {
+    /// `of_marshal_class` has what the `Marshal` class has said of each subject.
+    pub fn measure(&self, types: &TypesToLoad<'_>, of_marshal_class: Vec<Reply>) -> Result<Vec<Outcome>> {
+        let is_passed = |(ty, reply): (&Type, &Reply)| reply.shows_that_it_loads() && has_fields_to_pass(types, ty);
+        let passed: Vec<bool> = types.subjects.iter().zip(&of_marshal_class).map(is_passed).collect();
+        let subjects: Vec<Type> =
+            types.subjects.iter().zip(&passed).filter(|(_, passed)| **passed).map(|(ty, _)| ty.clone()).collect();
+        let mut of_calls = self.call(&TypesToLoad { subjects: &subjects, ..*types })?.into_iter().zip(&subjects);
+        let outcome = |(marshal_class, passed): (Outcome, bool)| match passed.then(|| of_calls.next()).flatten() {
+            Some((of_call, ty)) => combine(types, ty, of_call, marshal_class),
+            None => marshal_class,
+        };
+        Ok(outcomes(types, of_marshal_class).into_iter().zip(passed).map(outcome).collect())
+    }
+
+    /// Making an instance and converting it would run a type's own code, so all but the framework's are written anew.
+    fn call(&self, types: &TypesToLoad<'_>) -> Result<Vec<Reply>> {
+        if types.subjects.is_empty() {
+            return Ok(Vec::new());
+        }
+        let has_own_assembly = &|it: &Declaration| it.of_framework && (types.has_own_assembly)(it);
+        let declarations = declarations(&TypesToLoad { has_own_assembly, ..*types });
+        let request = Request { declarations, subjects: types.subjects, c_library: c_library(self.runtime) };
+        let emitted: Emitted = host::ask("emit-calls", &request)?;
+        self.asker.ask(self.pool, "call", &emitted, types.subjects, self.fresh)
+    }
+}
+
+pub(super) fn c_library(runtime: Runtime) -> &'static str {
+    if runtime.os == Os::Windows { "msvcrt" } else { "libc" }
+}
+
+/// A call passes a `LayoutKind.Auto` class as a pointer to something else, if at all.
+fn has_fields_to_pass(types: &TypesToLoad<'_>, ty: &Type) -> bool {
+    types.scope.declaration(ty).is_some_and(|it| it.kind.is_struct() || it.has_layout())
+}
+
+fn combine(types: &TypesToLoad<'_>, ty: &Type, of_call: Reply, marshal_class: Outcome) -> Outcome {
+    // Extended layout cannot be written from a declaration, so the copy was not the type.
+    let is_extended =
+        |held: &Type| types.scope.declaration(held).is_some_and(|it| it.layout == Some(LayoutKind::Extended));
+    if of_call.is_unseen() || types.scope.held_types(ty).iter().any(is_extended) {
+        return match marshal_class {
+            Outcome::Loaded(layout) => Outcome::Loaded(layout.with_call(Passing::Unseen, Vec::new())),
+            refusal => refusal,
+        };
+    }
+    let copy_loads = of_call.shows_that_it_loads();
+    match of_call.into_outcome(types.scope.fields_of(ty)) {
+        Outcome::Refused(why) if !copy_loads => {
+            Outcome::Unknown(format!("a copy of it, to call with, does not load: {why}"))
+        }
+        of_call => of_call.against_marshal_class(marshal_class),
+    }
+}

@@ -1,0 +1,24 @@
+#if NETCOREAPP
+using System;
+using System.Runtime.CompilerServices;
+
+namespace ClrLayout.Probe.Calling;
+
+/// <summary>Objects and structs as plain memory.</summary>
+internal static unsafe class Instances
+{
+    /// <summary>No constructor runs, and no finalizer will.</summary>
+    public static object Blank(Type type)
+    {
+        object instance = RuntimeHelpers.GetUninitializedObject(type);
+        GC.SuppressFinalize(instance);
+        return instance;
+    }
+
+    public static ref byte DataOf(object instance) => ref Unsafe.As<Addresses.StandIn>(instance).FirstByte;
+
+    public static void Store(byte* at, object? value) => Unsafe.AsRef<object?>(at) = value;
+
+    public static int SizeOf(Type structType) => Addresses.Read([], [structType])[0];
+}
+#endif

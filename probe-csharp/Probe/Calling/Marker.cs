@@ -1,0 +1,153 @@
+#if NETCOREAPP
+using System;
+using System.Collections.Generic;
+using System.Reflection;
+using System.Runtime.InteropServices;
+
+namespace ClrLayout.Probe.Calling;
+
+/// <summary>A value that has been set within a field.</summary>
+/// <param name="offset">Where <c>Marshal.OffsetOf</c> puts it, from the start of the field.</param>
+/// <param name="isAlone">No other field has its bytes, so whatever changes in a call comes from this value.</param>
+internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false)
+{
+    public long Offset { get; } = offset;
+
+    public bool IsAlone { get; } = isAlone;
+
+    /// <summary>It changes its first byte. Any other value may change any of its first eight, or none.</summary>
+    public bool IsNumber { get; } = isNumber;
+}
+
+/// <summary>Sets the first value within a field, has a call made, and clears the value again.</summary>
+/// <remarks>Every object on the way is pinned meanwhile, so that an instance outside of the heap can refer to it.</remarks>
+internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
+{
+    /// <summary>As a number, a <c>bool</c> or a <c>char</c>, it survives any conversion.</summary>
+    private const byte Letter = (byte)'a';
+
+    /// <summary>The types that have been searched for a value in vain. Structs within structs reach one by many paths.</summary>
+    private readonly HashSet<Type> searched = [];
+
+    /// <summary>Returns false if the field has no value that can be set.</summary>
+    public bool TryMark(byte* owner, Slot slot) => TryMark(owner, slot, new Mark(0, isAlone: true));
+
+    private bool TryMark(byte* owner, Slot slot, Mark outer)
+    {
+        byte* at = owner + slot.Offset;
+        Mark mark = new(outer.Offset, outer.IsAlone && slot.IsAlone);
+        if (slot.Type is not { IsArray: true } array)
+        {
+            return TryMarkValue(at, slot.Type, mark);
+        }
+
+        return mark.IsAlone
+            && slot.Field.GetCustomAttribute<MarshalAsAttribute>() is { Value: UnmanagedType.ByValArray, SizeConst: int length and > 0 }
+            && TryMarkElement(at, array, length, mark);
+    }
+
+    private bool TryMarkValue(byte* at, Type? type, Mark mark)
+    {
+        if (type is null || type.IsPrimitive || type.IsEnum || type.IsPointer)
+        {
+            return Set(at, Letter, new Mark(mark.Offset, mark.IsAlone, isNumber: true));
+        }
+
+        if (type.IsValueType)
+        {
+            // These two are converted as a whole, and not every pattern of bits is a value.
+            return type == typeof(DateTime) ? Set(at, new DateTime(2001, 2, 3, 4, 5, 6), mark)
+                : type == typeof(decimal) ? Set(at, 0.0001m, mark)
+                : TryMarkFields(at, type, mark);
+        }
+
+        // Another field over a reference would take the object for one of its own type.
+        if (!mark.IsAlone || type.IsAbstract || Handles.IsHandle(type))
+        {
+            return false;
+        }
+
+        return type == typeof(string) ? SetText(at, mark) : !type.IsAutoLayout && TryMarkObject(at, type, mark);
+    }
+
+    /// <summary>Only a type's own fields will do, since <c>Marshal.OffsetOf</c> can be wrong about inherited ones.</summary>
+    private bool TryMarkFields(byte* data, Type type, Mark mark)
+    {
+        if (!searched.Add(type))
+        {
+            return false;
+        }
+
+        foreach (Slot slot in Array.FindAll(Slot.Of(type), slot => slot.Field.DeclaringType == type))
+        {
+            if (TryMark(data, slot, new Mark(mark.Offset + (long)Marshal.OffsetOf(type, slot.Field.Name), mark.IsAlone)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool TryMarkObject(byte* at, Type type, Mark mark)
+    {
+        object instance = Instances.Blank(type);
+        fixed (byte* data = &Instances.DataOf(instance))
+        {
+            using Stored stored = new(at, instance);
+            return handles.TryFillFields(data, type) && TryMarkFields(data, type, mark);
+        }
+    }
+
+    private bool TryMarkElement(byte* at, Type type, int length, Mark mark)
+    {
+        int[] lengths = new int[type.GetArrayRank()];
+        Array.Fill(lengths, 1);
+        lengths[^1] = length;
+        Type element = type.GetElementType()!;
+        Array array = Array.CreateInstance(element, lengths);
+        fixed (byte* pinned = &Instances.DataOf(array))
+        {
+            using Stored stored = new(at, array);
+            byte* first = (byte*)Marshal.UnsafeAddrOfPinnedArrayElement(array, 0);
+
+            // An array's classes are passed as pointers, and not in place.
+            bool isInPlace = element.IsValueType || element.IsPointer || element == typeof(string);
+            return isInPlace && handles.TryFill(first, element, length) && TryMarkValue(first, element, mark);
+        }
+    }
+
+    private bool SetText(byte* at, Mark mark)
+    {
+        string text = new((char)Letter, 1);
+        fixed (char* pinned = text)
+        {
+            using Stored stored = new(at, text);
+            call(mark);
+            return true;
+        }
+    }
+
+    private bool Set<T>(byte* at, T value, Mark mark)
+        where T : unmanaged
+    {
+        *(T*)at = value;
+        call(mark);
+        *(T*)at = default;
+        return true;
+    }
+
+    private readonly ref struct Stored
+    {
+        private readonly byte* at;
+
+        public Stored(byte* at, object value)
+        {
+            this.at = at;
+            Instances.Store(at, value);
+        }
+
+        public void Dispose() => Instances.Store(at, null);
+    }
+}
+#endif

@@ -1,0 +1,37 @@
+#if NETCOREAPP
+using System;
+using System.Linq;
+using System.Reflection;
+
+namespace ClrLayout.Probe.Calling;
+
+/// <summary>Fixed buffers and inline arrays, which declare one element and have room for more.</summary>
+internal static class Runs
+{
+    /// <summary>1 for any other type.</summary>
+    public static int InlineArrayLength(Type type)
+    {
+        // An older runtime ignores the attribute, and throws as it looks for its class.
+        if (Environment.Version.Major < 8 || !type.IsValueType || Fields.Declared(type).Length != 1)
+        {
+            return 1;
+        }
+
+        CustomAttributeData? attribute = type.CustomAttributes.FirstOrDefault(it => it.AttributeType.Name == "InlineArrayAttribute");
+        return attribute?.ConstructorArguments[0].Value as int? ?? 1;
+    }
+
+    /// <summary>How far the last element is from the first, if <paramref name="slot"/> of <paramref name="owner"/> is such a run. Otherwise 0.</summary>
+    public static int ToLastElement(Type owner, Slot slot)
+    {
+        if (InlineArrayLength(owner) is int length and > 1)
+        {
+            return Instances.SizeOf(owner) / length * (length - 1);
+        }
+
+        return slot.Type is { IsValueType: true } buffer && Fields.Declared(buffer) is [{ Name: "FixedElementField" } element]
+            ? buffer.StructLayoutAttribute!.Size - FieldDescriptor.ScalarSize(element)
+            : 0;
+    }
+}
+#endif

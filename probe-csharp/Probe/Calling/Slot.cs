@@ -1,0 +1,65 @@
+#if NETCOREAPP
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using System.Reflection;
+
+namespace ClrLayout.Probe.Calling;
+
+/// <summary>A field, as it lies in memory.</summary>
+internal sealed class Slot
+{
+    private Slot(FieldInfo field)
+    {
+        Field = field;
+        Offset = FieldDescriptor.OffsetOf(field);
+
+        // The type of a pointer is never asked for, since that would load what it points to.
+        Type = FieldDescriptor.IsScalar(field) ? null : field.FieldType;
+    }
+
+    public FieldInfo Field { get; }
+
+    public int Offset { get; }
+
+    /// <summary>A struct, a class or an array. A number or a pointer has none.</summary>
+    public Type? Type { get; }
+
+    /// <summary>No other field of its type lies over it.</summary>
+    public bool IsAlone { get; private set; } = true;
+
+    /// <summary>A struct may end up to a pointer's size before this.</summary>
+    private long End => Offset + (Type is null ? FieldDescriptor.ScalarSize(Field) : Type.IsValueType ? ClassSize.OfFields(Type) : IntPtr.Size);
+
+    /// <summary>Inherited fields come first.</summary>
+    public static Slot[] Of(Type type)
+    {
+        List<Slot> slots = [];
+        for (Type? level = type; level is not null; level = Fields.Parent(level))
+        {
+            slots.InsertRange(0, Array.ConvertAll(Fields.Declared(level), field => new Slot(field)));
+        }
+
+        if (slots.Exists(slot => slot.Field.DeclaringType!.IsExplicitLayout))
+        {
+            FindOverlaps(slots);
+        }
+
+        return [.. slots];
+    }
+
+    private static void FindOverlaps(List<Slot> slots)
+    {
+        Slot? furthest = null;
+        foreach (Slot slot in slots.OrderBy(slot => slot.Offset))
+        {
+            if (furthest?.End > slot.Offset)
+            {
+                slot.IsAlone = furthest.IsAlone = false;
+            }
+
+            furthest = furthest?.End >= slot.End ? furthest : slot;
+        }
+    }
+}
+#endif
