@@ -63,12 +63,16 @@ impl<'a> Predictor<'a> {
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
         let outcome = outcome_of(self.trace(ty, view));
-        if view == View::Marshalled { outcome.against_marshal_class(self.marshal_class(ty)) } else { outcome }
+        if view == View::Marshalled {
+            outcome.against_marshal_class(outcome_of(self.marshal_class(ty)))
+        } else {
+            outcome
+        }
     }
 
     /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
-    pub(crate) fn marshal_class(&self, ty: &Type) -> Outcome {
-        outcome_of(self.algorithm.borrow_mut().marshal_class(&self.scope, self.rules, ty))
+    pub(crate) fn marshal_class(&self, ty: &Type) -> Result<Trace, Failure> {
+        self.algorithm.borrow_mut().marshal_class(&self.scope, self.rules, ty)
     }
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {

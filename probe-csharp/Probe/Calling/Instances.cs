@@ -7,6 +7,8 @@ namespace ClrLayout.Probe.Calling;
 /// <summary>Objects and structs as plain memory.</summary>
 internal static unsafe class Instances
 {
+    public static bool CanMake(Type type) => !type.IsAbstract && !IsOfCom(type);
+
     /// <summary>No constructor runs, and no finalizer will.</summary>
     public static object Blank(Type type)
     {
@@ -20,5 +22,7 @@ internal static unsafe class Instances
     public static void Store(byte* at, object? value) => Unsafe.AsRef<object?>(at) = value;
 
     public static int SizeOf(Type structType) => Addresses.Read([], [structType])[0];
+
+    private static bool IsOfCom(Type? type) => type is not null && (type.IsImport || IsOfCom(type.BaseType));
 }
 #endif

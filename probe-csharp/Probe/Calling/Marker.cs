@@ -62,7 +62,7 @@ internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
         }
 
         // Another field over a reference would take the object for one of its own type.
-        if (!mark.IsAlone || type.IsAbstract || Handles.IsHandle(type))
+        if (!mark.IsAlone || !Instances.CanMake(type) || Handles.IsHandle(type))
         {
             return false;
         }

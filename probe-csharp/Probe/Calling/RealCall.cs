@@ -45,7 +45,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
 
         int? size = ClaimedSize();
-        if (type.IsAbstract || (size is int claimed && Math.Max((uint)claimed, (uint)ClassSize.OfFields(type)) > LargestInstance))
+        if (!Instances.CanMake(type) || (size is int claimed && Math.Max((uint)claimed, (uint)ClassSize.OfFields(type)) > LargestInstance))
         {
             WriteUnseen();
             return;

@@ -9,8 +9,8 @@ use crate::command::compare::{Pair, Verdict, is_compiler_made};
 use crate::command::error::Result;
 use crate::command::explain::Cause;
 use crate::command::source::Question;
-use crate::model::{Outcome, Type};
-use crate::predict::{Failure, Rule};
+use crate::model::{Outcome, Type, View};
+use crate::predict::{Failure, Rule, Trace};
 
 #[derive(Default)]
 pub struct Tally {
@@ -79,14 +79,19 @@ fn loaded(batch: &Batch, answers: [&[Outcome]; 2]) -> Vec<Type> {
 /// Our predictor's answers, and how often each rule decided something in them.
 fn predict_and_count(pair: &Pair, batch: &Batch) -> (Vec<Outcome>, Vec<u64>) {
     let (predictor, mut counts) = (pair.from.predictor(&batch.local), vec![0; Rule::ALL.len()]);
-    let predict = |ty: &Type| {
-        let traced = predictor.trace(ty, pair.from.view);
+    let mut count = |traced: std::result::Result<Trace, Failure>| {
         match &traced {
             Ok(trace) => trace.deciding_rules().for_each(|rule| counts[rule as usize] += 1),
             Err(Failure::Refused(rule, _)) => counts[*rule as usize] += 1,
             Err(_) => {}
         }
         traced.map_or_else(Outcome::from, Outcome::from)
+    };
+    let predict = |ty: &Type| match count(predictor.trace(ty, pair.from.view)) {
+        of_call if pair.from.view == View::Marshalled => {
+            of_call.against_marshal_class(count(predictor.marshal_class(ty)))
+        }
+        outcome => outcome,
     };
     (batch.subjects.iter().map(predict).collect(), counts)
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::field::LARGEST_STRUCT;
 use super::native::NativeLayout;
 use super::{arrival, layout_of};
 use crate::model::{Declaration, Passing, Type};
@@ -36,6 +37,9 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let refuse = |rule: Rule| Err(Failure::of_type(rule, declaration));
     if declaration.core_name().is_some_and(|name| FIELDS_ONLY.contains(&name)) {
         return refuse(Rule::GenericParameter);
+    }
+    if shape.is_struct && shape.bytes() > LARGEST_STRUCT {
+        return refuse(Rule::TooLargeToPass);
     }
     if declaration.disable_runtime_marshalling && !loader.rules.has(Quirk::MarshallingAlwaysOn) {
         return without_marshalling(loader, declaration, &shape);

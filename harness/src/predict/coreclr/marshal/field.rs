@@ -18,8 +18,8 @@ type Form = Result<Option<NativeField>, Failure>;
 /// generic argument that is a reference type.
 pub const CANON_RANK: u8 = 0;
 
-/// The largest struct, in memory, that can be a marshalled field. Case: `Shrunk.HugeAndBool`.
-const LARGEST_STRUCT: u64 = 0xFFF0;
+/// The largest struct, in memory, that can be a marshalled field or parameter. Case: `Shrunk.HugeAndBool`.
+pub const LARGEST_STRUCT: u64 = 0xFFF0;
 
 /// Structs that have a marshalled form as a parameter, and none as a field. Case: `Shrunk.HoldsHandleRef`.
 const PARAMETERS_ONLY: [&str; 6] = [
