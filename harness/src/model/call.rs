@@ -20,7 +20,7 @@ pub(crate) enum Passing {
     AsIs,
     /// It gets a copy, which is made field by field.
     Converted,
-    /// The runtime accepts the call, but the probe has no instance to make it with. The figures are the `Marshal` class's.
+    /// No call was made, as with a type that is too large or has no instances. The figures are the `Marshal` class's.
     Unseen,
     /// The call throws. No layout has this.
     Never,
@@ -74,6 +74,14 @@ impl Outcome {
             (Self::Refused(why), Self::Loaded(layout)) => Self::CallThrows(why, Box::new(layout)),
             (Self::Loaded(_), no_answer) => no_answer,
             (call, _) => call,
+        }
+    }
+
+    /// Takes this for what the `Marshal` class says of a type that no call was made with.
+    pub(crate) fn unseen(self) -> Self {
+        match self {
+            Self::Loaded(layout) => Self::Loaded(layout.with_call(Passing::Unseen, Vec::new())),
+            other => other,
         }
     }
 

@@ -35,6 +35,11 @@ pub(super) trait Algorithm {
         Vec::new()
     }
 
+    /// Whether the runtime would take many seconds to prepare a P/Invoke that passes the type.
+    fn is_slow_to_pass(&mut self, _: &Scope<'_>, _: Rules, _: &Type) -> bool {
+        false
+    }
+
     /// Those of `types` that a batch can have, but that each take as long to compile as dozens of others.
     fn slow_to_compile<'t>(&mut self, _: &Scope<'_>, _: Rules, _types: &'t [Type]) -> Vec<&'t Type> {
         Vec::new()

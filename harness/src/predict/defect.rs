@@ -15,6 +15,7 @@ pub(crate) enum Defect {
     EmptyInlineArray,
     EmptyLastField,
     AutoStructArray,
+    RefFieldOverrun,
     LateRefusal,
     StaticCycle,
     ArrayCycle,
@@ -39,7 +40,7 @@ pub(crate) struct Disagreement {
 }
 
 impl Defect {
-    pub const ALL: [Self; 22] = [
+    pub const ALL: [Self; 23] = [
         Self::BackFillMixUp,
         Self::LoadOrder,
         Self::SizeOverflow,
@@ -49,6 +50,7 @@ impl Defect {
         Self::EmptyInlineArray,
         Self::EmptyLastField,
         Self::AutoStructArray,
+        Self::RefFieldOverrun,
         Self::LateRefusal,
         Self::StaticCycle,
         Self::ArrayCycle,
@@ -75,6 +77,7 @@ impl Defect {
             Self::EmptyInlineArray => "empty-inline-array",
             Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
+            Self::RefFieldOverrun => "ref-field-overrun",
             Self::StaticCycle => "static-cycle",
             Self::ArrayCycle => "array-cycle",
             Self::OffsetWraps => "offset-wraps",
@@ -119,6 +122,9 @@ impl Defect {
             }
             Self::AutoStructArray => {
                 "A ByValArray of LayoutKind.Auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
+            }
+            Self::RefFieldOverrun => {
+                "A call does not refuse a struct with a ref field, and writes more of that field than the one byte that it has made room for"
             }
             Self::StaticCycle => {
                 "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
@@ -230,6 +236,7 @@ impl Defect {
                 is_marshalled && runtime.is(CoreClr, 10..) && runtime.is_system_v_x64()
             }
             Self::AutoStructArray => (is_marshalled && runtime.engine != NativeAot) || runtime.is(CoreClr, ..=3),
+            Self::RefFieldOverrun => is_marshalled && runtime.is(CoreClr, 7..),
             Self::LateRefusal => runtime.engine == Mono || runtime.is(CoreClr, 5..),
             Self::StaticCycle | Self::ArrayCycle => runtime.engine == Mono,
             Self::OffsetWraps => runtime.is(Mono, 8..),

@@ -113,6 +113,10 @@ impl<'a> Predictor<'a> {
         self.algorithm.borrow_mut().slow_to_compile(&self.scope, self.rules, types)
     }
 
+    pub(crate) fn is_slow_to_pass(&self, ty: &Type) -> bool {
+        self.algorithm.borrow_mut().is_slow_to_pass(&self.scope, self.rules, ty)
+    }
+
     fn triggers(&self, defect: Defect, ty: &Type, view: View) -> bool {
         self.algorithm.borrow_mut().triggers(&self.scope, self.rules, defect, ty, view)
     }

@@ -68,9 +68,12 @@ internal static unsafe class Callee
 
     private static void Call(IntPtr import, byte* key, Action<IntPtr> lookAtKey)
     {
-        byte element = 0;
         look = lookAtKey;
-        ((delegate*<byte*, byte*, nint, nint, IntPtr, IntPtr>)import)(key, &element, 1, 1, ComparerAddress);
+        CallException.Guard(() =>
+        {
+            byte element = 0;
+            ((delegate*<byte*, byte*, nint, nint, IntPtr, IntPtr>)import)(key, &element, 1, 1, ComparerAddress);
+        });
         if (look is not null)
         {
             throw new InvalidOperationException("the call returned without reaching native code");

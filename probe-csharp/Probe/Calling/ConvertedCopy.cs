@@ -42,7 +42,9 @@ internal sealed unsafe class ConvertedCopy(Type type, byte* data, Handles handle
             return (claimed, Extent(slot));
         }
 
-        if (first >= 0 && mark.IsAlone)
+        // Of a blittable base class, OffsetOf gives the offsets in memory. Even in a union there, no other field moves a byte.
+        bool mayBeOffsetInMemory = slot.Field.DeclaringType != type && claimed == slot.Offset;
+        if (first >= 0 && (mark.IsAlone || (mayBeOffsetInMemory && arrived[first] == Marker.Letter && FirstChange(arrived, first + 1, blank.Length) < 0)))
         {
             return (first - mark.Offset, Extent(slot));
         }
@@ -67,7 +69,7 @@ internal sealed unsafe class ConvertedCopy(Type type, byte* data, Handles handle
             {
                 result = (mark, pass());
             }
-            catch (Exception error) when (!mark.IsAlone && error is OverflowException or ArgumentException)
+            catch (Exception error) when (!mark.IsAlone && error is OverflowException or CallException)
             {
                 // A date or an amount lies over the mark, and is now out of range.
             }

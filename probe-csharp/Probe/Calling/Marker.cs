@@ -24,7 +24,7 @@ internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false)
 internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
 {
     /// <summary>As a number, a <c>bool</c> or a <c>char</c>, it survives any conversion.</summary>
-    private const byte Letter = (byte)'a';
+    public const byte Letter = (byte)'a';
 
     /// <summary>The types that have been searched for a value in vain. Structs within structs reach one by many paths.</summary>
     private readonly HashSet<Type> searched = [];
@@ -58,6 +58,7 @@ internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
             // These two are converted as a whole, and not every pattern of bits is a value.
             return type == typeof(DateTime) ? Set(at, new DateTime(2001, 2, 3, 4, 5, 6), mark)
                 : type == typeof(decimal) ? Set(at, 0.0001m, mark)
+                : Fields.Declared(type).Length == 0 ? Set(at, Letter, mark)
                 : TryMarkFields(at, type, mark);
         }
 
@@ -80,13 +81,25 @@ internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
 
         foreach (Slot slot in Array.FindAll(Slot.Of(type), slot => slot.Field.DeclaringType == type))
         {
-            if (TryMark(data, slot, new Mark(mark.Offset + (long)Marshal.OffsetOf(type, slot.Field.Name), mark.IsAlone)))
+            if (ClaimedOffset(slot) is long offset && TryMark(data, slot, new Mark(mark.Offset + offset, mark.IsAlone)))
             {
                 return true;
             }
         }
 
         return false;
+    }
+
+    private static long? ClaimedOffset(Slot slot)
+    {
+        try
+        {
+            return (long)Marshal.OffsetOf(slot.Field.DeclaringType!, slot.Field.Name);
+        }
+        catch (Exception error) when (MarshalledLayout.IsRefusal(error))
+        {
+            return null;
+        }
     }
 
     private bool TryMarkObject(byte* at, Type type, Mark mark)

@@ -12,8 +12,16 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
     /// <summary>The runtime makes its copy on the stack, and a program's stack is seldom larger than this.</summary>
     private const int LargestInstance = 1 << 20;
 
+    /// <summary>Near 1 GiB the JIT gives up on any method, which says nothing of marshalling.</summary>
+    private const int LargestFrame = 1 << 29;
+
     /// <summary>On x86 the arguments of a call, label and all, have to fit in 64 KiB.</summary>
     private const int LargestByValue = 60_000;
+
+    /// <summary>No callee can tell how large its argument is.</summary>
+    private readonly int? claimedSize = ClaimedSize(type);
+
+    private uint Bytes => Math.Max((uint)(claimedSize ?? 0), (uint)ClassSize.OfFields(type));
 
     public static void Write(StringBuilder json, Subject subject)
     {
@@ -22,74 +30,90 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         {
             new RealCall(json, subject.Type, subject.Companion ?? throw new TypeLoadException("the P/Invokes do not load")).Pass();
         }
-        catch (Exception error) when (error is MarshalDirectiveException || MarshalledLayout.IsRefusal(error))
+        catch (CallException error)
         {
             json.Length = start;
-            MarshalledLayout.WriteRefusal(json, error);
+            MarshalledLayout.WriteRefusal(json, error.InnerException!);
         }
     }
+
+    /// <summary>The runtime writes and compiles the code for a call, as it would at the first one.</summary>
+    private void Prepare(MethodInfo import) => CallException.Guard(() =>
+    {
+        try
+        {
+            Marshal.Prelink(import);
+        }
+        catch (InvalidProgramException) when (Bytes > LargestFrame)
+        {
+            // The runtime has accepted the type, or it would not have come to compile anything.
+        }
+    });
 
     private void Pass()
     {
         MethodInfo byReference = imports.GetMethod("ByReference")!;
         try
         {
-            Marshal.Prelink(byReference);
+            Prepare(byReference);
         }
-        catch (MarshalDirectiveException) when (imports.GetMethod("ByValue") is MethodInfo byValue)
+        catch (CallException error) when (error.InnerException is MarshalDirectiveException && imports.GetMethod("ByValue") is MethodInfo byValue)
         {
             // Where marshalling is disabled there are no `ref` parameters.
-            Marshal.Prelink(byValue);
+            Prepare(byValue);
             PassByValue();
             return;
         }
 
-        int? size = ClaimedSize();
-        if (!Instances.CanMake(type) || (size is int claimed && Math.Max((uint)claimed, (uint)ClassSize.OfFields(type)) > LargestInstance))
+        if (!Instances.CanMake(type) || (Bytes > LargestInstance && claimedSize is not null))
         {
             WriteUnseen();
             return;
         }
 
         // A ref struct cannot be boxed, so every struct lies among plain bytes. What it refers to has to be pinned.
-        object instance = type.IsValueType ? new byte[Math.Min((uint)ClassSize.OfFields(type), LargestInstance) + IntPtr.Size] : Instances.Blank(type);
+        object instance = type.IsValueType ? new byte[ClassSize.OfFields(type) + IntPtr.Size] : Instances.Blank(type);
         fixed (byte* start = &Instances.DataOf(instance), safe = &Instances.DataOf(Handles.Safe), critical = &Instances.DataOf(Handles.Critical))
         {
             byte* data = type.IsValueType ? start + IntPtr.Size : start;
-            PassByReference(byReference.MethodHandle.GetFunctionPointer(), type.IsValueType ? data : data - IntPtr.Size, data, size);
+            PassByReference(byReference.MethodHandle.GetFunctionPointer(), type.IsValueType ? data : data - IntPtr.Size, data);
         }
     }
 
-    private void PassByReference(IntPtr import, byte* argument, byte* data, int? size)
+    private void PassByReference(IntPtr import, byte* argument, byte* data)
     {
         Handles handles = new();
         if (!handles.TryFillFields(data, type))
         {
             WriteUnseen();
         }
-        else if (Callee.CopyOf(import, argument, data, size ?? 0) is null)
+        else if (Callee.CopyOf(import, argument, data, claimedSize ?? 0) is null)
         {
             WriteAsIs(type.IsValueType ? Instances.SizeOf(type) : Marshal.SizeOf(type));
         }
-        else if (size is int bytes)
+        else if (claimedSize is int bytes)
         {
             new ConvertedCopy(type, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!).Write(json);
         }
-        else
+        else if (type.IsAutoLayout)
         {
             // It has arrived as something else, as a DateTime does as a number.
             WriteUnseen();
+        }
+        else
+        {
+            throw new InvalidOperationException("a call converts it, although the runtime has no layout to convert it to");
         }
     }
 
     private void PassByValue()
     {
         int size = Instances.SizeOf(type);
-        if ((uint)size <= LargestByValue)
+        if ((uint)size <= LargestByValue && LabelledImport() is IntPtr import)
         {
             byte[] value = new byte[size];
             new Random(size).NextBytes(value);
-            if (!Callee.ByValue(imports.GetMethod("PassLabelled")!.MethodHandle.GetFunctionPointer(), value).AsSpan().SequenceEqual(value))
+            if (!Callee.ByValue(import, value).AsSpan().SequenceEqual(value))
             {
                 throw new InvalidOperationException("a struct that was passed by value did not arrive as it lies in memory");
             }
@@ -98,8 +122,21 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         WriteAsIs(size);
     }
 
-    /// <summary>No callee can tell how large its argument is.</summary>
-    private int? ClaimedSize()
+    /// <summary>Some structs load but fit in no other.</summary>
+    private IntPtr? LabelledImport()
+    {
+        try
+        {
+            Marshal.Prelink(imports.GetMethod("LabelledByValue")!);
+            return imports.GetMethod("PassLabelled")!.MethodHandle.GetFunctionPointer();
+        }
+        catch (TypeLoadException)
+        {
+            return null;
+        }
+    }
+
+    private static int? ClaimedSize(Type type)
     {
         try
         {

@@ -24,14 +24,12 @@ internal static class Runs
     /// <summary>How far the last element is from the first, if <paramref name="slot"/> of <paramref name="owner"/> is such a run. Otherwise 0.</summary>
     public static int ToLastElement(Type owner, Slot slot)
     {
-        if (InlineArrayLength(owner) is int length and > 1)
-        {
-            return Instances.SizeOf(owner) / length * (length - 1);
-        }
-
-        return slot.Type is { IsValueType: true } buffer && Fields.Declared(buffer) is [{ Name: "FixedElementField" } element]
+        int length = InlineArrayLength(owner);
+        int inInlineArray = length > 1 ? Instances.SizeOf(owner) / length * (length - 1) : 0;
+        int inBuffer = slot.Type is { IsValueType: true } buffer && Fields.Declared(buffer) is [{ Name: "FixedElementField" } element]
             ? buffer.StructLayoutAttribute!.Size - FieldDescriptor.ScalarSize(element)
             : 0;
+        return inInlineArray + inBuffer;
     }
 }
 #endif

@@ -61,7 +61,7 @@ pub fn is_fault(outcome: &Outcome) -> bool {
 pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
     let is_unseen = |outcome: &Outcome| outcome.layout().and_then(Layout::passing) == Some(Passing::Unseen);
     let of_marshal_class = || judge_layouts(&from.clone().without_call(), &to.clone().without_call(), strictness);
-    if (is_unseen(from) && to.layout().is_some()) || (is_unseen(to) && from.layout().is_some()) {
+    if is_unseen(from) || is_unseen(to) {
         return of_marshal_class();
     }
     let has_two_answers = from.differing_marshal_class().is_some() || to.differing_marshal_class().is_some();

@@ -8,7 +8,7 @@ use super::host;
 use super::pool::Pool;
 use super::reply::Reply;
 use crate::command::error::Result;
-use crate::model::{Declaration, LayoutKind, Os, Outcome, Passing, Runtime, Type};
+use crate::model::{Declaration, Os, Outcome, Runtime, Type};
 
 #[derive(Serialize)]
 struct Request<'a> {
@@ -63,14 +63,8 @@ fn has_fields_to_pass(types: &TypesToLoad<'_>, ty: &Type) -> bool {
 }
 
 fn combine(types: &TypesToLoad<'_>, ty: &Type, of_call: Reply, marshal_class: Outcome) -> Outcome {
-    // Extended layout cannot be written from a declaration, so the copy was not the type.
-    let is_extended =
-        |held: &Type| types.scope.declaration(held).is_some_and(|it| it.layout == Some(LayoutKind::Extended));
-    if of_call.is_unseen() || types.scope.held_types(ty).iter().any(is_extended) {
-        return match marshal_class {
-            Outcome::Loaded(layout) => Outcome::Loaded(layout.with_call(Passing::Unseen, Vec::new())),
-            refusal => refusal,
-        };
+    if of_call.is_unseen() {
+        return marshal_class.unseen();
     }
     let copy_loads = of_call.shows_that_it_loads();
     match of_call.into_outcome(types.scope.fields_of(ty)) {

@@ -69,7 +69,7 @@ impl Reply {
         self.size.is_some() || self.unmarshallable.is_some()
     }
 
-    /// The runtime has accepted a call, and the probe has not seen the type's fields arrive.
+    /// The probe has no instance to make a call with.
     pub fn is_unseen(&self) -> bool {
         self.passing == Some(Passing::Unseen)
     }

@@ -36,6 +36,7 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
         Defect::EmptyInlineArray => any_named(loader, &is_inline_array_of_zero_size),
         Defect::EmptyLastField => any_named(loader, &is_sixteen_bytes_and_ends_in_zero_size_field),
         Defect::AutoStructArray => any_named(loader, &|_, used| embeds_array_of_auto_structs(scope, used)),
+        Defect::RefFieldOverrun => marshal::call::is_refused_only_for_ref_fields(loader, ty),
         Defect::LateRefusal => {
             let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
             is_refused_late && named().any(|used| is_nested_in_a_refused_cycle(loader, &used))

@@ -48,6 +48,10 @@ impl Algorithm for LoaderState<CoreClr> {
         defects::triggers(&mut Loader::new(scope, rules, self), defect, ty, view)
     }
 
+    fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
+        marshal::call::is_slow(&mut Loader::new(scope, rules, self), ty)
+    }
+
     fn to_ask_alone<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type], view: View) -> Vec<&'t Type> {
         load_order::at_risk(&mut Loader::new(scope, rules, self), types, view)
     }

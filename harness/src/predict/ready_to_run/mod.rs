@@ -75,6 +75,10 @@ impl Algorithm for ReadyToRun {
         defects::behind(&mut self.code(scope, rules), ty, is_refused)
     }
 
+    fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
+        self.runtime.is_slow_to_pass(scope, rules, ty)
+    }
+
     fn to_ask_alone<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type], view: View) -> Vec<&'t Type> {
         let at_risk = self.runtime.to_ask_alone(scope, rules, types, view);
         let mut code = self.code(scope, rules);

@@ -9,7 +9,7 @@ use super::culprit;
 use crate::command::error::Result;
 use crate::command::probe::{Probe, TypesToLoad};
 use crate::command::source::interface::{Question, Source, fill_in};
-use crate::model::{Declaration, Outcome, Scope, Type, View};
+use crate::model::{Declaration, LayoutKind, Outcome, Scope, Type, View};
 
 /// What Mono says when the type of a field, or one in a method's signature, has failed to load for whatever reason.
 const MONO_GIVES_NO_REASON: [&str; 6] = [
@@ -48,11 +48,27 @@ impl Measurement<'_> {
         let copies = CopyCheck::new(self.source, self.question.local, self.view);
         let withheld = types.subjects.iter().map(|ty| copies.why_unfaithful(ty).map(Outcome::Unknown));
         fill_in(types.subjects, withheld.collect(), |subjects| {
-            let (types, Question { calls, fresh, .. }) = (&TypesToLoad { subjects, ..*types }, *self.question);
+            let types = &TypesToLoad { subjects, ..*types };
             match self.view {
-                View::Marshalled if calls => self.probe.measure_calls(types, fresh),
-                view => self.probe.measure(types, view, fresh),
+                View::Marshalled if self.question.calls => self.call(types),
+                view => self.probe.measure(types, view, self.question.fresh),
             }
+        })
+    }
+
+    /// For a type that no call is made with, there is only what the `Marshal` class says.
+    fn call(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
+        let (scope, fresh) = (types.scope, self.question.fresh);
+        let predictor = self.source.predictor(self.question.local);
+        // Calls are made with copies, and extended layout cannot be written from a declaration.
+        let is_extended = |ty: &Type| scope.declaration(ty).is_some_and(|it| it.layout == Some(LayoutKind::Extended));
+        let is_spared = |ty: &&Type| predictor.is_slow_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
+        let spared: Vec<Type> = types.subjects.iter().filter(is_spared).cloned().collect();
+        let of_spared = self.probe.measure(&TypesToLoad { subjects: &spared, ..*types }, self.view, fresh)?;
+        let of_spared: FxHashMap<Type, Outcome> = spared.into_iter().zip(of_spared).collect();
+        let known = types.subjects.iter().map(|ty| of_spared.get(ty).cloned().map(Outcome::unseen));
+        fill_in(types.subjects, known.collect(), |subjects| {
+            self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, fresh)
         })
     }
 

@@ -15,6 +15,7 @@ use crate::predict::load::complete;
 use crate::predict::place::Size;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
 use crate::predict::trace::Trace;
 
 /// Generic structs that no parameter can have, although a field can.
@@ -29,6 +30,8 @@ const FIELDS_ONLY: [&str; 8] = [
     "System.Runtime.Intrinsics.Vector512`1",
 ];
 
+const LONGEST_QUICK_INLINE_ARRAY: i32 = 1024;
+
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let Some(declaration) = loader.scope.declaration(ty) else {
         return Err(Failure::Refused(Rule::NoNativeLayout, ty.metadata_name().into()));
@@ -38,20 +41,24 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if declaration.core_name().is_some_and(|name| FIELDS_ONLY.contains(&name)) {
         return refuse(Rule::GenericParameter);
     }
-    if shape.is_struct && shape.bytes() > LARGEST_STRUCT {
-        return refuse(Rule::TooLargeToPass);
-    }
-    if declaration.disable_runtime_marshalling && !loader.rules.has(Quirk::MarshallingAlwaysOn) {
+    if is_marshalling_disabled(declaration, loader.rules) {
         return without_marshalling(loader, declaration, &shape);
     }
     if !shape.facts.is_sequential_or_explicit {
         return refuse(Rule::NoNativeLayout);
+    }
+    if shape.is_struct && shape.bytes() > LARGEST_STRUCT {
+        return refuse(Rule::TooLargeToPass);
     }
     let may_be_generic = shape.is_struct && shape.facts.is_blittable() && !loader.rules.has(Quirk::GenericsNeverPassed);
     if !ty.parts().is_empty() && !may_be_generic {
         return refuse(Rule::GenericParameter);
     }
     if shape.facts.is_blittable() { pinned(loader, ty, &shape) } else { converted(loader, ty, &shape) }
+}
+
+fn is_marshalling_disabled(declaration: &Declaration, rules: Rules) -> bool {
+    declaration.disable_runtime_marshalling && !rules.has(Quirk::MarshallingAlwaysOn)
 }
 
 fn without_marshalling(loader: &Loader<'_>, declaration: &Declaration, shape: &Shape) -> Result<Trace, Failure> {
@@ -82,7 +89,8 @@ fn pinned(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Fa
 fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
     let native = layout_of(loader, ty)?;
     let within = converted_within(loader, ty)?;
-    if let Some(failure) = within.iter().find_map(|it| it.exception.as_ref().or(it.unmarshallable_field.as_ref())) {
+    if let Some(failure) = within.iter().find_map(|(_, it)| it.exception.as_ref().or(it.unmarshallable_field.as_ref()))
+    {
         return Err(failure.clone());
     }
     let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
@@ -94,8 +102,32 @@ fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace,
     Ok(trace)
 }
 
-/// The layouts of the type, and of each within it that is converted field by field too.
-fn converted_within(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Rc<NativeLayout>>, Failure> {
+/// Whether the rules refuse a call for the `ref` fields within the type, and for no other field.
+pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    if !trace(loader, ty).is_err_and(|it| matches!(it, Failure::Refused(Rule::Unmarshallable, _))) {
+        return false;
+    }
+    converted_within(loader, ty).is_ok_and(|within| {
+        within.iter().all(|(ty, native)| {
+            let mut fields = scope.members(ty).into_iter().zip(native.all_fields());
+            fields.all(|(member, it)| it.form.rule != Rule::Unmarshallable || matches!(*member.ty, Type::ByRef(_)))
+        })
+    })
+}
+
+/// The runtime compiles code for each element of an inline array that it converts, in a time that grows with the
+/// square of their number: 15 seconds for 8,192.
+pub fn is_slow(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let is_long = |ty: &Type| scope.declaration(ty).and_then(|it| it.inline_array) > Some(LONGEST_QUICK_INLINE_ARRAY);
+    let is_converted = scope.declaration(ty).is_some_and(|it| !is_marshalling_disabled(it, loader.rules))
+        && loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable());
+    is_converted && converted_within(loader, ty).is_ok_and(|within| within.iter().any(|(ty, _)| is_long(ty)))
+}
+
+/// The type, and each within it that is converted field by field too.
+fn converted_within(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<(Type, Rc<NativeLayout>)>, Failure> {
     let scope = loader.scope;
     let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![ty.clone()]);
     while let Some(ty) = pending.pop() {
@@ -108,7 +140,7 @@ fn converted_within(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Rc<NativeL
                 pending.push(embedded.clone());
             }
         }
-        found.push(native);
+        found.push((ty, native));
     }
     Ok(found)
 }
