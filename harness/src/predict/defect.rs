@@ -16,6 +16,7 @@ pub(crate) enum Defect {
     EmptyLastField,
     AutoStructArray,
     RefFieldOverrun,
+    InlineArrayOverrun,
     LateRefusal,
     StaticCycle,
     ArrayCycle,
@@ -40,7 +41,7 @@ pub(crate) struct Disagreement {
 }
 
 impl Defect {
-    pub const ALL: [Self; 23] = [
+    pub const ALL: [Self; 24] = [
         Self::BackFillMixUp,
         Self::LoadOrder,
         Self::SizeOverflow,
@@ -51,6 +52,7 @@ impl Defect {
         Self::EmptyLastField,
         Self::AutoStructArray,
         Self::RefFieldOverrun,
+        Self::InlineArrayOverrun,
         Self::LateRefusal,
         Self::StaticCycle,
         Self::ArrayCycle,
@@ -78,6 +80,7 @@ impl Defect {
             Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
             Self::RefFieldOverrun => "ref-field-overrun",
+            Self::InlineArrayOverrun => "inline-array-overrun",
             Self::StaticCycle => "static-cycle",
             Self::ArrayCycle => "array-cycle",
             Self::OffsetWraps => "offset-wraps",
@@ -121,10 +124,13 @@ impl Defect {
                 "Marshalling a 16-byte struct that ends in a field of size 0 kills about half of all processes"
             }
             Self::AutoStructArray => {
-                "A ByValArray of LayoutKind.Auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
+                "A ByValArray or a SAFEARRAY of LayoutKind.Auto structs makes the runtime read a layout that is not there, so that it dies or answers at random"
             }
             Self::RefFieldOverrun => {
                 "A call does not refuse a struct with a ref field, and writes more of that field than the one byte that it has made room for"
+            }
+            Self::InlineArrayOverrun => {
+                "A call converts as many elements of an inline array as its Size has room for, and so reads beyond the last one"
             }
             Self::StaticCycle => {
                 "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
@@ -231,12 +237,11 @@ impl Defect {
             Self::MarshalledBaseIgnored => is_marshalled && runtime.engine == NativeAot,
             Self::SeriesOverflow => runtime.is(CoreClr, ..=3) && runtime.pointer_size() == 8,
             Self::SharedNativeLayout => is_marshalled && runtime.is(CoreClr, 5..),
-            Self::NoNativeAlignment => is_marshalled && runtime.is(CoreClr, 10..),
-            Self::EmptyInlineArray | Self::EmptyLastField => {
-                is_marshalled && runtime.is(CoreClr, 10..) && runtime.is_system_v_x64()
-            }
+            Self::NoNativeAlignment | Self::EmptyInlineArray => is_marshalled && runtime.is(CoreClr, 10..),
+            Self::EmptyLastField => is_marshalled && runtime.is(CoreClr, 10..) && runtime.is_system_v_x64(),
             Self::AutoStructArray => (is_marshalled && runtime.engine != NativeAot) || runtime.is(CoreClr, ..=3),
             Self::RefFieldOverrun => is_marshalled && runtime.is(CoreClr, 7..),
+            Self::InlineArrayOverrun => is_marshalled && runtime.is(CoreClr, 8..=9),
             Self::LateRefusal => runtime.engine == Mono || runtime.is(CoreClr, 5..),
             Self::StaticCycle | Self::ArrayCycle => runtime.engine == Mono,
             Self::OffsetWraps => runtime.is(Mono, 8..),

@@ -52,6 +52,9 @@ internal sealed class Imports
 
         if (labelled is not null)
         {
+            // This one is only prepared, to see whether the runtime takes the struct.
+            Import("Alone", [subject]);
+
             // A C function never sees an argument too many, and leaves it on the stack.
             Import("ByValue", ["nint", .. AfterTheKey, subject]);
             DefinePassLabelled(bodies, labelled.Name, Import("LabelledByValue", ["nint", .. AfterTheKey, labelled.Name]));

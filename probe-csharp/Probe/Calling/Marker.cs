@@ -19,18 +19,24 @@ internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false)
     public bool IsNumber { get; } = isNumber;
 }
 
-/// <summary>Sets the first value within a field, has a call made, and clears the value again.</summary>
+/// <summary>Sets the first value within a field, sees which bytes of a call that changes, and clears the value again.</summary>
 /// <remarks>Every object on the way is pinned meanwhile, so that an instance outside of the heap can refer to it.</remarks>
-internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
+internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
 {
     /// <summary>As a number, a <c>bool</c> or a <c>char</c>, it survives any conversion.</summary>
-    public const byte Letter = (byte)'a';
+    private const byte Letter = (byte)'a';
 
     /// <summary>The types that have been searched for a value in vain. Structs within structs reach one by many paths.</summary>
     private readonly HashSet<Type> searched = [];
 
-    /// <summary>Returns false if the field has no value that can be set.</summary>
-    public bool TryMark(byte* owner, Slot slot) => TryMark(owner, slot, new Mark(0, isAlone: true));
+    private (Mark Mark, List<int> Changed)? result;
+
+    /// <summary>Gives nothing if the field has no value that can be set. A marker is used once.</summary>
+    public (Mark Mark, List<int> Changed)? TryMark(byte* owner, Slot slot)
+    {
+        TryMark(owner, slot, new Mark(0, isAlone: true));
+        return result;
+    }
 
     private bool TryMark(byte* owner, Slot slot, Mark outer)
     {
@@ -135,8 +141,9 @@ internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
         string text = new((char)Letter, 1);
         fixed (char* pinned = text)
         {
+            byte[] before = pass();
             using Stored stored = new(at, text);
-            call(mark);
+            Compare(before, mark);
             return true;
         }
     }
@@ -144,10 +151,36 @@ internal sealed unsafe class Marker(Handles handles, Action<Mark> call)
     private bool Set<T>(byte* at, T value, Mark mark)
         where T : unmanaged
     {
+        byte[] before = pass();
         *(T*)at = value;
-        call(mark);
+        Compare(before, mark);
         *(T*)at = default;
         return true;
+    }
+
+    private void Compare(byte[] before, Mark mark)
+    {
+        byte[] after;
+        try
+        {
+            after = pass();
+        }
+        catch (Exception error) when (!mark.IsAlone && error is OverflowException or CallException)
+        {
+            // A date or an amount lies over the mark, and is now out of range.
+            return;
+        }
+
+        List<int> changed = [];
+        for (int i = 0; i < after.Length; i++)
+        {
+            if (after[i] != before[i])
+            {
+                changed.Add(i);
+            }
+        }
+
+        result = (mark, changed);
     }
 
     private readonly ref struct Stored

@@ -57,7 +57,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         {
             Prepare(byReference);
         }
-        catch (CallException error) when (error.InnerException is MarshalDirectiveException && imports.GetMethod("ByValue") is MethodInfo byValue)
+        catch (CallException error) when (error.InnerException is MarshalDirectiveException && imports.GetMethod("Alone") is MethodInfo byValue)
         {
             // Where marshalling is disabled there are no `ref` parameters.
             Prepare(byValue);
@@ -93,7 +93,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
         else if (claimedSize is int bytes)
         {
-            new ConvertedCopy(type, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!).Write(json);
+            new ConvertedCopy(type, bytes, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!).Write(json);
         }
         else if (type.IsAutoLayout)
         {

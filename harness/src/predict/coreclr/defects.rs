@@ -35,8 +35,12 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
         }
         Defect::EmptyInlineArray => any_named(loader, &is_inline_array_of_zero_size),
         Defect::EmptyLastField => any_named(loader, &is_sixteen_bytes_and_ends_in_zero_size_field),
-        Defect::AutoStructArray => any_named(loader, &|_, used| embeds_array_of_auto_structs(scope, used)),
-        Defect::RefFieldOverrun => marshal::call::is_refused_only_for_ref_fields(loader, ty),
+        Defect::AutoStructArray => {
+            let with_safe_arrays = view == View::Marshalled && loader.rules.has(Quirk::ComMarshalling);
+            any_named(loader, &|_, used| has_array_of_auto_structs(scope, used, with_safe_arrays))
+        }
+        Defect::RefFieldOverrun => is_refused_only_for_ref_fields(loader, ty),
+        Defect::InlineArrayOverrun => marshal::call::needed_stubs(loader, ty).iter().any(|it| it.native.room.is_gt()),
         Defect::LateRefusal => {
             let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
             is_refused_late && named().any(|used| is_nested_in_a_refused_cycle(loader, &used))
@@ -143,13 +147,26 @@ fn ends_in_zero_size_field(native: &NativeLayout) -> bool {
     false
 }
 
-fn embeds_array_of_auto_structs(scope: &Scope<'_>, ty: &Type) -> bool {
+fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let mut refused = Vec::new();
+    for stub in marshal::call::needed_stubs(loader, ty) {
+        let fields = scope.members(&stub.ty).into_iter().zip(stub.native.all_fields());
+        refused.extend(fields.filter(|(_, it)| it.form.rule == Rule::Unmarshallable).map(|(member, _)| member.ty));
+    }
+    !refused.is_empty() && refused.iter().all(|ty| matches!(**ty, Type::ByRef(_)))
+}
+
+fn has_array_of_auto_structs(scope: &Scope<'_>, ty: &Type, with_safe_arrays: bool) -> bool {
     // `DateTime` is `LayoutKind.Auto` too, but has a marshaller of its own.
     let is_auto = |it: &Declaration| it.layout_kind() == LayoutKind::Auto && it.core_name() != Some("System.DateTime");
     scope.members(ty).iter().any(|member| {
         let Type::Array(element, _) = &*member.ty else { return false };
-        let is_embedded = member.field.marshal.is_some_and(|marshal| marshal.native == Unmanaged::ByValArray);
-        is_embedded && scope.is_struct(element) && scope.declaration(element).is_some_and(is_auto)
+        let is_converted = match member.field.marshal.map(|marshal| marshal.native) {
+            None | Some(Unmanaged::SafeArray) => with_safe_arrays && member.owner.has_layout(),
+            Some(native) => native == Unmanaged::ByValArray,
+        };
+        is_converted && scope.is_struct(element) && scope.declaration(element).is_some_and(is_auto)
     })
 }
 

@@ -19,10 +19,10 @@ pub fn of_fields(loader: &mut Loader<'_>, ty: &Type, native: &NativeLayout) -> V
     let arrival = |(index, member): (usize, &Member<'_>)| {
         if is_shared[index] {
             in_union(member, fields[index], &fields[index + 1..])
-        } else if is_converted_buffer(loader, member) || native.lacks_elements {
-            Arrival::FirstElement
-        } else if holds_union(loader, member, fields[index]) {
+        } else if may_lose_a_part(loader, member, fields[index]) {
             Arrival::Unseen
+        } else if is_converted_buffer(loader, member) || native.room.is_lt() {
+            Arrival::FirstElement
         } else {
             Arrival::Whole
         }
@@ -51,14 +51,14 @@ fn in_union(member: &Member<'_>, field: &PlacedField, later: &[&PlacedField]) ->
     if is_zeroed && matches!(*member.ty, Type::Primitive(_)) { Arrival::Overwritten } else { Arrival::Unseen }
 }
 
-/// Whether two fields share a byte anywhere within this one.
-fn holds_union(loader: &mut Loader<'_>, member: &Member<'_>, field: &PlacedField) -> bool {
+/// Whether there is a union anywhere within the field, or a class that is copied from memory only in part.
+fn may_lose_a_part(loader: &mut Loader<'_>, member: &Member<'_>, field: &PlacedField) -> bool {
     let scope = loader.scope;
     let mut pending: Vec<Type> = field.form.embedded_type(scope, &member.ty).into_iter().cloned().collect();
     let mut seen = FxHashSet::default();
     while let Some(ty) = pending.pop() {
         let Ok(native) = layout_of(loader, &ty) else { continue };
-        if overlapping(&bytes_of_fields(&native)).contains(&true) {
+        if overlapping(&bytes_of_fields(&native)).contains(&true) || outgrows_its_copy(loader, &ty) {
             return true;
         }
         for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
@@ -66,4 +66,10 @@ fn holds_union(loader: &mut Loader<'_>, member: &Member<'_>, field: &PlacedField
         }
     }
     false
+}
+
+/// A blittable `LayoutKind.Explicit` class can have its fields further on in memory than its marshalled size reaches.
+/// Case: `Shrunk.HoldsClassBeyondItsSize`.
+fn outgrows_its_copy(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    loader.shape(ty).is_ok_and(|it| it.facts.is_blittable() && it.bytes() > it.facts.native_extent.size)
 }

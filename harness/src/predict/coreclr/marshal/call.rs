@@ -1,12 +1,8 @@
 //! What a P/Invoke passes: a struct by `ref` and a class as a pointer, or a struct by value if marshalling is disabled.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashSet;
-
 use super::field::LARGEST_STRUCT;
-use super::native::NativeLayout;
-use super::{arrival, layout_of};
+use super::stubs::Stub;
+use super::{arrival, layout_of, stubs};
 use crate::model::{Declaration, Passing, Type};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::state::Loader;
@@ -30,6 +26,8 @@ const FIELDS_ONLY: [&str; 8] = [
     "System.Runtime.Intrinsics.Vector512`1",
 ];
 
+/// On x86 the arguments of a call, in whole words, have to fit in 64 KiB. Case: `Shrunk.TooLargeForTheStack`.
+const LARGEST_X86_ARGUMENT: u64 = 0xFFFC;
 const LONGEST_QUICK_INLINE_ARRAY: i32 = 1024;
 
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
@@ -57,6 +55,21 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if shape.facts.is_blittable() { pinned(loader, ty, &shape) } else { converted(loader, ty, &shape) }
 }
 
+/// The runtime compiles code for each element of an inline array that it converts, in a time that grows with the
+/// square of their number: 15 seconds for 8,192.
+pub fn is_slow(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let is_long = |ty: &Type| scope.declaration(ty).and_then(|it| it.inline_array) > Some(LONGEST_QUICK_INLINE_ARRAY);
+    needed_stubs(loader, ty).iter().any(|stub| is_long(&stub.ty))
+}
+
+/// Those that the runtime sets out to make for a call, whether or not it then refuses one.
+pub fn needed_stubs(loader: &mut Loader<'_>, ty: &Type) -> Vec<Stub> {
+    let is_converted = loader.scope.declaration(ty).is_some_and(|it| !is_marshalling_disabled(it, loader.rules))
+        && loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable());
+    if is_converted { stubs::for_type(loader, ty).unwrap_or_default() } else { Vec::new() }
+}
+
 fn is_marshalling_disabled(declaration: &Declaration, rules: Rules) -> bool {
     declaration.disable_runtime_marshalling && !rules.has(Quirk::MarshallingAlwaysOn)
 }
@@ -66,6 +79,9 @@ fn without_marshalling(loader: &Loader<'_>, declaration: &Declaration, shape: &S
     let is_auto = !facts.is_sequential_or_explicit || facts.contains.auto_struct;
     if !shape.is_struct || shape.has_references || is_auto || facts.contains.int128 {
         return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
+    }
+    if loader.rules.pointer_size() == 4 && shape.bytes() > LARGEST_X86_ARGUMENT {
+        return Err(Failure::of_type(Rule::TooLargeToPass, declaration));
     }
     Ok(Trace { order_rule: Rule::MarshallingDisabled, ..as_in_memory(loader, shape) })
 }
@@ -88,11 +104,7 @@ fn pinned(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Fa
 
 fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
     let native = layout_of(loader, ty)?;
-    let within = converted_within(loader, ty)?;
-    if let Some(failure) = within.iter().find_map(|(_, it)| it.exception.as_ref().or(it.unmarshallable_field.as_ref()))
-    {
-        return Err(failure.clone());
-    }
+    stubs::check(loader, ty)?;
     let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
     let mut trace = Trace::new(order_rule, Size::new(native.extent.size, native.size_rule));
     let placements: Vec<_> = native.all_fields().map(|field| field.placement).collect();
@@ -100,47 +112,4 @@ fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace,
     trace.marshalling_rules = native.all_fields().map(|field| field.form.rule).collect();
     trace.set_call(Passing::Converted, arrival::of_fields(loader, ty, &native));
     Ok(trace)
-}
-
-/// Whether the rules refuse a call for the `ref` fields within the type, and for no other field.
-pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    let scope = loader.scope;
-    if !trace(loader, ty).is_err_and(|it| matches!(it, Failure::Refused(Rule::Unmarshallable, _))) {
-        return false;
-    }
-    converted_within(loader, ty).is_ok_and(|within| {
-        within.iter().all(|(ty, native)| {
-            let mut fields = scope.members(ty).into_iter().zip(native.all_fields());
-            fields.all(|(member, it)| it.form.rule != Rule::Unmarshallable || matches!(*member.ty, Type::ByRef(_)))
-        })
-    })
-}
-
-/// The runtime compiles code for each element of an inline array that it converts, in a time that grows with the
-/// square of their number: 15 seconds for 8,192.
-pub fn is_slow(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    let scope = loader.scope;
-    let is_long = |ty: &Type| scope.declaration(ty).and_then(|it| it.inline_array) > Some(LONGEST_QUICK_INLINE_ARRAY);
-    let is_converted = scope.declaration(ty).is_some_and(|it| !is_marshalling_disabled(it, loader.rules))
-        && loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable());
-    is_converted && converted_within(loader, ty).is_ok_and(|within| within.iter().any(|(ty, _)| is_long(ty)))
-}
-
-/// The type, and each within it that is converted field by field too.
-fn converted_within(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<(Type, Rc<NativeLayout>)>, Failure> {
-    let scope = loader.scope;
-    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![ty.clone()]);
-    while let Some(ty) = pending.pop() {
-        let native = layout_of(loader, &ty)?;
-        for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
-            if let Some(embedded) = field.form.embedded_type(scope, &member.ty)
-                && !loader.shape(embedded)?.facts.is_blittable()
-                && seen.insert(embedded.clone())
-            {
-                pending.push(embedded.clone());
-            }
-        }
-        found.push((ty, native));
-    }
-    Ok(found)
 }

@@ -6,6 +6,7 @@
 //!   outer types, unless the type is blittable and the runtime skips the work. That is its `exception`.
 //! - There is no layout at all, as when a class embeds itself. That is an `Err`.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::field::{CANON_RANK, FieldMarshaller};
@@ -91,13 +92,16 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayo
         }
         exception.get_or_insert_with(|| refuse(Rule::SizeOverflows));
     }
+    let room = match (inline_array::length(declaration, rules), forms.first()) {
+        (Ok(Some(length)), Some(element)) if element.extent.size > 0 => (size.bytes / element.extent.size).cmp(&length),
+        _ => Ordering::Equal,
+    };
     let fields = placed.placements.into_iter().zip(forms).zip(embedded);
     let mut layout = NativeLayout {
         extent: Extent { size: size.bytes.min(u32::MAX.into()), alignment: placed.alignment },
         size_rule: size.rule,
         unrepeated_size: placed.size.bytes,
-        lacks_elements: size.rule != Rule::InlineArray
-            && matches!(inline_array::length(declaration, rules), Ok(Some(2..))),
+        room,
         fields: fields.map(|((placement, form), embedded)| PlacedField { placement, form, embedded }).collect(),
         base,
         is_vector: declaration.core_name().is_some_and(|name| name.starts_with("System.Runtime.Intrinsics.Vector")),

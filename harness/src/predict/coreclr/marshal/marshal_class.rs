@@ -28,8 +28,8 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         let rule = if size == native.extent.size { native.size_rule } else { shape.placed.size.rule };
         Trace::new(shape.placed.order_rule, Size::new(size, rule))
     } else {
-        if let Some(failure) = native.exception.as_ref().or(native.unmarshallable_field.as_ref()) {
-            return Err(failure.clone());
+        if let Some(failure) = native.refusal() {
+            return Err(failure);
         }
         let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
         Trace::new(order_rule, Size::new(native.extent.size, native.size_rule))

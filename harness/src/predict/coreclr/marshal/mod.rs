@@ -10,5 +10,6 @@ pub mod native;
 mod pointers;
 mod registers;
 mod simple;
+pub mod stubs;
 
 pub use self::layout::{base_extent, check_size, layout_of};

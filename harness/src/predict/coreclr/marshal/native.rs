@@ -1,5 +1,6 @@
 //! A type's marshalled layout, which the runtime calls its native layout.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -14,8 +15,8 @@ pub struct NativeLayout {
     pub size_rule: Rule,
     /// The size before an inline array repeats its field.
     pub unrepeated_size: u64,
-    /// It is an inline array with room for only its first element.
-    pub lacks_elements: bool,
+    /// For an inline array, how the number of elements that it has room for compares with its length.
+    pub room: Ordering,
     /// The type's own fields.
     pub fields: Vec<PlacedField>,
     pub base: Option<Rc<NativeLayout>>,
@@ -28,6 +29,11 @@ pub struct NativeLayout {
 }
 
 impl NativeLayout {
+    /// Why the runtime does not convert the type.
+    pub fn refusal(&self) -> Option<Failure> {
+        self.exception.as_ref().or(self.unmarshallable_field.as_ref()).cloned()
+    }
+
     /// Inherited ones come first.
     pub fn all_fields(&self) -> impl Iterator<Item = &PlacedField> {
         let levels: Vec<&Self> = std::iter::successors(Some(self), |level| level.base.as_deref()).collect();
