@@ -175,7 +175,7 @@ rules! {
     GenericParameter "generic-parameter" Run::marshalled,
         "A P/Invoke takes a generic type only if it is a blittable struct, and not a Nullable<T>, a span or a vector.";
     TooLargeToPass "too-large-to-pass" |run| run.marshalled() && run.coreclr(),
-        "Runtime marshalling takes no struct of more than 65,520 bytes, even by ref. Without it, x86 takes none of more than 65,532 by value. A pointer to one will do.";
+        "Runtime marshalling takes no struct of more than 65,520 bytes, even by ref. A pointer to one will do.";
     NeedsMarshalling "needs-marshalling" |run| run.marshalled() && !run.has(Quirk::MarshallingAlwaysOn),
         "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct or an Int128 in it.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,

@@ -12,9 +12,6 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
     /// <summary>The runtime makes its copy on the stack, and a program's stack is seldom larger than this.</summary>
     private const int LargestInstance = 1 << 20;
 
-    /// <summary>Near 1 GiB the JIT gives up on any method, which says nothing of marshalling.</summary>
-    private const int LargestFrame = 1 << 29;
-
     /// <summary>On x86 the arguments of a call, label and all, have to fit in 64 KiB.</summary>
     private const int LargestByValue = 60_000;
 
@@ -44,9 +41,9 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         {
             Marshal.Prelink(import);
         }
-        catch (InvalidProgramException) when (Bytes > LargestFrame)
+        catch (InvalidProgramException) when (Bytes > LargestByValue)
         {
-            // The runtime has accepted the type, or it would not have come to compile anything.
+            // The runtime has accepted the type, and only the stack has no room for it. A program would pass a pointer.
         }
     });
 

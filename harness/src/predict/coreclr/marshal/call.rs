@@ -2,7 +2,7 @@
 
 use super::field::LARGEST_STRUCT;
 use super::stubs::Stub;
-use super::{arrival, layout_of, stubs};
+use super::{arrival, layout_of, pointers, stubs};
 use crate::model::{Declaration, Passing, Type};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::state::Loader;
@@ -26,8 +26,6 @@ const FIELDS_ONLY: [&str; 8] = [
     "System.Runtime.Intrinsics.Vector512`1",
 ];
 
-/// On x86 the arguments of a call, in whole words, have to fit in 64 KiB. Case: `Shrunk.TooLargeForTheStack`.
-const LARGEST_X86_ARGUMENT: u64 = 0xFFFC;
 const LONGEST_QUICK_INLINE_ARRAY: i32 = 1024;
 
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
@@ -40,7 +38,7 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return refuse(Rule::GenericParameter);
     }
     if is_marshalling_disabled(declaration, loader.rules) {
-        return without_marshalling(loader, declaration, &shape);
+        return without_marshalling(loader, ty, &shape);
     }
     if !shape.facts.is_sequential_or_explicit {
         return refuse(Rule::NoNativeLayout);
@@ -74,15 +72,13 @@ fn is_marshalling_disabled(declaration: &Declaration, rules: Rules) -> bool {
     declaration.disable_runtime_marshalling && !rules.has(Quirk::MarshallingAlwaysOn)
 }
 
-fn without_marshalling(loader: &Loader<'_>, declaration: &Declaration, shape: &Shape) -> Result<Trace, Failure> {
+fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
     let facts = &shape.facts;
     let is_auto = !facts.is_sequential_or_explicit || facts.contains.auto_struct;
     if !shape.is_struct || shape.has_references || is_auto || facts.contains.int128 {
-        return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
+        return Err(Failure::of_type(Rule::NeedsMarshalling, loader.declaration(ty)?));
     }
-    if loader.rules.pointer_size() == 4 && shape.bytes() > LARGEST_X86_ARGUMENT {
-        return Err(Failure::of_type(Rule::TooLargeToPass, declaration));
-    }
+    pointers::check_by_value(loader, ty, shape)?;
     Ok(Trace { order_rule: Rule::MarshallingDisabled, ..as_in_memory(loader, shape) })
 }
 
