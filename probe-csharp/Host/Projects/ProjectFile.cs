@@ -64,6 +64,12 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
     public IEnumerable<string> Friends => project.GetItems("InternalsVisibleTo").Select(item => item.EvaluatedInclude)
         .Concat(project.GetItems("AssemblyAttribute").Where(item => item.EvaluatedInclude.Contains("InternalsVisibleTo")).Select(item => item.GetMetadataValue("_Parameter1")));
 
+    /// <summary>Whether the build would write that attribute. The SDK heeds the property from .NET 7.</summary>
+    public bool DisablesRuntimeMarshalling => IsTrue(Property("GenerateAssemblyInfo")) && (
+        project.GetItems("AssemblyAttribute").Any(item => item.EvaluatedInclude.Split('.')[^1] is "DisableRuntimeMarshalling" or "DisableRuntimeMarshallingAttribute")
+        || (IsTrue(Property("DisableRuntimeMarshalling")) && IsTrue(Property("GenerateDisableRuntimeMarshallingAttribute"))
+            && Framework is { Framework: FrameworkConstants.FrameworkIdentifiers.NetCoreApp, Version.Major: >= 7 }));
+
     /// <summary>Every project that it refers to, source generators included.</summary>
     public IEnumerable<ProjectReference> AllProjects => project.GetItems("ProjectReference").Select(ReferenceOf);
 

@@ -17,6 +17,8 @@ internal sealed class Compilations(ImportRequest request, List<string> inputs)
     private const string IsExternalInit =
         "namespace System.Runtime.CompilerServices { [CompilerGenerated] static class IsExternalInit { } }";
 
+    private const string DisableRuntimeMarshalling = "System.Runtime.CompilerServices.DisableRuntimeMarshallingAttribute";
+
     private readonly Dictionary<Unit, CSharpCompilation> made = [];
     private readonly Dictionary<string, List<Assembly>> assembliesIn = [];
 
@@ -66,7 +68,9 @@ internal sealed class Compilations(ImportRequest request, List<string> inputs)
         IEnumerable<string> friends = unit.Friends.Concat(declaredFriends).Select(name => name.Split(',')[0].Trim()).Where(name => name != "").Distinct()
             .Select(name => $"[assembly: System.Runtime.CompilerServices.InternalsVisibleTo({SymbolDisplay.FormatLiteral(name, quote: true)})]");
         bool lacksInit = bare.GetTypesByMetadataName("System.Runtime.CompilerServices.IsExternalInit").All(type => !bare.IsSymbolAccessibleWithin(type, bare.Assembly));
-        return string.Join('\n', usings.Concat(friends).Append(lacksInit ? IsExternalInit : ""));
+        bool lacksAttribute = unit.DisablesRuntimeMarshalling && !Symbols.DisablesRuntimeMarshalling(bare.Assembly);
+        string marshalling = lacksAttribute && bare.GetTypeByMetadataName(DisableRuntimeMarshalling) is not null ? $"[assembly: {DisableRuntimeMarshalling}]" : "";
+        return string.Join('\n', usings.Concat(friends).Append(marshalling).Append(lacksInit ? IsExternalInit : ""));
     }
 
     private static bool IsUnknown(CSharpCompilation compilation, UsingDirectiveSyntax directive) =>

@@ -11,8 +11,9 @@ namespace ClrLayout.Host.Sources;
 /// <summary>A file for <c>dotnet run app.cs</c>, whose <c>#:</c> lines stand in for a project.</summary>
 internal sealed class FileBasedApp(string path, List<string> directives)
 {
-    public IEnumerable<string> Symbols => ValuesOf("property").Select(property => property.Split('=', 2, StringSplitOptions.TrimEntries))
-        .SelectMany(property => property is ["DefineConstants", string symbols] ? symbols.Split(';', StringSplitOptions.TrimEntries) : []);
+    public IEnumerable<string> Symbols => Property("DefineConstants").SelectMany(symbols => symbols.Split(';', StringSplitOptions.TrimEntries));
+
+    public bool DisablesRuntimeMarshalling => "true".Equals(Property("DisableRuntimeMarshalling").LastOrDefault(), StringComparison.OrdinalIgnoreCase);
 
     public IEnumerable<PackageDependency> Packages => ValuesOf("package").Select(package => package.Split('@', 2, StringSplitOptions.TrimEntries))
         .Where(package => package[0] != "")
@@ -43,6 +44,10 @@ internal sealed class FileBasedApp(string path, List<string> directives)
 
         return directives.Count > 0 ? new FileBasedApp(file.Path, directives) : null;
     }
+
+    /// <summary>Each value that it is set to.</summary>
+    private IEnumerable<string> Property(string name) => ValuesOf("property").Select(property => property.Split('=', 2, StringSplitOptions.TrimEntries))
+        .Where(setting => setting.Length == 2 && setting[0].Equals(name, StringComparison.OrdinalIgnoreCase)).Select(setting => setting[1]);
 
     private IEnumerable<string> ValuesOf(string kind) =>
         directives.Where(line => line.StartsWith($"{kind} ", StringComparison.Ordinal)).Select(line => line[kind.Length..].Trim());

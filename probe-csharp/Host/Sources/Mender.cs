@@ -67,6 +67,9 @@ internal static class Mender
                 ((MethodDeclarationSyntax)base.Visit(method)).WithModifiers([.. method.Modifiers.Where(modifier => !modifier.IsKind(SyntaxKind.AsyncKeyword))]),
             _ when node is null || !culprits.Contains(node) => base.Visit(node),
             BlockSyntax => ThrowingBlock,
+            // It decides what a P/Invoke passes, so it goes only if it is itself at fault.
+            AttributeListSyntax { Attributes.Count: > 1 } list when list.Attributes.FirstOrDefault(Syntax.DisablesRuntimeMarshalling) is AttributeSyntax kept =>
+                list.WithAttributes([kept]),
             ArrowExpressionClauseSyntax arrow => arrow.WithExpression(ThrowNull),
             GlobalStatementSyntax => SyntaxFactory.GlobalStatement(ThrowingBlock),
             _ => null,

@@ -9,6 +9,8 @@ namespace ClrLayout.Host.Sources;
 /// <summary>All in one file's text that can decide a layout, under a key for each type, alias and constant.</summary>
 internal sealed class Outline
 {
+    private const string MarshallingKey = "runtime marshalling";
+
     private readonly Dictionary<string, string> texts = [];
     private readonly HashSet<string> openedNamespaces = [];
     private readonly string path;
@@ -26,6 +28,11 @@ internal sealed class Outline
             {
                 openedNamespaces.Add(directive.NamespaceOrType.ToString());
             }
+        }
+
+        if (tree.GetCompilationUnitRoot().AttributeLists.SelectMany(list => list.Attributes).Any(Syntax.DisablesRuntimeMarshalling))
+        {
+            Add(MarshallingKey, [], before: "disabled");
         }
 
         foreach (BaseTypeDeclarationSyntax type in Syntax.TypesIn(tree).OfType<BaseTypeDeclarationSyntax>())
@@ -69,8 +76,9 @@ internal sealed class Outline
     {
         string file = type.SyntaxTree.FilePath;
         IEnumerable<string> typeNames = Syntax.TypesNamedBy(type).SelectMany(NamesIn);
+        bool mayBePassed = type.Kind() is SyntaxKind.StructDeclaration or SyntaxKind.RecordStructDeclaration || ValuesIn(type).Any();
         return typeNames.SelectMany(name => (string[])[NameKey(name), AliasKey(file, name), AliasKey("", name), UsingsKey(file)])
-            .Concat(constants.Select(ConstantKey)).Append(TypeKey(type));
+            .Concat(constants.Select(ConstantKey)).Append(TypeKey(type)).Concat(mayBePassed ? [MarshallingKey] : []);
     }
 
     /// <summary>A further namespace cannot change what a name means, but the loss of one can.</summary>

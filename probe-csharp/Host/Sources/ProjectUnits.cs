@@ -75,6 +75,7 @@ internal sealed class ProjectUnits(ImportRequest request, ProjectFinder finder, 
             Language = LanguageVersionFacts.TryParse(project.LanguageVersion ?? "preview", out LanguageVersion language) ? language : LanguageVersion.Preview,
             Usings = [.. project.Usings],
             Friends = [.. project.Friends],
+            DisablesRuntimeMarshalling = project.DisablesRuntimeMarshalling,
             References = [.. project.Assemblies],
         };
         unit.Generators.AddRange(project.Analyzers);

@@ -14,6 +14,7 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
     public Declaration Read(string name)
     {
         Declaration declaration = new() { Name = name, Kind = Kind(), Assembly = type.ContainingAssembly.Name };
+        declaration.DisableRuntimeMarshalling = Symbols.DisablesRuntimeMarshalling(type.ContainingAssembly);
         if (flaws.WhyUnreadable(type) is string why)
         {
             declaration.Kind = type.TypeKind == TypeKind.Enum ? "struct" : declaration.Kind; // An enum must have its one field.

@@ -45,6 +45,9 @@ internal static class Symbols
     public static AttributeData? Attribute(ISymbol symbol, string name) => symbol.GetAttributes().FirstOrDefault(attribute =>
         attribute.AttributeClass?.Name == $"{name}Attribute" && NamespaceOf(attribute.AttributeClass) is "System" or "System.Runtime.InteropServices" or "System.Runtime.CompilerServices");
 
+    /// <summary>Before .NET 7 the name is unknown, and the attribute has no effect.</summary>
+    public static bool DisablesRuntimeMarshalling(IAssemblySymbol assembly) => Attribute(assembly, "DisableRuntimeMarshalling") is not null;
+
     /// <summary>An attribute's first argument, or the one of this name. Enums come as numbers.</summary>
     public static int? Number(AttributeData? attribute, string? name = null)
     {

@@ -28,6 +28,9 @@ internal static class Syntax
 
     public static bool IsLayoutAttribute(AttributeSyntax attribute) => NamesLayoutAttribute(attribute.Name.GetLastToken().ValueText);
 
+    public static bool DisablesRuntimeMarshalling(AttributeSyntax attribute) =>
+        attribute.Name.GetLastToken().ValueText is "DisableRuntimeMarshalling" or "DisableRuntimeMarshallingAttribute";
+
     public static bool NamesLayoutAttribute(string name) => LayoutAttributes.Any(known => name == known || name == $"{known}Attribute");
 
     /// <summary>The members of a type that may be instance fields, or have one behind them.</summary>

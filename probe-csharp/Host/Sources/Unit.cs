@@ -38,6 +38,9 @@ internal sealed class Unit(string name)
 
     public List<string> Friends { get; init; } = [];
 
+    /// <summary>Its build would write that attribute, which its files may have too.</summary>
+    public bool DisablesRuntimeMarshalling { get; init; }
+
     /// <summary>The units whose types it can use, at any remove.</summary>
     public List<Unit> Uses { get; } = [];
 

@@ -71,6 +71,7 @@ internal sealed class UnitMaker
             Files = [FullPath(file)],
             HasAllFiles = true,
             Symbols = [.. symbols, .. app.Symbols],
+            DisablesRuntimeMarshalling = app.DisablesRuntimeMarshalling,
             Usings = [.. Usings.Implicit],
             AssumedUsings = [.. Usings.Likely],
         };
