@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::call::{Arrival, Passing};
 use super::layout::Layout;
 use super::scope::{Scope, Storage};
 use super::types::{Name, Primitive, Type};
@@ -27,6 +28,35 @@ pub(crate) struct Part {
     pub bytes: Range<u64>,
     /// The length and the stride, where the part is a run of elements.
     pub elements: Option<(u64, u64)>,
+    pub cut_short: Option<CutShort>,
+    /// Its owner goes to native code as it lies in memory, and so does all within it.
+    pub is_passed_as_is: bool,
+}
+
+/// A run of elements of which only the first reaches native code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CutShort {
+    /// How many there are in memory.
+    pub length: u64,
+    /// What the first takes when it is marshalled.
+    pub bytes: u64,
+}
+
+impl Part {
+    pub fn size(&self) -> u64 {
+        self.bytes.end - self.bytes.start
+    }
+
+    /// The bytes at its end that were kept for elements that never come.
+    pub fn unfilled(&self) -> u64 {
+        self.cut_short.map_or(0, |it| self.size().saturating_sub(it.bytes))
+    }
+}
+
+impl Layout {
+    pub(crate) fn is_passed_as_is(&self) -> bool {
+        self.passing() == Some(Passing::AsIs)
+    }
 }
 
 /// Where the layouts of a type, and of the structs within it, come from.
@@ -43,9 +73,19 @@ pub(crate) trait Anatomy {
         object_header(self, ty)
     }
 
-    /// The bytes that field number `index` of `owner`, of type `ty`, takes.
-    fn field_size(&self, _owner: &Type, _index: usize, ty: &Type) -> u64 {
+    /// The bytes that field number `index` of `owner`, of type `ty`, takes in this layout.
+    fn field_size(&self, _owner: &Type, _layout: &Layout, _index: usize, ty: &Type) -> u64 {
         size_in_memory(self, ty)
+    }
+
+    /// The bytes of the first element, if that field is a fixed buffer of which no other crosses.
+    fn only_element(&self, _owner: &Type, _layout: &Layout, _index: usize) -> Option<u64> {
+        None
+    }
+
+    /// The layout that a struct has within a part.
+    fn layout_within(&self, part: &Part) -> Option<Cow<'_, Layout>> {
+        self.layout(&part.ty)
     }
 
     /// The fields, in the order of [`Layout::fields`].
@@ -56,16 +96,28 @@ pub(crate) trait Anatomy {
         };
         let repeats =
             self.scope().declaration(ty).filter(|owner| owner.kind.is_struct()).and_then(|it| it.inline_array);
+        let repeats = repeats.and_then(|length| u64::try_from(length).ok());
         let parts = layout.fields.iter().zip(types).enumerate().map(|(index, (field, field_type))| {
-            let (start, size) = (u64::from(field.offset), self.field_size(ty, index, &field_type));
+            let (start, size) = (u64::from(field.offset), self.field_size(ty, layout, index, &field_type));
             let whole = u64::from(layout.size);
-            let (size, elements) = match (repeats.and_then(|length| u64::try_from(length).ok()), &field_type) {
+            let cut_short = match (repeats, &field_type) {
+                (Some(length), _) if layout.arrival(index) == Arrival::FirstElement => {
+                    Some(CutShort { length, bytes: size })
+                }
+                (_, &Type::FixedBuffer(_, length)) => {
+                    self.only_element(ty, layout, index).map(|bytes| CutShort { length: length.into(), bytes })
+                }
+                _ => None,
+            };
+            let (size, elements) = match (repeats, &field_type) {
+                _ if cut_short.is_some() => (size, None),
                 // A runtime from before inline arrays ignores the attribute.
                 (Some(length @ 2..), _) if whole >= size * length => (whole, Some((length, whole / length))),
                 (_, Type::FixedBuffer(_, length)) => (size, Some(((*length).into(), size / u64::from(*length).max(1)))),
                 _ => (size, None),
             };
-            Part { name: field.name.clone(), ty: field_type, bytes: start..start + size, elements }
+            let (name, is_passed_as_is) = (field.name.clone(), layout.is_passed_as_is());
+            Part { name, ty: field_type, bytes: start..start + size, elements, cut_short, is_passed_as_is }
         });
         let mut parts: Vec<Part> = parts.collect();
         // The runtime widens this one beyond its fields, and all of it is data.
@@ -78,7 +130,7 @@ pub(crate) trait Anatomy {
 
     /// The layout of a part that is a struct.
     fn inner(&self, part: &Part) -> Option<Cow<'_, Layout>> {
-        matches!(self.scope().storage(&part.ty), Storage::Struct(_)).then(|| self.layout(&part.ty))?
+        matches!(self.scope().storage(&part.ty), Storage::Struct(_)).then(|| self.layout_within(part))?
     }
 
     fn occupant(&self, ty: &Type, layout: &Layout, offset: u64) -> Occupant {
@@ -98,14 +150,21 @@ pub(crate) trait Anatomy {
                     name: "".into(),
                     bytes: first.bytes.start..u64::MAX,
                     elements: Some((0, stride.into())),
-                    ty: first.ty.clone(),
+                    ..first.clone()
                 };
             }
             let first_nested = pending.len();
+            padding.clone_from(&outer);
             for part in parts.into_iter().filter(|part| part.bytes.contains(&offset)) {
                 let mut path = if outer.is_empty() { part.name.to_string() } else { format!("{outer}.{}", part.name) };
                 let mut within = offset - part.bytes.start;
-                if let Some((_, stride @ 1..)) = part.elements {
+                if let Some(CutShort { bytes, .. }) = part.cut_short {
+                    if within >= bytes {
+                        padding = path;
+                        continue;
+                    }
+                    path += "[0]";
+                } else if let Some((_, stride @ 1..)) = part.elements {
                     path += &format!("[{}]", within / stride);
                     within %= stride;
                 }
@@ -114,7 +173,6 @@ pub(crate) trait Anatomy {
                     None => fields.push(path),
                 }
             }
-            padding = outer;
         }
         if fields.is_empty() { Occupant::Padding(padding) } else { Occupant::Fields(fields) }
     }

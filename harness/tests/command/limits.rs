@@ -22,6 +22,16 @@ fn doubling(depth: usize, layout: &str) -> String {
 }
 
 #[test]
+fn the_fields_that_marshalling_changes_are_counted_and_not_walked() {
+    let fields = (0..20_000).map(|index| json!({"name": format!("F{index}"), "type": "bool", "offset": 0}));
+    let wide = json!({"name": "Wide", "kind": "struct", "layout": "explicit", "fields": fields.collect_vec()});
+    let deep = doubling(400, "explicit").replace("object", "bool");
+    let sandbox = Sandbox::with(&[("a.jsonl", &format!("{deep}{wide}"))]);
+    let ran = sandbox.run(&format!("predict a.jsonl -t S29 -t S399 -t Wide -r {X64}")).exits(0);
+    ran.says("and 1,073,741,820 more").says("and very many more").says("and 19,996 more");
+}
+
+#[test]
 fn a_chain_of_doubling_structs_costs_little_in_any_output_and_never_overflows() {
     let sandbox =
         Sandbox::with(&[("unions.jsonl", &doubling(400, "explicit")), ("pairs.jsonl", &doubling(100, "sequential"))]);

@@ -11,6 +11,7 @@ mod library;
 mod limits;
 mod loading;
 mod lock;
+mod native;
 mod precompiled;
 mod predictors;
 mod projects;

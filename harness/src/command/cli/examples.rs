@@ -6,7 +6,7 @@ Examples:
   clrlayout predict Packet.cs --explain
   # Which types waste the most bytes
   clrlayout predict Game.sln --summary
-  # What P/Invoke sees on a real runtime
+  # What a real P/Invoke passes to native code
   clrlayout measure Game.dll -r x86 --marshal
   # Which of your types an upgrade moves
   clrlayout diff Game.dll --from net8.0 --to net10.0
@@ -27,6 +27,8 @@ Examples:
   clrlayout predict Codec.1.0.0.nupkg -r net10.0-linux-x64 -r net10.0-win-x86 --different
   # The field at an offset that SOS or a disassembly gives
   clrlayout predict Game.dll --type Player --offsets object --at 0x18
+  # What native code gets, and where Marshal.SizeOf says otherwise
+  clrlayout predict Interop.cs --marshal
   # A framework type, which needs no input
   clrlayout predict --type 'KeyValuePair<byte, long>'";
 
@@ -34,7 +36,7 @@ pub const MEASURE: &str = "\
 Examples:
   # The layouts on the newest installed release
   clrlayout measure Game.dll
-  # What P/Invoke sees on 32-bit Windows
+  # What a P/Invoke passes on 32-bit Windows
   clrlayout measure Interop.cs -r net10.0-win-x86 --marshal
   # A row for each type that NativeAOT lays out differently
   clrlayout measure Game.csproj -r net10.0 -r aot --different --summary

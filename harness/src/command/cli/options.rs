@@ -32,7 +32,7 @@ pub struct InputOptions {
     /// An assembly, or a folder of them, that the input depends on
     #[arg(long = "reference", value_name = "PATH")]
     pub references: Vec<PathBuf>,
-    /// Work on the layout that P/Invoke sees, not on the one in memory
+    /// Work on what native code gets from a P/Invoke in the type's own assembly, not on the layout in memory. Where Marshal.SizeOf or OffsetOf says otherwise, that is shown too
     #[arg(long)]
     pub marshal: bool,
 }

@@ -8,7 +8,7 @@ use super::verdict::{self, Strictness, Symptom, Verdict};
 use crate::command::error::Result;
 use crate::command::record::{FieldOutline, GcKind, Outline, Record, Recording};
 use crate::command::source::{Layouts, Source, to_record};
-use crate::model::{Corpus, Kind, Name, Type};
+use crate::model::{Arrival, Corpus, Kind, Name, Type};
 
 /// Each is a clause, such as "Id was int and is now float".
 #[derive(Default)]
@@ -90,20 +90,24 @@ pub fn changes(pair: &Pair, [from, to]: [&Record; 2]) -> Changes {
     changes.redeclared = redeclarations(&before, &now, None);
     for (before, now) in namesakes(from.fields(), to.fields(), |it| &it.name) {
         let Some(ty) = before.ty.as_ref().filter(|_| before.ty == now.ty && !before.framework) else { continue };
-        if has_own_line(pair, ty) || from.runtime != to.runtime {
+        // A struct's own line does not show what becomes of it in a type that is passed in another way.
+        if (has_own_line(pair, ty) && from.passed == to.passed) || from.runtime != to.runtime {
             continue;
         }
         let (name, [was, is]) = (&now.name, [before, now].map(|it| it.gc == Some(GcKind::Reference)));
         if was != is {
             changes.redeclared.push(format!("{name} is {} a reference", if is { "now" } else { "no longer" }));
         } else if let Some((was, is)) = before.size.zip(now.size).filter(|(was, is)| was != is) {
-            changes.moved_within.push(format!("the size of {name} was {was} and is now {is}"));
+            changes.moved_within.push(resizing(name, was, is));
         }
     }
+    changes.moved_within.extend(cuts(&before, &now));
     for [before, now] in held(pair, [from, to]) {
         let name = spelled(&now.name);
         changes.redeclared.extend(redeclarations(&before, &now, Some(&name)));
-        changes.moved_within.extend(field_moves(&before, &now).iter().map(|clause| format!("in {name}, {clause}")));
+        let resized = if from.runtime == to.runtime { resizings(&before, &now) } else { Vec::new() };
+        let clauses = [field_moves(&before, &now), resized, cuts(&before, &now)].concat();
+        changes.moved_within.extend(clauses.iter().map(|clause| format!("in {name}, {clause}")));
     }
     changes
 }
@@ -193,6 +197,30 @@ fn field_moves(before: &Outline, now: &Outline) -> Vec<String> {
         clauses.push("the fields are in another order".to_owned());
     }
     clauses
+}
+
+/// The fields that keep their type, and are marshalled to another width.
+fn resizings(before: &Outline, now: &Outline) -> Vec<String> {
+    let clause = |(earlier, field): (&FieldOutline, &FieldOutline)| {
+        let (was, is) = earlier.size.zip(field.size).filter(|(was, is)| was != is)?;
+        (field.ty.is_some() && earlier.ty == field.ty).then(|| resizing(&field.name, was, is))
+    };
+    namesakes(&before.fields, &now.fields, |it| &it.name).into_iter().filter_map(clause).collect()
+}
+
+fn resizing(name: &str, was: u64, is: u64) -> String {
+    format!("the size of {name} was {was} and is now {is}")
+}
+
+fn cuts(before: &Outline, now: &Outline) -> Vec<String> {
+    let clause = |(earlier, field): (&FieldOutline, &FieldOutline)| match earlier.arrives.zip(field.arrives)? {
+        (Arrival::Whole, Arrival::FirstElement) => {
+            Some(format!("only the first element of {} crosses now", field.name))
+        }
+        (Arrival::FirstElement, Arrival::Whole) => Some(format!("all elements of {} cross now", field.name)),
+        _ => None,
+    };
+    namesakes(&before.fields, &now.fields, |it| &it.name).into_iter().filter_map(clause).collect()
 }
 
 fn kind_words(kind: Kind) -> &'static str {

@@ -1,5 +1,6 @@
 //! Why two sources differ on a type, and how to say that.
 
+mod call_title;
 mod cause;
 mod contradiction;
 pub mod describe;

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::call_title;
 use super::cause::{Blame, Cause, Departure};
 use crate::command::compare::{Harm, Pair, lock};
 use crate::command::record::Record;
@@ -140,7 +141,11 @@ impl Writer<'_> {
             Outcome::TimedOut(_) => "hangs on it",
             _ => "has no answer for it",
         };
-        self.each_side(first_difference(from, to).unwrap_or_else(|| [from, to].map(|it| outcome(it).to_owned())))
+        let difference = match (from.size, to.size) {
+            (None, None) => call_title::marshal_class(from, to),
+            _ => first_difference(from, to),
+        };
+        self.each_side(difference.unwrap_or_else(|| [from, to].map(|it| outcome(it).to_owned())))
     }
 }
 
@@ -158,6 +163,8 @@ fn first_difference(from: &Record, to: &Record) -> Option<[String; 2]> {
         Some(strides.map(|stride| format!("gives its elements a stride of {stride}")))
     } else if let Some(alignments) = differing(from.alignment, to.alignment) {
         Some(alignments.map(|alignment| format!("aligns it to {alignment}")))
+    } else if let Some(words) = call_title::passing(from, to).or_else(|| call_title::marshal_class(from, to)) {
+        Some(words)
     } else if from.left_to_jit != to.left_to_jit {
         let words = |is_left: bool| if is_left { "leaves it to the JIT" } else { "has precompiled code for it" };
         Some([from, to].map(|record| words(record.left_to_jit).to_owned()))

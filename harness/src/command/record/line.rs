@@ -229,12 +229,19 @@ impl Record {
         self.fields.as_deref().unwrap_or_default()
     }
 
+    /// How much of one of its fields a call passes, if that is known.
+    pub fn arrival(&self, field: &FieldRecord) -> Option<Arrival> {
+        field.arrives.or((self.passed == Some(Passing::AsIs)).then_some(Arrival::Whole))
+    }
+
     /// It leaves out the types of the framework's own fields, which change between releases.
     pub fn outline(&self) -> Outline {
         let field = |it: &FieldRecord| FieldOutline {
             name: it.name.clone(),
             ty: it.ty.clone().filter(|_| !it.framework),
             offset: Some(it.offset),
+            size: it.size.filter(|_| self.passed.is_some()),
+            arrives: self.arrival(it),
         };
         let fields = self.fields().iter().map(field).collect();
         Outline { name: self.name.clone(), kind: self.kind, layout: self.layout, fields }
@@ -243,8 +250,7 @@ impl Record {
     pub fn to_outcome(&self) -> Outcome {
         let outcome = match (self.own_outcome(), self.passed) {
             (Outcome::Loaded(layout), Some(passing)) => {
-                let usual = if passing == Passing::AsIs { Arrival::Whole } else { Arrival::Unseen };
-                let arrivals = self.fields().iter().map(|field| field.arrives.unwrap_or(usual));
+                let arrivals = self.fields().iter().map(|field| self.arrival(field).unwrap_or(Arrival::Unseen));
                 Outcome::Loaded(layout.with_call(passing, arrivals.collect()))
             }
             (outcome, _) => outcome,

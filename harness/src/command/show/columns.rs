@@ -7,12 +7,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cache_lines::CacheLines;
-use super::facts;
 use super::names::as_written;
 use super::rows::{Row, rows, span};
 use super::side::Side;
 use super::table::{origin, provenance_of};
 use super::verdict::Verdict;
+use super::{call, facts};
 use crate::command::console::{BOLD, DIM, GREEN, RED, YELLOW, printable};
 use crate::command::grid::Grid;
 use crate::command::source::to_record;
@@ -40,8 +40,9 @@ pub fn side_by_side(sides: &[Side<'_>], ty: &Type) -> String {
             let _ = writeln!(text, "  {DIM}{}{DIM:#}", provenance_of(layouts, ty));
         }
     }
-    for blittability in blittability(sides, ty) {
-        let _ = writeln!(text, "  {}", printable(&blittability));
+    let passing = by_runtime(sides, |side: &Side<'_>| Vec::from_iter(call::passing(side, ty)));
+    for fact in blittability(sides, ty).into_iter().chain(passing) {
+        let _ = writeln!(text, "  {}", printable(&fact));
     }
     if let Some(dependence) = facts::processor_dependence(sides, ty) {
         let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&dependence));
@@ -82,7 +83,7 @@ fn grid(sides: &[Side<'_>], ty: &Type, everything: bool) -> Grid {
     };
     // Each of these is shown if some runtime has at least this much of it.
     for (name, least, figures) in [
-        ("(padding)", 0, each(&|side, _| Some(side.padding(ty) as i64))),
+        ("(padding)", 0, each(&|side, layout| Some(side.padding(ty, layout) as i64))),
         ("(size)", 0, each(&|_, layout| Some(layout.size.into()))),
         ("(alignment)", 0, each(&|_, layout| Some(layout.alignment?.into()))),
         ("(cache lines)", 2, each(&|side, layout| Some(CacheLines::of(side, ty, layout).count))),
@@ -116,6 +117,20 @@ fn sentence(verdict: &Verdict) -> (Style, String) {
         }
         Verdict::Differs(how) => (RED, format!("differs: {how}")),
     }
+}
+
+/// Each sentence once, with the runtimes that it holds for, unless those are all.
+pub fn by_runtime(sides: &[Side<'_>], sentences: impl Fn(&Side<'_>) -> Vec<String>) -> Vec<String> {
+    let each: Vec<(&String, Vec<String>)> = sides.iter().map(|it| (&it.layouts.source.label, sentences(it))).collect();
+    let qualified = |sentence: &String| {
+        let labels = each.iter().filter(|(_, own)| own.contains(sentence)).map(|(label, _)| label).collect_vec();
+        if labels.len() == sides.len() {
+            sentence.clone()
+        } else {
+            format!("on {}: {sentence}", labels.iter().join(", "))
+        }
+    };
+    each.iter().flat_map(|(_, own)| own).unique().map(qualified).collect()
 }
 
 /// It is said once if it is the same wherever the type has a layout, and otherwise for each runtime.

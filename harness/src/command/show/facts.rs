@@ -2,16 +2,21 @@
 
 use itertools::Itertools;
 
+use super::call::is_marshalling_disabled;
 use super::names::as_written;
 use super::side::Side;
 use crate::model::anatomy::Anatomy;
-use crate::model::{Engine, Layout, Outcome, Type};
+use crate::model::{Engine, Layout, Outcome, Type, View};
 use crate::predict::{Blittability, Unblittable};
 
 /// Nothing is said of an ordinary class, which nobody takes for blittable.
 pub fn blittability(side: &Side<'_>, ty: &Type) -> Option<String> {
     side.layouts.scope().declaration(ty).filter(|it| it.kind.is_struct() || it.has_layout())?;
-    let Blittability::Not { path, cause } = side.blittability(ty)? else { return Some("blittable".to_owned()) };
+    let Blittability::Not { path, cause } = side.blittability(ty)? else {
+        let is_refused = is_marshalling_disabled(side, ty) && !needs_no_marshalling(side, ty);
+        let but = if is_refused { ", but its assembly disables runtime marshalling, and cannot pass it" } else { "" };
+        return Some(format!("blittable{but}"));
+    };
     let is_mono = side.layouts.source.runtime.engine == Engine::Mono;
     let why = match cause {
         Unblittable::AutoLayout(auto) if auto == *ty => "is LayoutKind.Auto".to_owned(),
@@ -30,7 +35,16 @@ pub fn blittability(side: &Side<'_>, ty: &Type) -> Option<String> {
         }
     };
     let subject = if path.is_empty() { "it".to_owned() } else { as_written(&path.iter().join(".")) };
-    Some(format!("not blittable: {subject} {why}"))
+    Some(if needs_no_marshalling(side, ty) {
+        format!("left unconverted by its own assembly; with runtime marshalling, not blittable: {subject} {why}")
+    } else {
+        format!("not blittable: {subject} {why}")
+    })
+}
+
+/// Whether its assembly disables runtime marshalling and can pass it, blittable or not.
+pub fn needs_no_marshalling(side: &Side<'_>, ty: &Type) -> bool {
+    is_marshalling_disabled(side, ty) && side.remarks.predictor.trace(ty, View::Marshalled).is_ok()
 }
 
 pub fn processor_dependence(sides: &[Side<'_>], ty: &Type) -> Option<String> {

@@ -2,7 +2,9 @@
 
 pub mod at;
 mod cache_lines;
+pub mod call;
 pub mod columns;
+mod conversions;
 pub mod descriptors;
 mod facts;
 mod names;

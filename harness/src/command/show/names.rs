@@ -49,6 +49,14 @@ pub fn without_file_prefix(name: &str) -> String {
     around().unwrap_or_else(|| name.to_owned())
 }
 
+/// "A, B and C".
+pub fn listed(items: impl Iterator<Item = String>) -> String {
+    match items.collect::<Vec<String>>().as_slice() {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        few => few.concat(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -8,8 +8,8 @@ use crate::command::console::counted;
 use crate::command::input::names::readable;
 use crate::command::record::GcKind;
 use crate::command::source::Layouts;
-use crate::model::anatomy::Anatomy;
-use crate::model::{Layout, Type};
+use crate::model::anatomy::{Anatomy, Part};
+use crate::model::{Arrival, Layout, Type};
 
 /// Structs that each hold the one before twice would otherwise make rows without end.
 const MOST_NESTED_ROWS: usize = 300;
@@ -24,6 +24,13 @@ pub struct Row {
     pub ty: String,
     pub notes: Vec<String>,
     pub traced: bool,
+}
+
+impl Row {
+    fn padding(bytes: Range<i64>, depth: usize) -> Self {
+        let (name, ty) = ("(padding)".to_owned(), String::new());
+        Self { bytes, depth, path: None, name, ty, notes: Vec::new(), traced: false }
+    }
 }
 
 /// Both ends are within the range.
@@ -56,15 +63,7 @@ impl RowMaker<'_> {
         let parts = self.layouts.parts(ty, layout);
         let owners = self.layouts.scope().members(ty);
         let mut gaps = self.side.gaps(ty, layout, &parts).into_iter().peekable();
-        let padding = |gap: Range<u64>| Row {
-            bytes: place(&gap),
-            depth,
-            path: None,
-            name: "(padding)".to_owned(),
-            ty: String::new(),
-            notes: Vec::new(),
-            traced: false,
-        };
+        let padding = |gap: Range<u64>| Row::padding(place(&gap), depth);
         let mut order: Vec<(usize, bool)> = shared(&parts).into_iter().enumerate().collect();
         order.sort_by_key(|&(index, _)| parts[index].bytes.start);
         for (index, shared) in order {
@@ -80,7 +79,9 @@ impl RowMaker<'_> {
                 (traced == Some(GcKind::Byref)).then(|| "managed pointer".to_owned()),
                 part.elements
                     .map(|(count, stride)| format!("{} of {}", counted(count, "element"), counted(stride, "byte"))),
+                part.cut_short.map(|it| format!("only the first of {} crosses", counted(it.length, "element"))),
                 shared.then(|| "overlaps".to_owned()),
+                (layout.arrival(index) == Arrival::Overwritten).then(|| "overwritten".to_owned()),
                 inherited.map(|owner| format!("from {}", readable(&Type::named(owner.clone()).short_csharp_name()))),
             ];
             rows.push(Row {
@@ -92,11 +93,15 @@ impl RowMaker<'_> {
                 notes: notes.into_iter().flatten().collect(),
                 traced: matches!(traced, Some(GcKind::Reference | GcKind::Byref)),
             });
+            add_only_element(rows, part);
+            let Some(inner) = self.layouts.inner(part) else { continue };
             let worth_opening = self.everything
                 || traced.is_some()
                 || !self.layouts.source.is_framework(&part.ty)
-                || self.side.padding(&part.ty) > 0;
-            let Some(inner) = self.layouts.inner(part).filter(|_| worth_opening) else { continue };
+                || self.side.padding(&part.ty, &inner) > 0;
+            if !worth_opening {
+                continue;
+            }
             let row = rows.len() - 1;
             if depth < DEEPEST && inner.fields.len() < self.budget {
                 self.budget -= inner.fields.len() + 1;
@@ -108,4 +113,16 @@ impl RowMaker<'_> {
         }
         rows.extend(gaps.map(padding));
     }
+}
+
+/// Opens the last row, if its part is a fixed buffer that is cut short.
+fn add_only_element(rows: &mut Vec<Row>, part: &Part) {
+    let (Some(buffer), Some(_), &Type::FixedBuffer(element, _)) = (rows.last(), part.cut_short, &part.ty) else {
+        return;
+    };
+    let (Range { start, end }, depth) = (buffer.bytes.clone(), buffer.depth + 1);
+    let (middle, path) = (end - part.unfilled() as i64, buffer.path.as_ref().map(|path| format!("{path}[0]")));
+    let (name, ty) = ("[0]".to_owned(), Type::from(element).short_csharp_name());
+    rows.push(Row { bytes: start..middle, depth, path, name, ty, notes: Vec::new(), traced: false });
+    rows.extend((middle < end).then(|| Row::padding(middle..end, depth)));
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use clap::ValueEnum;
 use rustc_hash::FxHashMap;
 
+use super::conversions::Conversions;
 use super::remarks::Remarks;
 use crate::command::source::Layouts;
 use crate::model::anatomy::{Anatomy, Part, gaps, overlapping};
@@ -26,12 +27,22 @@ pub struct Side<'a> {
     pub layouts: &'a Layouts<'a>,
     pub remarks: Remarks<'a>,
     pub offsets: Offsets,
-    padding: RefCell<FxHashMap<Type, u64>>,
+    /// There are none on a runtime that has no marshalled layouts.
+    pub(super) conversions: Option<Conversions<'a>>,
+    /// By the type, and whether it is passed as it is.
+    padding: RefCell<FxHashMap<(Type, bool), u64>>,
 }
 
 impl<'a> Side<'a> {
-    pub fn new(layouts: &'a Layouts<'a>, local: &'a Corpus, offsets: Offsets) -> Self {
-        Self { layouts, remarks: Remarks::new(layouts, local), offsets, padding: RefCell::default() }
+    /// `marshalled` is for the warnings about what a call does to the types.
+    pub fn new(
+        layouts: &'a Layouts<'a>,
+        marshalled: Option<&'a Layouts<'a>>,
+        local: &'a Corpus,
+        offsets: Offsets,
+    ) -> Self {
+        let conversions = marshalled.map(Conversions::new);
+        Self { layouts, remarks: Remarks::new(layouts, local), offsets, conversions, padding: RefCell::default() }
     }
 
     pub fn layout(&self, ty: &Type) -> Option<&'a Layout> {
@@ -60,20 +71,21 @@ impl<'a> Side<'a> {
     }
 
     /// The bytes that no field uses, those within struct fields included, unless another field lies over those.
-    pub fn padding(&self, ty: &Type) -> u64 {
-        if let Some(&known) = self.padding.borrow().get(ty) {
+    pub fn padding(&self, ty: &Type, layout: &Layout) -> u64 {
+        let key = (ty.clone(), layout.is_passed_as_is());
+        if let Some(&known) = self.padding.borrow().get(&key) {
             return known;
         }
-        let Some(layout) = self.layout(ty) else { return 0 };
         let parts = self.layouts.parts(ty, layout);
         let mut total: u64 = self.gaps(ty, layout, &parts).iter().map(|gap| gap.end - gap.start).sum();
         for (part, shared) in parts.iter().zip(shared(&parts)) {
+            total += if shared { 0 } else { part.unfilled() };
             if let Some(inner) = self.layouts.inner(part).filter(|_| !shared && layout.stride.is_none()) {
                 let (count, stride) = part.elements.unwrap_or((1, inner.size.into()));
-                total += count * (self.padding(&part.ty) + stride.saturating_sub(inner.size.into()));
+                total += count * (self.padding(&part.ty, &inner) + stride.saturating_sub(inner.size.into()));
             }
         }
-        self.padding.borrow_mut().insert(ty.clone(), total);
+        self.padding.borrow_mut().insert(key, total);
         total
     }
 

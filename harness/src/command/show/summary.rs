@@ -6,16 +6,16 @@ use std::fmt::Write;
 use anstyle::Style;
 use itertools::Itertools;
 
-use super::facts;
 use super::names::as_written;
 use super::order::best_order;
 use super::side::Side;
 use super::table::provenance;
+use super::{call, facts};
 use crate::command::console::{DIM, RED, YELLOW, counted, grouped};
 use crate::command::grid::Grid;
 use crate::command::record::Provenance;
 use crate::command::source::{Source, to_record};
-use crate::model::{Type, View};
+use crate::model::{Passing, Type, View};
 
 /// What a summary says of one type on one runtime that has a layout for it.
 #[derive(Clone, Copy)]
@@ -23,16 +23,24 @@ pub struct Figures {
     size: u32,
     padding: u64,
     pub saving: Option<u32>,
-    is_blittable: Option<bool>,
+    blittable: Option<&'static str>,
+    passing: Option<Passing>,
 }
 
 impl Figures {
     pub fn of(side: &Side<'_>, ty: &Type) -> Option<Self> {
+        let layout = side.layout(ty)?;
+        let blittable = |is_blittable: bool| match is_blittable {
+            true => "yes",
+            false if facts::needs_no_marshalling(side, ty) => "not needed",
+            false => "no",
+        };
         Some(Self {
-            size: side.layout(ty)?.size,
-            padding: side.padding(ty),
+            size: layout.size,
+            padding: side.padding(ty, layout),
             saving: best_order(side, ty).map(|order| order.saving),
-            is_blittable: side.is_blittable(ty),
+            blittable: side.is_blittable(ty).map(blittable),
+            passing: layout.passing(),
         })
     }
 }
@@ -65,6 +73,9 @@ impl Summary {
     pub fn add(&mut self, sides: &[Side<'_>], ty: &Type) {
         let remarks = |side: &Side<'_>| side.remarks.about(ty).into_iter().chain(facts::misaligned_elements(side, ty));
         let is_warning = sides.iter().flat_map(remarks).map(|remark| remark.starts_with("warning")).max();
+        // Any struct with a `bool` changes width, which would drown the graver warnings.
+        let of_calls = sides.iter().filter(|side| !call::warnings(side, ty).is_empty());
+        let is_warning = is_warning.max(of_calls.map(|side| call::loses_data(side, ty)).max());
         self.rows.push(Row {
             name: ty.csharp_name(),
             figures: sides.iter().map(|side| Figures::of(side, ty)).collect(),
@@ -79,10 +90,12 @@ impl Summary {
             return String::new();
         }
         self.rows.sort_by_cached_key(|row| rank(&row.figures));
-        let mut grid = Grid::new("rrrlll");
-        grid.row(DIM, ["size", "padding", "saving", "blittable", "type"]);
+        let is_marshalled = sources.iter().any(|source| source.view == View::Marshalled);
+        let mut grid = Grid::new("rrrllll");
+        let headings = ["size", "padding", "saving", "blittable"].into_iter().chain(is_marshalled.then_some("passed"));
+        grid.row(DIM, headings.chain(["type"]));
         for row in &self.rows {
-            grid.row(row.style(), row.cells());
+            grid.row(row.style(), row.cells(is_marshalled));
         }
         let count = |test: fn(&Row) -> bool| self.rows.iter().filter(|row| test(row)).count() as u64;
         let mut text = format!("{DIM}{}{DIM:#}\n{grid}", heading(sources));
@@ -138,16 +151,20 @@ impl Row {
         }
     }
 
-    fn cells(&self) -> [String; 6] {
+    fn cells(&self, is_marshalled: bool) -> Vec<String> {
         let processor = self.depends_on_processor.then_some("(depends on the processor)");
-        [
+        let mut cells = vec![
             self.cell(|it| Some(it.size)),
             self.cell(|it| Some(it.padding)),
             self.cell(|it| it.saving),
-            self.cell(|it| Some(if it.is_blittable? { "yes" } else { "no" })),
+            self.cell(|it| it.blittable),
+        ];
+        cells.extend(is_marshalled.then(|| self.cell(|it| it.passing.map(call::word))));
+        cells.extend([
             self.name.clone(),
             self.mark.into_iter().chain(processor).chain(self.problems.as_deref()).join(" "),
-        ]
+        ]);
+        cells
     }
 
     /// One value if the runtimes agree on it, and otherwise that of each.

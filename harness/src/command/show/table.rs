@@ -5,10 +5,10 @@ use std::fmt::Write;
 use anstyle::Style;
 
 use super::cache_lines::CacheLines;
-use super::facts;
 use super::names::as_written;
 use super::rows::{rows, span};
 use super::side::{Offsets, Side};
+use super::{call, facts};
 use crate::command::console::{BOLD, CYAN, DIM, RED, YELLOW, counted, printable};
 use crate::command::grid::Grid;
 use crate::command::source::{Layouts, Source, to_record};
@@ -34,7 +34,7 @@ pub fn provenance_of(layouts: &Layouts<'_>, ty: &Type) -> String {
 
 pub fn origin(side: &Side<'_>, ty: &Type) -> &'static str {
     match side.layouts.source.view {
-        View::Marshalled => "offsets count from the start of the marshalled copy",
+        View::Marshalled => "offsets count from the first byte that native code gets",
         View::Managed if side.layouts.header(ty) == 0 => "offsets count from the start of the struct",
         View::Managed if side.offsets == Offsets::Object => "offsets count from the object's address",
         View::Managed => "offsets count from the end of the object's header",
@@ -63,7 +63,7 @@ pub fn table(side: &Side<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String
     let lines = CacheLines::of(side, ty, layout);
     text += &grid(side, ty, layout, &lines).to_string();
 
-    let padding = side.padding(ty);
+    let padding = side.padding(ty, layout);
     let last = layout.fields.last().map(|field| i64::from(field.offset) + side.shift(ty));
     let _ = match (layout.stride, last) {
         (Some(stride), Some(start)) => {
@@ -84,8 +84,8 @@ pub fn table(side: &Side<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String
     if lines.count > 1 {
         let _ = writeln!(text, "  {} cache lines of {} bytes, if its address starts one", lines.count, lines.size);
     }
-    if let Some(blittability) = facts::blittability(side, ty) {
-        let _ = writeln!(text, "  {}", printable(&blittability));
+    for fact in [facts::blittability(side, ty), call::passing(side, ty)].into_iter().flatten() {
+        let _ = writeln!(text, "  {}", printable(&fact));
     }
     let marshalling = marshalled.and_then(|native| facts::marshalling(side, ty, layout, native));
     let warnings = [

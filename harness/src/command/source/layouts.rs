@@ -3,21 +3,23 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use compact_str::format_compact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interface::{Question, Source};
+use super::native::{Native, Width, embedded_by_reference};
 use crate::command::error::{Error, Result};
 use crate::command::record::GcKind;
-use crate::model::anatomy::{self, Anatomy};
-use crate::model::{Corpus, Declaration, Field, Kind, Layout, Outcome, Scope, Storage, Type, View};
+use crate::model::anatomy::{self, Anatomy, Part};
+use crate::model::{Arrival, Corpus, Layout, Outcome, Scope, Storage, Type, View};
+
+/// How many fields of a union are held against one of its buffers, so that the time stays linear.
+const MOST_RIVALS: usize = 64;
 
 pub struct Layouts<'a> {
     pub source: &'a Source,
     scope: Scope<'a>,
     outcomes: FxHashMap<Type, Outcome>,
-    /// The marshalled size of each of a type's fields.
-    native_sizes: FxHashMap<Type, Vec<u64>>,
+    native: Native,
     holds_gc_pointers: FxHashSet<Type>,
     holds_vector: FxHashSet<Type>,
     /// The types that a recording of this source has lines for.
@@ -27,8 +29,11 @@ pub struct Layouts<'a> {
 impl<'a> Layouts<'a> {
     /// Asks the source about the subjects and all that they are made of.
     pub fn ask(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> Result<Self> {
-        let types =
-            source.scope(local).closure(subjects).map_err(|(ty, problem)| Error::input(format!("{ty}: {problem}")))?;
+        let scope = source.scope(local);
+        let mut types = scope.closure(subjects).map_err(|(ty, problem)| Error::input(format!("{ty}: {problem}")))?;
+        if source.view == View::Marshalled && source.knows_calls {
+            add_embedded(&scope, &mut types);
+        }
         let outcomes = source.answer(&Question { alignment: true, ..Question::new(local, &types) })?;
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {
@@ -43,7 +48,7 @@ impl<'a> Layouts<'a> {
             }
         }
         if source.view == View::Marshalled && source.abilities().takes_new_types {
-            layouts.ask_for_marshalled_sizes(local)?;
+            layouts.native = Native::ask(source, local, &layouts.outcomes)?;
         }
         Ok(layouts)
     }
@@ -54,12 +59,12 @@ impl<'a> Layouts<'a> {
         local: &'a Corpus,
         answers: impl IntoIterator<Item = (Type, Outcome)>,
     ) -> Self {
-        let (native_sizes, holds_gc_pointers, holds_vector, listed) = Default::default();
+        let (native, holds_gc_pointers, holds_vector, listed) = Default::default();
         Self {
             source,
             scope: source.scope(local),
             outcomes: answers.into_iter().collect(),
-            native_sizes,
+            native,
             holds_gc_pointers,
             holds_vector,
             listed,
@@ -70,37 +75,27 @@ impl<'a> Layouts<'a> {
         self.outcomes.insert(ty, outcome);
     }
 
-    /// No API gives a field's marshalled size, so each is asked about as the only field of a packed struct.
-    fn ask_for_marshalled_sizes(&mut self, local: &Corpus) -> Result<()> {
-        let (mut holders, mut subjects, mut owners) = (local.clone(), Vec::new(), Vec::new());
-        for ty in self.outcomes.iter().filter(|(_, outcome)| outcome.layout().is_some()).map(|(ty, _)| ty) {
-            for member in self.scope.members(ty) {
-                let kind = if member.owner.kind == Kind::RefStruct { Kind::RefStruct } else { Kind::Struct };
-                let fields =
-                    vec![Field { marshal: member.field.marshal, ..Field::new("Only", member.ty.into_owned()) }];
-                let name = format_compact!("<Native>{}", subjects.len());
-                holders.insert(Declaration {
-                    pack: 1,
-                    charset: member.owner.charset,
-                    fields,
-                    ..Declaration::new(name.clone(), kind)
-                });
-                subjects.push(Type::named(name));
-                owners.push(ty);
-            }
-        }
-        let question = Question { calls: false, ..Question::new(&holders, &subjects) };
-        for (owner, outcome) in owners.into_iter().zip(self.source.answer(&question)?) {
-            self.native_sizes
-                .entry(owner.clone())
-                .or_default()
-                .push(outcome.layout().map_or(0, |layout| layout.size.into()));
-        }
-        Ok(())
-    }
-
     pub fn outcome(&self, ty: &Type) -> &Outcome {
         self.outcomes.get(ty).unwrap_or(&Outcome::Absent)
+    }
+
+    /// In the marshalled view, the layout that the type has before it is marshalled.
+    pub fn in_memory(&self, ty: &Type) -> Option<&Layout> {
+        self.native.in_memory.get(ty)
+    }
+
+    /// The layout that a type has within another. Its own assembly has no say in whether it is converted there.
+    pub fn nested(&self, ty: &Type, is_passed_as_is: bool) -> Option<&Layout> {
+        if is_passed_as_is {
+            return self.in_memory(ty);
+        }
+        let is_disabled = || self.scope.declaration(ty).is_some_and(|it| it.disable_runtime_marshalling);
+        let own = || self.outcome(ty).layout().filter(|layout| !(layout.is_passed_as_is() && is_disabled()));
+        self.native.embedded.get(ty).or_else(own)
+    }
+
+    fn width(&self, owner: &Type, index: usize) -> Option<Width> {
+        self.native.widths.get(owner)?.get(index).copied()
     }
 
     /// What the garbage collector makes of a field of this type. Native memory is none of its business.
@@ -126,6 +121,19 @@ impl<'a> Layouts<'a> {
     }
 }
 
+/// Adds the classes and the arrays' elements that marshalling puts within the types, with all that those are made of.
+fn add_embedded(scope: &Scope<'_>, types: &mut Vec<Type>) {
+    let (mut seen, mut next): (FxHashSet<Type>, usize) = (types.iter().cloned().collect(), 0);
+    while let Some(ty) = types.get(next) {
+        let is_marshalled = scope.declaration(ty).is_some_and(|it| it.has_layout());
+        for member in if is_marshalled { scope.members(ty) } else { Vec::new() } {
+            let embedded = embedded_by_reference(scope, &member).filter(|&it| !seen.contains(it));
+            types.extend(scope.closure(embedded).into_iter().flatten().filter(|it| seen.insert(it.clone())));
+        }
+        next += 1;
+    }
+}
+
 impl Anatomy for Layouts<'_> {
     fn scope(&self) -> &Scope<'_> {
         &self.scope
@@ -143,10 +151,35 @@ impl Anatomy for Layouts<'_> {
         if self.source.view == View::Marshalled { 0 } else { anatomy::object_header(self, ty) }
     }
 
-    fn field_size(&self, owner: &Type, index: usize, ty: &Type) -> u64 {
+    fn field_size(&self, owner: &Type, layout: &Layout, index: usize, ty: &Type) -> u64 {
         match self.source.view {
-            View::Marshalled => self.native_sizes.get(owner).and_then(|sizes| sizes.get(index).copied()).unwrap_or(0),
             View::Managed => anatomy::size_in_memory(self, ty),
+            View::Marshalled if !layout.is_passed_as_is() => self.width(owner, index).map_or(0, |it| it.bytes),
+            // Only the answers were in hand.
+            View::Marshalled if self.in_memory(owner).is_none() => 0,
+            View::Marshalled if self.scope.is_struct(ty) => self.in_memory(ty).map_or(0, |it| it.size.into()),
+            View::Marshalled => anatomy::size_in_memory(self, ty),
         }
+    }
+
+    fn only_element(&self, owner: &Type, layout: &Layout, index: usize) -> Option<u64> {
+        let (buffer, start) = (self.width(owner, index)?, u64::from(layout.fields.get(index)?.offset));
+        let first_element = buffer.first_element.filter(|_| !layout.is_passed_as_is())?;
+        let written = |index: usize| {
+            let (start, width) = (u64::from(layout.fields[index].offset), self.width(owner, index)?);
+            Some(start..start + width.first_element.unwrap_or(width.bytes))
+        };
+        // In a union, the fields that are written later can bring the rest of the bytes across.
+        let later = (index + 1..layout.fields.len()).take(MOST_RIVALS).filter_map(written);
+        let lost = anatomy::gaps(later.chain(std::iter::once(0..start + 1)), start + buffer.bytes);
+        (layout.arrival(index) == Arrival::FirstElement || !lost.is_empty()).then_some(first_element)
+    }
+
+    fn layout_within(&self, part: &Part) -> Option<Cow<'_, Layout>> {
+        let layout = self.nested(&part.ty, part.is_passed_as_is)?;
+        // A struct can be converted to something else altogether, as a `decimal` to a `CY`.
+        let room = part.elements.map_or(part.size(), |(_, stride)| stride);
+        let fits = self.source.view == View::Managed || part.is_passed_as_is || u64::from(layout.size) == room;
+        fits.then_some(Cow::Borrowed(layout))
     }
 }

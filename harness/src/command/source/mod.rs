@@ -7,10 +7,12 @@ pub mod external;
 mod interface;
 mod layouts;
 pub mod measured;
+mod native;
 pub mod predicted;
 pub mod recorded;
 mod to_record;
 
 pub use interface::{Question, Source};
 pub use layouts::Layouts;
+pub use native::embedded_by_reference;
 pub use to_record::to_record;

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::layouts::Layouts;
 use crate::command::record::{FORMAT, FieldOutline, Outline, Record};
-use crate::model::anatomy::Anatomy;
-use crate::model::{Declaration, Scope, Type, Unmanaged, View, unqualified};
+use crate::model::anatomy::{Anatomy, Part};
+use crate::model::{Arrival, Declaration, Layout, Passing, Scope, Type, Unmanaged, View, unqualified};
 
 pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     let (source, scope) = (layouts.source, layouts.scope());
@@ -26,9 +26,12 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
         format: Some(FORMAT),
         ..Record::of(ty.metadata_name(), layouts.outcome(ty))
     };
+    if record.marshalled && source.knows_calls && layouts.outcome(ty).refusal().is_some() {
+        record.passed = Some(Passing::Never);
+    }
     let (Some(layout), Some(fields)) = (layouts.outcome(ty).layout(), &mut record.fields) else { return record };
     for (field, part) in fields.iter_mut().zip(layouts.parts(ty, layout)) {
-        field.size = Some(part.bytes.end - part.bytes.start).filter(|&size| size > 0);
+        field.size = size_of(&part);
         field.ty = Some(part.ty.metadata_name());
         field.gc = layouts.traced(&part.ty);
     }
@@ -37,43 +40,52 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     }
     record.header = Some(layouts.header(ty) as u32).filter(|&header| header > 0);
     if layouts.is_listed(ty) {
-        record.holds = outlines_within(layouts, ty);
+        record.holds = outlines_within(layouts, ty, layout.is_passed_as_is());
     }
     record
 }
 
-/// The user's structs and enums that `ty` holds at any depth, and that have no line of their own.
-fn outlines_within(layouts: &Layouts<'_>, ty: &Type) -> Vec<Outline> {
+fn size_of(part: &Part) -> Option<u64> {
+    Some(part.size()).filter(|&size| size > 0)
+}
+
+/// The user's structs and enums that `ty` holds at any depth, and that no line of their own shows as they are here.
+fn outlines_within(layouts: &Layouts<'_>, ty: &Type, is_passed_as_is: bool) -> Vec<Outline> {
     let (scope, view) = (layouts.scope(), layouts.source.view);
     let (mut outlines, mut seen) = (Vec::new(), FxHashSet::default());
     let mut pending = held_by(scope, ty, view);
     while let Some(held) = pending.pop() {
         let Some(declaration) = scope.declaration(&held).filter(|it| it.kind.is_value_type()) else { continue };
         let is_framework = layouts.source.library.is_framework(declaration);
+        let layout = layouts.nested(&held, is_passed_as_is).filter(|_| declaration.kind.is_struct());
+        let is_as_on_its_own = layout.and_then(Layout::passing).is_none()
+            || layout.map(Layout::is_passed_as_is) == layouts.outcome(&held).layout().map(Layout::is_passed_as_is);
+        let has_line = layouts.is_listed(&held) && is_as_on_its_own;
         // Only a generic struct of the framework's can hold one of the user's.
-        if layouts.is_listed(&held) || (is_framework && held.parts().is_empty()) || !seen.insert(held.clone()) {
+        if has_line || (is_framework && held.parts().is_empty()) || !seen.insert(held.clone()) {
             continue;
         }
         if !is_framework {
-            outlines.push(outline(layouts, &held, declaration));
+            outlines.push(outline(layouts, &held, declaration, layout));
         }
         pending.extend(held_by(scope, &held, view));
     }
     outlines
 }
 
-fn outline(layouts: &Layouts<'_>, ty: &Type, declaration: &Declaration) -> Outline {
-    let is_struct = declaration.kind.is_struct();
-    let layout = layouts.outcome(ty).layout().filter(|_| is_struct);
+fn outline(layouts: &Layouts<'_>, ty: &Type, declaration: &Declaration, layout: Option<&Layout>) -> Outline {
+    let parts = layout.filter(|it| it.passing().is_some()).map_or(Vec::new(), |it| layouts.parts(ty, it));
     let fields = declaration.fields.iter().enumerate().map(|(index, field)| FieldOutline {
         name: field.name.clone(),
         ty: Some(field.ty.substitute(ty.parts()).metadata_name()),
         offset: layout.and_then(|it| it.fields.get(index)).map(|it| it.offset),
+        size: parts.get(index).and_then(size_of),
+        arrives: layout.map(|it| it.arrival(index)).filter(|&it| it != Arrival::Unseen),
     });
     Outline {
         name: ty.metadata_name(),
         kind: Some(declaration.kind),
-        layout: is_struct.then(|| declaration.layout_kind()),
+        layout: declaration.kind.is_struct().then(|| declaration.layout_kind()),
         fields: fields.collect(),
     }
 }

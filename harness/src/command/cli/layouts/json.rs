@@ -5,7 +5,7 @@ use super::request::{Detail, Request};
 use crate::command::error::Result;
 use crate::command::record::Record;
 use crate::command::show::summary::{Figures, Rank, rank};
-use crate::command::show::{Side, at, reasons};
+use crate::command::show::{Side, at, call, reasons};
 use crate::command::source::to_record;
 use crate::model::{Outcome, Type};
 
@@ -42,10 +42,11 @@ fn has_line(side: &Side<'_>, ty: &Type) -> bool {
 }
 
 fn record(side: &Side<'_>, ty: &Type) -> Record {
+    let of_call = call::passing(side, ty).into_iter().chain(call::warnings(side, ty)).collect();
     Record {
-        padding: side.layout(ty).map(|_| side.padding(ty)),
+        padding: side.layout(ty).map(|layout| side.padding(ty, layout)),
         blittable: side.is_blittable(ty),
-        notes: [side.layouts.source.library.notes(), side.remarks.about(ty)].concat(),
+        notes: [side.layouts.source.library.notes(), side.remarks.about(ty), of_call].concat(),
         ..to_record(side.layouts, ty)
     }
 }

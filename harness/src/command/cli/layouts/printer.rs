@@ -71,11 +71,21 @@ fn print_layouts(request: &Request, detail: Option<Detail>, sources: &[Source], 
     // A summary is sorted, so it waits for the last chunk.
     let (mut summary, mut summary_lines) = (Summary::default(), Vec::new());
     let chunk_size = if sources.iter().any(Source::compiles_each_question) { COMPILED_CHUNK } else { CHUNK };
+    let predictors: Vec<Option<Source>> = sources.iter().map(questions::predictor_of_calls).collect();
     for chunk in subjects.chunks(chunk_size) {
         stop::check()?;
         let answers: Vec<Layouts<'_>> =
             sources.iter().map(|source| questions::layouts(source, &nothing, chunk)).try_collect()?;
-        let sides: Vec<Side<'_>> = answers.iter().map(|it| Side::new(it, &nothing, request.offsets)).collect();
+        let mut calls: Vec<Option<Layouts<'_>>> = Vec::new();
+        for (predictor, layouts) in predictors.iter().zip(&answers) {
+            let ask = |it| Layouts::ask(it, &nothing, &questions::marshallable(layouts, chunk));
+            calls.push(predictor.as_ref().map(ask).transpose()?);
+        }
+        let mut sides: Vec<Side<'_>> = Vec::new();
+        for (layouts, calls) in answers.iter().zip(&calls) {
+            let marshalled = if request.input.marshal { Some(layouts) } else { calls.as_ref() };
+            sides.push(Side::new(layouts, marshalled, &nothing, request.offsets));
+        }
         tally.count_answers(&sides, chunk);
         let mut shown = chunk.to_vec();
         if leaves_out_agreeing(request, sources) {

@@ -7,7 +7,7 @@ use crate::command::compare::verdict::is_fault;
 use crate::command::error::Result;
 use crate::command::probe::Descriptor;
 use crate::command::show::Side;
-use crate::command::source::{Layouts, Question, Source};
+use crate::command::source::{Layouts, Question, Source, predicted};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, Declaration, Outcome, Type, View};
 
@@ -27,18 +27,25 @@ pub fn layouts<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> 
     Ok(layouts)
 }
 
+/// For a source of layouts in memory, one that predicts what calls do to its types. That spares a runtime the calls.
+pub fn predictor_of_calls(source: &Source) -> Option<Source> {
+    let applies = source.view == View::Managed && source.runtime.engine.has_marshalled_layout();
+    applies.then(|| Source { view: View::Marshalled, ..predicted::source_to_check(source, source.runtime) })
+}
+
+/// Those of the subjects that may have a marshalled layout.
+pub fn marshallable(layouts: &Layouts<'_>, subjects: &[Type]) -> Vec<Type> {
+    let may_have_one = |ty: &&Type| {
+        layouts.outcome(ty).layout().is_some() && layouts.scope().declaration(ty).is_some_and(Declaration::has_layout)
+    };
+    subjects.iter().filter(may_have_one).cloned().collect()
+}
+
 /// The marshalled layouts of those types that may have one, for a table to mention where they differ.
 pub fn marshalled(side: &Side<'_>, subjects: &[Type]) -> Result<FxHashMap<Type, Outcome>> {
     let source = side.layouts.source;
-    let may_have_one = |ty: &&Type| {
-        side.layout(ty).is_some() && side.layouts.scope().declaration(ty).is_some_and(Declaration::has_layout)
-    };
-    let asked: Vec<Type> = subjects
-        .iter()
-        .filter(|_| source.view == View::Managed && source.runtime.engine.has_marshalled_layout())
-        .filter(may_have_one)
-        .cloned()
-        .collect();
+    let applies = source.view == View::Managed && source.runtime.engine.has_marshalled_layout();
+    let asked = marshallable(side.layouts, if applies { subjects } else { &[] });
     let outcomes = source.answer_in(View::Marshalled, &Question::new(&Corpus::default(), &asked))?;
     Ok(asked.into_iter().zip(outcomes).collect())
 }

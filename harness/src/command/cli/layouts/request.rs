@@ -57,7 +57,7 @@ impl Request {
         }
         if self.input.marshal && self.offsets == Offsets::Object {
             return Err(Error::input(
-                "--offsets object does not go with --marshal, since a marshalled copy is no object",
+                "--offsets object does not go with --marshal, since what native code gets is no object",
             ));
         }
         let targets = options::targets(&self.runtimes, &[&options::default_runtime().to_string()])?;

@@ -7,12 +7,15 @@ use super::questions;
 use super::request::{Detail, Request};
 use crate::command::console::{DIM, YELLOW, printable};
 use crate::command::error::Result;
-use crate::command::show::{Side, as_written, at, columns, descriptors, reasons, table};
+use crate::command::show::{Side, as_written, at, call, columns, descriptors, reasons, table};
 use crate::model::Type;
 
 pub fn tables(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subjects: &[Type]) -> Result<String> {
     if let Some(offset) = request.at {
-        let lines = |ty: &Type| sides.iter().map(|side| at::line(side, ty, offset)).join("") + &remarks(sides, ty);
+        let lines = |ty: &Type| {
+            let answers = sides.iter().map(|side| at::line(side, ty, offset)).join("");
+            answers + &remarks(sides, ty, request.input.marshal)
+        };
         return Ok(subjects.iter().map(lines).collect());
     }
     let descriptors: Vec<_> = sides.iter().map(|side| questions::descriptors(side, subjects, detail)).try_collect()?;
@@ -23,7 +26,7 @@ pub fn tables(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], sub
             [only] => table::table(only, ty, marshalled.get(ty)),
             _ => columns::side_by_side(sides, ty),
         };
-        text += &remarks(sides, ty);
+        text += &remarks(sides, ty, true);
         for (side, descriptors) in sides.iter().zip(&descriptors) {
             let explanation = (detail == Some(Detail::Explanation)).then(|| reasons::explanation(side, ty));
             let Some(detail) = explanation.or_else(|| descriptors.get(index)?.as_deref().map(descriptors::table))
@@ -41,7 +44,8 @@ pub fn tables(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], sub
     Ok(text)
 }
 
-fn remarks(sides: &[Side<'_>], ty: &Type) -> String {
-    let remarks = sides.iter().flat_map(|side| side.remarks.about(ty)).unique();
+fn remarks(sides: &[Side<'_>], ty: &Type, with_calls: bool) -> String {
+    let of_calls = with_calls.then(|| columns::by_runtime(sides, |side: &Side<'_>| call::warnings(side, ty)));
+    let remarks = of_calls.into_iter().flatten().chain(sides.iter().flat_map(|side| side.remarks.about(ty)).unique());
     remarks.map(|remark| format!("  {YELLOW}{}{YELLOW:#}\n", printable(&as_written(&remark)))).join("")
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::command::compare::verdict::is_fault;
 use crate::command::console::{counted, grouped};
 use crate::command::probe::Death;
-use crate::command::show::{Side, Verdict, is_answer};
+use crate::command::show::{Side, Verdict, call, is_answer};
 use crate::command::source::Source;
 use crate::model::Type;
 
@@ -33,7 +33,8 @@ impl Tally {
     pub fn leave_out_agreeing(&mut self, sides: &[Side<'_>], types: &mut Vec<Type>) {
         for ty in types.extract_if(.., |ty| Verdict::of(sides, ty).is_agreement()) {
             self.agreeing += 1;
-            self.agreeing_with_remarks += u64::from(sides.iter().any(|side| !side.remarks.about(&ty).is_empty()));
+            let has_remarks = |it: &Side<'_>| !it.remarks.about(&ty).is_empty() || !call::warnings(it, &ty).is_empty();
+            self.agreeing_with_remarks += u64::from(sides.iter().any(has_remarks));
         }
     }
 

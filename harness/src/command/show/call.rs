@@ -1,0 +1,101 @@
+//! The sentences about a P/Invoke: how it passes a type, what it does to the fields, and what `Marshal` says instead.
+
+use super::names::listed;
+use super::side::Side;
+use crate::command::console::grouped;
+use crate::command::record::Provenance;
+use crate::model::anatomy::Anatomy;
+use crate::model::{CharSet, Declaration, FieldOffset, Layout, LayoutKind, Outcome, Passing, Type, View};
+use crate::predict::Quirk;
+
+const MOST_OFFSETS: usize = 4;
+
+/// Whether the type's assembly has `DisableRuntimeMarshalling`, on a runtime that heeds it.
+pub fn is_marshalling_disabled(side: &Side<'_>, ty: &Type) -> bool {
+    let source = side.layouts.source;
+    let is_heeded = source.runtime.engine.has_marshalled_layout() && !source.rules.has(Quirk::MarshallingAlwaysOn);
+    is_heeded && side.layouts.scope().declaration(ty).is_some_and(|it| it.disable_runtime_marshalling)
+}
+
+/// As in JSON.
+pub fn word(passing: Passing) -> &'static str {
+    match passing {
+        Passing::AsIs => "as-is",
+        Passing::Converted => "converted",
+        Passing::Unseen => "unseen",
+        Passing::Never => "never",
+    }
+}
+
+/// For a marshalled layout.
+pub fn passing(side: &Side<'_>, ty: &Type) -> Option<String> {
+    let words = match side.layout(ty)?.passing()? {
+        Passing::AsIs if is_marshalling_disabled(side, ty) => {
+            "passed as it lies in memory, since its assembly disables runtime marshalling"
+        }
+        Passing::AsIs => "passed as it lies in memory",
+        Passing::Converted => "passed as a converted copy",
+        Passing::Unseen => "no instance could be passed, so these figures are Marshal.SizeOf's and OffsetOf's",
+        Passing::Never => return None,
+    };
+    Some(words.to_owned())
+}
+
+/// Whether a field is cut short or overwritten.
+pub fn loses_data(side: &Side<'_>, ty: &Type) -> bool {
+    side.conversions.as_ref().is_some_and(|it| it.of(ty).warnings_of_lost_data().next().is_some())
+}
+
+pub fn warnings(side: &Side<'_>, ty: &Type) -> Vec<String> {
+    let Some(conversions) = &side.conversions else { return Vec::new() };
+    let (source, outcome, changes) = (side.layouts.source, conversions.layouts.outcome(ty), conversions.of(ty));
+    // A marshalled table has the widths in it.
+    if source.view == View::Marshalled {
+        return changes.warnings_of_lost_data().chain(marshal_class(outcome)).collect();
+    }
+    let suffix = if source.provenance() == Provenance::Measured { " (predicted)" } else { "" };
+    let of_fields = changes.warning_of_widths().into_iter().chain(changes.warnings_of_lost_data());
+    // Many a struct that nobody would pass has a size and throws: one with an `ImmutableArray<T>` in it, for one.
+    let is_news =
+        outcome.layout().is_some() || side.layouts.scope().declaration(ty).is_some_and(is_written_for_interop);
+    of_fields.chain(marshal_size(outcome).filter(|_| is_news)).map(|warning| warning + suffix).collect()
+}
+
+/// Whether it has an attribute that is mostly there for native code.
+fn is_written_for_interop(declaration: &Declaration) -> bool {
+    let Declaration { kind, pack, charset, fields, .. } = declaration;
+    let has_struct_layout = !kind.is_struct() || declaration.layout_kind() == LayoutKind::Explicit || *pack > 0;
+    has_struct_layout || *charset != CharSet::Ansi || fields.iter().any(|field| field.marshal.is_some())
+}
+
+/// All that the `Marshal` class says otherwise than a call.
+fn marshal_class(outcome: &Outcome) -> Option<String> {
+    Some(match (outcome.differing_marshal_class()?, outcome.layout()) {
+        (Outcome::Loaded(theirs), Some(ours)) => {
+            let moved = theirs.fields.iter().zip(&ours.fields).filter(|(theirs, ours)| theirs.offset != ours.offset);
+            format!("warning: unlike a call, {}", figures(&theirs, moved.map(|(theirs, _)| theirs).collect()))
+        }
+        (Outcome::Loaded(theirs), None) => {
+            format!("warning: although a call throws, {}", figures(&theirs, theirs.fields.iter().collect()))
+        }
+        (refused, _) => format!("unlike a call, Marshal.SizeOf or OffsetOf throws: {}", refused.refusal()?),
+    })
+}
+
+fn figures(layout: &Layout, fields: Vec<&FieldOffset>) -> String {
+    let size = format!("Marshal.SizeOf gives {}", layout.size);
+    let more = (fields.len() > MOST_OFFSETS).then(|| format!("{} more", grouped((fields.len() - MOST_OFFSETS) as u64)));
+    let named = fields.iter().take(MOST_OFFSETS).map(|it| format!("{} at {}", it.name, it.offset));
+    if fields.is_empty() { size } else { format!("{size}, and OffsetOf has {}", listed(named.chain(more))) }
+}
+
+/// For a layout in memory, only a size that would mislead. One that throws is soon noticed.
+fn marshal_size(outcome: &Outcome) -> Option<String> {
+    let size = outcome.differing_marshal_class()?.layout()?.size;
+    let call = match outcome.layout() {
+        Some(passed) if passed.size == size => return None,
+        Some(passed) => format!("passes {}", passed.size),
+        None => "throws".to_owned(),
+    };
+    Some(format!("warning: Marshal.SizeOf gives {size}, but a P/Invoke {call}"))
+}
