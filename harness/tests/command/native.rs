@@ -128,7 +128,7 @@ fn the_outermost_type_decides_whether_those_within_it_are_converted() {
 fn buffer_and_flag(charset: &str, is_disabled: bool) -> String {
     let field = |name: &str, ty: &str| json!({"name": name, "type": ty});
     let lines = [
-        json!({"name": "Text", "kind": "struct", "charset": charset, "fields": [field("N", "int"), field("Key", "char[8]")]}),
+        json!({"name": "Text", "kind": "struct", "charset": charset, "fields": [field("Key", "char[8]"), field("N", "int")]}),
         json!({"name": "HoldsText", "kind": "struct", "fields": [field("T", "Text")]}),
         json!({"name": "Flag", "kind": "struct", "disable_runtime_marshalling": is_disabled, "fields": [field("N", "int"), field("On", "bool")]}),
     ];
@@ -143,6 +143,9 @@ fn runtimes_differ_where_a_field_crosses_otherwise_and_nothing_moves() {
         .says("no field moves, but T.Key is cut short on some of these only")
         .says("on net10.0-linux-x64: warning: marshalling cuts Key")
         .says("left out 1 type");
+    let table = different(&format!("-r net10.0-win-x64 -r {X64} -t Text")).out;
+    let rows: Vec<&str> = table.lines().skip(3).take(4).filter_map(|row| row.split_whitespace().next()).collect();
+    assert_eq!(rows, ["Key", "[0]", "N", "(padding)"]);
     different(&format!("-r net6.0-linux-x64 -r {X64}")).says("no field moves, but the size of On is 4, 1");
 }
 

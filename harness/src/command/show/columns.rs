@@ -71,7 +71,7 @@ fn grid(sides: &[Side<'_>], ty: &Type, everything: bool) -> Grid {
             [name, ty.to_owned()].into_iter().chain(cells).chain(mark),
         );
     };
-    for (key, row) in keyed.iter().flatten().unique_by(|(key, _)| key) {
+    for (key, row) in merged(&keyed) {
         line(
             "  ".repeat(row.depth) + &row.name,
             &row.ty,
@@ -104,6 +104,19 @@ fn keyed(rows: &[Row]) -> Vec<(Key, &Row)> {
     fields
         .map(|(path, row)| ((path.to_owned(), *seen.entry(path).and_modify(|count| *count += 1).or_default()), row))
         .collect()
+}
+
+/// Each field once. One that only a later column has still comes below the field that it lies within.
+fn merged<'a>(columns: &'a [Vec<(Key, &'a Row)>]) -> Vec<(&'a Key, &'a Row)> {
+    // A row's number, after those of the rows that it lies within.
+    let mut places: FxHashMap<&Key, (Vec<usize>, &Row)> = FxHashMap::default();
+    let mut place: Vec<usize> = Vec::new();
+    for (number, (key, row)) in columns.iter().flatten().enumerate() {
+        place.truncate(row.depth);
+        place.push(number);
+        place = places.entry(key).or_insert((place, row)).0.clone();
+    }
+    places.into_iter().sorted_by(|(_, (a, _)), (_, (b, _))| a.cmp(b)).map(|(key, (_, row))| (key, row)).collect()
 }
 
 fn sentence(verdict: &Verdict) -> (Style, String) {
