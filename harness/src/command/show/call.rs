@@ -41,6 +41,10 @@ pub fn passing(side: &Side<'_>, ty: &Type) -> Option<String> {
     Some(words.to_owned())
 }
 
+pub fn agrees_with_marshal_class(side: &Side<'_>, ty: &Type) -> bool {
+    side.conversions.as_ref().is_some_and(|it| it.layouts.outcome(ty).differing_marshal_class().is_none())
+}
+
 /// Whether a field is cut short or overwritten.
 pub fn loses_data(side: &Side<'_>, ty: &Type) -> bool {
     side.conversions.as_ref().is_some_and(|it| it.of(ty).warnings_of_lost_data().next().is_some())

@@ -6,7 +6,7 @@ use super::request::Detail;
 use crate::command::compare::verdict::is_fault;
 use crate::command::error::Result;
 use crate::command::probe::Descriptor;
-use crate::command::show::Side;
+use crate::command::show::{Side, call};
 use crate::command::source::{Layouts, Question, Source, predicted};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, Declaration, Outcome, Type, View};
@@ -41,12 +41,13 @@ pub fn marshallable(layouts: &Layouts<'_>, subjects: &[Type]) -> Vec<Type> {
     subjects.iter().filter(may_have_one).cloned().collect()
 }
 
-/// The marshalled layouts of those types that may have one, for a table to mention where they differ.
+/// The marshalled layouts of those types that may have one, for a table to mention where they differ. A call can crash
+/// a runtime, so only the `Marshal` class is asked, and only where a call is predicted to agree with it.
 pub fn marshalled(side: &Side<'_>, subjects: &[Type]) -> Result<FxHashMap<Type, Outcome>> {
-    let source = side.layouts.source;
-    let applies = source.view == View::Managed && source.runtime.engine.has_marshalled_layout();
-    let asked = marshallable(side.layouts, if applies { subjects } else { &[] });
-    let outcomes = source.answer_in(View::Marshalled, &Question::new(&Corpus::default(), &asked))?;
+    let (source, nothing) = (side.layouts.source, Corpus::default());
+    let mut asked = marshallable(side.layouts, if source.view == View::Managed { subjects } else { &[] });
+    asked.retain(|ty| call::agrees_with_marshal_class(side, ty));
+    let outcomes = source.answer_in(View::Marshalled, &Question { calls: false, ..Question::new(&nothing, &asked) })?;
     Ok(asked.into_iter().zip(outcomes).collect())
 }
 
