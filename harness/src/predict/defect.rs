@@ -17,6 +17,8 @@ pub(crate) enum Defect {
     AutoStructArray,
     RefFieldOverrun,
     InlineArrayOverrun,
+    InheritedCharSet,
+    PointerTargetLoaded,
     LateRefusal,
     StaticCycle,
     ArrayCycle,
@@ -41,7 +43,7 @@ pub(crate) struct Disagreement {
 }
 
 impl Defect {
-    pub const ALL: [Self; 24] = [
+    pub const ALL: [Self; 26] = [
         Self::BackFillMixUp,
         Self::LoadOrder,
         Self::SizeOverflow,
@@ -53,6 +55,8 @@ impl Defect {
         Self::AutoStructArray,
         Self::RefFieldOverrun,
         Self::InlineArrayOverrun,
+        Self::InheritedCharSet,
+        Self::PointerTargetLoaded,
         Self::LateRefusal,
         Self::StaticCycle,
         Self::ArrayCycle,
@@ -81,6 +85,8 @@ impl Defect {
             Self::AutoStructArray => "auto-struct-array",
             Self::RefFieldOverrun => "ref-field-overrun",
             Self::InlineArrayOverrun => "inline-array-overrun",
+            Self::InheritedCharSet => "inherited-charset",
+            Self::PointerTargetLoaded => "pointer-target-loaded",
             Self::StaticCycle => "static-cycle",
             Self::ArrayCycle => "array-cycle",
             Self::OffsetWraps => "offset-wraps",
@@ -131,6 +137,12 @@ impl Defect {
             }
             Self::InlineArrayOverrun => {
                 "A call converts as many elements of an inline array as its Size has room for, and so reads beyond the last one"
+            }
+            Self::InheritedCharSet => {
+                "A call converts inherited characters and strings by the CharSet of the derived class, although their room is by that of the base class"
+            }
+            Self::PointerTargetLoaded => {
+                "A call throws if the JIT happens to look at a pointer field whose target does not load"
             }
             Self::StaticCycle => {
                 "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
@@ -202,6 +214,7 @@ impl Defect {
     pub fn can_cause(self, answer: &Outcome) -> bool {
         match answer {
             _ if self.is_of_crossgen2() => false,
+            _ if self == Self::PointerTargetLoaded => answer.refusal().is_some(),
             Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) if self == Self::ByValArrayCycle => {
                 false
             }
@@ -242,6 +255,8 @@ impl Defect {
             Self::AutoStructArray => (is_marshalled && runtime.engine != NativeAot) || runtime.is(CoreClr, ..=3),
             Self::RefFieldOverrun => is_marshalled && runtime.is(CoreClr, 7..),
             Self::InlineArrayOverrun => is_marshalled && runtime.is(CoreClr, 8..=9),
+            Self::InheritedCharSet => is_marshalled && runtime.is(CoreClr, 5..),
+            Self::PointerTargetLoaded => is_marshalled && runtime.is(CoreClr, ..=7),
             Self::LateRefusal => runtime.engine == Mono || runtime.is(CoreClr, 5..),
             Self::StaticCycle | Self::ArrayCycle => runtime.engine == Mono,
             Self::OffsetWraps => runtime.is(Mono, 8..),

@@ -53,7 +53,13 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
     private string Extent(Slot slot)
     {
         int toLast = Runs.ToLastElement(type, slot);
-        return toLast > 0 && new Marker(handles, pass).TryMark(data + toLast, slot) is (_, []) ? "first-element" : "whole";
+        if (toLast == 0)
+        {
+            return "whole";
+        }
+
+        // In a union, another field may carry the last element across.
+        return new Marker(handles, pass).TryMark(data + toLast, slot) is (_, []) ? "first-element" : slot.IsAlone ? "whole" : "unseen";
     }
 }
 #endif

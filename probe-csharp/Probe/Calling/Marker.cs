@@ -165,9 +165,9 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
         {
             after = pass();
         }
-        catch (Exception error) when (!mark.IsAlone && error is OverflowException or CallException)
+        catch (Exception) when (!mark.IsAlone)
         {
-            // A date or an amount lies over the mark, and is now out of range.
+            // A date, an amount or a character lies over the mark, and now has a value that cannot be converted.
             return;
         }
 

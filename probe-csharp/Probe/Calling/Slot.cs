@@ -15,7 +15,7 @@ internal sealed class Slot
         Offset = FieldDescriptor.OffsetOf(field);
 
         // The type of a pointer is never asked for, since that would load what it points to.
-        Type = FieldDescriptor.IsScalar(field) ? null : field.FieldType;
+        Type = FieldDescriptor.IsScalar(field) ? null : TypeOf(field);
     }
 
     public FieldInfo Field { get; }
@@ -46,6 +46,19 @@ internal sealed class Slot
         }
 
         return [.. slots];
+    }
+
+    /// <summary>A reference to a class that does not load is as good as any other that stays null.</summary>
+    private static Type TypeOf(FieldInfo field)
+    {
+        try
+        {
+            return field.FieldType;
+        }
+        catch (Exception error) when (MarshalledLayout.IsRefusal(error))
+        {
+            return typeof(object);
+        }
     }
 
     private static void FindOverlaps(List<Slot> slots)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::facts::FieldShape;
 use super::marshal::native::NativeLayout;
 use super::state::Loader;
-use super::{load_order, marshal};
+use super::{call_defects, load_order, marshal};
 use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View};
 use crate::predict::defect::Defect;
 use crate::predict::failure::Failure;
@@ -27,7 +27,9 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
         Defect::SeriesOverflow => {
             any_named(loader, &|_, used| is_explicit_and_has_references_like_its_base(scope, used))
         }
-        Defect::SharedNativeLayout => any_named(loader, &|_, used| shares_its_native_layout(scope, used)),
+        Defect::SharedNativeLayout => {
+            is_sequential_or_explicit(scope, ty) && any_named(loader, &|_, used| shares_its_native_layout(scope, used))
+        }
         Defect::NoNativeAlignment => {
             let embeds_itself = scope.members(ty).iter().any(|member| *member.ty == *ty);
             any_named(loader, &lacks_native_alignment)
@@ -39,8 +41,10 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
             let with_safe_arrays = view == View::Marshalled && loader.rules.has(Quirk::ComMarshalling);
             any_named(loader, &|_, used| has_array_of_auto_structs(scope, used, with_safe_arrays))
         }
-        Defect::RefFieldOverrun => is_refused_only_for_ref_fields(loader, ty),
-        Defect::InlineArrayOverrun => marshal::call::needed_stubs(loader, ty).iter().any(|it| it.native.room.is_gt()),
+        Defect::RefFieldOverrun => call_defects::is_refused_only_for_ref_fields(loader, ty),
+        Defect::InlineArrayOverrun => call_defects::converts_too_many_elements(loader, ty),
+        Defect::InheritedCharSet => call_defects::inherits_text_of_other_width(loader, ty),
+        Defect::PointerTargetLoaded => any_named(loader, &call_defects::points_to_refused_type),
         Defect::LateRefusal => {
             let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
             is_refused_late && named().any(|used| is_nested_in_a_refused_cycle(loader, &used))
@@ -145,16 +149,6 @@ fn ends_in_zero_size_field(native: &NativeLayout) -> bool {
         pending.extend(native.base.as_deref().filter(|base| base.extent.size == native.extent.size));
     }
     false
-}
-
-fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    let scope = loader.scope;
-    let mut refused = Vec::new();
-    for stub in marshal::call::needed_stubs(loader, ty) {
-        let fields = scope.members(&stub.ty).into_iter().zip(stub.native.all_fields());
-        refused.extend(fields.filter(|(_, it)| it.form.rule == Rule::Unmarshallable).map(|(member, _)| member.ty));
-    }
-    !refused.is_empty() && refused.iter().all(|ty| matches!(**ty, Type::ByRef(_)))
 }
 
 fn has_array_of_auto_structs(scope: &Scope<'_>, ty: &Type, with_safe_arrays: bool) -> bool {

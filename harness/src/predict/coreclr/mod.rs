@@ -1,5 +1,6 @@
 //! CoreCLR, the runtime of .NET on desktops and servers.
 
+mod call_defects;
 mod cycles;
 mod defects;
 mod facts;

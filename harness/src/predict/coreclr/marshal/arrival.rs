@@ -7,10 +7,13 @@ use rustc_hash::FxHashSet;
 use super::layout_of;
 use super::native::{NativeLayout, PlacedField};
 use crate::model::anatomy::overlapping;
-use crate::model::{Arrival, Member, Primitive, Type};
+use crate::model::{Arrival, Field, Member, Primitive, Type};
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::rule::Rule;
+
+/// Keeps the time for a very wide union linear.
+const MOST_LATER_FIELDS: usize = 256;
 
 pub fn of_fields(loader: &mut Loader<'_>, ty: &Type, native: &NativeLayout) -> Vec<Arrival> {
     let members = loader.scope.members(ty);
@@ -35,10 +38,17 @@ fn bytes_of_fields(native: &NativeLayout) -> Vec<Range<u64>> {
 }
 
 /// A fixed buffer is a struct of one element and a `Size`, so that one element is all that there is to convert.
-fn is_converted_buffer(loader: &Loader<'_>, member: &Member<'_>) -> bool {
-    match *member.ty {
-        Type::FixedBuffer(Primitive::Bool, 2..) => true,
-        Type::FixedBuffer(Primitive::Char, 2..) => !is_unicode(member.owner.charset, loader.rules),
+fn is_converted_buffer(loader: &mut Loader<'_>, member: &Member<'_>) -> bool {
+    match (&*member.ty, loader.scope.declaration(&member.ty)) {
+        (Type::FixedBuffer(Primitive::Bool, 2..), _) => true,
+        (Type::FixedBuffer(Primitive::Char, 2..), _) => !is_unicode(member.owner.charset, loader.rules),
+        // An old compiler gives the struct no `CharSet`, and it then has a declaration of its own.
+        (ty, Some(buffer)) => match buffer.fields.as_slice() {
+            [Field { name, ty: Type::Primitive(element), .. }] if name == "FixedElementField" => {
+                buffer.size > element.size(8) && loader.shape(ty).is_ok_and(|it| !it.facts.is_blittable())
+            }
+            _ => false,
+        },
         _ => false,
     }
 }
@@ -46,6 +56,9 @@ fn is_converted_buffer(loader: &Loader<'_>, member: &Member<'_>) -> bool {
 /// What becomes of a field that shares its bytes mostly depends on the values. But a `bool` writes zeros over a number.
 fn in_union(member: &Member<'_>, field: &PlacedField, later: &[&PlacedField]) -> Arrival {
     let start = field.placement.offset;
+    if later.len() > MOST_LATER_FIELDS {
+        return Arrival::Unseen;
+    }
     let last_to_write = later.iter().rfind(|other| other.bytes().contains(&start));
     let is_zeroed = last_to_write.is_some_and(|it| it.form.rule == Rule::NativeBool && it.placement.offset < start);
     if is_zeroed && matches!(*member.ty, Type::Primitive(_)) { Arrival::Overwritten } else { Arrival::Unseen }

@@ -43,7 +43,7 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if !shape.facts.is_sequential_or_explicit {
         return refuse(Rule::NoNativeLayout);
     }
-    if shape.is_struct && shape.bytes() > LARGEST_STRUCT {
+    if shape.is_struct && size_as_parameter(loader, ty, &shape)? > LARGEST_STRUCT {
         return refuse(Rule::TooLargeToPass);
     }
     let may_be_generic = shape.is_struct && shape.facts.is_blittable() && !loader.rules.has(Quirk::GenericsNeverPassed);
@@ -66,6 +66,12 @@ pub fn needed_stubs(loader: &mut Loader<'_>, ty: &Type) -> Vec<Stub> {
     let is_converted = loader.scope.declaration(ty).is_some_and(|it| !is_marshalling_disabled(it, loader.rules))
         && loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable());
     if is_converted { stubs::for_type(loader, ty).unwrap_or_default() } else { Vec::new() }
+}
+
+/// The size that counts against the limit. For .NET Core 3.1 that is the larger of the two.
+fn size_as_parameter(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<u64, Failure> {
+    let is_core31 = loader.rules.has(Quirk::OldFieldMarshallers);
+    Ok(if is_core31 { shape.bytes().max(layout_of(loader, ty)?.extent.size) } else { shape.bytes() })
 }
 
 fn is_marshalling_disabled(declaration: &Declaration, rules: Rules) -> bool {

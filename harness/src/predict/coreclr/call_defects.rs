@@ -1,0 +1,49 @@
+//! Finds the types that trigger those of CoreCLR's defects which only a real call meets.
+
+use super::marshal::call::needed_stubs;
+use super::place::blittable::is_unicode;
+use super::state::Loader;
+use crate::model::{Member, Primitive, Type, Unmanaged};
+use crate::predict::load::complete;
+use crate::predict::rule::Rule;
+
+pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let mut refused = Vec::new();
+    for stub in needed_stubs(loader, ty) {
+        let fields = scope.members(&stub.ty).into_iter().zip(stub.native.all_fields());
+        refused.extend(fields.filter(|(_, it)| it.form.rule == Rule::Unmarshallable).map(|(member, _)| member.ty));
+    }
+    !refused.is_empty() && refused.iter().all(|ty| matches!(**ty, Type::ByRef(_)))
+}
+
+pub fn converts_too_many_elements(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    needed_stubs(loader, ty).iter().any(|stub| stub.native.room.is_gt())
+}
+
+pub fn inherits_text_of_other_width(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let (scope, rules) = (loader.scope, loader.rules);
+    needed_stubs(loader, ty).iter().any(|stub| {
+        let is_wide = scope.declaration(&stub.ty).is_some_and(|it| is_unicode(it.charset, rules));
+        scope.members(&stub.ty).iter().any(|it| is_unicode(it.owner.charset, rules) != is_wide && follows_charset(it))
+    })
+}
+
+fn follows_charset(member: &Member<'_>) -> bool {
+    let is_text = |ty: &Type| matches!(ty, Type::String | Type::Primitive(Primitive::Char));
+    match (&*member.ty, member.field.marshal.map(|marshal| marshal.native)) {
+        (Type::Array(element, _), Some(Unmanaged::ByValArray)) => is_text(element),
+        (ty, None | Some(Unmanaged::ByValTStr)) => is_text(ty),
+        _ => false,
+    }
+}
+
+pub fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let members = loader.scope.members(ty);
+    let mut pointers = members.iter().filter(|it| matches!(*it.ty, Type::Pointer(_) | Type::FunctionPointer(_)));
+    pointers.any(|pointer| {
+        let mut targets = Vec::new();
+        pointer.ty.walk(&mut |part| targets.push(part));
+        targets.into_iter().any(|target| complete::load_any(loader, target).is_err_and(|it| it.is_refusal()))
+    })
+}
