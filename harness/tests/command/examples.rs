@@ -16,19 +16,22 @@ struct Claim {
     facts: Vec<String>,
 }
 
-/// By the options that ask about them. A comment that ends in a full stop is prose, and claims nothing.
-fn claims(page: &str) -> BTreeMap<String, Vec<Claim>> {
+/// By their assembly's attribute and the options that ask about them. A comment that ends in a full stop is prose,
+/// and claims nothing.
+fn claims(page: &str) -> BTreeMap<(String, String), Vec<Claim>> {
     let text = std::fs::read_to_string(project(page)).unwrap();
-    let mut claims: BTreeMap<String, Vec<Claim>> = BTreeMap::new();
+    let mut claims: BTreeMap<(String, String), Vec<Claim>> = BTreeMap::new();
     let pieces: Vec<&str> = text.split("```").collect();
     for (number, pair) in pieces.chunks_exact(2).enumerate() {
         let heading = pair[0].lines().rfind(|line| line.starts_with("**`") || line.starts_with("## `")).unwrap();
         let (code, comment) = pair[1].strip_prefix("csharp").unwrap().trim().rsplit_once("\n// ").unwrap();
+        let (attribute, code) =
+            if code.starts_with("[assembly:") { code.split_once('\n').unwrap() } else { ("", code) };
         let words: Vec<&str> = code.split_whitespace().collect();
         for claim in comment.split("; ").filter(|_| !comment.ends_with('.')) {
             let (asked, facts) = claim.split_once(": ").unwrap_or(("", claim));
             let name = words.windows(2).rfind(|pair| ["struct", "class"].contains(&pair[0])).unwrap()[1];
-            claims.entry(options(asked)).or_default().push(Claim {
+            claims.entry((attribute.to_owned(), options(asked))).or_default().push(Claim {
                 about: heading.split('`').nth(1).unwrap().to_owned(),
                 code: format!("namespace N{number} {{ {code} }}\n"),
                 subject: format!("N{number}.{name}"),
@@ -52,8 +55,8 @@ fn options(asked: &str) -> String {
 /// Each claim, with the line that the command prints for its type.
 fn ask(command: &str, page: &str) -> Vec<(Claim, Value)> {
     let mut answers = Vec::new();
-    for (options, claims) in claims(page) {
-        let source: String = claims.iter().map(|claim| claim.code.as_str()).collect();
+    for ((attribute, options), claims) in claims(page) {
+        let source = claims.iter().fold(attribute, |source, claim| source + &claim.code);
         let lines = Sandbox::with(&[("a.cs", &source)]).run(&format!("{command} a.cs {options}")).exits(0).lines();
         for claim in claims {
             let line = lines.iter().find(|line| line["type"] == claim.subject).unwrap().clone();

@@ -92,9 +92,9 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         {
             new ConvertedCopy(type, bytes, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!).Write(json);
         }
-        else if (type.IsAutoLayout)
+        else if (type.IsAutoLayout || Array.Exists(Fields.Declared(type), FieldDescriptor.IsByRef))
         {
-            // It has arrived as something else, as a DateTime does as a number.
+            // It has no layout to arrive in. A DateTime arrives as a number, and a ref field as rubbish.
             WriteUnseen();
         }
         else

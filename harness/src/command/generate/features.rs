@@ -106,6 +106,7 @@ impl Features {
             30..36 => mixed.with_large_types(&mut dice, capabilities),
             36..48 => Self { is_ladders: true, ..Self::default() },
             48..56 if capabilities.view == View::Managed => Self::of_unions(&mut dice, capabilities),
+            48..56 => Self::of_converted_parts(&mut dice, capabilities),
             56..58 => mixed.with_refusals(&mut dice),
             58..80 if capabilities.view == View::Managed => Self::of_small_parts(&mut dice),
             58..72 => mixed.with_embedded_classes(&mut dice, capabilities),
@@ -201,6 +202,27 @@ impl Features {
             pack: dice.level(20, 10, 40),
             references: dice.level(50, 10, 30),
             nested: dice.level(100, 40, 70),
+            ..Self::default()
+        }
+    }
+
+    /// Short families of classes, and small structs, that a call has to convert.
+    fn of_converted_parts(dice: &mut Dice<'_, impl Rng>, capabilities: &Capabilities) -> Self {
+        Self {
+            most_fields: dice.level(100, 1, 3),
+            classes: dice.level(100, 40, 80),
+            inheritance: dice.level(100, 60, 90),
+            explicit: dice.level(40, 10, 40),
+            charset: dice.level(100, 40, 60),
+            pack: dice.level(50, 20, 60),
+            size: dice.level(50, 20, 50),
+            inline_arrays: dice.level(60, 30, 60) * u32::from(capabilities.inline_arrays),
+            marshal_as: dice.level(50, 10, 40),
+            unblittable: dice.level(100, 100, 300),
+            references: dice.level(50, 20, 60),
+            own_classes: dice.level(50, 20, 80),
+            buffers: dice.level(60, 30, 100),
+            nested: dice.level(70, 20, 60),
             ..Self::default()
         }
     }
