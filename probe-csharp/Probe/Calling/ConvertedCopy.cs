@@ -28,7 +28,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
     private (long Offset, string Arrival) Find(Slot slot)
     {
         long claimed = (long)Marshal.OffsetOf(slot.Field.DeclaringType!, slot.Field.Name);
-        if (new Marker(handles, pass).TryMark(data, slot) is not (Mark mark, List<int> changed))
+        if (new Marker(handles, pass).TryMark(data, slot) is not (Mark mark, List<int> changed, bool isUnaltered))
         {
             return (claimed, "unseen");
         }
@@ -46,7 +46,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
 
         // Of a blittable base class, OffsetOf gives the offsets in memory. Even in a union there, no other field moves a byte.
         bool mayBeOffsetInMemory = slot.Field.DeclaringType != type && claimed == slot.Offset;
-        return mark.IsAlone || (mayBeOffsetInMemory && changed.Count == 1) ? (changed[0] - mark.Offset, Extent(slot)) : (claimed, "unseen");
+        return mark.IsAlone || (mayBeOffsetInMemory && isUnaltered) ? (changed[0] - mark.Offset, Extent(slot)) : (claimed, "unseen");
     }
 
     /// <summary>Of a field whose start arrives.</summary>
@@ -59,7 +59,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
         }
 
         // In a union, another field may carry the last element across.
-        return new Marker(handles, pass).TryMark(data + toLast, slot) is (_, []) ? "first-element" : slot.IsAlone ? "whole" : "unseen";
+        return new Marker(handles, pass).TryMark(data + toLast, slot) is (_, [], _) ? "first-element" : slot.IsAlone ? "whole" : "unseen";
     }
 }
 #endif

@@ -29,10 +29,11 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
     /// <summary>The types that have been searched for a value in vain. Structs within structs reach one by many paths.</summary>
     private readonly HashSet<Type> searched = [];
 
-    private (Mark Mark, List<int> Changed)? result;
+    private (Mark Mark, List<int> Changed, bool IsUnaltered)? result;
 
     /// <summary>Gives nothing if the field has no value that can be set. A marker is used once.</summary>
-    public (Mark Mark, List<int> Changed)? TryMark(byte* owner, Slot slot)
+    /// <returns>The bytes that changed, and whether that is just the one that was set, with the same value.</returns>
+    public (Mark Mark, List<int> Changed, bool IsUnaltered)? TryMark(byte* owner, Slot slot)
     {
         TryMark(owner, slot, new Mark(0, isAlone: true));
         return result;
@@ -180,7 +181,7 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
             }
         }
 
-        result = (mark, changed);
+        result = (mark, changed, changed is [int only] && after[only] == Letter);
     }
 
     private readonly ref struct Stored

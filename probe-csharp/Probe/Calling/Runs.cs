@@ -25,7 +25,7 @@ internal static class Runs
     public static int ToLastElement(Type owner, Slot slot)
     {
         int length = InlineArrayLength(owner);
-        int inInlineArray = length > 1 ? Instances.SizeOf(owner) / length * (length - 1) : 0;
+        int inInlineArray = length > 1 ? slot.Size * (length - 1) : 0;
         int inBuffer = slot.Type is { IsValueType: true } buffer && Fields.Declared(buffer) is [{ Name: "FixedElementField" } element]
             ? buffer.StructLayoutAttribute!.Size - FieldDescriptor.ScalarSize(element)
             : 0;

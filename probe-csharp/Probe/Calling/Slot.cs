@@ -28,7 +28,9 @@ internal sealed class Slot
     /// <summary>No other field of its type lies over it.</summary>
     public bool IsAlone { get; private set; } = true;
 
-    /// <summary>A struct may end up to a pointer's size before this.</summary>
+    public int Size => Type is { IsValueType: true } ? Instances.SizeOf(Type) : FieldDescriptor.ScalarSize(Field);
+
+    /// <summary>This is quicker to find than <see cref="Size"/>. A struct may end up to a pointer's size before this.</summary>
     private long End => Offset + (Type is null ? FieldDescriptor.ScalarSize(Field) : Type.IsValueType ? ClassSize.OfFields(Type) : IntPtr.Size);
 
     /// <summary>Inherited fields come first.</summary>

@@ -46,6 +46,10 @@ pub fn for_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Stub>, Failure
         for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
             let element = element_of_safe_array(loader, member, field.form);
             let Some(part) = element.or(field.form.embedded_type(scope, &member.ty)) else { continue };
+            // It has a marshaller of its own. Case: `Shrunk.EmbeddedDates`.
+            if loader.declaration(part)?.core_name() == Some("System.DateTime") {
+                continue;
+            }
             let shape = loader.shape(part)?;
             if !shape.facts.is_sequential_or_explicit {
                 return Err(Failure::of_field(Rule::Unmarshallable, member.owner, &member.field.name));
@@ -60,9 +64,7 @@ pub fn for_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Stub>, Failure
     Ok(stubs)
 }
 
-/// A `DateTime` has a marshaller of its own.
 fn element_of_safe_array<'m>(loader: &Loader<'_>, member: &'m Member<'_>, form: NativeField) -> Option<&'m Type> {
     let Type::Array(element, _) = &*member.ty else { return None };
-    let declaration = loader.scope.declaration(element).filter(|it| it.kind.is_struct())?;
-    (form.rule == Rule::NativePointer && declaration.core_name() != Some("System.DateTime")).then_some(element)
+    (form.rule == Rule::NativePointer && loader.scope.is_struct(element)).then_some(element)
 }
