@@ -59,6 +59,15 @@ jobs:
           name: shard-${{ matrix.suite }}-${{ matrix.runtime }}-${{ matrix.shard }}
           path: target/nightly/shards
 
+  tests:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: ci/nightly tests
+
   report:
     needs: shard
     if: always()
