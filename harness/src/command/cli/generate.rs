@@ -9,7 +9,7 @@ use super::run_options::{DEFAULT_COUNT, LARGEST_COUNT, admit_generator};
 use crate::command::error::Result;
 use crate::command::generate::{Capabilities, GROUP, Generator, csharp, version};
 use crate::command::stop;
-use crate::model::{Corpus, Runtime, View};
+use crate::model::{Corpus, Declaration, Runtime, View};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -68,7 +68,7 @@ impl Generate {
             let declarations = generator.group(&capabilities, group, count);
             needs_shim |= declarations.iter().any(csharp::is_bad_inline_array);
             if self.format == Format::Csharp {
-                text = format!("\n{}", csharp::declarations(&declarations));
+                text = format!("\n{}{}", note_on_marshalling(&declarations), csharp::declarations(&declarations));
             } else {
                 for declaration in declarations {
                     text += &(serde_json::to_string(&declaration).map_err(std::io::Error::from)? + "\n");
@@ -81,4 +81,13 @@ impl Generate {
         }
         Ok(Status::Done)
     }
+}
+
+/// One file is one assembly, so it cannot disable marshalling for some of its types only.
+fn note_on_marshalling(group: &[Declaration]) -> String {
+    let names = group.iter().filter(|it| it.disable_runtime_marshalling).map(|it| &it.name).join(", ");
+    if names.is_empty() {
+        return names;
+    }
+    format!("// Unlike in this file, `check` puts these in an assembly with DisableRuntimeMarshalling: {names}.\n")
 }

@@ -134,10 +134,10 @@ impl<'a> Collector<'a> {
             through_others: 0,
             comparisons: BTreeMap::new(),
             names: Vec::new(),
-            csharp: repro::declarations(&shown),
+            csharp: repro::declarations(&shown, pair.to.view),
             corpus: shown.corpus().to_string(),
             program: if declared {
-                repro::program(&shown, pair.to.view, pair.precompiled_runtime(), &comments)
+                repro::program(&shown, pair.to.view, pair.precompiled_runtime().unwrap_or(pair.to.runtime), &comments)
             } else {
                 repro::comments(&comments)
             },
@@ -147,7 +147,7 @@ impl<'a> Collector<'a> {
             labels,
             from,
             to,
-            twin: twin.map(|(case, change)| Twin { change, csharp: repro::declarations(&case) }),
+            twin: twin.map(|(case, change)| Twin { change, csharp: repro::declarations(&case, pair.to.view) }),
             replay: (self.replay)(&group.replay.0, group.replay.1),
             excused: self.excuses(&cause),
             known: None,

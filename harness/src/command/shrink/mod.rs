@@ -4,6 +4,8 @@ mod case;
 mod edits;
 mod expressible;
 pub mod repro;
+mod repro_call;
+mod repro_instance;
 mod repro_precompiled;
 mod shrinker;
 mod weight;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::case::Case;
-use super::repro_precompiled;
+use super::{repro_call, repro_precompiled};
 use crate::command::console::printable;
 use crate::command::generate::csharp;
 use crate::model::{Runtime, Scope, Type, View, framework};
@@ -11,33 +11,54 @@ use crate::model::{Runtime, Scope, Type, View, framework};
 /// It has no lambda and no other type, so that as an input it adds only `Repro` to the case's own types.
 const PROGRAM: &str = include_str!("repro.cs.txt");
 
-pub fn declarations(case: &Case) -> String {
-    csharp::declarations(&case.declarations)
+const ATTRIBUTE_FOR_OLD_RUNTIMES: &str = "
+#if !NET7_0_OR_GREATER
+namespace System.Runtime.CompilerServices
+{
+    [CompilerGenerated]
+    sealed class DisableRuntimeMarshallingAttribute : Attribute { }
+}
+#endif
+";
+
+pub fn declarations(case: &Case, view: View) -> String {
+    let attribute = if disables_marshalling(case, view) { "[assembly: DisableRuntimeMarshalling]\n\n" } else { "" };
+    format!("{attribute}{}", csharp::declarations(&case.declarations))
+}
+
+/// Only the subject's assembly counts, since that has the P/Invoke.
+fn disables_marshalling(case: &Case, view: View) -> bool {
+    let Type::Named(name, _) = &case.subject else { return false };
+    view == View::Marshalled && case.declarations.iter().any(|it| it.name == *name && it.disable_runtime_marshalling)
 }
 
 pub fn comments(lines: &[String]) -> String {
     lines.iter().map(|line| format!("// {}\n", printable(line))).collect()
 }
 
-/// `precompiled` is the runtime for which it is to be compiled ahead of time, if there is one.
-pub fn program(case: &Case, view: View, precompiled: Option<Runtime>, header: &[String]) -> String {
-    let shim =
-        if case.declarations.iter().any(csharp::is_bad_inline_array) { csharp::UNCHECKED_INLINE_ARRAY } else { "" };
-    let (advice, usings, code) = match precompiled {
-        Some(runtime) => (
-            comments(&[repro_precompiled::how_to_run(runtime.engine).to_owned()]),
-            "",
-            repro_precompiled::code(
-                &Scope::new([&case.corpus(), framework::declarations(runtime)]),
-                &case.subject,
-                view,
-            ),
-        ),
-        None => {
-            (String::new(), "using System.Reflection;\nusing System.Reflection.Emit;\n", reflecting_code(case, view))
-        }
+/// `runtime` is the one that the finding is on. If that compiles ahead of time, the program is for it to compile.
+pub fn program(case: &Case, view: View, runtime: Runtime, header: &[String]) -> String {
+    let corpus = case.corpus();
+    let scope = Scope::new([&corpus, framework::declarations(runtime)]);
+    let (advice, usings, mut code) = if runtime.engine.is_precompiled() {
+        let advice = comments(&[repro_precompiled::how_to_run(runtime.engine).to_owned()]);
+        (advice, "", repro_precompiled::code(&scope, &case.subject, view))
+    } else {
+        (String::new(), "using System.Reflection;\nusing System.Reflection.Emit;\n", reflecting_code(case, view))
     };
-    format!("{}{advice}{}{usings}\n{}\n{code}{shim}", comments(header), csharp::USINGS, declarations(case))
+    code = match repro_call::members(&scope, &case.subject).filter(|_| view == View::Marshalled) {
+        Some(members) => {
+            code.replace("//CALL\n", "        PrintCall();\n").replace("//MEMBERS\n", &format!("\n{members}"))
+        }
+        None => code.replace("//CALL\n", "").replace("//MEMBERS\n", ""),
+    };
+    if case.declarations.iter().any(csharp::is_bad_inline_array) {
+        code += csharp::UNCHECKED_INLINE_ARRAY;
+    }
+    if disables_marshalling(case, view) {
+        code += ATTRIBUTE_FOR_OLD_RUNTIMES;
+    }
+    format!("{}{advice}{}{usings}\n{}\n{code}", comments(header), csharp::USINGS, declarations(case, view))
 }
 
 fn reflecting_code(case: &Case, view: View) -> String {
