@@ -37,13 +37,31 @@ internal sealed record Emitted(int[] Tokens, List<byte[]> Images);
 /// <param name="Marshalled">The methods measure the marshalled layout, which only those for NativeAOT can.</param>
 /// <param name="Framework">With <paramref name="References"/>, where the externals are.</param>
 /// <param name="Folder">Where to write the assemblies.</param>
+/// <param name="CLibrary">As in <see cref="EmitCallsRequest"/>, if subjects are to be passed to it.</param>
+/// <param name="Copies">What is passed, if that is not <paramref name="Types"/>.</param>
 internal sealed record EmitCodeRequest(
-    List<Declaration> Types, List<External> Externals, List<Subject> Subjects, bool Alignment, bool NativeAot, bool Marshalled, string Framework, List<string> References, string Folder);
+    List<Declaration> Types,
+    List<External> Externals,
+    List<Subject> Subjects,
+    bool Alignment,
+    bool NativeAot,
+    bool Marshalled,
+    string Framework,
+    List<string> References,
+    string Folder,
+    string? CLibrary,
+    Copies? Copies);
+
+internal sealed record Copies(List<Declaration> Types, List<External> Externals);
 
 /// <summary>A type that gets a measuring method.</summary>
 /// <param name="Levels">Its base classes from the top down, and then the type itself.</param>
 /// <param name="Home">The assembly whose code measures it, as declarations name that. With none, it is the main one.</param>
-internal sealed record Subject(string Type, bool IsValueType, List<string> Levels, ArrayOf? Array, string? Home);
+internal sealed record Subject(string Type, bool IsValueType, List<string> Levels, ArrayOf? Array, string? Home, Call? Call);
+
+/// <summary>How a subject is passed to native code under NativeAOT.</summary>
+/// <param name="Marks">How to mark each field, as <c>Probe/Calling/NativeCopy.cs</c> reads it.</param>
+internal sealed record Call(bool DisableRuntimeMarshalling, string Marks);
 
 internal sealed record ArrayOf(string Element, int Rank);
 
@@ -51,7 +69,8 @@ internal sealed record ArrayOf(string Element, int Rank);
 /// <param name="Libraries">For each assembly that declarations name, the one that was written: its types, or only its measuring methods.</param>
 /// <param name="TypeTokens">As in <see cref="Emitted"/>, with no holders.</param>
 /// <param name="MethodTokens">Two for each subject: the method that measures it, and the one for its alignment or 0.</param>
-internal sealed record EmittedCode(string Main, Dictionary<string, string> Libraries, int[] TypeTokens, int[] MethodTokens);
+/// <param name="CallTokens">Two for each subject: the method that passes it to native code or 0, and 0.</param>
+internal sealed record EmittedCode(string Main, Dictionary<string, string> Libraries, int[] TypeTokens, int[] MethodTokens, int[] CallTokens);
 
 /// <summary>The runtime that the inputs are read for.</summary>
 /// <param name="TargetFramework">Such as net10.0.</param>

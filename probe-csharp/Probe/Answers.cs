@@ -18,19 +18,24 @@ internal static unsafe class Answers
     /// <summary>Whether the last method stored anything.</summary>
     public static bool AreGiven => Slots[0] != NotAnswered;
 
-    /// <summary>Gives the array that the method has made, if it is one that makes an array.</summary>
-    public static Array? Ask(IntPtr method)
+    /// <summary>The size that the last method stored, even if it went on to throw.</summary>
+    public static int? Size => Slots[1] == NotAnswered ? null : Slots[1];
+
+    public static int[] Offsets => new ReadOnlySpan<int>(Slots + 2, Slots[0]).ToArray();
+
+    /// <summary>Gives the method's result.</summary>
+    public static object? Ask(IntPtr method)
     {
-        (Slots[0], Slots[1]) = (NotAnswered, 0);
+        (Slots[0], Slots[1]) = (NotAnswered, NotAnswered);
 
         // The instance only has to be an address that can be read.
-        return (Array?)((delegate*<IntPtr, int*, object?>)method)((IntPtr)Slots, Slots);
+        return ((delegate*<IntPtr, int*, object?>)method)((IntPtr)Slots, Slots);
     }
 
     /// <summary>Writes the last method's layout. Then <paramref name="alignmentMethod"/>, if there is one, is asked for the alignment.</summary>
     public static void Write(StringBuilder json, IntPtr alignmentMethod)
     {
-        json.Append("{\"size\":").Append((uint)Slots[1]).Append(",\"offsets\":[");
+        json.Append("{\"size\":").Append((uint)(Size ?? 0)).Append(",\"offsets\":[");
         for (int i = 0; i < Slots[0]; i++)
         {
             json.Separate().Append(Slots[2 + i]);

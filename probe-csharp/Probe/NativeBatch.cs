@@ -10,9 +10,6 @@ namespace ClrLayout.Probe;
 /// <summary>The probe under NativeAOT, where each batch is a program of its own. The batch's entry point calls these methods.</summary>
 public static unsafe class NativeBatch
 {
-    /// <summary>The first method of a batch measures nothing, and is not added.</summary>
-    private const int FirstToken = 0x06000002;
-
     private static readonly List<IntPtr> Methods = [];
 
     public static void Add(IntPtr method) => Methods.Add(method);
@@ -44,29 +41,41 @@ public static unsafe class NativeBatch
         }
     }
 
-    private static IntPtr AddressOf(int token) => token == 0 ? IntPtr.Zero : Methods[token - FirstToken];
+    /// <summary>A method's token here is its number, from 1.</summary>
+    private static IntPtr AddressOf(int token) => token == 0 ? IntPtr.Zero : Methods[token - 1];
+
+    private static string Verdict(Exception error) => error switch
+    {
+        FileNotFoundException => "unmeasured",
+        ArgumentException or NotSupportedException => "unmarshallable",
+        _ => "refused",
+    };
 
     /// <summary>In place of a method that needs a type that it refuses, ilc compiles one that throws.</summary>
     private static void Measure(StringBuilder json, IntPtr method, IntPtr alignmentMethod)
     {
-        Array? array;
+        object? result;
         try
         {
-            array = Answers.Ask(method);
+            result = Answers.Ask(method);
         }
         catch (Exception error)
         {
-            json.Append(error is FileNotFoundException ? "{\"unmeasured\":" : "{\"refused\":").Quote(error.Message).Append('}');
+            json.Append("{\"").Append(Verdict(error)).Append("\":").Quote(error.Message).Append('}');
             return;
         }
 
-        if (array is null)
+        switch (result)
         {
-            Answers.Write(json, alignmentMethod);
-        }
-        else
-        {
-            ArrayLayout.Write(json, array);
+            case string reply:
+                json.Append(reply);
+                break;
+            case Array array:
+                ArrayLayout.Write(json, array);
+                break;
+            default:
+                Answers.Write(json, alignmentMethod);
+                break;
         }
     }
 }

@@ -37,26 +37,4 @@ internal static class CallEmitter
 
         return new Emitted([.. tokens], [.. callers.Select(caller => caller.Serialize())]);
     }
-
-    /// <summary>An assembly with P/Invokes.</summary>
-    private sealed class Caller(AssemblyWriter assembly, string cLibrary)
-    {
-        private readonly ModuleReferenceHandle library = assembly.Metadata.AddModuleReference(assembly.Metadata.GetOrAddString(cLibrary));
-        private readonly List<Imports> classes = [];
-
-        public AssemblyWriter Assembly => assembly;
-
-        public Imports Add(string subject, bool byValue)
-        {
-            classes.Add(new Imports(assembly, library, $"<Imports>{classes.Count}", subject, byValue));
-            return classes[^1];
-        }
-
-        public byte[] Serialize() => assembly.Serialize(() =>
-        {
-            MethodBodyStreamEncoder bodies = new(new BlobBuilder());
-            classes.ForEach(imports => imports.Write(bodies));
-            return new Code(bodies.Builder, default);
-        });
-    }
 }

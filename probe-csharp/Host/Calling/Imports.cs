@@ -11,7 +11,7 @@ namespace ClrLayout.Host.Calling;
 internal sealed class Imports
 {
     /// <summary>The parameters of <c>bsearch</c> after its key: the elements, their number, their size and a comparison.</summary>
-    private static readonly string[] AfterTheKey = ["nint", "nint", "nint", "nint"];
+    public static readonly string[] AfterTheKey = ["nint", "nint", "nint", "nint"];
 
     private readonly AssemblyWriter assembly;
     private readonly MetadataBuilder metadata;
@@ -56,8 +56,8 @@ internal sealed class Imports
             Import("Alone", [subject]);
 
             // A C function never sees an argument too many, and leaves it on the stack.
-            Import("ByValue", ["nint", .. AfterTheKey, subject]);
-            DefinePassLabelled(bodies, labelled.Name, Import("LabelledByValue", ["nint", .. AfterTheKey, labelled.Name]));
+            DefineWrapper(bodies, "PassByValue", subject, Import("ByValue", ["nint", .. AfterTheKey, subject]));
+            DefineWrapper(bodies, "PassLabelled", labelled.Name, Import("LabelledByValue", ["nint", .. AfterTheKey, labelled.Name]));
         }
     }
 
@@ -76,7 +76,7 @@ internal sealed class Imports
     }
 
     /// <summary>It has the parameters of <c>bsearch</c>, and passes on what the key points to as well.</summary>
-    private void DefinePassLabelled(MethodBodyStreamEncoder bodies, string type, MethodDefinitionHandle import)
+    private void DefineWrapper(MethodBodyStreamEncoder bodies, string name, string type, MethodDefinitionHandle import)
     {
         InstructionEncoder il = new(new BlobBuilder());
         for (int argument = 0; argument <= AfterTheKey.Length; argument++)
@@ -92,7 +92,7 @@ internal sealed class Imports
         metadata.AddMethodDefinition(
             MethodAttributes.Public | MethodAttributes.Static,
             MethodImplAttributes.NoOptimization,
-            metadata.GetOrAddString("PassLabelled"),
+            metadata.GetOrAddString(name),
             assembly.Signatures.Method("nint", ["nint", .. AfterTheKey]),
             bodies.AddMethodBody(il),
             assembly.NextParameter);

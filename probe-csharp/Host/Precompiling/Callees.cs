@@ -1,4 +1,5 @@
 using System.Reflection.Metadata;
+using ClrLayout.Host.Calling;
 using ClrLayout.Host.Writing;
 
 namespace ClrLayout.Host.Precompiling;
@@ -24,6 +25,11 @@ internal sealed class Callees
         AddMethod = Refer(probe, "Add", "void", "nint");
         Serve = Refer(probe, "Serve", "void");
         InstanceSize = Refer(probe, "InstanceSize", "int", handle);
+
+        EntityHandle call = references.In("clrlayout-probe", "ClrLayout.Probe.Calling.NativeCall");
+        PassStruct = Refer(call, "PassStruct", "string", "nint", "nint", "string");
+        PassObject = Refer(call, "PassObject", "string", "nint", "nint", "string", handle);
+        PassByValue = Refer(call, "PassByValue", "string", "nint", "nint");
     }
 
     public MemberReferenceHandle GetTypeFromHandle { get; }
@@ -37,6 +43,19 @@ internal sealed class Callees
     public MemberReferenceHandle Serve { get; }
 
     public MemberReferenceHandle InstanceSize { get; }
+
+    public MemberReferenceHandle PassStruct { get; }
+
+    public MemberReferenceHandle PassObject { get; }
+
+    public MemberReferenceHandle PassByValue { get; }
+
+    /// <summary>The P/Invoke of this name in a class that <see cref="Imports"/> writes.</summary>
+    public MemberReferenceHandle ByReference(EntityHandle imports, Subject subject) =>
+        Refer(imports, "ByReference", "nint", [subject.IsValueType ? $"{subject.Type}&" : subject.Type, .. Imports.AfterTheKey]);
+
+    /// <summary>A method in such a class that passes a struct by value.</summary>
+    public MemberReferenceHandle Wrapper(EntityHandle imports, string name) => Refer(imports, name, "nint", ["nint", .. Imports.AfterTheKey]);
 
     /// <summary>The constructor of an array with several dimensions, which takes their lengths.</summary>
     public MemberReferenceHandle ArrayConstructor(string arrayType, int rank)

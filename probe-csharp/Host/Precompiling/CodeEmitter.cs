@@ -1,6 +1,4 @@
-using System;
 using System.Collections.Generic;
-using System.IO;
 using System.Linq;
 using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
@@ -13,19 +11,23 @@ namespace ClrLayout.Host.Precompiling;
 internal sealed class CodeEmitter
 {
     private readonly EmitCodeRequest request;
-    private readonly AssemblySet realAssemblies;
-    private readonly Batch batch;
-    private readonly Dictionary<AssemblyWriter, (Methods Methods, FieldTokens Fields)> code = [];
-
-    /// <summary>Only a batch for NativeAOT calls anything.</summary>
+    private readonly BatchCode code;
     private readonly Callees? callees;
+
+    /// <summary>The types that P/Invokes pass, where those are not the batch's own.</summary>
+    private readonly BatchCode? copies;
+    private readonly CallMethods? calls;
+
+    /// <summary>A native program cannot look a token up, so it is handed the address of each method, and is asked by their numbers.</summary>
+    private readonly List<EntityHandle> numbered = [];
 
     private CodeEmitter(EmitCodeRequest request, AssemblySet realAssemblies)
     {
         this.request = request;
-        this.realAssemblies = realAssemblies;
-        batch = new Batch("System.Private.CoreLib", request.Types, request.Externals, inOneAssembly: false);
-        callees = request.NativeAot ? new Callees(batch.Main) : null;
+        code = new BatchCode(request.Types, request.Externals, realAssemblies, request.NativeAot);
+        callees = code.Callees;
+        copies = request.Copies is Copies written ? new BatchCode(written.Types, written.Externals, realAssemblies, request.NativeAot) : null;
+        calls = (copies ?? code) is { Callees: Callees itsCallees } passed && request.CLibrary is string library ? new CallMethods(passed, itsCallees, library) : null;
     }
 
     public static EmittedCode Emit(EmitCodeRequest request)
@@ -36,37 +38,46 @@ internal sealed class CodeEmitter
 
     private EmittedCode Run()
     {
-        // The first method measures nothing. It shows whether the runtime uses the image's native code at all.
-        Add(batch.Main, body => body.End());
+        Batch batch = code.Batch;
 
-        List<int> typeTokens = [];
-        List<MeasuringMethod?> methods = [];
+        // The first method measures nothing. It shows whether the runtime uses the image's native code at all.
+        code.Add(batch.Main, body => body.End());
+
+        List<int> typeTokens = [], methodTokens = [], callTokens = [];
         foreach (Subject subject in request.Subjects)
         {
             AssemblyWriter home = batch.AssemblyFor(subject.Home);
+            MeasuringMethod method = code.Add(home, body => Measure(body, subject));
+            MeasuringMethod? alignment = request.Alignment && home.DeclareAlignmentHolder(subject.Type) is Declaration holder ? AddAlignment(home, holder) : null;
             typeTokens.AddRange([batch.Main.TokenOf(subject.Type), 0]);
-            methods.Add(Add(home, body => Measure(body, subject)));
-            methods.Add(request.Alignment && home.DeclareAlignmentHolder(subject.Type) is Declaration holder ? AddAlignment(home, holder) : null);
+            methodTokens.AddRange([TokenOf(method), TokenOf(alignment)]);
+            callTokens.AddRange([TokenOf(subject.Call is Call call ? calls?.Add(subject, call, method) : null), 0]);
         }
 
-        Methods main = CodeOf(batch.Main).Methods;
-        int[] methodTokens = [.. methods.Select(method => method is null ? 0 : MetadataTokens.GetToken(main.HandleOf(method.Value)))];
-        Save(batch.Main, callees is null ? null : il => WriteMain(il, methodTokens, callees));
-        foreach (AssemblyWriter library in batch.Libraries.Values)
-        {
-            Save(library, writeMain: null);
-        }
-
-        return new EmittedCode(batch.Main.Name, batch.Libraries.ToDictionary(library => library.Key, library => library.Value.Name), [.. typeTokens], methodTokens);
+        code.Save(request.Folder, callees is null ? null : il => WriteMain(il, callees));
+        copies?.Save(request.Folder, writeMain: null);
+        calls?.Save(request.Folder);
+        Dictionary<string, string> libraries = batch.Libraries.ToDictionary(library => library.Key, library => library.Value.Name);
+        return new EmittedCode(batch.Main.Name, libraries, [.. typeTokens], [.. methodTokens], [.. callTokens]);
     }
 
-    /// <summary>A native program cannot look a token up, so it is handed the address of each method, in the order of their rows.</summary>
-    private static void WriteMain(InstructionEncoder il, int[] methodTokens, Callees callees)
+    private int TokenOf(MeasuringMethod? method)
     {
-        foreach (int token in methodTokens.Where(token => token != 0))
+        if (method is null)
+        {
+            return 0;
+        }
+
+        numbered.Add(code.HandleOf(method.Value));
+        return request.NativeAot ? numbered.Count : MetadataTokens.GetToken(numbered[^1]);
+    }
+
+    private void WriteMain(InstructionEncoder il, Callees callees)
+    {
+        foreach (EntityHandle method in numbered)
         {
             il.OpCode(ILOpCode.Ldftn);
-            il.Token(token);
+            il.Token(method);
             il.Call(callees.AddMethod);
         }
 
@@ -81,7 +92,7 @@ internal sealed class CodeEmitter
         }
         else if (subject.Array is not ArrayOf array)
         {
-            MeasureFields(body, subject);
+            body.StoreLayout(subject, callees);
         }
         else if (callees is null)
         {
@@ -97,39 +108,9 @@ internal sealed class CodeEmitter
         body.End();
     }
 
-    private void MeasureFields(MethodBody body, Subject subject)
-    {
-        if (subject.IsValueType)
-        {
-            body.StoreSizeOf(subject.Type);
-        }
-        else if (callees is not null)
-        {
-            body.StoreInstanceSize(subject.Type, callees);
-        }
-
-        body.StoreOffsets(subject.Levels, inObject: !subject.IsValueType);
-    }
-
-    private MeasuringMethod AddAlignment(AssemblyWriter home, Declaration holder) => Add(home, body =>
+    private MeasuringMethod AddAlignment(AssemblyWriter home, Declaration holder) => code.Add(home, body =>
     {
         body.StoreOffsets([home.FieldOf((TypeDefinitionHandle)home.Signatures.Handle(holder.Name), 1)], inObject: false);
         body.End();
     });
-
-    private MeasuringMethod Add(AssemblyWriter assembly, Action<MethodBody> write) => CodeOf(assembly).Methods.Add(il =>
-    {
-        if (!request.NativeAot)
-        {
-            JitTrap.Lay(il);
-        }
-
-        write(new MethodBody(il, assembly, CodeOf(assembly).Fields));
-    });
-
-    private (Methods Methods, FieldTokens Fields) CodeOf(AssemblyWriter assembly) =>
-        code.TryGetValue(assembly, out (Methods, FieldTokens) known) ? known : code[assembly] = (new Methods(assembly, request.NativeAot), new FieldTokens(assembly, batch, realAssemblies));
-
-    private void Save(AssemblyWriter assembly, Action<InstructionEncoder>? writeMain) =>
-        File.WriteAllBytes(Path.Combine(request.Folder, $"{assembly.Name}.dll"), assembly.Serialize(() => CodeOf(assembly).Methods.Write(writeMain)));
 }

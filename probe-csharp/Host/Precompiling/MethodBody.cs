@@ -9,7 +9,7 @@ namespace ClrLayout.Host.Precompiling;
 /// <summary>The IL of one measuring method.</summary>
 /// <remarks>
 /// The answers are <c>int</c>s: how many offsets there are, a size, and then the offsets. <c>Probe/Answers.cs</c> reads them.
-/// The method returns an array if it was to make one, and otherwise null.
+/// The method returns an array if it was to make one, the probe's reply if it was to make a call, and otherwise null.
 /// </remarks>
 internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly, FieldTokens fields)
 {
@@ -29,12 +29,22 @@ internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly,
         Store();
     }
 
-    public void StoreInstanceSize(string type, Callees callees)
+    /// <summary>The layout in memory. Only under NativeAOT does the code give the size of an object.</summary>
+    public void StoreLayout(Subject subject, Callees? callees)
     {
-        LoadSlot(SizeSlot);
-        Emit(ILOpCode.Ldtoken, assembly.Signatures.Handle(type));
-        il.Call(callees.InstanceSize);
-        Store();
+        if (subject.IsValueType)
+        {
+            StoreSizeOf(subject.Type);
+        }
+        else if (callees is not null)
+        {
+            LoadSlot(SizeSlot);
+            LoadTypeHandle(subject.Type);
+            il.Call(callees.InstanceSize);
+            Store();
+        }
+
+        StoreOffsets(subject.Levels.SelectMany(fields.Of).Select(field => field.Handle), inObject: !subject.IsValueType);
     }
 
     /// <summary><c>ldflda</c> only adds, so any address stands in for an instance.</summary>
@@ -60,8 +70,6 @@ internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly,
         }
     }
 
-    public void StoreOffsets(List<string> levels, bool inObject) => StoreOffsets(levels.SelectMany(fields.Of).Select(field => field.Handle), inObject);
-
     /// <summary>ilc makes marshalling data only for the types that it sees being passed to these two methods.</summary>
     public void StoreMarshalledLayout(Subject subject, Callees callees)
     {
@@ -75,7 +83,7 @@ internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly,
             {
                 LoadSlot(FirstOffsetSlot + offsets++);
                 LoadType(level, callees);
-                il.LoadString(assembly.Metadata.GetOrAddUserString(field.Name));
+                LoadString(field.Name);
                 il.Call(callees.MarshalOffsetOf);
                 il.OpCode(ILOpCode.Conv_i4);
                 Store();
@@ -83,12 +91,18 @@ internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly,
         }
     }
 
-    /// <summary>Stores the count, which shows that the method has answered, and loads its result.</summary>
-    public void End()
+    /// <summary>The count shows that the method has answered.</summary>
+    public void StoreCount()
     {
         LoadSlot(CountSlot);
         il.LoadConstantI4(offsets);
         Store();
+    }
+
+    /// <summary>Stores the count, and loads null as the method's result.</summary>
+    public void End()
+    {
+        StoreCount();
         il.OpCode(ILOpCode.Ldnull);
     }
 
@@ -110,9 +124,17 @@ internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly,
         }
     }
 
+    public void LoadMethod(EntityHandle method) => Emit(ILOpCode.Ldftn, method);
+
+    public void LoadString(string text) => il.LoadString(assembly.Metadata.GetOrAddUserString(text));
+
+    public void LoadTypeHandle(string type) => Emit(ILOpCode.Ldtoken, assembly.Signatures.Handle(type));
+
+    public void Call(MemberReferenceHandle method) => il.Call(method);
+
     private void LoadType(string type, Callees callees)
     {
-        Emit(ILOpCode.Ldtoken, assembly.Signatures.Handle(type));
+        LoadTypeHandle(type);
         il.Call(callees.GetTypeFromHandle);
     }
 

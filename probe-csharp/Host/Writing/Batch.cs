@@ -54,6 +54,9 @@ internal sealed class Batch
         return libraries.TryGetValue(name, out AssemblyWriter? library) ? library : libraries[name] = NewAssembly([]);
     }
 
+    /// <summary>One that can name the batch's types.</summary>
+    public AssemblyWriter NewAssembly(IEnumerable<Declaration> own) => new($"{NamePrefix}{Guid.NewGuid():N}", coreLibrary, own, Find, Written);
+
     /// <summary>Where a type is, whether it is written or not.</summary>
     public External Find(string name) => Written.TryGetValue(name, out Declaration? type)
         ? new External(name, AssemblyFor(type.Assembly).Name, type.Kind, type.Abstract)
@@ -75,8 +78,6 @@ internal sealed class Batch
             }
         }
     }
-
-    private AssemblyWriter NewAssembly(IEnumerable<Declaration> own) => new($"{NamePrefix}{Guid.NewGuid():N}", coreLibrary, own, Find, Written);
 
     /// <summary>A written class has no methods, so below a real abstract class it loads only if it is abstract too.</summary>
     private bool InheritsAbstractMethods(Declaration type)

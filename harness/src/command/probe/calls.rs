@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::asker::{Asker, outcomes};
-use super::emit::{Declarations, Emitted, TypesToLoad, declarations};
+use super::emit::{Declarations, Emitted, TypesToLoad, declarations_where};
 use super::host;
 use super::pool::Pool;
 use super::reply::Reply;
@@ -28,29 +28,41 @@ pub(super) struct Caller<'a> {
 impl Caller<'_> {
     /// `of_marshal_class` has what the `Marshal` class has said of each subject.
     pub fn measure(&self, types: &TypesToLoad<'_>, of_marshal_class: Vec<Reply>) -> Result<Vec<Outcome>> {
-        let is_passed = |(ty, reply): (&Type, &Reply)| reply.shows_that_it_loads() && has_fields_to_pass(types, ty);
-        let passed: Vec<bool> = types.subjects.iter().zip(&of_marshal_class).map(is_passed).collect();
-        let subjects: Vec<Type> =
-            types.subjects.iter().zip(&passed).filter(|(_, passed)| **passed).map(|(ty, _)| ty.clone()).collect();
-        let mut of_calls = self.call(&TypesToLoad { subjects: &subjects, ..*types })?.into_iter().zip(&subjects);
-        let outcome = |(marshal_class, passed): (Outcome, bool)| match passed.then(|| of_calls.next()).flatten() {
-            Some((of_call, ty)) => combine(types, ty, of_call, marshal_class),
-            None => marshal_class,
-        };
-        Ok(outcomes(types, of_marshal_class).into_iter().zip(passed).map(outcome).collect())
+        with_calls(types, of_marshal_class, |subjects: &[Type], _| self.call(&TypesToLoad { subjects, ..*types }))
     }
 
-    /// Making an instance and converting it would run a type's own code, so all but the framework's are written anew.
     fn call(&self, types: &TypesToLoad<'_>) -> Result<Vec<Reply>> {
         if types.subjects.is_empty() {
             return Ok(Vec::new());
         }
-        let has_own_assembly = &|it: &Declaration| it.of_framework && (types.has_own_assembly)(it);
-        let declarations = declarations(&TypesToLoad { has_own_assembly, ..*types });
-        let request = Request { declarations, subjects: types.subjects, c_library: c_library(self.runtime) };
+        let request =
+            Request { declarations: copies(types), subjects: types.subjects, c_library: c_library(self.runtime) };
         let emitted: Emitted = host::ask("emit-calls", &request)?;
         self.asker.ask(self.pool, "call", &emitted, types.subjects, self.fresh)
     }
+}
+
+/// `call` is given the subjects that can be passed, and for each of all subjects whether it is among those.
+pub(super) fn with_calls(
+    types: &TypesToLoad<'_>,
+    of_marshal_class: Vec<Reply>,
+    call: impl FnOnce(&[Type], &[bool]) -> Result<Vec<Reply>>,
+) -> Result<Vec<Outcome>> {
+    let is_passed = |(ty, reply): (&Type, &Reply)| reply.shows_that_it_loads() && has_fields_to_pass(types, ty);
+    let passed: Vec<bool> = types.subjects.iter().zip(&of_marshal_class).map(is_passed).collect();
+    let subjects: Vec<Type> =
+        types.subjects.iter().zip(&passed).filter(|(_, passed)| **passed).map(|(ty, _)| ty.clone()).collect();
+    let mut of_calls = call(&subjects, &passed)?.into_iter().zip(&subjects);
+    let outcome = |(marshal_class, passed): (Outcome, bool)| match passed.then(|| of_calls.next()).flatten() {
+        Some((of_call, ty)) => combine(types, ty, of_call, marshal_class),
+        None => marshal_class,
+    };
+    Ok(outcomes(types, of_marshal_class).into_iter().zip(passed).map(outcome).collect())
+}
+
+/// Making an instance and converting it would run a type's own code, so all but the framework's are written anew.
+pub(super) fn copies<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
+    declarations_where(types, |it: &Declaration| it.of_framework && (types.has_own_assembly)(it))
 }
 
 pub(super) fn c_library(runtime: Runtime) -> &'static str {
@@ -58,7 +70,7 @@ pub(super) fn c_library(runtime: Runtime) -> &'static str {
 }
 
 /// A call passes a `LayoutKind.Auto` class as a pointer to something else, if at all.
-fn has_fields_to_pass(types: &TypesToLoad<'_>, ty: &Type) -> bool {
+pub(super) fn has_fields_to_pass(types: &TypesToLoad<'_>, ty: &Type) -> bool {
     types.scope.declaration(ty).is_some_and(|it| it.kind.is_struct() || it.has_layout())
 }
 

@@ -61,6 +61,14 @@ pub fn emit(types: &TypesToLoad<'_>, core_library: &str, file: Option<&Path>) ->
 }
 
 pub(super) fn declarations<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
+    declarations_where(types, types.has_own_assembly)
+}
+
+/// The same, with another choice of the types that stay in their own assemblies.
+pub(super) fn declarations_where<'a>(
+    types: &TypesToLoad<'a>,
+    stays: impl Fn(&Declaration) -> bool,
+) -> Declarations<'a> {
     let (mut written, mut externals) = (Vec::new(), Vec::new());
     let mut seen: FxHashSet<&str> = FxHashSet::default();
     let mut pending: Vec<&Declaration> = Vec::new();
@@ -73,7 +81,7 @@ pub(super) fn declarations<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
             continue;
         }
         let Declaration { name, kind, is_abstract, .. } = declaration;
-        if declaration.missing.is_some() || (types.has_own_assembly)(declaration) {
+        if declaration.missing.is_some() || stays(declaration) {
             let assembly = declaration.assembly.as_deref().unwrap_or("missing");
             externals.push(External { name, assembly, kind: *kind, is_abstract: *is_abstract });
         } else {

@@ -31,12 +31,18 @@ impl Algorithm for LoaderState<Compiler> {
         let loader = &mut Loader::new(scope, rules, self);
         loadable::check(loader, ty)?;
         match (view, ty) {
-            (View::Marshalled, _) => marshal::trace(loader, ty),
+            (View::Marshalled, _) => marshal::call::trace(loader, ty),
             (View::Managed, Type::Array(element, rank)) => {
                 Ok(Trace::of_array_with_bounds(*rank, loader.element_size(element)?, rules.pointer_size()))
             }
             (View::Managed, _) => Ok(trace_shape(scope, &*loader.shape(ty)?, rules)),
         }
+    }
+
+    fn marshal_class(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Trace, Failure> {
+        let loader = &mut Loader::new(scope, rules, self);
+        loadable::check(loader, ty)?;
+        marshal::marshal_class::trace(loader, ty)
     }
 
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {

@@ -5,13 +5,30 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::marks;
 use crate::command::error::Result;
+use crate::command::probe::calls::{c_library, copies, has_fields_to_pass};
 use crate::command::probe::emit::{Declarations, TypesToLoad, declarations};
 use crate::command::probe::host::{self, UserAssembly};
 use crate::model::{Declaration, Engine, Name, Runtime, Type, View};
 
 /// The folder, within a batch's, of the assemblies that a compiler is given. Each is named after its assembly.
 pub const INPUT: &str = "il";
+
+/// What a batch's methods are to measure.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    /// The marshalled one is what the `Marshal` class says.
+    Layout(View),
+    /// That, and what a P/Invoke passes. Only methods for NativeAOT make calls.
+    Calls,
+}
+
+impl Wanted {
+    pub fn is_marshalled(self) -> bool {
+        self != Self::Layout(View::Managed)
+    }
+}
 
 #[derive(Serialize)]
 struct Request<'a> {
@@ -24,6 +41,8 @@ struct Request<'a> {
     framework: &'a Path,
     references: [&'a Path; 1],
     folder: &'a Path,
+    c_library: Option<&'a str>,
+    copies: Option<Declarations<'a>>,
 }
 
 #[derive(Serialize)]
@@ -34,6 +53,13 @@ struct Subject<'a> {
     levels: Vec<Type>,
     array: Option<ArrayOf<'a>>,
     home: Option<&'a Name>,
+    call: Option<Call>,
+}
+
+#[derive(Serialize)]
+struct Call {
+    disable_runtime_marshalling: bool,
+    marks: String,
 }
 
 #[derive(Serialize)]
@@ -49,6 +75,7 @@ pub struct WrittenBatch {
     pub libraries: BTreeMap<Name, Name>,
     pub type_tokens: Vec<u32>,
     pub method_tokens: Vec<u32>,
+    pub call_tokens: Vec<u32>,
     /// The names of the user's assemblies that are in the folder too.
     #[serde(skip)]
     pub users_assemblies: Vec<Name>,
@@ -60,7 +87,7 @@ impl WrittenBatch {
         framework: &Path,
         users_assemblies: &[UserAssembly],
         types: &TypesToLoad<'_>,
-        view: View,
+        wanted: Wanted,
         batch_folder: &Path,
     ) -> Result<Self> {
         let folder = &batch_folder.join(INPUT);
@@ -77,18 +104,25 @@ impl WrittenBatch {
         let has_own_code = |it: &Declaration| {
             !native_aot && (!(types.has_own_assembly)(it) || is_among(it, &names)) && it.missing.is_none()
         };
-        let subjects: Vec<Subject<'_>> = types.subjects.iter().map(|ty| subject(types, ty, has_own_code)).collect();
+        let has_calls = wanted == Wanted::Calls;
+        let call_of = |ty: &Type| if has_calls { call(types, ty, runtime) } else { None };
+        let subjects: Vec<Subject<'_>> =
+            types.subjects.iter().map(|ty| Subject { call: call_of(ty), ..subject(types, ty, has_own_code) }).collect();
         // The methods name each base class, even within another assembly.
         let named: Vec<Type> = subjects.iter().flat_map(|it| it.levels.iter().chain([it.ty])).cloned().collect();
+        let named = TypesToLoad { subjects: &named, ..*types };
         let request = Request {
-            declarations: declarations(&TypesToLoad { subjects: &named, ..*types }),
+            declarations: declarations(&named),
             subjects,
             alignment: types.alignment,
             native_aot,
-            marshalled: view == View::Marshalled,
+            marshalled: wanted.is_marshalled(),
             framework,
             references: [folder],
             folder,
+            c_library: has_calls.then(|| c_library(runtime)),
+            // With no assembly of the user's, every type is a copy already, and ilc need not compile it twice.
+            copies: (has_calls && !users_assemblies.is_empty()).then(|| copies(&named)),
         };
         Ok(Self { users_assemblies: names, ..host::ask("emit-code", &request)? })
     }
@@ -115,5 +149,12 @@ fn subject<'a>(types: &TypesToLoad<'a>, ty: &'a Type, has_own_code: impl Fn(&Dec
         levels,
         array: if let Type::Array(element, rank) = ty { Some(ArrayOf { element, rank: *rank }) } else { None },
         home: scope.declaration_or_element(ty).filter(|it| has_own_code(it)).and_then(|it| it.assembly.as_ref()),
+        call: None,
     }
+}
+
+fn call(types: &TypesToLoad<'_>, ty: &Type, runtime: Runtime) -> Option<Call> {
+    let declaration = types.scope.declaration(ty).filter(|_| has_fields_to_pass(types, ty))?;
+    let marks = marks::of_fields(types.scope, ty, runtime.pointer_size());
+    Some(Call { disable_runtime_marshalling: declaration.disable_runtime_marshalling, marks })
 }

@@ -35,6 +35,7 @@ pub fn compile(
     };
     let mut arguments: Vec<OsString> = vec![input_file(&code.main).into(), "-o".into(), OBJECT.into()];
     arguments.extend(of_sdk.lines().filter(is_kept).map(OsString::from));
+    arguments.push("--directpinvoke:libc!bsearch".into());
     arguments.push(if has_reflection { "--scanreflection" } else { "--reflectiondata:none" }.into());
     if let Err(fault) = compiler::run("ilc", built, batch_folder, arguments)? {
         return Ok(Err(fault));

@@ -4,6 +4,7 @@ mod code;
 mod compiler;
 mod crossgen2;
 mod ilc;
+mod marks;
 mod questions;
 mod ready_to_run;
 
@@ -12,7 +13,7 @@ use std::sync::{Arc, Mutex};
 
 use tempfile::TempDir;
 
-use self::code::WrittenBatch;
+use self::code::{Wanted, WrittenBatch};
 use super::cache;
 use super::emit::{Emitted, TypesToLoad};
 use super::gate::{Gate, Pass};
@@ -43,6 +44,8 @@ struct CompiledBatch<'a> {
     types: Emitted,
     /// For a question to the measuring methods.
     methods: Emitted,
+    /// For a question to the methods that make calls.
+    calls: Emitted,
     // After the pool, so that its processes have ended.
     _folder: TempDir,
     _pass: Pass<'a>,
@@ -71,15 +74,17 @@ impl Precompiler {
         lock(&self.users_assemblies).push(assembly.clone());
     }
 
-    fn compile(&self, types: &TypesToLoad<'_>, view: View) -> Result<std::result::Result<CompiledBatch<'_>, Fault>> {
+    fn compile(
+        &self,
+        types: &TypesToLoad<'_>,
+        wanted: Wanted,
+    ) -> Result<std::result::Result<CompiledBatch<'_>, Fault>> {
         let (pass, folder) = (self.gate.enter(), tempfile::Builder::new().prefix("clrlayout-").tempdir()?);
         let users_assemblies = lock(&self.users_assemblies).clone();
-        let code = WrittenBatch::write(self.runtime, &self.built, &users_assemblies, types, view, folder.path())?;
+        let code = WrittenBatch::write(self.runtime, &self.built, &users_assemblies, types, wanted, folder.path())?;
         let compiled = match self.runtime.engine {
-            Engine::NativeAot => {
-                ilc::compile(self.runtime, &self.built, &code, view == View::Marshalled, folder.path())?
-                    .map(|()| Vec::new())
-            }
+            Engine::NativeAot => ilc::compile(self.runtime, &self.built, &code, wanted.is_marshalled(), folder.path())?
+                .map(|()| Vec::new()),
             _ => crossgen2::compile(self.runtime, &self.built, &code, types, folder.path())?,
         };
         let assemblies = match compiled {
@@ -96,7 +101,8 @@ impl Precompiler {
         }
         let emitted = |tokens: Vec<u32>| Emitted { tokens, images: vec![format!("@{}", code.main)] };
         let (types, methods) = (emitted(code.type_tokens.clone()), emitted(code.method_tokens.clone()));
-        Ok(Ok(CompiledBatch { pool, types, methods, _folder: folder, _pass: pass }))
+        let calls = emitted(code.call_tokens.clone());
+        Ok(Ok(CompiledBatch { pool, types, methods, calls, _folder: folder, _pass: pass }))
     }
 
     /// The folder of a NativeAOT probe with no types, which can say what it runs on.
@@ -106,7 +112,8 @@ impl Precompiler {
             let nothing = Corpus::default();
             let scope = &Scope::new([&nothing]);
             let types = TypesToLoad { scope, subjects: &[], has_own_assembly: &|_| false, alignment: false };
-            let code = WrittenBatch::write(self.runtime, &self.built, &[], &types, View::Managed, work)?;
+            let code =
+                WrittenBatch::write(self.runtime, &self.built, &[], &types, Wanted::Layout(View::Managed), work)?;
             ilc::compile(self.runtime, &self.built, &code, true, work)?.map_err(Error::unavailable)?;
             Ok(fs_err::rename(work.join(ilc::PROGRAM), made.join(ilc::PROGRAM))?)
         })

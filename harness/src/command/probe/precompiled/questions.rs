@@ -1,10 +1,11 @@
 //! Compiles a batch and asks it. If the compiler fails, the batch is halved until the type at fault is alone.
 
+use super::code::Wanted;
 use super::ready_to_run::combine;
 use super::{CompiledBatch, Precompiler};
 use crate::command::error::Result;
 use crate::command::probe::asker::{Asker, outcomes, question_for};
-use crate::command::probe::calls::Caller;
+use crate::command::probe::calls::{Caller, with_calls};
 use crate::command::probe::death::Death;
 use crate::command::probe::emit::{Emitted, TypesToLoad};
 use crate::command::probe::health::Health;
@@ -15,7 +16,7 @@ use crate::model::{Engine, Outcome, Type, View};
 /// A question to a compiled batch, which has an answer `T` for each subject.
 struct Question<'a, T> {
     asker: &'a Asker<'a>,
-    view: View,
+    wanted: Wanted,
     ask: &'a dyn Fn(&CompiledBatch<'_>, &TypesToLoad<'_>) -> Result<Vec<T>>,
     /// The answer for a subject that could not be asked.
     unasked: fn(Reply) -> T,
@@ -33,26 +34,60 @@ impl Precompiler {
             }
             with_precompiled_code(asker, batch, types, replies)
         };
-        self.answer(&Question { asker, view, ask: &ask, unasked: |reply| reply.into_outcome(Vec::new()) }, types)
+        self.answer(
+            &Question {
+                asker,
+                wanted: Wanted::Layout(view),
+                ask: &ask,
+                unasked: |reply| reply.into_outcome(Vec::new()),
+            },
+            types,
+        )
     }
 
     pub fn measure_calls(&self, asker: &Asker<'_>, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
         let view = View::Marshalled;
         if self.runtime.engine == Engine::NativeAot {
-            return self.measure(asker, types, view);
+            return self.measure_compiled_calls(asker, types);
         }
         let ask = |batch: &CompiledBatch<'_>, types: &TypesToLoad<'_>| {
             let of_marshal_class = asker.ask(&batch.pool, question_for(view), &batch.types, types.subjects, false)?;
             Caller { asker, pool: &batch.pool, runtime: self.runtime, fresh: false }.measure(types, of_marshal_class)
         };
-        self.answer(&Question { asker, view, ask: &ask, unasked: |reply| reply.into_outcome(Vec::new()) }, types)
+        self.answer(
+            &Question {
+                asker,
+                wanted: Wanted::Layout(view),
+                ask: &ask,
+                unasked: |reply| reply.into_outcome(Vec::new()),
+            },
+            types,
+        )
+    }
+
+    /// Under NativeAOT the P/Invokes are compiled into the batch's program.
+    fn measure_compiled_calls(&self, asker: &Asker<'_>, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
+        let ask = |batch: &CompiledBatch<'_>, types: &TypesToLoad<'_>| {
+            let question = question_for(View::Marshalled);
+            let of_marshal_class = asker.ask(&batch.pool, question, &batch.methods, types.subjects, false)?;
+            with_calls(types, of_marshal_class, |subjects: &[Type], passed: &[bool]| {
+                let pairs = batch.calls.tokens.chunks(2).zip(passed).filter(|(_, passed)| **passed);
+                let tokens = pairs.flat_map(|(pair, _)| pair).copied().collect();
+                asker.ask(&batch.pool, "call", &Emitted { tokens, images: batch.calls.images.clone() }, subjects, false)
+            })
+        };
+        let unasked = |reply: Reply| reply.into_outcome(Vec::new());
+        self.answer(&Question { asker, wanted: Wanted::Calls, ask: &ask, unasked }, types)
     }
 
     pub fn descriptors(&self, asker: &Asker<'_>, types: &TypesToLoad<'_>) -> Result<Vec<Reply>> {
         let ask = |batch: &CompiledBatch<'_>, types: &TypesToLoad<'_>| {
             asker.ask(&batch.pool, "descriptors", &batch.types, types.subjects, false)
         };
-        self.answer(&Question { asker, view: View::Managed, ask: &ask, unasked: |reply| reply }, types)
+        self.answer(
+            &Question { asker, wanted: Wanted::Layout(View::Managed), ask: &ask, unasked: |reply| reply },
+            types,
+        )
     }
 
     fn answer<T>(&self, question: &Question<'_, T>, types: &TypesToLoad<'_>) -> Result<Vec<T>> {
@@ -60,7 +95,7 @@ impl Precompiler {
         if types.subjects.is_empty() || health.has_given_up() {
             return Ok(types.subjects.iter().map(|_| (question.unasked)(Reply::unmeasured(Health::GAVE_UP))).collect());
         }
-        let fault = match self.compile(types, question.view)? {
+        let fault = match self.compile(types, question.wanted)? {
             Ok(batch) => return (question.ask)(&batch, types),
             Err(fault) => fault,
         };

@@ -13,6 +13,8 @@ pub struct Form {
     pub shape: FieldShape,
     pub rule: Rule,
     pub is_blittable: bool,
+    /// It has room, but the code that is to convert it throws.
+    pub throws: bool,
 }
 
 /// `Ok(None)` means that the field has no native form.
@@ -20,19 +22,28 @@ type FormResult = Result<Option<Form>, Failure>;
 
 impl Form {
     fn as_it_is(shape: FieldShape, rule: Rule) -> Option<Self> {
-        Some(Self { shape, rule, is_blittable: true })
+        Some(Self { shape, rule, is_blittable: true, throws: false })
     }
 
     fn converted(primitive: Primitive, rule: Rule) -> Option<Self> {
-        Some(Self { shape: FieldShape::Scalar(primitive), rule, is_blittable: false })
+        Some(Self { shape: FieldShape::Scalar(primitive), rule, is_blittable: false, throws: false })
     }
 
     fn pointer() -> Option<Self> {
         Self::converted(Primitive::NInt, Rule::NativePointer)
     }
 
+    fn throwing_pointer() -> Option<Self> {
+        Self::pointer().map(|form: Self| Self { throws: true, ..form })
+    }
+
     fn embedded(native: &NativeType) -> Option<Self> {
-        Some(Self { shape: FieldShape::Struct(native.shape.clone()), rule: Rule::NativeEmbedded, is_blittable: false })
+        Some(Self {
+            shape: FieldShape::Struct(native.shape.clone()),
+            rule: Rule::NativeEmbedded,
+            is_blittable: false,
+            throws: false,
+        })
     }
 }
 
@@ -60,7 +71,7 @@ impl Marshaller<'_, '_> {
         let marshal_as = marshal.map(|marshal| marshal.native);
         Ok(match (ty, self.loader.scope.storage(ty), marshal_as) {
             (Type::ByRef(target), ..) => self.by_ref(target, marshal)?,
-            (_, _, Some(As::CustomMarshaler)) | (Type::Object, _, Some(As::AsAny)) => Form::pointer(),
+            (_, _, Some(As::CustomMarshaler)) | (Type::Object, _, Some(As::AsAny)) => Form::throwing_pointer(),
             (Type::Pointer(_), _, None) | (Type::FunctionPointer(_), _, None | Some(As::FunctionPtr)) => {
                 Form::as_it_is(FieldShape::Pointer, Rule::NativeAsIs)
             }
@@ -71,7 +82,7 @@ impl Marshaller<'_, '_> {
             (Type::String, _, Some(As::ByValTStr)) => self.by_value(self.primitive(Primitive::Char, None), marshal)?,
             (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str)) => Form::pointer(),
             (Type::String, _, Some(As::BStr | As::TBStr | As::AnsiBStr)) => Form::pointer(),
-            (Type::Array(_, 1), _, None | Some(As::LPArray)) => Form::pointer(),
+            (Type::Array(_, 1), _, None | Some(As::LPArray)) => Form::throwing_pointer(),
             (Type::Array(element, 1), _, Some(As::ByValArray)) => {
                 let element = self.element(element, marshal.and_then(|marshal| marshal.element))?;
                 self.by_value(element, marshal)?
@@ -122,9 +133,12 @@ impl Marshaller<'_, '_> {
         let is_default = matches!(marshal_as, None | Some(As::Struct));
         Ok(match declaration.core_name() {
             Some("System.DateTime") if is_default => Form::converted(Primitive::Double, Rule::NativeConverted),
-            Some("System.Decimal") if is_default => {
-                Some(Form { shape: self.loader.field_shape(ty)?, rule: Rule::NativeConverted, is_blittable: false })
-            }
+            Some("System.Decimal") if is_default => Some(Form {
+                shape: self.loader.field_shape(ty)?,
+                rule: Rule::NativeConverted,
+                is_blittable: false,
+                throws: false,
+            }),
             Some("System.Decimal") if marshal_as == Some(As::Currency) => {
                 Form::converted(Primitive::Long, Rule::NativeConverted)
             }
@@ -140,7 +154,7 @@ impl Marshaller<'_, '_> {
         Ok(if native.blocker.is_none() {
             Form::as_it_is(self.loader.field_shape(ty)?, Rule::NativeEmbedded)
         } else {
-            Form::embedded(&native)
+            Form::embedded(&native).map(|form: Form| Form { throws: native.inconvertible.is_some(), ..form })
         })
     }
 
@@ -199,6 +213,6 @@ impl Marshaller<'_, '_> {
         let count = marshal.and_then(|marshal| marshal.count).unwrap_or(1);
         let bytes = element.shape.size(self.loader.rules) * u64::from(count);
         let shape = with_room(self.loader, self.owner, element.shape, bytes)?;
-        Ok(Some(Form { shape, rule: Rule::NativeByValue, is_blittable: false }))
+        Ok(Some(Form { shape, rule: Rule::NativeByValue, is_blittable: false, throws: false }))
     }
 }

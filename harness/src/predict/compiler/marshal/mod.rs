@@ -3,7 +3,10 @@
 //! For each type, ilc makes up a struct that has the type's own fields in their native forms, and lays that out as it
 //! would any other. So a class's base class takes no room at all.
 
+mod arrival;
+pub mod call;
 mod field;
+pub mod marshal_class;
 
 use std::rc::Rc;
 
@@ -17,10 +20,8 @@ use crate::model::{Declaration, Field, Kind, Primitive, Type};
 use crate::predict::blittability::Blocker;
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, LoadResult};
-use crate::predict::place::{Size, inline_array};
-use crate::predict::quirk::Quirk;
+use crate::predict::place::inline_array;
 use crate::predict::rule::Rule;
-use crate::predict::trace::Trace;
 
 pub struct NativeType {
     shape: Rc<Shape>,
@@ -28,32 +29,12 @@ pub struct NativeType {
     rules: Vec<Rule>,
     /// Why it cannot be marshalled. A field that has no native form stays as it is in memory.
     invalid: Option<Failure>,
+    /// Why converting it throws, although it may have a marshalled layout.
+    inconvertible: Option<Failure>,
+    /// The bytes that each field takes.
+    sizes: Vec<u64>,
     /// What keeps it from being blittable, but for a base class.
     blocker: Option<Blocker>,
-}
-
-/// What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
-pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
-    let scope = loader.scope;
-    if scope.declaration(ty).is_none() || !ty.parts().is_empty() {
-        return Err(Failure::Refused(Rule::NoNativeLayout, ty.metadata_name().into()));
-    }
-    let native = native_type(loader, ty)?;
-    let mut trace = Trace::new(native.shape.placed.order_rule, size(loader, ty, &native)?);
-    let mut levels: Vec<_> = scope.ancestry(ty).filter(|(_, it)| !it.fields.is_empty()).collect();
-    levels.reverse();
-    for (level, declaration) in levels {
-        let native = native_type(loader, &level)?;
-        if let Some(failure) = native.invalid.as_ref().filter(|_| !loader.rules.has(Quirk::InvalidFieldsStay)) {
-            return Err(failure.clone());
-        }
-        if declaration.inline_array.is_some() && declaration.kind.is_struct() {
-            return Err(Failure::of_type(Rule::NoOffsetInInlineArray, declaration));
-        }
-        trace.add_fields(declaration.fields.iter().map(|field| field.name.clone()), &native.shape.placed.placements);
-        trace.marshalling_rules.extend(&native.rules);
-    }
-    Ok(trace)
 }
 
 pub fn blocker(loader: &mut Loader<'_>, ty: &Type) -> Result<Option<Blocker>, Failure> {
@@ -72,24 +53,6 @@ pub fn is_costly(loader: &mut Loader<'_>, ty: &Type) -> bool {
         && !scope.ancestry(ty).all(|(level, _)| native_type(loader, &level).is_ok_and(is_quick))
 }
 
-/// Where ilc has made no marshalling code, a struct with no references is taken to be marshalled as it is. That
-/// takes the offsets of its fields, which an empty `LayoutKind.Auto` struct does not have.
-fn size(loader: &mut Loader<'_>, ty: &Type, native: &NativeType) -> Result<Size, Failure> {
-    let (declaration, shape) = (loader.declaration(ty)?, loader.shape(ty)?);
-    let is_valid = native.invalid.is_none() || loader.rules.has(Quirk::InvalidFieldsStay);
-    let has_code = is_valid && declaration.has_layout() && !(shape.is_struct && native.blocker.is_none());
-    let lacks_offsets = declaration.fields.is_empty() && !loader.rules.has(Quirk::InvalidFieldsStay);
-    match &native.invalid {
-        // Reflection makes every release look at how the struct is compared.
-        _ if shape.is_struct && shape.bytes() > loadable::LARGEST_COMPARED_STRUCT => {
-            Err(Failure::of_type(Rule::SizeOverflows, declaration))
-        }
-        _ if has_code => Ok(native.shape.placed.size),
-        Some(failure) if !shape.is_struct || shape.has_references || lacks_offsets => Err(failure.clone()),
-        _ => Ok(shape.placed.size),
-    }
-}
-
 fn native_type(loader: &mut Loader<'_>, ty: &Type) -> LoadResult<NativeType> {
     let declared = DeclaredType::of(loader.scope, loader.declaration(ty)?, ty);
     loader.once(
@@ -104,18 +67,22 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
     let declaration = ty.declaration;
     let mut invalid = (!declaration.has_layout()).then(|| Failure::of_type(Rule::NoNativeLayout, declaration));
     let mut blocker = (!declaration.has_layout()).then_some(Blocker::AutoLayout);
-    let (mut fields, mut rules) = (Vec::new(), Vec::new());
+    let (mut fields, mut rules, mut inconvertible) = (Vec::new(), Vec::new(), None);
     for (field, in_memory) in declaration.fields.iter().zip(loader.field_shapes(ty)?) {
         let form = form_of(loader, ty, &ty.type_of(field), field.marshal)?.unwrap_or_else(|| {
             invalid.get_or_insert_with(|| Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
-            Form { shape: in_memory, rule: Rule::Unmarshallable, is_blittable: false }
+            Form { shape: in_memory, rule: Rule::Unmarshallable, is_blittable: false, throws: true }
         });
+        if form.throws {
+            inconvertible.get_or_insert_with(|| Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
+        }
         if !form.is_blittable {
             blocker.get_or_insert(Blocker::Field(fields.len()));
         }
         fields.push(form.shape);
         rules.push(form.rule);
     }
+    let sizes = fields.iter().map(|field: &FieldShape| field.size(loader.rules)).collect();
     let mut heading = Declaration {
         kind: Kind::Struct,
         base: None,
@@ -130,7 +97,7 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
         fields = repeated(loader, ty, fields.remove(0), length)?;
         heading.fields = vec![declaration.fields[0].clone(); fields.len()];
     }
-    Ok(NativeType { shape: made_up(loader, ty, &heading, fields)?, rules, invalid, blocker })
+    Ok(NativeType { shape: made_up(loader, ty, &heading, fields)?, rules, invalid, inconvertible, sizes, blocker })
 }
 
 /// Lays out a struct that ilc makes up on behalf of `owner`.

@@ -1,0 +1,87 @@
+//! What a P/Invoke passes: a struct by `ref` and a class as a pointer, or a struct by value if marshalling is disabled.
+
+use super::{arrival, marshal_class, native_type};
+use crate::model::{Declaration, Passing, Scope, Type};
+use crate::predict::compiler::load::Loader;
+use crate::predict::failure::Failure;
+use crate::predict::rule::Rule;
+use crate::predict::trace::Trace;
+
+/// Generic structs that no parameter can have, although a field can.
+const FIELDS_ONLY: [&str; 8] = [
+    "System.Nullable`1",
+    "System.Span`1",
+    "System.ReadOnlySpan`1",
+    "System.Numerics.Vector`1",
+    "System.Runtime.Intrinsics.Vector64`1",
+    "System.Runtime.Intrinsics.Vector128`1",
+    "System.Runtime.Intrinsics.Vector256`1",
+    "System.Runtime.Intrinsics.Vector512`1",
+];
+
+pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
+    let Some(declaration) = loader.scope.declaration(ty).filter(|it| it.kind.is_struct() || it.has_layout()) else {
+        return marshal_class::trace(loader, ty);
+    };
+    let refuse = |rule: Rule| Err(Failure::of_type(rule, declaration));
+    if declaration.disable_runtime_marshalling {
+        return without_marshalling(loader, ty, declaration);
+    }
+    if !declaration.has_layout() {
+        return refuse(Rule::NoNativeLayout);
+    }
+    let native = native_type(loader, ty)?;
+    // ilc copies even a blittable class.
+    let is_pinned = declaration.kind.is_struct() && native.blocker.is_none();
+    if !ty.parts().is_empty() && (!is_pinned || declaration.core_name().is_some_and(|it| FIELDS_ONLY.contains(&it))) {
+        return refuse(Rule::GenericParameter);
+    }
+    if declaration.kind.is_struct() && holds(loader.scope, ty, is_int128) {
+        return refuse(Rule::Unmarshallable);
+    }
+    if is_pinned {
+        return Ok(Trace { marshalling_rules: native.rules.clone(), ..as_in_memory(loader, ty)? });
+    }
+    converted(loader, ty)
+}
+
+fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, declaration: &Declaration) -> Result<Trace, Failure> {
+    let has_no_fixed_form = |it: &Declaration| !it.has_layout() || is_int128(it);
+    if !declaration.kind.is_struct() || loader.shape(ty)?.has_references || holds(loader.scope, ty, has_no_fixed_form) {
+        return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
+    }
+    Ok(Trace { order_rule: Rule::MarshallingDisabled, ..as_in_memory(loader, ty)? })
+}
+
+fn is_int128(declaration: &Declaration) -> bool {
+    matches!(declaration.core_name(), Some("System.Int128" | "System.UInt128"))
+}
+
+/// The struct itself counts too.
+fn holds(scope: &Scope<'_>, ty: &Type, is_wanted: impl Fn(&Declaration) -> bool) -> bool {
+    scope.held_types(ty).iter().filter_map(|held| scope.declaration(held)).any(is_wanted)
+}
+
+fn as_in_memory(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
+    let mut trace = Trace::of_shape(loader.scope, &*loader.shape(ty)?);
+    trace.set_call(Passing::AsIs, Vec::new());
+    Ok(trace)
+}
+
+/// An inherited field is listed where its own class would have it.
+fn converted(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
+    let own = native_type(loader, ty)?;
+    if let Some(failure) = &own.inconvertible {
+        return Err(failure.clone());
+    }
+    let mut trace = Trace::new(own.shape.placed.order_rule, own.shape.placed.size);
+    let levels: Vec<_> = loader.scope.ancestry(ty).collect();
+    for (level, declaration) in levels.iter().rev() {
+        let native = native_type(loader, level)?;
+        let placements = &native.shape.placed.placements[..declaration.fields.len()];
+        trace.add_fields(declaration.fields.iter().map(|field| field.name.clone()), placements);
+        trace.marshalling_rules.extend(&native.rules);
+    }
+    trace.set_call(Passing::Converted, arrival::of_fields(loader.scope, ty, &own));
+    Ok(trace)
+}
