@@ -1,7 +1,7 @@
 #if BROWSER
 using System;
 using System.Runtime.InteropServices.JavaScript;
-#else
+#elif !NATIVE_AOT
 using System.Threading;
 #endif
 
@@ -25,6 +25,11 @@ internal static partial class Program
     {
         Loader.FetchFile = path => Convert.FromBase64String(readAsBase64(path));
         Requests.Serve(request, reply);
+    }
+#elif NATIVE_AOT
+    private static void Main()
+    {
+        // Each batch has an entry point of its own. With reflection, ilc would compile all that this one leads to as well.
     }
 #else
     // The runtime's type loader recurses once for each level of nesting.
