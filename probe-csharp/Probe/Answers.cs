@@ -23,6 +23,15 @@ internal static unsafe class Answers
 
     public static int[] Offsets => new ReadOnlySpan<int>(Slots + 2, Slots[0]).ToArray();
 
+    /// <summary>The offsets that a method stores, with 0 for those that it throws before it comes to.</summary>
+    public static int[] AskAsFarAsItGoes(IntPtr method, int count)
+    {
+        Span<int> offsets = new(Slots + 2, count);
+        offsets.Clear();
+        TryAsk(method);
+        return offsets.ToArray();
+    }
+
     /// <summary>Gives the method's result.</summary>
     public static object? Ask(IntPtr method)
     {

@@ -178,6 +178,8 @@ rules! {
         "Runtime marshalling takes no struct of more than 65,520 bytes, even by ref. A pointer to one will do.";
     NeedsMarshalling "needs-marshalling" |run| run.marshalled() && !run.has(Quirk::MarshallingAlwaysOn),
         "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct or an Int128 in it.";
+    HoldsVector "holds-vector" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
+        "Under NativeAOT, a P/Invoke that marshals takes no struct that has a Vector<T> in it.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, Marshal.OffsetOf does not find the field of an inline array, although Marshal.SizeOf works.";
     Unmarshallable "unmarshallable" Run::marshalled,

@@ -77,11 +77,15 @@ internal sealed class MethodBody(InstructionEncoder il, AssemblyWriter assembly,
         LoadType(subject.Type, callees);
         il.Call(callees.MarshalSizeOf);
         Store();
-        foreach (string level in subject.Levels)
+
+        // The type's own fields are asked for first, since a call needs those even if the method throws for a base class.
+        int first = offsets = subject.Levels.Sum(level => fields.Of(level).Count);
+        foreach (string level in Enumerable.Reverse(subject.Levels))
         {
-            foreach (FieldToken field in fields.Of(level))
+            first -= fields.Of(level).Count;
+            foreach ((int index, FieldToken field) in fields.Of(level).Index())
             {
-                LoadSlot(FirstOffsetSlot + offsets++);
+                LoadSlot(FirstOffsetSlot + first + index);
                 LoadType(level, callees);
                 LoadString(field.Name);
                 il.Call(callees.MarshalOffsetOf);

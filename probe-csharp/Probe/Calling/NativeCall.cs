@@ -70,7 +70,9 @@ public static unsafe class NativeCall
     private static string PassByReference(IntPtr import, IntPtr ofMarshalClass, string marks, IntPtr methodTable)
     {
         (int size, int[] offsets) = (Answers.Size ?? -1, Answers.Offsets);
-        int[]? claimedOffsets = Answers.TryAsk(ofMarshalClass) ? Answers.Offsets : null;
+
+        // Marshal.OffsetOf throws for the one field of an inline array, and can for inherited fields, which take no room.
+        int[] claimedOffsets = Answers.AskAsFarAsItGoes(ofMarshalClass, offsets.Length);
         int? claimedSize = Answers.Size;
         if ((uint)size > LargestInstance || (uint?)claimedSize > LargestInstance)
         {

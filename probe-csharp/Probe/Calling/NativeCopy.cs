@@ -20,20 +20,15 @@ internal sealed unsafe class NativeCopy(byte* data, Func<byte[]> pass)
     /// For each field, between commas: <c>n</c> if it starts with a number, <c>u</c> if another field may lie over that number,
     /// <c>s</c> for a string, and otherwise <c>-</c>. How far its last element is from its first follows.
     /// </param>
-    /// <param name="claimed">What <c>Marshal.OffsetOf</c> says. It throws for an inline array, whose one field is all of it.</param>
-    public string Describe(string marks, int[] inMemory, int[]? claimed)
+    /// <param name="claimed">What <c>Marshal.OffsetOf</c> says.</param>
+    public string Describe(string marks, int[] inMemory, int[] claimed)
     {
-        if (claimed is null && inMemory.Length > 1)
-        {
-            return "{\"passing\":\"unseen\"}";
-        }
-
         string[] ofFields = marks.Split(',');
-        int[] offsets = claimed ?? new int[inMemory.Length];
+        int[] offsets = new int[inMemory.Length];
         string[] arrivals = new string[inMemory.Length];
         for (int i = 0; i < inMemory.Length; i++)
         {
-            (offsets[i], string arrival) = Find(data + inMemory[i], ofFields[i][0], int.Parse(ofFields[i][1..]), offsets[i]);
+            (offsets[i], string arrival) = Find(data + inMemory[i], ofFields[i][0], int.Parse(ofFields[i][1..]), claimed[i]);
             arrivals[i] = $"\"{arrival}\"";
         }
 

@@ -4,6 +4,8 @@ use super::{arrival, marshal_class, native_type};
 use crate::model::{Declaration, Passing, Scope, Type};
 use crate::predict::compiler::load::Loader;
 use crate::predict::failure::Failure;
+use crate::predict::place::Placement;
+use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::trace::Trace;
 
@@ -36,8 +38,8 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if !ty.parts().is_empty() && (!is_pinned || declaration.core_name().is_some_and(|it| FIELDS_ONLY.contains(&it))) {
         return refuse(Rule::GenericParameter);
     }
-    if declaration.kind.is_struct() && holds(loader.scope, ty, is_int128) {
-        return refuse(Rule::Unmarshallable);
+    if declaration.kind.is_struct() && holds(loader.scope, ty, is_vector_of_t) {
+        return refuse(Rule::HoldsVector);
     }
     if is_pinned {
         return Ok(Trace { marshalling_rules: native.rules.clone(), ..as_in_memory(loader, ty)? });
@@ -46,7 +48,9 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
 }
 
 fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, declaration: &Declaration) -> Result<Trace, Failure> {
-    let has_no_fixed_form = |it: &Declaration| !it.has_layout() || is_int128(it);
+    let has_no_fixed_form = |it: &Declaration| {
+        !it.has_layout() || is_int128(it) || it.fields.iter().any(|field| matches!(field.ty, Type::ByRef(_)))
+    };
     if !declaration.kind.is_struct() || loader.shape(ty)?.has_references || holds(loader.scope, ty, has_no_fixed_form) {
         return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
     }
@@ -55,6 +59,10 @@ fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, declaration: &Declara
 
 fn is_int128(declaration: &Declaration) -> bool {
     matches!(declaration.core_name(), Some("System.Int128" | "System.UInt128"))
+}
+
+fn is_vector_of_t(declaration: &Declaration) -> bool {
+    declaration.core_name() == Some("System.Numerics.Vector`1")
 }
 
 /// The struct itself counts too.
@@ -68,18 +76,24 @@ fn as_in_memory(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     Ok(trace)
 }
 
-/// An inherited field is listed where its own class would have it.
+/// An inherited field is listed where `Marshal.OffsetOf` has it. From the first base class for which that throws, it is at 0.
 fn converted(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let own = native_type(loader, ty)?;
     if let Some(failure) = &own.inconvertible {
         return Err(failure.clone());
     }
     let mut trace = Trace::new(own.shape.placed.order_rule, own.shape.placed.size);
-    let levels: Vec<_> = loader.scope.ancestry(ty).collect();
-    for (level, declaration) in levels.iter().rev() {
-        let native = native_type(loader, level)?;
-        let placements = &native.shape.placed.placements[..declaration.fields.len()];
-        trace.add_fields(declaration.fields.iter().map(|field| field.name.clone()), placements);
+    let (mut levels, mut is_listed) = (Vec::new(), true);
+    for (level, declaration) in loader.scope.ancestry(ty).filter(|(_, it)| !it.fields.is_empty()) {
+        let native = native_type(loader, &level)?;
+        is_listed &= native.invalid.is_none() || loader.rules.has(Quirk::InvalidFieldsStay);
+        levels.push((declaration, native, is_listed));
+    }
+    for (declaration, native, is_listed) in levels.into_iter().rev() {
+        let place = |at: &Placement| if is_listed { *at } else { Placement { offset: 0, ..*at } };
+        let placements: Vec<Placement> =
+            native.shape.placed.placements[..declaration.fields.len()].iter().map(place).collect();
+        trace.add_fields(declaration.fields.iter().map(|field| field.name.clone()), &placements);
         trace.marshalling_rules.extend(&native.rules);
     }
     trace.set_call(Passing::Converted, arrival::of_fields(loader.scope, ty, &own));

@@ -104,7 +104,8 @@ impl Marshaller<'_, '_> {
             Rule::NativeByValue => *target == Type::String,
             _ => form.shape.as_struct().is_none(),
         };
-        Ok(self.field(target, marshal)?.filter(is_converted))
+        let form = self.field(target, marshal)?.filter(is_converted);
+        Ok(form.map(|form: Form| Form { throws: form.throws || form.rule == Rule::NativeByValue, ..form }))
     }
 
     fn primitive(&self, primitive: Primitive, marshal_as: Option<As>) -> Option<Form> {
@@ -166,7 +167,7 @@ impl Marshaller<'_, '_> {
         } else if declaration.core_name() == Some("System.Text.StringBuilder") {
             matches!(marshal_as, None | Some(As::LPStr | As::LPWStr))
         } else if scope.is_handle(ty) {
-            marshal_as.is_none()
+            return Ok(Form::throwing_pointer().filter(|_| marshal_as.is_none()));
         } else if declaration.has_layout() && !is_generic {
             if matches!(marshal_as, None | Some(As::Struct)) {
                 return Ok(Form::embedded(&*native_type(self.loader, ty)?));
@@ -210,9 +211,9 @@ impl Marshaller<'_, '_> {
 
     fn by_value(&mut self, element: Option<Form>, marshal: Option<MarshalAs>) -> FormResult {
         let Some(element) = element else { return Ok(None) };
-        let count = marshal.and_then(|marshal| marshal.count).unwrap_or(1);
-        let bytes = element.shape.size(self.loader.rules) * u64::from(count);
+        let count = marshal.and_then(|marshal| marshal.count);
+        let bytes = element.shape.size(self.loader.rules) * u64::from(count.unwrap_or(1));
         let shape = with_room(self.loader, self.owner, element.shape, bytes)?;
-        Ok(Some(Form { shape, rule: Rule::NativeByValue, is_blittable: false, throws: false }))
+        Ok(Some(Form { shape, rule: Rule::NativeByValue, is_blittable: false, throws: count.is_none() }))
     }
 }
