@@ -10,6 +10,9 @@ namespace ClrLayout.Probe;
 /// <summary>The probe under NativeAOT, where each batch is a program of its own. The batch's entry point calls these methods.</summary>
 public static unsafe class NativeBatch
 {
+    /// <summary>The reply for a type that no call is made with.</summary>
+    internal const string Unseen = "{\"passing\":\"unseen\"}";
+
     private static readonly List<IntPtr> Methods = [];
 
     public static void Add(IntPtr method) => Methods.Add(method);
@@ -57,7 +60,7 @@ public static unsafe class NativeBatch
         object? result;
         try
         {
-            result = Answers.Ask(method);
+            result = method == IntPtr.Zero ? Unseen : Answers.Ask(method);
         }
         catch (Exception error)
         {

@@ -4,13 +4,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declaration::Declaration;
 use super::limits;
-use super::scope::Scope;
+use super::scope::{Scope, Storage};
 use super::types::Type;
 
 impl Scope<'_> {
     /// The type, and all that it holds or derives from, at any depth.
     pub fn held_types(&self, ty: &Type) -> Vec<Type> {
         search(ty, |next| self.base_and_structs(next))
+    }
+
+    /// Whether there is an object reference or a `ref` field in it, at any depth.
+    pub fn holds_reference(&self, ty: &Type) -> bool {
+        let members = self.held_types(ty).into_iter().flat_map(|held| self.members(&held));
+        members.map(|member| self.storage(&member.ty)).any(|it| matches!(it, Storage::Reference | Storage::ByRef))
     }
 
     /// The type, and all that it names, at any depth.

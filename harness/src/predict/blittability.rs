@@ -3,6 +3,18 @@
 use super::failure::Failure;
 use crate::model::{Field, Name, Primitive, Scope, Storage, Type, Unmanaged};
 
+/// Generic structs that no parameter can have, although a field can.
+pub(super) const FIELDS_ONLY: [&str; 8] = [
+    "System.Nullable`1",
+    "System.Span`1",
+    "System.ReadOnlySpan`1",
+    "System.Numerics.Vector`1",
+    "System.Runtime.Intrinsics.Vector64`1",
+    "System.Runtime.Intrinsics.Vector128`1",
+    "System.Runtime.Intrinsics.Vector256`1",
+    "System.Runtime.Intrinsics.Vector512`1",
+];
+
 /// The part of one declaration that keeps it from being blittable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Blocker {

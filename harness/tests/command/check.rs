@@ -167,7 +167,9 @@ fn a_defect_is_told_from_the_measurement_alone() {
 fn csharp_and_emitted_metadata_give_the_same_layouts() {
     let sandbox = Sandbox::new();
     for view in ["", "--marshal"] {
-        sandbox.write("types.jsonl", sandbox.run(&format!("generate --seed 8 --count 1500 {view}")).exits(0).out);
+        // One file of C# cannot disable marshalling for only some of its types.
+        let corpus = sandbox.run(&format!("generate --seed 8 --count 1500 {view}")).exits(0).out;
+        sandbox.write("types.jsonl", corpus.replace(",\"disable_runtime_marshalling\":true", ""));
         sandbox.write(
             "types.cs",
             sandbox.run(&format!("generate --seed 8 --count 1500 {view} --format csharp")).exits(0).out,

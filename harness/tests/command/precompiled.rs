@@ -88,6 +88,33 @@ fn random_types_are_laid_out_as_predicted() {
 }
 
 #[test]
+fn a_call_under_native_aot_is_made_with_a_copy_and_shows_what_arrives() {
+    let code = "public delegate void Callback();
+        public unsafe struct Report { uint Size; fixed char Key[8]; string Name; Callback Done; }
+        public struct Duo<T> { byte Kind; T Value; }
+        public struct Inner { int[] Items; }
+        public struct Outer { int N; Inner I; }
+        [InlineArray(3)] public struct Flags { bool Element; }
+        [StructLayout(LayoutKind.Sequential)] public class Header { int Kind; static Header() => Environment.Exit(9); }
+        [StructLayout(LayoutKind.Sequential)] public abstract class Message : Header { int Length; }";
+    let knob = json!({"name": "Knob", "kind": "struct", "disable_runtime_marshalling": true,
+        "fields": [{"name": "On", "type": "bool"}, {"name": "Level", "type": "short"}]});
+    let sandbox = Sandbox::with(&[("a.cs", code), ("b.jsonl", &knob.to_string())]);
+    let types = "-t Report -t Duo<long> -t Outer -t Flags -t Message -t Knob";
+    for verb in ["measure", "predict"] {
+        let lines = sandbox.run(&format!("{verb} a.cs b.jsonl {types} -r aot --marshal --format json")).lines();
+        let [report, duo, outer, flags, message, knob] = &lines[..] else { panic!("{lines:?}") };
+        let arrival = |line: &serde_json::Value, field: usize| line["fields"][field]["arrives"].clone();
+        assert_eq!((numbers(report), arrival(report, 1)), (vec![40, 0, 4, 24, 32], json!("first-element")));
+        assert_eq!((numbers(duo), &duo["passed"]), (vec![16, 0, 8], &json!("as-is")));
+        assert_eq!((&outer["passed"], numbers(&outer["marshal_class"])), (&json!("never"), vec![16, 0, 8]));
+        assert_eq!((numbers(flags), arrival(flags, 0)), (vec![12, 0], json!("whole")));
+        assert_eq!((numbers(message), arrival(message, 0)), (vec![4, 0, 0], json!("overwritten")));
+        assert_eq!((numbers(knob), numbers(&knob["marshal_class"])), (vec![4, 0, 2], vec![8, 0, 4]));
+    }
+}
+
+#[test]
 fn a_defect_of_crossgen2_excuses_no_wrong_prediction() {
     // In .NET 8 the compilers honour the Size of an explicit class. So those rules give a wrong offset, which is at odds too.
     let code = "[StructLayout(LayoutKind.Explicit, Size = 20)] public class Sized { [FieldOffset(0)] public int A; }

@@ -24,6 +24,23 @@ fn a_report_reads_like_this() {
 }
 
 #[test]
+fn the_repro_of_a_marshalled_finding_makes_the_call_and_is_an_input() {
+    let code = "[assembly: System.Runtime.CompilerServices.DisableRuntimeMarshalling] struct Knob { bool On; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    sandbox.run("diff a.cs --marshal --from net6.0 --to net10.0 --out out").exits(1);
+    let report = sandbox.report("out");
+    let finding = &findings(&report)[0];
+    let repro = format!("out/{}", finding["repro"].as_str().unwrap());
+    for (side, runtime) in [("from", "net6.0"), ("to", "net10.0")] {
+        let ran = sandbox.run(&format!("measure {repro} --marshal -r {runtime} --format json")).exits(0);
+        assert_eq!(ran.numbers(finding[side]["type"].as_str().unwrap()), numbers(&finding[side]));
+    }
+    sandbox.build("Repro", &sandbox.read(&repro), "<PropertyGroup><OutputType>Exe</OutputType></PropertyGroup>");
+    let program = duct::cmd!("dotnet", sandbox.path("Repro/Repro.dll"));
+    Ran::of(&program).says("size 4").says("a call passes [01]");
+}
+
+#[test]
 fn names_stay_text_in_markdown_and_junit() {
     let sandbox = hostile_report();
     let markdown = sandbox.read("out/report.md");

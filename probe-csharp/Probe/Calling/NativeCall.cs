@@ -11,12 +11,10 @@ namespace ClrLayout.Probe.Calling;
 /// <remarks>A batch's method calls one of these once it has stored the layout in memory. See <c>Host/Precompiling/CallMethods.cs</c>.</remarks>
 public static unsafe class NativeCall
 {
-    private const int LargestInstance = 32 << 20;
+    private const int LargestInstance = 8 << 20;
 
     /// <summary>A call makes several copies on the stack.</summary>
     private const int StackBytes = 16 * LargestInstance;
-
-    private const string Unseen = "{\"passing\":\"unseen\"}";
 
     public static string PassStruct(IntPtr import, IntPtr ofMarshalClass, string marks) =>
         Reply(() => PassByReference(import, ofMarshalClass, marks, IntPtr.Zero));
@@ -28,7 +26,7 @@ public static unsafe class NativeCall
     {
         if (Answers.Size is not (int size and >= 0 and <= LargestInstance))
         {
-            return Unseen;
+            return NativeBatch.Unseen;
         }
 
         byte[] value = new byte[size];
@@ -39,31 +37,38 @@ public static unsafe class NativeCall
         }
 
         new Random(size).NextBytes(value);
-        bool isIntact = Callee.ByValue(passLabelled, value).AsSpan().SequenceEqual(value);
-        return isIntact ? AsIs(size, Answers.Offsets) : "{\"fault\":\"a struct that was passed by value did not arrive as it lies in memory\"}";
+        return Callee.ByValue(passLabelled, value).AsSpan().SequenceEqual(value)
+            ? AsIs(size, Answers.Offsets)
+            : throw new InvalidOperationException("a struct that was passed by value did not arrive as it lies in memory");
     });
 
-    /// <summary>For a P/Invoke that it refuses, ilc compiles one that throws.</summary>
     private static string Reply(Func<string> call)
     {
         string reply = "";
-        Thread worker = new(
-            () =>
-            {
-                try
-                {
-                    reply = call();
-                }
-                catch (Exception error)
-                {
-                    string key = error is FileNotFoundException or DllNotFoundException or EntryPointNotFoundException ? "unmeasured" : "unmarshallable";
-                    reply = new StringBuilder($"{{\"{key}\":").Quote($"{error.GetType().Name}: {error.Message}").Append('}').ToString();
-                }
-            },
-            StackBytes);
+        Thread worker = new(() => reply = Try(call), StackBytes);
         worker.Start();
         worker.Join();
         return reply;
+    }
+
+    /// <summary>In place of a P/Invoke that it refuses, ilc compiles one that throws.</summary>
+    private static string Try(Func<string> call)
+    {
+        StringBuilder json = new();
+        try
+        {
+            json.Append(call());
+        }
+        catch (CallException error)
+        {
+            MarshalledLayout.WriteRefusal(json, error.InnerException!);
+        }
+        catch (Exception error)
+        {
+            json.Append(error is FileNotFoundException ? "{\"unmeasured\":" : "{\"fault\":").Quote(error.Message).Append('}');
+        }
+
+        return json.ToString();
     }
 
     /// <param name="methodTable">That of a class, or zero for a struct.</param>
@@ -76,7 +81,7 @@ public static unsafe class NativeCall
         int? claimedSize = Answers.Size;
         if ((uint)size > LargestInstance || (uint?)claimedSize > LargestInstance)
         {
-            return Unseen;
+            return NativeBatch.Unseen;
         }
 
         // The instance lies outside the heap, so it can be of a ref struct or an abstract class, and never moves.
@@ -91,10 +96,10 @@ public static unsafe class NativeCall
                 return AsIs(methodTable == IntPtr.Zero ? size : claimedSize ?? size, offsets);
             }
 
-            // With no size, it has arrived as something else, as a DateTime does as a number.
+            // No callee can tell how large its argument is.
             return claimedSize is int bytes
                 ? new NativeCopy(data, () => Callee.CopyOf(import, argument, data, bytes)!).Describe(marks, offsets, claimedOffsets)
-                : Unseen;
+                : NativeBatch.Unseen;
         }
         finally
         {

@@ -69,7 +69,7 @@ internal sealed unsafe class NativeCopy(byte* data, Func<byte[]> pass)
         {
             return pass();
         }
-        catch (Exception error) when (error is OverflowException or ArgumentException)
+        catch (Exception error) when (error is OverflowException or CallException)
         {
             // A date or an amount lies over the mark, and is now out of range.
             return null;

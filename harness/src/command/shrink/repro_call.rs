@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::repro_instance;
 use crate::command::console::printable;
 use crate::command::generate::csharp;
-use crate::model::{Declaration, Scope, Storage, Type};
+use crate::model::{Declaration, Scope, Type};
 
 const MEMBERS: &str = include_str!("repro_call.cs.txt");
 
@@ -40,13 +40,9 @@ pub fn members(scope: &Scope<'_>, subject: &Type) -> Option<String> {
 
 /// An expression for the number of bytes to look at.
 fn size(scope: &Scope<'_>, subject: &Type, declaration: &Declaration, name: &str) -> String {
-    let has_reference = |held: &Type| {
-        scope.members(held).iter().any(|it| matches!(scope.storage(&it.ty), Storage::Reference | Storage::ByRef))
-    };
     // Marshal.SizeOf takes no generic type, and older C# has no sizeof for one with references.
-    let is_plain_generic = declaration.kind.is_struct()
-        && !subject.parts().is_empty()
-        && !scope.held_types(subject).iter().any(has_reference);
+    let is_plain_generic =
+        declaration.kind.is_struct() && !subject.parts().is_empty() && !scope.holds_reference(subject);
     match declaration.is_abstract {
         true => "0".to_owned(),
         false if is_plain_generic => format!("sizeof({name})"),

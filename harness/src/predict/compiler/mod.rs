@@ -74,6 +74,10 @@ impl Algorithm for LoaderState<Compiler> {
         types.iter().filter(is_costly).collect()
     }
 
+    fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
+        scope.declaration(ty).is_some() && marshal::call::is_slow(&mut Loader::new(scope, rules, self), ty)
+    }
+
     fn slow_to_compile<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type]) -> Vec<&'t Type> {
         let mut search = Search::for_large_types();
         types.iter().filter(|ty| search.leads_to_one(&mut Loader::new(scope, rules, self), ty)).collect()

@@ -154,7 +154,11 @@ fn subject<'a>(types: &TypesToLoad<'a>, ty: &'a Type, has_own_code: impl Fn(&Dec
 }
 
 fn call(types: &TypesToLoad<'_>, ty: &Type, runtime: Runtime) -> Option<Call> {
-    let declaration = types.scope.declaration(ty).filter(|_| has_fields_to_pass(types, ty))?;
+    // These arrive as a number or a pointer, whose size the `Marshal` class does not give.
+    let is_replaced = |it: &Declaration| {
+        matches!(it.core_name(), Some("System.DateTime" | "System.Runtime.InteropServices.HandleRef"))
+    };
+    let declaration = types.scope.declaration(ty).filter(|it| has_fields_to_pass(types, ty) && !is_replaced(it))?;
     let marks = marks::of_fields(types.scope, ty, runtime.pointer_size());
     Some(Call { disable_runtime_marshalling: declaration.disable_runtime_marshalling, marks })
 }

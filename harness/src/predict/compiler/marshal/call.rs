@@ -2,24 +2,15 @@
 
 use super::{arrival, marshal_class, native_type};
 use crate::model::{Declaration, Passing, Scope, Type};
+use crate::predict::blittability::FIELDS_ONLY;
+use crate::predict::compiler::costly::LARGEST_QUICK_FIELD;
+use crate::predict::compiler::facts::Shape;
 use crate::predict::compiler::load::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::place::Placement;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::trace::Trace;
-
-/// Generic structs that no parameter can have, although a field can.
-const FIELDS_ONLY: [&str; 8] = [
-    "System.Nullable`1",
-    "System.Span`1",
-    "System.ReadOnlySpan`1",
-    "System.Numerics.Vector`1",
-    "System.Runtime.Intrinsics.Vector64`1",
-    "System.Runtime.Intrinsics.Vector128`1",
-    "System.Runtime.Intrinsics.Vector256`1",
-    "System.Runtime.Intrinsics.Vector512`1",
-];
 
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let Some(declaration) = loader.scope.declaration(ty).filter(|it| it.kind.is_struct() || it.has_layout()) else {
@@ -33,8 +24,9 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return refuse(Rule::NoNativeLayout);
     }
     let native = native_type(loader, ty)?;
-    // ilc copies even a blittable class.
-    let is_pinned = declaration.kind.is_struct() && native.blocker.is_none();
+    // ilc copies even a blittable class, and a `decimal`.
+    let is_decimal = declaration.core_name() == Some("System.Decimal");
+    let is_pinned = declaration.kind.is_struct() && native.blocker.is_none() && !is_decimal;
     if !ty.parts().is_empty() && (!is_pinned || declaration.core_name().is_some_and(|it| FIELDS_ONLY.contains(&it))) {
         return refuse(Rule::GenericParameter);
     }
@@ -45,6 +37,12 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return Ok(Trace { marshalling_rules: native.rules.clone(), ..as_in_memory(loader, ty)? });
     }
     converted(loader, ty)
+}
+
+/// ilc takes seconds over a method that has a very large struct among its locals.
+pub fn is_slow(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let is_large = |shape: &Shape| shape.bytes() > LARGEST_QUICK_FIELD;
+    loader.shape(ty).is_ok_and(|it| is_large(&it)) || native_type(loader, ty).is_ok_and(|it| is_large(&it.shape))
 }
 
 fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, declaration: &Declaration) -> Result<Trace, Failure> {
@@ -77,6 +75,7 @@ fn as_in_memory(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
 }
 
 /// An inherited field is listed where `Marshal.OffsetOf` has it. From the first base class for which that throws, it is at 0.
+/// Case: `Precompiled.BelowUnconvertible`.
 fn converted(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let own = native_type(loader, ty)?;
     if let Some(failure) = &own.inconvertible {

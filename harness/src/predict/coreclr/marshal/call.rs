@@ -4,6 +4,7 @@ use super::field::LARGEST_STRUCT;
 use super::stubs::Stub;
 use super::{arrival, layout_of, pointers, stubs};
 use crate::model::{Declaration, Passing, Type};
+use crate::predict::blittability::FIELDS_ONLY;
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -13,18 +14,6 @@ use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 use crate::predict::trace::Trace;
-
-/// Generic structs that no parameter can have, although a field can.
-const FIELDS_ONLY: [&str; 8] = [
-    "System.Nullable`1",
-    "System.Span`1",
-    "System.ReadOnlySpan`1",
-    "System.Numerics.Vector`1",
-    "System.Runtime.Intrinsics.Vector64`1",
-    "System.Runtime.Intrinsics.Vector128`1",
-    "System.Runtime.Intrinsics.Vector256`1",
-    "System.Runtime.Intrinsics.Vector512`1",
-];
 
 const LONGEST_QUICK_INLINE_ARRAY: i32 = 1024;
 
