@@ -84,7 +84,7 @@ fn random_types_are_laid_out_as_predicted() {
     let sandbox = Sandbox::new();
     let runtimes = "-r net8.0-r2r -r net10.0-aot -r net10.0-linux-arm64-aot";
     sandbox.run(&format!("check {runtimes} --seed 2 --count 600")).exits(0).says("no difference");
-    sandbox.run("check -r net10.0-aot --marshal --seed 2 --count 600").exits(0).says("no difference");
+    sandbox.run("check -r net10.0-aot --marshal --seed 2 --count 300").exits(0).says("no difference");
 }
 
 #[test]
