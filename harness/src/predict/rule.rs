@@ -171,13 +171,15 @@ rules! {
     BadComImport "bad-com-import" |run| run.coreclr() && run.has(Quirk::ComObjectBase),
         "A ComImport class must be LayoutKind.Auto.";
     NoNativeLayout "no-native-layout" Run::marshalled,
-        "A type has a marshalled layout only if it is LayoutKind.Sequential or Explicit. Marshal.SizeOf also refuses any generic type.";
+        "A type has a marshalled layout only if it is LayoutKind.Sequential or Explicit.";
+    NoGenericSize "no-generic-size" Run::marshalled,
+        "Marshal.SizeOf refuses any generic type.";
     GenericParameter "generic-parameter" Run::marshalled,
         "A P/Invoke takes a generic type only if it is a blittable struct, and not a Nullable<T>, a span or a vector.";
     TooLargeToPass "too-large-to-pass" |run| run.marshalled() && run.coreclr(),
         "Runtime marshalling takes no struct of more than 65,520 bytes, even by ref. A pointer to one will do.";
     NeedsMarshalling "needs-marshalling" |run| run.marshalled() && !run.has(Quirk::MarshallingAlwaysOn),
-        "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct or an Int128 in it.";
+        "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct or an Int128 in it, or under NativeAOT a ref field.";
     HoldsVector "holds-vector" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, a P/Invoke that marshals takes no struct that has a Vector<T> in it.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,

@@ -12,8 +12,11 @@ use crate::predict::trace::Trace;
 
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let scope = loader.scope;
-    if scope.declaration(ty).is_none() || !ty.parts().is_empty() {
+    if scope.declaration(ty).is_none() {
         return Err(Failure::Refused(Rule::NoNativeLayout, ty.metadata_name().into()));
+    }
+    if !ty.parts().is_empty() {
+        return Err(Failure::of_type(Rule::NoGenericSize, loader.declaration(ty)?));
     }
     let native = native_type(loader, ty)?;
     let mut trace = Trace::new(native.shape.placed.order_rule, size(loader, ty, &native)?);

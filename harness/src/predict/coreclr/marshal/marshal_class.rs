@@ -19,7 +19,10 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return Err(Failure::Refused(Rule::NoNativeLayout, ty.metadata_name().into()));
     };
     let shape = complete::load(loader, ty)?;
-    if !shape.facts.is_sequential_or_explicit || !ty.parts().is_empty() {
+    if !ty.parts().is_empty() {
+        return Err(Failure::of_type(Rule::NoGenericSize, declaration));
+    }
+    if !shape.facts.is_sequential_or_explicit {
         return Err(Failure::of_type(Rule::NoNativeLayout, declaration));
     }
     let native = layout_of(loader, ty)?;
