@@ -22,7 +22,7 @@ pub(crate) enum Passing {
     Converted,
     /// No call was made, as with a type that is too large or has no instances. The figures are the `Marshal` class's.
     Unseen,
-    /// The call throws. No layout has this.
+    /// The call throws, or the type has no layout to be passed in. No layout has this.
     Never,
 }
 
@@ -75,6 +75,10 @@ impl Outcome {
             (Self::Loaded(_), no_answer) => no_answer,
             (call, _) => call,
         }
+    }
+
+    pub(crate) fn is_unseen(&self) -> bool {
+        self.layout().and_then(Layout::passing) == Some(Passing::Unseen)
     }
 
     /// Takes this for what the `Marshal` class says of a type that no call was made with.

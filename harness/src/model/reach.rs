@@ -19,6 +19,18 @@ impl Scope<'_> {
         members.map(|member| self.storage(&member.ty)).any(|it| matches!(it, Storage::Reference | Storage::ByRef))
     }
 
+    /// The type, and all whose marshalled layouts can go into its own, at any depth.
+    pub fn embedded_types(&self, ty: &Type) -> Vec<Type> {
+        let has_layout = |it: &Type| self.declaration(it).is_some_and(Declaration::has_layout) && !self.is_handle(it);
+        search(ty, |next| {
+            let of_fields = self.members(next).into_iter().map(|member| match member.ty.into_owned() {
+                Type::Array(element, _) => *element,
+                other => other,
+            });
+            of_fields.chain(self.base(next).map(|base| base.into_owned())).filter(has_layout).collect()
+        })
+    }
+
     /// The type, and all that it names, at any depth.
     pub fn named_types(&self, ty: &Type) -> Vec<Type> {
         search(ty, |next| self.named_by(next))

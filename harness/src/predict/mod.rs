@@ -22,6 +22,7 @@ mod ready_to_run;
 mod rule;
 mod rules;
 mod trace;
+mod union;
 
 pub(crate) use blittability::{Blittability, Unblittable};
 pub(crate) use defect::Defect;

@@ -243,3 +243,39 @@ fn the_attribute_counts_wherever_a_build_would_find_it() {
     let ran = sandbox.run(&format!("predict mended.cs -r {X64} --marshal --format json -t Knob -t C.Run")).exits(0);
     assert_eq!(ran.numbers("Knob")[0], 8);
 }
+
+#[test]
+fn a_bool_that_is_written_over_a_number_loses_it() {
+    let union = |fields: [&str; 2]| {
+        let [first, second] = fields.map(|field| format!("[FieldOffset(0)] {field};"));
+        format!("[StructLayout(LayoutKind.Explicit)] struct Variant {{ {first} {second} }}")
+    };
+    let sandbox = Sandbox::new();
+    export(&sandbox, &union(["bool Flag", "int Number"]), "harmless.jsonl");
+    export(&sandbox, &union(["int Number", "bool Flag"]), "harmful.jsonl");
+    let run = |command: &str| sandbox.run(&format!("{command} -r {X64}")).exits(0);
+    run("predict harmful.jsonl").says("marshalling writes Flag over Number");
+    assert!(!run("predict harmless.jsonl").out.contains("writes"));
+    for verb in ["predict", "measure"] {
+        let lines = run(&format!("{verb} harmful.jsonl --marshal --format json")).lines();
+        assert_eq!(lines[0]["fields"][0]["arrives"], "overwritten");
+    }
+    sandbox.write("lock.jsonl", run("measure harmless.jsonl --marshal --format json").out);
+    sandbox.run(&format!("diff harmful.jsonl --marshal --from lock.jsonl --to {X64}")).exits(1);
+}
+
+#[test]
+fn a_type_that_is_in_no_call_is_no_evidence() {
+    let code = "struct Small { bool A; } [InlineArray(8192)] struct Slow { bool A; }
+                struct Big { [MarshalAs(UnmanagedType.ByValArray, SizeConst = 2000000)] byte[] A; }";
+    let sandbox = Sandbox::new();
+    export(&sandbox, code, "a.jsonl");
+    sandbox.run(&format!("check a.jsonl --marshal -r {X64} --out out")).exits(0).says("no call was made: 2 types");
+    assert_eq!(sandbox.report("out")["checked"], 1);
+
+    let lock = sandbox.run(&format!("measure a.jsonl -t Big --marshal -r {X64} --format json")).exits(0);
+    sandbox.write("lock.jsonl", lock.out);
+    export(&sandbox, &format!("{DISABLED}{code}"), "disabled.jsonl");
+    let diff = format!("diff disabled.jsonl -t Big --marshal --from lock.jsonl --to {X64}");
+    sandbox.run(&diff).exits(1).says("Can no longer be marshalled");
+}

@@ -10,6 +10,8 @@ namespace ClrLayout.Probe.Calling;
 /// <param name="pass">Makes the call, and gives the bytes that arrived.</param>
 internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Handles handles, Func<byte[]> pass)
 {
+    private readonly int inlineArrayLength = Runs.InlineArrayLength(type);
+
     public void Write(StringBuilder json)
     {
         List<string> arrivals = [];
@@ -28,7 +30,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
     private (long Offset, string Arrival) Find(Slot slot)
     {
         long claimed = (long)Marshal.OffsetOf(slot.Field.DeclaringType!, slot.Field.Name);
-        if (new Marker(handles, pass).TryMark(data, slot) is not (Mark mark, List<int> changed, bool isUnaltered))
+        if (new Marker(handles, pass).TryMark(data, slot) is not (Mark mark, List<int> changed, byte[] arrived))
         {
             return (claimed, "unseen");
         }
@@ -36,7 +38,9 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
         long expected = claimed + mark.Offset;
         if (changed.Exists(at => at >= expected && at < expected + (mark.IsNumber ? 1 : 8)))
         {
-            return (claimed, Extent(slot));
+            // In a union, a bool can have made a 1 of the number.
+            bool isAltered = !slot.IsAlone && slot.Type is null && !FieldDescriptor.IsBool(slot.Field) && arrived[expected] != Marker.Letter;
+            return (claimed, isAltered ? "overwritten" : Extent(slot));
         }
 
         if (changed.Count == 0)
@@ -46,13 +50,13 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
 
         // Of a blittable base class, OffsetOf gives the offsets in memory. Even in a union there, no other field moves a byte.
         bool mayBeOffsetInMemory = slot.Field.DeclaringType != type && claimed == slot.Offset;
-        return mark.IsAlone || (mayBeOffsetInMemory && isUnaltered) ? (changed[0] - mark.Offset, Extent(slot)) : (claimed, "unseen");
+        return mark.IsAlone || (mayBeOffsetInMemory && changed is [int only] && arrived[only] == Marker.Letter) ? (changed[0] - mark.Offset, Extent(slot)) : (claimed, "unseen");
     }
 
     /// <summary>Of a field whose start arrives.</summary>
     private string Extent(Slot slot)
     {
-        int toLast = Runs.ToLastElement(type, slot);
+        int toLast = Runs.ToLastElement(slot, inlineArrayLength);
         if (toLast == 0)
         {
             return "whole";

@@ -24,16 +24,15 @@ internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false)
 internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
 {
     /// <summary>As a number, a <c>bool</c> or a <c>char</c>, it survives any conversion.</summary>
-    private const byte Letter = (byte)'a';
+    public const byte Letter = (byte)'a';
 
     /// <summary>The types that have been searched for a value in vain. Structs within structs reach one by many paths.</summary>
     private readonly HashSet<Type> searched = [];
 
-    private (Mark Mark, List<int> Changed, bool IsUnaltered)? result;
+    private (Mark Mark, List<int> Changed, byte[] Arrived)? result;
 
     /// <summary>Gives nothing if the field has no value that can be set. A marker is used once.</summary>
-    /// <returns>The bytes that changed, and whether that is just the one that was set, with the same value.</returns>
-    public (Mark Mark, List<int> Changed, bool IsUnaltered)? TryMark(byte* owner, Slot slot)
+    public (Mark Mark, List<int> Changed, byte[] Arrived)? TryMark(byte* owner, Slot slot)
     {
         TryMark(owner, slot, new Mark(0, isAlone: true));
         return result;
@@ -181,7 +180,7 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
             }
         }
 
-        result = (mark, changed, changed is [int only] && after[only] == Letter);
+        result = (mark, changed, after);
     }
 
     private readonly ref struct Stored

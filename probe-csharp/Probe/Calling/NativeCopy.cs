@@ -8,9 +8,6 @@ namespace ClrLayout.Probe.Calling;
 /// <param name="pass">Makes the call, and gives the bytes that arrived.</param>
 internal sealed unsafe class NativeCopy(byte* data, Func<byte[]> pass)
 {
-    /// <summary>As a number, a <c>bool</c> or a <c>char</c>, it survives any conversion.</summary>
-    private const byte Letter = (byte)'a';
-
     /// <summary>A literal lies in the program's image, and never moves.</summary>
     private const string Text = "a";
 
@@ -51,7 +48,7 @@ internal sealed unsafe class NativeCopy(byte* data, Func<byte[]> pass)
 
         // The low bytes of a pointer may be zeros. Within a union, one mark can arrive in several fields.
         bool isAsClaimed = kind == 's' ? first >= claimed && first < claimed + IntPtr.Size : claimed < blank.Length && arrived[claimed] != blank[claimed];
-        if (kind == 'u' && !isAsClaimed)
+        if (kind == 'u' && (!isAsClaimed || arrived[claimed] != Marker.Letter))
         {
             return (claimed, "unseen");
         }
@@ -60,7 +57,7 @@ internal sealed unsafe class NativeCopy(byte* data, Func<byte[]> pass)
         return (isAsClaimed ? claimed : first, isLastLost ? "first-element" : "whole");
     }
 
-    private byte[]? PassMarked(byte* at, char kind) => kind == 's' ? PassWith(at, Text) : PassWith(at, Letter);
+    private byte[]? PassMarked(byte* at, char kind) => kind == 's' ? PassWith(at, Text) : PassWith(at, Marker.Letter);
 
     private byte[]? PassWith<T>(byte* at, T value)
     {

@@ -21,10 +21,10 @@ internal static class Runs
         return attribute?.ConstructorArguments[0].Value as int? ?? 1;
     }
 
-    /// <summary>How far the last element is from the first, if <paramref name="slot"/> of <paramref name="owner"/> is such a run. Otherwise 0.</summary>
-    public static int ToLastElement(Type owner, Slot slot)
+    /// <summary>How far the last element is from the first, if <paramref name="slot"/> is such a run. Otherwise 0.</summary>
+    /// <param name="length">That of the inline array that the slot is in, or 1.</param>
+    public static int ToLastElement(Slot slot, int length)
     {
-        int length = InlineArrayLength(owner);
         int inInlineArray = length > 1 ? slot.Size * (length - 1) : 0;
         int inBuffer = slot.Type is { IsValueType: true } buffer && Fields.Declared(buffer) is [{ Name: "FixedElementField" } element]
             ? buffer.StructLayoutAttribute!.Size - FieldDescriptor.ScalarSize(element)

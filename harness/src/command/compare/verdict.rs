@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::model::{FieldOffset, Layout, Outcome, Passing, Standing};
+use crate::model::{FieldOffset, Layout, Outcome, Standing};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -59,9 +59,10 @@ pub fn is_fault(outcome: &Outcome) -> bool {
 }
 
 pub fn judge(from: &Outcome, to: &Outcome, strictness: Strictness) -> Verdict {
-    let is_unseen = |outcome: &Outcome| outcome.layout().and_then(Layout::passing) == Some(Passing::Unseen);
     let of_marshal_class = || judge_layouts(&from.clone().without_call(), &to.clone().without_call(), strictness);
-    if is_unseen(from) || is_unseen(to) {
+    // A predictor has no part in whether a call is made. But a runtime that refuses one has said more than the other.
+    let may_be_alike = strictness.standing || (from.layout().is_some() && to.layout().is_some());
+    if (from.is_unseen() || to.is_unseen()) && may_be_alike {
         return of_marshal_class();
     }
     let has_two_answers = from.differing_marshal_class().is_some() || to.differing_marshal_class().is_some();
@@ -123,8 +124,10 @@ fn compare(from: &Layout, to: &Layout, strictness: Strictness) -> Option<Symptom
 fn are_passed_alike(from: &Layout, to: &Layout, strictness: Strictness) -> bool {
     let (Some(before), Some(now)) = (from.passing(), to.passing()) else { return true };
     // A union's fields can be declared in another order, and stay where they are.
-    let arrive_alike = from.fields != to.fields
-        || !(0..from.fields.len()).any(|field| from.arrival(field).contradicts(to.arrival(field)));
+    let by_name = |layout: &Layout| (0..layout.fields.len()).sorted_by_key(|&it| &layout.fields[it].name).collect_vec();
+    let mut namesakes = by_name(from).into_iter().zip(by_name(to));
+    let arrive_alike = from.fields.len() != to.fields.len()
+        || !namesakes.any(|(ours, theirs)| from.arrival(ours).contradicts(to.arrival(theirs)));
     arrive_alike && (!strictness.standing || before == now)
 }
 

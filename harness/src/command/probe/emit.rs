@@ -48,7 +48,7 @@ struct External<'a> {
 
 #[derive(Deserialize)]
 pub struct Emitted {
-    /// Two for each subject: its own, and its alignment holder's or 0.
+    /// Two for each subject: its own, and that of its alignment holder, of the class with its P/Invokes, or 0.
     pub tokens: Vec<u32>,
     /// The assemblies, in base 64, of which the last has the tokens. Or `@` and the name of a registered one.
     pub images: Vec<String>,

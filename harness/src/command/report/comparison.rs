@@ -23,6 +23,9 @@ pub struct Comparison {
     /// The types on which the sides agree, but for which a ReadyToRun runtime used no precompiled code.
     #[serde(default)]
     pub left_to_jit: u64,
+    /// The types on which the `Marshal` class agrees, but that no call was made with. They are not in `checked`.
+    #[serde(default)]
+    pub unseen: u64,
     /// How many processes were replaced because they fell silent, and because they died or wrote rubbish.
     #[serde(default)]
     pub timeouts: u64,
@@ -91,6 +94,7 @@ impl Comparison {
             (&mut self.unmeasured, other.unmeasured),
             (&mut self.declined, other.declined),
             (&mut self.left_to_jit, other.left_to_jit),
+            (&mut self.unseen, other.unseen),
             (&mut self.defective, other.defective),
             (&mut self.timeouts, other.timeouts),
             (&mut self.crashes, other.crashes),

@@ -54,6 +54,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
             (it.unmeasured, "unmeasured"),
             (it.declined, "declined"),
             (it.left_to_jit, "left to the JIT"),
+            (it.unseen, "in no call"),
             (it.defective, "defective"),
         ];
         let mut figures: Vec<String> = figures

@@ -155,6 +155,7 @@ pub fn notes(report: &Report) -> Vec<String> {
             .cloned()
             .chain(cut_short)
             .chain(left_to_jit(it))
+            .chain(unseen(it))
             .chain(lost_processes(it))
             .collect::<Vec<String>>()
     };
@@ -176,6 +177,11 @@ fn left_to_jit(it: &Comparison) -> Option<String> {
     let types = counted(it.left_to_jit, "type");
     (it.left_to_jit > 0)
         .then(|| format!("{}: not counted as checked, because no precompiled code ran: {types}", it.name))
+}
+
+fn unseen(it: &Comparison) -> Option<String> {
+    let types = counted(it.unseen, "type");
+    (it.unseen > 0).then(|| format!("{}: not counted as checked, because no call was made: {types}", it.name))
 }
 
 /// A crash that leads to a finding needs no note.

@@ -165,6 +165,7 @@ impl Results<'_> {
         comparison.different += tally.different;
         comparison.declined += tally.declined;
         comparison.left_to_jit += tally.left_to_jit;
+        comparison.unseen += tally.unseen;
         comparison.unmeasured += tally.unmeasured.len() as u64;
         comparison.waived.extend(tally.waived.iter().cloned());
         let room = UNMEASURED_NAMED.saturating_sub(comparison.unmeasured_types.len());

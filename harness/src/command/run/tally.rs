@@ -18,6 +18,7 @@ pub struct Tally {
     pub different: u64,
     pub declined: u64,
     pub left_to_jit: u64,
+    pub unseen: u64,
     /// Each type that could not be compared, and why.
     pub unmeasured: Vec<(Type, String)>,
     /// How often each rule decided something, in the order of [`Rule::ALL`].
@@ -56,6 +57,8 @@ pub fn compare(pair: &Pair, batch: &Batch, named: &[String]) -> Result<Tally> {
             _ if is_left_out => {}
             // That the JIT agrees is no evidence of what precompiled code does.
             Verdict::Same if from.is_left_to_jit() || to.is_left_to_jit() => tally.left_to_jit += 1,
+            // Nor is the `Marshal` class of what a call does.
+            Verdict::Same if from.is_unseen() || to.is_unseen() => tally.unseen += 1,
             Verdict::Same => tally.checked += 1,
             Verdict::Different(_) => differing.push(ty),
             Verdict::Unmeasured(why) => tally.unmeasured.push((ty.clone(), why)),

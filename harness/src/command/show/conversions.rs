@@ -103,7 +103,7 @@ impl<'a> Conversions<'a> {
     }
 }
 
-/// The positions of fields that share a byte only once they are marshalled, the one that is written first on the left.
+/// The positions of fields that share bytes only once they are marshalled, the one that is written first on the left.
 /// Each field is paired with at most one that reaches into it, so that a wide union costs little.
 fn collisions(in_memory: &[Part], native: &[Part]) -> Vec<(usize, usize)> {
     let (mut pairs, mut open) = (Vec::new(), BinaryHeap::<Reverse<(u64, usize)>>::new());
@@ -111,10 +111,16 @@ fn collisions(in_memory: &[Part], native: &[Part]) -> Vec<(usize, usize)> {
         while open.peek().is_some_and(|&Reverse((_, other))| native[other].bytes.end <= native[index].bytes.start) {
             open.pop();
         }
-        if let Some(&Reverse((end_in_memory, other))) = open.peek()
-            && end_in_memory <= in_memory[index].bytes.start
-        {
-            pairs.push((index.min(other), index.max(other)));
+        if let Some(&Reverse((end_in_memory, other))) = open.peek() {
+            let (earlier, later) = (index.min(other), index.max(other));
+            let shared = |parts: &[Part]| {
+                let [first, second] = [earlier, later].map(|at| &parts[at].bytes);
+                first.end.min(second.end).saturating_sub(first.start.max(second.start))
+            };
+            let grows_over_it = native[later].size() > in_memory[later].size() && shared(native) > shared(in_memory);
+            if end_in_memory <= in_memory[index].bytes.start || grows_over_it {
+                pairs.push((earlier, later));
+            }
         }
         open.push(Reverse((in_memory[index].bytes.end, index)));
     }
@@ -161,7 +167,7 @@ impl Fields {
         let clause = |change: &Change| {
             let paths = listed(self.named.iter().filter(|(_, it)| it == change).map(|(path, _)| path.clone()));
             match *change {
-                Change::Resized { from, to } => format!("{paths} from {from} to {}", counted(to, "byte")),
+                Change::Resized { from, to } => format!("{paths} from {} to {}", grouped(from), counted(to, "byte")),
                 Change::Embedded(bytes) => format!("{paths} from a reference to {} in place", counted(bytes, "byte")),
                 Change::CutShort(CutShort { length, bytes }) => {
                     format!("{paths} to the first of {}, as {}", counted(length, "element"), counted(bytes, "byte"))

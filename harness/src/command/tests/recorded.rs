@@ -28,12 +28,13 @@ impl Recorded {
     fn mispredicted(&self, rules: Rules) -> Vec<String> {
         let runtime = self.recording.runtime;
         let predictor = Predictor::with_rules(Scope::new([&self.corpus, framework::declarations(runtime)]), rules);
-        let is_wrong =
-            |ty: &&Type| match (predictor.outcome(ty, self.view), self.recording.get(ty).unwrap().to_outcome()) {
+        let is_wrong = |ty: &&Type| {
+            let strictness = Strictness { alignment: true, names: true, standing: true };
+            match (predictor.outcome(ty, self.view), self.recording.get(ty).unwrap().to_outcome()) {
+                (ours, theirs) if self.view == View::Marshalled => judge(&ours, &theirs, strictness) != Verdict::Same,
                 (Outcome::Refused(_), Outcome::Refused(_)) => false,
                 (Outcome::Loaded(mut ours), Outcome::Loaded(theirs)) => {
                     ours.alignment = theirs.alignment.and(ours.alignment);
-                    let strictness = Strictness { alignment: true, names: true, standing: true };
                     let is_as_recorded = ours.is_laid_out_as(&theirs) && ours.alignment == theirs.alignment;
                     // A recording does not say in so many words that precompiled code agrees.
                     let is_precompiled = ours.standing.is_some();
@@ -43,7 +44,8 @@ impl Recorded {
                         || judge(&Outcome::Loaded(ours), &Outcome::Loaded(theirs), strictness) != Verdict::Same
                 }
                 _ => true,
-            };
+            }
+        };
         let is_excused = |ty: &Type| {
             predictor.defect_behind(&self.recording.get(ty).unwrap().to_outcome(), ty, runtime, self.view).is_some()
         };

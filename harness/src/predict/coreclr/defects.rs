@@ -28,7 +28,10 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
             any_named(loader, &|_, used| is_explicit_and_has_references_like_its_base(scope, used))
         }
         Defect::SharedNativeLayout => {
-            is_sequential_or_explicit(scope, ty) && any_named(loader, &|_, used| shares_its_native_layout(scope, used))
+            // The first search is the quicker, and mostly finds nothing.
+            is_sequential_or_explicit(scope, ty)
+                && any_named(loader, &|_, used| shares_its_native_layout(scope, used))
+                && scope.embedded_types(ty).iter().any(|used| shares_its_native_layout(scope, used))
         }
         Defect::NoNativeAlignment => {
             let embeds_itself = scope.members(ty).iter().any(|member| *member.ty == *ty);

@@ -1,11 +1,11 @@
-//! How much of each field of a converted type reaches native code. ilc writes the fields in declaration order.
+//! How much of each field of a converted type reaches native code.
 
 use std::ops::Range;
 
 use super::NativeType;
 use crate::model::anatomy::overlapping;
 use crate::model::{Arrival, CharSet, LayoutKind, Member, Primitive, Scope, Type};
-use crate::predict::rule::Rule;
+use crate::predict::union;
 
 pub fn of_fields(scope: &Scope<'_>, ty: &Type, native: &NativeType) -> Vec<Arrival> {
     let members = scope.members(ty);
@@ -15,7 +15,7 @@ pub fn of_fields(scope: &Scope<'_>, ty: &Type, native: &NativeType) -> Vec<Arriv
     let is_shared = overlapping(&bytes);
     let arrival = |(index, member): (usize, &Member<'_>)| {
         if is_shared[index] {
-            in_union(member, &bytes[index..], &native.rules[index..])
+            union::arrival(&member.ty, &bytes[index..], &native.rules[index..])
         } else if is_converted_buffer(member) {
             Arrival::FirstElement
         } else if may_hold_union(scope, &member.ty) {
@@ -35,15 +35,6 @@ fn is_converted_buffer(member: &Member<'_>) -> bool {
         Type::FixedBuffer(Primitive::Char, 2..) => member.owner.charset == CharSet::Ansi,
         _ => false,
     }
-}
-
-/// What becomes of a field that shares its bytes mostly depends on the values. But a `bool` writes zeros over a number.
-/// `bytes` and `rules` are those of this field and of all after it.
-fn in_union(member: &Member<'_>, bytes: &[Range<u64>], rules: &[Rule]) -> Arrival {
-    let start = bytes[0].start;
-    let last_to_write = bytes.iter().zip(rules).rfind(|(other, _)| other.contains(&start));
-    let is_zeroed = last_to_write.is_some_and(|(other, &rule)| rule == Rule::NativeBool && other.start < start);
-    if is_zeroed && matches!(*member.ty, Type::Primitive(_)) { Arrival::Overwritten } else { Arrival::Unseen }
 }
 
 fn may_hold_union(scope: &Scope<'_>, ty: &Type) -> bool {

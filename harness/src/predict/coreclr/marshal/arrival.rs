@@ -1,4 +1,4 @@
-//! How much of each field of a converted type reaches native code. The runtime writes the fields in declaration order.
+//! How much of each field of a converted type reaches native code.
 
 use std::ops::Range;
 
@@ -11,17 +11,17 @@ use crate::model::{Arrival, Field, Member, Primitive, Type};
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::rule::Rule;
-
-/// Keeps the time for a very wide union linear.
-const MOST_LATER_FIELDS: usize = 256;
+use crate::predict::union;
 
 pub fn of_fields(loader: &mut Loader<'_>, ty: &Type, native: &NativeLayout) -> Vec<Arrival> {
     let members = loader.scope.members(ty);
     let fields: Vec<&PlacedField> = native.all_fields().collect();
-    let is_shared = overlapping(&bytes_of_fields(native));
+    let rules: Vec<Rule> = fields.iter().map(|field| field.form.rule).collect();
+    let bytes = bytes_of_fields(native);
+    let is_shared = overlapping(&bytes);
     let arrival = |(index, member): (usize, &Member<'_>)| {
         if is_shared[index] {
-            in_union(member, fields[index], &fields[index + 1..])
+            union::arrival(&member.ty, &bytes[index..], &rules[index..])
         } else if may_lose_a_part(loader, member, fields[index]) {
             Arrival::Unseen
         } else if is_converted_buffer(loader, member) || native.room.is_lt() {
@@ -51,17 +51,6 @@ fn is_converted_buffer(loader: &mut Loader<'_>, member: &Member<'_>) -> bool {
         },
         _ => false,
     }
-}
-
-/// What becomes of a field that shares its bytes mostly depends on the values. But a `bool` writes zeros over a number.
-fn in_union(member: &Member<'_>, field: &PlacedField, later: &[&PlacedField]) -> Arrival {
-    let start = field.placement.offset;
-    if later.len() > MOST_LATER_FIELDS {
-        return Arrival::Unseen;
-    }
-    let last_to_write = later.iter().rfind(|other| other.bytes().contains(&start));
-    let is_zeroed = last_to_write.is_some_and(|it| it.form.rule == Rule::NativeBool && it.placement.offset < start);
-    if is_zeroed && matches!(*member.ty, Type::Primitive(_)) { Arrival::Overwritten } else { Arrival::Unseen }
 }
 
 /// Whether there is a union anywhere within the field, or a class that is copied from memory only in part.
