@@ -44,13 +44,17 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
         Mark mark = new(outer.Offset, outer.IsAlone && slot.IsAlone);
         if (slot.Type is not { IsArray: true } array)
         {
-            return TryMarkValue(at, slot.Type, mark);
+            return !IsComPointer(slot) && TryMarkValue(at, slot.Type, mark);
         }
 
         return mark.IsAlone
             && slot.Field.GetCustomAttribute<MarshalAsAttribute>() is { Value: UnmanagedType.ByValArray, SizeConst: int length and > 0 }
             && TryMarkElement(at, array, length, mark);
     }
+
+    /// <summary>Nothing that is set within such an object shows in the pointer.</summary>
+    private static bool IsComPointer(Slot slot) =>
+        slot.Type is { IsClass: true } && slot.Field.GetCustomAttribute<MarshalAsAttribute>()?.Value == UnmanagedType.Interface;
 
     private bool TryMarkValue(byte* at, Type? type, Mark mark)
     {

@@ -106,7 +106,9 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
     private void PassByValue()
     {
         int size = Instances.SizeOf(type);
-        if ((uint)size <= LargestByValue && LabelledImport() is IntPtr import)
+
+        // Random bytes are no value for a ref field.
+        if ((uint)size <= LargestByValue && !type.IsByRefLike && LabelledImport() is IntPtr import)
         {
             byte[] value = new byte[size];
             new Random(size).NextBytes(value);
