@@ -219,8 +219,8 @@ impl Defect {
                 false
             }
             Outcome::Loaded(_) if self == Self::StaticsInOverlapCheck => answer.is_left_to_jit(),
-            Outcome::Loaded(_) => self != Self::LoadOrder,
-            Outcome::Refused(_) | Outcome::CallThrows(..) => {
+            Outcome::Loaded(_) | Outcome::CallThrows(..) => self != Self::LoadOrder,
+            Outcome::Refused(_) => {
                 !matches!(self, Self::BackFillMixUp | Self::LoadOrder | Self::SizeOverflow | Self::OffsetWraps)
             }
             _ => true,
