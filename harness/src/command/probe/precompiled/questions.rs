@@ -13,13 +13,21 @@ use crate::command::probe::process::Fault;
 use crate::command::probe::reply::Reply;
 use crate::model::{Engine, Outcome, Type, View};
 
+type Ask<'a, T> = &'a dyn Fn(&CompiledBatch<'_>, &TypesToLoad<'_>) -> Result<Vec<T>>;
+
 /// A question to a compiled batch, which has an answer `T` for each subject.
 struct Question<'a, T> {
     asker: &'a Asker<'a>,
     wanted: Wanted,
-    ask: &'a dyn Fn(&CompiledBatch<'_>, &TypesToLoad<'_>) -> Result<Vec<T>>,
+    ask: Ask<'a, T>,
     /// The answer for a subject that could not be asked.
     unasked: fn(Reply) -> T,
+}
+
+impl<'a> Question<'a, Outcome> {
+    fn of_layouts(asker: &'a Asker<'a>, view: View, ask: Ask<'a, Outcome>) -> Self {
+        Self { asker, wanted: Wanted::Layout(view), ask, unasked: |reply| reply.into_outcome(Vec::new()) }
+    }
 }
 
 impl Precompiler {
@@ -34,15 +42,7 @@ impl Precompiler {
             }
             with_precompiled_code(asker, batch, types, replies)
         };
-        self.answer(
-            &Question {
-                asker,
-                wanted: Wanted::Layout(view),
-                ask: &ask,
-                unasked: |reply| reply.into_outcome(Vec::new()),
-            },
-            types,
-        )
+        self.answer(&Question::of_layouts(asker, view, &ask), types)
     }
 
     pub fn measure_calls(&self, asker: &Asker<'_>, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
@@ -54,15 +54,7 @@ impl Precompiler {
             let of_marshal_class = asker.ask(&batch.pool, question_for(view), &batch.types, types.subjects, false)?;
             Caller { asker, pool: &batch.pool, runtime: self.runtime, fresh: false }.measure(types, of_marshal_class)
         };
-        self.answer(
-            &Question {
-                asker,
-                wanted: Wanted::Layout(view),
-                ask: &ask,
-                unasked: |reply| reply.into_outcome(Vec::new()),
-            },
-            types,
-        )
+        self.answer(&Question::of_layouts(asker, view, &ask), types)
     }
 
     /// Under NativeAOT the P/Invokes are compiled into the batch's program.

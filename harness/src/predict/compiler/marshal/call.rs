@@ -6,6 +6,7 @@ use crate::predict::blittability::FIELDS_ONLY;
 use crate::predict::compiler::costly::LARGEST_QUICK_FIELD;
 use crate::predict::compiler::facts::Shape;
 use crate::predict::compiler::load::Loader;
+use crate::predict::compiler::loadable::LARGEST_COMPARED_STRUCT;
 use crate::predict::failure::Failure;
 use crate::predict::place::Placement;
 use crate::predict::quirk::Quirk;
@@ -17,6 +18,10 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return marshal_class::trace(loader, ty);
     };
     let refuse = |rule: Rule| Err(Failure::of_type(rule, declaration));
+    // Asking the `Marshal` class about such a struct ends the compile. Case: `Shrunk.HugeAndBlittable`.
+    if declaration.kind.is_struct() && loader.shape(ty)?.bytes() > LARGEST_COMPARED_STRUCT {
+        return refuse(Rule::SizeOverflows);
+    }
     if declaration.disable_runtime_marshalling {
         return without_marshalling(loader, ty, declaration);
     }

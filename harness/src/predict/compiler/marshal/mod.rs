@@ -91,9 +91,11 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
         parameters: Vec::new(),
         ..declaration.clone()
     };
-    if let Some(length) =
-        inline_array::length(declaration, loader.rules).map_err(|rule| Failure::of_type(rule, declaration))?
-    {
+    if inline_array::length(declaration, loader.rules).map_err(|rule| Failure::of_type(rule, declaration))?.is_some() {
+        // ilc counts the elements that fit in memory, which padding can make more than the length.
+        // Case: `Shrunk.InlineArrayOfFiveBytes`.
+        let whole = loader.shape(&Type::Named(declaration.name.clone(), ty.arguments.into()))?.bytes();
+        let length = whole / loader.field_shapes(ty)?[0].size(loader.rules).max(1);
         fields = repeated(loader, ty, fields.remove(0), length)?;
         heading.fields = vec![declaration.fields[0].clone(); fields.len()];
     }
@@ -131,11 +133,11 @@ fn repeated(
     element: FieldShape,
     length: u64,
 ) -> Result<Vec<FieldShape>, Failure> {
-    if length == 1 {
+    if length <= 1 {
         return Ok(vec![element]);
     }
     let rest = Declaration {
-        inline_array: owner.declaration.inline_array.map(|length| length - 1),
+        inline_array: i32::try_from(length - 1).ok(),
         pack: owner.declaration.pack,
         fields: vec![Field::new("", Primitive::Byte)],
         ..Declaration::new(owner.declaration.name.clone(), Kind::Struct)

@@ -23,6 +23,10 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     };
     let shape = complete::load(loader, ty)?;
     let refuse = |rule: Rule| Err(Failure::of_type(rule, declaration));
+    // The runtime takes a wrapper for the integer in it. Case: `Shrunk.WrappedInt`.
+    if shape.facts.wrapper.is_some() {
+        return Ok(as_in_memory(loader, &shape));
+    }
     if declaration.core_name().is_some_and(|name| FIELDS_ONLY.contains(&name)) {
         return refuse(Rule::GenericParameter);
     }
