@@ -41,9 +41,9 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         {
             Marshal.Prelink(import);
         }
-        catch (InvalidProgramException) when (Bytes > LargestByValue)
+        catch (Exception error) when (Bytes > LargestByValue && (error is InvalidProgramException || (error is OutOfMemoryException && import.Name == "Alone")))
         {
-            // The runtime has accepted the type, and only the stack has no room for it. A program would pass a pointer.
+            // The runtime has accepted the type, and only the JIT has no room for it. A program would pass a pointer.
         }
     });
 
