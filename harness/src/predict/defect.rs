@@ -211,9 +211,11 @@ impl Defect {
     }
 
     /// Whether the defect can be why a runtime gave this answer. It excuses no other answer.
-    pub fn can_cause(self, answer: &Outcome) -> bool {
+    pub fn can_cause(self, answer: &Outcome, view: View) -> bool {
         match answer {
             _ if self.is_of_crossgen2() => false,
+            // The JIT throws as it compiles a call with a struct whose size has wrapped.
+            _ if self == Self::SizeOverflow && view == View::Marshalled => true,
             _ if self == Self::PointerTargetLoaded => answer.refusal().is_some(),
             Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) if self == Self::ByValArrayCycle => {
                 false

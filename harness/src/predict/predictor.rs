@@ -96,7 +96,7 @@ impl<'a> Predictor<'a> {
         let is_as_predicted = |it: &Layout| answer.layout().is_some_and(|answer| answer.is_laid_out_as(it));
         let excuses_any =
             runtime.engine != Engine::NativeAot || self.outcome(ty, view).layout().is_some_and(is_as_predicted);
-        let is_candidate = |defect: Defect| defect.can_cause(answer) && (excuses_any || defect.ends_compile());
+        let is_candidate = |defect: Defect| defect.can_cause(answer, view) && (excuses_any || defect.ends_compile());
         Defect::of(runtime, view).find(|&defect| is_candidate(defect) && self.triggers(defect, ty, view))
     }
 

@@ -40,7 +40,8 @@ fn follows_charset(member: &Member<'_>) -> bool {
 
 pub fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let members = loader.scope.members(ty);
-    let mut pointers = members.iter().filter(|it| matches!(*it.ty, Type::Pointer(_) | Type::FunctionPointer(_)));
+    let mut pointers =
+        members.iter().filter(|it| matches!(*it.ty, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_)));
     pointers.any(|pointer| {
         let mut targets = Vec::new();
         pointer.ty.walk(&mut |part| targets.push(part));

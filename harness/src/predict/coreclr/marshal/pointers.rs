@@ -35,14 +35,14 @@ pub fn target_refusal(loader: &mut Loader<'_>, ty: &Type, form: Option<NativeFie
 }
 
 /// On x86 the JIT may pass a struct of just one pointer in a register, and loads the target as it looks at that field.
-/// Case: `Shrunk.PassesPointerToUnloadable`.
+/// Cases: `Shrunk.PassesPointerToUnloadable`, `Shrunk.PassesRefToUnloadable`.
 pub fn check_by_value(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<(), Failure> {
     let scope = loader.scope;
     if loader.rules.pointer_size() != 4 || shape.bytes() != 4 {
         return Ok(());
     }
     match wrapper::layers(scope, ty).find(|layer| !scope.is_struct(layer) || scope.members(layer).len() != 1) {
-        Some(pointer @ Type::Pointer(_)) => refusal(loader, &pointer).map_or(Ok(()), Err),
+        Some(pointer @ (Type::Pointer(_) | Type::ByRef(_))) => refusal(loader, &pointer).map_or(Ok(()), Err),
         _ => Ok(()),
     }
 }
