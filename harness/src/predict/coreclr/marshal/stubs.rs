@@ -20,7 +20,7 @@ pub struct Stub {
     elements: Vec<Type>,
 }
 
-/// Cases: `Reported.HoldsUnmarshallable`, `Shrunk.SafeArrayOfUnmarshallable`, `Cycles.Tree`.
+/// Cases: `Reported.HoldsUnmarshallable`, `Reported.SafeArrayOfUnmarshallable`, `Cycles.Tree`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
     // .NET Core 3.1 writes no stubs. What it notices, it has noticed by the time that the outermost type is loaded.
     if loader.rules.has(Quirk::OldFieldMarshallers) {
