@@ -65,7 +65,7 @@ pub fn warn(message: impl Display) {
 }
 
 /// Says what is being done once that has taken a while, and again now and then.
-pub fn if_slow<T>(doing: &str, work: impl FnOnce() -> T) -> T {
+pub fn if_slow<T>(doing: impl Display + Send, work: impl FnOnce() -> T) -> T {
     const FIRST: Duration = Duration::from_secs(3);
     const FURTHER: Duration = Duration::from_secs(10);
     let (at_work, done) = mpsc::channel::<()>();

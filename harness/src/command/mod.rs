@@ -9,6 +9,7 @@ mod explain;
 mod generate;
 mod grid;
 mod input;
+mod inspect;
 mod probe;
 mod record;
 mod report;

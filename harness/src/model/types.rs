@@ -105,6 +105,13 @@ impl Type {
         change(self);
     }
 
+    /// Whether a name that passes the test is written anywhere in it.
+    pub(crate) fn mentions(&self, test: impl Fn(&Name) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| found |= matches!(part, Self::Named(name, _) if test(name)));
+        found
+    }
+
     pub(crate) fn count_parts(&self) -> usize {
         1 + self.parts().iter().map(Self::count_parts).sum::<usize>()
     }

@@ -11,18 +11,31 @@ namespace ClrLayout.Host.Reading;
 /// <summary>An assembly, opened for its metadata alone.</summary>
 internal sealed class AssemblyFile : IDisposable
 {
-    private readonly PEReader image;
+    private readonly IDisposable storage;
     private Dictionary<string, EntityHandle>? types;
 
-    private AssemblyFile(string path, PEReader image)
+    /// <summary>One whose metadata comes from a process's memory. It has no <see cref="Headers"/>.</summary>
+    public AssemblyFile(string path, MetadataReaderProvider metadata, bool isReadyToRun)
+        : this(path, metadata, metadata.GetMetadataReader(MetadataReaderOptions.None))
     {
-        this.image = image;
+        IsReadyToRun = isReadyToRun;
+    }
+
+    private AssemblyFile(string path, PEReader image)
+        : this(path, image, image.GetMetadataReader(MetadataReaderOptions.None))
+    {
+        IsReadyToRun = ReadyToRunHeader.IsIn(image);
+        CompositeImage = ReadyToRunHeader.CompositeImage(image);
+    }
+
+    private AssemblyFile(string path, IDisposable storage, MetadataReader reader)
+    {
+        this.storage = storage;
         Path = path;
-        Reader = image.GetMetadataReader(MetadataReaderOptions.None);
+        Reader = reader;
         Name = Reader.GetString(Reader.GetAssemblyDefinition().Name);
         IsReferenceAssembly = FindAttribute(Reader.GetAssemblyDefinition().GetCustomAttributes(), "ReferenceAssemblyAttribute") is not null;
         DisablesRuntimeMarshalling = FindAttribute(Reader.GetAssemblyDefinition().GetCustomAttributes(), "DisableRuntimeMarshallingAttribute") is not null;
-        CompositeImage = IsReadyToRun ? ReadyToRunHeader.CompositeImage(image) : null;
     }
 
     public string Path { get; }
@@ -42,9 +55,9 @@ internal sealed class AssemblyFile : IDisposable
 
     public string? CompositeImage { get; }
 
-    public PEHeaders Headers => image.PEHeaders;
+    public PEHeaders Headers => ((PEReader)storage).PEHeaders;
 
-    public bool IsReadyToRun => Headers.CorHeader!.ManagedNativeHeaderDirectory.Size > 0;
+    public bool IsReadyToRun { get; }
 
     /// <summary>It has native code with no IL behind it, as C++/CLI writes.</summary>
     public bool IsMixedMode => !IsReadyToRun && !Headers.CorHeader!.Flags.HasFlag(CorFlags.ILOnly);
@@ -127,7 +140,7 @@ internal sealed class AssemblyFile : IDisposable
         }
     }
 
-    public void Dispose() => image.Dispose();
+    public void Dispose() => storage.Dispose();
 
     private (StringHandle Namespace, StringHandle Name, EntityHandle Outer) Parts(EntityHandle handle)
     {

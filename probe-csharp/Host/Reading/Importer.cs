@@ -81,6 +81,17 @@ internal sealed class Importer(AssemblySet assemblies)
         return qualified;
     }
 
+    /// <summary>Reads the types that were required, and all that those name. It gives every declaration so far.</summary>
+    public List<Declaration> ReadRequired()
+    {
+        while (unread.TryDequeue(out DefinedType type))
+        {
+            declarations.Add(type.File.Guard(() => new DeclarationReader(this, type, assemblies.CoreLibrary.Name).Read(names[type])));
+        }
+
+        return declarations;
+    }
+
     /// <summary>Whether the assembly of this name that we read is another build than this one.</summary>
     public bool HasOther(string assembly, Guid id) => assemblies.Find(assembly) is AssemblyFile file && file.Id != id && !assemblies.IsFramework(file);
 
@@ -89,7 +100,7 @@ internal sealed class Importer(AssemblySet assemblies)
     /// <summary>The runtime's own framework stands in for the one that a self-contained app has in its composite image.</summary>
     public string? CompositeImageOf(AssemblyFile file) => file.CompositeImage ?? (assemblies.IsFramework(file) ? compositeImageOfCore : null);
 
-    private static IEnumerable<DefinedType> DefinedIn(AssemblyFile file) =>
+    public static IEnumerable<DefinedType> DefinedIn(AssemblyFile file) =>
         file.Types.Values.Where(handle => handle.Kind == HandleKind.TypeDefinition).Select(handle => new DefinedType(file, (TypeDefinitionHandle)handle));
 
     private Imported Run(ImportRequest request, Inputs inputs)
@@ -105,11 +116,7 @@ internal sealed class Importer(AssemblySet assemblies)
         List<string> own = [.. sources?.RequireGiven() ?? [], .. built.SelectMany(file => file.Guard(() => OwnTypesOf(file).ConvertAll(Require)))];
         RequireRoots(request.Roots.Where(root => !taken.Contains(root) && sources?.TryRequire(root) != true));
         declarations.AddRange([.. sources?.ReadSymbols() ?? []]);
-        while (unread.TryDequeue(out DefinedType type))
-        {
-            declarations.Add(type.File.Guard(() => new DeclarationReader(this, type, assemblies.CoreLibrary.Name).Read(names[type])));
-        }
-
+        ReadRequired();
         notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.DoubtfulPlaces)]);
         List<UserAssembly> userAssemblies = UserAssemblies([.. sources?.Assemblies ?? [], .. built], request);
         List<string> staticClasses = [.. names.Where(it => it.Key.Definition.Attributes.HasFlag(Static)).Select(it => it.Value), .. sources?.StaticClasses() ?? []];

@@ -9,9 +9,16 @@ internal static class ReadyToRunHeader
     private const int SectionCountOffset = 12;
     private const int OwnerCompositeExecutable = 116;
 
+    public static bool IsIn(PEReader image) => image.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size > 0;
+
     /// <summary>The name of the file that holds the assembly's code together with that of others, if there is one.</summary>
     public static string? CompositeImage(PEReader image)
     {
+        if (!IsIn(image))
+        {
+            return null;
+        }
+
         BlobReader header = image.GetSectionData(image.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.RelativeVirtualAddress).GetReader();
         header.Offset = SectionCountOffset;
         for (uint sections = header.ReadUInt32(); sections > 0; sections--)

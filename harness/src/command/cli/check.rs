@@ -44,7 +44,7 @@ impl Check {
         let jobs: Vec<Job<'_>> = targets.iter().map(|target| self.job(target)).collect();
         let words = self.words(&targets);
         comparisons::run(
-            &RunRequest { verb: "check", input: &self.input, options: &self.run, words, recorded: false },
+            &RunRequest { verb: "check", input: &self.input, options: &self.run, words, recorded: false, of_dump: &[] },
             &jobs,
         )
     }

@@ -71,7 +71,7 @@ impl<'a> JobRunner<'a> {
         if plan.generator.is_some() {
             admit_generator(options.generator, request.input.view())?;
         }
-        let inputs = request.input.read(options.framework)?;
+        let inputs = request.input.read(options.framework)?.with_types_of_dump(request.of_dump);
         warn_of_doubtful_options(options, &plan);
         let report = request.blank_report(&plan)?;
         let folder = options.out.as_deref().map(Folder::create).transpose()?;

@@ -17,14 +17,14 @@ use crate::command::input::{Inputs, Library};
 use crate::command::probe::Target;
 use crate::command::record::Recording;
 use crate::command::source::{Source, measured, recorded};
-use crate::model::Runtime;
+use crate::model::{Runtime, Type};
 
 #[derive(Args)]
 #[command(after_help = "With no INPUT and no recording, it takes the curated corpus and --count generated types.")]
 pub struct Diff {
     #[command(flatten)]
     input: InputOptions,
-    /// A runtime, the path of a dotnet or corerun, or a recording (what measure --format json prints)
+    /// A runtime, the path of a dotnet or corerun, or a recording (what measure or inspect prints with --format json)
     #[arg(long, value_name = "SOURCE")]
     from: String,
     /// The same, to compare with
@@ -51,6 +51,13 @@ impl Argument {
         }
     }
 
+    fn types_of_dump(&self) -> Option<&[Type]> {
+        match self {
+            Self::Recorded(_, recording) if recording.is_of_dump() => Some(&recording.subjects),
+            _ => None,
+        }
+    }
+
     fn word(&self) -> String {
         match self {
             Self::Live(target) => target.to_string(),
@@ -72,14 +79,15 @@ impl Diff {
     pub fn run(self) -> Result<Status> {
         let pairs = pair_up(self.sides(&self.from)?, self.sides(&self.to)?)?;
         let recordings = pairs[0].iter().filter(|side| matches!(side, Argument::Recorded(..))).count();
-        if recordings == 1 && !self.run.has_input(&self.input) {
+        let of_dump = pairs[0].iter().find_map(Argument::types_of_dump).filter(|_| recordings == 1);
+        if recordings == 1 && of_dump.is_none() && !self.run.has_input(&self.input) {
             return Err(Error::input("a runtime needs the types themselves to be compared with a recording")
                 .with_help("give the input that was recorded"));
         }
         let words = vec!["--from".to_owned(), pairs[0][0].word(), "--to".to_owned(), pairs[0][1].word()];
         let jobs: Vec<Job<'_>> = pairs.iter().map(|[from, to]| self.job(from, to, &words)).collect();
-        let request =
-            RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recorded: recordings > 0 };
+        let (recorded, of_dump) = (recordings > 0, of_dump.unwrap_or_default());
+        let request = RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recorded, of_dump };
         comparisons::run(&request, &jobs)
     }
 

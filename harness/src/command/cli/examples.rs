@@ -63,6 +63,17 @@ Examples:
   # Whether a layout has changed since it was recorded
   clrlayout diff Game.dll --from layouts.jsonl --to net10.0-linux-x64";
 
+pub const INSPECT: &str = "\
+Examples:
+  # Which types lose the most to padding
+  clrlayout inspect app.dmp
+  # A type's layout, method table, statics and first instances, in a running process
+  clrlayout inspect --pid 4242 --type Order
+  # One object, with its values and its header
+  clrlayout inspect app.dmp --address 0x7f0459809600
+  # A recording, for diff to hold against a runtime or another dump
+  clrlayout inspect app.dmp --format json > heap.jsonl";
+
 pub const GENERATE: &str = "\
 Examples:
   # Twenty types to read

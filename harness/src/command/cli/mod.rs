@@ -6,6 +6,7 @@ mod diff;
 mod examples;
 mod export;
 mod generate;
+mod inspect;
 mod layouts;
 mod merge;
 mod options;
@@ -47,6 +48,9 @@ enum Command {
     /// Show how types are laid out, as a real runtime has them
     #[command(after_help = examples::MEASURE)]
     Measure(layouts::Measure),
+    /// Show the types and objects on the heap of a dump or a running process
+    #[command(after_help = examples::INSPECT)]
+    Inspect(inspect::Inspect),
     /// Write random types as a corpus, or as C#
     #[command(after_help = examples::GENERATE)]
     Generate(generate::Generate),
@@ -102,6 +106,7 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Predict(command) => command.run(),
             Self::Measure(command) => command.run(),
+            Self::Inspect(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Runtimes(command) => command.run(),

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use crate::command::console::{self, CYAN, RED};
+use crate::command::console::{self, CYAN, RED, YELLOW, printable};
 use crate::command::error::{Error, Result};
 use crate::command::report::folder::Folder;
 use crate::command::report::{Report, terminal};
@@ -31,6 +31,15 @@ pub fn show(text: &str) -> Result<()> {
 /// Text for a program.
 pub fn print(text: &str) -> Result<()> {
     Ok(std::io::stdout().lock().write_all(text.as_bytes())?)
+}
+
+/// Notes go with the tables, and stay out of JSON.
+pub fn note(text: &str, beside_json: bool) -> Result<()> {
+    if beside_json {
+        console::warn(text);
+        return Ok(());
+    }
+    show(&format!("{YELLOW}note:{YELLOW:#} {}\n", printable(text)))
 }
 
 /// Writes and shows a finished report. It is shown even if it cannot be written, so that nothing is lost.

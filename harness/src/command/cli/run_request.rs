@@ -19,6 +19,8 @@ pub struct RunRequest<'a> {
     pub words: Vec<String>,
     /// The types come from recordings, so none is generated even when there is no input.
     pub recorded: bool,
+    /// The types of a dump that is compared with a runtime.
+    pub of_dump: &'a [Type],
 }
 
 impl RunRequest<'_> {

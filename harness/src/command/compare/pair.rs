@@ -1,12 +1,15 @@
 //! Two sources to compare.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::harm::RunKind;
 use super::verdict::{self, Strictness, Symptom, Verdict};
+use crate::command::console::{counted, grouped};
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::probe::Health;
+use crate::command::record::Recording;
 use crate::command::source::{Layouts, Question, Source};
 use crate::model::{Outcome, Runtime, Scope, Type, View};
 
@@ -28,6 +31,19 @@ impl Pair {
 
     pub fn sources(&self) -> [&Source; 2] {
         [&self.from, &self.to]
+    }
+
+    fn has_dump(&self) -> bool {
+        self.sources().iter().any(|source| source.kind.recording().is_some_and(Recording::is_of_dump))
+    }
+
+    /// The types that either was given or, if one is a dump, those that both have.
+    pub fn subjects(&self) -> Vec<&Type> {
+        if !self.has_dump() {
+            return self.to.subjects().iter().chain(self.from.subjects()).unique().collect();
+        }
+        let of_from: FxHashSet<&Type> = self.from.subjects().iter().collect();
+        self.to.subjects().iter().filter(|ty| of_from.contains(ty)).collect()
     }
 
     pub fn is_check(&self) -> bool {
@@ -137,6 +153,7 @@ impl Pair {
             .chain(generic)
             .chain(self.note_on_rules())
             .chain(self.note_on_calls())
+            .chain(self.note_on_dump())
             .unique()
             .collect()
     }
@@ -148,6 +165,15 @@ impl Pair {
                 "this compares what Marshal.SizeOf and OffsetOf say, which is not always what a call passes{advice}"
             )
         })
+    }
+
+    fn note_on_dump(&self) -> Option<String> {
+        let dump = self.sources().into_iter().filter_map(|it| it.kind.recording()).find(|it| it.is_of_dump())?;
+        let (shared, all) = (grouped(self.subjects().len() as u64), counted(dump.subjects.len() as u64, "type"));
+        Some(format!(
+            "a dump has only the types that were in use; both sides have {shared} of the {all} in {}",
+            dump.file
+        ))
     }
 
     fn note_on_rules(&self) -> Option<String> {

@@ -15,7 +15,7 @@ use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::probe::host::{self, Bodies, Import, SourceFile, Target};
 use crate::command::probe::{self, Probe, sdk};
-use crate::model::{Corpus, Declaration, Name, Runtime, framework};
+use crate::model::{Corpus, Name, Runtime, Type, framework};
 
 /// What a command line says of its inputs.
 pub struct InputRequest<'a> {
@@ -40,6 +40,8 @@ pub struct Inputs {
     pub(super) sources: Vec<SourceFile>,
     bodies: Bodies,
     whole_framework: bool,
+    /// The types in a dump that the inputs are compared with.
+    pub(super) of_dump: Vec<Type>,
     scratch: Scratch,
 }
 
@@ -105,6 +107,12 @@ impl Inputs {
         Self { bodies: Bodies::Unwanted, ..self }
     }
 
+    /// Adds the types of a dump to the subjects, as far as they can be found.
+    #[must_use]
+    pub fn with_types_of_dump(self, types: &[Type]) -> Self {
+        Self { of_dump: types.to_vec(), ..self }
+    }
+
     fn add_corpus(&mut self, path: &Path, text: &str) -> Result<()> {
         let (corpus, lines) = parse_corpus(path, text)?;
         for (declaration, line) in corpus.declarations().iter().zip(lines) {
@@ -150,6 +158,9 @@ impl Inputs {
             self.request_of(&mut reading)?.roots = self.framework_roots(runtime, wanted);
         } else if self.needs_dotnet() {
             self.request_of(&mut reading)?;
+        }
+        if !self.of_dump.is_empty() {
+            self.request_of(&mut reading)?.roots.extend(self.names_in_dump());
         }
         let mut library = self.with_subjects(&mut reading, wanted)?;
         self.validate(&library)?;
@@ -234,13 +245,8 @@ impl Inputs {
             }
             let is_users = imported.assemblies.iter().any(|it| Some(&it.name) == declaration.assembly.as_ref());
             let has_assembly = declaration.missing.is_none() && imported.sources.get(name).is_none_or(|it| it.compiled);
-            if has_assembly {
-                if is_users { &mut library.in_place } else { &mut library.of_framework }.insert(name.clone());
-            }
-            let of_framework = has_assembly && !is_users;
-            // The attribute is about an assembly's own P/Invokes, and a user's are not in the framework.
-            let disable_runtime_marshalling = declaration.disable_runtime_marshalling && !of_framework;
-            library.corpus.insert(Declaration { of_framework, disable_runtime_marshalling, ..declaration });
+            library.in_place.extend((has_assembly && is_users).then(|| name.clone()));
+            library.add_imported(declaration, has_assembly && !is_users);
         }
         imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
         library.own.extend(imported.own);

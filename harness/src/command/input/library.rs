@@ -33,7 +33,7 @@ pub struct Library {
     pub without_ready_to_run: Corpus,
     pub(super) builtin: &'static Corpus,
     /// Those of `corpus` that were read from the runtime's own assemblies.
-    pub(super) of_framework: FxHashSet<Name>,
+    of_framework: FxHashSet<Name>,
     /// Those of `corpus` that are measured in the user's assemblies, or in copies of those files.
     pub(super) in_place: FxHashSet<Name>,
     /// Those of `assemblies` that the runtime cannot load as they are, by name.
@@ -62,6 +62,24 @@ impl Library {
             unloadable: FxHashMap::default(),
             notes: Mutex::default(),
         }
+    }
+
+    /// Of declarations that were read from a process. `framework` has the names of its runtime's own assemblies.
+    pub fn of_process(runtime: Runtime, declarations: &[Declaration], framework: &FxHashSet<Name>) -> Self {
+        let mut library = Self::empty(runtime);
+        for declaration in declarations {
+            let has_assembly = declaration.missing.is_none();
+            let of_framework = has_assembly && declaration.assembly.as_ref().is_some_and(|it| framework.contains(it));
+            library.add_imported(declaration.clone(), of_framework);
+        }
+        library
+    }
+
+    pub(super) fn add_imported(&mut self, declaration: Declaration, of_framework: bool) {
+        self.of_framework.extend(of_framework.then(|| declaration.name.clone()));
+        // The attribute is about an assembly's own P/Invokes, and a user's are not in the framework.
+        let disable_runtime_marshalling = declaration.disable_runtime_marshalling && !of_framework;
+        self.corpus.insert(Declaration { of_framework, disable_runtime_marshalling, ..declaration });
     }
 
     pub fn scope(&self) -> Scope<'_> {

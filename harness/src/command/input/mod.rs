@@ -12,7 +12,7 @@ pub mod resolve;
 mod scratch;
 mod subjects;
 pub mod text;
-mod type_name;
+pub mod type_name;
 
 pub use blame::parse_declarations;
 pub use files::STANDARD_INPUT;

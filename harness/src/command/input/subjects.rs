@@ -1,6 +1,7 @@
 //! Chooses the types that a command is about: those that `--type` and `--match` name, or else all of the inputs' own.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::inputs::{Inputs, Reading};
 use super::library::Library;
@@ -44,11 +45,31 @@ impl Inputs {
         let named: Vec<Type> = types.into_iter().map(|ty| resolve::into_subject(ty, &library.scope())).try_collect()?;
         let (listed, generic) = self.listed(&library, wanted);
         library.subjects = named.iter().chain(listed.iter().filter(|ty| !named.contains(ty))).cloned().collect();
+        library.subjects.extend(self.found_in_dump(&library, wanted));
         (library.named, library.generic_types) = (named.len(), generic);
         for name in library.own.iter().filter(|name| unqualified(name) != name.as_str()) {
             library.namesakes.entry(unqualified(name).into()).or_default().push(name.clone());
         }
         Ok(library)
+    }
+
+    pub(super) fn names_in_dump(&self) -> Vec<Name> {
+        let mut names = Vec::new();
+        for ty in &self.of_dump {
+            ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name.clone()) } else { None }));
+        }
+        names.into_iter().unique().collect()
+    }
+
+    /// The further types of a dump that are declared here. With an input, the framework's own are not wanted.
+    fn found_in_dump(&self, library: &Library, wanted: &[String]) -> Vec<Type> {
+        let (scope, listed): (_, FxHashSet<&Type>) = (library.scope(), library.subjects.iter().collect());
+        let is_users = |name: &Name| scope.get(name).is_some_and(|it| !library.is_framework(it));
+        let takes_all = wanted.is_empty() && self.patterns.is_empty();
+        let is_picked = |ty: &&Type| takes_all || pattern::matches_any(&self.patterns, ty);
+        let is_found = |ty: &&Type| scope.declares_all_in(ty) && scope.validate_type(ty, 0, None).is_ok();
+        let further = self.of_dump.iter().filter(is_picked).filter(|ty| !listed.contains(ty)).filter(is_found);
+        further.filter(|ty| self.is_empty() || ty.mentions(is_users)).cloned().collect()
     }
 
     /// With no input, a pattern picks among the framework's types.

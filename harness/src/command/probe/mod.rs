@@ -1,4 +1,4 @@
-//! Builds, caches, launches and talks to the two C# programs: the probe, and the host tool.
+//! Builds, caches, launches and talks to the C# programs: the probe, the host tool and the inspector.
 
 mod asker;
 pub mod cache;
@@ -9,6 +9,7 @@ mod gate;
 mod health;
 pub mod host;
 mod identity;
+pub mod inspector;
 pub mod launch;
 mod live;
 mod message;

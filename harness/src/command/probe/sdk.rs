@@ -15,6 +15,7 @@ use crate::model::{Engine, Runtime};
 
 static PROBE: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Probe");
 static HOST: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Host");
+static INSPECTOR: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Inspector");
 const PROPERTIES: &str = include_str!("../../../../probe-csharp/Directory.Build.props");
 
 const OLDEST_SDK: u8 = 10;
@@ -33,6 +34,8 @@ pub struct Sdk {
 #[derive(Clone, Copy, Debug)]
 pub enum Program {
     Host,
+    /// It reads dumps with ClrMD, which its build fetches.
+    Inspector,
     /// The probe with a runtime of its own and, if that is a precompiled one, with its compiler.
     Probe(Runtime),
     /// The probe for any `dotnet` or `corerun` to run.
@@ -80,26 +83,29 @@ impl Sdk {
     pub fn build(&self, program: Program) -> Result<PathBuf> {
         cache::entry(&self.entry_name(program), |made, work| {
             crate::command::console::status(format_args!("building {} (once)", program.describe()));
-            let project = work.join("source").join("project");
-            fs_err::create_dir_all(&project)?;
-            fs_err::write(work.join("source").join("Directory.Build.props"), PROPERTIES)?;
+            let source = work.join("source");
+            for (name, files) in program.projects() {
+                fs_err::create_dir_all(source.join(name))?;
+                files.extract(source.join(name))?;
+            }
+            fs_err::write(source.join("Directory.Build.props"), PROPERTIES)?;
             // Keeps a global.json above the cache from choosing another SDK.
             fs_err::write(work.join("global.json"), "{}")?;
-            program.source().extract(&project)?;
-            self.publish(program, &project, made)
+            self.publish(program, &source.join(program.projects()[0].0), made)
         })
     }
 
     /// Another SDK brings other patches of the runtimes, so it has a cache of its own.
     fn entry_name(&self, program: Program) -> String {
         let mut hash = Sha256::new().chain_update(&self.version).chain_update(PROPERTIES);
-        let mut folders = vec![program.source()];
+        let mut folders: Vec<&Dir<'_>> = program.projects().into_iter().map(|(_, files)| files).collect();
         while let Some(folder) = folders.pop() {
             folder.files().for_each(|file| hash.update(file.contents()));
             folders.extend(folder.dirs());
         }
         let name = match program {
             Program::Host => "host".to_owned(),
+            Program::Inspector => "inspector".to_owned(),
             Program::Probe(runtime) => runtime.to_string(),
             Program::PortableProbe => "portable".to_owned(),
         };
@@ -108,7 +114,7 @@ impl Sdk {
 
     fn publish(&self, program: Program, project: &Path, into: &Path) -> Result<()> {
         let (framework, platform) = match program {
-            Program::Host => (format!("net{}.0", self.release), None),
+            Program::Host | Program::Inspector => (format!("net{}.0", self.release), None),
             Program::Probe(runtime) => (runtime.target_framework(), runtime.release.map(|_| runtime.identifier())),
             Program::PortableProbe => ("netcoreapp3.1".to_owned(), None),
         };
@@ -172,13 +178,19 @@ fn build_failure(program: Program, finished: &process::Finished) -> Error {
 }
 
 impl Program {
-    fn source(self) -> &'static Dir<'static> {
-        if matches!(self, Self::Host) { &HOST } else { &PROBE }
+    /// The folder and the files of its project, and then of those that it refers to.
+    fn projects(self) -> Vec<(&'static str, &'static Dir<'static>)> {
+        match self {
+            Self::Host => vec![("Host", &HOST)],
+            Self::Inspector => vec![("Inspector", &INSPECTOR), ("Host", &HOST)],
+            Self::Probe(_) | Self::PortableProbe => vec![("Probe", &PROBE)],
+        }
     }
 
     fn describe(self) -> String {
         match self {
             Self::Host => "the host tool".to_owned(),
+            Self::Inspector => "the inspector, with ClrMD".to_owned(),
             Self::Probe(runtime) => format!("the probe for {runtime}"),
             Self::PortableProbe => "the portable probe".to_owned(),
         }

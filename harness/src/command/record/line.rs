@@ -42,6 +42,9 @@ pub struct Record {
     /// The bytes that a better order of its fields would save.
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     pub saving: Option<u32>,
+    /// The objects of this type on a dump's heap. Only a dump's lines have it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count: Option<u64>,
     /// The bytes of an object that lie before offset 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub header: Option<u32>,

@@ -107,6 +107,11 @@ impl Recording {
         self.records.values().any(|record| record.passed.is_some())
     }
 
+    /// Whether `inspect` wrote it. Then it has the types that happened to be on a heap, and says nothing of any other.
+    pub fn is_of_dump(&self) -> bool {
+        self.records.values().any(|record| record.count.is_some())
+    }
+
     pub fn provenance(&self) -> Provenance {
         if self.records.values().any(|record| record.source == Some(Provenance::Predicted)) {
             Provenance::Predicted

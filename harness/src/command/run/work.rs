@@ -7,7 +7,6 @@ use super::thinning;
 use crate::command::compare::Pair;
 use crate::command::generate::{Capabilities, GROUP, Generator, curated};
 use crate::command::input::pattern;
-use crate::command::source::Source;
 use crate::model::{Corpus, Engine, Kind, Scope, Type, View};
 
 const GROUPS_PER_BATCH: u64 = 32;
@@ -41,7 +40,6 @@ impl<'a> Work<'a> {
             Capabilities::with_real_frameworks(&pair.runtimes(), pair.to.view, &real.collect::<Vec<&Corpus>>());
         let curated = if plan.generator.is_some() { curated::corpus(&capabilities) } else { Corpus::default() };
         let mut work = Self { pair, plan, capabilities, curated, listed: Vec::new() };
-        let given = [&pair.to, &pair.from].into_iter().flat_map(Source::subjects);
         // With --type, a recording's other types are not missed.
         let chosen = |ty: &&Type| {
             plan.takes_all()
@@ -49,7 +47,8 @@ impl<'a> Work<'a> {
                 || plan.only.contains(&ty.metadata_name())
                 || pair.sources().iter().any(|it| it.library.subjects.contains(ty))
         };
-        let mut listed: Vec<Type> = given.filter(chosen).unique().cloned().chain(subjects_of(&work.curated)).collect();
+        let mut listed: Vec<Type> =
+            pair.subjects().into_iter().filter(chosen).cloned().chain(subjects_of(&work.curated)).collect();
         if plan.generator.is_some() || plan.takes_all() {
             work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
         }

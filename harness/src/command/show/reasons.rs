@@ -68,6 +68,12 @@ pub fn explanation(side: &Side<'_>, ty: &Type) -> String {
             _ => writeln!(text, "  {why} {DIM}[{rule}]{DIM:#}\n    {}", decided.join("\n    ")),
         };
     }
+    text + &smaller_order(side, ty)
+}
+
+/// The type as C# with its fields in a better order, if there is one.
+pub fn smaller_order(side: &Side<'_>, ty: &Type) -> String {
+    let mut text = String::new();
     if let Some(BestOrder { declaration, size, saving: saving @ 1.. }) = best_order(side, ty) {
         let saving = counted(saving.into(), "byte");
         let _ = writeln!(

@@ -15,6 +15,7 @@ use crate::model::{Arrival, Layout, Type};
 const MOST_NESTED_ROWS: usize = 300;
 const DEEPEST: usize = 12;
 
+#[derive(Clone)]
 pub struct Row {
     pub bytes: Range<i64>,
     pub depth: usize,
@@ -24,12 +25,14 @@ pub struct Row {
     pub ty: String,
     pub notes: Vec<String>,
     pub traced: bool,
+    /// The field itself, if the row is for a whole one.
+    pub part: Option<Part>,
 }
 
 impl Row {
-    fn padding(bytes: Range<i64>, depth: usize) -> Self {
+    pub fn padding(bytes: Range<i64>, depth: usize) -> Self {
         let (name, ty) = ("(padding)".to_owned(), String::new());
-        Self { bytes, depth, path: None, name, ty, notes: Vec::new(), traced: false }
+        Self { bytes, depth, path: None, name, ty, notes: Vec::new(), traced: false, part: None }
     }
 }
 
@@ -92,6 +95,7 @@ impl RowMaker<'_> {
                 ty: part.ty.short_csharp_name(),
                 notes: notes.into_iter().flatten().collect(),
                 traced: matches!(traced, Some(GcKind::Reference | GcKind::Byref)),
+                part: Some(part.clone()),
             });
             add_only_element(rows, part);
             let Some(inner) = self.layouts.inner(part) else { continue };
@@ -123,6 +127,6 @@ fn add_only_element(rows: &mut Vec<Row>, part: &Part) {
     let (Range { start, end }, depth) = (buffer.bytes.clone(), buffer.depth + 1);
     let (middle, path) = (end - part.unfilled() as i64, buffer.path.as_ref().map(|path| format!("{path}[0]")));
     let (name, ty) = ("[0]".to_owned(), Type::from(element).short_csharp_name());
-    rows.push(Row { bytes: start..middle, depth, path, name, ty, notes: Vec::new(), traced: false });
+    rows.push(Row { bytes: start..middle, depth, path, name, ty, notes: Vec::new(), traced: false, part: None });
     rows.extend((middle < end).then(|| Row::padding(middle..end, depth)));
 }

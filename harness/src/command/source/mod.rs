@@ -3,6 +3,7 @@
 //! `interface` says what every source has. Each kind of source is one file or folder beside it, and nothing outside
 //! `cli` names a kind.
 
+pub mod dumped;
 pub mod external;
 mod interface;
 mod layouts;

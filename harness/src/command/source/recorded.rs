@@ -40,7 +40,12 @@ impl SourceKind for Recorded {
     }
 
     fn answer(&self, _: &Source, question: &Question<'_>, _: View) -> Result<Vec<Outcome>> {
-        let recorded = |ty: &Type| self.0.get(ty).map_or(Outcome::Absent, Record::to_outcome);
+        let unlisted = if self.0.is_of_dump() {
+            Outcome::Unknown("the dump has no line for it".to_owned())
+        } else {
+            Outcome::Absent
+        };
+        let recorded = |ty: &Type| self.0.get(ty).map_or_else(|| unlisted.clone(), Record::to_outcome);
         Ok(question.subjects.iter().map(recorded).collect())
     }
 

@@ -41,7 +41,7 @@ fn has_line(side: &Side<'_>, ty: &Type) -> bool {
     *side.layouts.outcome(ty) != Outcome::Absent
 }
 
-fn record(side: &Side<'_>, ty: &Type) -> Record {
+pub fn record(side: &Side<'_>, ty: &Type) -> Record {
     let of_call = call::passing(side, ty).into_iter().chain(call::warnings(side, ty)).collect();
     Record {
         padding: side.layout(ty).map(|layout| side.padding(ty, layout)),

@@ -13,6 +13,8 @@ use std::time::Duration;
 
 use clap::Args;
 
+pub use self::json::record;
+pub use self::request::Format;
 use self::request::{Detail, Request};
 use super::options;
 use super::output::Status;

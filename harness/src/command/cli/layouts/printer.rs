@@ -5,8 +5,7 @@ use itertools::Itertools;
 use super::request::{Detail, Format, Request};
 use super::tally::Tally;
 use super::{json, questions, subjects, tables};
-use crate::command::cli::output::{Status, complain, print, show};
-use crate::command::console::{self, YELLOW, printable};
+use crate::command::cli::output::{Status, complain, note, print, show};
 use crate::command::error::{Error, Result};
 use crate::command::input::Inputs;
 use crate::command::probe::Target;
@@ -51,13 +50,7 @@ pub fn run(
     let omissions: Vec<&String> = sources.iter().flat_map(|source| &source.library.omissions).unique().collect();
     notes.extend(omissions.iter().map(|&omission| omission.clone()));
     notes.extend(tally.note_on_unanswered());
-    for note in notes {
-        if request.format == Format::Json {
-            console::warn(note)
-        } else {
-            show(&format!("{YELLOW}note:{YELLOW:#} {}\n", printable(&note)))?
-        }
-    }
+    notes.iter().try_for_each(|text| note(text, request.format == Format::Json))?;
     Ok(if tally.unanswered > 0 || !omissions.is_empty() { Status::Incomplete } else { status })
 }
 

@@ -1,0 +1,101 @@
+//! `inspect`: the types and the objects on the heap of a dump or a running process.
+
+mod json;
+mod object;
+mod ranking;
+mod types;
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+
+use super::layouts::Format;
+use super::output::{Status, note};
+use crate::command::error::Result;
+use crate::command::inspect::{Dump, Origin};
+use crate::command::probe::inspector::Address;
+use crate::command::show::{Offsets, Side};
+use crate::command::source::dumped::Locations;
+use crate::command::source::{Layouts, Source};
+use crate::model::{Corpus, Type, View};
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("origin").required(true), group = ArgGroup::new("question"))]
+pub struct Inspect {
+    /// A dump that has the heap, from createdump or dotnet-dump collect
+    #[arg(value_name = "DUMP", group = "origin")]
+    dump: Option<PathBuf>,
+    /// A running process, which is read from a snapshot and goes on
+    #[arg(long, value_name = "N", group = "origin", value_parser = clap::value_parser!(u32).range(1..=i32::MAX as i64))]
+    pid: Option<u32>,
+    /// Show this type's layout, method table, statics and first instances: 'List<int>'. Repeat it for several
+    #[arg(long = "type", short, value_name = "NAME", group = "question", allow_hyphen_values = true)]
+    types: Vec<String>,
+    /// Show the object at this address, in hexadecimal: its fields, its header, and all that it keeps alive
+    #[arg(long, value_name = "ADDRESS", group = "question", value_parser = address)]
+    address: Option<Address>,
+    /// Rank only the types whose names fit this pattern, in which * is any text: 'MyApp.*'. Repeat it for several
+    #[arg(long = "match", value_name = "PATTERN", group = "question")]
+    patterns: Vec<String>,
+    /// An assembly, or a folder of them, that the process had loaded from a path that is not here
+    #[arg(long = "reference", value_name = "PATH")]
+    references: Vec<PathBuf>,
+    /// Where the offsets in a class count from, in tables
+    #[arg(long, value_enum, value_name = "FROM", default_value = "fields")]
+    offsets: Offsets,
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+}
+
+/// As debuggers write it: with or without `0x`, and in WinDbg with a backtick between its halves.
+fn address(text: &str) -> std::result::Result<Address, &'static str> {
+    let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text).replace('`', "");
+    Address::from_str_radix(&digits, 16).map_err(|_| "write an address in hexadecimal, such as 0x7f0459809600")
+}
+
+/// A dump whose types have all been read, ready to be shown.
+struct Shown<'a> {
+    dump: &'a Dump,
+    side: &'a Side<'a>,
+    located: &'a Locations,
+    format: Format,
+}
+
+impl Inspect {
+    pub fn run(self) -> Result<Status> {
+        let origin = self.dump.as_deref().map_or(Origin::Process(self.pid.unwrap_or(0)), Origin::File);
+        let mut dump = Dump::read(origin, &self.references)?;
+        let chosen = if self.types.is_empty() { Vec::new() } else { types::read(&mut dump, &self.types)? };
+
+        let ((source, located), nothing): ((Source, Locations), Corpus) = (dump.source(), Corpus::default());
+        let layouts = Layouts::ask(&source, &nothing, source.subjects())?;
+        let side = Side::new(&layouts, None, &nothing, self.offsets);
+        let shown = Shown { dump: &dump, side: &side, located: &located, format: self.format };
+        let mut problems = match self.address {
+            Some(address) => object::print(&shown, address)?,
+            None if chosen.is_empty() => ranking::print(&shown, &self.patterns)?,
+            None => types::print(&shown, &chosen)?,
+        };
+        problems.extend(dump.problems.iter().cloned());
+        problems.iter().try_for_each(|text| note(text, self.format == Format::Json))?;
+        Ok(if problems.is_empty() { Status::Done } else { Status::Incomplete })
+    }
+}
+
+impl Shown<'_> {
+    /// The warnings that the type's table would have anywhere, and one if the predictor has another layout for it.
+    fn remarks(&self, ty: &Type) -> Vec<String> {
+        self.side.remarks.about(ty).into_iter().chain(self.misprediction(ty)).collect()
+    }
+
+    fn misprediction(&self, ty: &Type) -> Option<String> {
+        let predicted = self.side.remarks.predictor.outcome(ty, View::Managed).into_layout()?;
+        let warning = || format!("warning: this is not the layout that is predicted for {}", self.dump.runtime);
+        (!self.side.layout(ty)?.is_laid_out_as(&predicted)).then(warning)
+    }
+
+    /// Where offset 0 is in the object, or in the box, at this address.
+    fn start_of_fields(&self, object: Address) -> Address {
+        object + u64::from(self.dump.runtime.pointer_size())
+    }
+}

@@ -1,0 +1,196 @@
+//! An open dump, with what has been read of its types so far.
+
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tempfile::TempDir;
+
+use super::file;
+use crate::command::error::{Error, Result};
+use crate::command::input::{Library, resolve};
+use crate::command::probe::inspector::{Address, Census, Inspector, Opened, Population, TypeReference};
+use crate::command::source::Source;
+use crate::command::source::dumped::{self, Locations, MethodTables};
+use crate::model::{Declaration, Name, Runtime, Type};
+
+/// How many instances of each type are kept to be shown.
+const SAMPLES: usize = 5;
+
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    File(&'a Path),
+    Process(u32),
+}
+
+/// A type that has objects on the heap.
+pub struct HeapType {
+    /// There is none where its metadata cannot be had.
+    pub ty: Option<Type>,
+    /// As the runtime has it.
+    pub name: String,
+    pub population: Population,
+}
+
+pub struct Dump {
+    pub inspector: Inspector,
+    pub runtime: Runtime,
+    /// Such as 10.0.12.
+    pub version: String,
+    pub heap: Vec<HeapType>,
+    /// Why some objects were not counted.
+    pub problems: Vec<String>,
+    pub tables: MethodTables,
+    /// The types whose method tables are known. The others are found from these.
+    roots: Vec<(Type, Address)>,
+    declarations: Vec<Declaration>,
+    framework: FxHashSet<Name>,
+    /// It is removed after the inspector has ended.
+    _snapshot: Option<TempDir>,
+}
+
+impl Dump {
+    /// Opens it, and counts its objects.
+    pub fn read(origin: Origin<'_>, references: &[PathBuf]) -> Result<Self> {
+        let (inspector, snapshot, opened) = open(origin, references)?;
+        let Opened { version: Some(version), is_readable: true } = opened else {
+            return Err(no_debugging_library(&inspector.name, opened.version.as_deref()));
+        };
+        let Census { populations, problems } = inspector.census(SAMPLES)?;
+        let runtime = Runtime::host(release_of(&version).unwrap_or(Runtime::NEWEST));
+        let (heap, tables, roots, declarations, framework) = Default::default();
+        let mut dump = Self {
+            inspector,
+            runtime,
+            version,
+            heap,
+            problems,
+            tables,
+            roots,
+            declarations,
+            framework,
+            _snapshot: snapshot,
+        };
+        dump.describe(&populations.iter().map(|it| it.method_table).collect::<Vec<Address>>())?;
+        dump.find_hidden_structs()?;
+        dump.heap = by_type(populations, &dump.tables);
+        Ok(dump)
+    }
+
+    /// Reads these method tables and their types, and all that they are made of.
+    pub fn describe(&mut self, addresses: &[Address]) -> Result<()> {
+        let description = self.inspector.describe(addresses)?;
+        self.declarations.extend(description.declarations.iter().filter_map(|it| serde_json::from_str(it.get()).ok()));
+        self.framework.extend(description.framework);
+        for table in description.method_tables {
+            self.roots.extend(parse_type(&table.ty).map(|ty| (ty, table.address)));
+            // Only a table that was asked for has its name.
+            if !table.ty.name.is_empty() || !self.tables.contains_key(&table.address) {
+                self.tables.insert(table.address, table);
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches for the generic structs within the known types whose method tables the debugging library did not give.
+    pub fn find_hidden_structs(&mut self) -> Result<()> {
+        let library = self.library();
+        let (scope, located) = (library.scope(), self.locate(&library));
+        let hidden =
+            scope.closure(located.keys()).unwrap_or_default().into_iter().filter(|ty| !located.contains_key(ty));
+        let generics = hidden.filter_map(|ty| scope.declaration(&ty)).filter(|it| !it.parameters.is_empty());
+        let names: Vec<&Name> = generics.map(|it| &it.name).unique().collect();
+        if names.is_empty() { Ok(()) } else { self.describe(&self.inspector.instantiations(&names)?) }
+    }
+
+    pub fn library(&self) -> Library {
+        Library::of_process(self.runtime, &self.declarations, &self.framework)
+    }
+
+    /// Each type that has been read, and each within those.
+    pub fn locate(&self, library: &Library) -> Locations {
+        dumped::locate(&library.scope(), &self.tables, &self.roots)
+    }
+
+    /// The layouts of those types.
+    pub fn source(&self) -> (Source, Locations) {
+        let mut library = self.library();
+        let located = self.locate(&library);
+        library.subjects = located.keys().cloned().sorted().collect();
+        let label = format!("{} ({})", self.inspector.name, self.runtime);
+        (dumped::source(label, self.runtime, library, &self.tables, &located), located)
+    }
+
+    pub fn population_of(&self, ty: &Type) -> Option<&Population> {
+        self.heap.iter().find(|it| it.ty.as_ref() == Some(ty)).map(|it| &it.population)
+    }
+}
+
+pub fn parse_type(reference: &TypeReference) -> Option<Type> {
+    let mut ty: Type = reference.spelling.as_ref()?.parse().ok()?;
+    resolve::use_keywords(&mut ty);
+    Some(ty)
+}
+
+/// As C# writes it, if that can be told.
+pub fn display_name(reference: &TypeReference) -> String {
+    parse_type(reference).map_or(reference.name.clone(), |ty| ty.csharp_name())
+}
+
+fn open(origin: Origin<'_>, references: &[PathBuf]) -> Result<(Inspector, Option<TempDir>, Opened)> {
+    for reference in references {
+        std::fs::metadata(reference).map_err(|error| Error::in_file(reference, error))?;
+    }
+    match origin {
+        Origin::File(path) => {
+            file::admit(path)?;
+            let inspector = Inspector::start(path.display().to_string())?;
+            let opened = inspector.open(path, None, references)?;
+            Ok((inspector, None, opened))
+        }
+        Origin::Process(id) => {
+            let folder = tempfile::Builder::new().prefix("clrlayout-").tempdir()?;
+            let inspector = Inspector::start(format!("process {id}"))?;
+            let opened = inspector.open(&folder.path().join("snapshot"), Some(id), references)?;
+            Ok((inspector, Some(folder), opened))
+        }
+    }
+}
+
+fn release_of(version: &str) -> Option<u8> {
+    version.split('.').next()?.parse().ok()
+}
+
+fn no_debugging_library(name: &str, version: Option<&str>) -> Error {
+    let runtime = version.map_or("the runtime that it ran on".to_owned(), |version| format!(".NET {version}"));
+    let cached = version.and_then(release_of).map_or(String::new(), |release| {
+        let runtime = Runtime::host(release);
+        format!("; or, if that is the latest patch, have it fetched with: clrlayout measure -r {runtime} -t object")
+    });
+    Error::unavailable(format!(
+        "{name}: it needs the debugging library of {runtime}, and no runtime here is that build"
+    ))
+    .with_help(format!("install that runtime, from the same maker, and set DOTNET_ROOT if it lies apart{cached}"))
+}
+
+/// An assembly that was loaded twice has two method tables for each type.
+fn by_type(populations: Vec<Population>, tables: &MethodTables) -> Vec<HeapType> {
+    let (mut heap, mut places): (Vec<HeapType>, FxHashMap<Type, usize>) = Default::default();
+    for population in populations {
+        let reference = tables.get(&population.method_table).map(|table| table.ty.clone()).unwrap_or_default();
+        let ty = parse_type(&reference);
+        match ty.clone().map_or(heap.len(), |ty| *places.entry(ty).or_insert(heap.len())) {
+            place if place < heap.len() => add(&mut heap[place].population, population),
+            _ => heap.push(HeapType { ty, name: reference.name, population }),
+        }
+    }
+    heap
+}
+
+fn add(sum: &mut Population, more: Population) {
+    sum.count += more.count;
+    sum.bytes += more.bytes;
+    sum.elements += more.elements;
+    sum.remainders.iter_mut().zip(more.remainders).for_each(|(sum, more)| *sum += more);
+    sum.samples.extend(more.samples.into_iter().take(SAMPLES - sum.samples.len()));
+}

@@ -1,0 +1,297 @@
+//! The inspector, which reads one dump with ClrMD. `Inspector/Messages.cs` describes what it says.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use etcetera::home_dir;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::cache;
+use super::launch::with_settings;
+use super::process::{Fault, Server};
+use super::sdk::{self, Program};
+use crate::command::console;
+use crate::command::error::{Error, Result};
+use crate::model::Name;
+
+/// A snapshot of a large process can take this long, with no word of progress.
+const PATIENCE: Duration = Duration::from_secs(30 * 60);
+
+pub type Address = u64;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Opened {
+    pub version: Option<String>,
+    pub is_readable: bool,
+}
+
+#[derive(Deserialize)]
+pub struct Census {
+    pub populations: Vec<Population>,
+    pub problems: Vec<String>,
+}
+
+/// The objects of one type.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct Population {
+    pub method_table: Address,
+    pub count: u64,
+    pub bytes: u64,
+    pub elements: u64,
+    /// How many arrays have a length that leaves 0 to 7 when it is divided by 8.
+    pub remainders: [u64; 8],
+    pub samples: Vec<Address>,
+}
+
+#[derive(Deserialize)]
+pub struct LoadedType {
+    pub method_table: Address,
+    pub name: Name,
+}
+
+#[derive(Deserialize)]
+pub struct Description {
+    pub method_tables: Vec<MethodTable>,
+    /// They are left unparsed, since one that is beyond a limit spoils no other.
+    pub declarations: Vec<Box<RawValue>>,
+    pub framework: Vec<Name>,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct MethodTable {
+    pub address: Address,
+    #[serde(flatten)]
+    pub ty: TypeReference,
+    pub base_size: u32,
+    pub component_size: u32,
+    pub field_bytes: Option<u32>,
+    pub parent: Address,
+    pub element: Address,
+    pub fields: Vec<PlacedField>,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct TypeReference {
+    /// As the runtime has it.
+    pub name: String,
+    /// As a corpus has it.
+    #[serde(rename = "type")]
+    pub spelling: Option<String>,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(default)]
+pub struct PlacedField {
+    pub offset: u32,
+    pub method_table: Address,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Details {
+    pub class: Address,
+    pub module: String,
+    pub token: u32,
+    pub has_references: bool,
+    pub interfaces: Vec<TypeReference>,
+    pub slots: Vec<Slot>,
+    pub statics: Vec<Static>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Slot {
+    pub number: u32,
+    pub is_virtual: bool,
+    pub method: String,
+    pub owner: TypeReference,
+    pub method_desc: Address,
+    pub entry: Address,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Static {
+    pub name: Name,
+    pub thread: Option<u32>,
+    pub address: Address,
+    pub method_table: Address,
+    pub missing: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct HeapObject {
+    pub address: Address,
+    pub method_table: Address,
+    pub size: u64,
+    pub generation: String,
+    pub header: Header,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Header {
+    pub word: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hash_code: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sync_block: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lock: Option<Lock>,
+    pub finalization_suppressed: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lock {
+    pub thread: Option<u32>,
+    pub entered: u32,
+    pub waiting: u32,
+}
+
+/// What a reference points to.
+#[derive(Deserialize)]
+pub struct Glance {
+    #[serde(rename = "type")]
+    pub ty: Option<TypeReference>,
+    pub length: Option<u32>,
+    pub text: Option<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct KeptAlive {
+    pub objects: u64,
+    pub bytes: u64,
+}
+
+pub struct Inspector {
+    server: Server,
+    /// The dump or the process, as errors call it.
+    pub name: String,
+}
+
+impl Inspector {
+    pub fn start(name: String) -> Result<Self> {
+        let sdk = sdk::find()?;
+        let program = sdk.build(Program::Inspector)?.join("clrlayout-inspector.dll");
+        Ok(Self { server: Server::start(&with_settings(sdk.command([program])))?, name })
+    }
+
+    /// With a process, `file` is where its snapshot goes.
+    pub fn open(&self, file: &Path, process: Option<u32>, references: &[PathBuf]) -> Result<Opened> {
+        let request = serde_json::json!({
+            "file": file.to_string_lossy(),
+            "process": process,
+            "runtimes": texts(&trusted_runtimes()?),
+            "references": texts(references),
+        });
+        self.ask_slowly(if process.is_some() { "taking a snapshot of" } else { "opening" }, "open", &request)
+    }
+
+    pub fn census(&self, samples: usize) -> Result<Census> {
+        self.ask_slowly("counting the objects in", "census", &samples)
+    }
+
+    pub fn loaded_types(&self) -> Result<Vec<LoadedType>> {
+        self.ask_slowly("listing the types in", "loaded", &0)
+    }
+
+    pub fn describe(&self, method_tables: &[Address]) -> Result<Description> {
+        self.ask_slowly("reading the types in", "describe", &method_tables)
+    }
+
+    /// The method tables of the generic structs that have these names.
+    pub fn instantiations(&self, generics: &[&Name]) -> Result<Vec<Address>> {
+        self.ask_slowly("looking for generic structs in", "instantiations", &generics)
+    }
+
+    pub fn details(&self, method_table: Address) -> Result<Details> {
+        self.ask_slowly("reading a method table in", "details", &method_table)
+    }
+
+    /// The object that an address lies in.
+    pub fn object(&self, address: Address) -> Result<HeapObject> {
+        self.ask_slowly("finding the object in", "object", &address)
+    }
+
+    pub fn kept_alive_by(&self, object: Address) -> Result<KeptAlive> {
+        self.ask_slowly("following references in", "kept-alive", &object)
+    }
+
+    pub fn glance(&self, object: Address) -> Result<Glance> {
+        self.ask("glance", &object, &AtomicU64::default())
+    }
+
+    /// Up to 8 bytes, if the dump has them.
+    pub fn read(&self, address: Address, size: u32) -> Result<Option<u64>> {
+        self.ask("read", &serde_json::json!({ "address": address, "size": size }), &AtomicU64::default())
+    }
+
+    fn ask_slowly<T: DeserializeOwned>(&self, doing: &str, verb: &str, request: &impl Serialize) -> Result<T> {
+        let work = Work { doing, name: &self.name, percent: AtomicU64::default() };
+        console::if_slow(&work, || self.ask(verb, request, &work.percent))
+    }
+
+    fn ask<T: DeserializeOwned>(&self, verb: &str, request: &impl Serialize, percent: &AtomicU64) -> Result<T> {
+        #[derive(Deserialize)]
+        enum Reply<T> {
+            Ok(T),
+            Err(String),
+            Progress(u64),
+        }
+        let mut message = format!("{verb}\n").into_bytes();
+        serde_json::to_writer(&mut message, request).map_err(Error::input)?;
+        self.server.send(message);
+        loop {
+            let parse = |line: Vec<u8>| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line));
+            match self.server.receive(PATIENCE)?.and_then(parse) {
+                Ok(Reply::Ok(reply)) => return Ok(reply),
+                Ok(Reply::Progress(done)) => percent.store(done, Ordering::Relaxed),
+                Ok(Reply::Err(problem)) => return Err(Error::input(format!("{}: {problem}", self.name))),
+                // The debugging library is native code, which trusts what it reads.
+                Err(fault) => {
+                    return Err(Error::input(format!("{}: it may be damaged, since in reading it {fault}", self.name)));
+                }
+            }
+        }
+    }
+}
+
+/// What is being done, and how far it has come.
+struct Work<'a> {
+    doing: &'a str,
+    name: &'a str,
+    percent: AtomicU64,
+}
+
+impl fmt::Display for Work<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} {}", self.doing, self.name)?;
+        match self.percent.load(Ordering::Relaxed) {
+            0 => Ok(()),
+            percent => write!(out, ", {percent}% of the heap"),
+        }
+    }
+}
+
+fn texts(paths: &[PathBuf]) -> Vec<String> {
+    paths.iter().map(|path| path.display().to_string()).collect()
+}
+
+/// The folders that a debugging library may be loaded from: those of installed runtimes, and our cache's.
+fn trusted_runtimes() -> Result<Vec<PathBuf>> {
+    let of_sdk = sdk::find()?.folder.ancestors().nth(2).map(Path::to_owned);
+    let named = std::env::var_os("DOTNET_ROOT").filter(|root| !root.is_empty()).map(PathBuf::from);
+    let installed = [of_sdk, named, home_dir().ok().map(|home| home.join(".dotnet"))].into_iter().flatten();
+    let parents = installed.map(|root| root.join("shared").join("Microsoft.NETCore.App")).chain([cache::root()?]);
+    Ok(parents.filter_map(|parent| std::fs::read_dir(parent).ok()).flatten().flatten().map(|it| it.path()).collect())
+}

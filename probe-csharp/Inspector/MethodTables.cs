@@ -1,0 +1,107 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using Microsoft.Diagnostics.Runtime;
+using Microsoft.Diagnostics.Runtime.AbstractDac;
+
+namespace ClrLayout.Inspector;
+
+/// <summary>
+/// Reads layouts from method tables. One starts with 16 bytes of flags and counts, and then has pointers that lie
+/// alike in every release: to its parent, its module, its changing data, its class, its element type and its interfaces.
+/// </summary>
+internal sealed class MethodTables(Dump dump)
+{
+    public const ulong ParentOffset = 16;
+
+    private const int VirtualCountOffset = 12;
+    private const int InterfaceCountOffset = 14;
+    private const int ClassPointer = 3;
+    private const int ElementPointer = 4;
+    private const int InterfacesPointer = 5;
+
+    /// <summary>These bits of a pointer say that it is to something else: a shared method table, or a <c>TypeDesc</c>.</summary>
+    private const ulong Tag = 3;
+
+    private readonly Dictionary<ulong, MethodTable?> known = [];
+    private readonly Dictionary<ulong, int> fieldCounts = [];
+    private int? paddingOffset;
+
+    /// <summary>These, with their types' names, and all that they are made of.</summary>
+    public List<MethodTable> Read(List<ulong> addresses)
+    {
+        List<MethodTable> tables = [];
+        HashSet<ulong> named = [.. addresses];
+        HashSet<ulong> seen = [0, .. addresses];
+        Queue<ulong> pending = new(named);
+        while (pending.TryDequeue(out ulong address))
+        {
+            if (Read(address) is not MethodTable table)
+            {
+                continue;
+            }
+
+            TypeReference? type = named.Contains(address) ? dump.Speller.Refer(address) : null;
+            tables.Add(table with { Name = type?.Name, Type = type?.Type });
+            foreach (ulong part in table.Fields.Select(field => field.MethodTable).Append(table.Parent).Append(table.Element).Where(seen.Add))
+            {
+                pending.Enqueue(part);
+            }
+        }
+
+        return tables;
+    }
+
+    /// <summary>It is 0 if the elements are pointers, which have no method table.</summary>
+    public ulong ElementOf(ulong array) => Pointer(array, ElementPointer) is ulong element && (element & Tag) == 0 ? element : 0;
+
+    /// <summary>The <c>EEClass</c>, which the instantiations that share code have in common.</summary>
+    public ulong ClassOf(ulong table) => Pointer(table, ClassPointer) is ulong pointer && (pointer & Tag) == 0 ? pointer : Pointer(Pointer(table, ClassPointer) & ~Tag, ClassPointer);
+
+    public int VirtualCount(ulong table) => dump.Memory.Read<ushort>(table + VirtualCountOffset);
+
+    public IEnumerable<ulong> InterfacesOf(ulong table) => Enumerable.Range(0, dump.Memory.Read<ushort>(table + InterfaceCountOffset))
+        .Select(index => dump.Memory.ReadPointer(Pointer(table, InterfacesPointer) + (ulong)(index * IntPtr.Size)));
+
+    private ulong Pointer(ulong table, int index) => dump.Memory.ReadPointer(table + ParentOffset + (ulong)(index * IntPtr.Size));
+
+    private MethodTable? Read(ulong address)
+    {
+        // The entry is made first, so that a damaged table that is its own parent ends the search.
+        if (!known.TryAdd(address, null) || address == 0 || !dump.Dac.Types.GetTypeInfo(address, out TypeInfo info))
+        {
+            return known[address];
+        }
+
+        int inherited = Read(info.ParentMethodTable) is null ? 0 : fieldCounts[info.ParentMethodTable];
+        List<PlacedField> fields =
+        [
+            .. from field in dump.Dac.Types.EnumerateFields(info, inherited)
+               where field.Kind == FieldKind.Instance
+               orderby field.Token
+               select new PlacedField(field.Offset, field.ElementType == ClrElementType.Struct ? field.MethodTable : 0),
+        ];
+        fieldCounts[address] = inherited + fields.Count;
+        bool isArray = info.ComponentSize > 0 && address != dump.Runtime.Heap.StringType.MethodTable;
+        uint baseSize = dump.Heap.SizesOf(address).Base;
+        uint? fieldBytes = isArray ? null : baseSize - BaseSizePadding(address);
+        return known[address] = new MethodTable(address, null, null, baseSize, (uint)info.ComponentSize, fieldBytes, info.ParentMethodTable, isArray ? ElementOf(address) : 0, fields);
+    }
+
+    /// <summary>A class keeps in one byte how much of its base size is not fields. Where, the sizes of some primitives tell.</summary>
+    private uint? BaseSizePadding(ulong table)
+    {
+        paddingOffset ??= FindBaseSizePadding();
+        return paddingOffset >= 0 && dump.Memory.Read(ClassOf(table) + (ulong)paddingOffset, out byte padding) ? padding : null;
+    }
+
+    private int FindBaseSizePadding()
+    {
+        const int LongestClass = 128;
+        (string Name, int Size)[] primitives = [("System.Byte", 1), ("System.Char", 2), ("System.Int32", 4), ("System.Double", 8)];
+        List<(ulong Table, int Size)> samples = [.. primitives.Select(it => (dump.Modules.CoreMethodTable(it.Name), it.Size))];
+        return Enumerable.Range(0, LongestClass).FirstOrDefault(offset => samples.All(it => Fits(it.Table, it.Size, offset)), -1);
+
+        bool Fits(ulong table, int size, int offset) => dump.Memory.Read<byte>(ClassOf(table) + (ulong)offset) == dump.Heap.SizesOf(table).Base - size;
+    }
+}
