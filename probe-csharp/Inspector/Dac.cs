@@ -10,8 +10,8 @@ using TypeInfo = Microsoft.Diagnostics.Runtime.AbstractDac.TypeInfo;
 namespace ClrLayout.Inspector;
 
 /// <summary>
-/// The runtime's debugging library, for what ClrMD does not pass on: it drops the assemblies from a type's name, and
-/// the empty slots from a method table. Methods are called by their positions in <c>ISOSDacInterface</c>.
+/// The runtime's debugging library, for what ClrMD does not pass on: it rewrites the names of types, and
+/// drops the empty slots of a method table. Methods are called by their positions in <c>ISOSDacInterface</c>.
 /// </summary>
 internal sealed unsafe class Dac
 {

@@ -8,7 +8,8 @@ namespace ClrLayout.Inspector;
 
 /// <summary>
 /// Reads layouts from method tables. One starts with 16 bytes of flags and counts, and then has pointers that lie
-/// alike in every release: to its parent, its module, its changing data, its class, its element type and its interfaces.
+/// alike in every release: to its parent, its module, its changing data, its class, its element type or its generic
+/// dictionaries, and its interfaces.
 /// </summary>
 internal sealed class MethodTables(Dump dump)
 {
@@ -17,8 +18,9 @@ internal sealed class MethodTables(Dump dump)
     private const int VirtualCountOffset = 12;
     private const int InterfaceCountOffset = 14;
     private const int ClassPointer = 3;
-    private const int ElementPointer = 4;
+    private const int ElementOrDictionariesPointer = 4;
     private const int InterfacesPointer = 5;
+    private const int MostDimensions = 32;
 
     /// <summary>These bits of a pointer say that it is to something else: a shared method table, or a <c>TypeDesc</c>.</summary>
     private const ulong Tag = 3;
@@ -52,8 +54,24 @@ internal sealed class MethodTables(Dump dump)
         return tables;
     }
 
+    /// <summary>Only an array has one. After its length come two numbers for each dimension, unless it is a plain <c>T[]</c>.</summary>
+    public int? RankOf(ulong table)
+    {
+        (uint baseSize, uint componentSize) = dump.Heap.SizesOf(table);
+        bool isArray = componentSize > 0 && table != dump.Runtime.Heap.StringType.MethodTable;
+        return isArray ? Math.Clamp(((int)baseSize - (3 * IntPtr.Size)) / (2 * sizeof(int)), 1, MostDimensions) : null;
+    }
+
     /// <summary>It is 0 if the elements are pointers, which have no method table.</summary>
-    public ulong ElementOf(ulong array) => Pointer(array, ElementPointer) is ulong element && (element & Tag) == 0 ? element : 0;
+    public ulong ElementOf(ulong array) => TableOf(Pointer(array, ElementOrDictionariesPointer));
+
+    /// <summary>They start the last of its dictionaries, whose number comes before them. A generic parameter gives 0.</summary>
+    public List<ulong> ArgumentsOf(ulong table, int count)
+    {
+        ulong dictionaries = Pointer(table, ElementOrDictionariesPointer);
+        ulong own = count == 0 ? 0 : PointerAt(dictionaries, dump.Memory.Read<ushort>(dictionaries - sizeof(uint)) - 1);
+        return [.. Enumerable.Range(0, count).Select(index => TableOf(PointerAt(own, index)))];
+    }
 
     /// <summary>The <c>EEClass</c>, which the instantiations that share code have in common.</summary>
     public ulong ClassOf(ulong table) => Pointer(table, ClassPointer) is ulong pointer && (pointer & Tag) == 0 ? pointer : Pointer(Pointer(table, ClassPointer) & ~Tag, ClassPointer);
@@ -61,9 +79,23 @@ internal sealed class MethodTables(Dump dump)
     public int VirtualCount(ulong table) => dump.Memory.Read<ushort>(table + VirtualCountOffset);
 
     public IEnumerable<ulong> InterfacesOf(ulong table) => Enumerable.Range(0, dump.Memory.Read<ushort>(table + InterfaceCountOffset))
-        .Select(index => dump.Memory.ReadPointer(Pointer(table, InterfacesPointer) + (ulong)(index * IntPtr.Size)));
+        .Select(index => PointerAt(Pointer(table, InterfacesPointer), index));
 
-    private ulong Pointer(ulong table, int index) => dump.Memory.ReadPointer(table + ParentOffset + (ulong)(index * IntPtr.Size));
+    private ulong Pointer(ulong table, int index) => PointerAt(table + ParentOffset, index);
+
+    private ulong PointerAt(ulong start, int index) => dump.Memory.ReadPointer(start + (ulong)(index * IntPtr.Size));
+
+    /// <summary>On .NET Core 3.1 an array's handle is a <c>TypeDesc</c>, which has its kind and then its method table.</summary>
+    private ulong TableOf(ulong typeHandle)
+    {
+        if ((typeHandle & Tag) == 0)
+        {
+            return typeHandle;
+        }
+
+        ulong description = typeHandle & ~Tag;
+        return (ClrElementType)dump.Memory.Read<byte>(description) is ClrElementType.SZArray or ClrElementType.Array ? PointerAt(description, 1) : 0;
+    }
 
     private MethodTable? Read(ulong address)
     {
@@ -82,7 +114,7 @@ internal sealed class MethodTables(Dump dump)
                select new PlacedField(field.Offset, field.ElementType == ClrElementType.Struct ? field.MethodTable : 0),
         ];
         fieldCounts[address] = inherited + fields.Count;
-        bool isArray = info.ComponentSize > 0 && address != dump.Runtime.Heap.StringType.MethodTable;
+        bool isArray = RankOf(address) is not null;
         uint baseSize = dump.Heap.SizesOf(address).Base;
         uint? fieldBytes = isArray ? null : baseSize - BaseSizePadding(address);
         return known[address] = new MethodTable(address, null, null, baseSize, (uint)info.ComponentSize, fieldBytes, info.ParentMethodTable, isArray ? ElementOf(address) : 0, fields);

@@ -91,14 +91,17 @@ internal sealed class Modules
 
     private AssemblyFile? InMemory(ClrModule module, PEHeaders? headers)
     {
-        byte[] metadata = new byte[Math.Min(module.MetadataLength, LongestMetadata)];
-        if (metadata.Length == 0 || runtime.DataTarget.DataReader.Read(module.MetadataAddress, metadata) < metadata.Length)
+        IDataReader memory = runtime.DataTarget.DataReader;
+        MemoryRange place = module.IsDynamic ? DynamicMetadata.Find(memory, module) : MemoryRange.CreateFromLength(module.MetadataAddress, module.MetadataLength);
+        byte[] metadata = new byte[Math.Min(place.Length, LongestMetadata)];
+        if (metadata.Length == 0 || memory.Read(place.Start, metadata) < metadata.Length)
         {
             return null;
         }
 
         MetadataReaderProvider provider = MetadataReaderProvider.FromMetadataImage(ImmutableCollectionsMarshal.AsImmutableArray(metadata));
-        return new AssemblyFile(module.Name ?? "", provider, isReadyToRun: headers?.CorHeader?.ManagedNativeHeaderDirectory.Size > 0);
+        string path = string.IsNullOrEmpty(module.Name) ? $"the module at 0x{module.Address:x}" : module.Name;
+        return new AssemblyFile(path, provider, isReadyToRun: headers?.CorHeader?.ManagedNativeHeaderDirectory.Size > 0);
     }
 
     /// <summary>A module that Reflection.Emit made has none.</summary>

@@ -79,7 +79,7 @@ internal static class Objects
     /// <summary>The owner's id, and above that six bits for how often it has entered again.</summary>
     private static Lock? ThinLock(Dump dump, uint word)
     {
-        int idBits = dump.Release >= 8 ? 16 : 10;
+        int idBits = dump.Release >= 7 ? 16 : 10;
         uint thread = word & ((1u << idBits) - 1);
         return thread == 0 ? null : new Lock((int)thread, Entered: (int)((word >> idBits) & 0x3F) + 1, Waiting: 0);
     }

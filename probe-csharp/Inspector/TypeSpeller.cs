@@ -1,20 +1,25 @@
+using System;
 using System.Collections.Generic;
 using System.Linq;
-using System.Reflection.Metadata;
+using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 using ClrLayout.Host;
 using ClrLayout.Host.Reading;
 using Microsoft.Diagnostics.Runtime.AbstractDac;
-using AssemblyFile = ClrLayout.Host.Reading.AssemblyFile;
 
 namespace ClrLayout.Inspector;
 
 /// <summary>Spells the type of a method table as a corpus does, and reads the declarations that it needs.</summary>
 internal sealed class TypeSpeller
 {
-    private static readonly TypeNameParseOptions Limits = new() { MaxNodes = 500 };
+    /// <summary>What the debugging library calls a type that Reflection.Emit made.</summary>
+    private const string NoName = "<Unloaded Type>";
+
+    private const int LongestSpelling = 1 << 16;
 
     private readonly Dump dump;
     private readonly Importer importer;
+    private readonly Dictionary<ulong, string?> spellings = [];
     private int declarationsSent;
 
     public TypeSpeller(Dump dump)
@@ -33,10 +38,8 @@ internal sealed class TypeSpeller
 
     public TypeReference Refer(ulong methodTable)
     {
-        string? name = dump.Dac.TypeName(methodTable);
-        bool isKnown = dump.Dac.Types.GetTypeInfo(methodTable, out TypeInfo info);
-        string? spelling = isKnown && TypeName.TryParse(name, out TypeName? parsed, Limits) ? Spell(parsed, info) : null;
-        return new TypeReference(name ?? $"(the type at 0x{methodTable:x})", spelling);
+        (string? name, string? spelling) = (dump.Dac.TypeName(methodTable), Spell(methodTable));
+        return new TypeReference(name is null or NoName ? spelling ?? $"(the type at 0x{methodTable:x})" : name, spelling);
     }
 
     public List<Declaration> NewDeclarations()
@@ -46,39 +49,55 @@ internal sealed class TypeSpeller
         return fresh;
     }
 
-    /// <summary>The runtime names the assemblies of generic arguments, and the method table tells the rest.</summary>
-    private string? Spell(TypeName name, TypeInfo info)
+    private static string Brackets(int rank) => $"[{new string(',', rank - 1)}]";
+
+    private string? Spell(ulong table)
     {
-        if (name.IsArray && dump.MethodTables.ElementOf(info.MethodTable) is ulong element and not 0)
+        // The entry is made first, so that a damaged table that is its own argument ends the search.
+        if (spellings.TryAdd(table, null) && table != 0 && dump.Dac.Types.GetTypeInfo(table, out TypeInfo info))
         {
-            return Refer(element).Type is string spelling ? spelling + Brackets(name) : null;
+            RuntimeHelpers.EnsureSufficientExecutionStack();
+            spellings[table] = dump.MethodTables.RankOf(table) is int rank ? SpellArray(info, rank) : SpellNamed(info);
         }
 
-        if (name.IsArray)
+        return spellings[table];
+    }
+
+    /// <summary>A generic type that has its own parameters for arguments is spelled with none.</summary>
+    private string? SpellNamed(TypeInfo info)
+    {
+        if (dump.Modules.TypeOf(info.ModuleAddress, info.MetadataToken) is not DefinedType type)
         {
-            return SpellByName(name, dump.Modules.FileOf(info.ModuleAddress)?.Name);
+            return null;
         }
 
-        return dump.Modules.TypeOf(info.ModuleAddress, info.MetadataToken) is DefinedType type ? Instantiate(type, name) : null;
-    }
-
-    private string? SpellByName(TypeName name, string? assembly)
-    {
-        assembly = name.AssemblyName?.Name ?? assembly;
-        if (name.IsArray || name.IsPointer)
+        List<ulong> arguments = dump.MethodTables.ArgumentsOf(info.MethodTable, type.Definition.GetGenericParameters().Count);
+        if (arguments.TrueForAll(argument => argument == 0))
         {
-            return SpellByName(name.GetElementType(), assembly) is string element ? element + (name.IsArray ? Brackets(name) : "*") : null;
+            return importer.Require(type);
         }
 
-        TypeName definition = name.IsConstructedGenericType ? name.GetGenericTypeDefinition() : name;
-        return dump.Modules.Assemblies.Resolve(assembly ?? "", definition.FullName, out _) is DefinedType type ? Instantiate(type, name) : null;
+        List<string?> spelled = arguments.ConvertAll(Spell);
+        return spelled.Contains(null) || spelled.Sum(it => it!.Length) > LongestSpelling ? null : $"{importer.Require(type)}[{string.Join(',', spelled)}]";
     }
 
-    private string? Instantiate(DefinedType type, TypeName name)
+    private string? SpellArray(TypeInfo info, int rank)
     {
-        List<string?> arguments = [.. name.GetGenericArguments().Select(argument => SpellByName(argument, assembly: null))];
-        return arguments.Contains(null) ? null : importer.Require(type) + (arguments.Count > 0 ? $"[{string.Join(',', arguments)}]" : "");
+        ulong element = dump.MethodTables.ElementOf(info.MethodTable);
+        string? spelling = element == 0 ? SpellPointerElement(info) : Spell(element);
+
+        // A corpus has no spelling for T[*], which has one dimension and bounds.
+        bool hasBounds = info.StaticSize > 3 * IntPtr.Size;
+        return spelling is null || (rank == 1 && hasBounds) ? null : spelling + Brackets(rank);
     }
 
-    private static string Brackets(TypeName array) => $"[{new string(',', array.GetArrayRank() - 1)}]";
+    /// <summary>A pointer has no method table, so it goes by the array's name. That lies in the module of what is pointed to.</summary>
+    private string? SpellPointerElement(TypeInfo array)
+    {
+        Match name = Regex.Match(dump.Dac.TypeName(array.MethodTable) ?? "", @"^([^\[*]+)(\*+)\[,*\]$");
+        string assembly = dump.Modules.FileOf(array.ModuleAddress)?.Name ?? "";
+        return name.Success && dump.Modules.Assemblies.Resolve(assembly, name.Groups[1].Value, out _) is DefinedType target
+            ? importer.Require(target) + name.Groups[2].Value
+            : null;
+    }
 }

@@ -112,6 +112,7 @@ static unsafe class Program
         var type = module.DefineType("Made.Proxy", TypeAttributes.Public, typeof(object));
         type.DefineField("Small", typeof(byte), FieldAttributes.Public);
         type.DefineField("When", typeof(DateTime), FieldAttributes.Public);
-        return Activator.CreateInstance(type.CreateType());
+        var made = type.CreateType();
+        return new[] { Activator.CreateInstance(made), Array.CreateInstance(made, 1), Activator.CreateInstance(typeof(Box<>).MakeGenericType(made)) };
     }
 }
