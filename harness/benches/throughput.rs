@@ -1,8 +1,10 @@
 //! Measures speed and memory. docs/performance.md has the method and the figures.
 //!
-//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor` or `precompiled`,
-//! only those figures.
+//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, `precompiled`
+//! or `dump`, only those figures.
 //! With `power` it counts the random types that it takes to catch each wrong entry and each defect.
+
+mod dump;
 
 use std::error::Error;
 use std::path::Path;
@@ -23,6 +25,7 @@ fn clrlayout(words: &str) -> Expression {
 
 fn main() -> Result<()> {
     match std::env::args().nth(1).as_deref() {
+        Some("dump") => dump::run(),
         Some("memory") => memory(),
         Some("power") => Ok(clrlayout("power").run().map(drop)?),
         Some("precompiled") => precompiled(),
@@ -40,6 +43,7 @@ fn speed() -> Result<()> {
     predictor()?;
     println!("check of 100     {:>9.2} seconds", 100.0 / check_rate(RUNTIME, 100, false)?);
     precompiled()?;
+    dump::run()?;
     println!("x86 under QEMU   {:>9.0} types a second", check_rate("net10.0-win-x86", 100_000, true)?);
     Ok(())
 }
@@ -126,15 +130,19 @@ fn memory() -> Result<()> {
     // With the rules of .NET 6, a quarter of the types differ.
     for count in [1_000_000, 10_000_000] {
         let command = format!("check -r {RUNTIME} --rules net6.0 --seed 1 --count {count}");
-        let running = clrlayout(&command).stdout_null().unchecked().start()?;
-        let mut peak = 0;
-        while running.try_wait()?.is_none() {
-            peak = peak.max(resident_kibibytes(running.pids()[0]));
-            std::thread::sleep(Duration::from_millis(250));
-        }
-        println!("{command}: {} MiB at most, all processes together", peak / 1024);
+        let peak = peak_mebibytes(&clrlayout(&command))?;
+        println!("{command}: {peak} MiB at most, all processes together");
     }
     Ok(())
+}
+
+fn peak_mebibytes(command: &Expression) -> Result<u64> {
+    let (running, mut peak) = (command.stdout_null().unchecked().start()?, 0);
+    while running.try_wait()?.is_none() {
+        peak = peak.max(resident_kibibytes(running.pids()[0]));
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    Ok(peak / 1024)
 }
 
 /// Of a process and all below it, as Linux reports it. One that has just ended has none.

@@ -4,6 +4,7 @@ mod check;
 mod copies;
 mod defects;
 mod diff;
+mod dumps;
 mod examples;
 mod faults;
 mod inputs;

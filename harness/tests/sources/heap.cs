@@ -35,7 +35,6 @@ class Order : Entity, IPriced, IComparable<Order>
     public static int Made;
     public static string Currency = "EUR";
     public static Colour Ink = new() { Red = 1, Green = 2, Blue = 3 };
-    [ThreadStatic] public static long Attempts;
 
     public string Customer;
     public double Total;
@@ -63,6 +62,13 @@ class Box<T> { public static int Opened; public T Content; public byte Seal; }
 
 static class Settings { public static decimal Rate = 1.5m; public static bool Verbose; }
 
+static class Totals { public static int Count; [ThreadStatic] public static long Attempts; }
+
+// .NET 10 has the defect back-fill-mix-up here, so its layout is not the predicted one.
+class Base { public int A; }
+struct OneByte { public byte Value; }
+class MixedUp : Base { public long B; public short C; public OneByte D; public short E; }
+
 static unsafe class Program
 {
     static readonly List<object> Kept = [];
@@ -75,12 +81,12 @@ static unsafe class Program
         order.Code.Digits[2] = 9;
         order.Tags[1] = "second";
         order.Lines = [4, 5, 6];
-        (Order.Made, Order.Attempts, Box<long>.Opened, Settings.Verbose) = (1, 77, 31, Settings.Rate > 0);
+        (Order.Made, Totals.Attempts, Box<long>.Opened, Settings.Verbose, Totals.Count) = (1, 77, 31, Settings.Rate > 0, 8);
 
         var samples = new Sample[100_000];
         samples[1].Time = 1234;
         Kept.AddRange([order, samples, new Sample[1], new Sample(), new Colour[2, 3], new int*[2], Order.Currency, Order.Ink]);
-        Kept.AddRange([new Box<long>(), new Box<Sample[]>(), new Box<KeyValuePair<string, Colour>>(), Emitted()]);
+        Kept.AddRange([new Box<long>(), new Box<Sample[]>(), new Box<KeyValuePair<string, Colour>>(), new MixedUp(), Emitted()]);
         for (int i = 0; i < 5_000; i++) Kept.Add(new Flag { Since = i });
 
         var chains = new Node[200_000];
@@ -89,7 +95,7 @@ static unsafe class Program
 
         object hashed = new(), locked = new(), both = new();
         Console.WriteLine($"hash {RuntimeHelpers.GetHashCode(hashed)}");
-        Console.WriteLine($"thread {Environment.CurrentManagedThreadId}");
+        Console.WriteLine($"thread {Thread.CurrentThread.ManagedThreadId}");
         RuntimeHelpers.GetHashCode(both);
         foreach (object each in new[] { locked, locked, both }) Monitor.Enter(each);
 

@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tempfile::TempDir;
 
 use super::file;
+use super::names::parse_type;
 use crate::command::error::{Error, Result};
-use crate::command::input::{Library, resolve};
-use crate::command::probe::inspector::{Address, Census, Inspector, Opened, Population, TypeReference};
+use crate::command::input::Library;
+use crate::command::probe::inspector::{Address, Census, Inspector, Opened, Population};
 use crate::command::source::Source;
 use crate::command::source::dumped::{self, Locations, MethodTables};
 use crate::model::{Declaration, Name, Runtime, Type};
@@ -124,17 +125,6 @@ impl Dump {
     pub fn population_of(&self, ty: &Type) -> Option<&Population> {
         self.heap.iter().find(|it| it.ty.as_ref() == Some(ty)).map(|it| &it.population)
     }
-}
-
-pub fn parse_type(reference: &TypeReference) -> Option<Type> {
-    let mut ty: Type = reference.spelling.as_ref()?.parse().ok()?;
-    resolve::use_keywords(&mut ty);
-    Some(ty)
-}
-
-/// As C# writes it, if that can be told.
-pub fn display_name(reference: &TypeReference) -> String {
-    parse_type(reference).map_or(reference.name.clone(), |ty| ty.csharp_name())
 }
 
 fn open(origin: Origin<'_>, references: &[PathBuf]) -> Result<(Inspector, Option<TempDir>, Opened)> {

@@ -3,9 +3,13 @@
 pub mod choose;
 mod dump;
 mod file;
-mod values;
+mod names;
+mod reader;
+mod value;
 mod waste;
 
-pub use dump::{Dump, HeapType, Origin, display_name, parse_type};
-pub use values::{Reader, Value};
+pub use dump::{Dump, HeapType, Origin};
+pub use names::{display_name, metadata_name, parse_type};
+pub use reader::Reader;
+pub use value::Value;
 pub use waste::{Waste, WasteFinder};

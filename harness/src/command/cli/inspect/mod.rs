@@ -1,6 +1,7 @@
 //! `inspect`: the types and the objects on the heap of a dump or a running process.
 
 mod json;
+mod method_table;
 mod object;
 mod ranking;
 mod types;

@@ -10,7 +10,7 @@ use super::json::{self, Instance};
 use super::ranking::NO_METADATA;
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::{note, show};
-use crate::command::console::{BOLD, CYAN, DIM, YELLOW, counted, printable};
+use crate::command::console::{BOLD, CYAN, DIM, YELLOW, counted, grouped, printable};
 use crate::command::error::{Error, Result};
 use crate::command::grid::Grid;
 use crate::command::inspect::{Reader, Value, display_name, parse_type};
@@ -146,11 +146,7 @@ impl ObjectView<'_> {
             (rows.iter().rfind(|row| row.depth == 0), length.saturating_sub(MOST_ELEMENTS))
         {
             let rest = Row::padding(last.bytes.end..last.bytes.end + (more * stride) as i64, 0);
-            rows.push(Row {
-                name: format!("({} more)", crate::command::console::grouped(more)),
-                path: Some(String::new()),
-                ..rest
-            });
+            rows.push(Row { name: format!("({} more)", grouped(more)), path: Some(String::new()), ..rest });
         }
         Ok(rows)
     }

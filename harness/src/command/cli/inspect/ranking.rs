@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use anstyle::Style;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::{Shown, json};
@@ -129,7 +130,7 @@ fn print_lines(shown: &Shown<'_>, rows: &[Row<'_>], finder: &mut WasteFinder<'_>
         with_lines.extend(ty);
     }
     let within = scope.closure(with_lines.iter().copied()).unwrap_or_default();
-    let has_line: rustc_hash::FxHashSet<&Type> = with_lines.into_iter().collect();
+    let has_line: FxHashSet<&Type> = with_lines.into_iter().collect();
     for ty in within.iter().filter(|ty| scope.is_struct(ty) && !has_line.contains(ty)).sorted() {
         let of = shown.dump.heap.iter().find(|it| it.ty.as_ref() == Some(ty));
         json::print_line(

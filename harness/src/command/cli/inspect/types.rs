@@ -4,17 +4,17 @@ use std::fmt::Write;
 
 use anstyle::Style;
 use serde::Serialize;
-use serde_json::json;
 
 use super::Shown;
 use super::json::{self, Instance};
+use super::method_table::MethodTableView;
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::show;
 use crate::command::console::{BOLD, DIM, YELLOW, counted, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
-use crate::command::inspect::{Dump, Reader, Value, choose, display_name, parse_type};
-use crate::command::probe::inspector::{Address, Details, MethodTable, Static, TypeReference};
+use crate::command::inspect::{Dump, Reader, Value, choose};
+use crate::command::probe::inspector::{Address, Details, MethodTable, Static};
 use crate::command::show::{as_written, reasons, table};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Name, Type};
@@ -79,19 +79,9 @@ impl TypeView<'_> {
         Reader::new(&self.shown.dump.inspector, self.shown.side.layouts)
     }
 
-    fn parent(&self) -> Option<&MethodTable> {
-        self.shown.dump.tables.get(&self.table.parent)
-    }
-
-    /// Where a type is the argument of its own interface, the runtime can keep just the generic interface.
-    fn interface(&self, reference: &TypeReference) -> Type {
-        let interface = parse_type(reference).unwrap_or(Type::named(&reference.name));
-        match self.shown.side.layouts.scope().declaration(&interface) {
-            Some(generic) if interface.parts().is_empty() => {
-                Type::Named(generic.name.clone(), vec![self.ty.clone(); generic.parameters.len()])
-            }
-            _ => interface,
-        }
+    fn method_table(&self) -> MethodTableView<'_> {
+        let Self { shown, ty, table, details } = *self;
+        MethodTableView { shown, ty, table, details }
     }
 
     fn statics(&self) -> Result<Vec<StaticValue>> {
@@ -141,7 +131,7 @@ impl TypeView<'_> {
             let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&as_written(&remark)));
         }
         text += &reasons::smaller_order(self.shown.side, self.ty);
-        let _ = write!(text, "\n{}\n{}", self.facts(), self.slots());
+        let _ = write!(text, "\n{}\n{}", self.method_table().facts(), self.method_table().slots());
         if !self.details.statics.is_empty() {
             let _ = write!(text, "\n{}", statics_grid(&self.statics()?));
         }
@@ -159,38 +149,6 @@ impl TypeView<'_> {
         Ok(text + "\n")
     }
 
-    fn facts(&self) -> Grid {
-        let (table, details) = (self.table, self.details);
-        let is_shared = parse_type(&table.ty).as_ref() != Some(self.ty);
-        let shared = if is_shared { format!(", that of {}", display_name(&table.ty)) } else { String::new() };
-        let parent = self.parent().map(|it| format!("{:#x} ({})", it.address, display_name(&it.ty)));
-        let mut grid = Grid::new("ll");
-        let mut row = |name: &str, value: String| grid.row(Style::new(), [name, &value]);
-        row("method table", format!("{:#x}{shared}", table.address));
-        row("class", format!("{:#x}", details.class));
-        row("parent", parent.unwrap_or("none".to_owned()));
-        row("module", if details.module.is_empty() { "made at run time".to_owned() } else { details.module.clone() });
-        row("token", format!("{:#010x}", details.token));
-        row("base size", table.base_size.to_string());
-        row("component size", table.component_size.to_string());
-        row("has references", if details.has_references { "yes" } else { "no" }.to_owned());
-        row("interfaces", details.interfaces.len().to_string());
-        details.interfaces.iter().for_each(|it| row("", self.interface(it).csharp_name()));
-        grid
-    }
-
-    fn slots(&self) -> Grid {
-        let mut grid = Grid::new("rllll");
-        grid.row(DIM, ["slot", "", "entry", "declared by", "method"]);
-        for slot in &self.details.slots {
-            let kind = if slot.is_virtual { "virtual" } else { "" };
-            let entry = if slot.entry == 0 { "-".to_owned() } else { format!("{:#x}", slot.entry) };
-            let method = slot.method.strip_prefix(&format!("{}.", slot.owner.name)).unwrap_or(&slot.method);
-            grid.row(Style::new(), [&slot.number.to_string(), kind, &entry, &display_name(&slot.owner), method]);
-        }
-        grid
-    }
-
     fn print_line(&self) -> Result<()> {
         #[derive(Serialize)]
         struct More {
@@ -199,31 +157,7 @@ impl TypeView<'_> {
             statics: Vec<StaticValue>,
             instances: Vec<Instance>,
         }
-        let (table, details, population) = (self.table, self.details, self.shown.dump.population_of(self.ty));
-        let name = |it: &TypeReference| parse_type(it).map_or(it.name.clone(), |ty| ty.metadata_name());
-        let slots = details.slots.iter().map(|slot| {
-            json!({
-                "slot": slot.number,
-                "virtual": slot.is_virtual,
-                "method": slot.method,
-                "declared_by": name(&slot.owner),
-                "method_desc": Value::Pointer(slot.method_desc),
-                "entry": Value::Pointer(slot.entry),
-            })
-        });
-        let method_table = json!({
-            "address": Value::Pointer(table.address),
-            "type": name(&table.ty),
-            "class": Value::Pointer(details.class),
-            "parent": self.parent().map(|it| json!({ "address": Value::Pointer(it.address), "type": name(&it.ty) })),
-            "module": details.module,
-            "token": details.token,
-            "base_size": table.base_size,
-            "component_size": table.component_size,
-            "has_references": details.has_references,
-            "interfaces": Vec::from_iter(details.interfaces.iter().map(|it| self.interface(it).metadata_name())),
-            "slots": Vec::from_iter(slots),
-        });
+        let (method_table, population) = (self.method_table().json(), self.shown.dump.population_of(self.ty));
         let bytes = population.map_or(0, |it| it.bytes);
         let more = More { bytes, method_table, statics: self.statics()?, instances: self.instances()? };
         json::print_line(&json::layout_line(self.shown, self.ty, population), &more)

@@ -1,0 +1,21 @@
+//! The names of a dump's types. One whose metadata is not at hand has only the runtime's name for it.
+
+use crate::command::input::resolve;
+use crate::command::probe::inspector::TypeReference;
+use crate::model::Type;
+
+pub fn parse_type(reference: &TypeReference) -> Option<Type> {
+    let mut ty: Type = reference.spelling.as_ref()?.parse().ok()?;
+    resolve::use_keywords(&mut ty);
+    Some(ty)
+}
+
+/// For a table.
+pub fn display_name(reference: &TypeReference) -> String {
+    parse_type(reference).map_or(reference.name.clone(), |ty| ty.csharp_name())
+}
+
+/// For JSON.
+pub fn metadata_name(reference: &TypeReference) -> String {
+    parse_type(reference).map_or(reference.name.clone(), |ty| ty.metadata_name())
+}
