@@ -45,9 +45,11 @@ internal sealed class Dump
     /// <summary>There is no dump if none of the runtimes that may be used is the one that it needs.</summary>
     public static (Dump? Dump, Opened Opened) Open(OpenRequest request)
     {
-        // With a locator of our own, ClrMD asks no symbol server.
+        // A large server has more mappings than ClrMD allows. With a locator of our own, it asks no symbol server.
+        const int MostMappings = 1 << 20;
+        DataTargetLimits limits = new() { MaxElfProgramHeaders = MostMappings, MaxElfFileTableEntries = MostMappings, MaxMachOLoadCommands = MostMappings };
         Images images = new(request.References);
-        DataTargetOptions options = new() { FileLocator = images, SymbolPaths = [] };
+        DataTargetOptions options = new() { FileLocator = images, SymbolPaths = [], Limits = limits };
         DataTarget target = request.Process is int process ? Snapshot(process, request.File, options) : DataTarget.LoadDump(request.File, options);
         if (target.DataReader.Architecture != RuntimeInformation.ProcessArchitecture)
         {

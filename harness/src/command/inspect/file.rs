@@ -141,3 +141,33 @@ impl Headers {
         Ok(end)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    /// The format of a file of these 32-bit words, and the length that its headers ask for.
+    fn length_of(words: &[u32]) -> (&'static str, u64) {
+        let mut file = tempfile::tempfile().unwrap();
+        words.iter().for_each(|word| file.write_all(&word.to_le_bytes()).unwrap());
+        let mut headers = Headers(BufReader::new(file));
+        let format = Format::of(&mut headers).unwrap();
+        (format.system(), format.length(&mut headers).unwrap())
+    }
+
+    #[test]
+    fn a_minidump_ends_with_its_last_range_of_memory() {
+        let (header, directory) = ([u32::from_le_bytes(*b"MDMP"), 0, 1, 16], [9, 48, 28]);
+        let ranges = [2, 0, 1000, 0, 0x7000, 0, 4096, 0, 0x9000, 0, 8192, 0];
+        assert_eq!(length_of(&[&header[..], &directory, &ranges].concat()), ("Windows", 1000 + 4096 + 8192));
+    }
+
+    #[test]
+    fn a_mach_o_core_ends_with_its_last_segment() {
+        let (header, thread) = ([0xfeed_facf, 0, 0, 4, 2, 0, 0, 0], [4, 16, 0, 0]);
+        let segment = [0x19, 72, 0, 0, 0, 0, 0x7000, 0, 8192, 0, 16_384, 0, 4096, 0, 0, 0, 0, 0];
+        assert_eq!(length_of(&[&header[..], &thread, &segment].concat()), ("macOS", 16_384 + 4096));
+    }
+}
