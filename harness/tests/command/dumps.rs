@@ -129,6 +129,8 @@ fn assert_ranking(lines: &[Value]) {
     // A box of 3 bytes has room for 8.
     assert_eq!(figures("Shop.Colour"), json!([2, 2 * 5, 0, null]));
     assert_eq!(numbers(line_of(lines, "Shop.Colour")), [3, 0, 1, 2]);
+    // The bounds of its dimensions are no padding.
+    assert_eq!(figures("Shop.Colour[,]"), json!([1, 4, 0, null]));
     assert_eq!(line_of(lines, "Shop.Triple")["count"], 0);
     for name in ["Made.Proxy[]", "Shop.Box`1[Made.Proxy]", "System.Int32*[]", "Shop.Colour[,]"] {
         assert_eq!(line_of(lines, name)["count"], 1);

@@ -10,6 +10,6 @@ mod waste;
 
 pub use dump::{Dump, HeapType, Origin};
 pub use names::{display_name, metadata_name, parse_type};
-pub use reader::Reader;
+pub use reader::{Instance, Reader};
 pub use value::Value;
 pub use waste::{Waste, WasteFinder};

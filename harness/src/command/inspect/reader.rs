@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use itertools::Itertools;
+use serde::Serialize;
 
 use super::value::Value;
 use crate::command::error::Result;
@@ -16,6 +17,16 @@ const MOST_ELEMENTS: u64 = 100;
 /// Structs that each hold the one before twice would otherwise be read without end.
 const MOST_VALUES: u32 = 10_000;
 
+/// An object, or an element of an array.
+#[derive(Serialize)]
+pub struct Instance {
+    pub address: Value,
+    pub values: Value,
+    /// That of a string.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<Value>,
+}
+
 pub struct Reader<'a> {
     inspector: &'a Inspector,
     layouts: &'a Layouts<'a>,
@@ -28,8 +39,29 @@ impl<'a> Reader<'a> {
         Self { inspector, layouts, budget: Cell::new(MOST_VALUES) }
     }
 
-    /// An instance whose offset 0 is at `start`. An array has its length, and then its first elements.
-    pub fn instance(&self, ty: &Type, start: Address) -> Result<Vec<(String, Value)>> {
+    /// Where offset 0 is in the object, or in the box, at this address.
+    pub fn start_of_fields(&self, object: Address) -> Address {
+        object + u64::from(self.layouts.pointer_size())
+    }
+
+    pub fn object(&self, ty: &Type, address: Address) -> Result<Instance> {
+        let values = Value::Fields(self.fields(ty, self.start_of_fields(address))?);
+        Ok(Instance { address: Value::Pointer(address), values, text: self.text(address)? })
+    }
+
+    /// A struct that is not in a box.
+    pub fn element(&self, ty: &Type, address: Address) -> Result<Instance> {
+        Ok(Instance { address: Value::Pointer(address), values: Value::Fields(self.fields(ty, address)?), text: None })
+    }
+
+    /// A reference to the object, if it is a string.
+    pub fn text(&self, object: Address) -> Result<Option<Value>> {
+        let glance = self.inspector.glance(object)?;
+        Ok(glance.text.is_some().then_some(Value::Reference(object, glance)))
+    }
+
+    /// Those of an instance whose offset 0 is at `start`. An array has its length, and then its first elements.
+    fn fields(&self, ty: &Type, start: Address) -> Result<Vec<(String, Value)>> {
         let Some(layout) = self.layouts.layout(ty) else { return Ok(Vec::new()) };
         let parts = self.layouts.parts(ty, &layout);
         if let (Some(stride), [length, first]) = (layout.stride, parts.as_slice()) {
@@ -77,7 +109,7 @@ impl<'a> Reader<'a> {
                 Some(0) => Value::Null,
                 Some(object) => Value::Reference(object, self.inspector.glance(object)?),
             },
-            Storage::Struct(_) if self.layouts.layout(ty).is_some() => Value::Fields(self.instance(ty, address)?),
+            Storage::Struct(_) if self.layouts.layout(ty).is_some() => Value::Fields(self.fields(ty, address)?),
             _ => Value::Unread,
         })
     }

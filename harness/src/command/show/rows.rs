@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use anstyle::Style;
+
 use super::names::as_written;
 use super::side::{Side, shared};
-use crate::command::console::counted;
+use crate::command::console::{CYAN, YELLOW, counted};
 use crate::command::input::names::readable;
 use crate::command::record::GcKind;
 use crate::command::source::Layouts;
@@ -33,6 +35,20 @@ impl Row {
     pub fn padding(bytes: Range<i64>, depth: usize) -> Self {
         let (name, ty) = ("(padding)".to_owned(), String::new());
         Self { bytes, depth, path: None, name, ty, notes: Vec::new(), traced: false, part: None }
+    }
+
+    /// Bytes that are in use, and are no field.
+    pub fn other(bytes: Range<i64>, what: &str) -> Self {
+        let name = format!("({what})");
+        Self { path: Some(name.clone()), name, ..Self::padding(bytes, 0) }
+    }
+
+    pub fn style(&self) -> Style {
+        match (&self.path, self.traced) {
+            (None, _) => YELLOW,
+            (_, true) => CYAN,
+            (_, false) => Style::new(),
+        }
     }
 }
 
@@ -72,6 +88,8 @@ impl RowMaker<'_> {
         for (index, shared) in order {
             let part = &parts[index];
             rows.extend(std::iter::from_fn(|| gaps.next_if(|gap| gap.start < part.bytes.start)).map(padding));
+            let bounds = self.side.bounds(ty, layout).filter(|bounds| bounds.end == part.bytes.start);
+            rows.extend(bounds.map(|bounds| Row::other(place(&bounds), "lengths and lower bounds")));
             let traced = self.layouts.traced(&part.ty);
             let inherited = owners
                 .get(index)

@@ -67,7 +67,15 @@ impl<'a> Side<'a> {
 
     /// The gaps between a type's own parts. An array's first element lies beyond an empty array's size.
     pub fn gaps(&self, ty: &Type, layout: &Layout, parts: &[Part]) -> Vec<Range<u64>> {
-        gaps(parts.iter().map(|part| part.bytes.clone()), self.field_bytes(ty, layout))
+        gaps(parts.iter().map(|part| part.bytes.clone()).chain(self.bounds(ty, layout)), self.field_bytes(ty, layout))
+    }
+
+    /// An array of several dimensions has two numbers for each, just before its elements. Mono keeps them elsewhere.
+    pub fn bounds(&self, ty: &Type, layout: &Layout) -> Option<Range<u64>> {
+        let Type::Array(_, rank @ 2..) = *ty else { return None };
+        let elements = u64::from(layout.fields.last()?.offset);
+        (self.layouts.source.runtime.engine != Engine::Mono)
+            .then_some(elements.checked_sub(8 * u64::from(rank))?..elements)
     }
 
     /// The bytes that no field uses, those within struct fields included, unless another field lies over those.

@@ -2,14 +2,12 @@
 
 use std::fmt::Write;
 
-use anstyle::Style;
-
 use super::cache_lines::CacheLines;
 use super::names::as_written;
 use super::rows::{rows, span};
 use super::side::{Offsets, Side};
 use super::{call, facts};
-use crate::command::console::{BOLD, CYAN, DIM, RED, YELLOW, counted, printable};
+use crate::command::console::{BOLD, DIM, RED, YELLOW, counted, printable};
 use crate::command::grid::Grid;
 use crate::command::source::{Layouts, Source, to_record};
 use crate::model::anatomy::Anatomy;
@@ -119,13 +117,7 @@ fn grid(side: &Side<'_>, ty: &Type, layout: &Layout, lines: &CacheLines) -> Grid
         if last > first && row.path.is_some() && !is_opened {
             row.notes.push(format!("ends in cache line {last}"));
         }
-        let style = if row.path.is_none() {
-            YELLOW
-        } else if row.traced {
-            CYAN
-        } else {
-            Style::new()
-        };
+        let style = row.style();
         let size = (row.bytes.end - row.bytes.start).to_string();
         grid.row(style, [span(&row.bytes), size, "  ".repeat(row.depth) + &row.name, row.ty, row.notes.join(", ")]);
     }

@@ -7,20 +7,9 @@ use crate::command::cli::layouts::record;
 use crate::command::cli::output::print;
 use crate::command::console::printable;
 use crate::command::error::Result;
-use crate::command::inspect::Value;
 use crate::command::probe::inspector::Population;
 use crate::command::record::Record;
 use crate::model::{Type, unqualified};
-
-/// An object, or an element of an array.
-#[derive(Serialize)]
-pub struct Instance {
-    pub address: Value,
-    pub values: Value,
-    /// That of a string.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub text: Option<Value>,
-}
 
 pub fn layout_line(shown: &Shown<'_>, ty: &Type, population: Option<&Population>) -> Record {
     let mut line = Record { count: Some(population.map_or(0, |it| it.count)), ..record(shown.side, ty) };

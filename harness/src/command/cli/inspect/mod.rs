@@ -13,7 +13,7 @@ use clap::{ArgGroup, Args};
 use super::layouts::Format;
 use super::output::{Status, note};
 use crate::command::error::Result;
-use crate::command::inspect::{Dump, Origin};
+use crate::command::inspect::{Dump, Origin, Reader};
 use crate::command::probe::inspector::Address;
 use crate::command::show::{Offsets, Side};
 use crate::command::source::dumped::Locations;
@@ -95,8 +95,8 @@ impl Shown<'_> {
         (!self.side.layout(ty)?.is_laid_out_as(&predicted)).then(warning)
     }
 
-    /// Where offset 0 is in the object, or in the box, at this address.
-    fn start_of_fields(&self, object: Address) -> Address {
-        object + u64::from(self.dump.runtime.pointer_size())
+    /// A new one for each instance.
+    fn reader(&self) -> Reader<'_> {
+        Reader::new(&self.dump.inspector, self.side.layouts)
     }
 }

@@ -5,15 +5,14 @@ use std::fmt::Write;
 use anstyle::Style;
 use serde::Serialize;
 
-use super::Shown;
-use super::json::{self, Instance};
 use super::ranking::NO_METADATA;
+use super::{Shown, json};
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::{note, show};
-use crate::command::console::{BOLD, CYAN, DIM, YELLOW, counted, grouped, printable};
+use crate::command::console::{BOLD, DIM, counted, grouped, printable};
 use crate::command::error::{Error, Result};
 use crate::command::grid::Grid;
-use crate::command::inspect::{Reader, Value, display_name, parse_type};
+use crate::command::inspect::{Instance, display_name, parse_type};
 use crate::command::probe::inspector::{Address, Header, HeapObject, KeptAlive, Lock};
 use crate::command::show::rows::{Row, rows, span};
 use crate::command::show::table::{origin, provenance};
@@ -21,7 +20,7 @@ use crate::model::anatomy::Anatomy;
 use crate::model::{Layout, Type};
 
 /// Of an array.
-const MOST_ELEMENTS: u64 = 10;
+const MOST_ELEMENTS: i64 = 10;
 
 /// It gives what keeps the answer from being whole.
 pub fn print(shown: &Shown<'_>, address: Address) -> Result<Vec<String>> {
@@ -54,20 +53,6 @@ struct ObjectView<'a> {
 }
 
 impl ObjectView<'_> {
-    fn reader(&self) -> Reader<'_> {
-        Reader::new(&self.shown.dump.inspector, self.shown.side.layouts)
-    }
-
-    fn start(&self) -> Address {
-        self.shown.start_of_fields(self.object.address)
-    }
-
-    /// A reference to it, if it is a string.
-    fn as_string(&self) -> Result<Option<Value>> {
-        let glance = self.shown.dump.inspector.glance(self.object.address)?;
-        Ok(glance.text.is_some().then_some(Value::Reference(self.object.address, glance)))
-    }
-
     fn text(&self) -> Result<String> {
         let (side, HeapObject { address, size, generation, .. }) = (self.shown.side, self.object);
         let boxed = if side.layouts.scope().is_value_type(self.ty) { "boxed, " } else { "" };
@@ -75,7 +60,7 @@ impl ObjectView<'_> {
         let mut text = format!("{BOLD}{name}{BOLD:#} at {address:#x}: {boxed}{size}, in {generation}\n");
         let _ = writeln!(text, "{DIM}{}; {}{DIM:#}", provenance(side.layouts.source), origin(side, self.ty));
         text += &self.grid()?.to_string();
-        if let Some(string) = self.as_string()? {
+        if let Some(string) = self.shown.reader().text(self.object.address)? {
             let _ = writeln!(text, "  text: {string}");
         }
         let KeptAlive { objects, bytes } = self.kept_alive;
@@ -89,9 +74,9 @@ impl ObjectView<'_> {
     }
 
     fn grid(&self) -> Result<Grid> {
-        let (side, reader) = (self.shown.side, self.reader());
+        let (side, reader) = (self.shown.side, self.shown.reader());
         let (shift, pointer) = (side.shift(self.ty), i64::from(side.layouts.pointer_size()));
-        let address_of = |offset: i64| self.start().wrapping_add_signed(offset - shift);
+        let address_of = |offset: i64| reader.start_of_fields(self.object.address).wrapping_add_signed(offset - shift);
         let mut grid = Grid::new("lrrlll");
         grid.row(DIM, ["address", "bytes", "size", "field", "type", "value"]);
         let mut add = |style: Style, row: &Row, value: String| {
@@ -104,49 +89,33 @@ impl ObjectView<'_> {
         for ((words, name), value) in [2, 1].into_iter().zip(self.shown.dump.runtime.engine.object_header()).zip(values)
         {
             let start = shift - words * pointer;
-            add(DIM, &Row { name: format!("({name})"), ..Row::padding(start..start + pointer, 0) }, value);
+            add(DIM, &Row::other(start..start + pointer, name), value);
         }
         let rows = self.rows()?;
         for (index, row) in rows.iter().enumerate() {
             let is_opened = rows.get(index + 1).is_some_and(|next| next.depth > row.depth);
             let part = row.part.as_ref().filter(|part| !is_opened || part.elements.is_some());
             let value = part.map(|part| reader.part(part, address_of(row.bytes.start))).transpose()?;
-            let style = if row.path.is_none() {
-                YELLOW
-            } else if row.traced {
-                CYAN
-            } else {
-                Style::new()
-            };
-            add(style, row, value.map_or(String::new(), |value| value.to_string()));
+            add(row.style(), row, value.map_or(String::new(), |value| value.to_string()));
         }
         Ok(grid)
     }
 
-    /// Those of its type, with the end of a box, or with the elements that an array really has.
+    /// Those of its type, with what only an instance tells: the end of a box or a string, or an array's elements.
     fn rows(&self) -> Result<Vec<Row>> {
         let side = self.shown.side;
         let mut rows = rows(side, self.ty, self.layout, true);
-        let end = self.object.size as i64 - 2 * i64::from(side.layouts.pointer_size());
-        if side.layouts.scope().is_value_type(self.ty) && end > self.layout.size.into() {
+        let end = self.object.size as i64 - 2 * i64::from(side.layouts.pointer_size()) + side.shift(self.ty);
+        let glance = self.shown.dump.inspector.glance(self.object.address)?;
+        if let Some(stride) = self.layout.stride {
+            repeat_element(&mut rows, stride.into(), glance.length.unwrap_or(0).into());
+        } else if let (Some(last), Some(_), Some(1..)) = (rows.last_mut(), glance.text, glance.length) {
+            // A string's characters go on where an empty one has padding.
+            let start = if last.path.is_none() { last.bytes.start } else { last.bytes.end };
+            rows.retain(|row| row.path.is_some());
+            rows.push(Row::other(start..end, "further characters, and a zero"));
+        } else if side.layouts.scope().is_value_type(self.ty) && end > self.layout.size.into() {
             rows.push(Row::padding(self.layout.size.into()..end, 0));
-        }
-        let Some(stride) = self.layout.stride.map(u64::from) else { return Ok(rows) };
-        let first_element = rows.split_off(rows.iter().rposition(|row| row.depth == 0).unwrap_or(rows.len()));
-        let length = u64::from(self.shown.dump.inspector.glance(self.object.address)?.length.unwrap_or(0));
-        for index in 0..length.min(MOST_ELEMENTS) {
-            let moved = |row: &Row| Row {
-                bytes: row.bytes.start + (index * stride) as i64..row.bytes.end + (index * stride) as i64,
-                name: if row.depth == 0 { format!("[{index}]") } else { row.name.clone() },
-                ..row.clone()
-            };
-            rows.extend(first_element.iter().map(moved));
-        }
-        if let (Some(last), more @ 1..) =
-            (rows.iter().rfind(|row| row.depth == 0), length.saturating_sub(MOST_ELEMENTS))
-        {
-            let rest = Row::padding(last.bytes.end..last.bytes.end + (more * stride) as i64, 0);
-            rows.push(Row { name: format!("({} more)", grouped(more)), path: Some(String::new()), ..rest });
         }
         Ok(rows)
     }
@@ -166,11 +135,26 @@ impl ObjectView<'_> {
             instances: [Whole<'a>; 1],
         }
         let HeapObject { address, size, generation, header, .. } = self.object;
-        let values = Value::Fields(self.reader().instance(self.ty, self.start())?);
-        let instance = Instance { address: Value::Pointer(*address), values, text: self.as_string()? };
+        let instance = self.shown.reader().object(self.ty, *address)?;
         let whole = Whole { instance, bytes: *size, generation, header, kept_alive: &self.kept_alive };
         let line = json::layout_line(self.shown, self.ty, self.shown.dump.population_of(self.ty));
         json::print_line(&line, &More { instances: [whole] })
+    }
+}
+
+/// The last rows are those of an array's first element. They give way to those of as many as it has.
+fn repeat_element(rows: &mut Vec<Row>, stride: i64, length: i64) {
+    let element = rows.split_off(rows.iter().rposition(|row| row.depth == 0).unwrap_or(rows.len()));
+    for index in 0..length.min(MOST_ELEMENTS) {
+        rows.extend(element.iter().map(|row| Row {
+            bytes: row.bytes.start + index * stride..row.bytes.end + index * stride,
+            name: if row.depth == 0 { format!("[{index}]") } else { row.name.clone() },
+            ..row.clone()
+        }));
+    }
+    if let (Some(first), more @ 1..) = (element.first(), length - MOST_ELEMENTS) {
+        let rest = first.bytes.start + MOST_ELEMENTS * stride..first.bytes.start + length * stride;
+        rows.push(Row::other(rest, &format!("{} more", grouped(more as u64))));
     }
 }
 

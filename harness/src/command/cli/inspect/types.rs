@@ -5,15 +5,14 @@ use std::fmt::Write;
 use anstyle::Style;
 use serde::Serialize;
 
-use super::Shown;
-use super::json::{self, Instance};
 use super::method_table::MethodTableView;
+use super::{Shown, json};
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::show;
 use crate::command::console::{BOLD, DIM, YELLOW, counted, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
-use crate::command::inspect::{Dump, Reader, Value, choose};
+use crate::command::inspect::{Dump, Instance, Value, choose};
 use crate::command::probe::inspector::{Address, Details, MethodTable, Static};
 use crate::command::show::{as_written, reasons, table};
 use crate::model::anatomy::Anatomy;
@@ -75,10 +74,6 @@ struct StaticValue {
 }
 
 impl TypeView<'_> {
-    fn reader(&self) -> Reader<'_> {
-        Reader::new(&self.shown.dump.inspector, self.shown.side.layouts)
-    }
-
     fn method_table(&self) -> MethodTableView<'_> {
         let Self { shown, ty, table, details } = *self;
         MethodTableView { shown, ty, table, details }
@@ -89,7 +84,8 @@ impl TypeView<'_> {
         let read = |Static { name, thread, address, missing, .. }: &Static| {
             let field = declaration.and_then(|it| it.statics.iter().find(|field| field.name == *name));
             let declared = field.map(|field| field.ty.substitute(self.ty.parts()).into_owned());
-            let value = declared.as_ref().filter(|_| missing.is_none()).map(|ty| self.reader().value(ty, *address));
+            let value =
+                declared.as_ref().filter(|_| missing.is_none()).map(|ty| self.shown.reader().value(ty, *address));
             let (name, type_name, missing) =
                 (name.clone(), declared.as_ref().map(Type::metadata_name), missing.clone());
             Ok(StaticValue { name, declared, type_name, thread: *thread, value: value.transpose()?, missing })
@@ -101,28 +97,19 @@ impl TypeView<'_> {
     fn instances(&self) -> Result<Vec<Instance>> {
         const MOST_ELEMENTS: usize = 5;
         let (shown, dump) = (self.shown, self.shown.dump);
-        let instance = |address: Address, start: Address| {
-            let glance = dump.inspector.glance(address)?;
-            let text = (address != start && glance.text.is_some()).then_some(Value::Reference(address, glance));
-            Ok(Instance {
-                address: Value::Pointer(address),
-                values: Value::Fields(self.reader().instance(self.ty, start)?),
-                text,
-            })
-        };
         if let Some(population) = dump.population_of(self.ty) {
-            return population.samples.iter().map(|&object| instance(object, shown.start_of_fields(object))).collect();
+            return population.samples.iter().map(|&object| shown.reader().object(self.ty, object)).collect();
         }
         let array = Type::Array(Box::new(self.ty.clone()), 1);
         let layout = shown.side.layout(&array).filter(|_| shown.side.layouts.scope().is_struct(self.ty));
         let (Some(arrays), Some(layout)) = (dump.population_of(&array), layout) else { return Ok(Vec::new()) };
         let mut elements: Vec<Address> = Vec::new();
         for &object in &arrays.samples {
-            let first = shown.start_of_fields(object) + u64::from(layout.fields[1].offset);
+            let first = shown.reader().start_of_fields(object) + u64::from(layout.fields[1].offset);
             let indexes = (0..dump.inspector.glance(object)?.length.unwrap_or(0)).take(MOST_ELEMENTS - elements.len());
             elements.extend(indexes.map(|index| first + u64::from(index) * u64::from(layout.stride.unwrap_or(0))));
         }
-        elements.into_iter().map(|element| instance(element, element)).collect()
+        elements.into_iter().map(|element| shown.reader().element(self.ty, element)).collect()
     }
 
     fn text(&self) -> Result<String> {
