@@ -1,4 +1,5 @@
 using System;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace ClrLayout.Probe.Tests.Samples;
@@ -58,4 +59,48 @@ public abstract class Explosive
     public byte B;
 
     static Explosive() => throw new InvalidOperationException("the static constructor ran");
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 64)]
+public struct Scattered
+{
+    [FieldOffset(8)]
+    public object A;
+
+    [FieldOffset(8)]
+    public string OverA;
+
+    [FieldOffset(32)]
+    public WithReference B;
+}
+
+public record BelowScattered(Scattered C, Three<string> D, long E) : Parent(0, "");
+
+[InlineArray(3)]
+public struct Three<T>
+{
+    public T Element;
+}
+
+[InlineArray(4_000_000)]
+public struct Millions
+{
+    public object Element;
+}
+
+public ref struct WithRefField
+{
+    public ref int A;
+    public string B;
+}
+
+/// <summary>A test damages its maps, so nothing may hold one.</summary>
+[StructLayout(LayoutKind.Explicit, Size = 32)]
+public struct Damaged
+{
+    [FieldOffset(0)]
+    public object A;
+
+    [FieldOffset(16)]
+    public object B;
 }

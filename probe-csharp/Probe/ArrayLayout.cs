@@ -5,6 +5,7 @@ using System.Text;
 namespace ClrLayout.Probe;
 
 /// <summary>Where a real array keeps its length and its elements. Making one runs no code of the element type.</summary>
+/// <remarks>The JSON object is left open, for more keys.</remarks>
 internal static unsafe class ArrayLayout
 {
     private const int Length = 3;
@@ -34,7 +35,7 @@ internal static unsafe class ArrayLayout
             }
 
             json.Append("{\"size\":").Append((2 * IntPtr.Size) + first).Append(",\"stride\":").Append(second - first);
-            json.Append(",\"offsets\":[").Append(length).Append(',').Append(first).Append("]}");
+            json.Append(",\"offsets\":[").Append(length).Append(',').Append(first).Append(']');
         }
     }
 

@@ -17,6 +17,11 @@ internal static unsafe class FieldDescriptor
     /// <summary>Whether it is a number or a pointer, and not a struct or a reference.</summary>
     public static bool IsScalar(FieldInfo field) => ElementType(field) is not (0x11 or 0x12);
 
+    public static bool IsStruct(FieldInfo field) => ElementType(field) == 0x11;
+
+    /// <summary>Every kind of reference to an object is recorded as a class.</summary>
+    public static bool IsReference(FieldInfo field) => ElementType(field) == 0x12;
+
     public static bool IsBool(FieldInfo field) => ElementType(field) == 0x02;
 
     public static bool IsByRef(FieldInfo field) => ElementType(field) == 0x10;

@@ -9,14 +9,21 @@ namespace ClrLayout.Probe;
 internal sealed class ManagedLayouts
 {
     private readonly Dictionary<Type, Level> levels;
+    private readonly FieldCache cache = new();
     private readonly List<FieldInfo> fields = [];
     private readonly List<Type> structs = [];
     private readonly int[]? answers;
     private readonly Exception? failure;
+#if NETCOREAPP
+    private readonly GcMaps.GcMapCheck? gcMaps;
+#endif
 
     public ManagedLayouts(List<Subject> subjects)
     {
         levels = new Dictionary<Type, Level>(subjects.Count * 2);
+#if NETCOREAPP
+        gcMaps = Identity.IsMono ? null : new(cache);
+#endif
         try
         {
             foreach (Subject subject in subjects)
@@ -42,6 +49,15 @@ internal sealed class ManagedLayouts
 
     public void Write(StringBuilder json, Subject subject)
     {
+        WriteLayout(json, subject);
+#if NETCOREAPP
+        gcMaps?.Write(json, subject.Type);
+#endif
+        json.Append('}');
+    }
+
+    private void WriteLayout(StringBuilder json, Subject subject)
+    {
         if (subject.Type.IsArray)
         {
             ArrayLayout.Write(json, subject.Type);
@@ -52,7 +68,7 @@ internal sealed class ManagedLayouts
         }
         else if (answers is null)
         {
-            new ManagedLayouts([subject]).Write(json, subject);
+            new ManagedLayouts([subject]).WriteLayout(json, subject);
         }
         else
         {
@@ -65,7 +81,7 @@ internal sealed class ManagedLayouts
             }
 
             WriteOffsets(json.Append(",\"offsets\":["), level, answers);
-            json.Append("]}");
+            json.Append(']');
         }
     }
 
@@ -131,7 +147,7 @@ internal sealed class ManagedLayouts
         }
 
         Level? parent = Fields.Parent(type) is Type baseType ? Plan(baseType) : null;
-        FieldInfo[] declared = Fields.Declared(type);
+        FieldInfo[] declared = cache.Declared(type);
         levels[type] = level = new Level(parent, fields.Count, declared.Length, structs.Count);
         fields.AddRange(declared);
         if (type.IsValueType)

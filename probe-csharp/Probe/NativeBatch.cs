@@ -75,6 +75,7 @@ public static unsafe class NativeBatch
                 break;
             case Array array:
                 ArrayLayout.Write(json, array);
+                json.Append('}');
                 break;
             default:
                 Answers.Write(json, alignmentMethod);

@@ -1,6 +1,7 @@
 //! The answer to "how is this type laid out?".
 
 use super::call::Call;
+use super::gc_map::WrongGcMap;
 use super::types::Name;
 
 /// Which of a type's two layouts is meant.
@@ -40,6 +41,8 @@ pub struct Layout {
     pub(crate) standing: Option<Standing>,
     /// For a marshalled layout, what else a call shows. One that only the `Marshal` class has given has none.
     pub(crate) call: Option<Box<Call>>,
+    /// The collector was seen to follow other slots than the reference fields. No prediction has this.
+    pub(crate) wrong_gc_map: Option<Box<WrongGcMap>>,
 }
 
 /// Under ReadyToRun, precompiled code and the runtime each have a layout of the same type.
@@ -60,7 +63,7 @@ impl Layout {
     pub(crate) const ARRAY_FIELDS: [&str; 2] = ["Length", "[0]"];
 
     pub(crate) fn new(size: u32, alignment: Option<u32>, stride: Option<u32>, fields: Vec<FieldOffset>) -> Self {
-        Self { size, alignment, stride, fields, overflows: false, standing: None, call: None }
+        Self { size, alignment, stride, fields, overflows: false, standing: None, call: None, wrong_gc_map: None }
     }
 
     /// Whether the two have the same size and offsets.
@@ -77,12 +80,15 @@ impl Layout {
 
     /// Takes this for the layout that precompiled code uses, and holds it against the runtime's.
     pub(crate) fn against_runtime(self, of_runtime: Outcome) -> Self {
+        let wrong_gc_map = of_runtime.layout().and_then(|it| it.wrong_gc_map.clone());
         let standing = match of_runtime {
             Outcome::Loaded(layout) if layout.is_laid_out_as(&self) => Standing::Agrees,
-            Outcome::Loaded(layout) => Standing::AtOdds(Box::new(Outcome::Loaded(Self { alignment: None, ..layout }))),
+            Outcome::Loaded(layout) => {
+                Standing::AtOdds(Box::new(Outcome::Loaded(Self { alignment: None, wrong_gc_map: None, ..layout })))
+            }
             refusal => Standing::AtOdds(Box::new(refusal)),
         };
-        Self { standing: Some(standing), ..self }
+        Self { standing: Some(standing), wrong_gc_map, ..self }
     }
 }
 
@@ -128,6 +134,17 @@ impl Outcome {
     /// What the runtime makes of a type, where precompiled code has another layout for it.
     pub(crate) fn of_runtime_at_odds(&self) -> Option<&Self> {
         self.layout()?.of_runtime_at_odds()
+    }
+
+    pub(crate) fn wrong_gc_map(&self) -> Option<&WrongGcMap> {
+        self.layout()?.wrong_gc_map.as_deref()
+    }
+
+    pub(crate) fn without_gc_map(mut self) -> Self {
+        if let Self::Loaded(layout) = &mut self {
+            layout.wrong_gc_map = None;
+        }
+        self
     }
 
     pub(crate) fn is_left_to_jit(&self) -> bool {

@@ -10,6 +10,9 @@ pub(crate) enum Defect {
     LoadOrder,
     SizeOverflow,
     SeriesOverflow,
+    InheritedSeries,
+    UnfollowedElements,
+    FollowedPadding,
     SharedNativeLayout,
     NoNativeAlignment,
     EmptyInlineArray,
@@ -43,11 +46,14 @@ pub(crate) struct Disagreement {
 }
 
 impl Defect {
-    pub const ALL: [Self; 26] = [
+    pub const ALL: [Self; 29] = [
         Self::BackFillMixUp,
         Self::LoadOrder,
         Self::SizeOverflow,
         Self::SeriesOverflow,
+        Self::InheritedSeries,
+        Self::UnfollowedElements,
+        Self::FollowedPadding,
         Self::SharedNativeLayout,
         Self::NoNativeAlignment,
         Self::EmptyInlineArray,
@@ -78,6 +84,9 @@ impl Defect {
             Self::LoadOrder => "load-order",
             Self::SizeOverflow => "size-overflow",
             Self::SeriesOverflow => "series-overflow",
+            Self::InheritedSeries => "inherited-series",
+            Self::UnfollowedElements => "unfollowed-elements",
+            Self::FollowedPadding => "followed-padding",
             Self::SharedNativeLayout => "shared-native-layout",
             Self::NoNativeAlignment => "no-native-alignment",
             Self::EmptyInlineArray => "empty-inline-array",
@@ -116,6 +125,15 @@ impl Defect {
             }
             Self::SeriesOverflow => {
                 "A LayoutKind.Explicit class with references, whose base class has references too, is corrupted as it loads: its size becomes 0, or the process dies"
+            }
+            Self::InheritedSeries => {
+                "In a LayoutKind.Explicit class whose base class has references, the garbage collector misses those, or takes the bytes after them for references too"
+            }
+            Self::UnfollowedElements => {
+                "In a LayoutKind.Explicit ref struct, the garbage collector follows only the first element of an inline array that is a ref struct"
+            }
+            Self::FollowedPadding => {
+                "In a class of only references, the garbage collector takes the room of a base class that has a Size and no fields for references too"
             }
             Self::SharedNativeLayout => {
                 "A generic type over a reference type is marshalled as whichever of its instantiations came first"
@@ -205,6 +223,11 @@ impl Defect {
         matches!(self, Self::StaticsInOverlapCheck | Self::ByValArrayCycle)
     }
 
+    /// Whether it leaves every offset and size right, and spoils only the collector's map.
+    pub fn is_only_of_gc_map(self) -> bool {
+        matches!(self, Self::InheritedSeries | Self::UnfollowedElements | Self::FollowedPadding)
+    }
+
     /// Whether the same types, loaded in the same order, trigger it in some processes only.
     pub fn comes_by_chance(self) -> bool {
         self == Self::EmptyLastField
@@ -214,6 +237,8 @@ impl Defect {
     pub fn can_cause(self, answer: &Outcome, view: View) -> bool {
         match answer {
             _ if self.is_of_crossgen2() => false,
+            _ if self.is_only_of_gc_map() => answer.wrong_gc_map().is_some(),
+            _ if answer.wrong_gc_map().is_some() => matches!(self, Self::SizeOverflow | Self::SeriesOverflow),
             // The JIT throws as it compiles a call with a struct whose size has wrapped.
             _ if self == Self::SizeOverflow && view == View::Marshalled => true,
             _ if self == Self::PointerTargetLoaded => answer.refusal().is_some(),
@@ -251,6 +276,8 @@ impl Defect {
             Self::ByValArrayCycle => runtime.engine == ReadyToRun || (is_marshalled && runtime.engine == NativeAot),
             Self::MarshalledBaseIgnored => is_marshalled && runtime.engine == NativeAot,
             Self::SeriesOverflow => runtime.is(CoreClr, ..=3) && runtime.pointer_size() == 8,
+            Self::InheritedSeries => !is_marshalled && runtime.is(CoreClr, ..=3),
+            Self::UnfollowedElements | Self::FollowedPadding => !is_marshalled && runtime.is(CoreClr, 8..),
             Self::SharedNativeLayout => is_marshalled && runtime.is(CoreClr, 5..),
             Self::NoNativeAlignment | Self::EmptyInlineArray => is_marshalled && runtime.is(CoreClr, 10..),
             Self::EmptyLastField => is_marshalled && runtime.is(CoreClr, 10..) && runtime.is_system_v_x64(),

@@ -92,12 +92,19 @@ impl<'a> Predictor<'a> {
 
     /// The same, but only a defect that can be why the runtime gave this answer.
     pub(crate) fn defect_behind(&self, answer: &Outcome, ty: &Type, runtime: Runtime, view: View) -> Option<Defect> {
+        let is_as_predicted =
+            || answer.layout().zip(self.outcome(ty, view).layout()).is_some_and(|(it, ours)| it.is_laid_out_as(ours));
         // The layouts that ilc gets wrong are predicted exactly, so no other is excused.
-        let is_as_predicted = |it: &Layout| answer.layout().is_some_and(|answer| answer.is_laid_out_as(it));
-        let excuses_any =
-            runtime.engine != Engine::NativeAot || self.outcome(ty, view).layout().is_some_and(is_as_predicted);
-        let is_candidate = |defect: Defect| defect.can_cause(answer, view) && (excuses_any || defect.ends_compile());
-        Defect::of(runtime, view).find(|&defect| is_candidate(defect) && self.triggers(defect, ty, view))
+        let excuses_any = runtime.engine != Engine::NativeAot || is_as_predicted();
+        let is_candidate = |defect: Defect| {
+            defect.can_cause(answer, view)
+                && (excuses_any || defect.ends_compile())
+                && (!defect.is_only_of_gc_map() || is_as_predicted())
+        };
+        // Of two that fit, the one that can do less says more.
+        let candidates = Defect::of(runtime, view).filter(|&defect| is_candidate(defect));
+        let (narrow, wide): (Vec<Defect>, Vec<Defect>) = candidates.partition(|defect| defect.is_only_of_gc_map());
+        narrow.into_iter().chain(wide).find(|&defect| self.triggers(defect, ty, view))
     }
 
     /// Why precompiled code is predicted to be at odds with the runtime, if it is, and for a documented reason.

@@ -111,6 +111,9 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
     let cases = [
         ("back-fill-mix-up", "-r net10.0 -t BackFillMixUp"),
         ("series-overflow", "-r 3.1 -t SeriesOverflow"),
+        ("inherited-series", "-r 3.1 -t InheritedSeries"),
+        ("unfollowed-elements", "-r net10.0 -t UnfollowedElements"),
+        ("followed-padding", "-r net10.0 -t FollowedPadding"),
         ("shared-native-layout", "-r net10.0 --marshal -t BoxOfString -t SharedNativeLayout"),
         ("no-native-alignment", "-r net10.0 --marshal -t NoNativeAlignment"),
         ("empty-inline-array", "-r net10.0 --marshal -t EmptyInlineArray"),

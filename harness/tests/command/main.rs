@@ -7,6 +7,7 @@ mod diff;
 mod dumps;
 mod examples;
 mod faults;
+mod gc_map;
 mod inputs;
 mod library;
 mod limits;

@@ -10,7 +10,7 @@ namespace ClrLayout.Probe.Calling;
 /// <param name="pass">Makes the call, and gives the bytes that arrived.</param>
 internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Handles handles, Func<byte[]> pass)
 {
-    private readonly int inlineArrayLength = Runs.InlineArrayLength(type);
+    private readonly int inlineArrayLength = InlineArray.LengthOf(type);
 
     public void Write(StringBuilder json)
     {

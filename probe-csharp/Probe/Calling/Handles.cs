@@ -22,7 +22,7 @@ internal sealed unsafe class Handles
     {
         foreach (Slot slot in SlotsWithHandles(type))
         {
-            if (!slot.IsAlone || !TryFill(data + slot.Offset, slot.Type!, Runs.InlineArrayLength(type)))
+            if (!slot.IsAlone || !TryFill(data + slot.Offset, slot.Type!, InlineArray.LengthOf(type)))
             {
                 return false;
             }

@@ -31,7 +31,7 @@ pub struct RunKind {
 impl Harm {
     pub fn of(symptom: Symptom) -> Self {
         match symptom {
-            Symptom::Crash | Symptom::AtOdds => Self::Corrupts,
+            Symptom::Crash | Symptom::AtOdds | Symptom::GcMap => Self::Corrupts,
             Symptom::Hang => Self::Hangs,
             Symptom::Added => Self::Added,
             Symptom::Removed => Self::Removed,

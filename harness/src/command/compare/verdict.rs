@@ -39,6 +39,8 @@ pub enum Symptom {
     Passing,
     /// Calls do the same, and the `Marshal` class does not.
     MarshalClass,
+    /// The sides agree, but the collector of one or both follows other slots than the reference fields.
+    GcMap,
 }
 
 /// What counts as a difference.
@@ -116,6 +118,8 @@ fn compare(from: &Layout, to: &Layout, strictness: Strictness) -> Option<Symptom
         Some(Symptom::Alignment)
     } else if !are_passed_alike(from, to, strictness) {
         Some(Symptom::Passing)
+    } else if from.wrong_gc_map.is_some() || to.wrong_gc_map.is_some() {
+        Some(Symptom::GcMap)
     } else {
         (strictness.standing && !stand_alike(from, to, strictness)).then_some(Symptom::Standing)
     }

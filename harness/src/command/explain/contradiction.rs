@@ -9,6 +9,7 @@ use crate::model::{LayoutKind, Type};
 pub enum Contradiction {
     FieldOutsideInstance,
     Overlap,
+    GcMap,
 }
 
 impl Contradiction {
@@ -16,6 +17,7 @@ impl Contradiction {
         match self {
             Self::FieldOutsideInstance => "field-outside-instance",
             Self::Overlap => "overlap-without-explicit-layout",
+            Self::GcMap => "wrong-gc-map",
         }
     }
 
@@ -23,9 +25,11 @@ impl Contradiction {
         match self {
             Self::FieldOutsideInstance => "The runtime puts a field outside the instance that it allocates",
             Self::Overlap => "The runtime overlaps fields that have no explicit layout",
+            Self::GcMap => "The slots that the garbage collector follows are not the type's reference fields",
         }
     }
 
+    /// One that the offsets and the size show.
     pub fn find(anatomy: &impl Anatomy, ty: &Type) -> Option<Self> {
         let layout = anatomy.layout(ty).filter(|layout| layout.stride.is_none())?;
         // A field whose size is not in hand takes at least a byte.

@@ -48,7 +48,7 @@ impl<'a> Explainer<'a> {
 
     /// The cause of a difference. `sides` have what each source said of the type, and of some types within it.
     pub fn cause(&self, ty: &Type, symptom: Symptom, sides: &[Layouts<'_>; 2]) -> Cause {
-        let [from, to] = sides.each_ref().map(|side| side.outcome(ty));
+        let [from, to] = &self.answers_to_explain(ty, symptom, sides);
         if let Some(cause) = self.defect(ty, from, to).or_else(|| self.at_odds(ty, symptom, from, to)) {
             return cause;
         }
@@ -60,13 +60,21 @@ impl<'a> Explainer<'a> {
         let is_newly_at_odds = to.of_runtime_at_odds().is_some() && from.of_runtime_at_odds().is_none();
         let symptom = if is_newly_at_odds && !self.pair.is_check() { Symptom::AtOdds } else { symptom };
         let harm = Harm::of(symptom);
-        match contradiction(ty, sides).or_else(|| self.explain(ty, harm, from, to)) {
+        match contradiction(ty, sides, [from, to]).or_else(|| self.explain(ty, harm, from, to)) {
             Some(cause) => cause,
             None if self.pair.can_shrink() => {
                 Cause::New(symptom, describe::outline(&self.pair.to.scope(self.local), ty))
             }
             None => Cause::Changed(ty.clone(), harm),
         }
+    }
+
+    /// A wrong map of the collector's must not hide a change of layout, if it is gone or is old news on both sides.
+    fn answers_to_explain(&self, ty: &Type, symptom: Symptom, sides: &[Layouts<'_>; 2]) -> [Outcome; 2] {
+        let [from, to] = sides.each_ref().map(|side| side.outcome(ty).clone());
+        let is_old_news = || matches!(self.defect(ty, &from, &to), Some(Cause::Defect(_, Blame::Both)));
+        let yields = symptom != Symptom::GcMap && (to.wrong_gc_map().is_none() || is_old_news());
+        if yields { [from, to].map(Outcome::without_gc_map) } else { [from, to] }
     }
 
     /// The cause that the predictor expects a type to show, before anything is measured.
@@ -97,8 +105,8 @@ impl<'a> Explainer<'a> {
         if let Some(now) = now {
             return Some(Cause::Defect(now, if before == Some(now) { Blame::Both } else { Blame::To }));
         }
-        // The known defect of one side must not hide an unknown crash of the other.
-        let before = before.filter(|_| !is_fault(to))?;
+        // The known defect of one side must not hide an unknown one of the other.
+        let before = before.filter(|_| !is_fault(to) && to.wrong_gc_map().is_none())?;
         // Some defects strike by chance, so one good answer does not show that they are gone.
         let remains = self.to.defect(ty, self.pair.to.runtime, self.pair.to.view) == Some(before);
         Some(Cause::Defect(before, if remains { Blame::From } else { Blame::Mended }))
@@ -245,10 +253,13 @@ fn made_like<'a>(source: &'a Source, other: &'a Source, respect: Distinction, lo
     Predictor::with_rules(scope, rules)
 }
 
-fn contradiction(ty: &Type, sides: &[Layouts<'_>; 2]) -> Option<Cause> {
-    let find =
-        |side: &Layouts<'_>| if side.source.abilities().loads_types { Contradiction::find(side, ty) } else { None };
-    match sides.each_ref().map(find) {
+fn contradiction(ty: &Type, sides: &[Layouts<'_>; 2], answers: [&Outcome; 2]) -> Option<Cause> {
+    let find = |index: usize| {
+        let side = &sides[index];
+        let of_offsets = if side.source.abilities().loads_types { Contradiction::find(side, ty) } else { None };
+        of_offsets.or(answers[index].wrong_gc_map().map(|_| Contradiction::GcMap))
+    };
+    match [0, 1].map(find) {
         [Some(before), Some(now)] if before == now => Some(Cause::Contradiction(now, Blame::Both)),
         [_, Some(now)] => Some(Cause::Contradiction(now, Blame::To)),
         [before, None] => Some(Cause::Contradiction(before?, Blame::Mended)),

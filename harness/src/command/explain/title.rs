@@ -4,9 +4,10 @@ use itertools::Itertools;
 
 use super::call_title;
 use super::cause::{Blame, Cause, Departure};
-use crate::command::compare::{Harm, Pair, lock};
+use crate::command::compare::verdict::{self, Strictness};
+use crate::command::compare::{Harm, Pair, Verdict, lock};
 use crate::command::record::Record;
-use crate::command::show::two_layouts;
+use crate::command::show::{collectors_mistakes, two_layouts};
 use crate::command::source::Source;
 use crate::model::{Engine, Outcome, Runtime, View};
 use crate::predict::{Quirk, Rule};
@@ -123,8 +124,21 @@ impl Writer<'_> {
         Some(format!("On {}, {}", self.names[side], facts.filter(|_| !is_repeated)?))
     }
 
+    fn gc_map(&self, side: usize) -> Option<String> {
+        let mistakes = collectors_mistakes(self.records[side].gc_map.as_deref()?);
+        Some(format!("On {}, the collector {}", self.names[side], mistakes.join(", and ")))
+    }
+
     /// What each side did with the repro.
     fn measured(&self) -> Vec<String> {
+        let [from, to] = self.records.map(|it| it.to_outcome().without_gc_map());
+        let of_collectors: Vec<String> = (0..2).filter_map(|side| self.gc_map(side)).collect();
+        let are_alike =
+            verdict::judge(&from, &to, Strictness { alignment: true, names: true, standing: false }) == Verdict::Same;
+        if are_alike && !of_collectors.is_empty() { of_collectors } else { [self.answers(), of_collectors].concat() }
+    }
+
+    fn answers(&self) -> Vec<String> {
         let [from, to] = self.records;
         let at_odds: Vec<String> = (0..2).filter_map(|side| self.at_odds(side)).collect();
         if !at_odds.is_empty() {

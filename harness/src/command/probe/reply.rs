@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::death::Death;
 use super::message::tidy;
 use super::process::Fault;
-use crate::model::{Arrival, FieldOffset, Layout, Name, Outcome, Passing};
+use crate::model::{Arrival, FieldOffset, Layout, Name, Outcome, Passing, WrongGcMap};
 
 /// What CoreCLR's `FieldDesc` holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,6 +28,7 @@ pub(super) struct Reply {
     alignment: Option<u32>,
     stride: Option<u32>,
     offsets: Vec<i64>,
+    gc_map: Option<Box<WrongGcMap>>,
     refused: Option<String>,
     /// The type loads, and marshalling it throws.
     unmarshallable: Option<String>,
@@ -83,12 +84,12 @@ impl Reply {
             Self { death: Some(death), .. } => death.outcome(),
             Self { fault: Some(why), .. } => Outcome::Crashed(why),
             Self { refused: Some(why), .. } | Self { unmarshallable: Some(why), .. } => Outcome::Refused(tidy(&why)),
-            Self { size: Some(size), alignment, stride, offsets, passing, arrivals, .. }
+            Self { size: Some(size), alignment, stride, offsets, gc_map, passing, arrivals, .. }
                 if offsets.len() == fields.len() =>
             {
                 // A negative offset wraps, and so shows as a field outside its instance.
                 fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
-                let layout = Layout::new(size, alignment, stride, fields);
+                let layout = Layout { wrong_gc_map: gc_map, ..Layout::new(size, alignment, stride, fields) };
                 Outcome::Loaded(match passing {
                     Some(passing) => layout.with_call(passing, arrivals),
                     None => layout,

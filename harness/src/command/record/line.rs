@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::outline::{FieldOutline, Outline};
 use crate::command::probe::Descriptor;
-use crate::model::{Arrival, FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Passing, Runtime, Standing, format};
+use crate::model::{
+    Arrival, FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Passing, Runtime, Standing, WrongGcMap, format,
+};
 
 pub const FORMAT: u32 = 1;
 
@@ -78,6 +80,9 @@ pub struct Record {
     /// Under ReadyToRun, what the runtime makes of the type, where precompiled code has this other layout.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at_odds: Option<Box<Record>>,
+    /// Only where the collector follows other slots than the reference fields.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gc_map: Option<Box<WrongGcMap>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub descriptors: Option<Vec<Descriptor>>,
     /// The runtime whose rules stood in for those of `runtime`.
@@ -186,6 +191,7 @@ impl Record {
                     passed: layout.passing(),
                     left_to_jit: outcome.is_left_to_jit(),
                     at_odds: outcome.of_runtime_at_odds().map(|it| Box::new(Self::of(record.name.clone(), it))),
+                    gc_map: layout.wrong_gc_map.clone(),
                     ..record
                 };
             }
@@ -276,7 +282,8 @@ impl Record {
                     Some(of_runtime) => Some(Standing::AtOdds(Box::new(of_runtime.to_outcome()))),
                     None => self.left_to_jit.then_some(Standing::LeftToJit),
                 };
-                Outcome::Loaded(Layout { standing, ..Layout::new(size, self.alignment, self.stride, fields.collect()) })
+                let layout = Layout::new(size, self.alignment, self.stride, fields.collect());
+                Outcome::Loaded(Layout { standing, wrong_gc_map: self.gc_map.clone(), ..layout })
             }
             (None, None) => Outcome::Refused(why),
             (None, Some(Trouble::Unknown)) => Outcome::Unknown(why),

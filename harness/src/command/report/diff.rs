@@ -8,7 +8,7 @@ use super::finding::Finding;
 use crate::command::console::{counted, printable};
 use crate::command::record::Recording;
 use crate::command::record::{FieldOutline, FieldRecord, Outline, Record};
-use crate::command::show::call;
+use crate::command::show::{call, collectors_mistakes};
 use crate::model::Arrival;
 
 /// Unchanged lines around a change. A shrunk type shows whole.
@@ -49,7 +49,9 @@ fn lines(record: &Record, other: &Record, alignment_counts: bool) -> String {
     let lines = kinds(record, other).into_iter().chain(fields).chain(figures).chain(held(record, other));
     let passed = record.passed.filter(|&passed| other.size.is_some() && other.passed.is_some_and(|it| it != passed));
     let of_call = passed.map(|it| format!("passed {}", call::word(it))).into_iter().chain(marshal_class(record));
-    lines.chain(left_to_jit).chain(of_call).map(|line| printable(&line) + "\n").collect()
+    let of_collector =
+        record.gc_map.iter().flat_map(|it| collectors_mistakes(it)).map(|it| format!("the collector {it}"));
+    lines.chain(left_to_jit).chain(of_call).chain(of_collector).map(|line| printable(&line) + "\n").collect()
 }
 
 fn size_if_other(ours: Option<u64>, theirs: Option<u64>) -> Option<u64> {

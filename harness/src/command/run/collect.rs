@@ -137,7 +137,9 @@ impl<'a> Collector<'a> {
             csharp: repro::declarations(&shown, pair.to.view),
             corpus: shown.corpus().to_string(),
             program: if declared {
-                repro::program(&shown, pair.to.view, pair.precompiled_runtime().unwrap_or(pair.to.runtime), &comments)
+                let runtime = pair.precompiled_runtime().unwrap_or(pair.to.runtime);
+                let prints_gc_map = outcomes.iter().filter_map(Outcome::wrong_gc_map).any(|it| !it.in_array);
+                repro::program(&shown, pair.to.view, runtime, &comments, prints_gc_map)
             } else {
                 repro::comments(&comments)
             },

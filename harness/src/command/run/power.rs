@@ -27,6 +27,8 @@ impl Mistake {
             Self::Defect(defect) if defect.ends_compile() => false,
             // This one is predicted, and has no second layout to be at odds with.
             Self::Defect(Defect::MarshalledBaseIgnored) => false,
+            // About one type in 7,000 shows each, so a default run often misses them.
+            Self::Defect(Defect::UnfollowedElements | Defect::FollowedPadding) => false,
             Self::Defect(defect) => !defect.comes_by_chance(),
             Self::Flipped(_) => true,
         }

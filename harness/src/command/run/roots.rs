@@ -109,7 +109,8 @@ impl RootFinder<'_> {
     }
 
     fn cause(&self, root: &Type, symptom: Symptom) -> Cause {
-        if symptom == Symptom::Within || !self.lock.redeclared(root).is_empty() {
+        let is_redeclared = symptom == Symptom::Within || !self.lock.redeclared(root).is_empty();
+        if is_redeclared && self.sides[1].outcome(root).wrong_gc_map().is_none() {
             cause_in_a_lock(root, symptom)
         } else {
             self.explainer.cause(root, symptom, &self.sides)
@@ -141,10 +142,20 @@ impl RootFinder<'_> {
         // A crash or a hang is explained only by a part that does the same.
         let is_fault = matches!(own, Some(Symptom::Crash | Symptom::Hang));
         // Nor does a part that was predicted exactly explain a wrong prediction.
-        let needs_the_same = |symptom: Symptom| is_fault || (symptom == Symptom::AtOdds && own.is_some());
+        let needs_the_same =
+            |symptom: Symptom| is_fault || (matches!(symptom, Symptom::AtOdds | Symptom::GcMap) && own.is_some());
         let explains = |symptom: Symptom| !comes_or_goes(symptom) && (!needs_the_same(symptom) || own == Some(symptom));
         let parts = self.pair.base_and_structs(&self.scope, ty);
-        parts.iter().find_map(|part| self.root(part).filter(|(_, symptom)| explains(*symptom)))
+        // A part that only moved does not explain why the collector goes wrong.
+        let has_wrong_gc_map = self.has_wrong_gc_map(ty);
+        parts.iter().find_map(|part| {
+            let root = self.root(part).filter(|(_, symptom)| explains(*symptom))?;
+            (!has_wrong_gc_map || self.has_wrong_gc_map(&root.0)).then_some(root)
+        })
+    }
+
+    fn has_wrong_gc_map(&self, ty: &Type) -> bool {
+        self.sides.iter().any(|side| side.outcome(ty).wrong_gc_map().is_some())
     }
 
     /// The group's case is its smallest root, and best one that shows no other cause as well.

@@ -7,6 +7,7 @@ pub mod columns;
 mod conversions;
 pub mod descriptors;
 mod facts;
+mod gc_map;
 mod names;
 pub mod order;
 mod paste;
@@ -20,6 +21,7 @@ pub mod summary;
 pub mod table;
 mod verdict;
 
+pub use gc_map::collectors_mistakes;
 pub use names::{as_written, without_file_prefix};
 pub use published::{Published, two_layouts};
 pub use side::{Offsets, Side};

@@ -1,5 +1,6 @@
 //! What there is to add to an answer: what was assumed, why a type is refused, and the defects that it can meet.
 
+use super::gc_map::collectors_mistakes;
 use super::published::Published;
 use crate::command::source::{Layouts, Source};
 use crate::model::{Corpus, Outcome, Type};
@@ -25,7 +26,8 @@ impl<'a> Remarks<'a> {
             return assumptions;
         }
         let corruption = self.published.as_ref().and_then(|published| published.warning(ty, outcome));
-        let of_runtime = [self.predicted_reason(ty), self.left_to_jit(ty), self.defect(ty), corruption];
+        let of_runtime =
+            [self.predicted_reason(ty), self.left_to_jit(ty), self.defect(ty), self.gc_map(ty), corruption];
         assumptions.into_iter().chain(of_runtime.into_iter().flatten()).collect()
     }
 
@@ -48,6 +50,12 @@ impl<'a> Remarks<'a> {
         is_left.then(|| {
             format!("on {runtime} code that uses this type is left to the JIT, so this is the runtime's layout")
         })
+    }
+
+    fn gc_map(&self, ty: &Type) -> Option<String> {
+        let mistakes = collectors_mistakes(self.layouts.outcome(ty).wrong_gc_map()?).join(", and ");
+        let runtime = self.layouts.source.runtime;
+        Some(format!("warning: on {runtime} the garbage collector {mistakes} [wrong-gc-map]. That corrupts the heap."))
     }
 
     fn defect(&self, ty: &Type) -> Option<String> {

@@ -10,6 +10,7 @@ use crate::model::{Runtime, Scope, Type, View, framework};
 
 /// It has no lambda and no other type, so that as an input it adds only `Repro` to the case's own types.
 const PROGRAM: &str = include_str!("repro.cs.txt");
+const GC_MAP_MEMBERS: &str = include_str!("repro_gc_map.cs.txt");
 
 const ATTRIBUTE_FOR_OLD_RUNTIMES: &str = "
 #if !NET7_0_OR_GREATER
@@ -37,7 +38,7 @@ pub fn comments(lines: &[String]) -> String {
 }
 
 /// `runtime` is the one that the finding is on. If that compiles ahead of time, the program is for it to compile.
-pub fn program(case: &Case, view: View, runtime: Runtime, header: &[String]) -> String {
+pub fn program(case: &Case, view: View, runtime: Runtime, header: &[String], prints_gc_map: bool) -> String {
     let corpus = case.corpus();
     let scope = Scope::new([&corpus, framework::declarations(runtime)]);
     let (advice, usings, mut code) = if runtime.engine.is_precompiled() {
@@ -46,9 +47,15 @@ pub fn program(case: &Case, view: View, runtime: Runtime, header: &[String]) -> 
     } else {
         (String::new(), "using System.Reflection;\nusing System.Reflection.Emit;\n", reflecting_code(case, view))
     };
-    code = match repro_call::members(&scope, &case.subject).filter(|_| view == View::Marshalled) {
-        Some(members) => {
-            code.replace("//CALL\n", "        PrintCall();\n").replace("//MEMBERS\n", &format!("\n{members}"))
+    let further = match view {
+        View::Marshalled => repro_call::members(&scope, &case.subject).map(|members| ("PrintCall", members)),
+        View::Managed => {
+            (prints_gc_map && !runtime.engine.is_precompiled()).then(|| ("PrintGcMap", GC_MAP_MEMBERS.to_owned()))
+        }
+    };
+    code = match further {
+        Some((method, members)) => {
+            code.replace("//CALL\n", &format!("        {method}();\n")).replace("//MEMBERS\n", &format!("\n{members}"))
         }
         None => code.replace("//CALL\n", "").replace("//MEMBERS\n", ""),
     };

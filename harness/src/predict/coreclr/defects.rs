@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::facts::FieldShape;
 use super::marshal::native::NativeLayout;
 use super::state::Loader;
-use super::{call_defects, load_order, marshal};
+use super::{call_defects, gc_defects, load_order, marshal};
 use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View};
 use crate::predict::defect::Defect;
 use crate::predict::failure::Failure;
@@ -25,7 +25,16 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
         Defect::LoadOrder => !load_order::at_risk(loader, std::slice::from_ref(ty), view).is_empty(),
         Defect::SizeOverflow => any_named(loader, &|loader, used| size_overflows(loader, used, view)),
         Defect::SeriesOverflow => {
-            any_named(loader, &|_, used| is_explicit_and_has_references_like_its_base(scope, used))
+            any_named(loader, &|_, used| gc_defects::is_explicit_and_has_references_like_its_base(scope, used))
+        }
+        Defect::InheritedSeries => {
+            scope.ancestry(ty).any(|(level, _)| gc_defects::is_explicit_below_references(scope, &level))
+        }
+        Defect::UnfollowedElements => {
+            scope.held_types(ty).iter().any(|held| gc_defects::has_unfollowed_elements(scope, held))
+        }
+        Defect::FollowedPadding => {
+            scope.ancestry(ty).any(|(level, _)| gc_defects::has_only_references_after_padding(loader, &level))
         }
         Defect::SharedNativeLayout => {
             // The first search is the quicker, and mostly finds nothing.
@@ -92,17 +101,6 @@ fn size_overflows(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
 
 fn is_sequential_or_explicit(scope: &Scope<'_>, ty: &Type) -> bool {
     scope.declaration(ty).is_some_and(Declaration::has_layout)
-}
-
-/// This goes by declarations, since the damage is done before the runtime would refuse the class for something else.
-fn is_explicit_and_has_references_like_its_base(scope: &Scope<'_>, ty: &Type) -> bool {
-    let (Some(declaration), Some(base)) = (scope.declaration(ty), scope.base(ty)) else { return false };
-    let has_reference_field = |ty: &Type| scope.members(ty).iter().any(|member| scope.is_reference(&member.ty));
-    let has_references = |ty: &Type| scope.held_types(ty).iter().any(has_reference_field);
-    let mut own_fields = declaration.fields.iter().map(|field| field.ty.substitute(ty.parts()));
-    declaration.layout_kind() == LayoutKind::Explicit
-        && has_references(&base)
-        && own_fields.any(|field| scope.is_reference(&field) || has_references(&field))
 }
 
 /// The runtime keeps one marshalled layout for all instantiations of a generic type over reference types.

@@ -4,6 +4,7 @@ mod call_defects;
 mod cycles;
 mod defects;
 mod facts;
+mod gc_defects;
 mod load;
 mod load_order;
 mod marshal;

@@ -1,0 +1,19 @@
+//! How the slots that CoreCLR's collector follows can differ from a type's reference fields.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// Each list has its first few runs of bytes, which count as a field's offset does.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct WrongGcMap {
+    /// It is the map of an array: of the type, or the type itself. The bytes count from the first of two elements.
+    pub in_array: bool,
+    /// References that are not followed.
+    pub missed: Vec<Range<i32>>,
+    /// Slots that are followed, and are no references.
+    pub stray: Vec<Range<i32>>,
+    /// Slots that are followed more than once.
+    pub twice: Vec<Range<i32>>,
+}
