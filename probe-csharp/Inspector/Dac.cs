@@ -33,10 +33,13 @@ internal sealed unsafe class Dac
         object wrapper = services.GetType().GetField("_sos", Private)!.GetValue(services)!;
         sos = (IntPtr)typeof(CallableCOMWrapper).GetProperty("Self", Private)!.GetValue(wrapper)!;
         Types = (IAbstractTypeHelpers)services.GetService(typeof(IAbstractTypeHelpers))!;
+        Modules = (IAbstractModuleHelpers)services.GetService(typeof(IAbstractModuleHelpers))!;
     }
 
     /// <summary>What the library says of types, without ClrMD's guesses.</summary>
     public IAbstractTypeHelpers Types { get; }
+
+    public IAbstractModuleHelpers Modules { get; }
 
     public string? TypeName(ulong methodTable) => Name(GetMethodTableName, methodTable);
 

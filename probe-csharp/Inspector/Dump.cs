@@ -11,8 +11,6 @@ namespace ClrLayout.Inspector;
 /// <summary>An open dump, and the readers of its parts.</summary>
 internal sealed class Dump
 {
-    public const string NoHeap = "it has no heap; take a dump that has one, with createdump --withheap or dotnet-dump collect";
-
     private Dump(ClrRuntime runtime, RuntimeFolder folder, Images images)
     {
         Runtime = runtime;
@@ -59,6 +57,11 @@ internal sealed class Dump
 
         ClrInfo clr = target.ClrVersions.FirstOrDefault(it => it.Flavor == ClrFlavor.Core)
             ?? throw new InputException(target.ClrVersions.IsEmpty ? "there is no CoreCLR in it" : "it is of .NET Framework, and only CoreCLR can be read");
+        if (clr.BuildId.IsDefaultOrEmpty && clr.IndexTimeStamp == 0)
+        {
+            throw new InputException("it is damaged, or lacks the headers of the runtime's library, which tell its build");
+        }
+
         if (RuntimeFolder.Matching(clr, request.Runtimes) is not RuntimeFolder folder)
         {
             return (null, new Opened(RuntimeFolder.VersionOf(clr), IsReadable: false));
@@ -68,7 +71,12 @@ internal sealed class Dump
 
         // ClrMD finds no version in a runtime for Linux or macOS, and the builds have been matched already.
         ClrRuntime runtime = clr.CreateRuntime(folder.DebuggingLibrary, ignoreMismatch: true);
-        return HasHeap(runtime) ? (new Dump(runtime, folder, images), new Opened(folder.Version, IsReadable: true)) : throw new InputException(NoHeap);
+        if (!HasHeap(runtime))
+        {
+            throw new InputException("it has no heap; take a dump that has one, with createdump --withheap or dotnet-dump collect");
+        }
+
+        return (new Dump(runtime, folder, images), new Opened(folder.Version, IsReadable: true, IsInCollection: !runtime.Heap.CanWalkHeap));
     }
 
     private static bool HasHeap(ClrRuntime runtime)

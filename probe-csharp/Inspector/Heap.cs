@@ -77,7 +77,7 @@ internal sealed class Heap(Dump dump)
             else
             {
                 // A segment of frozen objects ends with its first empty word.
-                return segment.Kind == GCSegmentKind.Frozen ? null : address;
+                return segment.Kind == GCSegmentKind.Frozen && address > segment.Start && dump.Memory.Read(address, out nuint word) && word == 0 ? null : address;
             }
         }
 
@@ -97,7 +97,7 @@ internal sealed class Heap(Dump dump)
             }
         }
 
-        return new Census([.. populations.Values], Problems(breaks));
+        return new Census([.. populations.Values], Problem(breaks));
 
         bool Add(Allocation found)
         {
@@ -115,15 +115,14 @@ internal sealed class Heap(Dump dump)
         }
     }
 
-    private List<string> Problems(List<ulong> breaks)
+    private string? Problem(List<ulong> breaks)
     {
-        List<string> problems = dump.Runtime.Heap.CanWalkHeap ? [] : ["the dump was taken during a collection, so the counts may be wrong"];
-        if (breaks.Count > 0)
+        if (!dump.Runtime.Heap.CanWalkHeap)
         {
-            ulong skipped = breaks.Aggregate(0UL, (sum, address) => sum + dump.Runtime.Heap.GetSegmentByAddress(address)!.End - address);
-            problems.Add($"the heap is damaged or missing at 0x{breaks[0]:x}, so {skipped:N0} bytes of it were not counted");
+            return "it was taken during a collection, so the counts may be wrong; take another";
         }
 
-        return problems;
+        ulong skipped = breaks.Aggregate(0UL, (sum, address) => sum + dump.Runtime.Heap.GetSegmentByAddress(address)!.End - address);
+        return breaks.Count == 0 ? null : $"the heap is damaged or missing at 0x{breaks[0]:x}, so {skipped:N0} bytes of it were not counted";
     }
 }

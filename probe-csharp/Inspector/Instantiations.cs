@@ -10,23 +10,24 @@ namespace ClrLayout.Inspector;
 
 /// <summary>
 /// The debugging library does not always find the method table of a field that is a generic struct, and has no list of
-/// them. So we look through the loader's memory for the tables whose parent is <c>System.ValueType</c>.
+/// instantiations. So we look through the loader's memory for the tables whose parent is <c>System.ValueType</c>, or, as
+/// that of a static class is, <c>System.Object</c>.
 /// </summary>
 internal static class Instantiations
 {
-    /// <summary>The method tables of the generic structs that have these names.</summary>
+    /// <summary>The method tables of the generic types that have these names.</summary>
     public static List<ulong> Find(Dump dump, List<string> names)
     {
         HashSet<string> wanted = [.. names.Select(TypeNames.Unqualified)];
-        ulong valueType = dump.Modules.CoreMethodTable("System.ValueType");
+        ulong[] parents = [dump.Modules.CoreMethodTable("System.ValueType"), dump.Runtime.Heap.ObjectType.MethodTable];
         IEnumerable<MemoryRange> heaps = dump.Runtime.EnumerateClrNativeHeaps().Where(heap => heap.Kind == NativeHeapKind.HighFrequencyHeap).Select(heap => heap.MemoryRange);
-        return [.. heaps.Distinct().SelectMany(heap => PlacesOf(valueType, heap, dump.Heap.Pages)).Select(place => place - MethodTables.ParentOffset).Where(IsWanted)];
+        return [.. heaps.Distinct().SelectMany(heap => PlacesOf(parents, heap, dump.Heap.Pages)).Select(place => place - MethodTables.ParentOffset).Where(IsWanted)];
 
         bool IsWanted(ulong table) =>
             dump.Dac.Types.GetTypeInfo(table, out TypeInfo info) && dump.Modules.TypeOf(info.ModuleAddress, info.MetadataToken)?.Name is string name && wanted.Contains(name);
     }
 
-    private static IEnumerable<ulong> PlacesOf(ulong pointer, MemoryRange range, Pages pages)
+    private static IEnumerable<ulong> PlacesOf(ulong[] pointers, MemoryRange range, Pages pages)
     {
         for (ulong place = range.Start; place < range.End; place += (ulong)IntPtr.Size)
         {
@@ -36,7 +37,7 @@ internal static class Instantiations
                 yield break;
             }
 
-            if (word == pointer)
+            if (pointers.Contains(word))
             {
                 yield return place;
             }

@@ -90,7 +90,14 @@ internal sealed class Marker(Dump dump)
                 Mark(dependent);
             }
 
-            if (heap.GetTypeByMethodTable(found.MethodTable) is { ContainsPointers: true, GCDesc.IsEmpty: false } type)
+            // An object of a collectible type keeps its assembly loaded.
+            ClrType? type = heap.GetTypeByMethodTable(found.MethodTable);
+            if (type is { LoaderAllocatorHandle: not 0 })
+            {
+                Mark(dump.Memory.ReadPointer(type.LoaderAllocatorHandle));
+            }
+
+            if (type is { ContainsPointers: true, GCDesc.IsEmpty: false })
             {
                 MarkReferences(found, type.GCDesc);
             }

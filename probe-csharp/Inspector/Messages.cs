@@ -25,10 +25,10 @@ internal sealed record OpenRequest(string File, int? Process, List<string> Runti
 
 /// <param name="Version">That of the dump's runtime, if it can be told.</param>
 /// <param name="IsReadable">One of the runtimes that were offered is the same build.</param>
-internal sealed record Opened(string? Version, bool IsReadable);
+internal sealed record Opened(string? Version, bool IsReadable, bool IsInCollection = false);
 
-/// <param name="Problems">Why some objects were not counted.</param>
-internal sealed record Census(List<Population> Populations, List<string> Problems);
+/// <param name="Problem">Why some objects were not counted.</param>
+internal sealed record Census(List<Population> Populations, string? Problem);
 
 /// <summary>The objects that have one method table.</summary>
 internal sealed class Population
@@ -50,7 +50,7 @@ internal sealed class Population
     public List<ulong> Samples { get; } = [];
 }
 
-internal sealed record LoadedType(ulong MethodTable, string Name);
+internal sealed record LoadedType(ulong MethodTable, string Name, bool IsGeneric);
 
 /// <param name="Declarations">Those that no earlier reply had.</param>
 /// <param name="Framework">The names of the runtime's own assemblies.</param>

@@ -24,6 +24,7 @@ internal sealed class MethodTables(Dump dump)
 
     /// <summary>These bits of a pointer say that it is to something else: a shared method table, or a <c>TypeDesc</c>.</summary>
     private const ulong Tag = 3;
+    private const ulong TypeDesc = 2;
 
     private readonly Dictionary<ulong, MethodTable?> known = [];
     private readonly Dictionary<ulong, int> fieldCounts = [];
@@ -54,6 +55,13 @@ internal sealed class MethodTables(Dump dump)
         return tables;
     }
 
+    /// <summary>Those that it declares, in metadata order. To list them, the library needs to know how many it inherits.</summary>
+    public IEnumerable<FieldInfo> FieldsOf(TypeInfo type)
+    {
+        int inherited = Read(type.ParentMethodTable) is null ? 0 : fieldCounts[type.ParentMethodTable];
+        return dump.Dac.Types.EnumerateFields(type, inherited).OrderBy(field => field.Token);
+    }
+
     /// <summary>Only an array has one. After its length come two numbers for each dimension, unless it is a plain <c>T[]</c>.</summary>
     public int? RankOf(ulong table)
     {
@@ -64,6 +72,23 @@ internal sealed class MethodTables(Dump dump)
 
     /// <summary>It is 0 if the elements are pointers, which have no method table.</summary>
     public ulong ElementOf(ulong array) => TableOf(Pointer(array, ElementOrDictionariesPointer));
+
+    /// <summary>The method table of an array's elements or, if they are pointers, of what they lead to after so many stars.</summary>
+    public (ulong Table, int Stars) PointedToBy(ulong array)
+    {
+        const int MostStars = 32;
+        (ulong handle, int stars) = (Pointer(array, ElementOrDictionariesPointer), 0);
+        for (; IsPointer(handle) && stars < MostStars; stars++)
+        {
+            // A pointer's TypeDesc has one of these two words for its target, by the release.
+            ulong[] words = [PointerAt(handle & ~Tag, 2), PointerAt(handle & ~Tag, 1)];
+            handle = Array.Find(words, word => IsPointer(word) || dump.Heap.SizesOf(TableOf(word)).Base > 0);
+        }
+
+        return (TableOf(handle), stars);
+
+        bool IsPointer(ulong word) => (word & Tag) == TypeDesc && KindOf(word) == ClrElementType.Pointer;
+    }
 
     /// <summary>They start the last of its dictionaries, whose number comes before them. A generic parameter gives 0.</summary>
     public List<ulong> ArgumentsOf(ulong table, int count)
@@ -86,16 +111,10 @@ internal sealed class MethodTables(Dump dump)
     private ulong PointerAt(ulong start, int index) => dump.Memory.ReadPointer(start + (ulong)(index * IntPtr.Size));
 
     /// <summary>On .NET Core 3.1 an array's handle is a <c>TypeDesc</c>, which has its kind and then its method table.</summary>
-    private ulong TableOf(ulong typeHandle)
-    {
-        if ((typeHandle & Tag) == 0)
-        {
-            return typeHandle;
-        }
+    private ulong TableOf(ulong typeHandle) =>
+        (typeHandle & Tag) == 0 ? typeHandle : KindOf(typeHandle) is ClrElementType.SZArray or ClrElementType.Array ? PointerAt(typeHandle & ~Tag, 1) : 0;
 
-        ulong description = typeHandle & ~Tag;
-        return (ClrElementType)dump.Memory.Read<byte>(description) is ClrElementType.SZArray or ClrElementType.Array ? PointerAt(description, 1) : 0;
-    }
+    private ClrElementType KindOf(ulong typeDesc) => (ClrElementType)dump.Memory.Read<byte>(typeDesc & ~Tag);
 
     private MethodTable? Read(ulong address)
     {
@@ -105,15 +124,13 @@ internal sealed class MethodTables(Dump dump)
             return known[address];
         }
 
-        int inherited = Read(info.ParentMethodTable) is null ? 0 : fieldCounts[info.ParentMethodTable];
         List<PlacedField> fields =
         [
-            .. from field in dump.Dac.Types.EnumerateFields(info, inherited)
+            .. from field in FieldsOf(info)
                where field.Kind == FieldKind.Instance
-               orderby field.Token
                select new PlacedField(field.Offset, field.ElementType == ClrElementType.Struct ? field.MethodTable : 0),
         ];
-        fieldCounts[address] = inherited + fields.Count;
+        fieldCounts[address] = fieldCounts.GetValueOrDefault(info.ParentMethodTable) + fields.Count;
         bool isArray = RankOf(address) is not null;
         uint baseSize = dump.Heap.SizesOf(address).Base;
         uint? fieldBytes = isArray ? null : baseSize - BaseSizePadding(address);

@@ -6,6 +6,7 @@ using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 using System.Reflection.PortableExecutable;
 using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 using ClrLayout.Host.Reading;
 using Microsoft.Diagnostics.Runtime;
 using AssemblyFile = ClrLayout.Host.Reading.AssemblyFile;
@@ -39,8 +40,9 @@ internal sealed class Modules
             }
         }
 
-        // A self-contained app has the framework in its own folder, so it goes by names.
-        FrameworkNames = [.. AssemblySet.FilesIn(framework).Select(path => Path.GetFileNameWithoutExtension(path))];
+        // A self-contained app has the framework in its own folder, so it goes by names. ASP.NET Core's is known by its path.
+        IEnumerable<string> shared = runtime.EnumerateModules().Select(module => module.Name ?? "").Where(path => Regex.IsMatch(path, @"[\\/]shared[\\/]Microsoft\.\w+\.App[\\/]"));
+        FrameworkNames = [.. AssemblySet.FilesIn(framework).Concat(shared).Select(path => Path.GetFileNameWithoutExtension(path))];
     }
 
     public AssemblySet Assemblies { get; }
@@ -56,14 +58,14 @@ internal sealed class Modules
             ? new DefinedType(file, MetadataTokens.TypeDefinitionHandle(row))
             : null;
 
-    /// <summary>The types that the runtime has loaded and that are not generic, with or without instances.</summary>
+    /// <summary>The types that the runtime has loaded, with or without instances, but for generic instantiations.</summary>
     public List<LoadedType> LoadedTypes() =>
     [
         .. from module in runtime.EnumerateModules()
            from loaded in module.EnumerateTypeDefToMethodTableMap()
            let type = TypeOf(module.Address, loaded.Token)
-           where loaded.MethodTable != 0 && type?.Definition.GetGenericParameters().Count == 0
-           select new LoadedType(loaded.MethodTable, type!.Value.Name),
+           where loaded.MethodTable != 0 && type is not null
+           select new LoadedType(loaded.MethodTable, type.Value.Name, IsGeneric: type.Value.Definition.GetGenericParameters().Count > 0),
     ];
 
     /// <summary>That of a type in the core library, or 0 if it is not loaded.</summary>

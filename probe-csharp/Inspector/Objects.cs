@@ -20,12 +20,17 @@ internal static class Objects
     /// <summary>The object that an address lies in. Only a walk can tell that from bytes that look like one.</summary>
     public static HeapObject Find(Dump dump, ulong address)
     {
-        ClrSegment segment = dump.Runtime.Heap.GetSegmentByAddress(address) ?? throw new InputException($"0x{address:x} is not on the managed heap");
+        // An object's header lies in the word before its address.
+        ulong shifted = address + (ulong)IntPtr.Size;
+        ClrSegment segment = dump.Runtime.Heap.GetSegmentByAddress(address) ?? dump.Runtime.Heap.GetSegmentByAddress(shifted)
+            ?? throw new InputException($"0x{address:x} is not on the managed heap");
         Allocation last = default;
-        ulong? damage = dump.Heap.Walk(segment, found => (last = found).Address + found.Size <= address + (ulong)IntPtr.Size);
-        if ((damage is null ? last : dump.Heap.At(address)) is not Allocation found || address < found.Address || address - found.Address >= found.Size)
+        ulong? damage = dump.Heap.Walk(segment, found => (last = found).Address + found.Size <= shifted);
+
+        // Beyond damage, there is only the user's word for where an object starts.
+        if ((damage is null ? last : dump.Heap.At(address)) is not Allocation found || shifted - found.Address >= found.Size || found.Size > segment.End - found.Address)
         {
-            throw new InputException($"there is no object at 0x{address:x}");
+            throw new InputException($"there is no object at 0x{address:x}" + (damage is null ? "" : $", and the heap is damaged at 0x{damage:x}"));
         }
 
         return new HeapObject(found.Address, found.MethodTable, found.Size, Describe(segment.GetGeneration(found.Address)), HeaderOf(dump, found.Address));
@@ -52,7 +57,9 @@ internal static class Objects
     {
         Span<char> text = new char[Math.Min(found.Length, LongestText)];
         int bytes = text.IsEmpty ? 0 : dump.Memory.Read(found.Address + (ulong)IntPtr.Size + sizeof(uint), MemoryMarshal.AsBytes(text));
-        return new string(text[..(bytes / sizeof(char))]);
+        text = text[..(bytes / sizeof(char))];
+        bool isCutInPair = text.Length < found.Length && text is [.., char last] && char.IsHighSurrogate(last);
+        return new string(isCutInPair ? text[..^1] : text);
     }
 
     private static string Describe(Generation generation) => generation switch

@@ -20,6 +20,6 @@ internal static class TypeDetails
         List<Slot> slots = dump.Dac.Slots(info).ConvertAll(slot => new Slot(
             slot.Number, IsVirtual: slot.Number < virtuals, dump.Dac.MethodName(slot.MethodDesc) ?? "", dump.Speller.Refer(slot.Owner), slot.MethodDesc, slot.Entry));
         List<TypeReference> interfaces = [.. dump.MethodTables.InterfacesOf(table).Select(dump.Speller.Refer)];
-        return new Details(dump.MethodTables.ClassOf(table), type.Module.Name ?? "", info.MetadataToken, info.ContainsPointers, interfaces, slots, [.. Statics.Of(dump, type)]);
+        return new Details(dump.MethodTables.ClassOf(table), type.Module.Name ?? "", info.MetadataToken, info.ContainsPointers, interfaces, slots, [.. Statics.Of(dump, info)]);
     }
 }

@@ -2,7 +2,6 @@ using System;
 using System.Collections.Generic;
 using System.Linq;
 using System.Runtime.CompilerServices;
-using System.Text.RegularExpressions;
 using ClrLayout.Host;
 using ClrLayout.Host.Reading;
 using Microsoft.Diagnostics.Runtime.AbstractDac;
@@ -39,7 +38,8 @@ internal sealed class TypeSpeller
     public TypeReference Refer(ulong methodTable)
     {
         (string? name, string? spelling) = (dump.Dac.TypeName(methodTable), Spell(methodTable));
-        return new TypeReference(name is null or NoName ? spelling ?? $"(the type at 0x{methodTable:x})" : name, spelling);
+        string kind = dump.MethodTables.RankOf(methodTable) is null ? "type" : "array type";
+        return new TypeReference(name is null or NoName ? spelling ?? $"(the {kind} at 0x{methodTable:x})" : name, spelling);
     }
 
     public List<Declaration> NewDeclarations()
@@ -81,23 +81,11 @@ internal sealed class TypeSpeller
         return spelled.Contains(null) || spelled.Sum(it => it!.Length) > LongestSpelling ? null : $"{importer.Require(type)}[{string.Join(',', spelled)}]";
     }
 
+    /// <summary>A corpus has no spelling for <c>T[*]</c>, which has one dimension and bounds. Nor is a function pointer's signature read.</summary>
     private string? SpellArray(TypeInfo info, int rank)
     {
-        ulong element = dump.MethodTables.ElementOf(info.MethodTable);
-        string? spelling = element == 0 ? SpellPointerElement(info) : Spell(element);
-
-        // A corpus has no spelling for T[*], which has one dimension and bounds.
+        (ulong element, int stars) = dump.MethodTables.PointedToBy(info.MethodTable);
         bool hasBounds = info.StaticSize > 3 * IntPtr.Size;
-        return spelling is null || (rank == 1 && hasBounds) ? null : spelling + Brackets(rank);
-    }
-
-    /// <summary>A pointer has no method table, so it goes by the array's name. That lies in the module of what is pointed to.</summary>
-    private string? SpellPointerElement(TypeInfo array)
-    {
-        Match name = Regex.Match(dump.Dac.TypeName(array.MethodTable) ?? "", @"^([^\[*]+)(\*+)\[,*\]$");
-        string assembly = dump.Modules.FileOf(array.ModuleAddress)?.Name ?? "";
-        return name.Success && dump.Modules.Assemblies.Resolve(assembly, name.Groups[1].Value, out _) is DefinedType target
-            ? importer.Require(target) + name.Groups[2].Value
-            : null;
+        return Spell(element) is string spelling && (rank > 1 || !hasBounds) ? spelling + new string('*', stars) + Brackets(rank) : null;
     }
 }

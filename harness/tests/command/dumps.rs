@@ -132,11 +132,21 @@ fn assert_ranking(lines: &[Value]) {
     // The bounds of its dimensions are no padding.
     assert_eq!(figures("Shop.Colour[,]"), json!([1, 4, 0, null]));
     assert_eq!(line_of(lines, "Shop.Triple")["count"], 0);
-    for name in ["Made.Proxy[]", "Shop.Box`1[Made.Proxy]", "System.Int32*[]", "Shop.Colour[,]"] {
+    assert_eq!(figures("Shop.Tri`3[System.Byte,System.Int64,System.Byte][]"), json!([1, 3 * 14 + 4, 0, null]));
+    for name in [
+        "Shop.Box`1[[Made]Made.Proxy]",
+        "[Made-2]Made.Proxy[]",
+        "System.Int32*[]",
+        "Shop.Tri`3[System.Int32,System.Int32,System.Int32]**[]",
+    ] {
         assert_eq!(line_of(lines, name)["count"], 1);
     }
-    assert_eq!(numbers(line_of(lines, "Made.Proxy")), [32, 0, 8]);
-    assert!(lines.iter().all(|line| line["source"] == "measured" && line["size"].is_u64()));
+    let mut proxies: Vec<Vec<u64>> = lines.iter().filter(|line| line["type"] == "Made.Proxy").map(numbers).collect();
+    proxies.sort_unstable();
+    assert_eq!(proxies, [[24, 4, 0], [32, 0, 8]]);
+    let [unknown] = &lines.iter().filter(|line| !line["size"].is_u64()).collect::<Vec<&Value>>()[..] else { panic!() };
+    assert!(unknown["error"].as_str().unwrap().contains("an array of function pointers"));
+    assert!(lines.iter().all(|line| line["source"] == "measured"));
 }
 
 fn assert_order_is_as_stored(order: &Value, address: &str) {
@@ -192,7 +202,8 @@ fn inspect_shop(here: &Sandbox, facts: &BTreeMap<String, String>) -> (Vec<Value>
     assert_ranking(&ranking.lines());
     assert_counts_agree_with_sos(&ranking.lines(), &here.path("full.dmp"));
 
-    let types = json("-t Order -t 'Box<long>' -t Settings -t Totals -t Triple -t System.Threading.Thread");
+    let types =
+        json("-t Order -t 'Box<long>' -t Settings -t Totals -t 'Cache<Colour>' -t Triple -t System.Threading.Thread");
     assert!(!types.out.contains(['\u{9b}', '\u{202e}']));
     let (types, object) = (types.lines(), |name: &str| json(&format!("--address {}", facts[name])).lines().remove(0));
     let order = line_of(&types, "Shop.Order");
@@ -216,8 +227,8 @@ fn inspect_shop(here: &Sandbox, facts: &BTreeMap<String, String>) -> (Vec<Value>
     let statics = types.iter().flat_map(|line| line["statics"].as_array().unwrap());
     let statics: BTreeMap<String, Value> =
         statics.rev().map(|it| (it["name"].as_str().unwrap().into(), it.clone())).collect();
-    let values = ["Made", "Currency", "Ink", "Verbose", "Count"].map(|name| statics[name]["value"].clone());
-    assert_eq!(json!(values), json!([1, "EUR", { "Red": 1, "Green": 2, "Blue": 3 }, true, 8]));
+    let values = ["Made", "Currency", "Ink", "Verbose", "Count", "Callback"].map(|name| statics[name]["value"].clone());
+    assert_eq!(json!(values), json!([1, "EUR", { "Red": 1, "Green": 2, "Blue": 3 }, true, 8, "0x1111"]));
     assert_eq!(statics["t_currentThread"]["value"]["type"], "System.Threading.Thread");
     (ranking.lines(), statics)
 }
@@ -235,7 +246,7 @@ fn a_dump_of_net10_has_what_the_program_stored_and_what_sos_shows() {
         shop.dump(kind, &here.path(file));
     }
     let (ranking, statics) = inspect_shop(&here, &facts);
-    assert_eq!([&statics["Attempts"]["value"], &statics["Opened"]["value"]], [77, 31]);
+    assert_eq!(["Attempts", "Opened", "Hits"].map(|name| &statics[name]["value"]), [77, 31, 5]);
     assert_eq!(mispredicted(&ranking), ["Shop.MixedUp"]);
 
     let inside = format!("{:x}", hex(&facts["order"]) + 20);

@@ -62,7 +62,12 @@ class Box<T> { public static int Opened; public T Content; public byte Seal; }
 
 static class Settings { public static decimal Rate = 1.5m; public static bool Verbose; }
 
-static class Totals { public static int Count; [ThreadStatic] public static long Attempts; }
+static unsafe class Totals { public static int Count; public static delegate*<void> Callback; [ThreadStatic] public static long Attempts; }
+
+static class Cache<T> { public static int Hits; }
+
+// The best order for the first instantiation below would make the second larger.
+struct Tri<A, B, C> { public A First; public B Second; public C Third; }
 
 // .NET 10 has the defect back-fill-mix-up here, so its layout is not the predicted one.
 class Base { public int A; }
@@ -83,10 +88,14 @@ static unsafe class Program
         order.Lines = [4, 5, 6];
         (Order.Made, Totals.Attempts, Box<long>.Opened, Settings.Verbose, Totals.Count) = (1, 77, 31, Settings.Rate > 0, 8);
 
+        Totals.Callback = (delegate*<void>)0x1111;
+        Cache<Colour>.Hits = 5;
+        Kept.AddRange([new Tri<byte, long, byte>[3], new Tri<long, byte, byte>[3], new delegate*<void>[1], new Tri<int, int, int>**[1]]);
+
         var samples = new Sample[100_000];
         samples[1].Time = 1234;
         Kept.AddRange([order, samples, new Sample[1], new Sample(), new Colour[2, 3], new int*[2], Order.Currency, Order.Ink]);
-        Kept.AddRange([new Box<long>(), new Box<Sample[]>(), new Box<KeyValuePair<string, Colour>>(), new MixedUp(), Emitted()]);
+        Kept.AddRange([new Box<long>(), new Box<Sample[]>(), new Box<KeyValuePair<string, Colour>>(), new MixedUp(), Emitted(typeof(DateTime)), Emitted(typeof(int))]);
         for (int i = 0; i < 5_000; i++) Kept.Add(new Flag { Since = i });
 
         var chains = new Node[200_000];
@@ -95,12 +104,12 @@ static unsafe class Program
 
         object hashed = new(), locked = new(), both = new();
         Console.WriteLine($"hash {RuntimeHelpers.GetHashCode(hashed)}");
-        Console.WriteLine($"thread {Thread.CurrentThread.ManagedThreadId}");
+        Console.WriteLine($"thread {Environment.CurrentManagedThreadId}");
         RuntimeHelpers.GetHashCode(both);
         foreach (object each in new[] { locked, locked, both }) Monitor.Enter(each);
 
         // After this nothing moves, since too little is allocated to start another collection.
-        Kept.AddRange([chains, hashed, locked, both]);
+        Kept.AddRange([chains, hashed, locked, both, Thread.CurrentThread]);
         GC.Collect();
         foreach (var (name, each) in new (string, object)[] { ("order", order), ("samples", samples), ("chains", chains), ("hashed", hashed), ("locked", locked), ("both", both) })
         {
@@ -112,12 +121,13 @@ static unsafe class Program
         while (Console.ReadLine() is string line) Console.WriteLine(line);
     }
 
-    static object Emitted()
+    // Each call makes another assembly of the same name.
+    static object Emitted(Type second)
     {
         var module = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName("Made"), AssemblyBuilderAccess.Run).DefineDynamicModule("Made");
         var type = module.DefineType("Made.Proxy", TypeAttributes.Public, typeof(object));
         type.DefineField("Small", typeof(byte), FieldAttributes.Public);
-        type.DefineField("When", typeof(DateTime), FieldAttributes.Public);
+        type.DefineField("When", second, FieldAttributes.Public);
         var made = type.CreateType();
         return new[] { Activator.CreateInstance(made), Array.CreateInstance(made, 1), Activator.CreateInstance(typeof(Box<>).MakeGenericType(made)) };
     }

@@ -33,17 +33,20 @@ impl Pair {
         [&self.from, &self.to]
     }
 
-    fn has_dump(&self) -> bool {
-        self.sources().iter().any(|source| source.kind.recording().is_some_and(Recording::is_of_dump))
+    /// The recordings that `inspect` wrote.
+    fn dumps(&self) -> Vec<&Recording> {
+        self.sources().into_iter().filter_map(|it| it.kind.recording()).filter(|it| it.is_of_dump()).collect()
     }
 
-    /// The types that either was given or, if one is a dump, those that both have.
+    /// The types that either was given or, if one is a dump, those that both have a layout for.
     pub fn subjects(&self) -> Vec<&Type> {
-        if !self.has_dump() {
+        let dumps = self.dumps();
+        if dumps.is_empty() {
             return self.to.subjects().iter().chain(self.from.subjects()).unique().collect();
         }
         let of_from: FxHashSet<&Type> = self.from.subjects().iter().collect();
-        self.to.subjects().iter().filter(|ty| of_from.contains(ty)).collect()
+        let has_layout = |ty: &&Type| dumps.iter().all(|dump| dump.get(ty).is_some_and(|line| line.size.is_some()));
+        self.to.subjects().iter().filter(|ty| of_from.contains(ty)).filter(has_layout).collect()
     }
 
     pub fn is_check(&self) -> bool {
@@ -147,7 +150,7 @@ impl Pair {
     pub fn notes(&self) -> Vec<String> {
         let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes());
         let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
-        let generic = self.to.library.note_on_generic_types().filter(|_| !self.has_dump());
+        let generic = self.to.library.note_on_generic_types().filter(|_| self.dumps().is_empty());
         of_inputs
             .chain(assumed)
             .chain(generic)
@@ -168,7 +171,7 @@ impl Pair {
     }
 
     fn note_on_dump(&self) -> Option<String> {
-        let dump = self.sources().into_iter().filter_map(|it| it.kind.recording()).find(|it| it.is_of_dump())?;
+        let dump = *self.dumps().first()?;
         let (shared, all) = (grouped(self.subjects().len() as u64), counted(dump.subjects.len() as u64, "type"));
         Some(format!(
             "a dump has only the types that were in use; both sides have {shared} of the {all} in {}",

@@ -17,20 +17,32 @@ pub fn types(dump: &mut Dump, texts: &[String]) -> Result<Vec<(Type, Address)>> 
     for text in texts {
         // Other compilers than C#'s make names that only their exact spelling can stand for.
         let wanted = type_name::parse(text).unwrap_or_else(|_| Type::named(text));
-        let named = loaded.iter().filter(|it| fits(&wanted, &Type::named(it.name.clone())));
-        dump.describe(&named.map(|it| it.method_table).collect::<Vec<Address>>())?;
-
-        let library = dump.library();
-        let located = dump.locate(&library);
-        let is_wanted = |ty: &&Type| fits(&wanted, ty) || ty.csharp_name() == *text;
-        let has_layout = |ty: &&Type| library.scope().declaration(ty).is_none_or(|it| it.kind != Kind::Interface);
-        let found = closest(&wanted, located.keys().filter(is_wanted).filter(has_layout).sorted().collect(), &library);
+        let (generic, plain): (Vec<&LoadedType>, Vec<&LoadedType>) =
+            loaded.iter().filter(|it| fits(&wanted, &Type::named(it.name.clone()))).partition(|it| it.is_generic);
+        dump.describe(&plain.iter().map(|it| it.method_table).collect::<Vec<Address>>())?;
+        let mut found = among_known(dump, text, &wanted);
+        if found.is_empty() && !generic.is_empty() {
+            // An instantiation that has no objects, as of a static class, takes a search.
+            let names: Vec<&Name> = generic.iter().map(|it| &it.name).collect();
+            dump.describe(&dump.inspector.instantiations(&names)?)?;
+            found = among_known(dump, text, &wanted);
+        }
         if found.is_empty() {
             return Err(absent(dump, text, &wanted, &loaded));
         }
-        chosen.extend(found.into_iter().map(|ty| (ty.clone(), located[ty])));
+        chosen.extend(found);
     }
     Ok(chosen.into_iter().unique().collect())
+}
+
+fn among_known(dump: &Dump, text: &str, wanted: &Type) -> Vec<(Type, Address)> {
+    let library = dump.library();
+    let located = dump.locate(&library);
+    let is_runtimes_name = |ty: &Type| dump.tables[&located[ty]].ty.name == text;
+    let is_wanted = |ty: &&Type| fits(wanted, ty) || ty.csharp_name() == text || is_runtimes_name(ty);
+    let has_layout = |ty: &&Type| library.scope().declaration(ty).is_none_or(|it| it.kind != Kind::Interface);
+    let found = closest(wanted, located.keys().filter(is_wanted).filter(has_layout).sorted().collect(), &library);
+    found.into_iter().map(|ty| (ty.clone(), located[ty])).collect()
 }
 
 fn fits(wanted: &Type, ty: &Type) -> bool {

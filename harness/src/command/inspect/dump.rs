@@ -17,6 +17,7 @@ use crate::model::{Declaration, Name, Runtime, Type};
 
 /// How many instances of each type are kept to be shown.
 const SAMPLES: usize = 5;
+const MOST_SNAPSHOTS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub enum Origin<'a> {
@@ -40,7 +41,7 @@ pub struct Dump {
     pub version: String,
     pub heap: Vec<HeapType>,
     /// Why some objects were not counted.
-    pub problems: Vec<String>,
+    pub problem: Option<String>,
     pub tables: MethodTables,
     /// The types whose method tables are known. The others are found from these.
     roots: Vec<(Type, Address)>,
@@ -54,10 +55,10 @@ impl Dump {
     /// Opens it, and counts its objects.
     pub fn read(origin: Origin<'_>, references: &[PathBuf]) -> Result<Self> {
         let (inspector, snapshot, opened) = open(origin, references)?;
-        let Opened { version: Some(version), is_readable: true } = opened else {
+        let Opened { version: Some(version), is_readable: true, .. } = opened else {
             return Err(no_debugging_library(&inspector.name, opened.version.as_deref()));
         };
-        let Census { populations, problems } = inspector.census(SAMPLES)?;
+        let Census { populations, problem } = inspector.census(SAMPLES)?;
         let runtime = Runtime::host(release_of(&version).unwrap_or(Runtime::NEWEST));
         let (heap, tables, roots, declarations, framework) = Default::default();
         let mut dump = Self {
@@ -65,7 +66,7 @@ impl Dump {
             runtime,
             version,
             heap,
-            problems,
+            problem,
             tables,
             roots,
             declarations,
@@ -122,6 +123,13 @@ impl Dump {
         (dumped::source(label, self.runtime, library, &self.tables, &located), located)
     }
 
+    /// An array of function pointers, or of one dimension with bounds. Nothing is missing, but our types have no room for it.
+    pub fn is_unusual_array(&self, method_table: Address) -> bool {
+        let with_one_bound = 3 * self.runtime.pointer_size() + 8;
+        let table = self.tables.get(&method_table).filter(|it| it.component_size > 0 && it.ty.spelling.is_none());
+        table.is_some_and(|it| it.element == 0 || it.base_size == with_one_bound)
+    }
+
     pub fn population_of(&self, ty: &Type) -> Option<&Population> {
         self.heap.iter().find(|it| it.ty.as_ref() == Some(ty)).map(|it| &it.population)
     }
@@ -138,13 +146,20 @@ fn open(origin: Origin<'_>, references: &[PathBuf]) -> Result<(Inspector, Option
             let opened = inspector.open(path, None, references)?;
             Ok((inspector, None, opened))
         }
-        Origin::Process(id) => {
-            let folder = tempfile::Builder::new().prefix("clrlayout-").tempdir()?;
-            let inspector = Inspector::start(format!("process {id}"))?;
-            let opened = inspector.open(&folder.path().join("snapshot"), Some(id), references)?;
-            Ok((inspector, Some(folder), opened))
-        }
+        Origin::Process(id) => take_snapshot(id, references, MOST_SNAPSHOTS),
     }
+}
+
+/// A busy process may be in the middle of a collection, and then another attempt is made.
+fn take_snapshot(id: u32, references: &[PathBuf], attempts: usize) -> Result<(Inspector, Option<TempDir>, Opened)> {
+    let folder = tempfile::Builder::new().prefix("clrlayout-").tempdir()?;
+    let inspector = Inspector::start(format!("process {id}"))?;
+    let opened = inspector.open(&folder.path().join("snapshot"), Some(id), references)?;
+    if opened.is_in_collection && attempts > 1 {
+        drop((inspector, folder));
+        return take_snapshot(id, references, attempts - 1);
+    }
+    Ok((inspector, Some(folder), opened))
 }
 
 fn release_of(version: &str) -> Option<u8> {

@@ -7,9 +7,10 @@ use serde::Serialize;
 
 use super::value::Value;
 use crate::command::error::Result;
+use crate::command::input::names::readable;
 use crate::command::probe::inspector::{Address, Inspector};
 use crate::command::source::Layouts;
-use crate::model::anatomy::{Anatomy, Part};
+use crate::model::anatomy::{Anatomy, Part, size_in_memory};
 use crate::model::{Layout, Primitive, Storage, Type};
 
 /// Of an array, an inline array or a fixed buffer.
@@ -79,7 +80,11 @@ impl<'a> Reader<'a> {
         for (index, (part, member)) in parts.iter().zip(members).enumerate() {
             // A field that another hides goes by its owner's name too.
             let is_hidden = last_of_name[&part.name] != index;
-            let name = if is_hidden { format!("{}.{}", member.owner.name, part.name) } else { part.name.to_string() };
+            let name = if is_hidden {
+                format!("{}.{}", readable(&member.owner.name), part.name)
+            } else {
+                part.name.to_string()
+            };
             fields.push((name, self.part(part, start.wrapping_add(part.bytes.start))?));
         }
         Ok(fields)
@@ -87,7 +92,10 @@ impl<'a> Reader<'a> {
 
     /// A field that is at `address`.
     pub fn part(&self, part: &Part, address: Address) -> Result<Value> {
-        let Some((length, stride)) = part.elements else { return self.value(&part.ty, address) };
+        // The last field of a `Vector<T>` stands for all that the runtime has widened it by.
+        let own_size = size_in_memory(self.layouts, &part.ty);
+        let widened = (own_size > 0 && part.size() > own_size).then(|| (part.size() / own_size, own_size));
+        let Some((length, stride)) = part.elements.or(widened) else { return self.value(&part.ty, address) };
         let element = if let Type::FixedBuffer(element, _) = part.ty { element.into() } else { part.ty.clone() };
         Ok(Value::Elements(self.elements(&element, address, length, stride)?, length))
     }

@@ -1,10 +1,8 @@
 //! What the objects of a type lose to padding, and what better orders of fields would win back.
 
-use rustc_hash::FxHashMap;
-
+use super::orders::Orders;
 use crate::command::probe::inspector::Population;
 use crate::command::show::Side;
-use crate::command::show::order::{BestOrder, best_order};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, Layout, Type, View};
 
@@ -19,12 +17,12 @@ pub struct Waste {
 
 pub struct WasteFinder<'a> {
     side: &'a Side<'a>,
-    orders: FxHashMap<Type, Option<BestOrder>>,
+    orders: Orders<'a>,
 }
 
 impl<'a> WasteFinder<'a> {
     pub fn new(side: &'a Side<'a>) -> Self {
-        Self { side, orders: FxHashMap::default() }
+        Self { side, orders: Orders::new(side) }
     }
 
     pub fn waste(&mut self, ty: &Type, population: &Population) -> Option<Waste> {
@@ -35,7 +33,7 @@ impl<'a> WasteFinder<'a> {
 
     /// The bytes that a better order of the type's own fields would save in one instance.
     pub fn own_saving(&mut self, ty: &Type) -> Option<u32> {
-        Some(self.orders.entry(ty.clone()).or_insert_with(|| best_order(self.side, ty)).as_ref()?.saving)
+        Some(self.orders.of(ty)?.saving)
     }
 
     fn padding(&self, ty: &Type, layout: &Layout, population: &Population) -> u64 {
@@ -67,7 +65,7 @@ impl<'a> WasteFinder<'a> {
             return Some((0, parts));
         }
         let reordered: Corpus =
-            parts.iter().filter_map(|part| Some(self.orders[part].as_ref()?.declaration.clone())).collect();
+            parts.iter().filter_map(|part| Some(self.orders.of(part)?.declaration.clone())).collect();
         let smaller = self.side.layouts.source.predictor(&reordered).outcome(ty, View::Managed).into_layout()?;
         let saving = self.allocated(ty, layout, population).saturating_sub(self.allocated(ty, &smaller, population));
         Some((saving, if saving > 0 { parts } else { Vec::new() }))

@@ -68,20 +68,20 @@ pub fn explanation(side: &Side<'_>, ty: &Type) -> String {
             _ => writeln!(text, "  {why} {DIM}[{rule}]{DIM:#}\n    {}", decided.join("\n    ")),
         };
     }
-    text + &smaller_order(side, ty)
+    text + &smaller_order(best_order(side, ty).as_ref())
 }
 
 /// The type as C# with its fields in a better order, if there is one.
-pub fn smaller_order(side: &Side<'_>, ty: &Type) -> String {
+pub fn smaller_order(order: Option<&BestOrder>) -> String {
     let mut text = String::new();
-    if let Some(BestOrder { declaration, size, saving: saving @ 1.. }) = best_order(side, ty) {
-        let saving = counted(saving.into(), "byte");
+    if let Some(BestOrder { declaration, size, saving: saving @ 1.. }) = order {
+        let saving = counted((*saving).into(), "byte");
         let _ = writeln!(
             text,
             "\n  {GREEN}In this order the size would be {size}, which saves {saving}.{GREEN:#} \
              Keep your own modifiers, initializers and other members; in a record, reorder the parameters.\n"
         );
-        for line in paste::lines(&declaration) {
+        for line in paste::lines(declaration) {
             let _ = writeln!(text, "    {}", printable(&line));
         }
     }

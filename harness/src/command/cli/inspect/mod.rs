@@ -67,17 +67,18 @@ impl Inspect {
         let origin = self.dump.as_deref().map_or(Origin::Process(self.pid.unwrap_or(0)), Origin::File);
         let mut dump = Dump::read(origin, &self.references)?;
         let chosen = if self.types.is_empty() { Vec::new() } else { types::read(&mut dump, &self.types)? };
+        let object = self.address.map(|address| object::read(&mut dump, address)).transpose()?;
 
         let ((source, located), nothing): ((Source, Locations), Corpus) = (dump.source(), Corpus::default());
         let layouts = Layouts::ask(&source, &nothing, source.subjects())?;
         let side = Side::new(&layouts, None, &nothing, self.offsets);
         let shown = Shown { dump: &dump, side: &side, located: &located, format: self.format };
-        let mut problems = match self.address {
-            Some(address) => object::print(&shown, address)?,
+        let mut problems = match self.address.zip(object) {
+            Some((address, object)) => object::print(&shown, address, &object)?,
             None if chosen.is_empty() => ranking::print(&shown, &self.patterns)?,
             None => types::print(&shown, &chosen)?,
         };
-        problems.extend(dump.problems.iter().cloned());
+        problems.extend(dump.problem.iter().map(|problem| format!("{}: {problem}", dump.inspector.name)));
         problems.iter().try_for_each(|text| note(text, self.format == Format::Json))?;
         Ok(if problems.is_empty() { Status::Done } else { Status::Incomplete })
     }
@@ -93,6 +94,14 @@ impl Shown<'_> {
         let predicted = self.side.remarks.predictor.outcome(ty, View::Managed).into_layout()?;
         let warning = || format!("warning: this is not the layout that is predicted for {}", self.dump.runtime);
         (!self.side.layout(ty)?.is_laid_out_as(&predicted)).then(warning)
+    }
+
+    fn why_no_layout(&self, method_table: Address) -> &'static str {
+        if self.dump.is_unusual_array(method_table) {
+            "an array of function pointers has no layout here, and nor has a T[*]"
+        } else {
+            "its metadata is neither in the dump nor on this machine; --reference can give its assembly"
+        }
     }
 
     /// A new one for each instance.

@@ -3,43 +3,51 @@
 use std::fmt::Write;
 
 use anstyle::Style;
+use itertools::Itertools;
 use serde::Serialize;
 
-use super::ranking::NO_METADATA;
 use super::{Shown, json};
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::{note, show};
 use crate::command::console::{BOLD, DIM, counted, grouped, printable};
-use crate::command::error::{Error, Result};
+use crate::command::error::Result;
 use crate::command::grid::Grid;
-use crate::command::inspect::{Instance, display_name, parse_type};
+use crate::command::inspect::{Dump, Instance, Value, display_name, parse_type};
 use crate::command::probe::inspector::{Address, Header, HeapObject, KeptAlive, Lock};
 use crate::command::show::rows::{Row, rows, span};
 use crate::command::show::table::{origin, provenance};
 use crate::model::anatomy::Anatomy;
-use crate::model::{Layout, Type};
+use crate::model::{Layout, Primitive, Type};
 
 /// Of an array.
 const MOST_ELEMENTS: i64 = 10;
 
+/// The object that the address lies in. Its type is new if damage kept it from being counted.
+pub fn read(dump: &mut Dump, address: Address) -> Result<HeapObject> {
+    let object = dump.inspector.object(address)?;
+    dump.describe(&[object.method_table])?;
+    dump.find_hidden_structs()?;
+    Ok(object)
+}
+
 /// It gives what keeps the answer from being whole.
-pub fn print(shown: &Shown<'_>, address: Address) -> Result<Vec<String>> {
-    let inspector = &shown.dump.inspector;
-    let object = inspector.object(address)?;
+pub fn print(shown: &Shown<'_>, address: Address, object: &HeapObject) -> Result<Vec<String>> {
     let reference = shown.dump.tables.get(&object.method_table).map(|it| it.ty.clone()).unwrap_or_default();
     let ty = parse_type(&reference);
     let Some((ty, layout)) = ty.as_ref().and_then(|ty| Some((ty, shown.side.layout(ty)?))) else {
-        let (dump, name) = (&inspector.name, display_name(&reference));
-        return Err(Error::unavailable(format!("{dump}: {address:#x} is a {name}, and {NO_METADATA}"))
-            .with_help("give its assembly with --reference"));
+        let why = shown.why_no_layout(object.method_table);
+        return Ok(vec![format!("{address:#x} is of the type {}, and {why}", display_name(&reference))]);
     };
-    let view = ObjectView { shown, ty, layout, object: &object, kept_alive: inspector.kept_alive_by(object.address)? };
+    let view =
+        ObjectView { shown, ty, layout, object, kept_alive: shown.dump.inspector.kept_alive_by(object.address)? };
     match shown.format {
         Format::Table => show(&view.text()?)?,
         Format::Json => view.print_line()?,
     }
-    if let inside @ 1.. = address - object.address {
-        note(&format!("{address:#x} lies {} into this object", counted(inside, "byte")), shown.format == Format::Json)?;
+    if address != object.address {
+        let inside = address.checked_sub(object.address).map(|bytes| format!("{} into", counted(bytes, "byte")));
+        let place = inside.unwrap_or("in the header of".to_owned());
+        note(&format!("{address:#x} lies {place} this object"), shown.format == Format::Json)?;
     }
     Ok(Vec::new())
 }
@@ -63,6 +71,13 @@ impl ObjectView<'_> {
         if let Some(string) = self.shown.reader().text(self.object.address)? {
             let _ = writeln!(text, "  text: {string}");
         }
+        if let Some(bounds) = side.bounds(self.ty, self.layout) {
+            let start = self.shown.reader().start_of_fields(*address);
+            let length = |offset: u64| self.shown.reader().value(&Primitive::Int.into(), start + offset);
+            let lengths: Vec<Value> =
+                (bounds.start..bounds.start.midpoint(bounds.end)).step_by(4).map(length).try_collect()?;
+            let _ = writeln!(text, "  lengths: {}", lengths.iter().format(" by "));
+        }
         let KeptAlive { objects, bytes } = self.kept_alive;
         let _ = writeln!(
             text,
@@ -77,12 +92,14 @@ impl ObjectView<'_> {
         let (side, reader) = (self.shown.side, self.shown.reader());
         let (shift, pointer) = (side.shift(self.ty), i64::from(side.layouts.pointer_size()));
         let address_of = |offset: i64| reader.start_of_fields(self.object.address).wrapping_add_signed(offset - shift);
-        let mut grid = Grid::new("lrrlll");
+        let mut grid = Grid::new("lrrllll");
         grid.row(DIM, ["address", "bytes", "size", "field", "type", "value"]);
         let mut add = |style: Style, row: &Row, value: String| {
             let (address, size) = (address_of(row.bytes.start), row.bytes.end - row.bytes.start);
             let name = "  ".repeat(row.depth) + &row.name;
-            grid.row(style, [format!("{address:#x}"), span(&row.bytes), size.to_string(), name, row.ty.clone(), value]);
+            let owner = row.notes.iter().filter(|note| note.starts_with("from ")).cloned();
+            let cells = [format!("{address:#x}"), span(&row.bytes), size.to_string(), name, row.ty.clone(), value];
+            grid.row(style, cells.into_iter().chain(owner));
         };
 
         let values = [describe(&self.object.header), format!("{:#x}", self.object.method_table)];

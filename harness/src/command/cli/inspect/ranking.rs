@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::fmt::Write;
+use std::io::IsTerminal;
 
 use anstyle::Style;
 use itertools::Itertools;
@@ -20,13 +21,35 @@ use crate::command::record::{FORMAT, Provenance, Record};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Outcome, Type};
 
-pub const NO_METADATA: &str = "its metadata is neither in the dump nor on this machine";
+/// On a terminal, more would push the worst out of sight.
+const MOST_ROWS: usize = 30;
 
 struct Row<'a> {
     of: &'a HeapType,
     name: String,
     /// There is none without a layout.
     waste: Option<Waste>,
+}
+
+impl Row<'_> {
+    fn remark(&self, shown: &Shown<'_>, has_namesake: bool) -> (Style, String) {
+        let (Some(ty), Some(Waste { reorder, .. })) = (&self.of.ty, &self.waste) else {
+            return (RED, "(no layout)".to_owned());
+        };
+        let has_warning = shown.remarks(ty).iter().any(|it| it.starts_with("warning"));
+        let remarks = [
+            has_namesake.then(|| format!("(from {})", json::assemblies_in(ty).join(", "))),
+            has_warning.then(|| "(warning)".to_owned()),
+            (!reorder.is_empty())
+                .then(|| format!("reorder {}", reorder.iter().map(Type::short_csharp_name).join(", "))),
+        ];
+        let style = match (has_warning, reorder.is_empty()) {
+            (true, _) => YELLOW,
+            (false, false) => GREEN,
+            (false, true) => Style::new(),
+        };
+        (style, remarks.into_iter().flatten().join(" "))
+    }
 }
 
 /// It gives what keeps the answer from being whole.
@@ -49,30 +72,31 @@ pub fn print(shown: &Shown<'_>, patterns: &[String]) -> Result<Vec<String>> {
         (Reverse((row.waste.as_ref().map(|it| it.padding), row.of.population.bytes)), row.name.clone())
     });
     match shown.format {
-        Format::Table => show(&table(shown, &rows))?,
+        Format::Table => {
+            let most = if patterns.is_empty() && std::io::stdout().is_terminal() { MOST_ROWS } else { usize::MAX };
+            show(&table(shown, &rows, most))?
+        }
         Format::Json => print_lines(shown, &rows, &mut finder)?,
     }
-    let unknown = rows.iter().filter(|row| row.waste.is_none()).count() as u64;
+    let lacks_metadata =
+        |row: &&Row<'_>| row.waste.is_none() && !shown.dump.is_unusual_array(row.of.population.method_table);
+    let unknown = rows.iter().filter(lacks_metadata).count() as u64;
     let advice = "--reference gives the folder of assemblies that are not where the process had them";
     Ok(Vec::from_iter((unknown > 0).then(|| format!("there is no layout for {}; {advice}", counted(unknown, "type")))))
 }
 
-fn table(shown: &Shown<'_>, rows: &[Row<'_>]) -> String {
+fn table(shown: &Shown<'_>, rows: &[Row<'_>], most: usize) -> String {
     let mut grid = Grid::new("rrrrll");
     grid.row(DIM, ["count", "bytes", "padding", "saving", "type"]);
-    for Row { of, name, waste } in rows {
-        let has_warning = of.ty.iter().flat_map(|ty| shown.remarks(ty)).any(|it| it.starts_with("warning"));
-        let (style, remark) = match waste {
-            None => (RED, "(no layout)".to_owned()),
-            Some(_) if has_warning => (YELLOW, "(warning)".to_owned()),
-            Some(Waste { reorder, .. }) if reorder.is_empty() => (Style::new(), String::new()),
-            Some(Waste { reorder, .. }) => {
-                (GREEN, format!("reorder {}", reorder.iter().map(Type::short_csharp_name).join(", ")))
-            }
-        };
+    let namesakes = rows.iter().counts_by(|row| &row.name);
+    for row @ Row { of, name, waste } in rows.iter().take(most) {
+        let (style, remark) = row.remark(shown, namesakes[name] > 1);
         let (padding, saving) = (waste.as_ref().map(|it| it.padding), waste.as_ref().and_then(|it| it.saving));
         let figures = [Some(of.population.count), Some(of.population.bytes), padding, saving];
         grid.row(style, figures.map(|it| it.map_or("-".to_owned(), grouped)).into_iter().chain([name.clone(), remark]));
+    }
+    if let more @ 1.. = rows.len().saturating_sub(most) {
+        grid.divider(DIM, &format!("and {} more; --match '*' lists them all", grouped(more as u64)));
     }
 
     let (name, version, runtime) = (printable(&shown.dump.inspector.name), &shown.dump.version, shown.dump.runtime);
@@ -147,6 +171,6 @@ fn unknown_line(shown: &Shown<'_>, of: &HeapType) -> Record {
         count: Some(of.population.count),
         source: Some(Provenance::Measured),
         format: Some(FORMAT),
-        ..Record::of(of.name.clone(), &Outcome::Unknown(NO_METADATA.to_owned()))
+        ..Record::of(of.name.clone(), &Outcome::Unknown(shown.why_no_layout(of.population.method_table).to_owned()))
     }
 }

@@ -12,7 +12,7 @@ use crate::command::cli::output::show;
 use crate::command::console::{BOLD, DIM, YELLOW, counted, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
-use crate::command::inspect::{Dump, Instance, Value, choose};
+use crate::command::inspect::{Dump, Instance, Orders, Value, choose};
 use crate::command::probe::inspector::{Address, Details, MethodTable, Static};
 use crate::command::show::{as_written, reasons, table};
 use crate::model::anatomy::Anatomy;
@@ -117,7 +117,7 @@ impl TypeView<'_> {
         for remark in self.shown.remarks(self.ty) {
             let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&as_written(&remark)));
         }
-        text += &reasons::smaller_order(self.shown.side, self.ty);
+        text += &reasons::smaller_order(Orders::new(self.shown.side).of(self.ty));
         let _ = write!(text, "\n{}\n{}", self.method_table().facts(), self.method_table().slots());
         if !self.details.statics.is_empty() {
             let _ = write!(text, "\n{}", statics_grid(&self.statics()?));

@@ -59,9 +59,9 @@ impl Inspector {
         self.ask_slowly("reading the types in", "describe", &method_tables)
     }
 
-    /// The method tables of the generic structs that have these names.
+    /// The method tables of the generic structs, and of the generic classes with no base class, that have these names.
     pub fn instantiations(&self, generics: &[&Name]) -> Result<Vec<Address>> {
-        self.ask_slowly("looking for generic structs in", "instantiations", &generics)
+        self.ask_slowly("looking for instantiations in", "instantiations", &generics)
     }
 
     pub fn details(&self, method_table: Address) -> Result<Details> {

@@ -12,12 +12,13 @@ pub type Address = u64;
 pub struct Opened {
     pub version: Option<String>,
     pub is_readable: bool,
+    pub is_in_collection: bool,
 }
 
 #[derive(Deserialize)]
 pub struct Census {
     pub populations: Vec<Population>,
-    pub problems: Vec<String>,
+    pub problem: Option<String>,
 }
 
 /// The objects of one type.
@@ -37,6 +38,8 @@ pub struct Population {
 pub struct LoadedType {
     pub method_table: Address,
     pub name: Name,
+    #[serde(default)]
+    pub is_generic: bool,
 }
 
 #[derive(Deserialize)]
