@@ -33,6 +33,13 @@ fn a_recording_keeps_a_wrong_map_and_a_diff_reports_one_that_both_sides_have() {
     sandbox.write("recorded.jsonl", &measured.says("does not follow the references in bytes 16 to 39").out);
     sandbox.run("diff --from recorded.jsonl --to recorded.jsonl").exits(1).says("[wrong-gc-map");
     sandbox.run("diff a.jsonl --from net8.0 --to net10.0").exits(1).says("on both").says("[unfollowed-elements");
+
+    // A prediction has no map, so it cannot show that one is mended.
+    sandbox.write("predicted.jsonl", sandbox.run(&format!("predict a.jsonl -r {X64} --format json")).exits(0).out);
+    for from in ["recorded.jsonl".to_owned(), format!("{X64} a.jsonl")] {
+        sandbox.run(&format!("diff --from {from} --to predicted.jsonl --out out")).exits(1);
+        assert_eq!(findings(&sandbox.report("out"))[0]["harm"], "corrupts");
+    }
 }
 
 #[test]

@@ -1,29 +1,24 @@
 // Corrupts memory or crashes: on .NET 10 (browser-wasm), whether a type that uses a refused type loads, or aborts the process, depends on what was loaded before.
-// .NET 10 (win-x86) refuses to load it. .NET 10 (browser-wasm) loads it.
+// .NET 10 (win-x86) loads it. .NET 10 (browser-wasm) refuses to load it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: does not load: TypeLoadException: InlineArrayAttribute requires that the target type has a single instance field. Type: 'A'.
-//   net10.0-browser-wasm: size 4, F1 at 0, F2 at 4
+//   net10.0-win-x86: size 4, A at 0
+//   net10.0-browser-wasm: does not load: TypeLoadException: Invalid type Shrunk.MisalignedReference& for instance field Shrunk.PassesRefToUnloadable:A
 using System;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Reflection;
 using System.Reflection.Emit;
 
-[InlineArray(1u)]
-[StructLayout(LayoutKind.Sequential)]
-public struct A { }
+[StructLayout(LayoutKind.Explicit)]
+public struct MisalignedReference { [FieldOffset(1)] public object A; }
 
-public struct B
-{
-    public object F1;
-    public A F2;
-}
+public ref struct PassesRefToUnloadable { public ref MisalignedReference A; }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(B);
+    static Type Subject() => typeof(PassesRefToUnloadable);
 
     static void Main()
     {
@@ -72,16 +67,5 @@ static class Repro
         il.Emit(OpCodes.Sizeof, type);
         il.Emit(OpCodes.Ret);
         return $"{method.Invoke(null, null)}";
-    }
-}
-// Lets an inline array that the compiler would reject reach the runtime.
-#pragma warning disable CS0436
-namespace System.Runtime.CompilerServices
-{
-    [CompilerGenerated]
-    sealed class InlineArrayAttribute : Attribute
-    {
-        public InlineArrayAttribute(int length) { }
-        public InlineArrayAttribute(uint length) { }
     }
 }

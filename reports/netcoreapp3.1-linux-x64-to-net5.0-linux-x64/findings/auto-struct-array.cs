@@ -1,4 +1,4 @@
-// Mended: on .NET Core 3.1, a ByValArray of LayoutKind.Auto structs makes the runtime read a layout that is not there, so that it dies or answers at random.
+// Mended: on .NET Core 3.1, a ByValArray or a SAFEARRAY of LayoutKind.Auto structs makes the runtime read a layout that is not there, so that it dies or answers at random.
 // .NET Core 3.1 refuses to load it. .NET 5 loads it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
 //   netcoreapp3.1-linux-x64: does not load: InvalidProgramException: The metadata is corrupt.

@@ -109,7 +109,8 @@ impl<'a> Explainer<'a> {
         let before = before.filter(|_| !is_fault(to) && to.wrong_gc_map().is_none())?;
         // Some defects strike by chance, so one good answer does not show that they are gone.
         let remains = self.to.defect(ty, self.pair.to.runtime, self.pair.to.view) == Some(before);
-        Some(Cause::Defect(before, if remains { Blame::From } else { Blame::Mended }))
+        let is_untold = from.wrong_gc_map().is_some() && !self.pair.to.reads_gc_maps();
+        Some(Cause::Defect(before, if remains || is_untold { Blame::From } else { Blame::Mended }))
     }
 
     /// The documented defect behind a runtime's answer, if that answer is not what the runtime's rules give.
@@ -262,6 +263,9 @@ fn contradiction(ty: &Type, sides: &[Layouts<'_>; 2], answers: [&Outcome; 2]) ->
     match [0, 1].map(find) {
         [Some(before), Some(now)] if before == now => Some(Cause::Contradiction(now, Blame::Both)),
         [_, Some(now)] => Some(Cause::Contradiction(now, Blame::To)),
+        [Some(Contradiction::GcMap), None] if !sides[1].source.reads_gc_maps() => {
+            Some(Cause::Contradiction(Contradiction::GcMap, Blame::From))
+        }
         [before, None] => Some(Cause::Contradiction(before?, Blame::Mended)),
     }
 }

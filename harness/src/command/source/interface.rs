@@ -150,6 +150,12 @@ impl Source {
         })
     }
 
+    /// Whether it would say so if the collector's map of a type were wrong.
+    pub fn reads_gc_maps(&self) -> bool {
+        let is_dump = self.kind.recording().is_some_and(Recording::is_of_dump);
+        self.runtime.engine.runs_on_coreclr() && self.provenance() == Provenance::Measured && !is_dump
+    }
+
     /// A question takes a second or so, however small it is.
     pub fn compiles_each_question(&self) -> bool {
         self.abilities().loads_types && self.runtime.engine.is_precompiled()
