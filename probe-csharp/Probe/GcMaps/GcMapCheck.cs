@@ -22,8 +22,12 @@ internal sealed class GcMapCheck(FieldCache cache)
         if (type.IsArray)
         {
             WriteForArray(json, Array.CreateInstance(type.GetElementType()!, new int[type.GetArrayRank()]), type.GetElementType()!);
+            return;
         }
-        else if (!Write(json, references.In(type), MethodTable.Of(type).Followed(), isArray: false) && EmptyArrayOfStruct(type) is Array array)
+
+        // Loading an array type is dear, and one of a struct with no references has no map to read.
+        List<Run> fields = references.In(type);
+        if (!Write(json, fields, MethodTable.Of(type).Followed(), isArray: false) && fields.Count > 0 && EmptyArrayOfStruct(type) is Array array)
         {
             WriteForArray(json, array, type);
         }
