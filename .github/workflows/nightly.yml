@@ -15,7 +15,6 @@ defaults:
 env:
   SHARDS: 2
   SECONDS_PER_JOB: 900
-  PREVIEW_CHANNEL: "11.0"
   NIGHTLY_PREVIEW: target/preview/dotnet
   NIGHTLY_WINDOWS: 1
 
@@ -33,8 +32,26 @@ jobs:
           echo "jobs=$(ci/nightly matrix "$SHARDS")" >> "$GITHUB_OUTPUT"
           echo "seed=$(date -u +%Y%m%d)" >> "$GITHUB_OUTPUT"
 
+  build:
+    strategy:
+      fail-fast: false
+      matrix:
+        runner: [ubuntu-latest, ubuntu-24.04-arm, windows-latest]
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: ci/setup none
+      - uses: actions/upload-artifact@v4
+        with:
+          name: built-${{ runner.os }}-${{ runner.arch }}
+          path: target/release/clrlayout${{ runner.os == 'Windows' && '.exe' || '' }}
+          if-no-files-found: error
+
   shard:
-    needs: plan
+    needs: [plan, build]
+    # A build that fails costs only the jobs of its own platform.
+    if: ${{ !cancelled() && needs.plan.result == 'success' }}
     strategy:
       fail-fast: false
       matrix:
@@ -46,12 +63,17 @@ jobs:
       NIGHTLY_SEED: ${{ needs.plan.outputs.seed }}
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-dotnet@v4
-        with:
-          dotnet-version: 10.0.x
+      - uses: ./.github/actions/sdk
+      - uses: ./.github/actions/built
       - if: matrix.suite == 'preview'
-        run: curl -fsSL https://dot.net/v1/dotnet-install.sh | bash -s -- --runtime dotnet --channel "$PREVIEW_CHANNEL" --install-dir target/preview
-      - run: ci/setup ${{ matrix.runtime == 'mono' && 'mono' || endsWith(matrix.runtime, '-aot') && 'aot' || 'none' }}
+        name: Install the newest runtime that there is, released or not
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          channel=$(gh api repos/dotnet/core/contents/release-notes/releases-index.json -H 'Accept: application/vnd.github.raw' |
+            jq -er '[."releases-index"[]."channel-version"] | max_by(tonumber)')
+          curl -fsSL --retry 3 https://dot.net/v1/dotnet-install.sh | bash -s -- --runtime dotnet --channel "$channel" --install-dir target/preview
+      - run: ci/setup prebuilt ${{ matrix.runtime == 'mono' && 'mono' || endsWith(matrix.runtime, '-aot') && 'aot' || 'none' }}
       - run: ci/nightly job ${{ matrix.suite }} ${{ matrix.runtime }} "${{ matrix.shard }}/$SHARDS" "$SECONDS_PER_JOB"
       - if: always()
         uses: actions/upload-artifact@v4
@@ -63,9 +85,7 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-dotnet@v4
-        with:
-          dotnet-version: 10.0.x
+      - uses: ./.github/actions/sdk
       - run: ci/nightly tests
 
   report:
@@ -74,10 +94,7 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-dotnet@v4
-        with:
-          dotnet-version: 10.0.x
-      - run: ci/setup none
+      - uses: ./.github/actions/built
       - uses: actions/download-artifact@v4
         with:
           pattern: shard-*

@@ -330,9 +330,7 @@ fn a_dump_of_net8_is_read_with_the_library_in_our_cache_and_never_with_the_one_t
 #[test]
 fn every_type_on_the_heap_of_the_sdks_compiler_is_laid_out_as_predicted() {
     let here = Sandbox::new();
-    let sdks = duct::cmd!("dotnet", "--list-sdks").read().unwrap();
-    let (version, within) = sdks.lines().last().unwrap().trim_end_matches(']').split_once(" [").unwrap();
-    let compiler = Path::new(within).join(version).join("Roslyn/bincore");
+    let compiler = sdk_folder().join("Roslyn/bincore");
     let pipe = format!("clrlayout-test-{}", std::process::id());
     let server =
         Running::start(Command::new("dotnet").arg(compiler.join("VBCSCompiler.dll")).arg(format!("-pipename:{pipe}")));

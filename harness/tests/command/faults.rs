@@ -15,7 +15,8 @@ fn with_faulty_runtime(pattern: &str, fault: &str) -> Sandbox {
         "while IFS= read -r line; do case $line in {pattern}) {fault};; *) printf '%s\\n' \"$line\";; esac; done"
     );
     let record = format!("echo $$ >>'{}'", sandbox.path("pids").display());
-    sandbox.script("dotnet", &format!("{record}\nexec 3<&0\n{relay} < <(exec dotnet \"$@\" <&3)"));
+    let dotnet = format!("dotnet --fx-version {}", runtime_version());
+    sandbox.script("dotnet", &format!("{record}\nexec 3<&0\n{relay} < <(exec {dotnet} \"$@\" <&3)"));
     sandbox
 }
 

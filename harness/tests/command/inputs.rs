@@ -134,9 +134,7 @@ fn no_code_of_an_input_runs() {
 #[test]
 fn the_sdks_ready_to_run_compiler_is_predicted_and_measured_on_any_runtime() {
     let sandbox = Sandbox::new();
-    let sdks = duct::cmd!("dotnet", "--list-sdks").read().unwrap();
-    let (version, folder) = sdks.lines().last().unwrap().trim_end_matches(']').split_once(" [").unwrap();
-    let compiler = format!("'{folder}/{version}/Roslyn/bincore/Microsoft.CodeAnalysis.CSharp.dll'");
+    let compiler = format!("'{}/Roslyn/bincore/Microsoft.CodeAnalysis.CSharp.dll'", sdk_folder().display());
     sandbox.run(&format!("check {compiler} -r {X64} --out out")).exits(0);
     assert!(sandbox.report("out")["comparisons"][0]["coverage"]["ready-to-run-start"].as_u64() > Some(0));
     sandbox.run(&format!("check {compiler} -r wasm")).exits(0);

@@ -19,6 +19,15 @@ fn the_harness_finds_where_the_example_predictor_is_wrong() {
     let title = found["title"].as_str().unwrap();
     assert!(title.starts_with("Not laid out as predicted: ") && title.contains(". The predictor "), "{title}");
     assert!(found["fields"].as_u64() <= Some(2), "{found}");
+
+    // One that is wrong about every size has dozens of cases to shrink, and they share its starts.
+    sandbox.script(
+        "wrong",
+        r#"echo >>starts; dotnet built/SequentialPredictor.dll "$@" | sed 's/"size":[0-9]*/"size":999/'"#,
+    );
+    sandbox.run(&format!("check --predictor ./wrong -r {X64} --seed 1 --count 200 --out out")).exits(1);
+    assert!(findings(&sandbox.report("out")).iter().any(|it| it["shrunk"] == true));
+    assert!(sandbox.read("starts").lines().count() < 60);
 }
 
 #[test]
@@ -29,4 +38,18 @@ fn a_predictor_that_answers_nothing_or_cannot_start_is_not_green() {
     sandbox.script("half", r#"[[ -f $1 && $2 == net10.0-linux-x64 ]] && echo '{"type":"A","size":4,"fields":[{"name":"X","offset":0}]}' && echo '{"type":"B","declined":true}'"#);
     sandbox.run(&format!("check a.cs --predictor ./half -r {X64}")).exits(0).says("1 checked").says("1 declined");
     sandbox.run(&format!("check a.cs --predictor 'echo nonsense' -r {X64}")).exits(1).says("rubbish");
+}
+
+#[test]
+fn a_predictors_path_keeps_its_backslashes_and_needs_no_quotes() {
+    let sandbox = Sandbox::with(&[("a.cs", "struct A { int X; }")]);
+    let answer = r#"echo '{"type":"A","size":4,"fields":[{"name":"X","offset":0}]}'"#;
+    sandbox.script(r"C:\tools\p.exe", &format!(r"[[ $1 == 'D:\data' ]] && {answer}"));
+    sandbox.script("O'Brien's tools/p", answer);
+    for command in [r"./C:\tools\p.exe D:\data", "./O'Brien's tools/p"] {
+        sandbox
+            .run(&format!("check a.cs --predictor {} -r {X64}", shell_words::quote(command)))
+            .exits(0)
+            .says("1 checked");
+    }
 }

@@ -58,6 +58,10 @@ fn names_stay_text_in_markdown_and_junit() {
         ["runtime", "finding"]
     );
     assert!(cases[1].attribute("name").unwrap().contains("<img src=x>|`\"'\\u001b"));
+    let timed = junit.descendants().filter(|node| node.tag_name().name().starts_with("test"));
+    let times: Vec<f64> = timed.map(|node| node.attribute("time").unwrap().parse().unwrap()).collect();
+    let seconds = sandbox.report("out")["comparisons"][0]["seconds"].as_f64().unwrap();
+    assert_eq!(times, [seconds, seconds, seconds, 0.0]);
 }
 
 #[test]

@@ -148,9 +148,12 @@ fn standard_input_and_file_based_apps_are_read() {
     assert_eq!(ran.errors.lines().find(|line| line.starts_with("note")), None);
     let corpus = r#"{"name":"S","kind":"struct","fields":[{"name":"A","type":"byte"},{"name":"B","type":"int"}]}"#;
     for text in ["```csharp\nstruct S { byte A; int B; }\n```\n", corpus] {
-        let piped =
-            Ran::of(&duct::cmd!(env!("CARGO_BIN_EXE_clrlayout"), "predict", "-", "--format", "json").stdin_bytes(text))
-                .exits(0);
+        let piped = Ran::of(
+            &duct::cmd!(env!("CARGO_BIN_EXE_clrlayout"), "predict", "-", "--format", "json")
+                .env("CLRLAYOUT_SDK", SDK)
+                .stdin_bytes(text),
+        )
+        .exits(0);
         assert_eq!(piped.numbers("S"), [8, 0, 4]);
     }
 }

@@ -5,7 +5,10 @@ use tempfile::TempDir;
 
 pub const X64: &str = "net10.0-linux-x64";
 
-/// A folder to run the command in.
+/// The tests use this release's SDK, and a short name such as `x86` means this release, even where a newer one is installed.
+pub const SDK: &str = "10";
+
+/// A folder to run the command in. The project's global.json lies above it.
 pub struct Sandbox(TempDir);
 
 pub struct Ran {
@@ -23,9 +26,27 @@ pub fn quoted(path: &str) -> String {
     shell_words::quote(&project(path)).into_owned()
 }
 
+/// Where the libraries of the tests' SDK lie.
+pub fn sdk_folder() -> PathBuf {
+    let listed = duct::cmd!("dotnet", "--list-sdks").read().unwrap();
+    let line = listed.lines().rfind(|line| line.starts_with(&format!("{SDK}."))).unwrap();
+    let (version, within) = line.trim_end_matches(']').split_once(" [").unwrap();
+    Path::new(within).join(version)
+}
+
+/// That of the installed runtime of the tests' release.
+pub fn runtime_version() -> String {
+    let listed = duct::cmd!("dotnet", "--list-runtimes").read().unwrap();
+    let line = listed.lines().rfind(|line| line.starts_with(&format!("Microsoft.NETCore.App {SDK}."))).unwrap();
+    line.split(' ').nth(1).unwrap().to_owned()
+}
+
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::Builder::new().prefix("a test ").tempdir().unwrap())
+        let above = tempfile::tempdir().unwrap();
+        std::fs::copy(project("global.json"), above.path().join("global.json")).unwrap();
+        std::fs::create_dir(above.path().join("a test")).unwrap();
+        Self(above)
     }
 
     pub fn with(files: &[(&str, &str)]) -> Self {
@@ -35,7 +56,7 @@ impl Sandbox {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.0.path().join("a test").join(name)
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -57,8 +78,12 @@ impl Sandbox {
     }
 
     pub fn command(&self, line: &str) -> duct::Expression {
+        self.command_on_any_sdk(line).env("CLRLAYOUT_SDK", SDK)
+    }
+
+    pub fn command_on_any_sdk(&self, line: &str) -> duct::Expression {
         duct::cmd(env!("CARGO_BIN_EXE_clrlayout"), shell_words::split(line).unwrap())
-            .dir(self.0.path())
+            .dir(self.path(""))
             .stdin_null()
             .unchecked()
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use clap::Args;
 
 use super::comparisons::{self, Job};
+use super::default_runtimes::DefaultRuntimes;
 use super::options::{self, InputOptions};
 use super::output::Status;
 use super::run_options::RunOptions;
@@ -14,7 +15,7 @@ use crate::command::error::Result;
 use crate::command::input::Inputs;
 use crate::command::probe::Target;
 use crate::command::show::Published;
-use crate::command::source::{external, measured, predicted};
+use crate::command::source::{CommandLine, external, measured, predicted};
 use crate::model::Runtime;
 
 #[derive(Args)]
@@ -22,7 +23,7 @@ use crate::model::Runtime;
 pub struct Check {
     #[command(flatten)]
     input: InputOptions,
-    /// A runtime such as net10.0-linux-x64, net6.0, x86, mono, r2r or aot, or the path of a dotnet or corerun [default: the host and x86]
+    /// A runtime such as net10.0-linux-x64, net6.0, x86, mono, r2r or aot, or the path of a dotnet or corerun [default: the host, and x86 on Windows and x64 Linux]
     #[arg(long = "runtime", short, value_name = "RUNTIME")]
     runtimes: Vec<String>,
     /// Predict with this runtime's rules
@@ -37,11 +38,13 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<Status> {
-        let targets = options::targets(&self.runtimes, &[&options::default_runtime().to_string(), "x86"])?;
+        let defaults = DefaultRuntimes::on(options::default_runtime());
+        let targets = options::targets(&self.runtimes, &defaults.taken)?;
+        let left_out = defaults.note.as_deref().filter(|_| self.runtimes.is_empty());
         // Bad options are refused before any runtime starts.
         self.rules.as_deref().map(options::runtime).transpose()?;
-        self.predictor.as_deref().map(external::words).transpose()?;
-        let jobs: Vec<Job<'_>> = targets.iter().map(|target| self.job(target)).collect();
+        self.predictor.as_deref().map(CommandLine::parse).transpose()?;
+        let jobs: Vec<Job<'_>> = targets.iter().map(|target| self.job(target, left_out)).collect();
         let words = self.words(&targets);
         comparisons::run(
             &RunRequest { verb: "check", input: &self.input, options: &self.run, words, recorded: false, of_dump: &[] },
@@ -49,8 +52,12 @@ impl Check {
         )
     }
 
-    fn job<'a>(&'a self, target: &'a Target) -> Job<'a> {
-        let open = Box::new(|inputs: &Inputs, wanted: &[String]| self.open(target, inputs, wanted));
+    fn job<'a>(&'a self, target: &'a Target, note: Option<&'a str>) -> Job<'a> {
+        let open = Box::new(move |inputs: &Inputs, wanted: &[String]| {
+            let pair = self.open(target, inputs, wanted)?;
+            note.into_iter().for_each(|note| pair.to.library.note(note.to_owned()));
+            Ok(pair)
+        });
         Job { name: target.to_string(), words: self.words(std::slice::from_ref(target)), open }
     }
 
@@ -77,7 +84,7 @@ impl Check {
             notes.into_iter().flatten().for_each(|note| to.library.note(note));
         }
         let from = match &self.predictor {
-            Some(command) => external::source(external::words(command)?, &to, probe, self.run.timeout),
+            Some(command) => external::source(CommandLine::parse(command)?, &to, probe, self.run.timeout),
             None => {
                 // A short form such as net6.0 keeps the platform of the runtime that is checked.
                 let rules_of = self.rules.as_deref().and_then(|text| Runtime::parse(text, to.runtime).ok());

@@ -45,7 +45,7 @@ Examples:
 
 pub const CHECK: &str = "\
 Examples:
-  # 10,000 new types, on the host and on x86
+  # 10,000 new types, on the host and, where that can run, on x86
   clrlayout check
   # Whether ReadyToRun corrupts any of your types
   clrlayout check Game.dll -r r2r

@@ -2,6 +2,7 @@
 
 mod check;
 mod comparisons;
+mod default_runtimes;
 mod diff;
 mod examples;
 mod export;
@@ -63,7 +64,7 @@ enum Command {
     /// Write a shell's completion script
     #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
-    /// Write the declarations of the inputs as a corpus. For ci/record; it may change at any time
+    /// Write the declarations of the inputs as a corpus. For clrlayout's own upkeep; it may change at any time
     #[command(hide = true)]
     Export(export::Export),
     /// Count the random types that it takes to catch each quirk and defect. For the benchmark; it may change at any time

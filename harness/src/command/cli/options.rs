@@ -106,9 +106,11 @@ pub fn target(text: &str) -> Result<Target> {
     }
 }
 
-pub fn targets(texts: &[String], default: &[&str]) -> Result<Vec<Target>> {
-    let texts: Vec<&str> = if texts.is_empty() { default.to_vec() } else { texts.iter().map(String::as_str).collect() };
-    let targets: Vec<Target> = texts.into_iter().map(target).try_collect()?;
+pub fn targets(texts: &[String], default: &[Runtime]) -> Result<Vec<Target>> {
+    if texts.is_empty() {
+        return Ok(default.iter().copied().map(Target::Named).collect());
+    }
+    let targets: Vec<Target> = texts.iter().map(|text| target(text)).try_collect()?;
     Ok(targets.into_iter().unique_by(Target::to_string).collect())
 }
 

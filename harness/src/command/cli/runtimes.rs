@@ -10,7 +10,8 @@ use crate::command::error::Result;
 use crate::command::grid::Grid;
 use crate::command::probe::cache;
 use crate::command::probe::launch::Route;
-use crate::command::probe::sdk::{self, Program};
+use crate::command::probe::program::Program;
+use crate::command::probe::sdk;
 use crate::model::Runtime;
 
 #[derive(Args)]
@@ -27,7 +28,7 @@ impl Runtimes {
             match sdk::find().and_then(|sdk| Ok((sdk, Route::find(runtime)?))) {
                 Ok((sdk, route)) => {
                     let state =
-                        if sdk.is_built(Program::Probe(runtime)) { "ready" } else { "fetched from NuGet on first use" };
+                        if Program::Probe(runtime).is_built(sdk) { "ready" } else { "fetched from NuGet on first use" };
                     grid.row(Style::new(), [&runtime.to_string(), route.describe(), state]);
                 }
                 Err(error) => {

@@ -124,9 +124,9 @@ fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &P
     arguments.extend(["-c", "Release", "--disable-build-servers"].into_iter().chain(SETTINGS).map(OsString::from));
     arguments.extend(["-o".into(), home.join("out").into()]);
     arguments.extend(framework.into_iter().flat_map(|framework| ["-f".into(), framework.into()]));
-    // `dotnet` chooses the SDK by the global.json nearest to where it starts. This one takes the newest.
-    fs_err::write(home.join("global.json"), "{}")?;
-    let mut command = sdk::find()?.command(arguments).dir(home);
+    let sdk = sdk::find()?;
+    sdk.select_in(home)?;
+    let mut command = sdk.command(arguments).dir(home);
     if !symbols.is_empty() {
         let targets = home.join("symbols.targets");
         fs_err::write(&targets, ADD_SYMBOLS)?;

@@ -28,7 +28,8 @@ impl Inputs {
         if !unresolved.is_empty() {
             // They may be anywhere in the framework or the references, so those have to be read now.
             let request = match self.request_of(reading) {
-                Err(Error::Unavailable { .. }) if !self.is_empty() => {
+                // With no .NET at hand, a name that is not known to be the framework's is most likely a slip.
+                Err(Error::Unavailable { .. }) if !self.is_empty() && library.builtin.get(&unresolved[0]).is_none() => {
                     let builtin = library.builtin.declarations().iter().map(|declaration| &declaration.name);
                     return Err(not_found(&unresolved[0], library.own.iter().chain(builtin)));
                 }

@@ -60,3 +60,21 @@ pub fn entry(name: &str, make: impl FnOnce(&Path, &Path) -> Result<()>) -> Resul
     }
     Ok(folder)
 }
+
+/// Moves all that is in one folder to another, which is empty and may be on another disk.
+pub fn move_files(from: &Path, to: &Path) -> Result<()> {
+    fs_err::remove_dir(to)?;
+    if fs_err::rename(from, to).is_ok() {
+        return Ok(());
+    }
+    for entry in walkdir::WalkDir::new(from) {
+        let entry = entry.map_err(std::io::Error::from)?;
+        let place = to.join(entry.path().strip_prefix(from).expect("a walk stays within its folder"));
+        if entry.file_type().is_dir() {
+            fs_err::create_dir(place)?;
+        } else {
+            fs_err::copy(entry.path(), place)?;
+        }
+    }
+    Ok(())
+}

@@ -14,7 +14,8 @@ use serde_json::value::RawValue;
 use super::gate::Gate;
 use super::launch::with_settings;
 use super::process::{Fault, Server};
-use super::sdk::{self, BUILD_PATIENCE, Program};
+use super::program::Program;
+use super::sdk::{self, BUILD_PATIENCE};
 use crate::command::console::{self, counted};
 use crate::command::error::{Error, Result};
 use crate::command::stop::lock;
@@ -212,7 +213,7 @@ pub fn shut_down() {
 fn start() -> Result<Server> {
     let sdk = sdk::find()?;
     Server::start(&with_settings(
-        sdk.command([sdk.build(Program::Host)?.join("clrlayout-host.dll"), sdk.folder.clone()]),
+        sdk.command([Program::Host.build(sdk)?.join("clrlayout-host.dll"), sdk.folder.clone()]),
     ))
 }
 

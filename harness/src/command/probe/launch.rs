@@ -34,6 +34,28 @@ pub fn with_settings(command: duct::Expression) -> duct::Expression {
     SETTINGS.into_iter().fold(command, |command, (name, value)| command.env(name, value))
 }
 
+/// What a kind of host needs to run another platform's programs, whether or not that is installed.
+pub enum Means {
+    Native,
+    Wine,
+    Qemu,
+}
+
+impl Means {
+    pub fn to_run(runtime: Runtime, host: Runtime) -> Option<Self> {
+        match (runtime.os, runtime.arch, host.os, host.arch) {
+            _ if (runtime.os, runtime.arch) == (host.os, host.arch) => Some(Self::Native),
+            // These systems emulate the older architecture themselves.
+            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::Mac, Arch::X64, Os::Mac, _) => {
+                Some(Self::Native)
+            }
+            (Os::Windows, Arch::X86 | Arch::X64, Os::Linux, Arch::X64) => Some(Self::Wine),
+            (Os::Linux, Arch::Arm64, Os::Linux, _) => Some(Self::Qemu),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Route {
     Native,
@@ -51,7 +73,9 @@ impl Route {
         match runtime.engine {
             Engine::CoreClr | Engine::ReadyToRun => Self::for_platform(runtime),
             Engine::NativeAot => linker(runtime).and_then(|_| Self::for_platform(runtime)),
-            Engine::Mono if runtime.is_standalone() => tool("mono", "mono-runtime").map(Self::Mono),
+            Engine::Mono if runtime.is_standalone() => {
+                tool("mono", "Mono, which is mono-runtime on Debian and Ubuntu").map(Self::Mono)
+            }
             Engine::Mono => tool("node", "Node.js").map(Self::Node),
         }
     }
@@ -59,13 +83,10 @@ impl Route {
     /// The way to run an executable that was built for the runtime's platform.
     fn for_platform(runtime: Runtime) -> Result<Self> {
         let host = Runtime::host(Runtime::NEWEST);
-        let same_system = runtime.os == host.os;
-        match (runtime.os, runtime.arch, host.os, host.arch) {
-            (_, arch, _, host_arch) if same_system && arch == host_arch => Ok(Self::Native),
-            // These systems emulate the older architecture themselves.
-            (Os::Windows, Arch::X86 | Arch::X64, Os::Windows, _) | (Os::Mac, Arch::X64, Os::Mac, _) => Ok(Self::Native),
-            (Os::Windows, Arch::X86 | Arch::X64, Os::Linux, Arch::X64) => Wine::find(runtime.arch).map(Self::Wine),
-            (Os::Linux, Arch::Arm64, Os::Linux, _) => {
+        match Means::to_run(runtime, host) {
+            Some(Means::Native) => Ok(Self::Native),
+            Some(Means::Wine) => Wine::find(runtime.arch).map(Self::Wine),
+            Some(Means::Qemu) => {
                 let install = "qemu-user and libstdc++6-arm64-cross";
                 if !has_cross_libraries() && !Path::new("/lib/ld-linux-aarch64.so.1").exists() {
                     return Err(Error::unavailable("the arm64 libraries are not installed")
@@ -73,7 +94,7 @@ impl Route {
                 }
                 tool("qemu-aarch64", install).map(Self::Qemu)
             }
-            _ => Err(Error::unavailable(format!("a {} host cannot run it", host.identifier()))
+            None => Err(Error::unavailable(format!("a {} host cannot run it", host.identifier()))
                 .with_help("measure it on a machine of that kind; predict works anywhere")),
         }
     }

@@ -14,8 +14,9 @@ use super::identity::Identity;
 use super::launch::{Launcher, Route, framework_within};
 use super::pool::Pool;
 use super::precompiled::Precompiler;
+use super::program::Program;
 use super::reply::{Descriptor, Reply};
-use super::sdk::{self, Program};
+use super::sdk;
 use crate::command::error::{Error, Result};
 use crate::command::stop::lock;
 use crate::model::{Outcome, Runtime, View};
@@ -68,7 +69,7 @@ pub fn framework_of(runtime: Runtime) -> Result<PathBuf> {
     if runtime.is_standalone() {
         return Ok(Probe::start(&Target::Named(runtime), None)?.framework.clone());
     }
-    Ok(framework_within(sdk::find()?.build(Program::Probe(runtime))?, runtime))
+    Ok(framework_within(Program::Probe(runtime).build(sdk::find()?)?, runtime))
 }
 
 impl Probe {
@@ -93,7 +94,7 @@ impl Probe {
             Target::Named(runtime) => (Route::find(*runtime)?, Program::Probe(*runtime), Some(*runtime)),
             Target::Path(path) => (Route::Given(std::path::absolute(path)?), Program::PortableProbe, None),
         };
-        let built = sdk::find()?.build(program)?;
+        let built = program.build(sdk::find()?)?;
         let (processes, mut identity) = match wanted.filter(|it| it.engine.is_precompiled()) {
             Some(runtime) => {
                 let (precompiler, identity) = Precompiler::start(runtime, route.clone(), built)?;

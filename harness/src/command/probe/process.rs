@@ -6,8 +6,9 @@ use std::process::ExitStatus;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use duct::{Expression, Handle};
+use duct::Expression;
 
+use super::process_group::Group;
 use crate::command::error::{Error, Result};
 use crate::command::stop;
 
@@ -34,49 +35,6 @@ pub enum Fault {
 impl Fault {
     pub fn rubbish(line: &[u8]) -> Self {
         Self::Rubbish(String::from_utf8_lossy(&line[..line.len().min(200)]).trim().to_owned())
-    }
-}
-
-/// A process in a group of its own, so that Ctrl-C reaches only us and does not pass for a crash.
-struct Group(Handle);
-
-impl Group {
-    fn start(command: &Expression) -> Result<Self> {
-        stop::check()?;
-        #[cfg(unix)]
-        let command = command.before_spawn(|command| {
-            std::os::unix::process::CommandExt::process_group(command, 0);
-            Ok(())
-        });
-        Ok(Self(command.unchecked().start()?))
-    }
-
-    fn status(&self) -> Option<ExitStatus> {
-        self.0.try_wait().ok().flatten().map(|output| output.status)
-    }
-
-    /// Waits for the end, but no longer than `patience`.
-    fn wait(&self, patience: Duration) -> Result<Option<ExitStatus>> {
-        let start = Instant::now();
-        while self.status().is_none() && start.elapsed() < patience {
-            stop::check()?;
-            std::thread::sleep((start.elapsed() / 20).clamp(Duration::from_millis(1), stop::POLL));
-        }
-        Ok(self.status())
-    }
-}
-
-impl Drop for Group {
-    fn drop(&mut self) {
-        // Until the leader is reaped its id cannot be reused, so the group is still ours.
-        if self.status().is_none() {
-            for leader in self.0.pids().into_iter().filter(|_| cfg!(unix)) {
-                let _ =
-                    duct::cmd!("/bin/sh", "-c", format!("kill -s KILL -- -{leader}")).stderr_null().unchecked().run();
-            }
-            let _ = self.0.kill();
-            let _ = self.0.wait();
-        }
     }
 }
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use crate::command::error::{Error, Result};
 
-/// `install` is the package that has it.
+/// `install` names the package that has it.
 pub(super) fn tool(name: &str, install: &str) -> Result<PathBuf> {
-    let help = format!("install {install}; on Debian or Ubuntu, ci/setup in clrlayout's source does it");
+    let help = format!("install {install}");
     which::which(name).map_err(|_| Error::unavailable(format!("{name} is not installed")).with_help(help))
 }

@@ -31,7 +31,7 @@ pub struct Wine {
 impl Wine {
     pub fn find(arch: Arch) -> Result<Self> {
         let missing = |what: &str| {
-            let help = "on Debian or Ubuntu, install wine, wine32:i386 and wine64, as ci/setup does; or name other runtimes with -r";
+            let help = "on Debian or Ubuntu, run `dpkg --add-architecture i386` and install wine, wine32:i386 and wine64; or name other runtimes with -r";
             Error::unavailable(format!("{what} is not installed")).with_help(help)
         };
         let on_path = which::which("wine").or_else(|_| which::which("wine64")).map_err(|_| missing("Wine"))?;

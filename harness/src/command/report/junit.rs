@@ -12,7 +12,8 @@ use crate::command::console::printable;
 fn case(class: &str, name: &str, mut status: TestCaseStatus, message: &str, details: &str) -> TestCase {
     status.set_message(printable(message)).set_description(details.lines().map(printable).join("\n"));
     let mut case = TestCase::new(printable(name), status);
-    case.set_classname(class);
+    // The time that a finding takes is in its comparison's.
+    case.set_classname(class).set_time(Duration::ZERO);
     case
 }
 
@@ -61,7 +62,9 @@ pub fn render(report: &Report) -> String {
         report.stale.iter().map(|entry| case("known", entry, failure(), "this known difference no longer occurs", "")),
     );
     suite.add_test_cases(report.incomplete.iter().map(|reason| case("run", reason, error(), reason, "")));
+    let time = suite.test_cases.iter().filter_map(|case| case.time).fold(Duration::ZERO, Duration::saturating_add);
+    suite.set_time(time);
     let mut junit = quick_junit::Report::new("clrlayout");
-    junit.add_test_suite(suite);
+    junit.set_time(time).add_test_suite(suite);
     junit.to_string().expect("a report serializes to a string")
 }

@@ -9,7 +9,7 @@ use crate::command::explain::title::{self, Title};
 use crate::command::explain::{Blame, Cause, describe};
 use crate::command::record::Record;
 use crate::command::report::{Finding, Twin};
-use crate::command::shrink::{Case, Shrunk, repro, shrink};
+use crate::command::shrink::{Case, Difference, Shrunk, Smallest, repro, shrink};
 use crate::command::source::{Layouts, Question, Source, to_record};
 use crate::model::{Corpus, Outcome, Type};
 
@@ -46,40 +46,78 @@ impl<'a> Collector<'a> {
         !self.users_types && (self.pair.is_check() || *blame == Blame::Both)
     }
 
-    /// Says whether there is a new finding, or a better repro for an old one.
-    pub fn add(&mut self, cause: Cause, group: &CauseGroup) -> bool {
-        let known = self.assigned.get(&cause).copied();
-        let worth_another_look = |&(index, shrinks): &(usize, u32)| {
+    /// Takes groups with different causes. Says whether there is a new finding, or a better repro for an old one.
+    pub fn add(&mut self, groups: &[(Cause, CauseGroup)]) -> bool {
+        let (to_investigate, settled): (Vec<&(Cause, CauseGroup)>, Vec<&(Cause, CauseGroup)>) =
+            groups.iter().partition(|(cause, _)| self.needs_a_look(cause));
+        for (cause, group) in settled {
+            self.count(cause, group, self.assigned[cause].0);
+        }
+        let differences = self.choose_to_shrink(&to_investigate);
+        let mut smallest: BTreeMap<&Cause, Smallest<'_>> =
+            shrink(self.pair, &differences).into_iter().map(|it| (it.cause(), it)).collect();
+        let mut is_news = false;
+        for (cause, group) in to_investigate {
+            let smallest = smallest.remove(cause);
+            let (index, news) = match smallest.as_ref().and_then(|it| self.finding_as_small_as(it)) {
+                Some(index) => (index, false),
+                None => self.file(self.describe(cause, group, smallest.and_then(|it| it.confirm(self.pair)))),
+            };
+            self.count(cause, group, index);
+            is_news |= news;
+        }
+        is_news
+    }
+
+    fn needs_a_look(&self, cause: &Cause) -> bool {
+        self.assigned.get(cause).is_none_or(|&(index, shrinks)| {
             let doubtful = matches!(cause, Cause::New(..)) || !self.findings[index].shrunk;
             doubtful
                 && self.pair.can_shrink()
                 && !matches!(cause, Cause::Fault(..) | Cause::Defect(..))
                 && shrinks < SHRINKS_PER_OUTLINE
                 && self.shrinks < MOST_SHRINKS / 2
-        };
-        let (index, news) = match known.filter(|known| !worth_another_look(known)) {
-            Some((index, _)) => (index, false),
-            None => self.investigate(&cause, group),
-        };
-        self.assigned.insert(cause, (index, known.map_or(0, |(_, shrinks)| shrinks.min(SHRINKS_PER_OUTLINE)) + 1));
+        })
+    }
+
+    /// Counts the group's types under the finding at this index.
+    fn count(&mut self, cause: &Cause, group: &CauseGroup, index: usize) {
+        let shrinks = self.assigned.get(cause).map_or(0, |(_, shrinks)| SHRINKS_PER_OUTLINE.min(*shrinks));
+        self.assigned.insert(cause.clone(), (index, shrinks + 1));
         let (finding, types) = (&mut self.findings[index], group.names.len() as u64);
         finding.types += types;
         finding.through_others += group.through_others;
         *finding.comparisons.entry(self.pair.name.clone()).or_default() += types;
         let room = if self.users_types { usize::MAX } else { NAMES_OF_GENERATED.saturating_sub(finding.names.len()) };
         finding.names.extend(group.names.iter().take(room).cloned());
-        news
     }
 
-    fn investigate(&mut self, cause: &Cause, group: &CauseGroup) -> (usize, bool) {
-        // A documented defect has its repro in the corpus already.
-        let shrinkable = self.pair.can_shrink()
-            && !self.excuses(cause)
-            && !matches!(cause, Cause::Presence(_))
-            && (self.shrinks < MOST_SHRINKS || cause.name().is_some());
-        self.shrinks += u32::from(shrinkable);
-        let shrunk = if shrinkable { shrink(self.pair, &group.case, cause, &group.outcomes) } else { None };
-        let mut finding = self.describe(cause, group, shrunk);
+    fn choose_to_shrink<'g>(&mut self, groups: &[&'g (Cause, CauseGroup)]) -> Vec<Difference<'g>> {
+        let mut differences = Vec::new();
+        for (cause, group) in groups {
+            // A documented defect has its repro in the corpus already.
+            let shrinkable = self.pair.can_shrink()
+                && !self.excuses(cause)
+                && !matches!(cause, Cause::Presence(_))
+                && (self.shrinks < MOST_SHRINKS || cause.name().is_some());
+            if shrinkable {
+                self.shrinks += 1;
+                differences.push(Difference { case: &group.case, cause, outcomes: &group.outcomes });
+            }
+        }
+        differences
+    }
+
+    /// The finding that the case would join, if the case would not make its repro any better.
+    fn finding_as_small_as(&self, smallest: &Smallest<'_>) -> Option<usize> {
+        let (case, cause) = (&smallest.case, smallest.cause());
+        let (id, _) = self.ids(cause, &describe::describe(&self.pair.to.scope(&case.corpus()), &case.subject));
+        let is_as_good = |it: &Finding| it.shrunk && it.harm() <= cause.harm() && it.fields <= case.field_count();
+        self.findings.iter().position(|finding| finding.id == id && is_as_good(finding))
+    }
+
+    /// Gives the index of the finding that it has become or joined, and whether that is new or has a better repro.
+    fn file(&mut self, mut finding: Finding) -> (usize, bool) {
         let crowded = self.findings.len() >= MOST_FINDINGS && self.findings.iter().all(|known| known.id != finding.id);
         if crowded && !finding.excused {
             (finding.heading, finding.family) = (None, None);

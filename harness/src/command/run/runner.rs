@@ -19,6 +19,7 @@ use crate::command::console::Progress;
 use crate::command::error::{Error, Result};
 use crate::command::probe::Health;
 use crate::command::report::{Comparison, Finding, Side};
+use crate::command::shrink::cases_at_once;
 use crate::command::source::Source;
 use crate::command::stop;
 use crate::predict::Rule;
@@ -132,7 +133,7 @@ impl Results<'_> {
             waiting.insert(compared.index, compared);
             while let Some(next) = waiting.remove(&self.taken) {
                 self.taken += 1;
-                if let Err(error) = self.take(next) {
+                if let Err(error) = self.take(next, batches.pair) {
                     batches.is_halted.store(true, Ordering::Relaxed);
                     self.failure.get_or_insert(error);
                 }
@@ -141,16 +142,16 @@ impl Results<'_> {
         }
     }
 
-    fn take(&mut self, compared: Compared) -> Result<()> {
+    fn take(&mut self, compared: Compared, pair: &Pair) -> Result<()> {
         let tally = compared.tally.inspect_err(|_| self.comparison.unmeasured += compared.types)?;
         self.add_figures(&tally);
         let mut written = Ok(());
-        for (cause, group) in tally.groups {
-            if self.collector.excuses(&cause) {
+        for groups in tally.groups.into_iter().collect_vec().chunks(cases_at_once(pair)) {
+            for (_, group) in groups.iter().filter(|(cause, _)| self.collector.excuses(cause)) {
                 self.comparison.different -= group.names.len() as u64;
                 self.comparison.defective += group.names.len() as u64;
             }
-            let is_news = self.collector.add(cause, &group);
+            let is_news = self.collector.add(groups);
             // After a stop, the last report is about to be written anyway.
             if is_news && written.is_ok() && stop::check().is_ok() {
                 written = (self.on_finding)(&self.comparison, &self.collector.findings);

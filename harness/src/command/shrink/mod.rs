@@ -7,8 +7,11 @@ pub mod repro;
 mod repro_call;
 mod repro_instance;
 mod repro_precompiled;
+mod search;
 mod shrinker;
+mod trial;
+mod twin;
 mod weight;
 
 pub use case::Case;
-pub use shrinker::{Shrunk, shrink};
+pub use shrinker::{Difference, Shrunk, Smallest, cases_at_once, shrink};

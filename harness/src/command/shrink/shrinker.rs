@@ -1,29 +1,32 @@
-//! Shrinks a case against the live sources, many candidates to a batch.
+//! Shrinks cases against the live sources. Cases that are shrunk together share each question that the sources are asked.
 
 use std::time::{Duration, Instant};
 
-use compact_str::format_compact;
-use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use itertools::{Itertools, izip};
 
 use super::case::Case;
-use super::edits::{Edit, edits};
-use super::weight::weigh;
+use super::edits::Edit;
+use super::search::Search;
+use super::trial::{Trial, try_afresh, try_lists};
+use super::twin;
+use crate::command::compare::Pair;
 use crate::command::compare::verdict::is_fault;
-use crate::command::compare::{Pair, Verdict};
 use crate::command::error::Result;
-use crate::command::explain::{Cause, Explainer, FindingKind};
-use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::command::source::Question;
-use crate::model::{Corpus, Name, Outcome, Type};
+use crate::command::explain::Cause;
+use crate::model::Outcome;
 
-/// Candidates in a batch. More would save trips, but the first that still differs makes the rest useless.
-const CANDIDATES: usize = 32;
-const COMPILED_CANDIDATES: usize = 1024;
-const TWIN_CANDIDATES: usize = 200;
+const TOGETHER: usize = 128;
+/// For each case.
 const PATIENCE: Duration = Duration::from_secs(120);
 /// Each step of shrinking a crash or a hang costs new processes.
 const PATIENCE_WITH_FAULTS: Duration = Duration::from_secs(15);
+
+/// A case that the sources differ on.
+pub struct Difference<'a> {
+    pub case: &'a Case,
+    pub cause: &'a Cause,
+    pub outcomes: &'a [Outcome; 2],
+}
 
 pub struct Shrunk {
     pub case: Case,
@@ -33,179 +36,63 @@ pub struct Shrunk {
     pub twin: Option<Edit>,
 }
 
-struct Trial {
-    verdict: Verdict,
-    cause: Option<Cause>,
-    outcomes: [Outcome; 2],
+/// A case that no edit makes any smaller. It has been tried only among others, or only been predicted.
+pub struct Smallest<'a> {
+    pub case: Case,
+    search: Search<'a>,
 }
 
-/// Nothing, if a copy of the case does not show the cause, or its smallest form does not in a fresh process.
-pub fn shrink(pair: &Pair, case: &Case, cause: &Cause, outcomes: &[Outcome; 2]) -> Option<Shrunk> {
-    let faulty = outcomes.iter().any(is_fault);
+/// How many cases are best shrunk together. Unless questions are dear it is one, so that each finding is out at once.
+pub fn cases_at_once(pair: &Pair) -> usize {
+    if pair.sources().iter().any(|source| source.abilities().starts_for_each_question) { TOGETHER } else { 1 }
+}
+
+/// It leaves out a case whose copy does not show the cause. Whatever stops the shrinking, the findings stand unshrunk.
+pub fn shrink<'a>(pair: &'a Pair, differences: &[Difference<'a>]) -> Vec<Smallest<'a>> {
+    let is_faulty = |it: &Difference<'_>| it.outcomes.iter().any(is_fault);
+    // A crash would take the other cases' candidates with it.
+    let groups = differences.chunk_by(|one, next| !is_faulty(one) && !is_faulty(next));
+    let searches = groups.filter_map(|group| forgiving(pair, || shrink_together(pair, group, is_faulty(&group[0]))));
+    searches.flatten().map(|search| Smallest { case: search.case.lettered(), search }).collect()
+}
+
+fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], faulty: bool) -> Result<Vec<Search<'a>>> {
+    let deadline = Instant::now() + if faulty { PATIENCE_WITH_FAULTS } else { PATIENCE * differences.len() as u32 };
+    let searches = differences.iter().map(|it| Search::new(pair, it.case, it.cause, faulty)).collect_vec();
+    let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]))?;
+    let shows = |(search, trials): &(Search<'_>, Vec<Trial>)| trials.iter().any(|trial| search.is_shown_by(trial));
+    let mut searches = searches.into_iter().zip(of_copies).filter(shows).map(|(search, _)| search).collect_vec();
+    loop {
+        let proposed: Vec<Vec<Case>> = searches.iter_mut().map(|search| search.propose(deadline)).collect();
+        if proposed.iter().all(Vec::is_empty) {
+            return Ok(searches);
+        }
+        let trials = try_lists(pair, proposed.iter().map(|candidates| candidates.iter().collect()))?;
+        for (search, candidates, trials) in izip!(&mut searches, proposed, trials) {
+            search.learn(candidates, &trials);
+        }
+    }
+}
+
+impl<'a> Smallest<'a> {
+    /// The one that it was shrunk for.
+    pub fn cause(&self) -> &'a Cause {
+        self.search.cause
+    }
+
+    /// Nothing, if it does not show the cause in a fresh process.
+    pub fn confirm(self, pair: &Pair) -> Option<Shrunk> {
+        let Self { case, search } = self;
+        let trial = forgiving(pair, || try_afresh(pair, &case))?.filter(|trial| search.is_shown_by(trial))?;
+        let twin = if search.faulty { None } else { forgiving(pair, || twin::find(pair, &search, &case))? };
+        Some(Shrunk { case, cause: trial.cause?, outcomes: trial.outcomes, twin })
+    }
+}
+
+/// The crashes that shrinking brings about are not held against a source.
+fn forgiving<T>(pair: &Pair, work: impl FnOnce() -> Result<T>) -> Option<T> {
     pair.healths().for_each(|health| health.forgive(true));
-    let shrunk = Shrinker { pair, cause, faulty, original: case.framework_names().cloned().collect() }
-        .run(case.with_identifiers());
+    let result = work();
     pair.healths().for_each(|health| health.forgive(false));
-    // Whatever stops the shrinking, the finding stands, and says that it is not shrunk.
-    shrunk.ok().flatten()
-}
-
-struct Shrinker<'a> {
-    pair: &'a Pair,
-    cause: &'a Cause,
-    faulty: bool,
-    /// The framework types that the case began with. Others may be private, and no use in a repro.
-    original: Vec<Name>,
-}
-
-impl Shrinker<'_> {
-    fn run(&self, mut case: Case) -> Result<Option<Shrunk>> {
-        let deadline = Instant::now() + if self.faulty { PATIENCE_WITH_FAULTS } else { PATIENCE };
-        if self.first_to_show(std::slice::from_ref(&case))?.is_none() {
-            return Ok(None);
-        }
-        // Where each trial costs a compile, the predictor alone leads the way, and only the result is measured.
-        let by_prediction = self.is_foreseen() && self.pair.compiles_each_question();
-        let mut tried = FxHashSet::default();
-        while let Some(smaller) = self.step(&case, &mut tried, deadline, by_prediction)? {
-            case = smaller;
-        }
-        let case = case.lettered();
-        let Some(Trial { cause: Some(cause), outcomes, .. }) =
-            self.try_all(&case.corpus(), &[case.load_order()], true)?.pop()
-        else {
-            return Ok(None);
-        };
-        let twin = if self.faulty { None } else { self.twin(&case)? };
-        Ok(self.cause.is_shown_by(&cause).then_some(Shrunk { case, cause, outcomes, twin }))
-    }
-
-    fn step(
-        &self,
-        case: &Case,
-        tried: &mut FxHashSet<Case>,
-        deadline: Instant,
-        by_prediction: bool,
-    ) -> Result<Option<Case>> {
-        let corpus = case.corpus();
-        let scope = self.pair.to.scope(&corpus);
-        let (weight, expressible) = (weigh(case, &scope), case.is_expressible(&scope));
-        let one_cause = Explainer::new(self.pair, &corpus).has_one_cause(&case.subject);
-        let worth_trying = |candidate: &Case| {
-            let corpus = candidate.corpus();
-            let lighter =
-                || weigh(candidate, &self.pair.to.scope(&corpus)).is_some_and(|lighter| Some(lighter) < weight);
-            // The predictor spares the runtimes the candidates that cannot show the cause.
-            let expected = || {
-                let explainer = Explainer::new(self.pair, &corpus);
-                explainer.expects(&candidate.subject).as_ref() == Some(self.cause)
-                    && (!one_cause || explainer.has_one_cause(&candidate.subject))
-            };
-            lighter() && self.is_sound(candidate, &corpus, expressible) && (!self.is_foreseen() || expected())
-        };
-        let candidates = edits(case, &scope).map(|(candidate, _)| candidate).take_while(|_| Instant::now() < deadline);
-        let mut candidates =
-            candidates.filter(|candidate| candidate != case && !tried.contains(candidate) && worth_trying(candidate));
-        if by_prediction {
-            return Ok(candidates.next());
-        }
-        let mut failed = Vec::new();
-        let mut found = None;
-        for batch in &candidates.chunks(self.candidates_per_batch()) {
-            let mut batch: Vec<Case> = batch.collect();
-            if let Some(index) = self.first_to_show(&batch)? {
-                found = Some(batch.swap_remove(index));
-                break;
-            }
-            failed.extend(batch);
-        }
-        *tried = failed.into_iter().collect();
-        Ok(found)
-    }
-
-    /// Whether the predictor can tell which cases show the cause.
-    fn is_foreseen(&self) -> bool {
-        self.cause.kind() == FindingKind::Explained
-            || matches!(self.cause, Cause::Defect(it, _) if it.is_of_crossgen2())
-    }
-
-    fn candidates_per_batch(&self) -> usize {
-        if self.faulty || self.is_foreseen() {
-            1
-        } else if self.pair.compiles_each_question() {
-            COMPILED_CANDIDATES
-        } else {
-            CANDIDATES
-        }
-    }
-
-    fn is_sound(&self, candidate: &Case, corpus: &Corpus, must_be_expressible: bool) -> bool {
-        let scope = self.pair.to.scope(corpus);
-        let askable = self.pair.takes_instantiations() || candidate.subject.parts().is_empty();
-        askable
-            && candidate
-                .framework_names()
-                .all(|name| FRAMEWORK_ROOTS.contains(&name.as_str()) || self.original.contains(name))
-            && candidate.declarations.iter().all(|declaration| scope.validate(declaration).is_ok())
-            && scope.closure(&candidate.load_order()).is_ok()
-            && (!must_be_expressible || candidate.is_expressible(&scope))
-    }
-
-    fn first_to_show(&self, cases: &[Case]) -> Result<Option<usize>> {
-        Ok(self
-            .try_together(cases)?
-            .iter()
-            .position(|trial| trial.cause.as_ref().is_some_and(|cause| self.cause.is_shown_by(cause))))
-    }
-
-    /// Each case gets a namespace, so that all fit in one assembly.
-    fn try_together(&self, cases: &[Case]) -> Result<Vec<Trial>> {
-        let (mut corpus, mut orders) = (Corpus::default(), Vec::new());
-        for (number, case) in cases.iter().enumerate() {
-            let apart = case.renamed(|_, declaration| format_compact!("Candidate{number}.{}", declaration.name));
-            orders.push(apart.load_order());
-            corpus.extend(apart.declarations);
-        }
-        self.try_all(&corpus, &orders, false)
-    }
-
-    /// Each order ends in the subject of its case.
-    fn try_all(&self, local: &Corpus, orders: &[Vec<Type>], fresh: bool) -> Result<Vec<Trial>> {
-        let subjects = orders.concat();
-        let sides = self.pair.layouts(&Question { fresh, ..Question::new(local, &subjects) })?;
-        let explainer = Explainer::new(self.pair, local);
-        let trial = |ty: &Type| {
-            let outcomes = sides.each_ref().map(|side| side.outcome(ty).clone());
-            let verdict = self.pair.judge(ty, &outcomes[0], &outcomes[1]);
-            let cause = if let Verdict::Different(symptom) = verdict {
-                Some(explainer.cause(ty, symptom, &sides))
-            } else {
-                None
-            };
-            Trial { verdict, cause, outcomes }
-        };
-        Ok(orders.iter().filter_map(|order| order.last()).map(trial).collect())
-    }
-
-    /// Of the edits that make the sources agree, the one that leaves the most as it was.
-    fn twin(&self, case: &Case) -> Result<Option<Edit>> {
-        let corpus = case.corpus();
-        let scope = self.pair.to.scope(&corpus);
-        let sound = |(edited, _): &Edit| {
-            edited != case && edited.subject == case.subject && self.is_sound(edited, &edited.corpus(), true)
-        };
-        let near: Vec<Edit> = edits(case, &scope).filter(sound).take(TWIN_CANDIDATES).collect();
-        let trials = self.try_together(&near.iter().map(|(edited, _)| edited.clone()).collect::<Vec<Case>>())?;
-        let agreed = near.into_iter().zip(trials).filter(|(_, trial)| trial.verdict == Verdict::Same);
-        let distance = |((edited, words), trial): &(Edit, Trial)| {
-            let only_a_number = words.starts_with("set ") || words.starts_with("put ");
-            let retyped = edited.declarations.iter().zip(&case.declarations).any(|(a, b)| !a.types().eq(b.types()));
-            let resized = (
-                edited.field_count().abs_diff(case.field_count()),
-                edited.declarations.len().abs_diff(case.declarations.len()),
-            );
-            (trial.outcomes[1].layout().is_none(), resized, only_a_number, retyped)
-        };
-        Ok(agreed.min_by_key(distance).map(|(edit, _)| edit))
-    }
+    result.ok()
 }

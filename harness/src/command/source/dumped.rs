@@ -119,6 +119,7 @@ impl SourceKind for Dumped {
             takes_new_types: false,
             takes_instantiations: true,
             follows_our_rules: true,
+            starts_for_each_question: false,
         }
     }
 

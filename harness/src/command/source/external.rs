@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::command_line::CommandLine;
 use super::interface::{Abilities, Question, Source, SourceKind, fill_in};
-use crate::command::error::{Error, Result};
+use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::probe::process::{self, Fault};
 use crate::command::probe::{Health, Probe, TypesToLoad, emit};
@@ -21,7 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 type Answers = std::result::Result<Arc<FxHashMap<String, Outcome>>, Fault>;
 
 struct External {
-    words: Vec<String>,
+    command: CommandLine,
     probe: Arc<Probe>,
     view: View,
     patience: Duration,
@@ -35,21 +36,12 @@ fn key(name: &str) -> String {
     name.replace('\\', "")
 }
 
-/// Splits the program's command line, and makes sure that it can be run.
-pub fn words(command: &str) -> Result<Vec<String>> {
-    let words = shell_words::split(command).map_err(|error| Error::input(format!("--predictor: {error}")))?;
-    let program = words.first().ok_or_else(|| Error::input("--predictor needs a command"))?;
-    which::which(program)
-        .map_err(|_| Error::input(format!("--predictor: {program} is not a program that can be run")))?;
-    Ok(words)
-}
-
 /// The program, as a predictor of what `measured` will say. `probe` is that source's.
-pub fn source(words: Vec<String>, measured: &Source, probe: Arc<Probe>, patience: Option<Duration>) -> Source {
+pub fn source(command: CommandLine, measured: &Source, probe: Arc<Probe>, patience: Option<Duration>) -> Source {
     let Source { runtime, rules, view, .. } = *measured;
-    let label = format!("predicted by {}", shell_words::join(&words));
+    let label = format!("predicted by {command}");
     let patience = patience.unwrap_or(PATIENCE);
-    let kind = External { words, probe, view, patience, health: Health::default(), by_assembly: Mutex::default() };
+    let kind = External { command, probe, view, patience, health: Health::default(), by_assembly: Mutex::default() };
     Source { label, runtime, rules, view, knows_calls: false, library: measured.library.clone(), kind: Box::new(kind) }
 }
 
@@ -61,6 +53,7 @@ impl SourceKind for External {
             takes_new_types: true,
             takes_instantiations: false,
             follows_our_rules: false,
+            starts_for_each_question: true,
         }
     }
 
@@ -132,10 +125,9 @@ impl External {
     }
 
     fn run(&self, assembly: &Path) -> Result<Answers> {
-        let given = self.words[1..].iter().map(OsString::from);
-        let marshal = (self.view == View::Marshalled).then(|| "--marshal".into());
-        let arguments = given.chain([assembly.into(), self.probe.runtime.to_string().into()]).chain(marshal);
-        let command = duct::cmd(&self.words[0], arguments).env("CLRLAYOUT_FRAMEWORK", &self.probe.framework);
+        let mut arguments: Vec<OsString> = vec![assembly.into(), self.probe.runtime.to_string().into()];
+        arguments.extend((self.view == View::Marshalled).then(|| "--marshal".into()));
+        let command = self.command.with(arguments).env("CLRLAYOUT_FRAMEWORK", &self.probe.framework);
         let finished = process::run(&command, self.patience)?;
         if !finished.succeeded() {
             return Ok(Err(finished

@@ -86,6 +86,8 @@ pub struct Abilities {
     pub takes_instantiations: bool,
     /// Its answers should follow our rules, so a quirk can explain why they differ from another source's.
     pub follows_our_rules: bool,
+    /// It is a program that is started anew for each question, so few large questions are far quicker than many small ones.
+    pub starts_for_each_question: bool,
 }
 
 #[derive(Clone, Copy)]

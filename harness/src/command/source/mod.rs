@@ -3,6 +3,7 @@
 //! `interface` says what every source has. Each kind of source is one file or folder beside it, and nothing outside
 //! `cli` names a kind.
 
+mod command_line;
 pub mod dumped;
 pub mod external;
 mod interface;
@@ -13,6 +14,7 @@ pub mod predicted;
 pub mod recorded;
 mod to_record;
 
+pub use command_line::CommandLine;
 pub use interface::{Question, Source};
 pub use layouts::Layouts;
 pub use native::embedded_by_reference;

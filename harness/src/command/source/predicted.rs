@@ -36,6 +36,7 @@ impl SourceKind for Predicted {
             takes_new_types: true,
             takes_instantiations: true,
             follows_our_rules: true,
+            starts_for_each_question: false,
         }
     }
 

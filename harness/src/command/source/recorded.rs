@@ -32,6 +32,7 @@ impl SourceKind for Recorded {
             takes_new_types: false,
             takes_instantiations: false,
             follows_our_rules: true,
+            starts_for_each_question: false,
         }
     }
 

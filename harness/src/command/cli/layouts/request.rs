@@ -60,7 +60,7 @@ impl Request {
                 "--offsets object does not go with --marshal, since what native code gets is no object",
             ));
         }
-        let targets = options::targets(&self.runtimes, &[&options::default_runtime().to_string()])?;
+        let targets = options::targets(&self.runtimes, &[options::default_runtime()])?;
         if self.different && targets.len() < 2 {
             return Err(Error::input("--different needs two or more runtimes to compare")
                 .with_help("name each with -r, as in -r net8.0 -r net10.0"));

@@ -15,7 +15,8 @@ pub use self::replies::*;
 use super::cache;
 use super::launch::with_settings;
 use super::process::{Fault, Server};
-use super::sdk::{self, Program};
+use super::program::Program;
+use super::sdk;
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::model::Name;
@@ -32,7 +33,7 @@ pub struct Inspector {
 impl Inspector {
     pub fn start(name: String) -> Result<Self> {
         let sdk = sdk::find()?;
-        let program = sdk.build(Program::Inspector)?.join("clrlayout-inspector.dll");
+        let program = Program::Inspector.build(sdk)?.join("clrlayout-inspector.dll");
         Ok(Self { server: Server::start(&with_settings(sdk.command([program])))?, name })
     }
 

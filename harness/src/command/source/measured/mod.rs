@@ -45,6 +45,7 @@ impl SourceKind for Measured {
             takes_new_types: true,
             takes_instantiations: true,
             follows_our_rules: true,
+            starts_for_each_question: false,
         }
     }
 

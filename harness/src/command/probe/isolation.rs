@@ -1,0 +1,151 @@
+//! Builds our own programs so that nothing of the user's has a say, but for their NuGet settings.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::process::{self, Finished};
+use super::sdk::{BUILD_PATIENCE, Sdk};
+use crate::command::error::Result;
+
+/// MSBuild takes every variable for a property, so only those that are listed here get through. A final `*` is any text.
+const TO_RUN_DOTNET: &[&str] = &[
+    "PATH",
+    "HOME",
+    "USER",
+    "TMPDIR",
+    "XDG_*",
+    "LD_LIBRARY_PATH",
+    "DOTNET_ROOT*",
+    "DOTNET_CLI_HOME",
+    "DOTNET_SYSTEM_*",
+    "DOTNET_EnableWriteXorExecute",
+    "CLR_ICU_VERSION_OVERRIDE",
+    "CLR_OPENSSL_VERSION_OVERRIDE",
+];
+
+const TO_RUN_DOTNET_ON_WINDOWS: &[&str] = &[
+    "OS",
+    "SystemRoot",
+    "SystemDrive",
+    "windir",
+    "ComSpec",
+    "PATHEXT",
+    "TEMP",
+    "TMP",
+    "PROCESSOR_*",
+    "COMPUTERNAME",
+    "USERNAME",
+    "USERDOMAIN",
+    "USERPROFILE",
+    "HOMEDRIVE",
+    "HOMEPATH",
+    "APPDATA",
+    "LOCALAPPDATA",
+    "ALLUSERSPROFILE",
+    "ProgramData",
+    "ProgramFiles*",
+    "ProgramW6432",
+    "CommonProgram*",
+];
+
+/// Where packages come from and go to, the way there, and what the providers of credentials read.
+const OF_NUGET: &[&str] = &[
+    "NUGET_*",
+    "DOTNET_NUGET_*",
+    "NuGetPackageSourceCredentials_*",
+    "RestoreSources",
+    "RestoreAdditionalProjectSources",
+    "RestoreConfigFile",
+    "RestoreFallbackFolders",
+    "RestoreIgnoreFailedSources",
+    "RestorePackagesPath",
+    "HTTP_PROXY",
+    "HTTPS_PROXY",
+    "ALL_PROXY",
+    "NO_PROXY",
+    "SSL_CERT_*",
+    "OPENSSL_*",
+    "KRB5*",
+    "DBUS_SESSION_BUS_ADDRESS",
+    "VSS_NUGET_*",
+    "ARTIFACTS_CREDENTIALPROVIDER_*",
+    "AZURE_*",
+    "AWS_*",
+];
+
+const SWITCHES: [&str; 4] = [
+    "--disable-build-servers",
+    // MSBuild would read these two before our `Directory.Build.props`, which shuts out the rest.
+    "-noAutoResponse",
+    "-p:MSBuildUserExtensionsPath=none",
+    // The folders of the output are then relative. The SDK cannot copy to a path with an apostrophe in it.
+    "-p:UseArtifactsOutput=false",
+];
+
+/// A place to build in.
+pub(super) struct Workshop<'a> {
+    sdk: &'a Sdk,
+    /// NuGet's settings are those that hold here, wherever the build is.
+    in_cache: &'a Path,
+    elsewhere: Option<TempDir>,
+}
+
+impl<'a> Workshop<'a> {
+    /// It is the given folder, unless MSBuild could misread that path and not the temporary folder's.
+    pub fn open(sdk: &'a Sdk, in_cache: &'a Path) -> Result<Self> {
+        let moves = !is_plain(in_cache) && is_plain(&std::env::temp_dir());
+        let workshop = Self { sdk, in_cache, elsewhere: moves.then(tempfile::tempdir).transpose()? };
+        sdk.select_in(in_cache)?;
+        sdk.select_in(workshop.folder())?;
+        Ok(workshop)
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.elsewhere.as_ref().map_or(self.in_cache, TempDir::path)
+    }
+
+    pub fn build(&self, project: &Path, mut arguments: Vec<String>) -> Result<Finished> {
+        arguments.extend(SWITCHES.map(String::from));
+        let command = self.sdk.command(arguments).env("RestoreRootConfigDirectory", escaped(self.in_cache));
+        process::run(&command.dir(project).full_env(environment(&self.nuget_settings()?)), BUILD_PATIENCE)
+    }
+
+    /// The text of all of the NuGet.config files that apply.
+    fn nuget_settings(&self) -> Result<String> {
+        let list = self.sdk.command(["nuget", "config", "paths"]).dir(self.in_cache).full_env(environment(""));
+        let listed = process::run(&list, BUILD_PATIENCE)?.output;
+        let files = listed.lines().map(PathBuf::from).chain(std::env::var_os("RestoreConfigFile").map(PathBuf::from));
+        // Without its zeros, a name in UTF-16 is found too.
+        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace('\0', "");
+        Ok(files.filter_map(|file| std::fs::read(file).ok()).map(text).collect())
+    }
+}
+
+/// The listed variables, and those that the settings name, as in `%FEED_TOKEN%`.
+fn environment(nuget_settings: &str) -> Vec<(OsString, OsString)> {
+    let of_system = if cfg!(windows) { TO_RUN_DOTNET_ON_WINDOWS } else { &[] };
+    let listed = [TO_RUN_DOTNET, of_system, OF_NUGET].concat();
+    let nuget_settings = nuget_settings.to_uppercase();
+    let gets_through = |name: String| {
+        let fits = |pattern: String| pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start));
+        listed.iter().any(|pattern| fits(pattern.to_uppercase())) || nuget_settings.contains(&format!("%{name}%"))
+    };
+    std::env::vars_os().filter(|(name, _)| gets_through(name.to_string_lossy().to_uppercase())).collect()
+}
+
+/// The SDK's targets and the compiler's command line give a meaning to most punctuation.
+fn is_plain(path: &Path) -> bool {
+    let is_plain =
+        |letter: char| letter.is_alphanumeric() || " _-.~:".contains(letter) || std::path::is_separator(letter);
+    path.to_str().is_some_and(|text| text.chars().all(is_plain))
+}
+
+/// As the value of an MSBuild property.
+fn escaped(path: &Path) -> String {
+    let escape = |letter: char| {
+        if "%$@';?*()".contains(letter) { format!("%{:02X}", u32::from(letter)) } else { letter.to_string() }
+    };
+    path.to_string_lossy().chars().map(escape).collect()
+}

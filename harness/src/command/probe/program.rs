@@ -1,0 +1,143 @@
+//! The embedded C# programs, which are built on first use and kept in the cache.
+
+use std::path::{Path, PathBuf};
+
+use include_dir::{Dir, include_dir};
+use itertools::Itertools;
+use sha2::{Digest, Sha256};
+
+use super::isolation::Workshop;
+use super::sdk::{Sdk, errors_of};
+use super::{cache, process};
+use crate::command::console;
+use crate::command::error::{Error, Result};
+use crate::model::{Engine, Runtime};
+
+static PROBE: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Probe");
+static HOST: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Host");
+static INSPECTOR: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Inspector");
+const PROPERTIES: &str = include_str!("../../../../probe-csharp/Directory.Build.props");
+
+/// A build of one of our programs.
+#[derive(Clone, Copy, Debug)]
+pub enum Program {
+    Host,
+    /// It reads dumps with ClrMD, which its build fetches.
+    Inspector,
+    /// The probe with a runtime of its own and, if that is a precompiled one, with its compiler.
+    Probe(Runtime),
+    /// The probe for any `dotnet` or `corerun` to run.
+    PortableProbe,
+}
+
+impl Program {
+    pub fn is_built(self, sdk: &Sdk) -> bool {
+        cache::has(&self.entry_name(sdk))
+    }
+
+    /// The folder that holds it, built now if it has not been.
+    pub fn build(self, sdk: &Sdk) -> Result<PathBuf> {
+        cache::entry(&self.entry_name(sdk), |made, work| {
+            console::status(format_args!("building {} (once)", self.describe()));
+            let workshop = Workshop::open(sdk, work)?;
+            let source = workshop.folder().join("source");
+            self.extract(&source)?;
+            let project = source.join(self.projects()[0].0);
+            let finished = workshop.build(&project, self.arguments())?;
+            if !finished.succeeded() {
+                return Err(build_failure(self, &finished));
+            }
+            cache::move_files(&project.join("out"), made)
+        })
+    }
+
+    /// Another SDK brings other patches of the runtimes, so it has a cache of its own.
+    fn entry_name(self, sdk: &Sdk) -> String {
+        let mut hash = Sha256::new().chain_update(&sdk.version).chain_update(PROPERTIES);
+        let mut folders: Vec<&Dir<'_>> = self.projects().into_iter().map(|(_, files)| files).collect();
+        while let Some(folder) = folders.pop() {
+            folder.files().for_each(|file| hash.update(file.contents()));
+            folders.extend(folder.dirs());
+        }
+        let name = match self {
+            Self::Host => "host".to_owned(),
+            Self::Inspector => "inspector".to_owned(),
+            Self::Probe(runtime) => runtime.to_string(),
+            Self::PortableProbe => "portable".to_owned(),
+        };
+        format!("{name}-{:02x}", hash.finalize()[..6].iter().format(""))
+    }
+
+    fn extract(self, source: &Path) -> Result<()> {
+        for (name, files) in self.projects() {
+            fs_err::create_dir_all(source.join(name))?;
+            files.extract(source.join(name))?;
+        }
+        Ok(fs_err::write(source.join("Directory.Build.props"), PROPERTIES)?)
+    }
+
+    fn arguments(self) -> Vec<String> {
+        // With no framework named, a project takes the SDK's own.
+        let (framework, platform) = match self {
+            Self::Host | Self::Inspector => (None, None),
+            Self::Probe(runtime) => (Some(runtime.target_framework()), runtime.release.map(|_| runtime.identifier())),
+            Self::PortableProbe => (Some("netcoreapp3.1".to_owned()), None),
+        };
+        let engine = if let Self::Probe(runtime) = self { runtime.engine } else { Engine::CoreClr };
+        let mut arguments: Vec<String> = verb(engine).iter().map(|&word| word.to_owned()).collect();
+        // A warning that a later SDK adds must not stop a user's run, and analyzers only slow it down.
+        arguments
+            .extend(["-c", "Release", "-p:TreatWarningsAsErrors=false", "-p:RunAnalyzers=false"].map(String::from));
+        arguments.extend(framework.map(|framework| format!("-p:Tfm={framework}")));
+        arguments.extend(match platform {
+            Some(platform) => vec!["--self-contained".to_owned(), "-r".to_owned(), platform],
+            None => vec!["-p:UseAppHost=false".to_owned()],
+        });
+        arguments
+    }
+
+    /// The folder and the files of its project, and then of those that it refers to.
+    fn projects(self) -> Vec<(&'static str, &'static Dir<'static>)> {
+        match self {
+            Self::Host => vec![("Host", &HOST)],
+            Self::Inspector => vec![("Inspector", &INSPECTOR), ("Host", &HOST)],
+            Self::Probe(_) | Self::PortableProbe => vec![("Probe", &PROBE)],
+        }
+    }
+
+    fn describe(self) -> String {
+        match self {
+            Self::Host => "the host tool".to_owned(),
+            Self::Inspector => "the inspector, with ClrMD".to_owned(),
+            Self::Probe(runtime) => format!("the probe for {runtime}"),
+            Self::PortableProbe => "the portable probe".to_owned(),
+        }
+    }
+}
+
+/// How a build for this engine starts. Each leaves its files in `out`; `Probe/Compilers.targets` adds the compilers.
+fn verb(engine: Engine) -> &'static [&'static str] {
+    match engine {
+        Engine::CoreClr | Engine::Mono => &["publish", "-p:PublishDir=out/"],
+        Engine::ReadyToRun => &["publish", "-p:PublishDir=out/", "-p:PublishReadyToRun=true"],
+        Engine::NativeAot => &["build", "-t:KeepIlc", "-p:PublishAot=true"],
+    }
+}
+
+fn build_failure(program: Program, finished: &process::Finished) -> Error {
+    let (what, errors) = (program.describe(), errors_of(finished));
+    let detail =
+        errors.lines().next().and_then(|line| line.split_once("error ")).map_or(errors.as_str(), |(_, detail)| detail);
+    if errors.contains("NU1301") {
+        Error::unavailable(format!("{what} is not in the cache, and NuGet cannot be reached to fetch it ({detail})"))
+            .with_help("run once with a network; after that none is needed")
+    } else if ["NU1100", "NU1101", "NU1102"].iter().any(|code| errors.contains(code)) {
+        Error::unavailable(format!("{what} is not in the cache, and no NuGet source has it ({detail})"))
+            .with_help("check the network and the sources that `dotnet nuget list source` shows")
+    } else if errors.contains("NETSDK1045") {
+        Error::unavailable("the SDK here is older than that release")
+            .with_help("install a newer SDK, or give the path of that release's dotnet")
+    } else {
+        Error::unavailable(format!("the SDK could not build {what}:\n{errors}"))
+    }
+}

@@ -1,0 +1,67 @@
+//! The SDK of a release that has no rules, beside the tests' own.
+//!
+//! The stand-in is a `dotnet` that lists one SDK more. It builds for `net11.0` as for `net10.0`, and such a probe then says
+//! that it is on 11. So it shows what clrlayout does with a new number, and nothing of what is new in that release.
+
+use crate::support::*;
+
+const NEXT: &str = "net11.0-linux-x64";
+
+const DOTNET: &str = r#"
+here=$(dirname "$0")
+if [[ $1 == --list-sdks ]]; then
+    "$here/real" "$@" | grep '^10\.' && echo "11.0.100 [$here/sdk]"
+    exit
+fi
+[[ $1 != publish ]] || cp "$here/../../global.json" .
+"$here/real" "${@/#-p:Tfm=net11.0/-p:Tfm=net10.0}" || exit
+if [[ " $* " == *" -p:Tfm=net11.0 "* ]]; then
+    mv out/clrlayout-probe out/real-probe
+    cp "$here/probe" out/clrlayout-probe
+fi"#;
+
+const PROBE: &str = r#""$(dirname "$0")/real-probe" | sed -u '1s/"version":"10\./"version":"11./'"#;
+
+fn with_next_sdk() -> Sandbox {
+    let source = "struct Flagged { byte A;\n#if NET11_0_OR_GREATER\nlong B;\n#endif\n}";
+    let sandbox = Sandbox::with(&[("a.cs", source)]);
+    sandbox.script("bin/dotnet", DOTNET);
+    sandbox.script("bin/probe", PROBE);
+    std::fs::create_dir(sandbox.path("bin/sdk")).unwrap();
+    std::os::unix::fs::symlink(which::which("dotnet").unwrap(), sandbox.path("bin/real")).unwrap();
+    std::os::unix::fs::symlink(sdk_folder(), sandbox.path("bin/sdk/11.0.100")).unwrap();
+    sandbox
+}
+
+fn run(sandbox: &Sandbox, command: duct::Expression) -> Ran {
+    Ran::of(&command.env("PATH", format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap())))
+}
+
+#[test]
+fn a_release_with_no_rules_is_measured_compared_and_predicted_with_the_last_ones() {
+    let sandbox = with_next_sdk();
+    let on_next = |line: &str| {
+        let command = sandbox.command_on_any_sdk(line).env_remove("CLRLAYOUT_SDK");
+        run(&sandbox, command.env("CLRLAYOUT_CACHE", sandbox.path("cache")))
+    };
+    let measured = on_next("measure a.cs --format json").exits(0);
+    assert_eq!((&measured.lines()[0]["runtime"], measured.numbers("Flagged")), (&NEXT.into(), vec![16, 0, 8]));
+    let predicted = on_next("predict a.cs --format json").exits(0);
+    assert_eq!((&predicted.lines()[0]["rules"], predicted.numbers("Flagged")), (&X64.into(), vec![16, 0, 8]));
+
+    on_next("check -r net11.0 --seed 1 --count 300").exits(0).says(&format!("there are no rules for {NEXT} itself"));
+    for view in ["", "--marshal"] {
+        on_next(&format!("diff --from net10.0 --to net11.0 --seed 1 --count 300 {view}")).exits(0).says("CoreCLR 11.");
+    }
+    on_next("diff a.cs --from net10.0 --to net11.0").exits(1).says("Flagged");
+    on_next("runtimes").exits(0).says(NEXT).says("SDK: 11.0.100");
+}
+
+#[test]
+fn the_tests_keep_to_their_own_release_beside_a_newer_sdk() {
+    let sandbox = with_next_sdk();
+    let checked = run(&sandbox, sandbox.command("check --type System.Guid")).exits(0).says(X64).says("net10.0-win-x86");
+    assert!(!checked.out.contains("net11"), "{}", checked.out);
+    let missing = sandbox.command_on_any_sdk("measure a.cs").env("CLRLAYOUT_SDK", "1");
+    run(&sandbox, missing).exits(3).says("the .NET SDK 1, which was not found").says("11.0.100");
+}
