@@ -18,6 +18,8 @@ project_cargo() {
     fi
 }
 
+project_tests() { RUSTC_WORKSPACE_WRAPPER=$root/ci/rustc-for-tests project_cargo test --release "$@"; }
+
 clrlayout() { "$root/target/release/clrlayout" "$@"; }
 
 # Oldest first.

@@ -43,8 +43,13 @@ fn arm64_agrees() {
 }
 
 #[test]
-fn both_monos_agree() {
+fn the_stand_alone_mono_agrees() {
     reaches_every_rule(&agrees("--seed 4 --count 2000 -r mono"));
+}
+
+#[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
+fn the_mono_of_blazor_agrees() {
     reaches_every_rule(&agrees("--seed 4 --count 320 -r net10.0-browser-wasm"));
 }
 
@@ -106,6 +111,7 @@ fn a_run_repeats_exactly_whatever_the_number_of_jobs() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn each_documented_defect_still_occurs_and_fails_a_users_types() {
     let sandbox = Sandbox::new();
     let cases = [

@@ -64,6 +64,7 @@ fn a_refusal_names_the_field_or_the_base_class_at_fault() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_library_for_one_architecture_is_measured_in_place_there_and_copied_elsewhere() {
     let sandbox = Sandbox::new();
     let code = format!(
@@ -138,6 +139,7 @@ fn what_cannot_be_given_to_the_runtime_faithfully_has_no_answer() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn both_monos_are_given_the_real_assembly() {
     let sandbox = Sandbox::new();
     sandbox.build("Parts", "public interface IMark { } public class Part : IMark { }", "");

@@ -60,7 +60,7 @@ fn check(page: &str) -> Result<(), String> {
 }
 
 #[test]
-#[ignore = "it builds a program for each page; `ci/nightly tests` runs it"]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn each_report_shows_what_it_claims() {
     let folder = project(FOLDER);
     let read = |name: &str| std::fs::read_to_string(format!("{folder}/{name}")).unwrap();

@@ -203,6 +203,7 @@ fn a_title_names_the_sides_and_the_harm_in_the_words_of_its_run() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_defect_that_both_runtimes_have_is_no_change_in_a_generated_type() {
     let sandbox = Sandbox::new();
     let options = "--marshal --from net10.0 --to net10.0-linux-x64 --out out";

@@ -304,6 +304,7 @@ fn a_dump_of_net10_has_what_the_program_stored_and_what_sos_shows() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_dump_of_net8_is_read_with_the_library_in_our_cache_and_never_with_the_one_that_it_names() {
     let here = build_shop("net8.0");
     let (shop, facts) = start_shop(&here);

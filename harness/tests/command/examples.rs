@@ -52,10 +52,10 @@ fn options(asked: &str) -> String {
     format!("-r {runtime} --format json {}", if asked.ends_with("marshalled") { "--marshal" } else { "" })
 }
 
-/// Each claim, with the line that the command prints for its type.
-fn ask(command: &str, page: &str) -> Vec<(Claim, Value)> {
+/// Each claim whose options are wanted, with the line that the command prints for its type.
+fn ask(command: &str, page: &str, is_wanted: fn(&str) -> bool) -> Vec<(Claim, Value)> {
     let mut answers = Vec::new();
-    for ((attribute, options), claims) in claims(page) {
+    for ((attribute, options), claims) in claims(page).into_iter().filter(|((_, options), _)| is_wanted(options)) {
         let source = claims.iter().fold(attribute, |source, claim| source + &claim.code);
         let lines = Sandbox::with(&[("a.cs", &source)]).run(&format!("{command} a.cs {options}")).exits(0).lines();
         for claim in claims {
@@ -63,7 +63,7 @@ fn ask(command: &str, page: &str) -> Vec<(Claim, Value)> {
             answers.push((claim, line));
         }
     }
-    assert!(answers.len() > 30);
+    assert!(answers.len() > 10);
     answers
 }
 
@@ -78,17 +78,31 @@ fn holds(fact: &str, line: &Value) -> bool {
     facts.iter().any(|it| it == fact)
 }
 
-#[test]
-fn every_figure_in_an_example_is_what_the_runtime_gives() {
-    let answers = ["docs/rules.md", "docs/quirks.md"].into_iter().flat_map(|page| ask("measure", page));
+fn is_of_newest_x64(options: &str) -> bool {
+    [X64, "net10.0"].contains(&options.split(' ').nth(1).unwrap())
+}
+
+fn figures_hold(is_wanted: fn(&str) -> bool) {
+    let answers = ["docs/rules.md", "docs/quirks.md"].into_iter().flat_map(|page| ask("measure", page, is_wanted));
     let wrong = answers.filter(|(claim, line)| !claim.facts.iter().all(|fact| holds(fact, line)));
     let wrong: Vec<String> = wrong.map(|(claim, line)| format!("{} {:?}: {line}", claim.about, claim.facts)).collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 #[test]
+fn every_figure_in_an_example_is_what_the_newest_runtime_gives() {
+    figures_hold(is_of_newest_x64);
+}
+
+#[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
+fn every_figure_in_an_example_is_what_the_other_runtimes_give() {
+    figures_hold(|options| !is_of_newest_x64(options));
+}
+
+#[test]
 fn every_example_of_a_rule_is_decided_by_that_rule() {
-    for (claim, line) in ask("predict --explain", "docs/rules.md") {
+    for (claim, line) in ask("predict --explain", "docs/rules.md", |_| true) {
         let is_named = line["explanation"].as_array().unwrap().iter().any(|reason| reason["rule"] == claim.about);
         // An explanation does not mention the fields that marshalling leaves alone.
         assert!(is_named || claim.about == "native-as-is", "{}: {line}", claim.about);

@@ -170,6 +170,7 @@ fn a_runtime_that_hangs_keeps_what_it_showed_and_leaves_the_next_its_time() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_host_tool_that_hangs_is_replaced() {
     let sandbox = Sandbox::new();
     let running =
@@ -209,6 +210,7 @@ fn the_nightly_script_passes_a_signal_on() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_real_runtime_that_dies_on_a_refusal_still_measures_the_rest() {
     let sandbox = Sandbox::new();
     sandbox
@@ -246,6 +248,7 @@ fn a_signal_leaves_an_incomplete_report_with_its_findings_and_no_process() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn wine_runs_without_heap_padding_and_stops_with_an_interrupted_run() {
     let sandbox = Sandbox::new();
     let cache = sandbox.path("cache");

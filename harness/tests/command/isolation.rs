@@ -7,10 +7,9 @@ const FAILS: &str =
 const TYPES: &str =
     r#"{"name":"Pair","kind":"struct","fields":[{"name":"A","type":"byte"},{"name":"B","type":"int"}]}"#;
 
-#[test]
-fn no_variable_and_no_file_above_the_cache_reaches_the_build() {
+fn in_hostile_folder() -> Sandbox {
     let raised = "dotnet_analyzer_diagnostic.severity = error\ndotnet_diagnostic.CS8019.severity = error\n";
-    let sandbox = Sandbox::with(&[
+    Sandbox::with(&[
         ("types.jsonl", TYPES),
         (".editorconfig", &format!("[*.cs]\n{raised}")),
         (".globalconfig", &format!("is_global = true\n{raised}")),
@@ -22,33 +21,43 @@ fn no_variable_and_no_file_above_the_cache_reaches_the_build() {
         (".git/HEAD", "rubbish"),
         (".git/config", "[rubbish"),
         ("data/Microsoft/MSBuild/Current/Imports/Microsoft.Common.props/ImportBefore/a.props", FAILS),
-    ]);
-    // Only in the temporary folder can MSBuild work, and only in the cache if that is no better.
-    std::fs::create_dir(sandbox.path("it's temporary")).unwrap();
-    for (cache, temporary) in
-        [("a;b %41 $(c) @(d), é", std::env::temp_dir()), ("O'Brien", sandbox.path("it's temporary"))]
-    {
-        let command = sandbox
-            .command("measure types.jsonl --format json")
-            .env("CLRLAYOUT_CACHE", sandbox.path(cache))
-            .env("TMPDIR", temporary)
-            .env("VERSION", "main")
-            .env("Platform", "x86")
-            .env("TargetName", "other")
-            .env("CustomAfterMicrosoftCommonTargets", sandbox.path("Directory.Build.targets"))
-            .env("XDG_DATA_HOME", sandbox.path("data"));
-        assert_eq!(Ran::of(&command).exits(0).numbers("Pair"), [8, 0, 4]);
-    }
+    ])
+}
+
+fn measure(sandbox: &Sandbox, cache: &str, options: &str) -> duct::Expression {
+    sandbox
+        .command(&format!("measure types.jsonl --format json {options}"))
+        .env("CLRLAYOUT_CACHE", sandbox.path(cache))
+        .env("VERSION", "main")
+        .env("Platform", "x86")
+        .env("TargetName", "other")
+        .env("CustomAfterMicrosoftCommonTargets", sandbox.path("Directory.Build.targets"))
+        .env("XDG_DATA_HOME", sandbox.path("data"))
 }
 
 #[test]
-fn a_nuget_config_above_the_cache_counts_and_so_do_the_variables_that_it_names() {
-    let config = r#"<configuration><packageSources><clear /><add key="own" value="%OWN_FEED%" /></packageSources></configuration>"#;
-    let sandbox = Sandbox::with(&[("types.jsonl", TYPES), ("it's/nuget.config", config)]);
-    let command = sandbox
-        .command("predict types.jsonl --type System.Uri")
-        .env("CLRLAYOUT_CACHE", sandbox.path("it's/cache"))
-        .env("NUGET_PACKAGES", sandbox.path("packages"))
-        .env("OWN_FEED", sandbox.path("a missing feed"));
-    Ran::of(&command).exits(3).says("a missing feed");
+fn no_variable_and_no_file_above_the_cache_reaches_the_build() {
+    let sandbox = in_hostile_folder();
+    // As in a Windows profile, the temporary folder is no better a place to build in.
+    std::fs::create_dir_all(sandbox.path("O'Brien/temp")).unwrap();
+    let command = measure(&sandbox, "O'Brien/cache", "").env("TMPDIR", sandbox.path("O'Brien/temp"));
+    assert_eq!(Ran::of(&command).exits(0).numbers("Pair"), [8, 0, 4]);
+}
+
+#[test]
+fn the_cache_may_be_where_msbuild_cannot_work_and_the_nuget_config_there_counts() {
+    let (sandbox, cache) = (in_hostile_folder(), "a;b %41 $(c) @(d), é");
+    assert_eq!(Ran::of(&measure(&sandbox, cache, "")).exits(0).numbers("Pair"), [8, 0, 4]);
+
+    let source = r#"<packageSources><clear /><add key="own" value="%OWN_FEED%" /></packageSources>"#;
+    sandbox.write(&format!("{cache}/nuget.config"), format!("<configuration>{source}</configuration>"));
+    let from_own_feed = measure(&sandbox, cache, "-r net8.0").env("OWN_FEED", sandbox.path("a missing feed"));
+    Ran::of(&from_own_feed.env("NUGET_PACKAGES", sandbox.path("packages"))).exits(3).says("a missing feed");
+}
+
+#[test]
+fn a_framework_type_that_cannot_be_fetched_is_not_called_unknown() {
+    let sandbox = Sandbox::with(&[("types.jsonl", TYPES)]);
+    let command = sandbox.command("predict types.jsonl --type System.Uri").env("PATH", "").env_remove("DOTNET_ROOT");
+    Ran::of(&command).exits(3).says("the .NET SDK was not found");
 }

@@ -151,6 +151,7 @@ fn found_by_random_types(from: &str, to: &str) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_default_diff_finds_the_worst_of_a_release_among_random_types() {
     for (from, to, ids) in [
         ("net7.0", "net8.0", ["load-order", "struct-names-itself"]),

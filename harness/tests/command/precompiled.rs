@@ -63,6 +63,7 @@ fn a_method_that_falls_back_to_the_jit_is_no_evidence() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn random_types_alone_show_each_way_of_being_at_odds() {
     let sandbox = Sandbox::new();
     let [curated, all] = [0, 20_000].map(|count| {
@@ -81,8 +82,15 @@ fn random_types_alone_show_each_way_of_being_at_odds() {
 
 #[test]
 fn random_types_are_laid_out_as_predicted() {
+    let line = "check -r net10.0-r2r -r net10.0-aot --seed 2 --count 600";
+    Sandbox::new().run(line).exits(0).says("no difference");
+}
+
+#[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
+fn random_types_are_laid_out_as_predicted_on_net8_on_arm64_and_marshalled() {
     let sandbox = Sandbox::new();
-    let runtimes = "-r net8.0-r2r -r net10.0-aot -r net10.0-linux-arm64-aot";
+    let runtimes = "-r net8.0-r2r -r net10.0-linux-arm64-aot";
     sandbox.run(&format!("check {runtimes} --seed 2 --count 600")).exits(0).says("no difference");
     sandbox.run("check -r net10.0-aot --marshal --seed 2 --count 300").exits(0).says("no difference");
 }
@@ -237,6 +245,7 @@ fn a_constant_is_enough_to_upset_the_overlap_check_of_dotnet_9() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_prediction_for_another_platform_says_that_it_is_unverified() {
     let sandbox = Sandbox::with(&[("a.cs", AT_ODDS)]);
     sandbox.run("predict a.cs -t Plain -r net10.0-osx-arm64-aot").exits(0).says("net10.0-osx-arm64-aot are unverified");

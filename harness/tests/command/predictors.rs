@@ -20,14 +20,14 @@ fn the_harness_finds_where_the_example_predictor_is_wrong() {
     assert!(title.starts_with("Not laid out as predicted: ") && title.contains(". The predictor "), "{title}");
     assert!(found["fields"].as_u64() <= Some(2), "{found}");
 
-    // One that is wrong about every size has dozens of cases to shrink, and they share its starts.
+    // One that is wrong about every size has many cases to shrink, and they share its starts.
     sandbox.script(
         "wrong",
         r#"echo >>starts; dotnet built/SequentialPredictor.dll "$@" | sed 's/"size":[0-9]*/"size":999/'"#,
     );
     sandbox.run(&format!("check --predictor ./wrong -r {X64} --seed 1 --count 200 --out out")).exits(1);
     assert!(findings(&sandbox.report("out")).iter().any(|it| it["shrunk"] == true));
-    assert!(sandbox.read("starts").lines().count() < 60);
+    assert!(sandbox.read("starts").lines().count() < 30);
 }
 
 #[test]

@@ -45,6 +45,7 @@ fn a_solution_is_built_once_for_the_nearest_frameworks_and_again_when_it_changes
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn packages_and_apps_are_opened_and_their_dependencies_found() {
     let uses = r#"<PackageReference Include="Parts.Package" Version="1.0.0" /><FrameworkReference Include="Microsoft.AspNetCore.App" />"#;
     let app = "<TargetFramework>net10.0</TargetFramework><OutputType>Exe</OutputType><IsPackable>true</IsPackable><RestoreAdditionalProjectSources>../feed</RestoreAdditionalProjectSources>";
