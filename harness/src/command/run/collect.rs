@@ -16,6 +16,8 @@ use crate::model::{Corpus, Outcome, Type};
 /// Writes the command that replays some types, given how many must be generated to reach them.
 pub type Replay<'a> = &'a dyn Fn(&[Type], u64) -> String;
 
+type Caused = (Cause, CauseGroup);
+
 /// How often one outline is shrunk, in case it hides more than one cause; and how many shrinks a comparison gets.
 const SHRINKS_PER_OUTLINE: u32 = 2;
 const MOST_SHRINKS: u32 = 400;
@@ -47,8 +49,8 @@ impl<'a> Collector<'a> {
     }
 
     /// Takes groups with different causes. Says whether there is a new finding, or a better repro for an old one.
-    pub fn add(&mut self, groups: &[(Cause, CauseGroup)]) -> bool {
-        let (to_investigate, settled): (Vec<&(Cause, CauseGroup)>, Vec<&(Cause, CauseGroup)>) =
+    pub fn add(&mut self, groups: &[Caused]) -> bool {
+        let (to_investigate, settled): (Vec<&Caused>, Vec<&Caused>) =
             groups.iter().partition(|(cause, _)| self.needs_a_look(cause));
         for (cause, group) in settled {
             self.count(cause, group, self.assigned[cause].0);
@@ -92,7 +94,7 @@ impl<'a> Collector<'a> {
         finding.names.extend(group.names.iter().take(room).cloned());
     }
 
-    fn choose_to_shrink<'g>(&mut self, groups: &[&'g (Cause, CauseGroup)]) -> Vec<Difference<'g>> {
+    fn choose_to_shrink<'g>(&mut self, groups: &[&'g Caused]) -> Vec<Difference<'g>> {
         let mut differences = Vec::new();
         for (cause, group) in groups {
             // A documented defect has its repro in the corpus already.
