@@ -26,8 +26,17 @@ clrlayout() { "$root/target/release/clrlayout" "$@"; }
 readonly releases=(netcoreapp3.1 net5.0 net6.0 net7.0 net8.0 net9.0 net10.0)
 # Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so only ci/nightly has those, for real Windows.
 # shellcheck disable=SC2034 # used by the scripts that source this
-readonly all_runtimes=(
+all_runtimes=(
     "${releases[@]/%/-linux-x64}" "${releases[@]/%/-win-x86}" "${releases[@]/%/-linux-arm64}"
     netcoreapp3.1-win-x64 net10.0-win-x64 net{8,9,10}.0-browser-wasm mono
     net{8,9,10}.0-linux-x64-{r2r,aot} net10.0-linux-arm64-{r2r,aot}
 )
+# The bash of macOS cannot expand braces in a list that is declared readonly.
+# shellcheck disable=SC2034
+readonly all_runtimes
+
+# Keeps clrlayout to the SDK of the newest release that has rules, if that is installed beside a newer one.
+keep_to_newest_release() {
+    local release=${releases[${#releases[@]} - 1]#net}
+    if [[ $'\n'$(dotnet --list-sdks) == *$'\n'"$release."* ]]; then export CLRLAYOUT_SDK=${CLRLAYOUT_SDK:-$release}; fi
+}

@@ -103,7 +103,10 @@ fn a_recording_needs_only_the_contracts_keys_and_a_newer_one_is_refused() {
 
 #[test]
 fn the_path_of_a_dotnet_is_a_runtime() {
-    let (sandbox, dotnet) = (Sandbox::new(), which::which("dotnet").unwrap());
+    // The real one would take the newest runtime that is installed.
+    let sandbox = Sandbox::new();
+    sandbox.script("dotnet", &format!(r#"exec dotnet --fx-version {} "$@""#, runtime_version()));
+    let dotnet = sandbox.path("dotnet");
     sandbox
         .run(&format!("diff --from net9.0 --to '{}' --seed 1 --count 100", dotnet.display()))
         .exits(1)

@@ -65,3 +65,15 @@ fn the_tests_keep_to_their_own_release_beside_a_newer_sdk() {
     let missing = sandbox.command_on_any_sdk("measure a.cs").env("CLRLAYOUT_SDK", "1");
     run(&sandbox, missing).exits(3).says("the .NET SDK 1, which was not found").says("11.0.100");
 }
+
+#[test]
+fn a_build_takes_the_sdk_that_was_chosen() {
+    let sandbox = Sandbox::with(&[("a.cs", "")]);
+    let sdks = "printf '%s [/sdk]\\n' 10.0.100 10.0.200 11.0.100";
+    sandbox.script(
+        "bin/dotnet",
+        &format!("[[ $1 == --list-sdks ]] && {sdks} && exit\necho error $(<../../global.json); exit 1"),
+    );
+    let command = sandbox.command("measure a.cs").env("CLRLAYOUT_CACHE", sandbox.path("cache"));
+    run(&sandbox, command).exits(3).says(r#""version":"10.0.200""#).says(r#""rollForward":"disable""#);
+}

@@ -110,7 +110,7 @@ fn descriptors_show_statics_and_their_bits() {
 fn colour_is_for_terminals_only() {
     let on_terminal = |settings: &str| {
         let command = format!(
-            "env -u NO_COLOR -u CI TERM=xterm {settings} '{}' predict --type Guid",
+            "env -u NO_COLOR -u CI TERM=xterm {settings} '{}' predict --type Guid -r {X64}",
             env!("CARGO_BIN_EXE_clrlayout")
         );
         duct::cmd!("script", "-qec", command, "/dev/null").stdin_null().read().unwrap().contains('\u{1b}')

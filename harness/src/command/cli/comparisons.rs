@@ -149,7 +149,7 @@ impl Output {
 fn warn_of_doubtful_options(options: &RunOptions, plan: &Plan) {
     if plan.generator.is_none() && options.asks_to_generate() {
         console::warn(
-            "no types are generated when there is an input, so --seed, --count and --generator have no effect",
+            "no types are generated with an input or --framework, so --seed, --count and --generator have no effect",
         );
     }
     if plan.shard.of > 1 && options.seed.is_none() && plan.generator.and_then(Generator::seed).is_some() {

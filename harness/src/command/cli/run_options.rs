@@ -51,7 +51,7 @@ pub struct RunOptions {
     /// A TOML file of known differences, which are listed but do not fail the run
     #[arg(long, value_name = "FILE")]
     pub known: Option<PathBuf>,
-    /// How long a probe may be silent before it counts as hung [default: 10s, or 30s under QEMU]
+    /// How long a probe may be silent before it counts as hung [default: 10s, 30s under QEMU, and 60s for a --predictor]
     #[arg(long, value_name = "TIME", value_parser = options::duration)]
     pub timeout: Option<Duration>,
     /// Name no quirk or defect as a cause: group all differences by their shrunk types, as for a release that has no rules

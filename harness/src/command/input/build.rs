@@ -122,7 +122,7 @@ fn stamp(folders: &[PathBuf], files: &[PathBuf]) -> String {
 fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &Path) -> Result<()> {
     let mut arguments: Vec<OsString> = vec!["build".into(), std::path::absolute(project)?.into()];
     arguments.extend(["-c", "Release", "--disable-build-servers"].into_iter().chain(SETTINGS).map(OsString::from));
-    arguments.extend(["-o".into(), home.join("out").into()]);
+    arguments.extend(["-o".into(), sdk::escaped(&home.join("out")).into()]);
     arguments.extend(framework.into_iter().flat_map(|framework| ["-f".into(), framework.into()]));
     let sdk = sdk::find()?;
     sdk.select_in(home)?;
@@ -130,7 +130,9 @@ fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &P
     if !symbols.is_empty() {
         let targets = home.join("symbols.targets");
         fs_err::write(&targets, ADD_SYMBOLS)?;
-        command = command.env("CustomAfterMicrosoftCommonTargets", targets).env("ClrLayoutSymbols", symbols.join(" "));
+        command = command
+            .env("CustomAfterMicrosoftCommonTargets", sdk::escaped(&targets))
+            .env("ClrLayoutSymbols", symbols.join(" "));
     }
     let doing = format!("building {}", project.display());
     let finished = console::if_slow(&doing, || process::run(&command, sdk::BUILD_PATIENCE))?;

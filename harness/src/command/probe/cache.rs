@@ -13,7 +13,14 @@ pub fn root() -> Result<PathBuf> {
     let folder = chosen.or_else(|| Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("clrlayout")));
     let folder =
         folder.ok_or_else(|| Error::unavailable("there is no cache folder").with_help("set CLRLAYOUT_CACHE to one"))?;
-    Ok(std::path::absolute(folder)?)
+    let folder = std::path::absolute(folder)?;
+    // .NET hands its own files to the runtime as such a list.
+    let separator = if cfg!(windows) { ';' } else { ':' };
+    if folder.to_string_lossy().contains(separator) {
+        let problem = format!("{}: .NET cannot start from a cache with a '{separator}' in its path", folder.display());
+        return Err(Error::unavailable(problem).with_help("set CLRLAYOUT_CACHE to another folder"));
+    }
+    Ok(folder)
 }
 
 /// The file that stands for an entry while it is being made or used.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::process::{self, Finished};
-use super::sdk::{BUILD_PATIENCE, Sdk};
+use super::sdk::{BUILD_PATIENCE, Sdk, escaped};
 use crate::command::error::Result;
 
 /// MSBuild takes every variable for a property, so only those that are listed here get through. A final `*` is any text.
@@ -14,15 +14,19 @@ const TO_RUN_DOTNET: &[&str] = &[
     "PATH",
     "HOME",
     "USER",
-    "TMPDIR",
     "XDG_*",
     "LD_LIBRARY_PATH",
     "DOTNET_ROOT*",
     "DOTNET_CLI_HOME",
     "DOTNET_SYSTEM_*",
     "DOTNET_EnableWriteXorExecute",
-    "CLR_ICU_VERSION_OVERRIDE",
-    "CLR_OPENSSL_VERSION_OVERRIDE",
+    "DOTNET_GCHeapHardLimit*",
+    "DOTNET_ICU_VERSION_OVERRIDE",
+    "DOTNET_OPENSSL_VERSION_OVERRIDE",
+    // `dotnet` may be a version manager's stand-in, or need Nix's loader.
+    "ASDF_*",
+    "MISE_*",
+    "NIX_LD*",
 ];
 
 const TO_RUN_DOTNET_ON_WINDOWS: &[&str] = &[
@@ -73,6 +77,7 @@ const OF_NUGET: &[&str] = &[
     "ARTIFACTS_CREDENTIALPROVIDER_*",
     "AZURE_*",
     "AWS_*",
+    "DOTNET_ROLL_FORWARD",
 ];
 
 const SWITCHES: [&str; 4] = [
@@ -132,7 +137,13 @@ fn environment(nuget_settings: &str) -> Vec<(OsString, OsString)> {
         let fits = |pattern: String| pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start));
         listed.iter().any(|pattern| fits(pattern.to_uppercase())) || nuget_settings.contains(&format!("%{name}%"))
     };
-    std::env::vars_os().filter(|(name, _)| gets_through(name.to_string_lossy().to_uppercase())).collect()
+    // MSBuild hands scripts in the temporary folder to a shell, with no care for their path.
+    let temporary =
+        std::env::var_os("TMPDIR").filter(|path| is_plain(path.as_ref())).map(|path| ("TMPDIR".into(), path));
+    std::env::vars_os()
+        .filter(|(name, _)| gets_through(name.to_string_lossy().to_uppercase()))
+        .chain(temporary)
+        .collect()
 }
 
 /// The SDK's targets and the compiler's command line give a meaning to most punctuation.
@@ -140,12 +151,4 @@ fn is_plain(path: &Path) -> bool {
     let is_plain =
         |letter: char| letter.is_alphanumeric() || " _-.~:".contains(letter) || std::path::is_separator(letter);
     path.to_str().is_some_and(|text| text.chars().all(is_plain))
-}
-
-/// As the value of an MSBuild property.
-fn escaped(path: &Path) -> String {
-    let escape = |letter: char| {
-        if "%$@';?*()".contains(letter) { format!("%{:02X}", u32::from(letter)) } else { letter.to_string() }
-    };
-    path.to_string_lossy().chars().map(escape).collect()
 }

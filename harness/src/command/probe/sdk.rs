@@ -97,3 +97,11 @@ pub fn errors_of(finished: &process::Finished) -> String {
         .join("\n");
     if errors.is_empty() { finished.last_words() } else { errors }
 }
+
+/// A path as the value of an MSBuild property.
+pub fn escaped(path: &Path) -> String {
+    let escape = |letter: char| {
+        if "%$@';,?*()".contains(letter) { format!("%{:02X}", u32::from(letter)) } else { letter.to_string() }
+    };
+    path.to_string_lossy().chars().map(escape).collect()
+}

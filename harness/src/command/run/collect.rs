@@ -9,7 +9,7 @@ use crate::command::explain::title::{self, Title};
 use crate::command::explain::{Blame, Cause, describe};
 use crate::command::record::Record;
 use crate::command::report::{Finding, Twin};
-use crate::command::shrink::{Case, Difference, Shrunk, Smallest, repro, shrink};
+use crate::command::shrink::{Case, Difference, Shrunk, Smallest, cases_at_once, repro, shrink};
 use crate::command::source::{Layouts, Question, Source, to_record};
 use crate::model::{Corpus, Outcome, Type};
 
@@ -46,6 +46,11 @@ impl<'a> Collector<'a> {
     pub fn excuses(&self, cause: &Cause) -> bool {
         let Cause::Defect(_, blame) = cause else { return false };
         !self.users_types && (self.pair.is_check() || *blame == Blame::Both)
+    }
+
+    /// How many groups are best added together.
+    pub fn groups_at_once(&self) -> usize {
+        cases_at_once(self.pair, self.shrinks as usize)
     }
 
     /// Takes groups with different causes. Says whether there is a new finding, or a better repro for an old one.

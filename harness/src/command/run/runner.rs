@@ -19,7 +19,6 @@ use crate::command::console::Progress;
 use crate::command::error::{Error, Result};
 use crate::command::probe::Health;
 use crate::command::report::{Comparison, Finding, Side};
-use crate::command::shrink::cases_at_once;
 use crate::command::source::Source;
 use crate::command::stop;
 use crate::predict::Rule;
@@ -133,7 +132,7 @@ impl Results<'_> {
             waiting.insert(compared.index, compared);
             while let Some(next) = waiting.remove(&self.taken) {
                 self.taken += 1;
-                if let Err(error) = self.take(next, batches.pair) {
+                if let Err(error) = self.take(next) {
                     batches.is_halted.store(true, Ordering::Relaxed);
                     self.failure.get_or_insert(error);
                 }
@@ -142,16 +141,18 @@ impl Results<'_> {
         }
     }
 
-    fn take(&mut self, compared: Compared, pair: &Pair) -> Result<()> {
+    fn take(&mut self, compared: Compared) -> Result<()> {
         let tally = compared.tally.inspect_err(|_| self.comparison.unmeasured += compared.types)?;
         self.add_figures(&tally);
         let mut written = Ok(());
-        for groups in tally.groups.into_iter().collect_vec().chunks(cases_at_once(pair)) {
+        let mut left = tally.groups.into_iter().peekable();
+        while left.peek().is_some() {
+            let groups = left.by_ref().take(self.collector.groups_at_once()).collect_vec();
             for (_, group) in groups.iter().filter(|(cause, _)| self.collector.excuses(cause)) {
                 self.comparison.different -= group.names.len() as u64;
                 self.comparison.defective += group.names.len() as u64;
             }
-            let is_news = self.collector.add(groups);
+            let is_news = self.collector.add(&groups);
             // After a stop, the last report is about to be written anyway.
             if is_news && written.is_ok() && stop::check().is_ok() {
                 written = (self.on_finding)(&self.comparison, &self.collector.findings);

@@ -25,8 +25,9 @@ pub struct Search<'a> {
     original: Vec<Name>,
     /// The smallest so far.
     pub case: Case,
-    /// How many of that case's edits have been looked at.
+    /// How many of that case's edits have been looked at, and those among them that are still to be tried.
     looked_at: usize,
+    waiting: Vec<Case>,
     /// The candidates that have failed in this step, and in the one before it.
     failed: Vec<Case>,
     failed_before: FxHashSet<Case>,
@@ -37,7 +38,18 @@ impl<'a> Search<'a> {
     pub fn new(pair: &'a Pair, case: &Case, cause: &'a Cause, faulty: bool) -> Self {
         let (original, case) = (case.framework_names().cloned().collect(), case.with_identifiers());
         let (failed, failed_before) = Default::default();
-        Self { pair, cause, faulty, original, case, looked_at: 0, failed, failed_before, is_over: false }
+        Self {
+            pair,
+            cause,
+            faulty,
+            original,
+            case,
+            looked_at: 0,
+            waiting: Vec::new(),
+            failed,
+            failed_before,
+            is_over: false,
+        }
     }
 
     pub fn is_shown_by(&self, trial: &Trial) -> bool {
@@ -49,7 +61,7 @@ impl<'a> Search<'a> {
         // Where each trial costs a compile, the predictor alone leads the way, and only the result is measured.
         let by_prediction = self.is_foreseen() && self.pair.compiles_each_question();
         while !self.is_over {
-            let mut candidates = self.next_candidates(deadline);
+            let mut candidates = if Instant::now() < deadline { self.next_batch(deadline) } else { Vec::new() };
             match candidates.len() {
                 0 => self.is_over = true,
                 _ if by_prediction => self.step_to(candidates.remove(0)),
@@ -69,10 +81,20 @@ impl<'a> Search<'a> {
 
     fn step_to(&mut self, smaller: Case) {
         (self.case, self.looked_at) = (smaller, 0);
+        self.waiting.clear();
         self.failed_before = self.failed.drain(..).collect();
     }
 
-    fn next_candidates(&mut self, deadline: Instant) -> Vec<Case> {
+    fn next_batch(&mut self, deadline: Instant) -> Vec<Case> {
+        let size = self.candidates_per_batch();
+        if self.waiting.is_empty() {
+            // The edits that were looked at have to be made again each time, so ever more are taken at once.
+            self.waiting = self.next_candidates(size.max(self.failed.len()), deadline);
+        }
+        self.waiting.drain(..size.min(self.waiting.len())).collect()
+    }
+
+    fn next_candidates(&mut self, count: usize, deadline: Instant) -> Vec<Case> {
         let corpus = self.case.corpus();
         let scope = self.pair.to.scope(&corpus);
         let (weight, expressible) = (weigh(&self.case, &scope), self.case.is_expressible(&scope));
@@ -96,7 +118,7 @@ impl<'a> Search<'a> {
             .inspect(|_| looked_at += 1)
             .map(|(candidate, _)| candidate)
             .filter(|it| *it != self.case && !self.failed_before.contains(it) && worth_trying(it))
-            .take(self.candidates_per_batch())
+            .take(count)
             .collect();
         self.looked_at = looked_at;
         candidates

@@ -15,8 +15,9 @@ use crate::command::error::Result;
 use crate::command::explain::Cause;
 use crate::model::Outcome;
 
-const TOGETHER: usize = 128;
-/// For each case.
+const FEWEST_TOGETHER: usize = 4;
+const MOST_TOGETHER: usize = 128;
+/// For each case, up to the fewest that are shrunk together.
 const PATIENCE: Duration = Duration::from_secs(120);
 /// Each step of shrinking a crash or a hang costs new processes.
 const PATIENCE_WITH_FAULTS: Duration = Duration::from_secs(15);
@@ -43,8 +44,10 @@ pub struct Smallest<'a> {
 }
 
 /// How many cases are best shrunk together. Unless questions are dear it is one, so that each finding is out at once.
-pub fn cases_at_once(pair: &Pair) -> usize {
-    if pair.sources().iter().any(|source| source.abilities().starts_for_each_question) { TOGETHER } else { 1 }
+/// It grows with those that are `done`, so that a run that is soon stopped has some findings all the same.
+pub fn cases_at_once(pair: &Pair, done: usize) -> usize {
+    let are_dear = pair.sources().iter().any(|source| source.abilities().starts_for_each_question);
+    if are_dear { (8 * done).clamp(FEWEST_TOGETHER, MOST_TOGETHER) } else { 1 }
 }
 
 /// It leaves out a case whose copy does not show the cause. Whatever stops the shrinking, the findings stand unshrunk.
@@ -57,7 +60,8 @@ pub fn shrink<'a>(pair: &'a Pair, differences: &[Difference<'a>]) -> Vec<Smalles
 }
 
 fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], faulty: bool) -> Result<Vec<Search<'a>>> {
-    let deadline = Instant::now() + if faulty { PATIENCE_WITH_FAULTS } else { PATIENCE * differences.len() as u32 };
+    let deadline = Instant::now()
+        + if faulty { PATIENCE_WITH_FAULTS } else { PATIENCE * differences.len().min(FEWEST_TOGETHER) as u32 };
     let searches = differences.iter().map(|it| Search::new(pair, it.case, it.cause, faulty)).collect_vec();
     let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]))?;
     let shows = |(search, trials): &(Search<'_>, Vec<Trial>)| trials.iter().any(|trial| search.is_shown_by(trial));
