@@ -226,6 +226,7 @@ fn framework_of<'a>(file: &'a str, runtime: &str) -> Vec<(u8, &'a str)> {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn the_embedded_declarations_are_the_real_ones() {
     let sandbox = Sandbox::new();
     let embedded = sandbox.read(&project("corpus/framework.txt"));

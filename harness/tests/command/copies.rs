@@ -165,6 +165,7 @@ fn both_monos_are_given_the_real_assembly() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn the_base_class_that_a_runtime_gives_to_a_com_class_takes_room_and_lists_no_field() {
     let code = "[ComImport, Guid(\"11111111-2222-3333-4444-555555555555\")] public class Shell { }
                 public class Wrapper : Shell { public byte A; public int B; }";

@@ -101,6 +101,7 @@ fn every_figure_in_an_example_is_what_the_other_runtimes_give() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn every_example_of_a_rule_is_decided_by_that_rule() {
     for (claim, line) in ask("predict --explain", "docs/rules.md", |_| true) {
         let is_named = line["explanation"].as_array().unwrap().iter().any(|reason| reason["rule"] == claim.about);

@@ -59,6 +59,7 @@ fn a_crash_is_narrowed_to_its_type() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_hang_is_narrowed_to_its_type() {
     is_narrowed("sleep 1000", "timeout");
 }
@@ -160,6 +161,7 @@ fn a_probe_that_fails_to_start_once_is_started_again() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_runtime_that_hangs_keeps_what_it_showed_and_leaves_the_next_its_time() {
     let sandbox = with_faulty_runtime("*'\"size\":777'*", "case $line in *},{*) exit 1;; *) sleep 1000;; esac");
     sandbox.run(&format!("check types.jsonl -t Before -r ./dotnet -r {X64}")).exits(0);
@@ -277,6 +279,7 @@ fn wine_runs_without_heap_padding_and_stops_with_an_interrupted_run() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn the_cache_survives_a_kill_and_two_runs_at_once_and_then_needs_no_network() {
     let sandbox = Sandbox::with(&[("types.jsonl", CORPUS)]);
     let measure = || sandbox.command("measure types.jsonl --format json").env("CLRLAYOUT_CACHE", sandbox.path("cache"));

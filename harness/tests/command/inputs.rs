@@ -47,6 +47,7 @@ fn any_common_encoding_is_read() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn framework_types_and_instantiations_go_by_either_spelling() {
     let sandbox = Sandbox::with(&[("a.cs", "namespace N; struct Pair<T> { byte A; T B; }")]);
     let spellings = [
@@ -73,6 +74,7 @@ fn framework_types_and_instantiations_go_by_either_spelling() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn dependencies_are_found_beside_the_input_or_by_reference_and_are_named_when_missing() {
     let sandbox = Sandbox::new();
     sandbox.build(
@@ -144,6 +146,7 @@ fn the_sdks_ready_to_run_compiler_is_predicted_and_measured_on_any_runtime() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_ready_to_run_class_is_aligned_only_below_a_parent_that_depends_on_another_assembly() {
     let sandbox = Sandbox::new();
     let code = "using System.Runtime.InteropServices; unsafe struct Buffer { fixed byte A[3]; }

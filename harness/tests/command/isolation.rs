@@ -42,9 +42,16 @@ fn no_variable_and_no_file_above_the_cache_reaches_the_build() {
     std::fs::create_dir_all(sandbox.path("O'Brien/temp")).unwrap();
     let command = measure(&sandbox, "O'Brien/cache", "").env("TMPDIR", sandbox.path("O'Brien/temp"));
     assert_eq!(Ran::of(&command).exits(0).numbers("Pair"), [8, 0, 4]);
+    Ran::of(&measure(&sandbox, "a:b", "")).exits(3).says("with a ':' in its path");
+}
+
+#[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
+fn native_aot_and_the_users_own_project_are_built_below_an_apostrophe() {
+    let sandbox = in_hostile_folder();
+    std::fs::create_dir_all(sandbox.path("O'Brien/temp")).unwrap();
     Ran::of(&measure(&sandbox, "O'Brien/cache", "-r aot").env("TMPDIR", sandbox.path("O'Brien/temp"))).exits(0);
 
-    // The user's own project is built into the cache too.
     let project = r#"<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup>
                      <ItemGroup><PackageReference Include="xunit" Version="2.9.3" /></ItemGroup></Project>"#;
     let users = Sandbox::with(&[("a.csproj", project), ("a.cs", "#if WIDE\nstruct Wide { long A; }\n#endif")]);
@@ -53,11 +60,10 @@ fn no_variable_and_no_file_above_the_cache_reaches_the_build() {
         Ran::of(&command.env("CLRLAYOUT_CACHE", sandbox.path("O'Brien/cache"))).exits(0).numbers("Wide"),
         [8, 0]
     );
-
-    Ran::of(&measure(&sandbox, "a:b", "")).exits(3).says("with a ':' in its path");
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn the_cache_may_be_where_msbuild_cannot_work_and_the_nuget_config_there_counts() {
     let (sandbox, cache) = (in_hostile_folder(), "%41 $(c) @(d), é/a;b");
     assert_eq!(Ran::of(&measure(&sandbox, cache, "")).exits(0).numbers("Pair"), [8, 0, 4]);

@@ -146,6 +146,7 @@ fn the_limits_hold_for_source_too() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn inherited_fields_count_towards_the_runtimes_limit() {
     let class = |name: &str, base: Option<&str>, count: usize| {
         let fields = (0..count).map(|index| json!({"name": format!("{name}{index}"), "type": "byte"})).collect_vec();

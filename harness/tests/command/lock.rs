@@ -122,6 +122,7 @@ fn a_field_that_is_marshalled_into_its_padding_is_a_difference() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn what_the_compiler_makes_for_methods_is_no_difference() {
     let sim = |body: &str| format!("{PARTICLE} public class Sim {{ {body} }}");
     let plain = sim("public int Run(int k) => k;");

@@ -96,6 +96,7 @@ fn random_types_are_laid_out_as_predicted_on_net8_on_arm64_and_marshalled() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_call_under_native_aot_is_made_with_a_copy_and_shows_what_arrives() {
     let code = "public delegate void Callback();
         public unsafe struct Report { uint Size; fixed char Key[8]; string Name; Callback Done; }
@@ -215,6 +216,7 @@ fn the_harmless_start_on_a_pointer_boundary_is_no_defect() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_composite_image_has_no_gap_after_a_base_class_of_its_own() {
     let sandbox = Sandbox::new();
     sandbox.build("roots", "public class Root { public byte A; }", "");
@@ -236,6 +238,7 @@ fn a_composite_image_has_no_gap_after_a_base_class_of_its_own() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_constant_is_enough_to_upset_the_overlap_check_of_dotnet_9() {
     let code = "struct Inner { const string Unit = \"m\"; object A; } struct Middle { Inner B; }
         [StructLayout(LayoutKind.Explicit)] struct Outer { [FieldOffset(0)] Middle C; }";

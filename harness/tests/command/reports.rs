@@ -24,6 +24,7 @@ fn a_report_reads_like_this() {
 }
 
 #[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn the_repro_of_a_marshalled_finding_makes_the_call_and_is_an_input() {
     let code = "[assembly: System.Runtime.CompilerServices.DisableRuntimeMarshalling] struct Knob { bool On; }";
     let sandbox = Sandbox::with(&[("a.cs", code)]);
