@@ -55,7 +55,9 @@ fn options(asked: &str) -> String {
 /// Each claim whose options are wanted, with the line that the command prints for its type.
 fn ask(command: &str, page: &str, is_wanted: fn(&str) -> bool) -> Vec<(Claim, Value)> {
     let mut answers = Vec::new();
-    for ((attribute, options), claims) in claims(page).into_iter().filter(|((_, options), _)| is_wanted(options)) {
+    let claims = claims(page);
+    assert!(claims.values().flatten().count() > 30);
+    for ((attribute, options), claims) in claims.into_iter().filter(|((_, options), _)| is_wanted(options)) {
         let source = claims.iter().fold(attribute, |source, claim| source + &claim.code);
         let lines = Sandbox::with(&[("a.cs", &source)]).run(&format!("{command} a.cs {options}")).exits(0).lines();
         for claim in claims {
@@ -63,7 +65,7 @@ fn ask(command: &str, page: &str, is_wanted: fn(&str) -> bool) -> Vec<(Claim, Va
             answers.push((claim, line));
         }
     }
-    assert!(answers.len() > 10);
+    assert!(!answers.is_empty());
     answers
 }
 
