@@ -54,8 +54,21 @@ pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = E
         .chain(each(simplify_types))
         .chain(copies)
         .chain(fewer_parameters(case))
+        .chain(into_main_assembly(case))
         .chain(each(drop_attributes))
         .chain(each(lower_numbers))
+}
+
+/// A type takes those that are nested in it along, since no metadata can have them in another assembly.
+fn into_main_assembly(case: &Case) -> impl Iterator<Item = Edit> {
+    let outermost = case.declarations.iter().rev().filter(|it| it.assembly.is_some() && it.enclosing_name().is_none());
+    outermost.map(|outer| {
+        let (mut edited, within) = (case.clone(), format!("{}+", outer.name));
+        for moved in edited.declarations.iter_mut().filter(|it| it.name == outer.name || it.name.starts_with(&within)) {
+            moved.assembly = None;
+        }
+        (edited, format!("move {} to the main assembly", outer.name))
+    })
 }
 
 /// Declares an instantiation or a framework type anew, as a plain type that further edits can reach.
@@ -254,7 +267,6 @@ fn drop_attributes(editor: &mut Editor<'_>) {
     editor.offer(format!("make {name} a plain struct"), |it| {
         (it.layout, it.kind) = (Some(it.layout_kind()), Kind::Struct)
     });
-    editor.offer(format!("move {name} to the main assembly"), |it| it.assembly = None);
     editor.offer(format!("enable runtime marshalling for {name}"), |it| it.disable_runtime_marshalling = false);
     editor.offer(format!("drop {name}'s abstract"), |it| it.is_abstract = false);
     editor.offer(format!("drop {name}'s ComImport"), |it| it.com_import = false);
@@ -312,5 +324,31 @@ fn lower_numbers(editor: &mut Editor<'_>) {
                 it.fields[index].marshal.iter_mut().for_each(|it| it.count = Some(lower))
             });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Corpus;
+
+    #[test]
+    fn a_nested_type_moves_to_the_main_assembly_only_with_the_type_that_encloses_it() {
+        let corpus: Corpus = r#"{"name":"Outer","kind":"struct","assembly":"Library"}
+            {"name":"Outer+Inner","kind":"struct","assembly":"Library"}
+            {"name":"Holder","kind":"struct","fields":[{"name":"A","type":"Outer+Inner"}]}"#
+            .parse()
+            .unwrap();
+        let case =
+            Case { declarations: corpus.declarations().to_vec(), subject: Type::named("Holder"), before: vec![] };
+        let mut moves = 0;
+        for (edited, words) in edits(&case, &Scope::new([&corpus])) {
+            let edited = edited.corpus();
+            if let Some((outer, inner)) = edited.get("Outer").zip(edited.get("Outer+Inner")) {
+                assert_eq!(outer.assembly, inner.assembly, "{words}");
+                moves += usize::from(outer.assembly.is_none());
+            }
+        }
+        assert_eq!(moves, 1);
     }
 }

@@ -17,8 +17,8 @@ use crate::model::Outcome;
 
 const FEWEST_TOGETHER: usize = 4;
 const MOST_TOGETHER: usize = 128;
-/// For each case, up to the fewest that are shrunk together.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE_FOR_EACH: Duration = Duration::from_secs(120);
+const LONGEST_PATIENCE: Duration = Duration::from_secs(480);
 /// Each step of shrinking a crash or a hang costs new processes.
 const PATIENCE_WITH_FAULTS: Duration = Duration::from_secs(15);
 
@@ -60,8 +60,8 @@ pub fn shrink<'a>(pair: &'a Pair, differences: &[Difference<'a>]) -> Vec<Smalles
 }
 
 fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], faulty: bool) -> Result<Vec<Search<'a>>> {
-    let deadline = Instant::now()
-        + if faulty { PATIENCE_WITH_FAULTS } else { PATIENCE * differences.len().min(FEWEST_TOGETHER) as u32 };
+    let patience = LONGEST_PATIENCE.min(PATIENCE_FOR_EACH * differences.len() as u32);
+    let deadline = Instant::now() + if faulty { PATIENCE_WITH_FAULTS } else { patience };
     let searches = differences.iter().map(|it| Search::new(pair, it.case, it.cause, faulty)).collect_vec();
     let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]))?;
     let shows = |(search, trials): &(Search<'_>, Vec<Trial>)| trials.iter().any(|trial| search.is_shown_by(trial));
