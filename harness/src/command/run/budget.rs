@@ -7,6 +7,8 @@ use crate::command::stop::lock;
 
 /// The share of the time by which batches should have ended. The rest is for slow ones, and for shrinking.
 const WORKING_SHARE: f64 = 0.9;
+/// Where probes crash or hang, a batch can take several times as long as any before it.
+const SLOWEST_YET_TO_COME: u32 = 3;
 
 pub struct Budget {
     end: Option<Instant>,
@@ -19,7 +21,7 @@ impl Budget {
     }
 
     pub fn has_room(&self) -> bool {
-        self.end.is_none_or(|end| Instant::now() + *lock(&self.slowest_batch) < end)
+        self.end.is_none_or(|end| Instant::now() + *lock(&self.slowest_batch) * SLOWEST_YET_TO_COME < end)
     }
 
     pub fn timed<T>(&self, batch: impl FnOnce() -> T) -> T {
