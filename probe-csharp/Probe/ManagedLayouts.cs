@@ -97,8 +97,9 @@ internal sealed class ManagedLayouts
 
             return FieldDescriptor.HoldsValue(field) || field.FieldType is not null;
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception)
         {
+            // Even a lack of memory is a refusal here: that is what the loader throws for a size beyond 4 GiB.
             return false;
         }
     }

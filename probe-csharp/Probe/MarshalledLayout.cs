@@ -25,6 +25,19 @@ internal static class MarshalledLayout
         json.Append("]}");
     }
 
+    /// <summary>Gives nothing if the runtime refuses the type.</summary>
+    public static int? SizeOf(Type type)
+    {
+        try
+        {
+            return Marshal.SizeOf(type);
+        }
+        catch (Exception error) when (IsRefusal(error))
+        {
+            return null;
+        }
+    }
+
     /// <summary>
     /// Marshalling loads the types that fields lead to, so either of the loader's refusals can come out of it.
     /// A native size beyond 2 GiB is reported as a lack of memory.

@@ -1,5 +1,5 @@
 //! The runtime defects that docs/defects.md describes. Each engine's `defects.rs` finds the types that trigger them.
-//! The predictor reproduces only a size that wraps around, and the layouts of crossgen2 and ilc.
+//! The predictor reproduces only a size that wraps around, a cycle of embedded types, and the layouts of crossgen2 and ilc.
 
 use crate::model::Engine::{CoreClr, Mono, NativeAot, ReadyToRun};
 use crate::model::{Outcome, Runtime, Type, View};
@@ -14,12 +14,14 @@ pub(crate) enum Defect {
     UnfollowedElements,
     FollowedPadding,
     SharedNativeLayout,
+    EmbeddingCycle,
     NoNativeAlignment,
     EmptyInlineArray,
     EmptyLastField,
     AutoStructArray,
     RefFieldOverrun,
     InlineArrayOverrun,
+    EmbeddedClassOverrun,
     InheritedCharSet,
     PointerTargetLoaded,
     LateRefusal,
@@ -46,7 +48,7 @@ pub(crate) struct Disagreement {
 }
 
 impl Defect {
-    pub const ALL: [Self; 29] = [
+    pub const ALL: [Self; 31] = [
         Self::BackFillMixUp,
         Self::LoadOrder,
         Self::SizeOverflow,
@@ -55,12 +57,14 @@ impl Defect {
         Self::UnfollowedElements,
         Self::FollowedPadding,
         Self::SharedNativeLayout,
+        Self::EmbeddingCycle,
         Self::NoNativeAlignment,
         Self::EmptyInlineArray,
         Self::EmptyLastField,
         Self::AutoStructArray,
         Self::RefFieldOverrun,
         Self::InlineArrayOverrun,
+        Self::EmbeddedClassOverrun,
         Self::InheritedCharSet,
         Self::PointerTargetLoaded,
         Self::LateRefusal,
@@ -88,12 +92,14 @@ impl Defect {
             Self::UnfollowedElements => "unfollowed-elements",
             Self::FollowedPadding => "followed-padding",
             Self::SharedNativeLayout => "shared-native-layout",
+            Self::EmbeddingCycle => "embedding-cycle",
             Self::NoNativeAlignment => "no-native-alignment",
             Self::EmptyInlineArray => "empty-inline-array",
             Self::EmptyLastField => "empty-last-field",
             Self::AutoStructArray => "auto-struct-array",
             Self::RefFieldOverrun => "ref-field-overrun",
             Self::InlineArrayOverrun => "inline-array-overrun",
+            Self::EmbeddedClassOverrun => "embedded-class-overrun",
             Self::InheritedCharSet => "inherited-charset",
             Self::PointerTargetLoaded => "pointer-target-loaded",
             Self::StaticCycle => "static-cycle",
@@ -138,6 +144,9 @@ impl Defect {
             Self::SharedNativeLayout => {
                 "A generic type over a reference type is marshalled as whichever of its instantiations came first"
             }
+            Self::EmbeddingCycle => {
+                "Types that embed each other get marshalled layouts that depend on which of them is loaded first, and a derived class starts where that layout ends"
+            }
             Self::NoNativeAlignment => {
                 "Marshalling divides by zero if it embeds a blittable LayoutKind.Sequential class whose base class is LayoutKind.Explicit"
             }
@@ -156,11 +165,14 @@ impl Defect {
             Self::InlineArrayOverrun => {
                 "A call converts as many elements of an inline array as its Size has room for, and so reads beyond the last one"
             }
+            Self::EmbeddedClassOverrun => {
+                "A call copies as many bytes of an embedded LayoutKind.Explicit class as its Size says, although the object ends with its last field"
+            }
             Self::InheritedCharSet => {
                 "A call converts inherited characters and strings by the CharSet of the derived class, although their room is by that of the base class"
             }
             Self::PointerTargetLoaded => {
-                "A call throws if the JIT happens to look at a pointer field whose target does not load"
+                "A call throws if the JIT happens to look at a pointer or a reference whose target does not load"
             }
             Self::StaticCycle => {
                 "A type can be refused, get a wrong size or abort the process, if a struct in one of its static fields leads back to it"
@@ -233,23 +245,24 @@ impl Defect {
         self == Self::EmptyLastField
     }
 
+    fn shows_only_as_a_crash(self) -> bool {
+        matches!(self, Self::LoadOrder | Self::ByValArrayCycle | Self::EmbeddedClassOverrun)
+    }
+
     /// Whether the defect can be why a runtime gave this answer. It excuses no other answer.
     pub fn can_cause(self, answer: &Outcome, view: View) -> bool {
         match answer {
-            _ if self.is_of_crossgen2() => false,
+            // These are predicted.
+            _ if self.is_of_crossgen2() || self == Self::EmbeddingCycle => false,
             _ if self.is_only_of_gc_map() => answer.wrong_gc_map().is_some(),
             _ if answer.wrong_gc_map().is_some() => matches!(self, Self::SizeOverflow | Self::SeriesOverflow),
             // The JIT throws as it compiles a call with a struct whose size has wrapped.
             _ if self == Self::SizeOverflow && view == View::Marshalled => true,
             _ if self == Self::PointerTargetLoaded => answer.refusal().is_some(),
-            Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) if self == Self::ByValArrayCycle => {
-                false
-            }
+            Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) if self.shows_only_as_a_crash() => false,
             Outcome::Loaded(_) if self == Self::StaticsInOverlapCheck => answer.is_left_to_jit(),
-            Outcome::Loaded(_) | Outcome::CallThrows(..) => self != Self::LoadOrder,
-            Outcome::Refused(_) => {
-                !matches!(self, Self::BackFillMixUp | Self::LoadOrder | Self::SizeOverflow | Self::OffsetWraps)
-            }
+            Outcome::Loaded(_) | Outcome::CallThrows(..) => true,
+            Outcome::Refused(_) => !matches!(self, Self::BackFillMixUp | Self::SizeOverflow | Self::OffsetWraps),
             _ => true,
         }
     }
@@ -279,11 +292,13 @@ impl Defect {
             Self::InheritedSeries => !is_marshalled && runtime.is(CoreClr, ..=3),
             Self::UnfollowedElements | Self::FollowedPadding => !is_marshalled && runtime.is(CoreClr, 8..),
             Self::SharedNativeLayout => is_marshalled && runtime.is(CoreClr, 5..),
+            Self::EmbeddingCycle => runtime.is(CoreClr, ..=3),
             Self::NoNativeAlignment | Self::EmptyInlineArray => is_marshalled && runtime.is(CoreClr, 10..),
             Self::EmptyLastField => is_marshalled && runtime.is(CoreClr, 10..) && runtime.is_system_v_x64(),
             Self::AutoStructArray => (is_marshalled && runtime.engine != NativeAot) || runtime.is(CoreClr, ..=3),
             Self::RefFieldOverrun => is_marshalled && runtime.is(CoreClr, 7..),
             Self::InlineArrayOverrun => is_marshalled && runtime.is(CoreClr, 8..=9),
+            Self::EmbeddedClassOverrun => is_marshalled && runtime.is(CoreClr, 7..=9),
             Self::InheritedCharSet => is_marshalled && runtime.is(CoreClr, 5..),
             Self::PointerTargetLoaded => is_marshalled && runtime.is(CoreClr, ..=7),
             Self::LateRefusal => runtime.engine == Mono || runtime.is(CoreClr, 5..),

@@ -293,6 +293,11 @@ quirks! {
         of "a type with a field that cannot be marshalled",
         there "gives it a marshalled layout all the same, in which that field is as it is in memory",
         elsewhere "throws an ArgumentException or a NotSupportedException";
+    UnloadableFieldEndsCompile "unloadable-field-ends-compile", RefusesToMarshal,
+        applies |on| on.is(NativeAot, ..=8),
+        of "a type that holds a non-blittable struct whose static fields or generic arguments do not load",
+        there "fails to compile a program that marshals it",
+        elsewhere "compiles the program, and throws only as it runs";
     VectorsAlignTo16 "vectors-align-to-16", Moves,
         applies |on| on.arch == Arch::Arm64,
         of "a type that holds a Vector256<T> or a Vector512<T>",

@@ -126,6 +126,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("auto-struct-array", "-r net6.0 --marshal -t AutoStructArray"),
         ("ref-field-overrun", "-r net10.0 --marshal -t RefFieldOverrun"),
         ("inline-array-overrun", "-r net8.0 --marshal -t InlineArrayOverrun"),
+        ("embedded-class-overrun", "-r net8.0 --marshal -t EmbeddedClassOverrun"),
         ("inherited-charset", "-r net10.0 --marshal -t InheritedCharSet"),
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("offset-wraps", "-r wasm -t OffsetWraps"),

@@ -22,6 +22,25 @@ fn doubling(depth: usize, layout: &str) -> String {
 }
 
 #[test]
+fn core_3_1_follows_references_as_it_loads_and_still_keeps_within_the_limits() {
+    let link = |index: usize| {
+        format!(
+            "struct T{index} {{ int N; [MarshalAs(UnmanagedType.ByValArray, SizeConst = 1)] T{}[] Next; }}",
+            index + 1
+        )
+    };
+    let chain: String = (0..300).map(link).collect();
+    let expands = "struct G<T> { G<G<T>>[] A; G<T[]>[] B; } struct Expands { G<int> A; }";
+    let mutual = "struct Left { Right[] A; } struct Right { Left[] A; }";
+    let sandbox = Sandbox::with(&[("a.cs", &format!("{chain} struct T300 {{ int N; }} {expands} {mutual}"))]);
+    let predict = |options: &str| sandbox.run(&format!("predict a.cs -r 3.1 --format json {options}")).exits(0);
+    let ran = predict("--marshal -t T0 -t T240 -t Left");
+    assert_eq!([ran.numbers("T0")[0], ran.numbers("T240")[0]], [1204, 244]);
+    assert!(!ran.out.contains("embedding-cycle"), "{}", ran.out);
+    assert_eq!(predict("-t Expands").numbers("Expands"), [16, 0]);
+}
+
+#[test]
 fn the_fields_that_marshalling_changes_are_counted_and_not_walked() {
     let fields = (0..20_000).map(|index| json!({"name": format!("F{index}"), "type": "bool", "offset": 0}));
     let wide = json!({"name": "Wide", "kind": "struct", "layout": "explicit", "fields": fields.collect_vec()});

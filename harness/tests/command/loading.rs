@@ -110,6 +110,28 @@ fn a_size_that_wraps_around_is_predicted_and_warned_of() {
 }
 
 #[test]
+fn a_type_that_is_refused_for_lack_of_memory_does_not_spoil_one_that_refers_to_it() {
+    let code = "[StructLayout(LayoutKind.Sequential, Size = int.MaxValue - 20)] struct Half { }
+                struct Whole { Half A, B; long C, D, E, F, G, H; }
+                unsafe struct Points { Whole* P; } class Lists { Whole[] All; }";
+    assert_eq!(those_that_load(code, "net10.0"), ["Half", "Lists", "Points"]);
+}
+
+#[test]
+fn of_two_types_that_embed_each_other_core_3_1_gives_a_size_to_the_first_that_loads() {
+    let sandbox = Sandbox::new();
+    let cases = quoted("corpus/defects.jsonl");
+    for [first, second] in [["EmbedsInCycle", "EmbeddingCycle"], ["EmbeddingCycle", "EmbedsInCycle"]] {
+        for verb in ["predict", "measure"] {
+            let ask = format!("{verb} {cases} -r 3.1 --marshal -t {first} -t {second} --format json");
+            let lines = sandbox.run(&ask).exits(0).says("embedding-cycle").lines();
+            let sizes: Vec<&Value> = lines.iter().map(|line| &line["marshal_class"]["size"]).collect();
+            assert_eq!(sizes, [&json!(1), &Value::Null], "{ask}");
+        }
+    }
+}
+
+#[test]
 fn a_static_field_that_expands_for_ever_is_beyond_a_limit() {
     // C# refuses this.
     let next = json!({"name": "Next", "type": "Deeper`1[Deeper`1[!0]]"});

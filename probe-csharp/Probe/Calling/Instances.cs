@@ -17,6 +17,14 @@ internal static unsafe class Instances
         return instance;
     }
 
+    public static Array BlankArray(Type type, int length)
+    {
+        int[] lengths = new int[type.GetArrayRank()];
+        Array.Fill(lengths, 1);
+        lengths[^1] = length;
+        return Array.CreateInstance(type.GetElementType()!, lengths);
+    }
+
     public static ref byte DataOf(object instance) => ref Unsafe.As<Addresses.StandIn>(instance).FirstByte;
 
     public static void Store(byte* at, object? value) => Unsafe.AsRef<object?>(at) = value;

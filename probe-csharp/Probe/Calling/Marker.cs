@@ -1,7 +1,6 @@
 #if NETCOREAPP
 using System;
 using System.Collections.Generic;
-using System.Reflection;
 using System.Runtime.InteropServices;
 
 namespace ClrLayout.Probe.Calling;
@@ -44,17 +43,11 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
         Mark mark = new(outer.Offset, outer.IsAlone && slot.IsAlone);
         if (slot.Type is not { IsArray: true } array)
         {
-            return !IsComPointer(slot) && TryMarkValue(at, slot.Type, mark);
+            return !slot.IsComPointer && TryMarkValue(at, slot.Type, mark);
         }
 
-        return mark.IsAlone
-            && slot.Field.GetCustomAttribute<MarshalAsAttribute>() is { Value: UnmanagedType.ByValArray, SizeConst: int length and > 0 }
-            && TryMarkElement(at, array, length, mark);
+        return mark.IsAlone && slot.ByValArrayLength is int length && TryMarkElement(at, array, length, mark);
     }
-
-    /// <summary>Nothing that is set within such an object shows in the pointer.</summary>
-    private static bool IsComPointer(Slot slot) =>
-        slot.Type is { IsClass: true } && slot.Field.GetCustomAttribute<MarshalAsAttribute>()?.Value == UnmanagedType.Interface;
 
     private bool TryMarkValue(byte* at, Type? type, Mark mark)
     {
@@ -124,11 +117,8 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
 
     private bool TryMarkElement(byte* at, Type type, int length, Mark mark)
     {
-        int[] lengths = new int[type.GetArrayRank()];
-        Array.Fill(lengths, 1);
-        lengths[^1] = length;
         Type element = type.GetElementType()!;
-        Array array = Array.CreateInstance(element, lengths);
+        Array array = Instances.BlankArray(type, length);
         fixed (byte* pinned = &Instances.DataOf(array))
         {
             using Stored stored = new(at, array);
@@ -185,19 +175,6 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
         }
 
         result = (mark, changed, after);
-    }
-
-    private readonly ref struct Stored
-    {
-        private readonly byte* at;
-
-        public Stored(byte* at, object value)
-        {
-            this.at = at;
-            Instances.Store(at, value);
-        }
-
-        public void Dispose() => Instances.Store(at, null);
     }
 }
 #endif

@@ -16,7 +16,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
     private const int LargestByValue = 60_000;
 
     /// <summary>No callee can tell how large its argument is.</summary>
-    private readonly int? claimedSize = ClaimedSize(type);
+    private readonly int? claimedSize = MarshalledLayout.SizeOf(type);
 
     private uint Bytes => Math.Max((uint)(claimedSize ?? 0), (uint)ClassSize.OfFields(type));
 
@@ -90,7 +90,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
         else if (claimedSize is int bytes)
         {
-            new ConvertedCopy(type, bytes, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!).Write(json);
+            WriteConverted(bytes, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!);
         }
         else if (type.IsAutoLayout || Array.Exists(Fields.Declared(type), FieldDescriptor.IsByRef))
         {
@@ -135,23 +135,23 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
     }
 
-    private static int? ClaimedSize(Type type)
-    {
-        try
-        {
-            return Marshal.SizeOf(type);
-        }
-        catch (Exception error) when (MarshalledLayout.IsRefusal(error))
-        {
-            return null;
-        }
-    }
-
     private void WriteAsIs(int size)
     {
         json.Append("{\"size\":").Append((uint)size).Append(",\"offsets\":[");
         Array.ForEach(Slot.Of(type), slot => json.Separate().Append(slot.Offset));
         json.Append("],\"passing\":\"as-is\"}");
+    }
+
+    private void WriteConverted(int size, byte* data, Handles handles, Func<byte[]> pass)
+    {
+        if (Environment.Version.Major < 5 && !new EmbeddedObjects(handles, () => pass()).TryPassEach(data, type))
+        {
+            WriteUnseen();
+        }
+        else
+        {
+            new ConvertedCopy(type, size, data, handles, pass).Write(json);
+        }
     }
 
     private void WriteUnseen() => json.Append("{\"passing\":\"unseen\"}");

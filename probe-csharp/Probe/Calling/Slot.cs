@@ -3,6 +3,7 @@ using System;
 using System.Collections.Generic;
 using System.Linq;
 using System.Reflection;
+using System.Runtime.InteropServices;
 
 namespace ClrLayout.Probe.Calling;
 
@@ -29,6 +30,13 @@ internal sealed class Slot
     public bool IsAlone { get; private set; } = true;
 
     public int Size => Type is { IsValueType: true } ? Instances.SizeOf(Type) : FieldDescriptor.ScalarSize(Field);
+
+    /// <summary>Nothing that is set within such an object shows in the pointer.</summary>
+    public bool IsComPointer => Type is { IsClass: true } && MarshalAs?.Value == UnmanagedType.Interface;
+
+    public int? ByValArrayLength => MarshalAs is { Value: UnmanagedType.ByValArray, SizeConst: int length and > 0 } ? length : null;
+
+    private MarshalAsAttribute? MarshalAs => Field.GetCustomAttribute<MarshalAsAttribute>();
 
     /// <summary>This is quicker to find than <see cref="Size"/>. A struct may end up to a pointer's size before this.</summary>
     private long End => Offset + (Type is null ? FieldDescriptor.ScalarSize(Field) : Type.IsValueType ? ClassSize.OfFields(Type) : IntPtr.Size);

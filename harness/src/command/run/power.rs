@@ -23,10 +23,12 @@ impl Mistake {
     pub fn can_be_timed(self) -> bool {
         match self {
             // The types that show these end a compile, and a run of the default length has none.
-            Self::Flipped(Quirk::LargestStructsRefused) => false,
+            Self::Flipped(Quirk::LargestStructsRefused | Quirk::UnloadableFieldEndsCompile) => false,
             Self::Defect(defect) if defect.ends_compile() => false,
-            // This one is predicted, and has no second layout to be at odds with.
-            Self::Defect(Defect::MarshalledBaseIgnored) => false,
+            // These are predicted, and have no second layout to be at odds with.
+            Self::Defect(Defect::MarshalledBaseIgnored | Defect::EmbeddingCycle) => false,
+            // It shows only where the runtime happens to read beyond the heap.
+            Self::Defect(Defect::EmbeddedClassOverrun) => false,
             // About one type in 7,000 shows each, so a default run often misses them.
             Self::Defect(Defect::UnfollowedElements | Defect::FollowedPadding) => false,
             Self::Defect(defect) => !defect.comes_by_chance(),

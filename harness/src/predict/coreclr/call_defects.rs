@@ -1,10 +1,14 @@
 //! Finds the types that trigger those of CoreCLR's defects which only a real call meets.
 
+use std::rc::Rc;
+
+use super::facts::Shape;
 use super::marshal::call::needed_stubs;
 use super::place::blittable::is_unicode;
 use super::state::Loader;
 use crate::model::{Member, Primitive, Type, Unmanaged};
 use crate::predict::load::complete;
+use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
 pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
@@ -38,6 +42,30 @@ fn follows_charset(member: &Member<'_>) -> bool {
     }
 }
 
+/// Whether a call embeds a blittable class whose objects are smaller than its marshalled size.
+pub fn copies_beyond_an_object(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let (scope, pointer) = (loader.scope, loader.rules.pointer_size());
+    let is_too_small = |class: Rc<Shape>| {
+        class.facts.is_blittable() && class.bytes().max(1).next_multiple_of(pointer) < class.facts.native_extent.size
+    };
+    needed_stubs(loader, ty).iter().any(|stub| {
+        let fields = scope.members(&stub.ty).into_iter().zip(stub.native.all_fields());
+        let mut classes =
+            fields.filter(|(it, field)| field.form.rule == Rule::NativeEmbedded && scope.is_reference(&it.ty));
+        classes.any(|(member, _)| loader.shape(&member.ty).is_ok_and(is_too_small))
+    })
+}
+
+/// Only for .NET Core 3.1. A later release refuses a reference to a type that does not load, whatever the JIT does.
+pub fn is_struct_that_refers_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    if !loader.rules.has(Quirk::OldFieldMarshallers) || !scope.is_struct(ty) {
+        return false;
+    }
+    let members = scope.held_types(ty).into_iter().flat_map(|held| scope.members(&held));
+    members.filter(|it| scope.is_reference(&it.ty)).any(|it| complete::refusal(loader, &it.ty).is_some())
+}
+
 pub fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let members = loader.scope.members(ty);
     let mut pointers =
@@ -45,6 +73,6 @@ pub fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
     pointers.any(|pointer| {
         let mut targets = Vec::new();
         pointer.ty.walk(&mut |part| targets.push(part));
-        targets.into_iter().any(|target| complete::load_any(loader, target).is_err_and(|it| it.is_refusal()))
+        targets.into_iter().any(|target| complete::refusal(loader, target).is_some())
     })
 }

@@ -6,7 +6,7 @@ use super::facts::FieldShape;
 use super::marshal::native::NativeLayout;
 use super::state::Loader;
 use super::{call_defects, gc_defects, load_order, marshal};
-use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View};
+use crate::model::{Declaration, Field, LayoutKind, Scope, Type, Unmanaged, View};
 use crate::predict::defect::Defect;
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, complete, names_trigger};
@@ -42,6 +42,7 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
                 && any_named(loader, &|_, used| shares_its_native_layout(scope, used))
                 && scope.embedded_types(ty).iter().any(|used| shares_its_native_layout(scope, used))
         }
+        Defect::EmbeddingCycle => depends_on_embedding_cycle(loader, ty, view),
         Defect::NoNativeAlignment => {
             let embeds_itself = scope.members(ty).iter().any(|member| *member.ty == *ty);
             any_named(loader, &lacks_native_alignment)
@@ -56,7 +57,11 @@ pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type, view: View) 
         Defect::RefFieldOverrun => call_defects::is_refused_only_for_ref_fields(loader, ty),
         Defect::InlineArrayOverrun => call_defects::converts_too_many_elements(loader, ty),
         Defect::InheritedCharSet => call_defects::inherits_text_of_other_width(loader, ty),
-        Defect::PointerTargetLoaded => any_named(loader, &call_defects::points_to_refused_type),
+        Defect::EmbeddedClassOverrun => call_defects::copies_beyond_an_object(loader, ty),
+        Defect::PointerTargetLoaded => {
+            any_named(loader, &call_defects::points_to_refused_type)
+                || call_defects::is_struct_that_refers_to_refused_type(loader, ty)
+        }
         Defect::LateRefusal => {
             let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
             is_refused_late && named().any(|used| is_nested_in_a_refused_cycle(loader, &used))
@@ -83,19 +88,12 @@ fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type) -> bool {
 }
 
 fn size_overflows(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
-    let is_overflow = |failure: Failure| matches!(failure, Failure::Refused(Rule::SizeOverflows, _));
     match loader.shape(ty) {
         Ok(shape) if shape.facts.size_overflows => true,
         Ok(_) => {
             view == View::Marshalled && marshal::layout_of(loader, ty).is_ok_and(|it| it.extent.size >= u32::MAX.into())
         }
-        Err(Failure::Refused(Rule::SizeOverflows, _)) => true,
-        // .NET Core 3.1 may have marshalled the type before it came to refuse it.
-        Err(_) => {
-            loader.rules.has(Quirk::MarshalledAtLoad)
-                && is_sequential_or_explicit(loader.scope, ty)
-                && marshal::layout_of(loader, ty).is_err_and(is_overflow)
-        }
+        Err(failure) => matches!(failure, Failure::Refused(Rule::SizeOverflows, _)),
     }
 }
 
@@ -110,6 +108,25 @@ fn shares_its_native_layout(scope: &Scope<'_>, ty: &Type) -> bool {
         argument.walk(&mut |used| is_over_reference |= scope.is_reference(used));
     }
     is_over_reference && is_sequential_or_explicit(scope, ty)
+}
+
+fn depends_on_embedding_cycle(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    let scope = loader.scope;
+    if loader.shape(ty).is_err() || loader.state.engine.loaded_too_late.is_empty() {
+        return false;
+    }
+    // In memory, only a base class counts with its marshalled size.
+    let mut marshalled = scope.ancestry(ty).skip(usize::from(view == View::Managed));
+    let Some((outermost, _)) = marshalled.find(|(_, it)| it.has_layout()) else { return false };
+    // Without COM, any other reference is refused in whatever order.
+    let may_be_marshalled = |field: &Field| {
+        loader.rules.has(Quirk::ComMarshalling)
+            || field.marshal.is_some_and(|marshal| marshal.native == Unmanaged::ByValArray)
+            || (scope.is_reference(&field.ty) && is_sequential_or_explicit(scope, &field.ty))
+    };
+    scope.embedded_types(&outermost).iter().filter_map(|embedded| scope.declaration(embedded)).any(|it| {
+        loader.state.engine.loaded_too_late.contains(&scope.number(it)) && it.fields.iter().any(may_be_marshalled)
+    })
 }
 
 /// Whether it is a blittable class whose fields were reordered because of its base class.

@@ -55,7 +55,9 @@ pub struct Contains {
 #[derive(Clone, Copy, Debug)]
 pub struct Wrapper {
     pub primitive: Primitive,
-    /// The field marshallers of .NET Core 3.1 treat it as a struct after all.
+    /// As a parameter it is a struct after all, since it is generic or has a `MarshalAs`, at any depth.
+    pub is_passed_as_struct: bool,
+    /// As a field it is such a struct too, which is so only on .NET Core 3.1.
     pub is_marshalled_as_struct: bool,
 }
 

@@ -35,9 +35,12 @@ impl EngineLoader for CoreClr {
             Ok((placed, Facts { depends_on_other_image, ..facts }))
         })?;
 
-        if shape.facts.is_sequential_or_explicit && loader.rules.has(Quirk::MarshalledAtLoad) {
-            early_loads::check_wrappers(loader, ty)?;
-            marshal::check_size(loader, ty)?;
+        if loader.rules.has(Quirk::MarshalledAtLoad) {
+            if shape.facts.is_sequential_or_explicit {
+                early_loads::check_wrappers(loader, ty)?;
+                marshal::lay_out_at_load(loader, ty)?;
+            }
+            early_loads::load_statics(loader, ty);
         }
         Ok(shape)
     }

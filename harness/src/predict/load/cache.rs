@@ -58,6 +58,22 @@ impl<T> Cache<T> {
         }
     }
 
+    /// An answer that is known, or is being worked out, stands.
+    pub fn keep(&mut self, number: usize, arguments: &[Type], answer: &LoadResult<T>) {
+        if let (position, State::NotStarted) = self.enter(number, arguments) {
+            self.leave(position, answer);
+        }
+    }
+
+    pub fn is_in_progress(&self, number: usize, arguments: &[Type]) -> bool {
+        let position = if arguments.is_empty() {
+            self.plain.get(number / PAGE).and_then(Option::as_ref).map(|page| page[number % PAGE])
+        } else {
+            self.instantiations.get(&self.generic_key(number, arguments)).map(|it| it.position)
+        };
+        position.is_some_and(|at| at != NOWHERE && matches!(self.states[at - 1], State::InProgress))
+    }
+
     /// A [`Failure::Limit`] depends on which type was asked about, so it is not kept.
     pub fn leave(&mut self, position: usize, answer: &LoadResult<T>) {
         self.states[position - 1] = match answer {
@@ -74,11 +90,16 @@ impl<T> Cache<T> {
         &mut self.plain[page].get_or_insert_with(|| Box::new([NOWHERE; PAGE]))[number % PAGE]
     }
 
-    fn generic_entry(&mut self, number: usize, arguments: &[Type]) -> &mut usize {
+    fn generic_key(&self, number: usize, arguments: &[Type]) -> u64 {
         let mut key = BuildHasherDefault::<FxHasher>::default().hash_one((number, arguments));
         while self.instantiations.get(&key).is_some_and(|it| it.number != number || *it.arguments != *arguments) {
             key = key.wrapping_add(1);
         }
+        key
+    }
+
+    fn generic_entry(&mut self, number: usize, arguments: &[Type]) -> &mut usize {
+        let key = self.generic_key(number, arguments);
         let new = || Instantiation { number, arguments: arguments.into(), position: NOWHERE };
         &mut self.instantiations.entry(key).or_insert_with(new).position
     }

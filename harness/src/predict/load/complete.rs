@@ -23,6 +23,11 @@ pub fn load_any<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Resul
     DependencyLoader { loader, queue: Vec::new() }.run(dependencies)
 }
 
+/// Why [`load_any`] would throw. A type that we have no declaration of most likely loads.
+pub fn refusal<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
+    load_any(loader, ty).err().filter(Failure::is_refusal)
+}
+
 /// Lays out the type that `ty` is or leads to, and gives the index of its dependencies.
 fn dependencies_of<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Result<Option<usize>, Failure> {
     match ty {
@@ -90,9 +95,11 @@ impl<E: EngineLoader> DependencyLoader<'_, '_, E> {
         }
         if level == LoadLevel::FullyLoaded {
             self.enqueue_known(dependencies.definition.as_slice(), LoadLevel::FullyLoaded)?;
-            self.enqueue_known(&dependencies.enclosing, LoadLevel::Statics)?;
+            self.enqueue_known(&dependencies.enclosing, LoadLevel::Statics)
+        } else {
+            // No instantiation is laid out before its definition is. Case: `Shrunk.HoldsNestedInHugeDefinition`.
+            self.enqueue_known(dependencies.definition.as_slice(), LoadLevel::LaidOut)
         }
-        Ok(())
     }
 
     /// A type that we have no declaration of is passed over. It most likely loads, and no offset depends on it.

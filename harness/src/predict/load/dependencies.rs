@@ -7,7 +7,9 @@ use super::self_reference;
 use crate::model::{Declaration, Kind, Scope, Storage, Type};
 use crate::predict::failure::Failure;
 use crate::predict::place::{FieldShape, UnplacedType};
+use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
 
 #[derive(Debug, Default)]
 pub struct Dependencies {
@@ -64,7 +66,7 @@ impl Dependencies {
             }
         }
         if ty.is_definition() {
-            own.enclosing = enclosing_types(scope, declaration);
+            own.enclosing = enclosing_types(scope, declaration, unplaced.rules);
         } else {
             own.arguments = unheld_arguments(ty, unplaced);
             // The core library's definitions are known to load. Case: `Shrunk.OverHugeDefinition`.
@@ -129,8 +131,10 @@ fn static_structs(scope: &Scope<'_>, ty: DeclaredType<'_>) -> Result<Vec<Type>, 
 
 /// The runtime checks that a type may access its base class, its struct fields and their generic arguments. For one
 /// of those that is nested, this loads the types that enclose it. Case: `Shrunk.HoldsNestedInUnloadable`.
-fn enclosing_types(scope: &Scope<'_>, declaration: &Declaration) -> Vec<Type> {
-    let is_checked = |member: &Type| declaration.base.as_ref() == Some(member) || scope.is_struct(member);
+fn enclosing_types(scope: &Scope<'_>, declaration: &Declaration, rules: Rules) -> Vec<Type> {
+    let is_checked_base =
+        |member: &Type| declaration.base.as_ref() == Some(member) && !is_com_object(scope, declaration, rules);
+    let is_checked = |member: &Type| scope.is_struct(member) || is_checked_base(member);
     let mut enclosing = Vec::new();
     for member in declaration.types() {
         member.walk(&mut |part| {
@@ -140,4 +144,10 @@ fn enclosing_types(scope: &Scope<'_>, declaration: &Declaration) -> Vec<Type> {
         });
     }
     enclosing
+}
+
+/// Such a class derives from `__ComObject`, which is not public, so its access to its base class goes unchecked.
+/// Cases: `Shrunk.BelowNestedComImport`, `Shrunk.BelowNestedComObject`.
+fn is_com_object(scope: &Scope<'_>, declaration: &Declaration, rules: Rules) -> bool {
+    rules.has(Quirk::ComObjectBase) && scope.ancestry(&declaration.open_type()).any(|(_, class)| class.com_import)
 }

@@ -15,6 +15,9 @@ use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 
+const SPARE_DEPTH: usize = 16;
+const SPARE_INSTANTIATIONS: usize = 64;
+
 /// An engine's own part of loading. A value of it holds whatever else the engine remembers between types.
 pub trait EngineLoader: Sized {
     /// What only this engine needs to know of a type.
@@ -95,6 +98,16 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
     /// Lays a type out. Its [`Dependencies`] are not loaded yet, so it may still be refused.
     pub fn shape(&mut self, ty: &Type) -> LoadResult<Shape<E::Facts>> {
         self.shape_of(self.declaration(ty)?, ty)
+    }
+
+    /// Whether this question is still so far from our limits that it can afford to load a type that it can do without.
+    pub fn has_room_to_spare(&self) -> bool {
+        self.depth < SPARE_DEPTH && self.instantiations < SPARE_INSTANTIATIONS
+    }
+
+    pub fn is_laying_out(&self, ty: &Type) -> bool {
+        let number = self.scope.declaration(ty).map(|declaration| self.scope.number(declaration));
+        number.is_some_and(|number| self.state.shapes.is_in_progress(number, ty.parts()))
     }
 
     fn shape_of(&mut self, declaration: &Declaration, ty: &Type) -> LoadResult<Shape<E::Facts>> {

@@ -60,9 +60,10 @@ fn difference(code: &mut Code<'_>, ty: &Type) -> Option<Difference> {
     } else if of_runtime.bytes() != of_compiler.bytes() {
         Some(Difference::Size)
     } else {
-        // Whatever its `Pack`, the runtime aligns a field that holds references to a pointer.
+        // Whatever its `Pack` and its vectors, the runtime aligns a field that holds references to a pointer.
+        // Case: `Precompiled.OptionalVectorAndReference`.
         let (ours, theirs) = (of_runtime.placed.alignment, of_compiler.placed.alignment);
-        let is_underaligned = of_runtime.has_references && theirs < code.runtime.rules.pointer_size();
-        (of_runtime.is_struct && (ours != theirs || is_underaligned)).then_some(Difference::Alignment)
+        let differs_as_a_field = of_runtime.has_references && theirs != code.runtime.rules.pointer_size();
+        (of_runtime.is_struct && (ours != theirs || differs_as_a_field)).then_some(Difference::Alignment)
     }
 }

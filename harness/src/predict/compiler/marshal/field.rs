@@ -4,6 +4,7 @@ use super::{NativeType, native_type, with_room};
 use crate::model::{CharSet, Kind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
 use crate::predict::compiler::facts::FieldShape;
 use crate::predict::compiler::load::Loader;
+use crate::predict::compiler::loadable;
 use crate::predict::failure::Failure;
 use crate::predict::load::DeclaredType;
 use crate::predict::quirk::Quirk;
@@ -67,6 +68,12 @@ impl Marshaller<'_, '_> {
         self.loader.rules.has(Quirk::ComMarshalling)
     }
 
+    /// A field's struct only has to be laid out. But code that converts it, or an array of it, needs all of it to load.
+    /// Cases: `Precompiled.ConvertsStaticOfUnloadable`, `Precompiled.EmbedsStaticOfUnloadable`.
+    fn refusal(&mut self, ty: &Type) -> Option<Failure> {
+        loadable::check(self.loader, ty).err().filter(Failure::is_refusal)
+    }
+
     fn field(&mut self, ty: &Type, marshal: Option<MarshalAs>) -> FormResult {
         let marshal_as = marshal.map(|marshal| marshal.native);
         Ok(match (ty, self.loader.scope.storage(ty), marshal_as) {
@@ -83,10 +90,7 @@ impl Marshaller<'_, '_> {
             (Type::String, _, None | Some(As::LPStr | As::LPWStr | As::LPTStr | As::LPUTF8Str)) => Form::pointer(),
             (Type::String, _, Some(As::BStr | As::TBStr | As::AnsiBStr)) => Form::pointer(),
             (Type::Array(_, 1), _, None | Some(As::LPArray)) => Form::throwing_pointer(),
-            (Type::Array(element, 1), _, Some(As::ByValArray)) => {
-                let element = self.element(element, marshal.and_then(|marshal| marshal.element))?;
-                self.by_value(element, marshal)?
-            }
+            (Type::Array(element, 1), _, Some(As::ByValArray)) => self.by_value_array(element, marshal)?,
             (Type::Object, _, None | Some(As::Interface | As::IUnknown)) if self.has_com() => Form::pointer(),
             (_, Storage::Buffer(element, length), None | Some(As::Struct)) => self.fixed_buffer(element, length)?,
             (_, Storage::Struct(_), _) => self.of_struct(ty, marshal_as)?,
@@ -145,9 +149,22 @@ impl Marshaller<'_, '_> {
             }
             Some("System.Runtime.InteropServices.HandleRef") => Form::pointer().filter(|_| marshal_as.is_none()),
             Some("System.ArgIterator") => None,
-            _ if is_default && declaration.has_layout() => self.embedded_struct(ty)?,
+            _ if is_default && declaration.has_layout() => self.struct_field(ty)?,
             _ => None,
         })
+    }
+
+    fn struct_field(&mut self, ty: &Type) -> FormResult {
+        let Some(form) = self.embedded_struct(ty)? else { return Ok(None) };
+        match if form.is_blittable { None } else { self.refusal(ty) } {
+            Some(refusal) if self.ends_compile() => Err(refusal),
+            refusal => Ok(Some(Form { throws: form.throws || refusal.is_some(), ..form })),
+        }
+    }
+
+    /// ilc makes no code at all for an owner that does not load.
+    fn ends_compile(&mut self) -> bool {
+        self.loader.rules.has(Quirk::UnloadableFieldEndsCompile) && self.refusal(&self.owner.to_type()).is_none()
     }
 
     fn embedded_struct(&mut self, ty: &Type) -> FormResult {
@@ -177,6 +194,12 @@ impl Marshaller<'_, '_> {
             declaration.kind == Kind::Interface && self.has_com()
         };
         Ok(Form::pointer().filter(|_| is_pointer))
+    }
+
+    fn by_value_array(&mut self, element: &Type, marshal: Option<MarshalAs>) -> FormResult {
+        let of_element = self.element(element, marshal.and_then(|marshal| marshal.element))?;
+        let form = self.by_value(of_element, marshal)?;
+        Ok(form.map(|form: Form| Form { throws: form.throws || self.refusal(element).is_some(), ..form }))
     }
 
     /// One element of a `ByValArray`. An `ArraySubType` that makes no sense for a primitive is ignored.

@@ -68,11 +68,17 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
     let mut invalid = (!declaration.has_layout()).then(|| Failure::of_type(Rule::NoNativeLayout, declaration));
     let mut blocker = (!declaration.has_layout()).then_some(Blocker::AutoLayout);
     let (mut fields, mut rules, mut inconvertible) = (Vec::new(), Vec::new(), None);
-    for (field, in_memory) in declaration.fields.iter().zip(loader.field_shapes(ty)?) {
-        let form = form_of(loader, ty, &ty.type_of(field), field.marshal)?.unwrap_or_else(|| {
-            invalid.get_or_insert_with(|| Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
-            Form { shape: in_memory, rule: Rule::Unmarshallable, is_blittable: false, throws: true }
-        });
+    // A field that is converted need not have a layout in memory. Case: `Precompiled.EmbedsHolderOfMisalignedText`.
+    let in_memory = loader.field_shapes(ty);
+    for (index, field) in declaration.fields.iter().enumerate() {
+        let form = match form_of(loader, ty, &ty.type_of(field), field.marshal)? {
+            Some(form) => form,
+            None => {
+                invalid.get_or_insert_with(|| Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
+                let shape = in_memory.as_ref().map_err(Failure::clone)?[index].clone();
+                Form { shape, rule: Rule::Unmarshallable, is_blittable: false, throws: true }
+            }
+        };
         if form.throws {
             inconvertible.get_or_insert_with(|| Failure::of_field(Rule::Unmarshallable, declaration, &field.name));
         }
@@ -94,7 +100,7 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
     if inline_array::length(declaration, loader.rules).map_err(|rule| Failure::of_type(rule, declaration))?.is_some() {
         // ilc counts the elements that fit in memory, which padding can make more than the length.
         // Case: `Shrunk.InlineArrayOfFiveBytes`.
-        let whole = loader.shape(&Type::Named(declaration.name.clone(), ty.arguments.into()))?.bytes();
+        let whole = loader.shape(&ty.to_type())?.bytes();
         let length = whole / loader.field_shapes(ty)?[0].size(loader.rules).max(1);
         fields = repeated(loader, ty, fields.remove(0), length)?;
         heading.fields = vec![declaration.fields[0].clone(); fields.len()];

@@ -23,8 +23,8 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     };
     let shape = complete::load(loader, ty)?;
     let refuse = |rule: Rule| Err(Failure::of_type(rule, declaration));
-    // The runtime takes a wrapper for the integer in it. Case: `Shrunk.WrappedInt`.
-    if shape.facts.wrapper.is_some() {
+    // The runtime takes a wrapper for the integer in it. Cases: `Shrunk.WrappedInt`, `Shrunk.WrappedWithBadMarshalAs`.
+    if shape.facts.wrapper.is_some_and(|wrapper| !wrapper.is_passed_as_struct) {
         return Ok(as_in_memory(loader, &shape));
     }
     if declaration.core_name().is_some_and(|name| FIELDS_ONLY.contains(&name)) {

@@ -11,13 +11,40 @@ use crate::predict::load::{DeclaredType, LoaderState};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
-/// Whether the class or the array in a field fails to load, or needs the field's owner. The field then cannot be
-/// marshalled, but the owner still loads. Cases: `Shrunk.BelowWithUnloadable`, `Cycles.NeededByItsElement`.
-pub fn reference_fails_to_load(loader: &Loader<'_>, owner: DeclaredType<'_>, field: &Type) -> bool {
-    loader.rules.has(Quirk::OldFieldMarshallers)
-        && matches!(field, Type::Array(..) | Type::Named(..))
-        && !loader.scope.is_value_type(field)
-        && try_loading(loader, owner, std::slice::from_ref(field)).is_err()
+/// Loads the class or the array in a field. That fails too if it needs a type that is not finished, such as the field's
+/// owner. The field then cannot be marshalled, but the owner still loads.
+/// Cases: `Shrunk.BelowWithUnloadable`, `Cycles.NeededByItsElement`, `Shrunk.BelowEmbeddingCycle`.
+pub fn load_reference(loader: &mut Loader<'_>, owner: DeclaredType<'_>, field: &Type) -> Result<(), Failure> {
+    let is_reference = matches!(field, Type::Array(..) | Type::Named(..)) && !loader.scope.is_value_type(field);
+    if is_reference && loader.rules.has(Quirk::OldFieldMarshallers) {
+        try_loading(loader, owner, std::slice::from_ref(field))?;
+        load_now(loader, field);
+    }
+    Ok(())
+}
+
+/// The structs in a type's static fields are loaded before the type is finished. Case: `Shrunk.StaticEmbedsItsOwner`.
+pub fn load_statics(loader: &mut Loader<'_>, owner: DeclaredType<'_>) {
+    for field in &owner.declaration.statics {
+        let held = field.ty.substitute(owner.arguments);
+        if loader.scope.is_struct(&held) && !loader.is_laying_out(&held) {
+            load_now(loader, &held);
+        }
+    }
+}
+
+/// What a type's marshalled layout is depends on which others are not finished as it loads. Whether it loads does not.
+/// That matters only in a cycle, so this leaves long chains of references alone.
+fn load_now(loader: &mut Loader<'_>, ty: &Type) {
+    if loader.state.engine.is_trial || !loader.has_room_to_spare() {
+        return;
+    }
+    for part in ty.parts() {
+        if matches!(ty, Type::Array(..)) || loader.scope.is_struct(part) {
+            load_now(loader, part);
+        }
+    }
+    _ = loader.shape(ty);
 }
 
 /// On x86, a field that is a wrapper is loaded together with the types that it names. If one of those fails to load,
@@ -28,7 +55,7 @@ pub fn check_wrappers(loader: &mut Loader<'_>, owner: DeclaredType<'_>) -> Resul
 }
 
 /// The types may lead back to one that `loader` has not finished, so they are tried with a new loader.
-fn try_loading(loader: &Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
+fn try_loading(loader: &mut Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
     if loader.state.engine.is_trial || types.is_empty() {
         return Ok(());
     }
@@ -38,6 +65,11 @@ fn try_loading(loader: &Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> 
         if shares_layout_with(trial.scope, &needed, owner) {
             return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
         }
+        if loader.is_laying_out(&needed) {
+            loader.state.engine.loaded_too_late.insert(owner.number);
+            return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
+        }
+        check_cycle_of_wrappers(trial, &needed)?;
         let failure = match &needed {
             Type::Array(element, _) => trial.element_size(element).err(),
             _ => trial.shape(&needed).err(),
@@ -45,6 +77,19 @@ fn try_loading(loader: &Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> 
         if let Some(refusal) = failure.filter(Failure::is_refusal) {
             return Err(refusal);
         }
+    }
+    Ok(())
+}
+
+/// A trial starts no further one, so it would not see that a type's own wrappers lead back to it.
+/// Case: `Shrunk.HoldsPointerIntoCycle`.
+fn check_cycle_of_wrappers(trial: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
+    let scope = trial.scope;
+    let Some(declaration) = scope.declaration(ty) else { return Ok(()) };
+    let owner = DeclaredType::of(scope, declaration, ty);
+    let named = named_by_wrappers(trial, declaration, owner.arguments);
+    if needed_to_lay_out(trial, &named).iter().any(|needed| shares_layout_with(scope, needed, owner)) {
+        return Err(Failure::of_type(Rule::NeedsItself, declaration));
     }
     Ok(())
 }

@@ -37,13 +37,20 @@ pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> LoadResult<NativeLayout>
             Failure::of_type(Rule::Unmarshallable, declaration)
         }
     };
+    let ty = &as_marshalled(loader, ty);
     let work = |loader: &mut Loader<'_>| build(loader, DeclaredType { number, declaration, arguments: ty.parts() });
     loader.once(|state| &mut state.engine.native_layouts, (number, ty), if_circular, work)
 }
 
-/// On .NET Core 3.1, a marshalled size that is too large keeps the type from loading.
-pub fn check_size(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<(), Failure> {
-    match build(loader, ty) {
+/// .NET Core 3.1 works the layout out as it loads the type, and keeps it as it is then, while others may not be finished.
+/// A size that is too large keeps the type from loading.
+pub fn lay_out_at_load(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<(), Failure> {
+    let shared = as_marshalled(loader, &ty.to_type());
+    let layout = build(loader, DeclaredType { arguments: shared.parts(), ..ty });
+    if !ty.is_fixed_buffer(loader.scope) {
+        loader.state.engine.native_layouts.keep(ty.number, shared.parts(), &layout);
+    }
+    match layout {
         Err(failure @ Failure::Refused(Rule::SizeOverflows, _)) => Err(failure),
         _ => Ok(()),
     }
@@ -63,8 +70,6 @@ pub fn base_extent(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<Opti
 
 fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayout> {
     let (rules, declaration) = (loader.rules, ty.declaration);
-    let arguments = arguments_as_marshalled(loader, ty.arguments);
-    let ty = DeclaredType { arguments: &arguments, ..ty };
     let refuse = |rule: Rule| Failure::of_type(rule, declaration);
 
     let base = ty.base().map(|base| layout_of(loader, &base)).transpose()?;
@@ -116,14 +121,14 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayo
 }
 
 /// The field marshallers of .NET Core 3.1 see only `__Canon` for a generic argument that is a reference type.
-fn arguments_as_marshalled(loader: &Loader<'_>, arguments: &[Type]) -> Vec<Type> {
-    let mut arguments = arguments.to_vec();
+fn as_marshalled(loader: &Loader<'_>, ty: &Type) -> Type {
+    let mut ty = ty.clone();
     if loader.rules.has(Quirk::OldFieldMarshallers) {
-        for argument in arguments.iter_mut().filter(|argument| loader.scope.is_reference(argument)) {
+        for argument in ty.parts_mut().iter_mut().filter(|argument| loader.scope.is_reference(argument)) {
             *argument = Type::Array(Type::Object.into(), CANON_RANK);
         }
     }
-    arguments
+    ty
 }
 
 /// Gives nothing for a field that cannot be marshalled.
@@ -133,7 +138,7 @@ fn marshal_field(
     field: &Field,
 ) -> Result<Option<NativeField>, Failure> {
     let ty = owner.type_of(field);
-    if early_loads::reference_fails_to_load(loader, owner, &ty) {
+    if early_loads::load_reference(loader, owner, &ty).is_err() {
         return Ok(None);
     }
     FieldMarshaller { loader, owner: owner.declaration, layout_of }.marshal(&ty, field.marshal)

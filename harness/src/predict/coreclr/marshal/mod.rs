@@ -4,6 +4,7 @@ mod arrival;
 pub mod call;
 pub mod early_loads;
 mod field;
+mod late_loads;
 mod layout;
 pub mod marshal_class;
 pub mod native;
@@ -12,4 +13,4 @@ mod registers;
 mod simple;
 pub mod stubs;
 
-pub use self::layout::{base_extent, check_size, layout_of};
+pub use self::layout::{base_extent, lay_out_at_load, layout_of};

@@ -6,7 +6,7 @@ use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::place::wrapper;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
-use crate::predict::load::complete;
+use crate::predict::load::complete::refusal;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
@@ -45,9 +45,4 @@ pub fn check_by_value(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Resu
         Some(pointer @ (Type::Pointer(_) | Type::ByRef(_))) => refusal(loader, &pointer).map_or(Ok(()), Err),
         _ => Ok(()),
     }
-}
-
-/// A target that we have no declaration of most likely loads, and the layout does not depend on it.
-fn refusal(loader: &mut Loader<'_>, pointer: &Type) -> Option<Failure> {
-    complete::load_any(loader, pointer).err().filter(Failure::is_refusal)
 }

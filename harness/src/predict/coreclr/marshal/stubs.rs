@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::layout_of;
 use super::native::{NativeField, NativeLayout};
+use super::{late_loads, layout_of};
 use crate::model::{Member, Type};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -22,9 +22,8 @@ pub struct Stub {
 
 /// Cases: `Reported.HoldsUnmarshallable`, `Reported.SafeArrayOfUnmarshallable`, `Cycles.Tree`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
-    // .NET Core 3.1 writes no stubs. What it notices, it has noticed by the time that the outermost type is loaded.
     if loader.rules.has(Quirk::OldFieldMarshallers) {
-        return layout_of(loader, ty)?.refusal().map_or(Ok(()), Err);
+        return late_loads::check(loader, ty);
     }
     for stub in for_type(loader, ty)? {
         stub.native.refusal().map_or(Ok(()), Err)?;

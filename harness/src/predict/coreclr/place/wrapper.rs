@@ -17,10 +17,10 @@ pub fn of(ty: &UnplacedType<'_>, placed: &Placed) -> Option<Wrapper> {
         _ => shape.wrapped_primitive()?,
     };
     let is_generic = !ty.declaration.parameters.is_empty();
-    let holds_such_a_wrapper = shape.marshalled_primitive() != shape.wrapped_primitive();
-    let is_marshalled_as_struct =
-        ty.rules.has(Quirk::OldFieldMarshallers) && (is_generic || has_own_marshalling(field) || holds_such_a_wrapper);
-    Some(Wrapper { primitive, is_marshalled_as_struct })
+    let held = shape.as_struct().and_then(|held| held.facts.wrapper);
+    let is_passed_as_struct = is_generic || has_own_marshalling(field) || held.is_some_and(|it| it.is_passed_as_struct);
+    let is_marshalled_as_struct = is_passed_as_struct && ty.rules.has(Quirk::OldFieldMarshallers);
+    Some(Wrapper { primitive, is_passed_as_struct, is_marshalled_as_struct })
 }
 
 /// Whether a wrapper's field has a `MarshalAs` that keeps marshalling from taking the wrapper for that field.

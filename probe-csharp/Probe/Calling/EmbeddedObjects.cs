@@ -1,0 +1,66 @@
+#if NETCOREAPP
+using System;
+using System.Collections.Generic;
+using System.Runtime.InteropServices;
+
+namespace ClrLayout.Probe.Calling;
+
+/// <summary>Makes a call with each embedded object and array set in turn, at any depth.</summary>
+/// <remarks>.NET Core 3.1 prepares nothing for a call, so it comes upon what it refuses only as it converts a value.</remarks>
+internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
+{
+    private readonly HashSet<Type> visited = [];
+
+    /// <summary>Returns false if one of them cannot be set.</summary>
+    /// <param name="isAlone">No field lies over this value. One that did would take an object for one of its own type.</param>
+    public bool TryPassEach(byte* data, Type type, bool isAlone = true) =>
+        !visited.Add(type) || Array.TrueForAll(Slot.Of(type), slot => TryPass(data + slot.Offset, slot, isAlone && slot.IsAlone));
+
+    private bool TryPass(byte* at, Slot slot, bool isAlone)
+    {
+        if (slot.Type is { IsValueType: true } held)
+        {
+            return TryPassEach(at, held, isAlone);
+        }
+
+        if (slot.Type?.GetElementType() is { IsValueType: true, IsPrimitive: false, IsAutoLayout: false } element && slot.ByValArrayLength is int length)
+        {
+            return isAlone && TryPassArray(at, Instances.BlankArray(slot.Type, length), element);
+        }
+
+        // A class that has no marshalled size is passed as a COM pointer too.
+        if (slot.Type is { IsAutoLayout: false } embedded && !slot.IsComPointer && MarshalledLayout.SizeOf(embedded) is not null)
+        {
+            return isAlone && Instances.CanMake(embedded) && TryPassObject(at, embedded);
+        }
+
+        return true;
+    }
+
+    private bool TryPassObject(byte* at, Type type)
+    {
+        object instance = Instances.Blank(type);
+        fixed (byte* data = &Instances.DataOf(instance))
+        {
+            using Stored stored = new(at, instance);
+            return handles.TryFillFields(data, type) && PassAndGoOn(data, type);
+        }
+    }
+
+    private bool TryPassArray(byte* at, Array array, Type element)
+    {
+        fixed (byte* pinned = &Instances.DataOf(array))
+        {
+            using Stored stored = new(at, array);
+            byte* first = (byte*)Marshal.UnsafeAddrOfPinnedArrayElement(array, 0);
+            return handles.TryFill(first, element, array.Length) && PassAndGoOn(first, element);
+        }
+    }
+
+    private bool PassAndGoOn(byte* data, Type type)
+    {
+        pass();
+        return TryPassEach(data, type);
+    }
+}
+#endif
