@@ -1,7 +1,7 @@
 // Corrupts memory or crashes: on .NET 10 (browser-wasm), a type can be refused, or overflow the stack, if it names an array within another type, and that array's element leads back to it.
 // .NET 10 (win-x86) loads it. .NET 10 (browser-wasm) crashes on it.
 // Found by clrlayout. Run this as a console program, with unsafe code allowed.
-//   net10.0-win-x86: size 16, F20 at 0, F21 at 2, F22 at 4
+//   net10.0-win-x86: size 24, F12 at 0, F13 at 2, F14 at 4, F8 at 8, F11 at 12
 //   net10.0-browser-wasm: the process died (exit status: 1; wasm://wasm/00b7313a:1)
 using System;
 using System.Runtime.CompilerServices;
@@ -21,7 +21,7 @@ public class A
 public enum B : sbyte { }
 
 [StructLayout(LayoutKind.Sequential)]
-public class C : E<D>.A15<C>
+public class C : E<D>.A9<C>
 {
     public C F2;
     public D F3;
@@ -35,84 +35,50 @@ public class D : C
 }
 
 [StructLayout(LayoutKind.Sequential, Size = 11, CharSet = CharSet.Unicode)]
-public class E<T> : A14
+public class E<T> : A8
 {
     public E<T> F6;
     public E<T> F7;
     public static nuint S4;
     [StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-    public class A15<U> : A14
+    public class A9<U> : A8
     {
-        public B F21;
-        public T F22;
+        public B F13;
+        public T F14;
     }
 }
 
-[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-public class A5 : E<A5[][]> { public A5 F8; }
-
 [StructLayout(LayoutKind.Sequential)]
-public class A6 { public A6[] F9; }
+public class A5<T> : E<A>.A9<A5<T>[][]> { public A5<T> F8; }
 
-[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-public class A7 : A6
+public struct A6
 {
-    public A7 F10;
-    public short F11;
-}
-
-[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Auto)]
-public class A8 : A5
-{
-    public A8 F12;
-    public static long S5;
-    public static A12 S6;
-    [ThreadStatic] public static A7[] S7;
-    [ThreadStatic] public static short S8;
+    public System.Collections.Concurrent.ConcurrentDictionary<A6, A6>.AlternateLookup<ReadOnlySpan<nint[]>> F9;
+    public short F10;
 }
 
 [StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-public class A9<T>
+public class A7 : A5<A7>
 {
-    public T F13;
-    [StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-    public class A10 : A8
-    {
-        public byte[] F14;
-        public ushort F15;
-        [StructLayout(LayoutKind.Sequential)]
-        public class A11 : E<A>.A15<A9<T>.A10.A11[][]> { public A9<T>.A10.A11 F16; }
-    }
-}
-
-public struct A12
-{
-    public System.Collections.Concurrent.ConcurrentDictionary<A12, A12>.AlternateLookup<ReadOnlySpan<nint[]>> F17;
-    public short F18;
-}
-
-[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
-public class A13 : A9<A13>.A10.A11
-{
-    public A13 F19;
-    public static nuint S9;
-    public static A12[][] S10;
-    public static byte S11;
-    [ThreadStatic] public static A13[] S12;
+    public A7 F11;
+    public static nuint S5;
+    public static A6[][] S6;
+    public static byte S7;
+    [ThreadStatic] public static A7[] S8;
 }
 
 [StructLayout(LayoutKind.Sequential)]
-public class A14
+public class A8
 {
-    public short F20;
-    public static D S13;
+    public short F12;
+    public static D S9;
 }
 
 static class Repro
 {
     // Apart from Main, so that a type that does not load can be caught.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    static Type Subject() => typeof(E<A>.A15<A9<A13>.A10.A11[][]>);
+    static Type Subject() => typeof(A7);
 
     static void Main()
     {
