@@ -13,7 +13,7 @@ internal sealed class CallException(Exception refusal) : Exception(refusal.Messa
         {
             call();
         }
-        catch (Exception error) when (error is MarshalDirectiveException || MarshalledLayout.IsRefusal(error))
+        catch (Exception error) when (error is MarshalDirectiveException or InvalidOperationException || MarshalledLayout.IsRefusal(error))
         {
             throw new CallException(error);
         }

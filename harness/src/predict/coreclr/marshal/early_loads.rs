@@ -18,7 +18,6 @@ pub fn load_reference(loader: &mut Loader<'_>, owner: DeclaredType<'_>, field: &
     let is_reference = matches!(field, Type::Array(..) | Type::Named(..)) && !loader.scope.is_value_type(field);
     if is_reference && loader.rules.has(Quirk::OldFieldMarshallers) {
         try_loading(loader, owner, std::slice::from_ref(field))?;
-        load_now(loader, field);
     }
     Ok(())
 }
@@ -27,24 +26,17 @@ pub fn load_reference(loader: &mut Loader<'_>, owner: DeclaredType<'_>, field: &
 pub fn load_statics(loader: &mut Loader<'_>, owner: DeclaredType<'_>) {
     for field in &owner.declaration.statics {
         let held = field.ty.substitute(owner.arguments);
-        if loader.scope.is_struct(&held) && !loader.is_laying_out(&held) {
-            load_now(loader, &held);
+        if keeps_runtimes_order(loader) && loader.scope.is_struct(&held) && !loader.is_laying_out(&held) {
+            // A refusal is kept, and found again with the type's other dependencies.
+            _ = loader.shape(&held);
         }
     }
 }
 
-/// What a type's marshalled layout is depends on which others are not finished as it loads. Whether it loads does not.
-/// That matters only in a cycle, so this leaves long chains of references alone.
-fn load_now(loader: &mut Loader<'_>, ty: &Type) {
-    if loader.state.engine.is_trial || !loader.has_room_to_spare() {
-        return;
-    }
-    for part in ty.parts() {
-        if matches!(ty, Type::Array(..)) || loader.scope.is_struct(part) {
-            load_now(loader, part);
-        }
-    }
-    _ = loader.shape(ty);
+/// A type's marshalled layout depends on which others are not finished as it loads, so it has to be loaded when the
+/// runtime does that. This matters only in a cycle, so long chains of references are left alone.
+fn keeps_runtimes_order(loader: &Loader<'_>) -> bool {
+    !loader.state.engine.is_trial && loader.has_room_to_spare()
 }
 
 /// On x86, a field that is a wrapper is loaded together with the types that it names. If one of those fails to load,
@@ -54,29 +46,35 @@ pub fn check_wrappers(loader: &mut Loader<'_>, owner: DeclaredType<'_>) -> Resul
     try_loading(loader, owner, &named)
 }
 
-/// The types may lead back to one that `loader` has not finished, so they are tried with a new loader.
+/// The types may lead back to one that `loader` has not finished, so they are first gone through with a new loader.
 fn try_loading(loader: &mut Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
     if loader.state.engine.is_trial || types.is_empty() {
         return Ok(());
     }
     let mut state = LoaderState::new(CoreClr { is_trial: true, ..CoreClr::default() });
     let trial = &mut Loader::new(loader.scope, loader.rules, &mut state);
-    for needed in needed_to_lay_out(trial, types) {
-        if shares_layout_with(trial.scope, &needed, owner) {
+    let needed = needed_to_lay_out(trial, types);
+    for ty in &needed {
+        if shares_layout_with(trial.scope, ty, owner) {
             return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
         }
-        if loader.is_laying_out(&needed) {
+        if loader.is_laying_out(ty) {
             loader.state.engine.loaded_too_late.insert(owner.number);
             return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
         }
-        check_cycle_of_wrappers(trial, &needed)?;
-        let failure = match &needed {
-            Type::Array(element, _) => trial.element_size(element).err(),
-            _ => trial.shape(&needed).err(),
+        check_cycle_of_wrappers(trial, ty)?;
+    }
+    // Case: `Shrunk.BelowRefusedInCycle`.
+    if keeps_runtimes_order(loader) { lay_out_all(loader, &needed) } else { lay_out_all(trial, &needed) }
+}
+
+fn lay_out_all(loader: &mut Loader<'_>, types: &[Type]) -> Result<(), Failure> {
+    for ty in types {
+        let failure = match ty {
+            Type::Array(element, _) => loader.element_size(element).err(),
+            _ => loader.shape(ty).err(),
         };
-        if let Some(refusal) = failure.filter(Failure::is_refusal) {
-            return Err(refusal);
-        }
+        failure.filter(Failure::is_refusal).map_or(Ok(()), Err)?;
     }
     Ok(())
 }

@@ -8,12 +8,15 @@ use crate::model::{Scope, Type};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::load::complete;
+use crate::predict::rule::Rule;
 
 /// Cases: `Shrunk.EmbedsUnloadableClass`, `Shrunk.EmbedsUnloadableElements`, `Shrunk.EmbedsWhatEmbedsUnloadable`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
     let scope = loader.scope;
-    let (mut seen, mut pending) = (FxHashSet::from_iter([ty.clone()]), vec![ty.clone()]);
-    while let Some(ty) = pending.pop() {
+    // Each type that is converted, and whether it lies within a `ByValArray`.
+    let mut pending = vec![(ty.clone(), false)];
+    let mut seen = FxHashSet::from_iter(pending.clone());
+    while let Some((ty, is_in_array)) = pending.pop() {
         let native = layout_of(loader, &ty)?;
         // The elements of a `ByValArray` are refused only now. Case: `Shrunk.EmbedsUnmarshallableElements`.
         native.refusal().map_or(Ok(()), Err)?;
@@ -21,8 +24,15 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
             if let Some(refusal) = loaded_for(scope, &member.ty).and_then(|it| complete::refusal(loader, &it)) {
                 return Err(refusal);
             }
-            let embedded = field.form.embedded_type(scope, &member.ty);
-            pending.extend(embedded.filter(|&part| seen.insert(part.clone())).cloned());
+            // Elements are converted with no list of handles to release. Case: `Shrunk.EmbedsElementsWithHandle`.
+            if is_in_array && scope.derives_from(&member.ty, "System.Runtime.InteropServices.SafeHandle") {
+                return Err(Failure::of_field(Rule::Unmarshallable, member.owner, &member.field.name));
+            }
+            let Some(embedded) = field.form.embedded_type(scope, &member.ty) else { continue };
+            let part = (embedded.clone(), is_in_array || matches!(*member.ty, Type::Array(..)));
+            if seen.insert(part.clone()) {
+                pending.push(part);
+            }
         }
     }
     Ok(())
