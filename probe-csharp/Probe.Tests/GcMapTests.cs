@@ -87,8 +87,8 @@ public sealed unsafe class GcMapTests
     private static string? Disagreement(Type type)
     {
         List<Subject> subjects = [new Subject(type)];
-        JsonElement layout = JsonDocument.Parse(Json.Array(subjects, new ManagedLayouts(subjects).Write)).RootElement[0];
-        Assert.True(layout.TryGetProperty("size", out _), layout.ToString());
+        JsonElement reply = JsonDocument.Parse(Json.Array(subjects, new ManagedLayouts(subjects).Write)).RootElement[0];
+        Assert.True(reply.TryGetProperty("layout", out JsonElement layout), reply.ToString());
         if (!layout.TryGetProperty("gc_map", out JsonElement map))
         {
             return null;

@@ -81,7 +81,7 @@ public sealed unsafe class LayoutTests
     private static (int Size, int[] Offsets) Measure(Type type)
     {
         List<Subject> subjects = [new Subject(type)];
-        JsonElement layout = JsonDocument.Parse(Json.Array(subjects, new ManagedLayouts(subjects).Write)).RootElement[0];
+        JsonElement layout = JsonDocument.Parse(Json.Array(subjects, new ManagedLayouts(subjects).Write)).RootElement[0].GetProperty("layout");
         return (layout.GetProperty("size").GetInt32(), [.. layout.GetProperty("offsets").EnumerateArray().Select(offset => offset.GetInt32())]);
     }
 

@@ -44,7 +44,7 @@ internal static unsafe class Answers
     /// <summary>Writes the last method's layout. Then <paramref name="alignmentMethod"/>, if there is one, is asked for the alignment.</summary>
     public static void Write(StringBuilder json, IntPtr alignmentMethod)
     {
-        json.Append("{\"size\":").Append((uint)(Size ?? 0)).Append(",\"offsets\":[");
+        json.Append("{\"layout\":{\"size\":").Append((uint)(Size ?? 0)).Append(",\"offsets\":[");
         for (int i = 0; i < Slots[0]; i++)
         {
             json.Separate().Append(Slots[2 + i]);
@@ -56,7 +56,7 @@ internal static unsafe class Answers
             json.Append(",\"alignment\":").Append(Slots[2]);
         }
 
-        json.Append('}');
+        json.Append("}}");
     }
 
     /// <summary>Whether the method answers, and does not throw.</summary>

@@ -34,7 +34,7 @@ internal static unsafe class ArrayLayout
                 length += sizeof(int);
             }
 
-            json.Append("{\"size\":").Append((2 * IntPtr.Size) + first).Append(",\"stride\":").Append(second - first);
+            json.Append("{\"layout\":{\"size\":").Append((2 * IntPtr.Size) + first).Append(",\"stride\":").Append(second - first);
             json.Append(",\"offsets\":[").Append(length).Append(',').Append(first).Append(']');
         }
     }

@@ -8,6 +8,9 @@ namespace ClrLayout.Probe;
 /// <summary>The little JSON that the probe writes. Mono 6.8 has no library for it, and one is slow to start under QEMU.</summary>
 internal static class Json
 {
+    /// <summary>The reply for a type that no call is made with.</summary>
+    public const string Unseen = "\"unseen\"";
+
     /// <summary>An element for each subject: what <paramref name="write"/> says of it, or why it could not.</summary>
     public static string Array(List<Subject> subjects, Action<StringBuilder, Subject> write)
     {

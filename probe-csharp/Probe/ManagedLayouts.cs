@@ -53,7 +53,7 @@ internal sealed class ManagedLayouts
 #if NETCOREAPP
         gcMaps?.Write(json, subject.Type);
 #endif
-        json.Append('}');
+        json.Append("}}");
     }
 
     private void WriteLayout(StringBuilder json, Subject subject)
@@ -74,7 +74,7 @@ internal sealed class ManagedLayouts
         {
             Level level = levels[subject.Type];
             int size = subject.Type.IsValueType ? answers[fields.Count + level.Struct] : ClassSize.Of(subject.Type);
-            json.Append("{\"size\":").Append((uint)size);
+            json.Append("{\"layout\":{\"size\":").Append((uint)size);
             if (subject.Companion is Type holder)
             {
                 json.Append(",\"alignment\":").Append(CheckedOffset(levels[holder].FirstField, answers));

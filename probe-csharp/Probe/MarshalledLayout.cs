@@ -21,8 +21,8 @@ internal static class MarshalledLayout
             return;
         }
 
-        WriteOffsets(json.Append("{\"size\":").Append((uint)size).Append(",\"offsets\":["), subject.Type);
-        json.Append("]}");
+        WriteOffsets(json.Append("{\"layout\":{\"size\":").Append((uint)size).Append(",\"offsets\":["), subject.Type);
+        json.Append("]}}");
     }
 
     /// <summary>Gives nothing if the runtime refuses the type.</summary>

@@ -10,9 +10,6 @@ namespace ClrLayout.Probe;
 /// <summary>The probe under NativeAOT, where each batch is a program of its own. The batch's entry point calls these methods.</summary>
 public static unsafe class NativeBatch
 {
-    /// <summary>The reply for a type that no call is made with.</summary>
-    internal const string Unseen = "{\"passing\":\"unseen\"}";
-
     private static readonly List<IntPtr> Methods = [];
 
     public static void Add(IntPtr method) => Methods.Add(method);
@@ -54,17 +51,30 @@ public static unsafe class NativeBatch
         _ => "refused",
     };
 
+    /// <summary>A program without reflection cannot ask a type for its name.</summary>
+    private static string KindOf(Exception error) => error switch
+    {
+        TypeLoadException => nameof(TypeLoadException),
+        InvalidProgramException => nameof(InvalidProgramException),
+        BadImageFormatException => nameof(BadImageFormatException),
+        OutOfMemoryException => nameof(OutOfMemoryException),
+        FileNotFoundException => nameof(FileNotFoundException),
+        ArgumentException => nameof(ArgumentException),
+        NotSupportedException => nameof(NotSupportedException),
+        _ => nameof(Exception),
+    };
+
     /// <summary>In place of a method that needs a type that it refuses, ilc compiles one that throws.</summary>
     private static void Measure(StringBuilder json, IntPtr method, IntPtr alignmentMethod)
     {
         object? result;
         try
         {
-            result = method == IntPtr.Zero ? Unseen : Answers.Ask(method);
+            result = method == IntPtr.Zero ? Json.Unseen : Answers.Ask(method);
         }
         catch (Exception error)
         {
-            json.Append("{\"").Append(Verdict(error)).Append("\":").Quote(error.Message).Append('}');
+            json.Append("{\"").Append(Verdict(error)).Append("\":").Quote($"{KindOf(error)}: {error.Message}").Append('}');
             return;
         }
 
@@ -75,7 +85,7 @@ public static unsafe class NativeBatch
                 break;
             case Array array:
                 ArrayLayout.Write(json, array);
-                json.Append('}');
+                json.Append("}}");
                 break;
             default:
                 Answers.Write(json, alignmentMethod);

@@ -30,7 +30,7 @@ internal static class ReadyToRunCode
             }
             else
             {
-                json.Append("{\"left_to_jit\":true}");
+                json.Append("\"left_to_jit\"");
             }
         }
 

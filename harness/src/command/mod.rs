@@ -8,9 +8,13 @@ mod error;
 mod explain;
 mod generate;
 mod grid;
+mod host;
 mod input;
 mod inspect;
+mod inspector;
+mod launch;
 mod probe;
+mod process;
 mod record;
 mod report;
 mod run;
@@ -20,5 +24,6 @@ mod source;
 mod stop;
 #[cfg(test)]
 mod tests;
+mod toolchain;
 
 pub use cli::main;

@@ -15,7 +15,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
     public void Write(StringBuilder json)
     {
         List<string> arrivals = [];
-        json.Append("{\"size\":").Append(size).Append(",\"offsets\":[");
+        json.Append("{\"converted\":{\"size\":").Append(size).Append(",\"offsets\":[");
         foreach (Slot slot in Slot.Of(type))
         {
             (long offset, string arrival) = Find(slot);
@@ -23,7 +23,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
             arrivals.Add($"\"{arrival}\"");
         }
 
-        json.Append("],\"passing\":\"converted\",\"arrivals\":[").AppendJoin(',', arrivals).Append("]}");
+        json.Append("],\"arrivals\":[").AppendJoin(',', arrivals).Append("]}}");
     }
 
     /// <summary>A field that leaves no trace is taken to be where <c>Marshal.OffsetOf</c> says.</summary>

@@ -26,7 +26,7 @@ public static unsafe class NativeCall
     {
         if (Answers.Size is not (int size and >= 0 and <= LargestInstance))
         {
-            return NativeBatch.Unseen;
+            return Json.Unseen;
         }
 
         byte[] value = new byte[size];
@@ -81,7 +81,7 @@ public static unsafe class NativeCall
         int? claimedSize = Answers.Size;
         if ((uint)size > LargestInstance || (uint?)claimedSize > LargestInstance)
         {
-            return NativeBatch.Unseen;
+            return Json.Unseen;
         }
 
         // The instance lies outside the heap, so it can be of a ref struct or an abstract class, and never moves.
@@ -99,7 +99,7 @@ public static unsafe class NativeCall
             // No callee can tell how large its argument is.
             return claimedSize is int bytes
                 ? new NativeCopy(data, () => Callee.CopyOf(import, argument, data, bytes)!).Describe(marks, offsets, claimedOffsets)
-                : NativeBatch.Unseen;
+                : Json.Unseen;
         }
         finally
         {
@@ -107,6 +107,6 @@ public static unsafe class NativeCall
         }
     }
 
-    private static string AsIs(int size, int[] offsets) => $"{{\"size\":{size},\"offsets\":[{string.Join(',', offsets)}],\"passing\":\"as-is\"}}";
+    private static string AsIs(int size, int[] offsets) => $"{{\"as_is\":{{\"size\":{size},\"offsets\":[{string.Join(',', offsets)}]}}}}";
 }
 #endif

@@ -29,7 +29,7 @@ internal sealed unsafe class NativeCopy(byte* data, Func<byte[]> pass)
             arrivals[i] = $"\"{arrival}\"";
         }
 
-        return $"{{\"size\":{blank.Length},\"offsets\":[{string.Join(',', offsets)}],\"passing\":\"converted\",\"arrivals\":[{string.Join(',', arrivals)}]}}";
+        return $"{{\"converted\":{{\"size\":{blank.Length},\"offsets\":[{string.Join(',', offsets)}],\"arrivals\":[{string.Join(',', arrivals)}]}}}}";
     }
 
     /// <summary>A field that leaves no trace is taken to be where it is claimed to be.</summary>

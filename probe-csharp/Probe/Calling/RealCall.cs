@@ -137,9 +137,9 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
 
     private void WriteAsIs(int size)
     {
-        json.Append("{\"size\":").Append((uint)size).Append(",\"offsets\":[");
+        json.Append("{\"as_is\":{\"size\":").Append((uint)size).Append(",\"offsets\":[");
         Array.ForEach(Slot.Of(type), slot => json.Separate().Append(slot.Offset));
-        json.Append("],\"passing\":\"as-is\"}");
+        json.Append("]}}");
     }
 
     private void WriteConverted(int size, byte* data, Handles handles, Func<byte[]> pass)
@@ -154,6 +154,6 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
     }
 
-    private void WriteUnseen() => json.Append("{\"passing\":\"unseen\"}");
+    private void WriteUnseen() => json.Append(Json.Unseen);
 }
 #endif

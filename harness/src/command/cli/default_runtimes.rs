@@ -1,6 +1,6 @@
 //! What `check` takes when no runtime is named.
 
-use crate::command::probe::launch::Means;
+use crate::command::launch::Means;
 use crate::model::{Arch, Os, Runtime};
 
 pub struct DefaultRuntimes {

@@ -9,9 +9,9 @@ use super::options::{self, InputOptions};
 use super::output::{Status, print};
 use crate::command::error::{Error, Result};
 use crate::command::generate::{Capabilities, FRAMEWORK_ROOTS, curated};
+use crate::command::host::{self, Import};
 use crate::command::input::{Inputs, parse_declarations};
-use crate::command::probe::host::{self, Import};
-use crate::command::probe::sdk;
+use crate::command::toolchain::sdk;
 use crate::model::framework::{COM_OBJECT, Mark};
 use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Primitive, Runtime, Scope, Storage, Type};
 

@@ -25,7 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::output::{Status, complain};
 use crate::command::error::{Error, Result};
-use crate::command::{probe, stop};
+use crate::command::{host, stop};
 
 /// Predicts .NET type layout, measures it on real runtimes, and reports where they differ.
 #[derive(Parser)]
@@ -82,7 +82,7 @@ pub fn main() -> ExitCode {
     let result = worker
         .map_err(Error::from)
         .and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-    probe::host::shut_down();
+    host::shut_down();
     let status = match result {
         Ok(status) => status,
         Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Done,

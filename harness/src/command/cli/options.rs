@@ -10,7 +10,8 @@ use super::platforms;
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::input::{InputRequest, Inputs, STANDARD_INPUT};
-use crate::command::probe::{Target, sdk};
+use crate::command::probe::Target;
+use crate::command::toolchain::sdk;
 use crate::model::{Runtime, View};
 
 pub const STACK_BYTES: usize = 64 << 20;

@@ -8,10 +8,10 @@ use super::output::{Status, show};
 use crate::command::console::{DIM, YELLOW, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
-use crate::command::probe::cache;
-use crate::command::probe::launch::Route;
-use crate::command::probe::program::Program;
-use crate::command::probe::sdk;
+use crate::command::launch::Route;
+use crate::command::toolchain::Program;
+use crate::command::toolchain::cache;
+use crate::command::toolchain::sdk;
 use crate::model::Runtime;
 
 #[derive(Args)]

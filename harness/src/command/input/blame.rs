@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::inputs::Inputs;
 use super::library::Library;
 use crate::command::error::{Error, Result};
-use crate::command::probe::host::{Imported, SourceType, UserAssembly};
+use crate::command::host::{Imported, SourceType, UserAssembly};
 use crate::model::{Declaration, Name, Type, format};
 
 /// A declaration can be beyond a limit.

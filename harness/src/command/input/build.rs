@@ -10,8 +10,9 @@ use super::files::files_below;
 use crate::command::console;
 use crate::command::digest::digest;
 use crate::command::error::{Error, Result};
-use crate::command::probe::host::{self, Target};
-use crate::command::probe::{cache, process, sdk};
+use crate::command::host::{self, Target};
+use crate::command::process;
+use crate::command::toolchain::{cache, sdk};
 
 /// A build reads these from the project's folder or from any above it, if they are there.
 const INHERITED: [&str; 7] = [

@@ -13,8 +13,9 @@ use super::{build, text};
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::command::probe::host::{self, Bodies, Import, SourceFile, Target};
-use crate::command::probe::{self, Probe, sdk};
+use crate::command::host::{self, Bodies, Import, SourceFile, Target};
+use crate::command::probe::{self, Probe};
+use crate::command::toolchain::sdk;
 use crate::model::{Corpus, Name, Runtime, Type, framework};
 
 /// What a command line says of its inputs.

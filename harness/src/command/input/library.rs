@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::command::probe::host::{SourceType, UserAssembly};
+use crate::command::host::{SourceType, UserAssembly};
 use crate::command::stop::lock;
 use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
 

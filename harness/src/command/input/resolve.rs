@@ -6,7 +6,7 @@ use super::library::Library;
 use super::names::{example_of, generic_matches, matches, not_found, readable, state_machines, with_parameters};
 use super::type_name;
 use crate::command::error::{Error, Result};
-use crate::command::probe::host::AvailableNames;
+use crate::command::host::AvailableNames;
 use crate::model::{Declaration, Name, Primitive, Scope, Storage, Type};
 
 /// Spells `System.Int32` as `int` and so on, as signatures must.

@@ -8,7 +8,7 @@ use super::library::Library;
 use super::names::not_found;
 use super::{pattern, resolve};
 use crate::command::error::{Error, Result};
-use crate::command::probe::host::{self, Bodies};
+use crate::command::host::{self, Bodies};
 use crate::model::{Declaration, Kind, Name, Type, unqualified};
 
 impl Inputs {

@@ -7,7 +7,7 @@ use crate::command::error::{Error, Result};
 use crate::command::input::names::{generic_matches, matches, not_found};
 use crate::command::input::resolve::as_declared;
 use crate::command::input::{Library, type_name};
-use crate::command::probe::inspector::{Address, LoadedType};
+use crate::command::inspector::{Address, LoadedType};
 use crate::model::{Kind, Name, Type};
 
 /// Each type with its method table. A generic type with no arguments stands for all of its instantiations.

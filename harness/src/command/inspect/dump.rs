@@ -10,7 +10,7 @@ use super::file;
 use super::names::parse_type;
 use crate::command::error::{Error, Result};
 use crate::command::input::Library;
-use crate::command::probe::inspector::{Address, Census, Inspector, Opened, Population};
+use crate::command::inspector::{Address, Census, Inspector, Opened, Population};
 use crate::command::source::Source;
 use crate::command::source::dumped::{self, Locations, MethodTables};
 use crate::model::{Declaration, Name, Runtime, Type};

@@ -1,7 +1,7 @@
 //! The names of a dump's types. One whose metadata is not at hand has only the runtime's name for it.
 
 use crate::command::input::resolve;
-use crate::command::probe::inspector::TypeReference;
+use crate::command::inspector::TypeReference;
 use crate::model::Type;
 
 pub fn parse_type(reference: &TypeReference) -> Option<Type> {

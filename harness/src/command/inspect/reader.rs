@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::value::Value;
 use crate::command::error::Result;
 use crate::command::input::names::readable;
-use crate::command::probe::inspector::{Address, Inspector};
+use crate::command::inspector::{Address, Inspector};
 use crate::command::source::Layouts;
 use crate::model::anatomy::{Anatomy, Part, size_in_memory};
 use crate::model::{Layout, Primitive, Storage, Type};

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::names::{display_name, metadata_name};
 use crate::command::console::{counted, printable};
-use crate::command::probe::inspector::{Address, Glance};
+use crate::command::inspector::{Address, Glance};
 use crate::command::show::as_written;
 
 const MOST_ELEMENTS_SHOWN: usize = 10;

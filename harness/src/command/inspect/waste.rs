@@ -1,7 +1,7 @@
 //! What the objects of a type lose to padding, and what better orders of fields would win back.
 
 use super::orders::Orders;
-use crate::command::probe::inspector::Population;
+use crate::command::inspector::Population;
 use crate::command::show::Side;
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, Layout, Type, View};

@@ -4,13 +4,13 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::death::Death;
-use super::emit::{Emitted, TypesToLoad};
 use super::health::Health;
 use super::pool::{Pace, Pool, Request};
-use super::process::Fault;
 use super::recovery::{BlamedSubject, Recovery};
 use super::reply::Reply;
 use crate::command::error::Result;
+use crate::command::host::emit::{Emitted, TypesToLoad};
+use crate::command::process::Fault;
 use crate::command::stop::lock;
 use crate::model::{Outcome, Type, View};
 
@@ -64,7 +64,7 @@ impl Asker<'_> {
         for BlamedSubject { subject, before, fault } in blames {
             let before = before.into_iter().map(|index| subjects[index].clone()).collect();
             let death = Death { subject: subjects[subject].clone(), before, fault };
-            replies[subject] = Some(Reply::failed(death.clone()));
+            replies[subject] = Some(Reply::Died(Box::new(death.clone())));
             let mut deaths = lock(self.deaths);
             deaths.retain(|earlier| earlier.subject != death.subject);
             deaths.push(death);

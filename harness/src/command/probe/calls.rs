@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use super::asker::{Asker, outcomes};
-use super::emit::{Declarations, Emitted, TypesToLoad, declarations_where};
-use super::host;
 use super::pool::Pool;
 use super::reply::Reply;
 use crate::command::error::Result;
+use crate::command::host;
+use crate::command::host::emit::{Declarations, Emitted, TypesToLoad, declarations_where};
 use crate::model::{Declaration, Os, Outcome, Runtime, Type};
 
 #[derive(Serialize)]
@@ -75,7 +75,7 @@ pub(super) fn has_fields_to_pass(types: &TypesToLoad<'_>, ty: &Type) -> bool {
 }
 
 fn combine(types: &TypesToLoad<'_>, ty: &Type, of_call: Reply, marshal_class: Outcome) -> Outcome {
-    if of_call.is_unseen() {
+    if matches!(of_call, Reply::Unseen) {
         return marshal_class.unseen();
     }
     let copy_loads = of_call.shows_that_it_loads();

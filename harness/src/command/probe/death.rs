@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::process::Fault;
+use crate::command::process::Fault;
 use crate::model::{Outcome, Type};
 
 const MOST_NAMED: usize = 12;
@@ -17,11 +17,7 @@ pub struct Death {
 
 impl Death {
     pub fn outcome(&self) -> Outcome {
-        match self.fault {
-            Fault::Silent(_) => Outcome::TimedOut(self.to_string()),
-            Fault::Refusal(..) => Outcome::Refused(self.to_string()),
-            _ => Outcome::Crashed(self.to_string()),
-        }
+        self.fault.outcome(self.to_string())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::process::Fault;
+use crate::command::process::Fault;
 use crate::command::stop::lock;
 
 /// What a run puts up with from the start, and in a row. Each hundred answers earn one more.

@@ -7,18 +7,18 @@ use std::time::Duration;
 use super::asker::{Asker, outcomes, question_for};
 use super::calls::Caller;
 use super::death::Death;
-use super::emit::{TypesToLoad, emit};
 use super::health::Health;
-use super::host::{self, UserAssembly};
 use super::identity::Identity;
-use super::launch::{Launcher, Route, framework_within};
 use super::pool::Pool;
 use super::precompiled::Precompiler;
-use super::program::Program;
 use super::reply::{Descriptor, Reply};
-use super::sdk;
 use crate::command::error::{Error, Result};
+use crate::command::host::emit::{TypesToLoad, emit};
+use crate::command::host::{self, UserAssembly};
+use crate::command::launch::{Launcher, Route, framework_within};
 use crate::command::stop::lock;
+use crate::command::toolchain::Program;
+use crate::command::toolchain::sdk;
 use crate::model::{Outcome, Runtime, View};
 
 /// Writing a type takes a fraction of the time that measuring it does.
@@ -163,7 +163,7 @@ impl Probe {
             Processes::Kept(pool) => self.ask_kept(pool, "descriptors", types, false)?,
             Processes::ForEachBatch(precompiler) => precompiler.descriptors(&self.asker(), types)?,
         };
-        Ok(replies.into_iter().map(|reply| reply.descriptors).collect())
+        Ok(replies.into_iter().map(Reply::into_descriptors).collect())
     }
 
     fn ask_kept(&self, pool: &Pool, question: &str, types: &TypesToLoad<'_>, fresh: bool) -> Result<Vec<Reply>> {

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::emit::Emitted;
-use super::gate::Gate;
 use super::identity::Identity;
-use super::launch::Launcher;
-use super::process::{Fault, Server, with_retries};
 use super::reply::Reply;
 use crate::command::error::{Error, Result};
+use crate::command::host::emit::Emitted;
+use crate::command::launch::Launcher;
+use crate::command::process::Gate;
+use crate::command::process::{Fault, Server, with_retries};
 use crate::command::stop::lock;
 
 /// A runtime never unloads a type, so a process is replaced after this many.
@@ -127,7 +127,7 @@ impl Pool {
 
 fn parse(line: &[u8], count: usize) -> std::result::Result<Vec<Reply>, Fault> {
     match serde_json::from_slice::<Vec<Reply>>(line) {
-        Ok(replies) if replies.len() == count && replies.iter().all(Reply::says_something) => Ok(replies),
+        Ok(replies) if replies.len() == count => Ok(replies),
         _ => Err(Fault::rubbish(line)),
     }
 }

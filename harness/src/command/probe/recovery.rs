@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::health::Health;
 use super::pool::{Exchange, Pace, Pool, Request};
-use super::process::Fault;
 use super::reply::Reply;
 use crate::command::error::Result;
+use crate::command::process::Fault;
 use crate::command::stop;
 
 /// Each trial of an order costs a process, so reducing one ends after this many, or this long.

@@ -1,10 +1,11 @@
 //! What the probe says of one type. It gives numbers; the names come from the declarations.
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 
 use super::death::Death;
 use super::message::tidy;
-use super::process::Fault;
 use crate::model::{Arrival, FieldOffset, Layout, Name, Outcome, Passing, WrongGcMap};
 
 /// What CoreCLR's `FieldDesc` holds.
@@ -21,102 +22,103 @@ pub struct Descriptor {
     pub rva: bool,
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub(super) struct Reply {
-    size: Option<u32>,
-    alignment: Option<u32>,
-    stride: Option<u32>,
-    offsets: Vec<i64>,
-    gc_map: Option<Box<WrongGcMap>>,
-    refused: Option<String>,
-    /// The type loads, and marshalling it throws.
-    unmarshallable: Option<String>,
-    passing: Option<Passing>,
-    arrivals: Vec<Arrival>,
-    unmeasured: Option<String>,
-    /// The probe's own checks failed.
-    fault: Option<String>,
-    pub descriptors: Option<Vec<Descriptor>>,
+/// In JSON it is the name of its kind, or an object whose one key is that name.
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Reply {
+    /// In memory, or as the `Marshal` class has it.
+    Layout {
+        size: u32,
+        offsets: Vec<i64>,
+        alignment: Option<u32>,
+        stride: Option<u32>,
+        gc_map: Option<Box<WrongGcMap>>,
+    },
+    /// A call passes it as it lies in memory.
+    AsIs {
+        size: u32,
+        offsets: Vec<i64>,
+    },
+    /// A call passes a copy.
+    Converted {
+        size: u32,
+        offsets: Vec<i64>,
+        arrivals: Vec<Arrival>,
+    },
+    /// The probe has no instance to make a call with.
+    Unseen,
     /// The runtime did not use the precompiled code of the type's measuring method.
-    left_to_jit: bool,
+    LeftToJit,
+    Descriptors(Vec<Descriptor>),
+    /// It does not load. This has the exception.
+    Refused(String),
+    /// It loads, and marshalling it throws.
+    Unmarshallable(String),
+    Unmeasured(String),
+    /// The probe's own checks failed.
+    Fault(String),
+    /// No probe says this: it stands for the reply of one that did not survive the type.
     #[serde(skip)]
-    death: Option<Box<Death>>,
+    Died(Box<Death>),
 }
 
 impl Reply {
-    pub fn failed(death: Death) -> Self {
-        Self { death: Some(Box::new(death)), ..Self::default() }
-    }
-
     pub fn unmeasured(why: &str) -> Self {
-        Self { unmeasured: Some(why.to_owned()), ..Self::default() }
-    }
-
-    pub fn says_something(&self) -> bool {
-        self.size.is_some()
-            || self.left_to_jit
-            || self.descriptors.is_some()
-            || self.passing.is_some()
-            || [&self.refused, &self.unmarshallable, &self.unmeasured, &self.fault].iter().any(|it| it.is_some())
+        Self::Unmeasured(why.to_owned())
     }
 
     /// Whether the runtime has laid the type out or refused it.
     pub fn is_answer(&self) -> bool {
-        self.size.is_some() || self.refused.is_some()
+        matches!(self, Self::Layout { .. } | Self::Refused(_))
     }
 
     pub fn shows_that_it_loads(&self) -> bool {
-        self.size.is_some() || self.unmarshallable.is_some()
+        matches!(self, Self::Layout { .. } | Self::AsIs { .. } | Self::Converted { .. } | Self::Unmarshallable(_))
     }
 
-    /// The probe has no instance to make a call with.
-    pub fn is_unseen(&self) -> bool {
-        self.passing == Some(Passing::Unseen)
-    }
-
-    pub fn is_left_to_jit(&self) -> bool {
-        self.left_to_jit
-    }
-
-    pub fn into_outcome(self, mut fields: Vec<FieldOffset>) -> Outcome {
+    pub fn into_descriptors(self) -> Option<Vec<Descriptor>> {
         match self {
-            Self { death: Some(death), .. } => death.outcome(),
-            Self { fault: Some(why), .. } => Outcome::Crashed(why),
-            Self { refused: Some(why), .. } | Self { unmarshallable: Some(why), .. } => Outcome::Refused(tidy(&why)),
-            Self { size: Some(size), alignment, stride, offsets, gc_map, passing, arrivals, .. }
-                if offsets.len() == fields.len() =>
-            {
-                // A negative offset wraps, and so shows as a field outside its instance.
-                fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
-                let layout = Layout { wrong_gc_map: gc_map, ..Layout::new(size, alignment, stride, fields) };
-                Outcome::Loaded(match passing {
-                    Some(passing) => layout.with_call(passing, arrivals),
-                    None => layout,
-                })
+            Self::Descriptors(descriptors) => Some(descriptors),
+            _ => None,
+        }
+    }
+
+    /// `fields` are the type's, as yet with no offsets.
+    pub fn into_outcome(self, fields: Vec<FieldOffset>) -> Outcome {
+        let unplaced = |size: u32| Layout::new(size, None, None, fields);
+        match self {
+            Self::Layout { size, offsets, alignment, stride, gc_map } => {
+                placed(Layout { alignment, stride, wrong_gc_map: gc_map, ..unplaced(size) }, offsets)
             }
-            Self { unmeasured: Some(why), .. } => Outcome::Unknown(tidy(&why)),
-            // A runtime that loses some of a type's fields has corrupted it, as Mono can.
-            Self { size: Some(_), offsets, .. } if offsets.len() < fields.len() => Outcome::Crashed(format!(
-                "the runtime has lost fields: it lists {} of the {} that are declared",
-                offsets.len(),
-                fields.len()
-            )),
-            Self { offsets, .. } => Outcome::Unknown(format!(
-                "the runtime's type has {} fields, and its declaration {}",
-                offsets.len(),
-                fields.len()
-            )),
+            Self::AsIs { size, offsets } => placed(unplaced(size).with_call(Passing::AsIs, Vec::new()), offsets),
+            Self::Converted { size, offsets, arrivals } => {
+                placed(unplaced(size).with_call(Passing::Converted, arrivals), offsets)
+            }
+            Self::Refused(why) | Self::Unmarshallable(why) => Outcome::Refused(tidy(&why)),
+            Self::Unmeasured(why) => Outcome::Unknown(tidy(&why)),
+            Self::Fault(why) => Outcome::Crashed(why),
+            Self::Died(death) => death.outcome(),
+            Self::Unseen | Self::LeftToJit | Self::Descriptors(_) => {
+                Outcome::Unknown("the probe answered another question than it was asked".to_owned())
+            }
         }
     }
 }
 
-impl From<Fault> for Outcome {
-    fn from(fault: Fault) -> Self {
-        if matches!(fault, Fault::Silent(_)) {
-            Self::TimedOut(fault.to_string())
-        } else {
-            Self::Crashed(fault.to_string())
+fn placed(mut layout: Layout, offsets: Vec<i64>) -> Outcome {
+    let (listed, declared) = (offsets.len(), layout.fields.len());
+    match listed.cmp(&declared) {
+        // A runtime that loses some of a type's fields has corrupted it, as Mono can.
+        Ordering::Less => Outcome::Crashed(format!(
+            "the runtime has lost fields: it lists {listed} of the {declared} that are declared"
+        )),
+        Ordering::Greater => {
+            Outcome::Unknown(format!("the runtime's type has {listed} fields, and its declaration {declared}"))
+        }
+        Ordering::Equal => {
+            // A negative offset wraps, and so shows as a field outside its instance.
+            layout.fields.iter_mut().zip(offsets).for_each(|(field, offset)| field.offset = offset as u32);
+            Outcome::Loaded(layout)
         }
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::interface::{Abilities, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::input::Library;
-use crate::command::probe::inspector::{Address, MethodTable};
+use crate::command::inspector::{Address, MethodTable};
 use crate::command::record::Provenance;
 use crate::model::{Layout, Outcome, Runtime, Scope, Type, View};
 use crate::predict::Rules;

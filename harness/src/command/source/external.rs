@@ -10,9 +10,10 @@ use rustc_hash::FxHashMap;
 use super::command_line::CommandLine;
 use super::interface::{Abilities, Question, Source, SourceKind, fill_in};
 use crate::command::error::Result;
+use crate::command::host::emit::{TypesToLoad, emit};
 use crate::command::input::Library;
-use crate::command::probe::process::{self, Fault};
-use crate::command::probe::{Health, Probe, TypesToLoad, emit};
+use crate::command::probe::{Health, Probe};
+use crate::command::process::{self, Fault};
 use crate::command::record::{Provenance, Record};
 use crate::command::stop::lock;
 use crate::model::{Outcome, Type, View};
@@ -147,6 +148,6 @@ impl External {
 fn look_up(answers: &Answers, ty: &Type) -> Outcome {
     match answers {
         Ok(outcomes) => outcomes.get(&key(&ty.metadata_name())).cloned().unwrap_or(Outcome::Declined),
-        Err(fault) => fault.clone().into(),
+        Err(fault) => fault.outcome(fault.to_string()),
     }
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::command::error::Result;
+use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
-use crate::command::probe::{Death, Descriptor, Health, Identity, TypesToLoad};
+use crate::command::probe::{Death, Descriptor, Health, Identity};
 use crate::command::record::{Provenance, Recording};
 use crate::model::{Corpus, Outcome, Runtime, Scope, Type, View};
 use crate::predict::{Predictor, Rules};

@@ -7,7 +7,7 @@ use crate::command::cli::layouts::record;
 use crate::command::cli::output::print;
 use crate::command::console::printable;
 use crate::command::error::Result;
-use crate::command::probe::inspector::Population;
+use crate::command::inspector::Population;
 use crate::command::record::Record;
 use crate::model::{Name, Type, unqualified};
 

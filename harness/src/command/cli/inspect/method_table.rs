@@ -8,7 +8,7 @@ use crate::command::console::DIM;
 use crate::command::grid::Grid;
 use crate::command::input::resolve::use_keywords;
 use crate::command::inspect::{Value, display_name, metadata_name, parse_type};
-use crate::command::probe::inspector::{Details, MethodTable, Slot, TypeReference};
+use crate::command::inspector::{Details, MethodTable, Slot, TypeReference};
 use crate::model::Type;
 use crate::model::anatomy::Anatomy;
 

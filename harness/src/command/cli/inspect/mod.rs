@@ -14,7 +14,7 @@ use super::layouts::Format;
 use super::output::{Status, note};
 use crate::command::error::Result;
 use crate::command::inspect::{Dump, Origin, Reader};
-use crate::command::probe::inspector::Address;
+use crate::command::inspector::Address;
 use crate::command::show::{Offsets, Side};
 use crate::command::source::dumped::Locations;
 use crate::command::source::{Layouts, Source};

@@ -13,7 +13,7 @@ use crate::command::console::{BOLD, DIM, counted, grouped, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
 use crate::command::inspect::{Dump, Instance, Value, display_name, parse_type};
-use crate::command::probe::inspector::{Address, Header, HeapObject, KeptAlive, Lock};
+use crate::command::inspector::{Address, Header, HeapObject, KeptAlive, Lock};
 use crate::command::show::rows::{Row, rows, span};
 use crate::command::show::table::{origin, provenance};
 use crate::model::anatomy::Anatomy;

@@ -13,7 +13,7 @@ use crate::command::console::{BOLD, DIM, YELLOW, counted, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
 use crate::command::inspect::{Dump, Instance, Orders, Value, choose};
-use crate::command::probe::inspector::{Address, Details, MethodTable, Static};
+use crate::command::inspector::{Address, Details, MethodTable, Static};
 use crate::command::show::{as_written, reasons, table};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Name, Type};

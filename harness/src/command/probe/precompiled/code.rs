@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::marks;
 use crate::command::error::Result;
+use crate::command::host::emit::{Declarations, TypesToLoad, declarations};
+use crate::command::host::{self, UserAssembly};
 use crate::command::probe::calls::{c_library, copies, has_fields_to_pass};
-use crate::command::probe::emit::{Declarations, TypesToLoad, declarations};
-use crate::command::probe::host::{self, UserAssembly};
 use crate::model::{Declaration, Engine, Name, Runtime, Type, View};
 
 /// The folder, within a batch's, of the assemblies that a compiler is given. Each is named after its assembly.

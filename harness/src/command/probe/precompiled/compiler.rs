@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use super::code::INPUT;
 use crate::command::error::Result;
-use crate::command::probe::launch::with_settings;
+use crate::command::launch::with_settings;
 use crate::command::probe::message::tidy;
-use crate::command::probe::process::{self, Fault};
+use crate::command::process::{self, Fault};
 
 const PATIENCE: Duration = Duration::from_secs(300);
 

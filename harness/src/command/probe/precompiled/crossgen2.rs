@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::code::{WrittenBatch, input_file, is_among};
 use super::compiler::{self, CompilerResult};
 use crate::command::error::Error;
-use crate::command::probe::emit::TypesToLoad;
-use crate::command::probe::host;
+use crate::command::host;
+use crate::command::host::emit::TypesToLoad;
 use crate::model::{Name, Os, Runtime};
 
 const OUTPUT: &str = "images";

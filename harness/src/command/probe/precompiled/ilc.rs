@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::code::{WrittenBatch, input_file};
 use super::compiler::{self, CompilerResult};
-use crate::command::probe::launch::linker;
+use crate::command::launch::linker;
 use crate::model::Runtime;
 
 pub const PROGRAM: &str = "clrlayout-probe";

@@ -14,16 +14,16 @@ use std::sync::{Arc, Mutex};
 use tempfile::TempDir;
 
 use self::code::{Wanted, WrittenBatch};
-use super::cache;
-use super::emit::{Emitted, TypesToLoad};
-use super::gate::{Gate, Pass};
-use super::host::UserAssembly;
 use super::identity::Identity;
-use super::launch::{Launcher, Route};
 use super::pool::Pool;
-use super::process::Fault;
 use crate::command::error::{Error, Result};
+use crate::command::host::UserAssembly;
+use crate::command::host::emit::{Emitted, TypesToLoad};
+use crate::command::launch::{Launcher, Route};
+use crate::command::process::Fault;
+use crate::command::process::{Gate, Pass};
 use crate::command::stop::lock;
+use crate::command::toolchain::cache;
 use crate::model::{Corpus, Engine, Runtime, Scope, View};
 
 pub(super) struct Precompiler {

@@ -4,13 +4,13 @@ use super::code::Wanted;
 use super::ready_to_run::combine;
 use super::{CompiledBatch, Precompiler};
 use crate::command::error::Result;
+use crate::command::host::emit::{Emitted, TypesToLoad};
 use crate::command::probe::asker::{Asker, outcomes, question_for};
 use crate::command::probe::calls::{Caller, with_calls};
 use crate::command::probe::death::Death;
-use crate::command::probe::emit::{Emitted, TypesToLoad};
 use crate::command::probe::health::Health;
-use crate::command::probe::process::Fault;
 use crate::command::probe::reply::Reply;
+use crate::command::process::Fault;
 use crate::model::{Engine, Outcome, Type, View};
 
 type Ask<'a, T> = &'a dyn Fn(&CompiledBatch<'_>, &TypesToLoad<'_>) -> Result<Vec<T>>;
@@ -100,7 +100,7 @@ impl Precompiler {
                 health.failed(&fault);
             }
             let death = Death { subject: subject.clone(), before: Vec::new(), fault };
-            return Ok(vec![(question.unasked)(Reply::failed(death))]);
+            return Ok(vec![(question.unasked)(Reply::Died(Box::new(death)))]);
         }
         let (first, second) = types.subjects.split_at(types.subjects.len() / 2);
         let mut answers = self.answer(question, &TypesToLoad { subjects: first, ..*types })?;

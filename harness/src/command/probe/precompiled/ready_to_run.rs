@@ -5,7 +5,7 @@ use crate::model::{Layout, Outcome, Scope, Standing, Type};
 
 /// `of_code` is the reply of the type's measuring method.
 pub fn combine(scope: &Scope<'_>, ty: &Type, of_runtime: Outcome, of_code: Reply) -> Outcome {
-    if of_code.is_left_to_jit() {
+    if matches!(of_code, Reply::LeftToJit) {
         return match of_runtime {
             Outcome::Loaded(layout) => Outcome::Loaded(Layout { standing: Some(Standing::LeftToJit), ..layout }),
             refusal => refusal,

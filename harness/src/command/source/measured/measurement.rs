@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::copies::CopyCheck;
 use super::culprit;
 use crate::command::error::Result;
-use crate::command::probe::{Probe, TypesToLoad};
+use crate::command::host::TypesToLoad;
+use crate::command::probe::Probe;
 use crate::command::source::interface::{Question, Source, fill_in};
 use crate::model::{Declaration, LayoutKind, Outcome, Scope, Type, View};
 

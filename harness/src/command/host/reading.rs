@@ -1,9 +1,7 @@
-//! The host tool, which writes assemblies and reads them, and reads C# and projects. Its processes are kept warm.
+//! Has the host tool read assemblies, C# and projects.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::time::Duration;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -11,18 +9,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::gate::Gate;
-use super::launch::with_settings;
-use super::process::{Fault, Server};
-use super::program::Program;
-use super::sdk::{self, BUILD_PATIENCE};
+use super::server::ask;
 use crate::command::console::{self, counted};
 use crate::command::error::{Error, Result};
-use crate::command::stop::lock;
 use crate::model::{Name, Runtime};
-
-static IDLE: Mutex<Vec<Server>> = Mutex::new(Vec::new());
-static GATE: Gate = Gate::new();
 
 /// The runtime that the inputs are read for.
 #[derive(Clone, Serialize)]
@@ -190,60 +180,4 @@ fn blame_overflow(error: Error, files: impl Iterator<Item = impl Display>) -> Er
 /// The framework's structs that C# can use for a field, and its classes that C# can derive from.
 pub fn public_types(request: &Import<'_>) -> Result<Vec<Name>> {
     ask("public", request)
-}
-
-/// Starts a process, if none is idle, so that it gets ready while we do something else.
-pub fn warm_up() -> Result<()> {
-    if lock(&IDLE).is_empty() {
-        let server = start()?;
-        lock(&IDLE).push(server);
-    }
-    Ok(())
-}
-
-/// Lets this many processes work at once.
-pub fn allow(processes: usize) {
-    GATE.widen(processes);
-}
-
-pub fn shut_down() {
-    lock(&IDLE).clear();
-}
-
-fn start() -> Result<Server> {
-    let sdk = sdk::find()?;
-    Server::start(&with_settings(
-        sdk.command([Program::Host.build(sdk)?.join("clrlayout-host.dll"), sdk.folder.clone()]),
-    ))
-}
-
-/// Writing a batch takes well under a second for each megabyte of its request. Users' code may take any time.
-fn patience(verb: &str, request: &[u8]) -> Duration {
-    if verb.starts_with("emit") { Duration::from_secs(30 + request.len() as u64 / 100_000) } else { BUILD_PATIENCE }
-}
-
-pub(super) fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> Result<T> {
-    let mut message = format!("{verb}\n").into_bytes();
-    serde_json::to_writer(&mut message, request).map_err(Error::input)?;
-    let (_pass, mut attempts_left) = (GATE.enter(), 2);
-    loop {
-        let idle = lock(&IDLE).pop();
-        let server = idle.map_or_else(start, Ok)?;
-        server.send(message.clone());
-        let reply = server.receive(patience(verb, &message))?.and_then(|line| {
-            serde_json::from_slice::<std::result::Result<T, String>>(&line)
-                .map_err(|error| Fault::Rubbish(error.to_string()))
-        });
-        attempts_left -= 1;
-        match reply {
-            Ok(reply) => {
-                lock(&IDLE).push(server);
-                return reply.map_err(Error::input);
-            }
-            Err(fault) if attempts_left == 0 => {
-                return Err(Error::unavailable(format!("the host tool failed to {verb}: {fault}")));
-            }
-            Err(_) => {}
-        }
-    }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::command::error::{Error, Result};
 
 /// `install` names the package that has it.
-pub(super) fn tool(name: &str, install: &str) -> Result<PathBuf> {
+pub fn tool(name: &str, install: &str) -> Result<PathBuf> {
     let help = format!("install {install}");
     which::which(name).map_err(|_| Error::unavailable(format!("{name} is not installed")).with_help(help))
 }

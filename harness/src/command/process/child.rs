@@ -1,4 +1,4 @@
-//! Child processes that can be timed out, interrupted, and ended with all that they started.
+//! Runs a program to its end, or keeps one that answers lines with lines.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -8,35 +8,14 @@ use std::time::{Duration, Instant};
 
 use duct::Expression;
 
-use super::process_group::Group;
+use super::fault::Fault;
+use super::group::Group;
 use crate::command::error::{Error, Result};
 use crate::command::stop;
 
 /// A line longer than this is rubbish, and is not kept growing.
 const LONGEST_LINE: u64 = 1 << 30;
 const ERROR_BYTES: u64 = 1 << 16;
-
-/// How a child failed to answer.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum Fault {
-    #[error("the process died ({0})")]
-    Died(String),
-    #[error("the process gave no answer in {}", humantime::format_duration(*.0))]
-    Silent(Duration),
-    #[error("the process wrote rubbish: {0}")]
-    Rubbish(String),
-    #[error("{0} failed ({1})")]
-    Uncompiled(&'static str, String),
-    /// For some types, a compiler's way to refuse them is to give up on the whole program.
-    #[error("{0} does not compile a program that uses it: {1}")]
-    Refusal(&'static str, String),
-}
-
-impl Fault {
-    pub fn rubbish(line: &[u8]) -> Self {
-        Self::Rubbish(String::from_utf8_lossy(&line[..line.len().min(200)]).trim().to_owned())
-    }
-}
 
 fn read_back(file: &File, most: u64) -> std::io::Result<String> {
     read_from(file, file.metadata()?.len().saturating_sub(most), most)

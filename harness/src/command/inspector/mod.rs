@@ -12,13 +12,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use self::replies::*;
-use super::cache;
-use super::launch::with_settings;
-use super::process::{Fault, Server};
-use super::program::Program;
-use super::sdk;
 use crate::command::console;
 use crate::command::error::{Error, Result};
+use crate::command::launch::with_settings;
+use crate::command::process::{Fault, Server};
+use crate::command::toolchain::Program;
+use crate::command::toolchain::cache;
+use crate::command::toolchain::sdk;
 use crate::model::Name;
 
 /// A snapshot of a large process can take this long, with no word of progress.

@@ -1,37 +1,17 @@
 //! How a runtime's probe can be started on this host. This is the one place that chooses the way for each engine.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::tool::tool;
-use super::wine::{Prefix, Wine};
+use super::wine::Wine;
 use crate::command::error::{Error, Result};
+use crate::command::process::tool;
 use crate::model::{Arch, Engine, Os, Runtime};
 
-/// Settings for every .NET process of ours, under the prefix that all releases read.
-const SETTINGS: [(&str, &str); 7] = [
-    // With it on, .NET dies under QEMU, and natively a dynamic method costs a third more.
-    ("DOTNET_EnableWriteXorExecute", "0"),
-    // A process that is killed would leave its debugging sockets behind.
-    ("COMPlus_EnableDiagnostics", "0"),
-    // The default follows the processor's cache, which on a server is hundreds of megabytes.
-    ("COMPlus_GCgen0size", "1000000"),
-    ("COMPlus_gcServer", "0"),
-    // The JIT's memory would otherwise go back to the system, and be faulted in again, for every batch.
-    ("MALLOC_TOP_PAD_", "16000000"),
-    ("MONO_DEBUG", "no-gdb-backtrace"),
-    ("MONO_CRASH_NOFILE", "1"),
-];
-
 /// Where the cross-compiler's libraries are. Multiarch ones would need further package sources on Ubuntu.
-const ARM64_ROOT: &str = "/usr/aarch64-linux-gnu";
+pub(super) const ARM64_ROOT: &str = "/usr/aarch64-linux-gnu";
 
-fn has_cross_libraries() -> bool {
+pub(super) fn has_cross_libraries() -> bool {
     Path::new(ARM64_ROOT).join("lib/libstdc++.so.6").exists()
-}
-
-pub fn with_settings(command: duct::Expression) -> duct::Expression {
-    SETTINGS.into_iter().fold(command, |command, (name, value)| command.env(name, value))
 }
 
 /// What a kind of host needs to run another platform's programs, whether or not that is installed.
@@ -115,7 +95,7 @@ impl Route {
 }
 
 /// The C compiler that links a NativeAOT program for the runtime's platform.
-pub(super) fn linker(runtime: Runtime) -> Result<PathBuf> {
+pub fn linker(runtime: Runtime) -> Result<PathBuf> {
     let host = Runtime::host(Runtime::NEWEST);
     if runtime.os != host.os || !matches!(host.os, Os::Linux | Os::LinuxMusl) {
         return Err(Error::unavailable("NativeAOT is measured only for Linux, and on Linux")
@@ -125,48 +105,5 @@ pub(super) fn linker(runtime: Runtime) -> Result<PathBuf> {
         arch if arch == host.arch => tool("gcc", "gcc"),
         Arch::Arm64 => tool("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu"),
         _ => tool("x86_64-linux-gnu-gcc", "gcc-x86-64-linux-gnu"),
-    }
-}
-
-/// Where the runtime's own assemblies are, within the folder that the SDK published its probe to.
-pub(super) fn framework_within(published: PathBuf, runtime: Runtime) -> PathBuf {
-    match runtime.engine {
-        Engine::CoreClr | Engine::ReadyToRun | Engine::NativeAot => published,
-        Engine::Mono => published.join("wwwroot").join("_framework"),
-    }
-}
-
-/// A probe that is ready to be started, as often as need be.
-pub(super) struct Launcher {
-    pub command: duct::Expression,
-    prefix: Option<Prefix>,
-}
-
-impl Launcher {
-    pub fn new(route: &Route, folder: &Path) -> Result<Self> {
-        let file = |extension: &str| OsString::from(folder.join(format!("clrlayout-probe{extension}")));
-        let mut prefix = None;
-        let command = match route {
-            Route::Native => duct::cmd!(file(std::env::consts::EXE_SUFFIX)),
-            // Libraries from multiarch packages would otherwise come first, and may not suit this loader.
-            Route::Qemu(qemu) if has_cross_libraries() => {
-                duct::cmd!(qemu, "-L", ARM64_ROOT, "-E", format!("LD_LIBRARY_PATH={ARM64_ROOT}/lib"), file(""))
-            }
-            Route::Qemu(qemu) => duct::cmd!(qemu, file("")),
-            Route::Wine(wine) => prefix.insert(Prefix::open(wine)?).command(file(".exe"))?,
-            Route::Node(node) => duct::cmd!(node, folder.join("main.mjs")),
-            // Its warnings, as of a method that names a missing type, would otherwise come among the replies.
-            Route::Mono(mono) => duct::cmd!(mono, file(".exe")).env("MONO_LOG_DEST", "/dev/stderr"),
-            Route::Given(host) => duct::cmd!(host, file(".dll"))
-                .env("DOTNET_ROLL_FORWARD", "LatestMajor")
-                .env("DOTNET_ROLL_FORWARD_TO_PRERELEASE", "1"),
-        };
-        // A crash dump then lands in the system's temporary folder, not among the user's files.
-        Ok(Self { command: with_settings(command).dir(std::env::temp_dir()), prefix })
-    }
-
-    /// A file of ours, as the probe must name it.
-    pub fn path_for_probe(&self, path: &str) -> String {
-        if self.prefix.is_some() { format!("Z:{}", path.replace('/', "\\")) } else { path.to_owned() }
     }
 }

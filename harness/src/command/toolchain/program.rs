@@ -6,11 +6,12 @@ use include_dir::{Dir, include_dir};
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
+use super::cache;
 use super::isolation::Workshop;
 use super::sdk::{Sdk, errors_of};
-use super::{cache, process};
 use crate::command::console;
 use crate::command::error::{Error, Result};
+use crate::command::process;
 use crate::model::{Engine, Runtime};
 
 static PROBE: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Probe");

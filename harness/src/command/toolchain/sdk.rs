@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::process;
 use crate::command::error::{Error, Result};
+use crate::command::process;
 
 const OLDEST_SDK: u8 = 10;
 pub const BUILD_PATIENCE: Duration = Duration::from_secs(30 * 60);

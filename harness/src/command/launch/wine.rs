@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use duct::{Expression, cmd};
 
-use super::tool::tool;
-use super::{cache, process};
 use crate::command::error::{Error, Result};
+use crate::command::process;
+use crate::command::process::tool;
+use crate::command::toolchain::cache;
 use crate::model::Arch;
 
 const TRAP_NUMBER_FIX: &str = include_str!("../../../../probe-csharp/wine/trapno.c");

@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::host;
+use super::server::ask;
 use crate::command::error::Result;
 use crate::model::{Declaration, Kind, Scope, Type};
 
@@ -31,7 +31,7 @@ struct Request<'a> {
 
 /// What the host tool needs to know of the subjects, and of all that they name.
 #[derive(Serialize)]
-pub(super) struct Declarations<'a> {
+pub struct Declarations<'a> {
     /// Those to write.
     pub types: Vec<&'a Declaration>,
     externals: Vec<External<'a>>,
@@ -57,18 +57,15 @@ pub struct Emitted {
 /// Has the assembly written to `file`, if there is one, in place of sending it back.
 pub fn emit(types: &TypesToLoad<'_>, core_library: &str, file: Option<&Path>) -> Result<Emitted> {
     let TypesToLoad { subjects, alignment, .. } = *types;
-    host::ask("emit", &Request { core_library, declarations: declarations(types), subjects, alignment, file })
+    ask("emit", &Request { core_library, declarations: declarations(types), subjects, alignment, file })
 }
 
-pub(super) fn declarations<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
+pub fn declarations<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
     declarations_where(types, types.has_own_assembly)
 }
 
 /// The same, with another choice of the types that stay in their own assemblies.
-pub(super) fn declarations_where<'a>(
-    types: &TypesToLoad<'a>,
-    stays: impl Fn(&Declaration) -> bool,
-) -> Declarations<'a> {
+pub fn declarations_where<'a>(types: &TypesToLoad<'a>, stays: impl Fn(&Declaration) -> bool) -> Declarations<'a> {
     let (mut written, mut externals) = (Vec::new(), Vec::new());
     let mut seen: FxHashSet<&str> = FxHashSet::default();
     let mut pending: Vec<&Declaration> = Vec::new();

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::process::{self, Finished};
 use super::sdk::{BUILD_PATIENCE, Sdk, escaped};
 use crate::command::error::Result;
+use crate::command::process::{self, Finished};
 
 /// MSBuild takes every variable for a property, so only those that are listed here get through. A final `*` is any text.
 const TO_RUN_DOTNET: &[&str] = &[

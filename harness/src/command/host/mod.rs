@@ -1,0 +1,12 @@
+//! The host tool, which runs on the SDK's runtime. It writes assemblies and reads them, and reads C# and projects.
+
+pub mod emit;
+mod reading;
+mod server;
+
+pub use emit::TypesToLoad;
+pub use reading::{
+    AvailableNames, Bodies, Import, Imported, SourceFile, SourceType, Target, UserAssembly, import, names, plan_build,
+    projects_in, public_types,
+};
+pub use server::{allow, ask, shut_down, warm_up};

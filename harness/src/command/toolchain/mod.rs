@@ -1,0 +1,8 @@
+//! Builds our C# programs with the .NET SDK, which also fetches each runtime, and keeps them in the cache.
+
+pub mod cache;
+mod isolation;
+mod program;
+pub mod sdk;
+
+pub use program::Program;
