@@ -24,6 +24,7 @@ mod source;
 mod stop;
 #[cfg(test)]
 mod tests;
+mod text;
 mod toolchain;
 
 pub use cli::main;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::call::{Arrival, Passing};
 use super::layout::Layout;
+use super::passing::{Arrival, Passing};
 use super::scope::{Scope, Storage};
 use super::types::{Name, Primitive, Type};
 

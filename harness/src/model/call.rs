@@ -1,49 +1,7 @@
 //! What a P/Invoke does with a type, beyond the offsets that native code sees.
 
-use serde::{Deserialize, Serialize};
-
-use super::layout::{Layout, Outcome};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Call {
-    pub passing: Passing,
-    /// For a type that is converted, one for each of [`Layout::fields`].
-    pub arrivals: Vec<Arrival>,
-    /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give or throw, where that is not the layout of the call.
-    pub marshal_class: Option<Outcome>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Passing {
-    /// Native code gets the bytes as they lie in memory, at any depth.
-    AsIs,
-    /// It gets a copy, which is made field by field.
-    Converted,
-    /// No call was made, as with a type that is too large or has no instances. The figures are the `Marshal` class's.
-    Unseen,
-    /// The call throws, or the type has no layout to be passed in. No layout has this.
-    Never,
-}
-
-/// How much of a field reaches native code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Arrival {
-    Whole,
-    /// Of a fixed buffer or an inline array.
-    FirstElement,
-    /// Another field lands on its first byte.
-    Overwritten,
-    /// There is no telling, as for a field that has no bytes of its own.
-    Unseen,
-}
-
-impl Arrival {
-    pub fn contradicts(self, other: Self) -> bool {
-        self != other && self != Self::Unseen && other != Self::Unseen
-    }
-}
+use super::layout::{Call, Layout, Outcome};
+use super::passing::{Arrival, Passing};
 
 impl Layout {
     pub(crate) fn with_call(self, passing: Passing, arrivals: Vec<Arrival>) -> Self {

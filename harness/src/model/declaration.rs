@@ -259,6 +259,11 @@ impl Declaration {
         }
     }
 
+    /// A copy of one of the framework's types has no assembly, and is not the framework's.
+    pub(crate) fn is_framework(&self) -> bool {
+        self.of_framework && self.assembly.is_some()
+    }
+
     pub(crate) fn layout_kind(&self) -> LayoutKind {
         self.layout.unwrap_or(self.kind.default_layout())
     }

@@ -1,7 +1,7 @@
 //! The answer to "how is this type laid out?".
 
-use super::call::Call;
 use super::gc_map::WrongGcMap;
+use super::passing::{Arrival, Passing};
 use super::types::Name;
 
 /// Which of a type's two layouts is meant.
@@ -35,14 +35,24 @@ pub struct Layout {
     pub stride: Option<u32>,
     /// The instance fields: inherited ones first, each type's in metadata order.
     pub fields: Vec<FieldOffset>,
-    /// It is a prediction that follows the runtime in letting the size wrap around.
-    pub(crate) overflows: bool,
+    /// It is a prediction that follows the runtime into a defect, such as a size that wraps around.
+    pub(crate) is_corrupt: bool,
     /// Under ReadyToRun, how this layout stands to the runtime's own.
     pub(crate) standing: Option<Standing>,
     /// For a marshalled layout, what else a call shows. One that only the `Marshal` class has given has none.
     pub(crate) call: Option<Box<Call>>,
     /// The collector was seen to follow other slots than the reference fields. No prediction has this.
     pub(crate) wrong_gc_map: Option<Box<WrongGcMap>>,
+}
+
+/// What a P/Invoke shows besides the offsets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Call {
+    pub passing: Passing,
+    /// For a type that is converted, one for each of [`Layout::fields`].
+    pub arrivals: Vec<Arrival>,
+    /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give or throw, where that is not the layout of the call.
+    pub marshal_class: Option<Outcome>,
 }
 
 /// Under ReadyToRun, precompiled code and the runtime each have a layout of the same type.
@@ -63,7 +73,7 @@ impl Layout {
     pub(crate) const ARRAY_FIELDS: [&str; 2] = ["Length", "[0]"];
 
     pub(crate) fn new(size: u32, alignment: Option<u32>, stride: Option<u32>, fields: Vec<FieldOffset>) -> Self {
-        Self { size, alignment, stride, fields, overflows: false, standing: None, call: None, wrong_gc_map: None }
+        Self { size, alignment, stride, fields, is_corrupt: false, standing: None, call: None, wrong_gc_map: None }
     }
 
     /// Whether the two have the same size and offsets.
@@ -76,6 +86,25 @@ impl Layout {
             Some(Standing::AtOdds(of_runtime)) => Some(of_runtime),
             _ => None,
         }
+    }
+
+    /// The first thing on which precompiled code and the runtime disagree, in words.
+    pub(crate) fn two_layouts(&self) -> Option<String> {
+        let Some(of_runtime) = self.of_runtime_at_odds()?.layout() else {
+            return Some("precompiled code uses it, and the runtime refuses to load it".to_owned());
+        };
+        let moved = self.fields.iter().zip(&of_runtime.fields).find(|(code, runtime)| code.offset != runtime.offset);
+        Some(match (moved, self.stride.zip(of_runtime.stride)) {
+            (Some((code, runtime)), _) => {
+                format!("precompiled code has {} at {}, and the runtime at {}", code.name, code.offset, runtime.offset)
+            }
+            (None, Some((code, runtime))) => {
+                format!("precompiled code has a stride of {code}, and the runtime of {runtime}")
+            }
+            (None, None) => {
+                format!("precompiled code gives it {} bytes, and the runtime {}", self.size, of_runtime.size)
+            }
+        })
     }
 
     /// Takes this for the layout that precompiled code uses, and holds it against the runtime's.
@@ -145,6 +174,21 @@ impl Outcome {
             layout.wrong_gc_map = None;
         }
         self
+    }
+
+    /// Whether the process died or hung.
+    pub(crate) fn is_fault(&self) -> bool {
+        matches!(self, Self::Crashed(_) | Self::TimedOut(_))
+    }
+
+    /// Whether it is a layout or a refusal.
+    pub(crate) fn is_answer(&self) -> bool {
+        self.layout().is_some() || self.refusal().is_some()
+    }
+
+    /// Whether it is a prediction that follows the runtime into a defect.
+    pub(crate) fn is_corrupt(&self) -> bool {
+        self.of_runtime_at_odds().unwrap_or(self).layout().is_some_and(|layout| layout.is_corrupt)
     }
 
     pub(crate) fn is_left_to_jit(&self) -> bool {

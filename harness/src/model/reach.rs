@@ -1,11 +1,11 @@
 //! Follows declarations from a type to all that it is made of, or names.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::declaration::Declaration;
-use super::limits;
 use super::scope::{Scope, Storage};
 use super::types::Type;
+use super::{limits, walk};
 
 impl Scope<'_> {
     /// The type, and all that it holds or derives from, at any depth.
@@ -17,6 +17,11 @@ impl Scope<'_> {
     pub fn holds_reference(&self, ty: &Type) -> bool {
         let members = self.held_types(ty).into_iter().flat_map(|held| self.members(&held));
         members.map(|member| self.storage(&member.ty)).any(|it| matches!(it, Storage::Reference | Storage::ByRef))
+    }
+
+    /// A call passes a `LayoutKind.Auto` class as a pointer to something else, if at all.
+    pub fn has_fields_to_pass(&self, ty: &Type) -> bool {
+        self.declaration(ty).is_some_and(|it| it.kind.is_struct() || it.has_layout())
     }
 
     /// The type, and all whose marshalled layouts can go into its own, at any depth.
@@ -63,12 +68,12 @@ impl Scope<'_> {
 
     /// The subjects and all that they are made of, each once, parts first. An error names the subject at fault.
     pub fn closure<'t>(&self, subjects: impl IntoIterator<Item = &'t Type>) -> Result<Vec<Type>, (&'t Type, String)> {
-        let mut walk = Walk { scope: self, heights: FxHashMap::default(), order: Vec::new(), instantiations: 0 };
+        let mut closure = Closure { scope: self, heights: FxHashMap::default(), order: Vec::new(), instantiations: 0 };
         for subject in subjects {
-            walk.instantiations = 0;
-            walk.visit(subject, 0).map_err(|problem| (subject, problem))?;
+            closure.instantiations = 0;
+            closure.visit(subject, 0).map_err(|problem| (subject, problem))?;
         }
-        Ok(walk.order)
+        Ok(closure.order)
     }
 }
 
@@ -76,18 +81,13 @@ impl Scope<'_> {
 fn search(start: &Type, neighbours: impl Fn(&Type) -> Vec<Type>) -> Vec<Type> {
     const MOST_TYPES: usize = 2_000;
     const MOST_PARTS: usize = 100;
-    let mut found = vec![start.clone()];
-    let mut seen = FxHashSet::from_iter([start.clone()]);
-    let mut next = 0;
-    while next < found.len().min(MOST_TYPES) {
-        let more = neighbours(&found[next]);
-        found.extend(more.into_iter().filter(|it| it.count_parts() < MOST_PARTS && seen.insert(it.clone())));
-        next += 1;
-    }
-    found
+    let is_small = |ty: &Type| ty.count_parts() < MOST_PARTS;
+    let found =
+        walk::nearest_first([start.clone()], |ty, next| next.extend(neighbours(ty).into_iter().filter(is_small)));
+    found.take(MOST_TYPES).collect()
 }
 
-struct Walk<'a> {
+struct Closure<'a> {
     scope: &'a Scope<'a>,
     /// How deep the nesting goes below each type. One that is being visited has no height yet.
     heights: FxHashMap<Type, Option<usize>>,
@@ -95,7 +95,7 @@ struct Walk<'a> {
     instantiations: usize,
 }
 
-impl Walk<'_> {
+impl Closure<'_> {
     fn visit(&mut self, ty: &Type, depth: usize) -> Result<usize, String> {
         let known = match self.heights.get(ty) {
             Some(None) => return Err(format!("{ty} contains itself")),

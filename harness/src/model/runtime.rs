@@ -190,10 +190,16 @@ impl Runtime {
         }
     }
 
-    /// The runtime that speaks for this one in the tables of quirks and defects: the nearest that is verified, but on
-    /// this one's architecture.
+    /// The runtime that speaks for this one in the table of quirks: the nearest that is verified, but on this one's
+    /// architecture.
     pub(crate) fn for_quirk_lookup(self) -> Self {
         Self { arch: self.arch, engine: self.engine, ..self.with_jit().verified() }
+    }
+
+    /// The same for the table of defects, which knows of some that a later release has mended.
+    pub(crate) fn for_defect_lookup(self) -> Self {
+        let nearest = self.for_quirk_lookup();
+        Self { release: self.release.max(nearest.release), ..nearest }
     }
 
     /// The verified runtime whose framework stands for this one's. ReadyToRun code runs on CoreCLR's.

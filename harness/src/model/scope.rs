@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::corpus::Corpus;
 use super::declaration::{Declaration, Field, Kind};
 use super::layout::{FieldOffset, Layout};
-use super::limits;
 use super::types::{Name, Primitive, Type};
+use super::{limits, walk};
 
 /// Corpora in which to look a name up, innermost first.
 #[derive(Clone, Debug)]
@@ -70,19 +70,28 @@ impl<'a> Scope<'a> {
 
     /// The declarations that the types name, and all that those name or are nested in, each once.
     pub fn declarations_used_by(&self, types: &[Type]) -> Vec<&'a Declaration> {
-        let mut is_seen = vec![false; self.layers.iter().map(|corpus| corpus.declarations().len()).sum()];
-        let (mut used, mut pending) = (Vec::new(), Vec::new());
-        for ty in types.iter().rev() {
-            ty.walk(&mut |part| pending.extend(self.declaration(part)));
-        }
-        while let Some(declaration) = pending.pop() {
-            if !std::mem::replace(&mut is_seen[self.number(declaration)], true) {
-                used.push(declaration);
-                declaration.types().for_each(|ty| ty.walk(&mut |part| pending.extend(self.declaration(part))));
-                pending.extend(self.enclosing(declaration));
+        self.declarations_reached(types, |_| true)
+    }
+
+    /// The same, but it goes on only from the declarations that `is_opened`.
+    pub fn declarations_reached(
+        &self,
+        types: &[Type],
+        is_opened: impl Fn(&Declaration) -> bool,
+    ) -> Vec<&'a Declaration> {
+        let add_named_in = |ty: &Type, numbers: &mut Vec<usize>| {
+            ty.walk(&mut |part| numbers.extend(self.declaration(part).map(|it| self.number(it))));
+        };
+        let mut starts = Vec::new();
+        types.iter().rev().for_each(|ty| add_named_in(ty, &mut starts));
+        let numbers = walk::depth_first(starts, |&number, next| {
+            let declaration = self.numbered(number);
+            if is_opened(declaration) {
+                declaration.types().for_each(|ty| add_named_in(ty, next));
+                next.extend(self.enclosing(declaration).map(|it| self.number(it)));
             }
-        }
-        used
+        });
+        numbers.map(|number| self.numbered(number)).collect()
     }
 
     /// The type that a declaration is nested in, if it is at hand.

@@ -45,6 +45,19 @@ impl Type {
         }
     }
 
+    /// Spells `System.Int32` as `int` and so on in its parts, as signatures must.
+    pub(crate) fn use_keywords(&mut self) {
+        let builtins = Primitive::ALL.map(Self::from).into_iter().chain([Self::Object, Self::String, Self::Void]);
+        let mut replace = |part: &mut Self| {
+            let Self::Named(name, _) = &*part else { return };
+            let has_name = |builtin: &Self| builtin.builtin_names().is_some_and(|(_, full)| name == full);
+            if let Some(builtin) = builtins.clone().find(has_name) {
+                *part = builtin;
+            }
+        };
+        self.parts_mut().iter_mut().for_each(|part| part.rewrite(&mut replace));
+    }
+
     /// The name that .NET's `Type.ToString()` gives.
     pub fn metadata_name(&self) -> String {
         let mut text = String::new();

@@ -105,6 +105,13 @@ impl Type {
         change(self);
     }
 
+    /// The names that are written anywhere in it.
+    pub(crate) fn names(&self) -> Vec<&Name> {
+        let mut names = Vec::new();
+        self.walk(&mut |part| names.extend(if let Self::Named(name, _) = part { Some(name) } else { None }));
+        names
+    }
+
     /// Whether a name that passes the test is written anywhere in it.
     pub(crate) fn mentions(&self, test: impl Fn(&Name) -> bool) -> bool {
         let mut found = false;

@@ -1,7 +1,6 @@
 //! What the predictor asks of an engine.
 
 use super::blittability::Blocker;
-use super::defect::{Defect, Disagreement};
 use super::failure::Failure;
 use super::rules::Rules;
 use super::trace::Trace;
@@ -21,15 +20,7 @@ pub(super) trait Algorithm {
     /// What keeps a class or a struct from being blittable, if anything does.
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure>;
 
-    /// Whether the type, or one that it leads to, is declared in the way that triggers a defect.
-    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool;
-
-    /// Why precompiled code has another layout of the type than the runtime has, if it does.
-    fn disagreement(&mut self, _: &Scope<'_>, _: Rules, _: &Type) -> Option<Disagreement> {
-        None
-    }
-
-    /// Those of `types` that would spoil a batch: they may trigger [`Defect::LoadOrder`], or make a compiler fail or
+    /// Those of `types` that would spoil a batch: they may trigger the defect `load-order`, or make a compiler fail or
     /// take seconds.
     fn to_ask_alone<'t>(&mut self, _: &Scope<'_>, _: Rules, _types: &'t [Type], _: View) -> Vec<&'t Type> {
         Vec::new()

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use super::exceptions::{self, Attempt};
 use super::rule::Rule;
-use crate::model::{Declaration, Name, Outcome};
+use super::rules::Rules;
+use crate::model::{Declaration, Name, Outcome, exception};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Failure {
@@ -28,13 +30,19 @@ impl Failure {
     pub(super) fn is_refusal(&self) -> bool {
         matches!(self, Self::Refused(..))
     }
-}
 
-impl From<Failure> for Outcome {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Refused(rule, culprit) => Self::Refused(format!("{culprit}: {}", rule.sentence())),
-            Failure::Unknown(why) | Failure::Limit(why) => Self::Unknown(why.to_string()),
+    /// `thrown` gives the exceptions that a rule's refusal may have.
+    pub(super) fn into_outcome(self, thrown: impl FnOnce(Rule) -> Vec<&'static str>) -> Outcome {
+        match self {
+            Self::Refused(rule, culprit) => {
+                Outcome::Refused(exception::naming(&thrown(rule), format!("{culprit}: {}", rule.sentence())))
+            }
+            Self::Unknown(why) | Self::Limit(why) => Outcome::Unknown(why.to_string()),
         }
+    }
+
+    /// For a failure to load a type.
+    pub(super) fn into_outcome_of_load(self, rules: Rules) -> Outcome {
+        self.into_outcome(|rule| exceptions::thrown(rule, Attempt::Load, rules).to_vec())
     }
 }

@@ -5,13 +5,16 @@
 //! - `coreclr`, `mono` and `compiler` each have one algorithm's own loading, placing and defects. The last is that of
 //!   crossgen2 and ilc, and so is NativeAOT's.
 //! - `ready_to_run` holds the compiler's layout against CoreCLR's.
-//! - `predictor` chooses between them.
+//! - `defect` has the table of defects, whose triggers are the engines'.
+//! - `engines` chooses between them, for `predictor`.
 
 mod algorithm;
 mod blittability;
 mod compiler;
 mod coreclr;
 mod defect;
+mod engines;
+mod exceptions;
 mod failure;
 mod load;
 mod mono;
@@ -25,10 +28,11 @@ mod trace;
 mod union;
 
 pub(crate) use blittability::{Blittability, Unblittable};
-pub(crate) use defect::Defect;
+pub(crate) use defect::{Answer, DEFECTS, Defect};
 pub(crate) use failure::Failure;
 pub use predictor::Predictor;
 pub(crate) use quirk::{Effect, Quirk};
+pub(crate) use ready_to_run::DisagreementKind;
 pub(crate) use rule::Rule;
 pub(crate) use rules::Rules;
 pub(crate) use trace::Trace;

@@ -1,17 +1,19 @@
-//! The predictor's public face, and the one place that chooses an engine's algorithm.
+//! The predictor's public face.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use super::algorithm::Algorithm;
 use super::blittability::{self, Blittability};
-use super::defect::{Defect, Disagreement};
+use super::defect::{DEFECTS, Defect, MapOf, Trigger};
+use super::engines::EngineState;
+use super::exceptions::{self, Attempt};
 use super::failure::Failure;
+use super::ready_to_run::Disagreement;
+use super::rule::Rule;
 use super::rules::Rules;
 use super::trace::Trace;
-use super::{compiler, coreclr, mono, ready_to_run};
 use crate::model::anatomy::Anatomy;
-use crate::model::{Corpus, Engine, Layout, Occupant, Outcome, Runtime, Scope, Type, View, framework};
+use crate::model::{Corpus, Layout, Occupant, Outcome, Runtime, Scope, Type, View, WrongGcMap, framework};
 
 /// Lays out the types of one corpus as one runtime would. It remembers each type that it has laid out.
 ///
@@ -20,7 +22,7 @@ pub struct Predictor<'a> {
     scope: Scope<'a>,
     rules: Rules,
     /// In a cell, because it remembers its answers and our methods take `&self`.
-    algorithm: RefCell<Box<dyn Algorithm>>,
+    engine: RefCell<EngineState>,
 }
 
 impl<'a> Predictor<'a> {
@@ -30,13 +32,7 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn with_rules(scope: Scope<'a>, rules: Rules) -> Self {
-        let algorithm = match rules.engine {
-            Engine::CoreClr => coreclr::algorithm(),
-            Engine::ReadyToRun => ready_to_run::algorithm(),
-            Engine::NativeAot => compiler::algorithm(),
-            Engine::Mono => mono::algorithm(),
-        };
-        Self { scope, rules, algorithm: RefCell::new(algorithm) }
+        Self { scope, rules, engine: RefCell::new(EngineState::new(rules.engine)) }
     }
 
     /// Sets the size of `Vector<T>`, which depends on the processor. The default is 32 for CoreCLR on x64 and x86, and
@@ -53,7 +49,8 @@ impl<'a> Predictor<'a> {
 
     /// The layout that native code gets from a P/Invoke in the type's own assembly. It is refused if that call throws.
     pub fn predict_marshalled(&self, ty: &Type) -> Outcome {
-        outcome_of(self.trace(ty, View::Marshalled))
+        let refusal = |failure: Failure| self.refusal_of_call(ty, failure, &self.marshal_class(ty));
+        self.trace(ty, View::Marshalled).map_or_else(refusal, Outcome::from)
     }
 
     /// What lies at a byte of the layout in memory, if the type has a layout.
@@ -62,75 +59,96 @@ impl<'a> Predictor<'a> {
     }
 
     pub(crate) fn outcome(&self, ty: &Type, view: View) -> Outcome {
-        let outcome = outcome_of(self.trace(ty, view));
-        if view == View::Marshalled {
-            outcome.against_marshal_class(outcome_of(self.marshal_class(ty)))
-        } else {
-            outcome
+        self.outcome_and_rules(ty, view, |_| {})
+    }
+
+    /// `on_rule` is given every rule that decided something, as often as it did.
+    pub(crate) fn outcome_and_rules(&self, ty: &Type, view: View, mut on_rule: impl FnMut(Rule)) -> Outcome {
+        let mut observed = |traced: Result<Trace, Failure>| {
+            match &traced {
+                Ok(trace) => trace.deciding_rules().for_each(&mut on_rule),
+                Err(Failure::Refused(rule, _)) => on_rule(*rule),
+                Err(_) => {}
+            }
+            traced
+        };
+        let traced = observed(self.trace(ty, view));
+        if view == View::Managed {
+            return traced.map_or_else(|failure| failure.into_outcome_of_load(self.rules), Outcome::from);
         }
+        let of_marshal_class = observed(self.marshal_class(ty));
+        let refusal = |failure: Failure| failure.into_outcome(|rule| self.thrown(rule, Attempt::MarshalClass));
+        let of_call = traced.map_or_else(|failure| self.refusal_of_call(ty, failure, &of_marshal_class), Outcome::from);
+        of_call.against_marshal_class(of_marshal_class.map_or_else(refusal, Outcome::from))
+    }
+
+    /// Where no call is made with a type, the exception is that of the `Marshal` class.
+    fn refusal_of_call(&self, ty: &Type, failure: Failure, of_marshal_class: &Result<Trace, Failure>) -> Outcome {
+        let thrown = |rule: Rule| {
+            let mut of_call = self.thrown(rule, Attempt::Call);
+            let Err(Failure::Refused(other, _)) = of_marshal_class else { return of_call };
+            let mut without_call = self.thrown(*other, Attempt::MarshalClass);
+            if !self.scope.has_fields_to_pass(ty) {
+                return without_call;
+            }
+            without_call.retain(|exception| !of_call.contains(exception));
+            if !without_call.is_empty() && self.is_slow_to_pass(ty) {
+                of_call.extend(without_call);
+            }
+            of_call
+        };
+        failure.into_outcome(thrown)
+    }
+
+    fn thrown(&self, rule: Rule, attempt: Attempt) -> Vec<&'static str> {
+        exceptions::thrown(rule, attempt, self.rules).to_vec()
     }
 
     /// What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
     pub(crate) fn marshal_class(&self, ty: &Type) -> Result<Trace, Failure> {
-        self.algorithm.borrow_mut().marshal_class(&self.scope, self.rules, ty)
+        self.engine.borrow_mut().algorithm().marshal_class(&self.scope, self.rules, ty)
     }
 
     pub(crate) fn trace(&self, ty: &Type, view: View) -> Result<Trace, Failure> {
-        self.algorithm.borrow_mut().trace(&self.scope, self.rules, ty, view)
+        self.engine.borrow_mut().algorithm().trace(&self.scope, self.rules, ty, view)
     }
 
     /// Whether native code is given the bytes of a class or a struct as they are, if that can be told.
     pub(crate) fn blittability(&self, ty: &Type) -> Option<Blittability> {
-        let blocker_of = |ty: &Type| self.algorithm.borrow_mut().blocker(&self.scope, self.rules, ty);
+        let blocker_of = |ty: &Type| self.engine.borrow_mut().algorithm().blocker(&self.scope, self.rules, ty);
         blittability::find(&self.scope, ty, blocker_of).ok()
     }
 
-    /// The documented defect of this runtime that a type triggers, if there is one.
-    pub(crate) fn defect(&self, ty: &Type, runtime: Runtime, view: View) -> Option<Defect> {
-        Defect::of(runtime, view).find(|&defect| self.triggers(defect, ty, view))
+    /// The first of a runtime's defects that a type triggers, apart from those that [`Self::disagreement`] finds.
+    pub(crate) fn defect(&self, ty: &Type, runtime: Runtime, view: View) -> Option<&'static Defect> {
+        let mut defects = DEFECTS.iter().filter(|it| it.occurs_on(runtime, view) && it.disagreement().is_none());
+        defects.find(|defect| defect.ways.iter().any(|way| self.triggers(way.trigger, ty, view)))
     }
 
-    /// The same, but only a defect that can be why the runtime gave this answer.
-    pub(crate) fn defect_behind(&self, answer: &Outcome, ty: &Type, runtime: Runtime, view: View) -> Option<Defect> {
-        let is_as_predicted =
-            || answer.layout().zip(self.outcome(ty, view).layout()).is_some_and(|(it, ours)| it.is_laid_out_as(ours));
-        // The layouts that ilc gets wrong are predicted exactly, so no other is excused.
-        let excuses_any = runtime.engine != Engine::NativeAot || is_as_predicted();
-        let is_candidate = |defect: Defect| {
-            defect.can_cause(answer, view)
-                && (excuses_any || defect.ends_compile())
-                && (!defect.is_only_of_gc_map() || is_as_predicted())
-        };
-        // Of two that fit, the one that can do less says more.
-        let candidates = Defect::of(runtime, view).filter(|&defect| is_candidate(defect));
-        let (narrow, wide): (Vec<Defect>, Vec<Defect>) = candidates.partition(|defect| defect.is_only_of_gc_map());
-        narrow.into_iter().chain(wide).find(|&defect| self.triggers(defect, ty, view))
+    pub(crate) fn triggers(&self, trigger: Trigger, ty: &Type, view: View) -> bool {
+        self.engine.borrow_mut().triggers(&self.scope, self.rules, trigger, ty, view)
+    }
+
+    pub(crate) fn wrong_gc_map(&self, map_of: MapOf, ty: &Type) -> Option<WrongGcMap> {
+        map_of(&mut self.engine.borrow_mut().coreclr(&self.scope, self.rules)?, ty)
     }
 
     /// Why precompiled code is predicted to be at odds with the runtime, if it is, and for a documented reason.
     pub(crate) fn disagreement(&self, ty: &Type) -> Option<Disagreement> {
-        self.algorithm.borrow_mut().disagreement(&self.scope, self.rules, ty)
+        self.engine.borrow_mut().disagreement(&self.scope, self.rules, ty)
     }
 
     pub(crate) fn to_ask_alone<'t>(&self, types: &'t [Type], view: View) -> Vec<&'t Type> {
-        self.algorithm.borrow_mut().to_ask_alone(&self.scope, self.rules, types, view)
+        self.engine.borrow_mut().algorithm().to_ask_alone(&self.scope, self.rules, types, view)
     }
 
     pub(crate) fn slow_to_compile<'t>(&self, types: &'t [Type]) -> Vec<&'t Type> {
-        self.algorithm.borrow_mut().slow_to_compile(&self.scope, self.rules, types)
+        self.engine.borrow_mut().algorithm().slow_to_compile(&self.scope, self.rules, types)
     }
 
     pub(crate) fn is_slow_to_pass(&self, ty: &Type) -> bool {
-        self.algorithm.borrow_mut().is_slow_to_pass(&self.scope, self.rules, ty)
+        self.engine.borrow_mut().algorithm().is_slow_to_pass(&self.scope, self.rules, ty)
     }
-
-    fn triggers(&self, defect: Defect, ty: &Type, view: View) -> bool {
-        self.algorithm.borrow_mut().triggers(&self.scope, self.rules, defect, ty, view)
-    }
-}
-
-fn outcome_of(trace: Result<Trace, Failure>) -> Outcome {
-    trace.map_or_else(Outcome::from, Outcome::from)
 }
 
 impl Anatomy for Predictor<'_> {

@@ -203,6 +203,11 @@ quirks! {
         of "an inline array that declares a Size",
         there "throws a TypeLoadException",
         elsewhere "loads it";
+    StructTakenForFiller "struct-taken-for-filler", Moves,
+        applies |on| on.is(CoreClr, 10..),
+        of "a class with a 1-byte struct between two 2-byte fields that fill the gap after its base class",
+        there "leaves the second field's place in the gap empty, and puts a 2-byte field over another",
+        elsewhere "puts both fields into the gap";
     MarshallingAlwaysOn "marshalling-always-on", Moves,
         applies |on| on.is(CoreClr, ..=6),
         of "a type in an assembly with DisableRuntimeMarshalling",
@@ -248,6 +253,11 @@ quirks! {
         of "a struct above 1 MiB",
         there "throws a TypeLoadException",
         elsewhere "loads it";
+    SixteenBitOffsets "sixteen-bit-offsets", Moves,
+        applies |on| on.is(Mono, 8..),
+        of "a type with a field 64 KiB or more from the start of its instance",
+        there "keeps only 16 bits of the offset as it takes the field's address",
+        elsewhere "keeps all of the offset";
     PointersUnchecked "pointers-unchecked", Accepts,
         applies |on| on.is_standalone(),
         of "a type with a reference that overlaps another field, or with a ref field outside a ref struct",

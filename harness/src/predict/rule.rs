@@ -91,6 +91,8 @@ rules! {
         "Automatic layout places primitives from the largest to the smallest. Those of one size keep their order.";
     BackFill "back-fill" Run::managed_coreclr,
         "Automatic layout first puts small fields into the gap between the end of the base class and the class's larger fields.";
+    MixedUpFiller "mixed-up-filler" |run| run.managed_coreclr() && run.has(Quirk::StructTakenForFiller),
+        "From .NET 10, a 1-byte struct that is declared after a 2-byte field takes the next one's place in the gap after the base class. The last 2-byte field then lands on whatever follows the others, or at 0.";
     StructsLast "structs-last" Run::managed_coreclr,
         "Automatic layout places struct fields after all others, in declaration order, and never in a gap.";
     ReadyToRunStart "ready-to-run-start" Run::managed_coreclr,

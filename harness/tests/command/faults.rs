@@ -1,5 +1,3 @@
-use std::time::{Duration, Instant};
-
 use serde_json::json;
 
 use crate::support::*;
@@ -8,16 +6,8 @@ const CORPUS: &str = r#"{"name":"Before","kind":"struct","fields":[{"name":"A","
 {"name":"Cursed","kind":"struct","size":777,"fields":[{"name":"A","type":"int"},{"name":"B","type":"long"}]}
 {"name":"After","kind":"class","fields":[{"name":"A","type":"int"}]}"#;
 
-/// A `./dotnet` that runs the real probe, and misbehaves in place of any reply that matches a pattern.
 fn with_faulty_runtime(pattern: &str, fault: &str) -> Sandbox {
-    let sandbox = Sandbox::with(&[("types.jsonl", CORPUS)]);
-    let relay = format!(
-        "while IFS= read -r line; do case $line in {pattern}) {fault};; *) printf '%s\\n' \"$line\";; esac; done"
-    );
-    let record = format!("echo $$ >>'{}'", sandbox.path("pids").display());
-    let dotnet = format!("dotnet --fx-version {}", runtime_version());
-    sandbox.script("dotnet", &format!("{record}\nexec 3<&0\n{relay} < <(exec {dotnet} \"$@\" <&3)"));
-    sandbox
+    Sandbox::with(&[("types.jsonl", CORPUS)]).with_faulty_runtime(pattern, fault)
 }
 
 /// A fault that strikes only the first time, and leaves `dotnet.failed` behind.
@@ -38,14 +28,6 @@ fn is_narrowed(fault: &str, kind: &str) {
 fn assert_all_ended(sandbox: &Sandbox) {
     for process in sandbox.read("pids").lines() {
         assert!(!std::path::Path::new("/proc").join(process).exists(), "process {process} is left");
-    }
-}
-
-fn wait_until(condition: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(300), "it never happened");
-        std::thread::sleep(Duration::from_millis(20));
     }
 }
 

@@ -27,3 +27,4 @@ mod sources;
 mod stored;
 mod support;
 mod tables;
+mod verdicts;

@@ -124,6 +124,36 @@ fn a_known_difference_covers_both_directions_of_its_entry() {
     sandbox.run(&format!("{diff} library.cs")).exits(0).says("in 2 findings, 2 known");
 }
 
+fn of_second_release(name: &str) -> String {
+    quoted(&format!("harness/tests/fixtures/9642c2c/{name}"))
+}
+
+#[test]
+fn refusals_that_were_stored_without_their_exceptions_still_lock() {
+    let (sandbox, library) = (Sandbox::new(), of_second_release("library.cs"));
+    for (recording, options) in [
+        ("predicted.jsonl", format!("--to {X64}")),
+        ("predicted-marshalled.jsonl", format!("--to {X64} --marshal")),
+        ("measured-marshalled.jsonl", format!("--to {X64} --marshal")),
+        ("measured-aot.jsonl", "--to aot --marshal".to_owned()),
+    ] {
+        sandbox
+            .run(&format!("diff {library} --from {} {options}", of_second_release(recording)))
+            .exits(0)
+            .says("7 checked");
+    }
+}
+
+#[test]
+fn a_report_and_its_known_differences_of_the_second_release_open_whole() {
+    let (sandbox, known) = (Sandbox::new(), of_second_release("known.toml"));
+    sandbox.run(&format!("report {} --out out", of_second_release("report"))).exits(1);
+    let old = std::fs::read_to_string(project("harness/tests/fixtures/9642c2c/report/report.json")).unwrap();
+    assert_keeps(&serde_json::from_str(&old).unwrap(), &sandbox.report("out"), "");
+    let corpus = of_second_release("corpus.jsonl");
+    sandbox.run(&format!("diff {corpus} {NINE_TO_TEN} --known {known}")).exits(0).says("in 2 findings, 2 known");
+}
+
 #[test]
 fn a_difference_that_no_entry_explains_keeps_its_id() {
     let diff =

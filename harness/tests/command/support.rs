@@ -1,4 +1,5 @@
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -69,6 +70,17 @@ impl Sandbox {
         duct::cmd!("chmod", "+x", self.path(name)).run().unwrap();
     }
 
+    /// Adds a `./dotnet` that runs the real probe, and misbehaves in place of any reply that matches a pattern.
+    pub fn with_faulty_runtime(self, pattern: &str, fault: &str) -> Self {
+        let relay = format!(
+            "while IFS= read -r line; do case $line in {pattern}) {fault};; *) printf '%s\\n' \"$line\";; esac; done"
+        );
+        let record = format!("echo $$ >>'{}'", self.path("pids").display());
+        let dotnet = format!("dotnet --fx-version {}", runtime_version());
+        self.script("dotnet", &format!("{record}\nexec 3<&0\n{relay} < <(exec {dotnet} \"$@\" <&3)"));
+        self
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
@@ -118,6 +130,14 @@ impl Sandbox {
             ),
         );
         self.path(&format!("source/{name}"))
+    }
+}
+
+pub fn wait_until(condition: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(300), "it never happened");
+        std::thread::sleep(Duration::from_millis(20));
     }
 }
 

@@ -55,7 +55,7 @@ impl Check {
     fn job<'a>(&'a self, target: &'a Target, note: Option<&'a str>) -> Job<'a> {
         let open = Box::new(move |inputs: &Inputs, wanted: &[String]| {
             let pair = self.open(target, inputs, wanted)?;
-            note.into_iter().for_each(|note| pair.to.library.note(note.to_owned()));
+            note.into_iter().for_each(|note| pair.to.library.notes.add(note.to_owned()));
             Ok(pair)
         });
         Job { name: target.to_string(), words: self.words(std::slice::from_ref(target)), open }
@@ -81,7 +81,7 @@ impl Check {
         let to = measured::source(format!("measured on {target}"), probe.clone(), library, self.input.view());
         if let Some(published) = Published::of(&to) {
             let notes = [published.note_on_unchecked_code(), published.note_on_generic_types()];
-            notes.into_iter().flatten().for_each(|note| to.library.note(note));
+            notes.into_iter().flatten().for_each(|note| to.library.notes.add(note));
         }
         let from = match &self.predictor {
             Some(command) => external::source(CommandLine::parse(command)?, &to, probe, self.run.timeout),

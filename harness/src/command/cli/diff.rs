@@ -77,7 +77,8 @@ impl Argument {
 
 impl Diff {
     pub fn run(self) -> Result<Status> {
-        let pairs = pair_up(self.sides(&self.from)?, self.sides(&self.to)?)?;
+        let (from, to) = (self.sides(&self.from)?, self.sides(&self.to)?);
+        let pairs = pair_up(&from, &to)?;
         let recordings = pairs[0].iter().filter(|side| matches!(side, Argument::Recorded(..))).count();
         let of_dump = pairs[0].iter().find_map(Argument::types_of_dump).filter(|_| recordings == 1);
         if recordings == 1 && of_dump.is_none() && !self.run.has_input(&self.input) {
@@ -85,7 +86,10 @@ impl Diff {
                 .with_help("give the input that was recorded"));
         }
         let words = vec!["--from".to_owned(), pairs[0][0].word(), "--to".to_owned(), pairs[0][1].word()];
-        let jobs: Vec<Job<'_>> = pairs.iter().map(|[from, to]| self.job(from, to, &words)).collect();
+        let mut jobs: Vec<Job<'_>> = pairs.iter().map(|[from, to]| self.job(from, to, &words)).collect();
+        if recordings == 2 && from.len() + to.len() > 2 {
+            jobs.extend(jobs_for_missing(&from, &to).chain(jobs_for_missing(&to, &from)));
+        }
         let (recorded, of_dump) = (recordings > 0, of_dump.unwrap_or_default());
         let request = RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recorded, of_dump };
         comparisons::run(&request, &jobs)
@@ -136,11 +140,21 @@ impl Diff {
     }
 }
 
+/// A comparison that cannot be made, for each runtime that one recording has and the other lacks.
+fn jobs_for_missing<'a>(has: &'a [Argument], lacks: &'a [Argument]) -> impl Iterator<Item = Job<'a>> {
+    let missing = has.iter().filter(|side| lacks.iter().all(|other| other.runtime() != side.runtime()));
+    missing.filter_map(|side| {
+        let problem = format!("{} has layouts for {}, and {} has none", side.word(), side.runtime()?, lacks[0].word());
+        let open = move |_: &Inputs, _: &[String]| Err(Error::unavailable(&problem));
+        Some(Job { name: side.label(), words: Vec::new(), open: Box::new(open) })
+    })
+}
+
 /// Where a recording holds several runtimes, each is compared with its like on the other side.
-fn pair_up(from: Vec<Argument>, to: Vec<Argument>) -> Result<Vec<[Argument; 2]>> {
+fn pair_up(from: &[Argument], to: &[Argument]) -> Result<Vec<[Argument; 2]>> {
     let (alone, all_recorded) =
-        (from.len() == 1 && to.len() == 1, from.iter().chain(&to).all(|side| matches!(side, Argument::Recorded(..))));
-    let pairs = from.iter().cartesian_product(&to).filter(|(from, to)| alone || from.runtime() == to.runtime());
+        (from.len() == 1 && to.len() == 1, from.iter().chain(to).all(|side| matches!(side, Argument::Recorded(..))));
+    let pairs = from.iter().cartesian_product(to).filter(|(from, to)| alone || from.runtime() == to.runtime());
     let pairs: Vec<[Argument; 2]> = pairs.map(|(from, to)| [from.clone(), to.clone()]).collect();
     let leaves_some_out = all_recorded && from.len() > 1 && to.len() > 1 && pairs.len() < from.len().max(to.len());
     if pairs.is_empty() || leaves_some_out {
@@ -150,9 +164,9 @@ fn pair_up(from: Vec<Argument>, to: Vec<Argument>) -> Result<Vec<[Argument; 2]>>
         let error = Error::input(format!(
             "there is no telling what to compare: {} has {}, and {} has {}",
             from[0].word(),
-            list(&from),
+            list(from),
             to[0].word(),
-            list(&to)
+            list(to)
         ));
         return Err(error.with_help("record one runtime to a file"));
     }

@@ -13,6 +13,7 @@ use crate::command::host::{self, Import};
 use crate::command::input::{Inputs, parse_declarations};
 use crate::command::toolchain::sdk;
 use crate::model::framework::{COM_OBJECT, Mark};
+use crate::model::walk;
 use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Primitive, Runtime, Scope, Storage, Type};
 
 #[derive(Args)]
@@ -90,16 +91,14 @@ fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
 
 /// The roots, and all that their trimmed declarations name.
 fn needed_by(roots: &[Name], all: &Corpus) -> Corpus {
-    let (scope, mut kept) = (Scope::new([all]), Corpus::default());
-    let mut pending: Vec<&Declaration> = roots.iter().filter_map(|name| all.get(name)).collect();
-    while let Some(declaration) = pending.pop() {
-        if kept.get(&declaration.name).is_none() {
-            let trimmed = trimmed(declaration, &scope);
-            trimmed.types().for_each(|ty| ty.walk(&mut |part| pending.extend(scope.declaration(part))));
-            kept.insert(trimmed);
+    let scope = Scope::new([all]);
+    let kept = |name: &Name| all.get(name).map(|it| trimmed(it, &scope));
+    let names = walk::depth_first(roots.iter().cloned(), |name, next| {
+        for ty in kept(name).iter().flat_map(Declaration::types) {
+            next.extend(ty.names().into_iter().cloned());
         }
-    }
-    kept
+    });
+    names.filter_map(|name| kept(&name)).collect()
 }
 
 /// Without what would bring in half of the framework: the types of statics, and the classes that an auto class refers to.

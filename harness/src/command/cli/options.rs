@@ -9,8 +9,9 @@ use itertools::Itertools;
 use super::platforms;
 use crate::command::console;
 use crate::command::error::{Error, Result};
-use crate::command::input::{InputRequest, Inputs, STANDARD_INPUT};
+use crate::command::input::{InputRequest, Inputs};
 use crate::command::probe::Target;
+use crate::command::text::STANDARD_INPUT;
 use crate::command::toolchain::sdk;
 use crate::model::{Runtime, View};
 
@@ -91,7 +92,7 @@ pub fn default_runtime() -> Runtime {
 
 pub fn runtime(text: &str) -> Result<Runtime> {
     Runtime::parse(text, default_runtime())
-        .or_else(|unknown| platforms::by_other_name(text).unwrap_or(Err(Error::input(unknown))))
+        .or_else(|unknown| platforms::by_other_name(text, default_runtime()).unwrap_or(Err(Error::input(unknown))))
 }
 
 pub fn target(text: &str) -> Result<Target> {

@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use super::options::default_runtime;
 use crate::command::error::{Error, Result};
 use crate::model::Runtime;
 
@@ -53,10 +52,10 @@ const UNCOVERED: [Uncovered; 8] = [
 ];
 
 /// The runtime that another name stands for, or why there is none. Nothing, if the name is not known at all.
-pub fn by_other_name(text: &str) -> Option<Result<Runtime>> {
+pub fn by_other_name(text: &str, default: Runtime) -> Option<Result<Runtime>> {
     let name = text.trim().to_ascii_lowercase();
     let words: Vec<&str> = name.split('-').map(in_our_words).collect();
-    if let Ok(runtime) = Runtime::parse(&words.iter().join("-"), default_runtime()) {
+    if let Ok(runtime) = Runtime::parse(&words.iter().join("-"), default) {
         return Some(Ok(runtime));
     }
     let is_named = |word: &&str| words.iter().any(|it| it == word || without_version(it) == *word);

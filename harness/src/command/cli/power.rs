@@ -22,7 +22,7 @@ use crate::command::run::power::{Mistake, first_catches};
 use crate::command::run::{Plan, Shard};
 use crate::command::source::{measured, predicted};
 use crate::model::{Runtime, View};
-use crate::predict::{Defect, Quirk};
+use crate::predict::{DEFECTS, Quirk};
 
 const SEEDS: u64 = 10;
 const SEEDS_NEEDED: usize = 9;
@@ -92,7 +92,7 @@ impl Power {
             let figure = |place: u64| best.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
             let name = match mistake {
                 Mistake::Flipped(quirk) => quirk.name(),
-                Mistake::Defect(defect) => defect.name(),
+                Mistake::Defect(defect) => defect.id,
             };
             let cells = [
                 name.to_owned(),
@@ -117,7 +117,7 @@ impl Power {
         let from = predicted::source_to_check(&to, runtime);
         let pair = Pair::new(check.clone(), from, to, false);
         let quirks = Quirk::ALL.iter().map(|&quirk| (Mistake::Flipped(quirk), pair.to.rules.has(quirk)));
-        let defects = Defect::ALL.into_iter().map(|it| (Mistake::Defect(it), it.occurs_on(runtime, view)));
+        let defects = DEFECTS.iter().map(|it| (Mistake::Defect(it), it.occurs_on(runtime, view)));
         let all: Vec<(Mistake, bool)> = quirks.chain(defects).filter(|(mistake, _)| mistake.can_be_timed()).collect();
         // The slow runtimes come last, and are spared what an earlier check has shown.
         let is_shown =

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::verdict::Symptom;
+use super::kind::ComparisonKind;
+use crate::model::View;
 
 /// The worst comes first. In `check`, the prediction stands for "before" and the runtime for "now".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -15,32 +16,17 @@ pub enum Harm {
     Moves,
     /// Nothing moves, but a field has another type, or the type is of another kind.
     ChangesInPlace,
+    /// It is refused on both sides, with another exception.
+    ThrowsAnother,
     StartsLoading,
     Added,
-    /// Only the side after `--from` has the defect.
+    /// Only the side after `--from` crashes, hangs or contradicts itself.
     Mended,
 }
 
-/// What a run compares, which decides the words for a harm.
-#[derive(Clone, Copy, Debug)]
-pub struct RunKind {
-    pub check: bool,
-    pub marshalled: bool,
-}
-
 impl Harm {
-    pub fn of(symptom: Symptom) -> Self {
-        match symptom {
-            Symptom::Crash | Symptom::AtOdds | Symptom::GcMap => Self::Corrupts,
-            Symptom::Hang => Self::Hangs,
-            Symptom::Added => Self::Added,
-            Symptom::Removed => Self::Removed,
-            Symptom::NoLongerLoads => Self::StopsLoading,
-            Symptom::NowLoads => Self::StartsLoading,
-            Symptom::Fields | Symptom::Offsets | Symptom::Size | Symptom::Alignment => Self::Moves,
-            Symptom::Within | Symptom::Standing | Symptom::Passing | Symptom::MarshalClass => Self::Moves,
-            Symptom::Redeclared => Self::ChangesInPlace,
-        }
+    pub fn comes_or_goes(self) -> bool {
+        matches!(self, Self::Added | Self::Removed)
     }
 
     /// As in JSON.
@@ -52,13 +38,15 @@ impl Harm {
             Self::Removed => "removed",
             Self::Moves => "moves",
             Self::ChangesInPlace => "changes-in-place",
+            Self::ThrowsAnother => "throws-another",
             Self::StartsLoading => "starts-loading",
             Self::Added => "added",
             Self::Mended => "mended",
         }
     }
 
-    pub fn words(self, RunKind { check, marshalled }: RunKind) -> &'static str {
+    pub fn words(self, kind: ComparisonKind, view: View) -> &'static str {
+        let (check, marshalled) = (kind == ComparisonKind::Check, view == View::Marshalled);
         match self {
             Self::Corrupts => "Corrupts memory or crashes",
             Self::Hangs => "Hangs",
@@ -71,6 +59,8 @@ impl Harm {
             Self::Moves if marshalled => "Moves when marshalled",
             Self::Moves => "Moves",
             Self::ChangesInPlace => "Changes in place",
+            Self::ThrowsAnother if check => "Not refused as predicted",
+            Self::ThrowsAnother => "Throws another exception",
             Self::StartsLoading if check => "Wrongly predicted to be refused",
             Self::StartsLoading if marshalled => "Can now be marshalled",
             Self::StartsLoading => "Starts loading",

@@ -3,12 +3,15 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::difference::Difference;
+use super::harm::Harm;
 use super::pair::Pair;
-use super::verdict::{self, Strictness, Symptom, Verdict};
+use super::terms::Terms;
+use super::verdict::{Verdict, judge};
 use crate::command::error::Result;
-use crate::command::record::{FieldOutline, GcKind, Outline, Record, Recording};
+use crate::command::record::{FieldOutline, FieldRecord, GcKind, Outline, Record, Recording};
 use crate::command::source::{Layouts, Source, to_record};
-use crate::model::{Arrival, Corpus, Kind, Name, Type};
+use crate::model::{Arrival, Corpus, Facet, Kind, Name, Type};
 
 /// Each is a clause, such as "Id was int and is now float".
 #[derive(Default)]
@@ -32,7 +35,7 @@ impl Lock {
         Ok(Self(loaded.iter().cloned().zip(compared).collect()))
     }
 
-    pub fn redeclared(&self, ty: &Type) -> &[String] {
+    fn redeclared(&self, ty: &Type) -> &[String] {
         self.0.get(ty).map_or(&[], |(_, changes)| &changes.redeclared)
     }
 
@@ -44,21 +47,33 @@ impl Lock {
         changes.redeclared.iter().any(|change| !inherited.contains(change))
     }
 
-    /// The last word on a type, given the verdict on its offsets and its size.
-    pub fn revise(&self, ty: &Type, verdict: Verdict) -> Verdict {
+    /// Whether the two lines are of different declarations, so that no runtime is to blame for what differs.
+    pub fn is_redeclared(&self, ty: &Type, verdict: &Verdict) -> bool {
+        let Some((records, changes)) = self.0.get(ty) else { return false };
+        let [from, to] = records.each_ref().map(|record| own_fields(record).map(|field| &field.name));
+        let moves_only_within = verdict.differences().first().is_some_and(|it| it.facet == Facet::Held);
+        !changes.redeclared.is_empty() || moves_only_within || (!from.eq(to) && *verdict != Verdict::Same)
+    }
+
+    /// The last word on a type, given the verdict on its answers under these terms.
+    pub fn revise(&self, ty: &Type, verdict: Verdict, terms: &Terms) -> Verdict {
         let Some((records, changes)) = self.0.get(ty) else { return verdict };
-        let verdict = match verdict {
-            Verdict::Different(Symptom::Fields) if only_the_framework_changed(records) => {
-                let [from, to] = records.each_ref().map(Record::to_outcome);
-                verdict::judge(&from, &to, Strictness { alignment: false, names: false, standing: false })
-            }
-            verdict => verdict,
-        };
-        match verdict {
-            Verdict::Same if !changes.moved_within.is_empty() => Verdict::Different(Symptom::Within),
-            Verdict::Same if !changes.redeclared.is_empty() => Verdict::Different(Symptom::Redeclared),
-            verdict => verdict,
+        let mut differences = verdict.differences().to_vec();
+        if !differences.is_empty() && only_the_framework_changed(records) {
+            let [from, to] = records.each_ref().map(Record::to_outcome);
+            let by_order = judge(&from, &to, &Terms { names: false, ..*terms });
+            let has_moved = by_order.differences().iter().any(|it| it.facet == Facet::Fields);
+            differences.retain(|it| it.facet != Facet::Fields || has_moved);
         }
+        let own = [
+            (Facet::Held, Harm::Moves, &changes.moved_within),
+            (Facet::Declaration, Harm::ChangesInPlace, &changes.redeclared),
+        ];
+        for (facet, harm, clauses) in own.into_iter().filter(|(.., clauses)| !clauses.is_empty()) {
+            let words = ["has it as it was".to_owned(), format!("has it changed: {}", clauses.join("; "))];
+            differences.push(Difference { facet, harm, words });
+        }
+        Verdict::of(differences)
     }
 }
 
@@ -70,11 +85,13 @@ fn records(source: &Source, local: &Corpus, types: &[Type]) -> Result<Vec<Record
     Ok(types.iter().map(|ty| to_record(&layouts, ty)).collect())
 }
 
-fn only_the_framework_changed([from, to]: &[Record; 2]) -> bool {
-    let own = |record: &Record| -> Vec<(Name, u32)> {
-        record.fields().iter().filter(|it| !it.framework).map(|it| (it.name.clone(), it.offset)).collect()
-    };
-    own(from) == own(to)
+fn own_fields(record: &Record) -> impl Iterator<Item = &FieldRecord> {
+    record.fields().iter().filter(|field| !field.framework)
+}
+
+fn only_the_framework_changed(records: &[Record; 2]) -> bool {
+    let [from, to] = records.each_ref().map(|record| own_fields(record).map(|field| (&field.name, field.offset)));
+    from.eq(to)
 }
 
 /// What is missing from either line is not compared, so a recording with fewer keys locks less.

@@ -1,12 +1,24 @@
-//! Whether two sources agree on a type, and what harm it does if they do not.
+//! Whether two sources agree on a type, whether either contradicts itself, and what harm that does.
+//! It goes by the answers alone.
 
-mod compiler_made;
+mod contradiction;
+mod difference;
+mod facets;
+mod flaw;
 mod harm;
+mod kind;
 pub mod lock;
+mod notes;
 mod pair;
-pub mod verdict;
+mod terms;
+mod verdict;
 
-pub use compiler_made::is_compiler_made;
-pub use harm::{Harm, RunKind};
+pub use contradiction::{Contradiction, MisplacedField, misplaced_field};
+pub use difference::Difference;
+pub use facets::loading_in_words;
+pub use flaw::Flaw;
+pub use harm::Harm;
+pub use kind::ComparisonKind;
 pub use pair::Pair;
-pub use verdict::{Symptom, Verdict};
+pub use terms::Terms;
+pub use verdict::{Verdict, judge};

@@ -3,15 +3,15 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::harm::RunKind;
-use super::verdict::{self, Strictness, Symptom, Verdict};
-use crate::command::console::{counted, grouped};
+use super::kind::ComparisonKind;
+use super::terms::Terms;
+use super::verdict::{Verdict, judge};
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::probe::Health;
 use crate::command::record::Recording;
-use crate::command::source::{Layouts, Question, Source};
-use crate::model::{Outcome, Runtime, Scope, Type, View};
+use crate::command::source::{Exceptions, Layouts, Question, Source};
+use crate::model::{Facet, Outcome, Runtime, Scope, Type, View};
 
 /// In `check`, `from` is a predictor.
 pub struct Pair {
@@ -20,13 +20,26 @@ pub struct Pair {
     pub to: Source,
     /// No quirk or defect is named as a cause, so all differences are grouped by what their shrunk types look like.
     pub unaided: bool,
+    pub kind: ComparisonKind,
+    exceptions: [Exceptions; 2],
 }
 
 impl Pair {
     /// Where one source has only what the `Marshal` class says, the other is asked for no more.
     pub fn new(name: String, from: Source, to: Source, unaided: bool) -> Self {
         let knows_calls = from.knows_calls && to.knows_calls;
-        Self { name, from: Source { knows_calls, ..from }, to: Source { knows_calls, ..to }, unaided }
+        let kind = match [&from, &to].map(Source::abilities) {
+            [from, _] if from.is_predictor => ComparisonKind::Check,
+            [from, to] if from.takes_new_types && to.takes_new_types => ComparisonKind::Diff,
+            _ => ComparisonKind::Lock,
+        };
+        // Only a runtime can be asked anew for the `Marshal` class's exception. The others have kept the call's.
+        let has_other_exceptions = |source: &Source| {
+            source.view == View::Marshalled && source.knows_calls && !knows_calls && !source.abilities().loads_types
+        };
+        let exceptions = [&from, &to]
+            .map(|it| if has_other_exceptions(it) { Exceptions::Untold } else { it.abilities().exceptions });
+        Self { name, from: Source { knows_calls, ..from }, to: Source { knows_calls, ..to }, unaided, kind, exceptions }
     }
 
     pub fn sources(&self) -> [&Source; 2] {
@@ -34,7 +47,7 @@ impl Pair {
     }
 
     /// The recordings that `inspect` wrote.
-    fn dumps(&self) -> Vec<&Recording> {
+    pub(super) fn dumps(&self) -> Vec<&Recording> {
         self.sources().into_iter().filter_map(|it| it.kind.recording()).filter(|it| it.is_of_dump()).collect()
     }
 
@@ -49,21 +62,9 @@ impl Pair {
         self.to.subjects().iter().filter(|ty| of_from.contains(ty)).filter(has_layout).collect()
     }
 
-    pub fn is_check(&self) -> bool {
-        self.from.abilities().is_predictor
-    }
-
-    pub fn run_kind(&self) -> RunKind {
-        RunKind { check: self.is_check(), marshalled: self.to.view == View::Marshalled }
-    }
-
-    pub fn can_shrink(&self) -> bool {
-        self.sources().iter().all(|source| source.abilities().takes_new_types)
-    }
-
-    /// One side was saved earlier, so the two may be of different builds of the types.
-    pub fn is_lock(&self) -> bool {
-        !self.can_shrink()
+    /// Whether `from` is our predictor, with the rules of the runtime that it is checked against.
+    pub fn predicts_with_own_rules(&self) -> bool {
+        self.from.kind.rules_of().is_some() && self.from.rules == self.to.rules
     }
 
     pub fn compiles_each_question(&self) -> bool {
@@ -84,31 +85,17 @@ impl Pair {
         [self.from.runtime, self.to.runtime].into_iter().chain(self.from.kind.rules_of()).collect()
     }
 
-    /// As [`Self::judge_answers`], and it is a difference too if precompiled code is newly at odds with the runtime.
-    pub fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
-        let [was, is] = [from, to].map(|outcome| outcome.of_runtime_at_odds().is_some());
-        match self.judge_answers(ty, from, to) {
-            Verdict::Same if was != is || (is && self.is_check()) => Verdict::Different(Symptom::AtOdds),
-            verdict => verdict,
-        }
+    pub fn terms(&self, ty: &Type) -> Terms {
+        let names = self.kind.looks_into_framework() || !self.to.is_framework(ty);
+        Terms { kind: self.kind, view: self.to.view, names, exceptions: self.exceptions }
     }
 
-    /// Whether the two say the same.
-    pub fn judge_answers(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
-        let is_check = self.is_check();
-        let overflows = |outcome: &Outcome| outcome.layout().is_some_and(|it| it.overflows);
-        match verdict::judge(from, to, Strictness { alignment: is_check, names: true, standing: is_check }) {
-            // A size that wraps around is a defect, even where the predictor knows that it will.
-            Verdict::Same if is_check && overflows(from) && !overflows(to) => Verdict::Different(Symptom::Size),
-            Verdict::Different(Symptom::Fields) if !is_check && self.to.is_framework(ty) => {
-                verdict::judge(from, to, Strictness { alignment: false, names: false, standing: false })
-            }
-            verdict => verdict,
-        }
+    pub fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
+        judge(from, to, &self.terms(ty))
     }
 
     pub fn answers(&self, question: &Question<'_>) -> Result<[Vec<Outcome>; 2]> {
-        let question = Question { alignment: self.is_check(), ..*question };
+        let question = Question { alignment: self.kind.looks_at(Facet::Alignment), ..*question };
         Ok([self.from.answer(&question)?, self.to.answer(&question)?])
     }
 
@@ -144,47 +131,5 @@ impl Pair {
             format!("{}\n{}\n{}", source.label, source.library.corpus, source.subjects().iter().format("\n"))
         };
         digest(&(describe(&self.from) + &describe(&self.to)))
-    }
-
-    /// What a reader of the results has to know.
-    pub fn notes(&self) -> Vec<String> {
-        let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes());
-        let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
-        let generic = self.to.library.note_on_generic_types().filter(|_| self.dumps().is_empty());
-        of_inputs
-            .chain(assumed)
-            .chain(generic)
-            .chain(self.note_on_rules())
-            .chain(self.note_on_calls())
-            .chain(self.note_on_dump())
-            .unique()
-            .collect()
-    }
-
-    fn note_on_calls(&self) -> Option<String> {
-        let advice = if self.is_lock() { "; record again to lock that" } else { "" };
-        (self.to.view == View::Marshalled && !self.to.knows_calls).then(|| {
-            format!(
-                "this compares what Marshal.SizeOf and OffsetOf say, which is not always what a call passes{advice}"
-            )
-        })
-    }
-
-    fn note_on_dump(&self) -> Option<String> {
-        let dump = *self.dumps().first()?;
-        let (shared, all) = (grouped(self.subjects().len() as u64), counted(dump.subjects.len() as u64, "type"));
-        Some(format!(
-            "a dump has only the types that were in use; both sides have {shared} of the {all} in {}",
-            dump.file
-        ))
-    }
-
-    fn note_on_rules(&self) -> Option<String> {
-        let (rules, runtime) = (self.from.fallback_runtime()?, self.from.runtime);
-        Some(if self.from.kind.rules_of() == Some(runtime) {
-            format!("there are no rules for {runtime} itself, so it was predicted with those of {rules}")
-        } else {
-            format!("predicted with the rules of {rules}")
-        })
     }
 }

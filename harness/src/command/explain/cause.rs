@@ -2,14 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::contradiction::Contradiction;
-use crate::command::compare::{Harm, Pair, Symptom};
+use crate::command::compare::{ComparisonKind, Contradiction, Flaw, Harm, Pair};
 use crate::command::digest::digest;
-use crate::model::{Engine, Name, Type, View};
+use crate::model::{Engine, Facet, Name, Type, View};
 use crate::predict::{Defect, Effect, Quirk, Rule};
 
 /// The harm is part of a cause, so that opposite directions are told apart, and shrinking keeps to one.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
     /// A quirk that just one of the sources has.
     Quirk(Quirk, Harm),
@@ -21,15 +20,15 @@ pub enum Cause {
     /// A runtime contradicts itself, which the measurement alone shows.
     Contradiction(Contradiction, Blame),
     /// A runtime defect that is documented.
-    Defect(Defect, Blame),
+    Defect(&'static Defect, Blame, Harm),
     /// A crash or a hang, and whether the other side refuses the type.
-    Fault(Symptom, bool, Blame),
+    Fault(Flaw, bool, Blame),
     /// A type came or went.
-    Presence(Symptom),
+    Presence(Harm),
     /// A recorded type changed, and no quirk says why.
     Changed(Type, Harm),
     /// Nothing explains it. The outline of the type is a first guess at which others share its cause.
-    New(Symptom, String),
+    New(Facet, Harm, String),
 }
 
 /// How an engine departs from another at a rule.
@@ -48,16 +47,26 @@ pub enum Departure {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Blame {
     To,
+    /// Both did, and their answers are the same.
+    Alike,
+    /// Both did, with different answers.
     Both,
     From,
-    /// As `From`, where the other source is a runtime that is not known to have the defect.
+    /// As `From`, where the other source's answer shows that it is gone.
     Mended,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+impl Blame {
+    pub fn harm(self, flaw: Flaw) -> Harm {
+        if self == Self::Mended { Harm::Mended } else { flaw.harm() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum FindingKind {
     /// No quirk or defect explains it.
+    #[default]
     New,
     Crash,
     Timeout,
@@ -73,7 +82,7 @@ impl Cause {
             Self::Quirk(..) | Self::Engine(..) | Self::VectorWidth(_) => FindingKind::Explained,
             Self::Declaration(..) | Self::Presence(_) | Self::Changed(..) => FindingKind::Changed,
             Self::Contradiction(..) | Self::Defect(..) => FindingKind::RuntimeDefect,
-            Self::Fault(Symptom::Hang, ..) => FindingKind::Timeout,
+            Self::Fault(Flaw::Hang, ..) => FindingKind::Timeout,
             Self::Fault(..) => FindingKind::Crash,
             Self::New(..) => FindingKind::New,
         }
@@ -85,13 +94,27 @@ impl Cause {
             | Self::Engine(.., harm)
             | Self::VectorWidth(harm)
             | Self::Declaration(_, harm)
-            | Self::Changed(_, harm) => *harm,
-            Self::Contradiction(_, Blame::Mended) | Self::Defect(_, Blame::Mended) | Self::Fault(.., Blame::Mended) => {
-                Harm::Mended
-            }
-            Self::Contradiction(..) | Self::Defect(..) => Harm::Corrupts,
-            Self::Fault(symptom, ..) | Self::Presence(symptom) | Self::New(symptom, _) => Harm::of(*symptom),
+            | Self::Changed(_, harm)
+            | Self::Defect(.., harm)
+            | Self::Presence(harm)
+            | Self::New(_, harm, _) => *harm,
+            Self::Contradiction(contradiction, blame) => blame.harm(Flaw::Contradiction(*contradiction)),
+            Self::Fault(flaw, _, blame) => blame.harm(*flaw),
         }
+    }
+
+    /// Which source misbehaves, if that is what it is about.
+    pub fn blame(&self) -> Option<Blame> {
+        match self {
+            Self::Contradiction(_, blame) | Self::Defect(_, blame, _) | Self::Fault(.., blame) => Some(*blame),
+            _ => None,
+        }
+    }
+
+    /// A documented defect in a user's type is news to that user. In a generated one it is no fault of the predictor,
+    /// and no change between two runtimes that give the same answer.
+    pub fn is_excused_in_generated_types(&self, kind: ComparisonKind) -> bool {
+        matches!(self, Self::Defect(_, blame, _) if kind == ComparisonKind::Check || *blame == Blame::Alike)
     }
 
     /// Whether a smaller type still shows this cause. Its outline may change as it shrinks, and so may what moves.
@@ -109,13 +132,13 @@ impl Cause {
             Self::Engine(engine, rule, ..) => format!("{}-{}", engine.short_name(), rule.name()),
             Self::VectorWidth(_) => "vector-width".to_owned(),
             Self::Declaration(name, _) => format!("declaration-{}", digest(name)),
-            Self::Defect(defect, _) => defect.name().to_owned(),
+            Self::Defect(defect, ..) => defect.id.to_owned(),
             Self::Contradiction(contradiction, _) => contradiction.name().to_owned(),
-            Self::Fault(symptom, refused, _) => {
-                let what = if *symptom == Symptom::Hang { "hang" } else { "crash" };
+            Self::Fault(flaw, refused, _) => {
+                let what = if *flaw == Flaw::Hang { "hang" } else { "crash" };
                 format!("{what}{}", if *refused { "-instead-of-refusal" } else { "" })
             }
-            Self::Presence(symptom) => format!("types-{symptom:?}").to_lowercase(),
+            Self::Presence(harm) => format!("types-{}", harm.name()),
             Self::Changed(ty, _) => format!("changed-{}", digest(&ty.to_string())),
             Self::New(..) => return None,
         })
@@ -128,7 +151,8 @@ impl Cause {
             Self::Engine(_, _, Departure::Accepts, harm) => harm != Harm::Moves,
             Self::Engine(.., harm) | Self::VectorWidth(harm) | Self::Declaration(_, harm) => harm == Harm::Moves,
             Self::Contradiction(_, blame) | Self::Fault(.., blame) => blame != Blame::Mended,
-            Self::Defect(..) | Self::Presence(_) | Self::Changed(..) | Self::New(..) => true,
+            Self::Defect(.., harm) => matches!(harm, Harm::Corrupts | Harm::Hangs | Harm::Mended),
+            Self::Presence(_) | Self::Changed(..) | Self::New(..) => true,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::command::compare::Symptom;
+use crate::command::compare::Harm;
 use crate::command::digest::digest;
 use crate::model::{Declaration, Kind, LayoutKind, Primitive, Scope, Storage, Type};
 
@@ -95,10 +95,11 @@ pub fn in_dotnet_words(description: &str) -> String {
 
 /// The id of a finding that no quirk explains. Files of known differences hold these, so the words that go into it,
 /// those of [`describe`] included, must stay as they are.
-pub fn id(symptom: Symptom, description: &str) -> String {
-    let what = match symptom {
-        Symptom::NoLongerLoads => "Only the first side loads",
-        Symptom::NowLoads => "Only the second side loads",
+pub fn id(harm: Harm, description: &str) -> String {
+    let what = match harm {
+        Harm::StopsLoading => "Only the first side loads",
+        Harm::StartsLoading => "Only the second side loads",
+        Harm::ThrowsAnother => "The exception differs for",
         _ => "The layout differs for",
     };
     format!("new-{}", digest(&format!("{what} {}", brief(description))))

@@ -1,11 +1,13 @@
-//! Why two sources differ on a type, and how to say that.
+//! Why two sources differ on a type, and how to say that. The tables of quirks and defects only name a cause.
 
-mod call_title;
+mod account;
 mod cause;
-mod contradiction;
 pub mod describe;
+mod distinction;
 mod explainer;
+mod side_names;
 pub mod title;
 
+pub use account::{Account, Accountant};
 pub use cause::{Blame, Cause, FindingKind};
-pub use explainer::Explainer;
+pub use explainer::{Explainer, Observation};

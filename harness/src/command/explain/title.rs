@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::call_title;
 use super::cause::{Blame, Cause, Departure};
-use crate::command::compare::verdict::{self, Strictness};
-use crate::command::compare::{Harm, Pair, Verdict, lock};
+use super::side_names::side_names;
+use crate::command::compare::{
+    ComparisonKind, Harm, MisplacedField, Pair, Terms, Verdict, judge, loading_in_words, lock,
+};
+use crate::command::probe::RandomDeaths;
 use crate::command::record::Record;
-use crate::command::show::{collectors_mistakes, two_layouts};
-use crate::command::source::Source;
-use crate::model::{Engine, Outcome, Runtime, View};
+use crate::model::{Engine, Facet, Layout, Outcome};
 use crate::predict::{Quirk, Rule};
 
 /// The diff below the title has the rest.
@@ -22,9 +22,18 @@ pub struct Title {
     pub change: String,
 }
 
-/// `example` describes the repro, and `records` are what the two sides said of it.
-pub fn of(cause: &Cause, pair: &Pair, example: &str, records: [&Record; 2]) -> Title {
-    let writer = Writer { pair, names: side_names(pair), records };
+/// What the two sides said of the type that a title gives the figures of.
+pub struct Example {
+    pub records: [Record; 2],
+    /// The same, with the names that the title is to call the fields by.
+    pub answers: [Outcome; 2],
+    pub misplaced: [Option<MisplacedField>; 2],
+    pub terms: Terms,
+}
+
+/// `kind_of_type` describes the repro.
+pub fn of(cause: &Cause, pair: &Pair, kind_of_type: &str, example: &Example) -> Title {
+    let writer = Writer { pair, names: side_names(pair), example };
     let (subject, sentences) = match cause {
         Cause::Quirk(quirk, _) if cause.is_usual(pair) => {
             (quirk.description().subject.to_owned(), writer.quirk(*quirk))
@@ -33,33 +42,44 @@ pub fn of(cause: &Cause, pair: &Pair, example: &str, records: [&Record; 2]) -> T
         Cause::Quirk(quirk, _) => {
             let [before, now] = [0, 1].map(|side| writer.behaviour(*quirk, side));
             let reason = format!("For {}, {before}", quirk.description().subject);
-            (example.to_owned(), [writer.measured(), vec![reason, now]].concat())
+            (kind_of_type.to_owned(), [writer.measured(), vec![reason, now]].concat())
         }
         Cause::Engine(engine, rule, departure, _) => {
-            (example.to_owned(), writer.measured_since(engine_rule(pair, *engine, *rule, *departure)))
+            (kind_of_type.to_owned(), writer.measured_since(engine_rule(pair, *engine, *rule, *departure)))
         }
         Cause::VectorWidth(_) => ("a type that depends on the width of Vector<T>".to_owned(), writer.vector_widths()),
         Cause::Declaration(name, _) => {
             let reason = format!("The two declare {name} with other fields or attributes");
             (format!("a type that is made of {name}"), writer.measured_since(reason))
         }
-        Cause::Defect(defect, blame) => (writer.defect(defect.title(), *blame), writer.measured()),
+        Cause::Defect(defect, blame, _) => (writer.defect(defect.title, *blame), writer.measured()),
         Cause::Contradiction(it, blame) => (writer.defect(it.title(), *blame), writer.measured()),
-        Cause::Fault(..) | Cause::New(..) if pair.can_shrink() => (example.to_owned(), writer.measured()),
-        Cause::Fault(..) | Cause::New(..) => (records[1].name.clone(), writer.measured()),
+        Cause::Fault(..) | Cause::New(..) if pair.kind.can_shrink() => (kind_of_type.to_owned(), writer.measured()),
+        Cause::Fault(..) | Cause::New(..) => (example.records[1].name.clone(), writer.measured()),
         Cause::Presence(_) => writer.presence(cause.harm()),
         Cause::Changed(ty, _) => (ty.metadata_name(), writer.changed()),
     };
     Title {
-        heading: format!("{}: {subject}", cause.harm().words(pair.run_kind())),
+        heading: format!("{}: {subject}", cause.harm().words(pair.kind, pair.to.view)),
         change: sentences.iter().map(|words| sentence(words)).join(" "),
+    }
+}
+
+pub fn of_random_deaths(pair: &Pair, harm: Harm, deaths: &[Option<RandomDeaths>; 2]) -> Title {
+    let sentences = side_names(pair).into_iter().zip(deaths).filter_map(|(name, deaths)| {
+        let RandomDeaths { deaths, requests, first } = deaths.as_ref()?;
+        Some(sentence(&format!("{name} died on {deaths} of {requests} requests; the first time, {first}")))
+    });
+    Title {
+        heading: format!("{}: the runtime dies at random, with no type to blame", harm.words(pair.kind, pair.to.view)),
+        change: sentences.collect_vec().join(" "),
     }
 }
 
 struct Writer<'a> {
     pair: &'a Pair,
     names: [String; 2],
-    records: [&'a Record; 2],
+    example: &'a Example,
 }
 
 impl Writer<'_> {
@@ -88,7 +108,7 @@ impl Writer<'_> {
         let [from, to] = &self.names;
         match blame {
             Blame::To => format!("on {to}, {}", lower_first(what)),
-            Blame::Both => format!("on both {from} and {to}, {}", lower_first(what)),
+            Blame::Alike | Blame::Both => format!("on both {from} and {to}, {}", lower_first(what)),
             Blame::From | Blame::Mended => format!("on {from}, {}", lower_first(what)),
         }
     }
@@ -100,91 +120,74 @@ impl Writer<'_> {
     }
 
     fn changed(&self) -> Vec<String> {
-        let changes = lock::changes(self.pair, self.records);
-        let all = [changes.redeclared, lock::moves(self.records), changes.moved_within].concat();
+        let changes = lock::changes(self.pair, self.example.records.each_ref());
+        let all = [changes.redeclared, lock::moves(self.example.records.each_ref()), changes.moved_within].concat();
         if all.is_empty() {
             return self.measured();
         }
         let rest = all.len().checked_sub(MOST_CHANGES).filter(|&rest| rest > 0).map(|rest| format!("and {rest} more"));
         let listed = all.into_iter().take(MOST_CHANGES).chain(rest).join("; ");
-        vec![format!("From {} to {}, {} changed: {listed}", self.names[0], self.names[1], self.records[1].name)]
+        let ([from, to], name) = (&self.names, &self.example.records[1].name);
+        [vec![format!("From {from} to {to}, {name} changed: {listed}")], self.flaws()].concat()
     }
 
     fn measured_since(&self, reason: String) -> Vec<String> {
         [self.measured(), vec![reason]].concat()
     }
 
-    /// A predictor that is right has nothing to add.
-    fn at_odds(&self, side: usize) -> Option<String> {
-        let [facts, of_other] = [side, 1 - side].map(|side| {
-            let outcome = self.records[side].to_outcome();
-            Some(two_layouts(outcome.layout()?, outcome.of_runtime_at_odds()?))
-        });
-        let is_repeated = side == 0 && facts == of_other;
-        Some(format!("On {}, {}", self.names[side], facts.filter(|_| !is_repeated)?))
+    /// What is wrong with one side's answer on its own. It follows "On .NET 10,".
+    fn flaw(&self, side: usize) -> Option<String> {
+        let layout = self.example.answers[side].layout()?;
+        let of_offsets = || Some(format!("the runtime {}", self.example.misplaced[side].as_ref()?.words(layout)));
+        let of_collector =
+            layout.wrong_gc_map.as_ref().map(|it| format!("the collector {}", it.mistakes().join(", and ")));
+        let clauses: Vec<String> = layout.two_layouts().or_else(of_offsets).into_iter().chain(of_collector).collect();
+        (!clauses.is_empty()).then(|| clauses.join(", and "))
     }
 
-    fn gc_map(&self, side: usize) -> Option<String> {
-        let mistakes = collectors_mistakes(self.records[side].gc_map.as_deref()?);
-        Some(format!("On {}, the collector {}", self.names[side], mistakes.join(", and ")))
+    /// A side that says the same as the next has nothing to add.
+    fn flaws(&self) -> Vec<String> {
+        let [before, now] = [0, 1].map(|side| self.flaw(side));
+        let flaws = [before.filter(|before| Some(before) != now.as_ref()), now];
+        self.names.iter().zip(flaws).filter_map(|(name, flaw)| Some(format!("On {name}, {}", flaw?))).collect()
     }
 
-    /// What each side did with the repro.
+    /// What each side did with the example.
     fn measured(&self) -> Vec<String> {
-        let [from, to] = self.records.map(|it| it.to_outcome().without_gc_map());
-        let of_collectors: Vec<String> = (0..2).filter_map(|side| self.gc_map(side)).collect();
-        let are_alike =
-            verdict::judge(&from, &to, Strictness { alignment: true, names: true, standing: false }) == Verdict::Same;
-        if are_alike && !of_collectors.is_empty() { of_collectors } else { [self.answers(), of_collectors].concat() }
+        let ([from, to], terms) = (&self.example.answers, &self.example.terms);
+        let (verdict, flaws) = (judge(from, to, terms), self.flaws());
+        // The flaws say all that there is to say of these two facets.
+        let is_said = |facet: Facet| matches!(facet, Facet::GcMap | Facet::Precompiled) && !flaws.is_empty();
+        let answers = match verdict.differences().iter().find(|it| !is_said(it.facet)) {
+            Some(difference) => self.each_side(difference.words.clone()),
+            None if verdict == Verdict::Same => self.agreement(),
+            None if verdict.is_reached() => self.without_flaw(),
+            None => self.each_side([from, to].map(|answer| loading_in_words(answer, terms.view).to_owned())),
+        };
+        [answers, flaws].concat()
     }
 
-    fn answers(&self) -> Vec<String> {
-        let [from, to] = self.records;
-        let at_odds: Vec<String> = (0..2).filter_map(|side| self.at_odds(side)).collect();
-        if !at_odds.is_empty() {
-            return at_odds;
-        }
-        let marshalled = self.pair.to.view == View::Marshalled;
-        let outcome = |record: &Record| match record.to_outcome() {
-            Outcome::Loaded(_) if marshalled => "marshals it",
-            Outcome::Loaded(_) => "loads it",
-            Outcome::CallThrows(..) => "cannot pass it",
-            Outcome::Refused(_) if marshalled => "cannot marshal it",
-            Outcome::Refused(_) => "refuses to load it",
-            Outcome::Crashed(_) => "crashes on it",
-            Outcome::TimedOut(_) => "hangs on it",
-            _ => "has no answer for it",
+    fn agreement(&self) -> Vec<String> {
+        let ([from, to], answer) = (&self.names, &self.example.answers[1]);
+        let agreement =
+            (self.pair.kind != ComparisonKind::Check).then(|| format!("Nothing changed from {from} to {to}"));
+        let what = match answer.layout() {
+            Some(layout) if self.flaw(1).is_none() => Some(format!("Each {}", in_full(layout))),
+            Some(_) => None,
+            None => Some(format!("Each {}", loading_in_words(answer, self.pair.to.view))),
         };
-        let difference = match (from.size, to.size) {
-            (None, None) => call_title::marshal_class(from, to),
-            _ => first_difference(from, to),
-        };
-        self.each_side(difference.unwrap_or_else(|| [from, to].map(|it| outcome(it).to_owned())))
+        agreement.into_iter().chain(what).collect()
+    }
+
+    fn without_flaw(&self) -> Vec<String> {
+        let sound = (0..2).filter(|&side| self.flaw(side).is_none());
+        sound.map(|side| format!("{} has the same offsets, and shows nothing wrong", self.names[side])).collect()
     }
 }
 
-/// Nothing, unless both sides have a layout.
-fn first_difference(from: &Record, to: &Record) -> Option<[String; 2]> {
-    let sizes = [from.size?, to.size?];
-    let mut namesakes = from.fields().iter().zip(to.fields()).filter(|(before, now)| before.name == now.name);
-    if let Some((before, now)) = namesakes.find(|(before, now)| before.offset != now.offset) {
-        return Some([before, now].map(|field| format!("puts {} at offset {}", field.name, field.offset)));
-    }
-    let differing = |before: Option<u32>, now: Option<u32>| Some([before?, now?]).filter(|[before, now]| before != now);
-    if sizes[0] != sizes[1] {
-        Some(sizes.map(|size| format!("gives it a size of {size}")))
-    } else if let Some(strides) = differing(from.stride, to.stride) {
-        Some(strides.map(|stride| format!("gives its elements a stride of {stride}")))
-    } else if let Some(alignments) = differing(from.alignment, to.alignment) {
-        Some(alignments.map(|alignment| format!("aligns it to {alignment}")))
-    } else if let Some(words) = call_title::passing(from, to).or_else(|| call_title::marshal_class(from, to)) {
-        Some(words)
-    } else if from.left_to_jit != to.left_to_jit {
-        let words = |is_left: bool| if is_left { "leaves it to the JIT" } else { "has precompiled code for it" };
-        Some([from, to].map(|record| words(record.left_to_jit).to_owned()))
-    } else {
-        Some(["lists one set of fields", "lists another"].map(str::to_owned))
-    }
+fn in_full(layout: &Layout) -> String {
+    let fields = layout.fields.iter().take(MOST_CHANGES).map(|it| format!(", {} at offset {}", it.name, it.offset));
+    format!("gives it a size of {}{}", layout.size, fields.format(""))
 }
 
 fn engine_rule(pair: &Pair, engine: Engine, rule: Rule, departure: Departure) -> String {
@@ -195,41 +198,6 @@ fn engine_rule(pair: &Pair, engine: Engine, rule: Rule, departure: Departure) ->
         Departure::Follows => format!("Only {engine} follows this rule: {words}"),
         Departure::Accepts => format!("Only {other} holds it to this rule: {words}"),
         Departure::Refuses => format!("Only {engine} holds it to this rule: {words}"),
-    }
-}
-
-/// The shortest names that tell the two sides apart.
-fn side_names(pair: &Pair) -> [String; 2] {
-    let spoken_for = |source: &Source| source.kind.rules_of().unwrap_or(source.runtime);
-    let [from, to] = pair.sources().map(spoken_for);
-    // A stand-alone Mono has no platform in its name.
-    let with_platform = from.identifier() != to.identifier() && !from.is_standalone() && !to.is_standalone();
-    pair.sources().map(|source| {
-        let runtime = runtime_name(spoken_for(source), with_platform);
-        if let Some(recording) = source.kind.recording() {
-            if from == to { recording.file.clone() } else { format!("{} ({runtime})", recording.file) }
-        } else if source.abilities().is_predictor {
-            if from == to { "the predictor".to_owned() } else { format!("the predictor for {runtime}") }
-        } else if from == to && pair.can_shrink() && !pair.is_check() {
-            source.label.clone()
-        } else {
-            runtime
-        }
-    })
-}
-
-fn runtime_name(runtime: Runtime, with_platform: bool) -> String {
-    let release = match runtime.release {
-        None => return "Mono".to_owned(),
-        Some(3) => ".NET Core 3.1".to_owned(),
-        Some(major) => format!(".NET {major}"),
-    };
-    let release =
-        if runtime.engine.is_precompiled() { format!("{release} {}", runtime.engine.name()) } else { release };
-    if with_platform || runtime.engine == Engine::Mono {
-        format!("{release} ({})", runtime.identifier())
-    } else {
-        release
     }
 }
 

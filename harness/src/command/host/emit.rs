@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::server::ask;
@@ -66,26 +65,15 @@ pub fn declarations<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
 
 /// The same, with another choice of the types that stay in their own assemblies.
 pub fn declarations_where<'a>(types: &TypesToLoad<'a>, stays: impl Fn(&Declaration) -> bool) -> Declarations<'a> {
-    let (mut written, mut externals) = (Vec::new(), Vec::new());
-    let mut seen: FxHashSet<&str> = FxHashSet::default();
-    let mut pending: Vec<&Declaration> = Vec::new();
-    let need = |ty: &Type, pending: &mut Vec<&'a Declaration>| {
-        ty.walk(&mut |part| pending.extend(types.scope.declaration(part)));
+    let is_written = |it: &Declaration| it.missing.is_none() && !stays(it);
+    let needed = types.scope.declarations_reached(types.subjects, is_written);
+    let (written, externals): (Vec<&Declaration>, Vec<&Declaration>) =
+        needed.into_iter().partition(|it| is_written(it));
+    let external = |it: &'a Declaration| External {
+        name: &it.name,
+        assembly: it.assembly.as_deref().unwrap_or("missing"),
+        kind: it.kind,
+        is_abstract: it.is_abstract,
     };
-    types.subjects.iter().rev().for_each(|ty| need(ty, &mut pending));
-    while let Some(declaration) = pending.pop() {
-        if !seen.insert(&declaration.name) {
-            continue;
-        }
-        let Declaration { name, kind, is_abstract, .. } = declaration;
-        if declaration.missing.is_some() || stays(declaration) {
-            let assembly = declaration.assembly.as_deref().unwrap_or("missing");
-            externals.push(External { name, assembly, kind: *kind, is_abstract: *is_abstract });
-        } else {
-            written.push(declaration);
-            declaration.types().for_each(|ty| need(ty, &mut pending));
-            pending.extend(types.scope.enclosing(declaration));
-        }
-    }
-    Declarations { types: written, externals }
+    Declarations { types: written, externals: externals.into_iter().map(external).collect() }
 }

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use crate::command::error::{Error, Result};
 use crate::command::launch::with_settings;
-use crate::command::process::{Fault, Gate, Server};
+use crate::command::process::{Fault, Gate, Server, full_disk};
 use crate::command::stop::lock;
 use crate::command::toolchain::Program;
 use crate::command::toolchain::sdk::{self, BUILD_PATIENCE};
@@ -62,7 +62,7 @@ pub fn ask<T: DeserializeOwned>(verb: &str, request: &impl Serialize) -> Result<
         match reply {
             Ok(reply) => {
                 lock(&IDLE).push(server);
-                return reply.map_err(Error::input);
+                return reply.map_err(|why| full_disk(&why).map_or_else(|| Error::input(&why), Error::unavailable));
             }
             Err(fault) if attempts_left == 0 => {
                 return Err(Error::unavailable(format!("the host tool failed to {verb}: {fault}")));

@@ -140,6 +140,9 @@ fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &P
     if finished.succeeded() {
         return Ok(());
     }
+    if let Some(trouble) = finished.trouble_of_the_machine() {
+        return Err(Error::unavailable(format!("{doing} could not finish: {trouble}")));
+    }
     let error = Error::in_file(project, format!("the build failed:\n{}", sdk::errors_of(&finished)));
     let is_csharp = project.extension().is_some_and(|it| it.eq_ignore_ascii_case("csproj"));
     Err(if is_csharp {

@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use walkdir::{DirEntry, WalkDir};
 
-use super::text;
 use crate::command::console::counted;
 use crate::command::error::{Error, Result};
+use crate::command::text::{self, STANDARD_INPUT};
 
 /// The path that stands for standard input.
-pub const STANDARD_INPUT: &str = "-";
 
 #[derive(Debug, Default)]
 pub struct Files {
@@ -150,7 +149,8 @@ impl Files {
 
     /// Among projects, assemblies are dependencies, tools or old builds, and a `.jsonl` file may be any data.
     fn pass_over_among_projects(&mut self, folder: &Path, assemblies: &[PathBuf], jsonl: Vec<PathBuf>) {
-        let is_corpus = |path: &PathBuf| text::read(path).is_ok_and(|text| text.parse::<crate::Corpus>().is_ok());
+        let is_corpus =
+            |path: &PathBuf| text::read(path).is_ok_and(|text| text.parse::<crate::model::Corpus>().is_ok());
         let (corpora, data): (Vec<PathBuf>, Vec<PathBuf>) = jsonl.into_iter().partition(is_corpus);
         self.corpora.extend(corpora);
         self.notes.extend(data.iter().map(|path| format!("passed over {}, which is no corpus", path.display())));

@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::blame::parse_declarations;
-use super::files::{Files, STANDARD_INPUT};
-use super::library::Library;
+use super::build;
+use super::files::Files;
+use super::imported::parse_declarations;
+use super::library::{Library, Sources};
 use super::scratch::{Scratch, new_folder};
-use super::{build, text};
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::host::{self, Bodies, Import, SourceFile, Target};
 use crate::command::probe::{self, Probe};
+use crate::command::text::{self, STANDARD_INPUT};
 use crate::command::toolchain::sdk;
 use crate::model::{Corpus, Name, Runtime, Type, framework};
 
@@ -148,8 +149,11 @@ impl Inputs {
     /// The declarations on a running runtime, which is told where the user's assemblies are.
     pub fn library_to_measure(&self, probe: &Probe, wanted: &[String]) -> Result<Library> {
         let mut library = self.library(probe.runtime, Some(probe), wanted)?;
-        library.prepare_to_measure(probe.runtime);
-        probe.register(&library.assemblies);
+        library.assemblies.prepare_to_measure(&library.corpus);
+        if let Some(note) = library.assemblies.note_on_copies(&library.corpus, probe.runtime) {
+            library.notes.add(note);
+        }
+        probe.register(&library.assemblies.files);
         Ok(library)
     }
 
@@ -165,7 +169,7 @@ impl Inputs {
         }
         let mut library = self.with_subjects(&mut reading, wanted)?;
         self.validate(&library)?;
-        library.omissions = reading.omissions;
+        library.notes.omissions = reading.omissions;
         Ok(library)
     }
 
@@ -233,10 +237,13 @@ impl Inputs {
     /// The library, as yet with no subjects.
     pub(super) fn assemble(&self, reading: &Reading<'_>) -> Result<Library> {
         let mut library = Library::empty(reading.runtime);
-        library.own = self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
+        if self.whole_framework {
+            library.forget_embedded_framework();
+        }
+        library.selection.own = self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
         library.corpus = self.corpus.clone();
         library.declare_absent_framework_types(reading.runtime);
-        self.files.notes.iter().for_each(|note| library.note(note.clone()));
+        self.files.notes.iter().for_each(|note| library.notes.add(note.clone()));
         let Some(request) = &reading.request else { return Ok(library) };
         let imported = host::import(request)?;
         for declaration in parse_declarations(&imported)? {
@@ -246,15 +253,14 @@ impl Inputs {
             }
             let is_users = imported.assemblies.iter().any(|it| Some(&it.name) == declaration.assembly.as_ref());
             let has_assembly = declaration.missing.is_none() && imported.sources.get(name).is_none_or(|it| it.compiled);
-            library.in_place.extend((has_assembly && is_users).then(|| name.clone()));
+            library.assemblies.in_place.extend((has_assembly && is_users).then(|| name.clone()));
             library.add_imported(declaration, has_assembly && !is_users);
         }
-        imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.note(note));
-        library.own.extend(imported.own);
-        library.assemblies = imported.assemblies;
-        library.static_classes = imported.static_classes.into_iter().collect();
-        library.sources = imported.sources;
-        library.compile_error = imported.compile_error;
+        imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.notes.add(note));
+        library.selection.own.extend(imported.own);
+        library.assemblies.files = imported.assemblies;
+        library.selection.static_classes = imported.static_classes.into_iter().collect();
+        library.sources = Sources { types: imported.sources, compile_error: imported.compile_error };
         Ok(library)
     }
 }

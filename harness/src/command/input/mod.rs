@@ -1,20 +1,22 @@
 //! Turns users' files into declarations, for one runtime at a time.
 
+mod assemblies;
 mod blame;
 mod build;
 mod files;
+mod imported;
 mod inputs;
 mod library;
 pub mod names;
+mod notebook;
 mod notes;
 pub mod pattern;
 pub mod resolve;
 mod scratch;
+mod selection;
 mod subjects;
-pub mod text;
 pub mod type_name;
 
-pub use blame::parse_declarations;
-pub use files::STANDARD_INPUT;
+pub use imported::parse_declarations;
 pub use inputs::{InputRequest, Inputs};
 pub use library::Library;

@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use crate::command::error::Error;
-use crate::command::show::without_file_prefix;
-use crate::model::{Constraint, Declaration, Name, Primitive, Type, unqualified};
+use crate::model::{Constraint, Declaration, Name, Primitive, Type, unqualified, without_file_prefix};
 
 fn dotted(name: &str) -> String {
     name.replace('+', ".")

@@ -4,13 +4,12 @@ use itertools::Itertools;
 
 use super::library::Library;
 use super::names;
-use crate::command::compare::is_compiler_made;
-use crate::model::{Declaration, Kind, Name, Type, unqualified};
+use crate::model::{Declaration, Kind, Name, Type, is_compiler_made, unqualified};
 
 impl Library {
     /// What was assumed about the source of a type and of all that it is made of, and what that source lacks.
     pub fn assumptions_about(&self, ty: &Type) -> Vec<String> {
-        if self.sources.is_empty() {
+        if self.sources.types.is_empty() {
             return Vec::new();
         }
         let scope = self.scope();
@@ -19,14 +18,19 @@ impl Library {
         let members = parts.iter().flat_map(|part| scope.members(part)).filter_map(|it| scope.declaration(&it.ty));
         let enums = members.filter(|it| it.kind == Kind::Enum);
         let declarations = [ty].into_iter().chain(&parts).filter_map(|part| scope.declaration(part)).chain(enums);
-        declarations.filter_map(|it| self.sources.get(&it.name)).flat_map(|it| &it.notes).unique().cloned().collect()
+        declarations
+            .filter_map(|it| self.sources.types.get(&it.name))
+            .flat_map(|it| &it.notes)
+            .unique()
+            .cloned()
+            .collect()
     }
 
     /// Tells a type from its namesakes in the inputs' other assemblies, since they are all printed alike.
     pub fn note_on_namesakes(&self, ty: &Type) -> Option<String> {
         let declaration = self.scope().declaration(ty).filter(|_| !is_compiler_made(ty))?;
         let name = unqualified(&declaration.name);
-        let qualified = self.namesakes.get(name)?;
+        let qualified = self.selection.namesakes.get(name)?;
         let others = [name].into_iter().chain(qualified.iter().map(Name::as_str)).filter(|it| *it != declaration.name);
         let options = others.map(|other| format!("--type '{other}'")).join(" or ");
         Some(format!("this is the one in {}; for its namesake, ask with {options}", declaration.assembly.as_ref()?))
@@ -34,7 +38,7 @@ impl Library {
 
     /// For a report, which has no place for each type's own.
     pub fn note_on_assumptions(&self) -> Option<String> {
-        let first = self.subjects.iter().find_map(|ty| self.assumptions_about(ty).into_iter().next())?;
+        let first = self.selection.subjects.iter().find_map(|ty| self.assumptions_about(ty).into_iter().next())?;
         Some(format!("the source leaves some things open, and `predict` names them for each type; for one, {first}"))
     }
 
@@ -42,7 +46,8 @@ impl Library {
     pub fn note_on_generic_types(&self) -> Option<String> {
         const MOST_NAMED: usize = 8;
         let scope = self.scope();
-        let written = self.generic_types.iter().filter(|name| !is_compiler_made(&Type::named((*name).clone())));
+        let written =
+            self.selection.generic_types.iter().filter(|name| !is_compiler_made(&Type::named((*name).clone())));
         let types: Vec<&Declaration> = written.filter_map(|name| scope.get(name)).collect();
         let example = names::example_of(types.first()?);
         let listed = types.iter().take(MOST_NAMED).map(|it| names::with_parameters(it)).join(", ");

@@ -1,7 +1,6 @@
 //! `--match`: picks types by a pattern in which `*` stands for any text.
 
-use crate::command::show::without_file_prefix;
-use crate::model::Type;
+use crate::model::{Type, without_file_prefix};
 
 /// A pattern may spell the whole of the C# name, or any end of it that follows a dot. Case does not matter.
 pub fn matches_any(patterns: &[String], ty: &Type) -> bool {

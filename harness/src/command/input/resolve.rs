@@ -7,25 +7,11 @@ use super::names::{example_of, generic_matches, matches, not_found, readable, st
 use super::type_name;
 use crate::command::error::{Error, Result};
 use crate::command::host::AvailableNames;
-use crate::model::{Declaration, Name, Primitive, Scope, Storage, Type};
-
-/// Spells `System.Int32` as `int` and so on, as signatures must.
-pub fn use_keywords(ty: &mut Type) {
-    let builtins: Vec<Type> =
-        Primitive::ALL.map(Type::from).into_iter().chain([Type::Object, Type::String, Type::Void]).collect();
-    for part in ty.parts_mut() {
-        part.rewrite(&mut |part| {
-            let same = |builtin: &&Type| matches!((&*part, builtin.builtin_names()), (Type::Named(name, _), Some((_, full))) if name == full);
-            if let Some(builtin) = builtins.iter().find(same) {
-                *part = builtin.clone();
-            }
-        });
-    }
-}
+use crate::model::{Declaration, Kind, Name, Scope, Storage, Type};
 
 /// Brings a resolved type into the form in which it is asked about, or says why it cannot be.
 pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
-    use_keywords(&mut ty);
+    ty.use_keywords();
     // On a reference type, `?` is only an annotation.
     ty.rewrite(&mut |part| {
         if let Type::Named(name, arguments) = part
@@ -41,7 +27,7 @@ pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
     scope.validate_type(&ty, 0, None).map_err(Error::input)?;
     let has_instances = scope
         .declaration(&ty)
-        .map_or(matches!(ty, Type::Array(..)), |it| it.kind != crate::Kind::Interface && it.name != "System.Void");
+        .map_or(matches!(ty, Type::Array(..)), |it| it.kind != Kind::Interface && it.name != "System.Void");
     if has_instances {
         Ok(ty)
     } else {
@@ -90,7 +76,7 @@ fn rename(types: &mut [Type], mut choose: impl FnMut(&mut Name)) {
 /// Parses `wanted` into `types`. Resolves the names of the inputs' own types and of those that are known already, and
 /// returns the others.
 pub(super) fn known_names(wanted: &[String], types: &mut Vec<Type>, library: &Library) -> Result<Vec<Name>> {
-    *types = wanted.iter().map(|text| parse_wanted(text, &library.own)).try_collect()?;
+    *types = wanted.iter().map(|text| parse_wanted(text, &library.selection.own)).try_collect()?;
     types.iter_mut().for_each(|ty| drop_own_parameters(ty, library));
     let (mut unresolved, mut ambiguity) = (Vec::new(), None);
     rename(types, |name| match candidates(name, library).as_slice() {
@@ -105,7 +91,7 @@ pub(super) fn known_names(wanted: &[String], types: &mut Vec<Type>, library: &Li
 fn drop_own_parameters(ty: &mut Type, library: &Library) {
     let Type::Named(name, arguments) = ty else { return };
     let is_parameter = |generic: &Declaration, argument: &Type| matches!(argument, Type::Named(it, _) if generic.parameters.contains(it) && candidates(it, library).is_empty());
-    let generic = matches(name, library.own.iter()).first().and_then(|found| library.corpus.get(found));
+    let generic = matches(name, library.selection.own.iter()).first().and_then(|found| library.corpus.get(found));
     if generic.is_some_and(|generic| arguments.iter().any(|argument| is_parameter(generic, argument))) {
         arguments.clear();
     }
@@ -114,14 +100,14 @@ fn drop_own_parameters(ty: &mut Type, library: &Library) {
 /// What a name can stand for among the types at hand. The user's own come first.
 fn candidates<'a>(name: &Name, library: &'a Library) -> Vec<&'a Name> {
     let declarations = library.corpus.declarations().iter();
-    let dependencies = declarations.filter(|it| !library.is_framework(it) && it.missing.is_none()).map(|it| &it.name);
+    let dependencies = declarations.filter(|it| !it.is_framework() && it.missing.is_none()).map(|it| &it.name);
     let searches: [&dyn Fn() -> Vec<&'a Name>; 6] = [
-        &|| matches(name, library.own.iter()),
+        &|| matches(name, library.selection.own.iter()),
         &|| library.corpus.get(name).map(|it| &it.name).into_iter().collect(),
-        &|| generic_matches(name, &library.own),
+        &|| generic_matches(name, &library.selection.own),
         &|| matches(name, dependencies.clone()),
         &|| matches(name, library.common_framework_names().into_iter()).into_iter().take(1).collect(),
-        &|| state_machines(name, &library.own),
+        &|| state_machines(name, &library.selection.own),
     ];
     searches.iter().map(|search| search()).find(|found| !found.is_empty()).unwrap_or_default()
 }
@@ -148,7 +134,7 @@ pub(super) fn other_names(
             let found = matches(wanted, in_assemblies.iter());
             found.into_iter().min_by_key(|name| (name.contains('+'), !name.starts_with("System.")))
         };
-        let all = || library.own.iter().chain(in_source).chain(in_assemblies);
+        let all = || library.selection.own.iter().chain(in_source).chain(in_assemblies);
         let found = of_user.or_else(of_framework).ok_or_else(|| not_found(wanted, all()))?;
         rename(types, |name| {
             if name == wanted {

@@ -31,41 +31,38 @@ impl Inputs {
                 // With no .NET at hand, a name that is not known to be the framework's is most likely a slip.
                 Err(Error::Unavailable { .. }) if !self.is_empty() && library.builtin.get(&unresolved[0]).is_none() => {
                     let builtin = library.builtin.declarations().iter().map(|declaration| &declaration.name);
-                    return Err(not_found(&unresolved[0], library.own.iter().chain(builtin)));
+                    return Err(not_found(&unresolved[0], library.selection.own.iter().chain(builtin)));
                 }
                 request => request?,
             };
             let available = host::names(request)?;
             let roots = resolve::other_names(&mut types, &unresolved, &available, &library);
             request.roots.extend(roots.map_err(|error| with_compile_error(error, request.bodies, &library))?);
-            let own = library.own;
+            let own = library.selection.own;
             library = self.assemble(reading)?;
-            library.own = own;
+            library.selection.own = own;
         }
 
         let named: Vec<Type> = types.into_iter().map(|ty| resolve::into_subject(ty, &library.scope())).try_collect()?;
         let (listed, generic) = self.listed(&library, wanted);
-        library.subjects = named.iter().chain(listed.iter().filter(|ty| !named.contains(ty))).cloned().collect();
-        library.subjects.extend(self.found_in_dump(&library, wanted));
-        (library.named, library.generic_types) = (named.len(), generic);
-        for name in library.own.iter().filter(|name| unqualified(name) != name.as_str()) {
-            library.namesakes.entry(unqualified(name).into()).or_default().push(name.clone());
+        library.selection.subjects =
+            named.iter().chain(listed.iter().filter(|ty| !named.contains(ty))).cloned().collect();
+        library.selection.subjects.extend(self.found_in_dump(&library, wanted));
+        (library.selection.named, library.selection.generic_types) = (named.len(), generic);
+        for name in library.selection.own.iter().filter(|name| unqualified(name) != name.as_str()) {
+            library.selection.namesakes.entry(unqualified(name).into()).or_default().push(name.clone());
         }
         Ok(library)
     }
 
     pub(super) fn names_in_dump(&self) -> Vec<Name> {
-        let mut names = Vec::new();
-        for ty in &self.of_dump {
-            ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name.clone()) } else { None }));
-        }
-        names.into_iter().unique().collect()
+        self.of_dump.iter().flat_map(Type::names).unique().cloned().collect()
     }
 
     /// The further types of a dump that are declared here. With an input, the framework's own are not wanted.
     fn found_in_dump(&self, library: &Library, wanted: &[String]) -> Vec<Type> {
-        let (scope, listed): (_, FxHashSet<&Type>) = (library.scope(), library.subjects.iter().collect());
-        let is_users = |name: &Name| scope.get(name).is_some_and(|it| !library.is_framework(it));
+        let (scope, listed): (_, FxHashSet<&Type>) = (library.scope(), library.selection.subjects.iter().collect());
+        let is_users = |name: &Name| scope.get(name).is_some_and(|it| !it.is_framework());
         let takes_all = wanted.is_empty() && self.patterns.is_empty();
         let is_picked = |ty: &&Type| takes_all || pattern::matches_any(&self.patterns, ty);
         let is_found = |ty: &&Type| scope.declares_all_in(ty) && scope.validate_type(ty, 0, None).is_ok();
@@ -80,7 +77,7 @@ impl Inputs {
         names.retain(|name| pattern::matches_any(&self.patterns, &Type::named(name.clone())));
         request.roots.extend(names.clone());
         let mut library = self.assemble(reading)?;
-        library.own = names;
+        library.selection.own = names;
         Ok(library)
     }
 
@@ -99,7 +96,7 @@ impl Inputs {
         let scope = library.scope();
         let takes_all = wanted.is_empty() && self.patterns.is_empty();
         let is_picked = |name: &&Name| takes_all || pattern::matches_any(&self.patterns, &Type::named((*name).clone()));
-        let picked = || library.own.iter().filter(is_picked).filter_map(|name| scope.get(name));
+        let picked = || library.selection.own.iter().filter(is_picked).filter_map(|name| scope.get(name));
         let has_instances = |it: &&Declaration| matches!(it.kind, Kind::Class | Kind::Struct | Kind::RefStruct);
         // One whose source has an error is listed too, to be told of.
         let is_flawed = |it: &Declaration| library.flaw_of(it).is_some();
@@ -111,7 +108,7 @@ impl Inputs {
 
 /// A state machine is not there if its method does not compile.
 fn with_compile_error(error: Error, bodies: Bodies, library: &Library) -> Error {
-    match library.compile_error.as_ref().filter(|_| bodies == Bodies::Named) {
+    match library.sources.compile_error.as_ref().filter(|_| bodies == Bodies::Named) {
         Some(first) => {
             error.with_help(format!("only a method that compiles has a state machine; the first error is {first}"))
         }

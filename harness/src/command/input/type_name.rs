@@ -5,7 +5,7 @@ use crate::model::{Type, keyword_type, limits};
 pub fn parse(text: &str) -> Result<Type, String> {
     let text = text.trim();
     if text.contains(['`', '\\']) || text.starts_with('[') {
-        return text.parse().map_err(|error: crate::TypeSyntaxError| error.to_string());
+        return text.parse().map_err(|error: crate::model::TypeSyntaxError| error.to_string());
     }
     let mut parser = Parser { rest: text, parts: 0 };
     let parsed = parser

@@ -65,7 +65,7 @@ fn closest<'a>(wanted: &Type, found: Vec<&'a Type>, library: &Library) -> Vec<&'
     let scope = library.scope();
     let distance = |ty: &&Type| {
         let declaration = scope.declaration_or_element(ty);
-        (as_declared(wanted.clone()) != **ty, declaration.is_none_or(|it| library.is_framework(it)))
+        (as_declared(wanted.clone()) != **ty, declaration.is_none_or(|it| it.is_framework()))
     };
     found.into_iter().min_set_by_key(distance)
 }

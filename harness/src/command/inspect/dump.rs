@@ -118,7 +118,7 @@ impl Dump {
     pub fn source(&self) -> (Source, Locations) {
         let mut library = self.library();
         let located = self.locate(&library);
-        library.subjects = located.keys().cloned().sorted().collect();
+        library.selection.subjects = located.keys().cloned().sorted().collect();
         let label = format!("{} ({})", self.inspector.name, self.runtime);
         (dumped::source(label, self.runtime, library, &self.tables, &located), located)
     }

@@ -1,12 +1,11 @@
 //! The names of a dump's types. One whose metadata is not at hand has only the runtime's name for it.
 
-use crate::command::input::resolve;
 use crate::command::inspector::TypeReference;
 use crate::model::Type;
 
 pub fn parse_type(reference: &TypeReference) -> Option<Type> {
     let mut ty: Type = reference.spelling.as_ref()?.parse().ok()?;
-    resolve::use_keywords(&mut ty);
+    ty.use_keywords();
     Some(ty)
 }
 

@@ -43,6 +43,7 @@ impl Asker<'_> {
             return Ok(Vec::new());
         }
         let request = Request { question, emitted, pace: Pace::Together, fresh, patience: self.patience };
+        self.health.requested();
         let exchange = pool.exchange(&request, &(0..count).collect::<Vec<usize>>())?;
         if let Some(fault) = exchange.fault {
             self.health.lost_process(&fault);

@@ -48,7 +48,7 @@ pub(super) fn with_calls(
     of_marshal_class: Vec<Reply>,
     call: impl FnOnce(&[Type], &[bool]) -> Result<Vec<Reply>>,
 ) -> Result<Vec<Outcome>> {
-    let is_passed = |(ty, reply): (&Type, &Reply)| reply.shows_that_it_loads() && has_fields_to_pass(types, ty);
+    let is_passed = |(ty, reply): (&Type, &Reply)| reply.shows_that_it_loads() && types.scope.has_fields_to_pass(ty);
     let passed: Vec<bool> = types.subjects.iter().zip(&of_marshal_class).map(is_passed).collect();
     let subjects: Vec<Type> =
         types.subjects.iter().zip(&passed).filter(|(_, passed)| **passed).map(|(ty, _)| ty.clone()).collect();
@@ -67,11 +67,6 @@ pub(super) fn copies<'a>(types: &TypesToLoad<'a>) -> Declarations<'a> {
 
 pub(super) fn c_library(runtime: Runtime) -> &'static str {
     if runtime.os == Os::Windows { "msvcrt" } else { "libc" }
-}
-
-/// A call passes a `LayoutKind.Auto` class as a pointer to something else, if at all.
-pub(super) fn has_fields_to_pass(types: &TypesToLoad<'_>, ty: &Type) -> bool {
-    types.scope.declaration(ty).is_some_and(|it| it.kind.is_struct() || it.has_layout())
 }
 
 fn combine(types: &TypesToLoad<'_>, ty: &Type, of_call: Reply, marshal_class: Outcome) -> Outcome {

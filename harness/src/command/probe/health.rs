@@ -1,4 +1,4 @@
-//! Decides when a process that keeps failing is no longer worth restarting.
+//! Keeps count of how a runtime's processes fail: whether they are still worth restarting, and whether they die at random.
 
 use std::sync::Mutex;
 
@@ -10,6 +10,10 @@ const PATIENCE: usize = 150;
 const PATIENCE_IN_A_ROW: usize = 30;
 /// A hang costs as much time as this many crashes.
 const HANG: usize = 6;
+/// A runtime dies at random if it does so with no type to blame on more than one request in this many.
+const REQUESTS_PER_STRAY: u64 = 20;
+/// This many such deaths are put down to chance, however few the requests.
+const EXCUSED_STRAYS: u64 = 2;
 
 #[derive(Debug, Default)]
 pub struct Health(Mutex<Counts>);
@@ -21,10 +25,19 @@ pub struct Losses {
     pub crashes: u64,
 }
 
+pub struct RandomDeaths {
+    pub deaths: u64,
+    pub requests: u64,
+    pub first: Fault,
+}
+
 #[derive(Debug, Default)]
 struct Counts {
     losses: Losses,
     unexplained: Option<Fault>,
+    requests: u64,
+    /// The deaths that no type could be blamed for.
+    strays: u64,
     answers: usize,
     failures: usize,
     in_a_row: usize,
@@ -64,9 +77,28 @@ impl Health {
     /// A process has failed, and new ones did not, or not reliably.
     pub fn unexplained(&self, fault: &Fault) {
         let mut counts = lock(&self.0);
-        if !counts.forgiving && counts.unexplained.is_none() {
-            counts.unexplained = Some(fault.clone());
+        if !counts.forgiving {
+            // A busy machine is enough to make a process slow.
+            counts.strays += u64::from(!matches!(fault, Fault::Silent(_)));
+            counts.unexplained.get_or_insert_with(|| fault.clone());
         }
+    }
+
+    /// Those that only look into the failure of another do not count.
+    pub fn requested(&self) {
+        let mut counts = lock(&self.0);
+        counts.requests += u64::from(!counts.forgiving);
+    }
+
+    pub fn strays(&self) -> u64 {
+        lock(&self.0).strays
+    }
+
+    pub fn random_deaths(&self) -> Option<RandomDeaths> {
+        let counts = lock(&self.0);
+        let are_too_many = counts.strays > EXCUSED_STRAYS && counts.strays * REQUESTS_PER_STRAY > counts.requests;
+        let first = counts.unexplained.clone().filter(|_| are_too_many)?;
+        Some(RandomDeaths { deaths: counts.strays, requests: counts.requests.max(counts.strays), first })
     }
 
     pub fn first_unexplained(&self) -> Option<Fault> {
@@ -91,5 +123,23 @@ impl Health {
 
     pub fn has_given_up(&self) -> bool {
         lock(&self.0).gave_up
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn dies_at_random(deaths: usize, requests: usize) -> bool {
+        let health = Health::default();
+        (0..requests).for_each(|_| health.requested());
+        (0..deaths).for_each(|_| health.unexplained(&Fault::Died("exit status: 1".to_owned())));
+        health.random_deaths().is_some()
+    }
+
+    #[test]
+    fn more_than_one_death_in_twenty_is_too_many_unless_they_are_only_two() {
+        let cases = [(2, 2), (3, 60), (3, 59), (50, 1000), (51, 1000)];
+        assert_eq!(cases.map(|(deaths, requests)| dies_at_random(deaths, requests)), [false, false, true, false, true]);
     }
 }

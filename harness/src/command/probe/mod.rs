@@ -14,7 +14,7 @@ mod recovery;
 mod reply;
 
 pub use death::Death;
-pub use health::Health;
+pub use health::{Health, RandomDeaths};
 pub use identity::Identity;
 pub use live::{Probe, Target, framework_of};
 pub use reply::Descriptor;

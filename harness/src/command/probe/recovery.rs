@@ -14,6 +14,10 @@ const MOST_TRIALS: usize = 64;
 const LONGEST_REDUCTION: Duration = Duration::from_secs(30);
 /// Some types kill a process only now and then. An order is believed once it has made the difference this many times.
 const CONFIRMATIONS: usize = 3;
+/// Once a runtime has died with no type to blame, a type is blamed only for this many further deaths in a row.
+const CONFIRMATIONS_AMONG_STRAYS: usize = 6;
+/// A short run has too few requests to show how often a runtime dies, so its first stray death is followed by these.
+const SAMPLES: usize = 20;
 
 /// Subjects go by their indices in the batch.
 pub(super) struct BlamedSubject {
@@ -39,7 +43,23 @@ impl<'a> Recovery<'a> {
     }
 
     /// `fault` is how the whole batch failed. After an error, what has been found so far stands.
-    pub fn run(&mut self, mut fault: Fault) -> Result<()> {
+    pub fn run(&mut self, fault: Fault) -> Result<()> {
+        let had_strays = self.health.strays() > 0;
+        self.answer_all(fault)?;
+        if !had_strays && self.health.strays() > 0 { self.sample_deaths() } else { Ok(()) }
+    }
+
+    /// Asks again about subjects that have been answered, and so are not to blame.
+    fn sample_deaths(&self) -> Result<()> {
+        let answered = (0..self.replies.len()).filter(|&subject| self.replies[subject].is_some());
+        for subject in answered.cycle().take(SAMPLES).take_while(|_| self.health.random_deaths().is_none()) {
+            self.health.requested();
+            self.ask(Pace::Together, &[subject])?.fault.inspect(|fault| self.health.unexplained(fault));
+        }
+        Ok(())
+    }
+
+    fn answer_all(&mut self, mut fault: Fault) -> Result<()> {
         let mut left: Vec<usize> = (0..self.replies.len()).collect();
         loop {
             left = self.investigate(&left, &fault)?;
@@ -97,13 +117,11 @@ impl<'a> Recovery<'a> {
     /// A new process has failed on `subject` after `before`. Says whether the subject is blamed for that.
     fn narrow(&mut self, pace: Pace, before: &[usize], subject: usize, fault: Fault) -> Result<bool> {
         if before.is_empty() {
-            self.blame(BlamedSubject { subject, before: Vec::new(), fault });
-            return Ok(true);
+            return self.blame_alone(subject, fault);
         }
         let alone = self.ask(Pace::OneByOne, &[subject])?;
         if let Some(fault) = alone.fault {
-            self.blame(BlamedSubject { subject, before: Vec::new(), fault });
-            return Ok(true);
+            return self.blame_alone(subject, fault);
         }
         if self.fails_after(pace, before, subject)? {
             let before = self.reduce(pace, before, subject)?;
@@ -115,6 +133,21 @@ impl<'a> Recovery<'a> {
         self.health.unexplained(&fault);
         self.keep(&[subject], alone.replies);
         Ok(false)
+    }
+
+    /// A new process has failed on `subject` alone. Says whether the subject is blamed for that.
+    fn blame_alone(&mut self, subject: usize, fault: Fault) -> Result<bool> {
+        let may_be_stray = self.health.strays() > 0 && !matches!(fault, Fault::Silent(_));
+        for _ in 0..if may_be_stray { CONFIRMATIONS_AMONG_STRAYS } else { 0 } {
+            let again = self.ask(Pace::OneByOne, &[subject])?;
+            if again.fault.is_none() {
+                self.health.unexplained(&fault);
+                self.keep(&[subject], again.replies);
+                return Ok(false);
+            }
+        }
+        self.blame(BlamedSubject { subject, before: Vec::new(), fault });
+        Ok(true)
     }
 
     /// Drops ever smaller runs of `before`, for as long as the process still fails without them.

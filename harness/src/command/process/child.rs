@@ -16,6 +16,11 @@ use crate::command::stop;
 /// A line longer than this is rubbish, and is not kept growing.
 const LONGEST_LINE: u64 = 1 << 30;
 const ERROR_BYTES: u64 = 1 << 16;
+/// How a status reads if the process was ended from outside, or by a limit. A shell adds 128 to the signal.
+const KILLED: [&str; 8] =
+    ["SIGKILL", "SIGTERM", "SIGHUP", "SIGINT", "SIGXFSZ", "SIGXCPU", "exit status: 137", "exit status: 143"];
+const FULL_DISK: [&str; 4] =
+    ["No space left on device", "Disk quota exceeded", "not enough space on the disk", "File too large"];
 
 fn read_back(file: &File, most: u64) -> std::io::Result<String> {
     read_from(file, file.metadata()?.len().saturating_sub(most), most)
@@ -43,6 +48,20 @@ impl Finished {
     pub fn last_words(&self) -> String {
         last_words(self.status, &self.errors)
     }
+
+    /// Why it failed, if that was the machine's doing and says nothing of what it was given.
+    pub fn trouble_of_the_machine(&self) -> Option<String> {
+        let status = self.status.filter(|status| !status.success())?.to_string();
+        if KILLED.iter().any(|sign| status.contains(sign)) {
+            return Some(format!("it was killed ({status})"));
+        }
+        self.errors.lines().chain(self.output.lines()).find_map(full_disk)
+    }
+}
+
+/// The cause in words, if a line of some program's errors says that the disk is full.
+pub fn full_disk(line: &str) -> Option<String> {
+    FULL_DISK.iter().any(|sign| line.contains(sign)).then(|| format!("the disk is full ({})", line.trim()))
 }
 
 fn last_words(status: Option<ExitStatus>, errors: &str) -> String {
@@ -126,5 +145,24 @@ impl Server {
                 }
             }
         }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    fn trouble(script: &str) -> Option<String> {
+        run(&duct::cmd!("bash", "-c", script), Duration::from_secs(60)).unwrap().trouble_of_the_machine()
+    }
+
+    #[test]
+    fn being_killed_and_a_full_disk_are_the_machines_doing_and_a_crash_is_not() {
+        assert_eq!(trouble("kill -KILL $$").unwrap(), "it was killed (signal: 9 (SIGKILL))");
+        assert!(trouble("LC_ALL=C; echo code >/dev/full").unwrap().starts_with("the disk is full"));
+        assert_eq!(
+            [trouble("kill -SEGV $$"), trouble("echo bad type >&2; exit 1"), trouble("true")],
+            [None, None, None]
+        );
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::line::{GcKind, Provenance, Record};
 use super::outline::Outline;
 use crate::command::error::{Error, Result};
-use crate::command::input::{resolve, text};
+use crate::command::text;
 use crate::model::{Runtime, Type, View, limits};
 
 /// The lines of one file that speak of one runtime.
@@ -21,6 +21,9 @@ pub struct Recording {
     records: FxHashMap<Type, Record>,
     /// The types that the lines hold, by name.
     held: FxHashMap<String, Outline>,
+    knows_calls: bool,
+    is_of_dump: bool,
+    has_predictions: bool,
 }
 
 impl Recording {
@@ -40,22 +43,10 @@ impl Recording {
                 }));
             }
             let index = recordings.iter().position(|recording| recording.runtime == runtime).unwrap_or_else(|| {
-                let (subjects, records, held) = Default::default();
-                recordings.push(Self { file: path.display().to_string(), runtime, subjects, records, held });
+                recordings.push(Self::empty(path.display().to_string(), runtime));
                 recordings.len() - 1
             });
-            recordings[index].held.extend(record.holds.iter().map(|it| (it.name.clone(), it.clone())));
-            let ty = Self::subject(
-                &record
-                    .assembly
-                    .as_ref()
-                    .map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name)),
-            );
-            match recordings[index].records.insert(ty.clone(), record.clone()) {
-                None => recordings[index].subjects.push(ty),
-                Some(earlier) if earlier.to_outcome() == record.to_outcome() => {}
-                Some(_) => return Err(fail(&format!("{} has a second, different layout for {runtime}", record.name))),
-            }
+            recordings[index].add(record).map_err(|problem| fail(&problem))?;
         }
         if recordings.is_empty() {
             Err(Error::in_file(path, "there is no layout in this recording"))
@@ -64,10 +55,32 @@ impl Recording {
         }
     }
 
+    fn empty(file: String, runtime: Runtime) -> Self {
+        let (subjects, records, held) = Default::default();
+        Self { file, runtime, subjects, records, held, knows_calls: false, is_of_dump: false, has_predictions: false }
+    }
+
+    fn add(&mut self, record: Record) -> std::result::Result<(), String> {
+        self.knows_calls |= record.passed.is_some();
+        self.is_of_dump |= record.count.is_some();
+        self.has_predictions |= record.source == Some(Provenance::Predicted);
+        self.held.extend(record.holds.iter().map(|it| (it.name.clone(), it.clone())));
+        let name =
+            record.assembly.as_ref().map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name));
+        let ty = Self::subject(&name);
+        match self.records.get(&ty) {
+            None => self.subjects.push(ty.clone()),
+            Some(earlier) if earlier.to_outcome() == record.to_outcome() => {}
+            Some(_) => return Err(format!("{} has a second, different layout for {}", record.name, self.runtime)),
+        }
+        self.records.insert(ty, record);
+        Ok(())
+    }
+
     /// The type that a line of this name is about.
     pub fn subject(name: &str) -> Type {
         let mut ty = name.parse().unwrap_or_else(|_| Type::named(name));
-        resolve::use_keywords(&mut ty);
+        ty.use_keywords();
         ty
     }
 
@@ -81,7 +94,7 @@ impl Recording {
             return Type::FixedBuffer(element, length);
         }
         let mut pointer = Type::Pointer(Box::new(Self::subject(name)));
-        resolve::use_keywords(&mut pointer);
+        pointer.use_keywords();
         pointer.parts()[0].clone()
     }
 
@@ -104,20 +117,16 @@ impl Recording {
 
     /// Whether its marshalled layouts are those of calls, and not only what the `Marshal` class says.
     pub fn knows_calls(&self) -> bool {
-        self.records.values().any(|record| record.passed.is_some())
+        self.knows_calls
     }
 
     /// Whether `inspect` wrote it. Then it has the types that happened to be on a heap, and says nothing of any other.
     pub fn is_of_dump(&self) -> bool {
-        self.records.values().any(|record| record.count.is_some())
+        self.is_of_dump
     }
 
     pub fn provenance(&self) -> Provenance {
-        if self.records.values().any(|record| record.source == Some(Provenance::Predicted)) {
-            Provenance::Predicted
-        } else {
-            Provenance::Measured
-        }
+        if self.has_predictions { Provenance::Predicted } else { Provenance::Measured }
     }
 
     /// The recorded types whose layouts go into this one's.

@@ -10,6 +10,9 @@ use crate::command::record::Provenance;
 use crate::command::source::Source;
 use crate::model::Runtime;
 
+/// Why a type is not checked, where it is not the id of a defect: a fresh process gave another answer.
+pub const UNREPEATABLE: &str = "unrepeatable";
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Comparison {
     pub name: String,
@@ -20,6 +23,12 @@ pub struct Comparison {
     pub unmeasured: u64,
     pub declined: u64,
     pub defective: u64,
+    /// The types that differ only where an answer is arbitrary. They are not in `checked`.
+    #[serde(default)]
+    pub not_checked: u64,
+    /// `not_checked`, by the id of the defect or [`UNREPEATABLE`].
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub not_checked_for: BTreeMap<String, u64>,
     /// The types on which the sides agree, but for which a ReadyToRun runtime used no precompiled code.
     #[serde(default)]
     pub left_to_jit: u64,
@@ -70,6 +79,20 @@ impl Side {
 }
 
 impl Comparison {
+    pub fn let_go(&mut self, reason: &str, types: u64) {
+        let of_reason = self.not_checked_for.entry(reason.to_owned()).or_default();
+        (*of_reason, self.not_checked) = (of_reason.saturating_add(types), self.not_checked.saturating_add(types));
+    }
+
+    /// So many answers did not repeat that those which did say little. A stray one or two are no such sign.
+    pub(super) fn is_erratic(&self) -> bool {
+        self.not_checked_for.get(UNREPEATABLE).is_some_and(|&types| types > 2 && types > self.checked / 20)
+    }
+
+    pub(super) fn has_compared_nothing(&self) -> bool {
+        self.checked == 0 && self.not_checked == 0
+    }
+
     /// The runtime after `--to`, or the one that was checked. There is none if it did not start.
     pub(super) fn runtime(&self) -> Option<Runtime> {
         Some(self.to.as_ref()?.runtime)
@@ -101,6 +124,7 @@ impl Comparison {
         ] {
             *figure = figure.saturating_add(more);
         }
+        other.not_checked_for.iter().for_each(|(reason, &types)| self.let_go(reason, types));
         self.cut_short |= other.cut_short;
         self.fingerprint = self.fingerprint.take().or(other.fingerprint);
         self.seconds += other.seconds;

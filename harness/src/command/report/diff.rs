@@ -4,11 +4,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use similar::{ChangeTag, TextDiff};
 
-use super::finding::Finding;
+use super::finding::Layouts;
 use crate::command::console::{counted, printable};
 use crate::command::record::Recording;
 use crate::command::record::{FieldOutline, FieldRecord, Outline, Record};
-use crate::command::show::{call, collectors_mistakes};
+use crate::command::show::call;
 use crate::model::Arrival;
 
 /// Unchanged lines around a change. A shrunk type shows whole.
@@ -49,8 +49,7 @@ fn lines(record: &Record, other: &Record, alignment_counts: bool) -> String {
     let lines = kinds(record, other).into_iter().chain(fields).chain(figures).chain(held(record, other));
     let passed = record.passed.filter(|&passed| other.size.is_some() && other.passed.is_some_and(|it| it != passed));
     let of_call = passed.map(|it| format!("passed {}", call::word(it))).into_iter().chain(marshal_class(record));
-    let of_collector =
-        record.gc_map.iter().flat_map(|it| collectors_mistakes(it)).map(|it| format!("the collector {it}"));
+    let of_collector = record.gc_map.iter().flat_map(|it| it.mistakes()).map(|it| format!("the collector {it}"));
     lines.chain(left_to_jit).chain(of_call).chain(of_collector).map(|line| printable(&line) + "\n").collect()
 }
 
@@ -106,12 +105,14 @@ fn held(record: &Record, other: &Record) -> Vec<String> {
 }
 
 /// Each line starts with `-`, `+` or a space.
-pub fn layouts(finding: &Finding) -> Vec<String> {
-    let (labels, [from, to]) = finding.layouts_to_show();
+pub fn layouts(Layouts { labels, records: [from, to] }: &Layouts) -> Vec<String> {
     let alignment_counts = from.alignment.zip(to.alignment).is_some_and(|(from, to)| from != to);
-    let (before, after) = (lines(&from, &to, alignment_counts), lines(&to, &from, alignment_counts));
+    let (before, after) = (lines(from, to, alignment_counts), lines(to, from, alignment_counts));
     let diff = TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(&before, &after);
     let mut shown = vec![format!("--- {}", printable(&labels[0])), format!("+++ {}", printable(&labels[1]))];
+    if before == after {
+        shown.extend(after.lines().map(|line| format!("  {line}")));
+    }
     for (index, group) in diff.grouped_ops(CONTEXT).iter().enumerate() {
         shown.extend((index > 0).then(|| "  ...".to_owned()));
         shown.extend(group.iter().flat_map(|operation| diff.iter_changes(operation)).map(|change| {
@@ -123,7 +124,7 @@ pub fn layouts(finding: &Finding) -> Vec<String> {
             format!("{sign} {}", change.value().trim_end())
         }));
     }
-    for (label, record) in labels.iter().zip([&from, &to]) {
+    for (label, record) in labels.iter().zip([from, to]) {
         let Some(of_runtime) = &record.at_odds else { continue };
         shown.push(format!("  {}, to the runtime itself:", printable(label)));
         shown.extend(lines(of_runtime, record, false).lines().map(|line| format!("  {line}")));

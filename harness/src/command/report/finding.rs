@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::command::compare::verdict::{self, Strictness};
-use crate::command::compare::{Harm, RunKind, Verdict};
+use crate::command::compare::{ComparisonKind, Harm, Terms, judge};
 use crate::command::explain::FindingKind;
 use crate::command::record::Record;
+use crate::model::View;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Finding {
     /// The name of the quirk or the defect, if one explains it.
     pub id: String,
@@ -20,6 +20,9 @@ pub struct Finding {
     /// An older report has none: see [`Self::harm`].
     #[serde(default)]
     pub harm: Option<Harm>,
+    /// Both sides give the same answer, and something is wrong with it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unchanged: bool,
     pub title: String,
     /// The start of the title: the harm and the kind of type.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -42,8 +45,12 @@ pub struct Finding {
     /// It was seen again in a process that had been asked nothing else.
     pub confirmed: bool,
     pub labels: [String; 2],
+    /// What each side said of the repro.
     pub from: Record,
     pub to: Record,
+    /// What they said of the user's own type, if the repro has been shrunk from one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own: Option<Box<[Record; 2]>>,
     pub twin: Option<Twin>,
     pub replay: String,
     /// It is a documented runtime defect, met in types that are not the user's.
@@ -58,36 +65,80 @@ pub struct Twin {
     pub csharp: String,
 }
 
+/// Two layouts of one type, with their labels.
+pub struct Layouts {
+    pub labels: [String; 2],
+    pub records: [Record; 2],
+}
+
+/// The ending that keeps a finding apart from one of the same cause that does new harm.
+pub fn direction(harm: Harm, is_unchanged: bool) -> Option<&'static str> {
+    if harm == Harm::Mended { Some("mended") } else { is_unchanged.then_some("on-both") }
+}
+
 impl Finding {
+    pub fn repro_of(id: &str) -> String {
+        format!("findings/{id}.cs")
+    }
+
+    pub fn rename(&mut self, id: String, family: Option<String>) {
+        (self.repro, self.id, self.family) = (Self::repro_of(&id), id, family);
+    }
+
+    pub fn direction(&self) -> Option<&'static str> {
+        direction(self.harm(), self.unchanged)
+    }
+
+    /// Whether the two have one cause and one direction, even if only one has that in its id.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let direction = self.direction();
+        let plain = |id: &str| direction.and_then(|it| id.strip_suffix(it)?.strip_suffix('-')).unwrap_or(id).to_owned();
+        direction == other.direction() && plain(&self.id) == plain(&other.id)
+    }
+
     /// Where the report does not say, it follows from the two answers.
     pub fn harm(&self) -> Harm {
         if let Some(harm) = self.harm {
             return harm;
         }
-        let strictness = Strictness { alignment: true, names: true, standing: false };
-        match verdict::judge(&self.from.to_outcome(), &self.to.to_outcome(), strictness) {
-            _ if self.kind == FindingKind::RuntimeDefect => Harm::Corrupts,
-            Verdict::Different(symptom) => Harm::of(symptom),
-            _ => Harm::Moves,
+        let verdict =
+            judge(&self.from.to_outcome(), &self.to.to_outcome(), &Terms::strict(self.view()).with_any_exception());
+        match self.kind {
+            FindingKind::RuntimeDefect | FindingKind::Crash => Harm::Corrupts,
+            FindingKind::Timeout => Harm::Hangs,
+            _ => verdict.differences().first().map_or(Harm::Moves, |first| first.harm),
         }
     }
 
-    pub fn harm_in_words(&self) -> &'static str {
-        let check = self.replay.starts_with("clrlayout check ");
-        self.harm().words(RunKind { check, marshalled: self.to.marshalled })
+    fn view(&self) -> View {
+        if self.to.marshalled { View::Marshalled } else { View::Managed }
     }
 
-    /// The two layouts to show, with their labels. Where one of ReadyToRun's defects is the cause, they are the
-    /// runtime's and that of precompiled code.
-    pub fn layouts_to_show(&self) -> ([String; 2], [Record; 2]) {
-        let is_the_cause = self.kind == FindingKind::RuntimeDefect
-            || self.from.fields == self.to.fields && self.from.at_odds.is_some();
-        match self.to.at_odds.as_deref().filter(|_| is_the_cause) {
-            Some(of_runtime) => (
-                ["the runtime", "precompiled code"].map(|part| format!("{}: {part}", self.labels[1])),
-                [self.to.with_offsets_of(of_runtime), Record { at_odds: None, ..self.to.clone() }],
-            ),
-            None => (self.labels.clone(), [self.from.clone(), self.to.clone()]),
+    pub fn harm_in_words(&self) -> &'static str {
+        let kind =
+            if self.replay.starts_with("clrlayout check ") { ComparisonKind::Check } else { ComparisonKind::Diff };
+        self.harm().words(kind, self.view())
+    }
+
+    /// Nothing, if no type is to blame.
+    pub fn layouts_of_repro(&self) -> Option<Layouts> {
+        (self.types > 0).then(|| self.layouts([&self.from, &self.to]))
+    }
+
+    pub fn layouts_of_own_type(&self) -> Option<Layouts> {
+        self.own.as_ref().map(|own| self.layouts(own.each_ref()))
+    }
+
+    /// Where one of ReadyToRun's defects is the cause, the two are the runtime's and that of precompiled code.
+    fn layouts(&self, [from, to]: [&Record; 2]) -> Layouts {
+        let is_the_cause =
+            self.kind == FindingKind::RuntimeDefect || from.fields == to.fields && from.at_odds.is_some();
+        match to.at_odds.as_deref().filter(|_| is_the_cause) {
+            Some(of_runtime) => Layouts {
+                labels: ["the runtime", "precompiled code"].map(|part| format!("{}: {part}", self.labels[1])),
+                records: [to.with_offsets_of(of_runtime), Record { at_odds: None, ..to.clone() }],
+            },
+            None => Layouts { labels: self.labels.clone(), records: [from.clone(), to.clone()] },
         }
     }
 

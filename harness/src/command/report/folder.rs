@@ -1,6 +1,6 @@
 //! A run's folder. Each file is replaced whole, so that neither a kill nor a full disk leaves half of one.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
@@ -11,7 +11,7 @@ use super::summary::{FORMAT, Report};
 use super::{html, junit, markdown};
 use crate::command::digest::digest;
 use crate::command::error::{Error, Result};
-use crate::command::input::text;
+use crate::command::text;
 use crate::model::format;
 
 const TEMPORARY: &str = ".clrlayout-";
@@ -30,7 +30,12 @@ fn files_of(finding: &Finding) -> [(PathBuf, &str); 2] {
 impl Folder {
     /// The findings of a report that was there before are replaced by the new one's. No other file is touched.
     pub fn create(path: &Path) -> Result<Self> {
-        std::fs::create_dir_all(path.join("findings")).map_err(|error| Error::in_file(path, error))?;
+        std::fs::create_dir_all(path.join("findings")).map_err(|error| match error.kind() {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+                Error::unavailable(format!("{}: {error}", path.display()))
+            }
+            _ => Error::in_file(path, error),
+        })?;
         for entry in
             fs_err::read_dir(path)?.flatten().filter(|entry| entry.file_name().to_string_lossy().starts_with(TEMPORARY))
         {
@@ -98,7 +103,7 @@ pub fn read(path: &Path) -> Result<Report> {
     let report: Report = serde_json::from_str(&json).map_err(fail)?;
     // A repro's name becomes a path that we write to and remove.
     let is_plain = |it: &Finding| {
-        it.repro == format!("findings/{}.cs", it.id)
+        it.repro == Finding::repro_of(&it.id)
             && it.id.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-')
     };
     let stray = report

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use minijinja::{Environment, Value, context};
 
+use super::finding::Layouts;
 use super::summary::Report;
 use super::{diff, picture, words};
 use crate::command::console::{grouped, printable};
@@ -19,22 +20,20 @@ pub fn render(report: &Report) -> String {
         context! { it, score => words::score(it), identities => words::identities(it), coverage => words::coverage(it) }
     });
     let findings = report.all_findings().map(|it| {
-        let (labels, [from, to]) = it.layouts_to_show();
         context! {
             it,
-            labels,
             heading => words::heading(it),
             change => words::change(it),
             tag => words::tag(it),
-            reach => words::reach(it),
-            names => words::names(it, MOST_NAMES),
+            reach => words::reach_and_names(it, MOST_NAMES),
             caveat => words::caveat(it),
-            diff => diff::layouts(it).join("\n"),
-            pictures => [picture::draw(&from, &to), picture::draw(&to, &from)],
+            own => it.layouts_of_own_type().map(layouts),
+            repro => it.layouts_of_repro().map(layouts),
         }
     });
     let page = context! {
         report => context! { checked => report.checked, different => report.different, unmeasured => report.unmeasured },
+        shrunk => words::SHRUNK,
         command => report.command,
         version => report.clrlayout,
         green => report.complete && !report.has_failures(),
@@ -48,4 +47,14 @@ pub fn render(report: &Report) -> String {
     environment
         .render_named_str("report.html", include_str!("report.html"), page)
         .expect("the template fits its context")
+}
+
+fn layouts(layouts: Layouts) -> Value {
+    let [from, to] = &layouts.records;
+    context! {
+        name => to.name,
+        labels => layouts.labels,
+        diff => diff::layouts(&layouts).join("\n"),
+        pictures => [picture::draw(from, to), picture::draw(to, from)],
+    }
 }

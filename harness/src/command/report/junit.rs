@@ -26,7 +26,7 @@ pub fn render(report: &Report) -> String {
     for it in &report.comparisons {
         let fails =
             report.findings.iter().any(|finding| finding.known.is_none() && finding.comparisons.contains_key(&it.name));
-        let incomplete = !it.incomplete.is_empty() || it.unmeasured > 0 || it.checked == 0;
+        let incomplete = !it.incomplete.is_empty() || it.unmeasured > 0 || it.has_compared_nothing() || it.is_erratic();
         let status = if incomplete {
             error()
         } else if fails {
@@ -47,7 +47,7 @@ pub fn render(report: &Report) -> String {
             words::reach(it),
             words::names(it, 100),
             it.csharp,
-            diff::layouts(it).join("\n"),
+            [it.layouts_of_own_type(), it.layouts_of_repro()].iter().flatten().flat_map(diff::layouts).join("\n"),
             it.replay
         );
         suite.add_test_case(case(

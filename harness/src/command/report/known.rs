@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::command::error::{Error, Result};
-use crate::command::input::text;
+use crate::command::text;
 use crate::model::{Runtime, format};
 
 const FORMAT: u32 = 1;

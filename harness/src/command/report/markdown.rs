@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::finding::Finding;
+use super::finding::{Finding, Layouts};
 use super::summary::Report;
 use super::{diff, words};
 use crate::command::console::{grouped, printable};
@@ -111,14 +111,14 @@ pub fn render(report: &Report) -> String {
 fn finding(number: usize, finding: &Finding) -> String {
     let mut section = format!("### {number}. {}\n\n", text(&words::heading(finding)));
     section.extend(words::change(finding).map(|change| format!("{}\n\n", paragraph(change))));
-    let _ = writeln!(section, "{}: {}.\n", text(&words::reach(finding)), text(&words::names(finding, MOST_NAMES)));
+    let _ = writeln!(section, "{}.\n", text(&words::reach_and_names(finding, MOST_NAMES)));
     section.extend(finding.known.iter().map(|reason| format!("Known: {}\n\n", text(reason))));
     section.extend(words::caveat(finding).map(|caveat| format!("{caveat}\n\n")));
+    section.extend(finding.layouts_of_own_type().map(|own| format!("{}{}:\n\n", layouts(&own), words::SHRUNK)));
     if !finding.csharp.is_empty() {
         section += &block("csharp", &finding.csharp);
     }
-    section +=
-        &format!("The layout of {}:\n\n{}", text(&finding.to.name), block("diff", &diff::layouts(finding).join("\n")));
+    section.extend(finding.layouts_of_repro().as_ref().map(layouts));
     if let Some(twin) = &finding.twin {
         let code = block("csharp", &twin.csharp);
         let _ = writeln!(
@@ -134,4 +134,12 @@ fn finding(number: usize, finding: &Finding) -> String {
             finding.repro,
             block("sh", &printable(&finding.replay))
         )
+}
+
+fn layouts(layouts: &Layouts) -> String {
+    format!(
+        "The layout of {}:\n\n{}",
+        text(&layouts.records[1].name),
+        block("diff", &diff::layouts(layouts).join("\n"))
+    )
 }

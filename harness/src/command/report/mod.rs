@@ -14,7 +14,7 @@ mod summary;
 pub mod terminal;
 mod words;
 
-pub use comparison::{Comparison, Side};
-pub use finding::{Finding, Twin};
+pub use comparison::{Comparison, Side, UNREPEATABLE};
+pub use finding::{Finding, Twin, direction};
 pub use merge::merge;
 pub use summary::{FORMAT, Report};

@@ -1,5 +1,6 @@
 //! What a run found: the content of `report.json`, from which every other report is written.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::comparison::Comparison;
@@ -19,6 +20,9 @@ pub struct Report {
     pub declined: u64,
     /// Generated types that ran into a documented runtime defect. They are checked, but neither same nor different.
     pub defective: u64,
+    /// Types that differ only where an answer is arbitrary.
+    #[serde(default)]
+    pub not_checked: u64,
     pub complete: bool,
     /// Why the run, apart from any one comparison, is not complete.
     pub incomplete: Vec<String>,
@@ -46,7 +50,7 @@ pub struct Report {
 impl Report {
     pub fn add_finding(&mut self, finding: Finding) {
         let list = if finding.excused { &mut self.defects } else { &mut self.findings };
-        match list.iter_mut().find(|known| known.id == finding.id) {
+        match list.iter_mut().find(|known| known.is_like(&finding)) {
             Some(known) => known.absorb(finding),
             None => list.push(finding),
         }
@@ -68,6 +72,8 @@ impl Report {
         (self.checked, self.different) = (total(|it| it.checked), total(|it| it.different));
         (self.unmeasured, self.declined, self.defective) =
             (total(|it| it.unmeasured), total(|it| it.declined), total(|it| it.defective));
+        self.not_checked = total(|it| it.not_checked);
+        self.tell_directions_apart();
         for comparison in &mut self.comparisons {
             comparison.unreached =
                 comparison.coverage.iter().filter(|(_, count)| **count == 0).map(|(rule, _)| rule.clone()).collect();
@@ -82,6 +88,16 @@ impl Report {
             .sort_by_key(|it| (it.known.is_some(), it.harm, it.kind, std::cmp::Reverse(it.types), it.id.clone()));
     }
 
+    /// Where one cause has findings in several directions, only the one that does new harm keeps the plain id.
+    fn tell_directions_apart(&mut self) {
+        let counts = self.findings.iter().counts_by(|finding| finding.id.clone());
+        for finding in self.findings.iter_mut().filter(|finding| counts[&finding.id] > 1) {
+            if let Some(direction) = finding.direction() {
+                finding.rename(format!("{}-{direction}", finding.id), Some(finding.id.clone()));
+            }
+        }
+    }
+
     pub fn reasons_incomplete(&self) -> Vec<String> {
         let mut reasons = self.incomplete.clone();
         for it in &self.comparisons {
@@ -89,8 +105,13 @@ impl Report {
             if it.unmeasured > 0 {
                 reasons.push(format!("{}: {} went unmeasured", it.name, counted(it.unmeasured, "type")));
             }
+            if it.is_erratic() {
+                reasons.push(format!("{}: too many answers did not repeat in a fresh process", it.name));
+            }
         }
-        if reasons.is_empty() && (self.comparisons.is_empty() || self.comparisons.iter().any(|it| it.checked == 0)) {
+        if reasons.is_empty()
+            && (self.comparisons.is_empty() || self.comparisons.iter().any(Comparison::has_compared_nothing))
+        {
             reasons.push("nothing was compared".to_owned());
         }
         reasons

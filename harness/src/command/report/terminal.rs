@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anstyle::Style;
 
-use super::finding::Finding;
+use super::finding::{Finding, Layouts};
 use super::summary::Report;
 use super::{diff, words};
 use crate::command::console::{BOLD, DIM, GREEN, RED, YELLOW, grouped, printable};
@@ -55,6 +55,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
             (it.declined, "declined"),
             (it.left_to_jit, "left to the JIT"),
             (it.unseen, "in no call"),
+            (it.not_checked, "not checked"),
             (it.defective, "defective"),
         ];
         let mut figures: Vec<String> = figures
@@ -114,28 +115,20 @@ fn finding(finding: &Finding, folder: Option<&Path>) -> String {
     if let Some(change) = words::change(finding) {
         let _ = writeln!(text, "  {}", printable(change));
     }
-    let _ =
-        writeln!(text, "  {}: {}", printable(&words::reach(finding)), printable(&words::names(finding, MOST_NAMES)));
+    let _ = writeln!(text, "  {}", printable(&words::reach_and_names(finding, MOST_NAMES)));
     if let Some(reason) = &finding.known {
         return text + &format!("  {}\n\n", printable(reason));
     }
     if let Some(caveat) = words::caveat(finding) {
         let _ = writeln!(text, "  {caveat}");
     }
+    if let Some(own) = finding.layouts_of_own_type() {
+        let _ = write!(text, "{}\n  {}:\n", layouts(&own), words::SHRUNK);
+    }
     if !finding.csharp.is_empty() {
         text += &format!("\n{}", indented(&finding.csharp, MOST_LINES));
     }
-    let _ = writeln!(text, "\n  the layout of {}:", printable(&finding.to.name));
-    for line in diff::layouts(finding).iter().take(MOST_LINES) {
-        let style = if line.starts_with('-') {
-            RED
-        } else if line.starts_with('+') {
-            GREEN
-        } else {
-            Style::new()
-        };
-        let _ = writeln!(text, "    {style}{line}{style:#}");
-    }
+    text.extend(finding.layouts_of_repro().as_ref().map(layouts));
     text.push('\n');
     let twin = finding.twin.iter().map(|twin| format!("the two agree if you {}", twin.change));
     let repro = folder.map(|folder| format!("repro:  {}", folder.join(&finding.repro).display()));
@@ -143,4 +136,17 @@ fn finding(finding: &Finding, folder: Option<&Path>) -> String {
         let _ = writeln!(text, "  {}", printable(&line));
     }
     text + "\n"
+}
+
+fn layouts(layouts: &Layouts) -> String {
+    let mut text = format!("\n  the layout of {}:\n", printable(&layouts.records[1].name));
+    for line in diff::layouts(layouts).iter().take(MOST_LINES) {
+        let style = match line.chars().next() {
+            Some('-') => RED,
+            Some('+') => GREEN,
+            _ => Style::new(),
+        };
+        let _ = writeln!(text, "    {style}{line}{style:#}");
+    }
+    text
 }

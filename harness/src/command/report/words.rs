@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::comparison::{Comparison, Side};
+use super::comparison::{Comparison, Side, UNREPEATABLE};
 use super::finding::Finding;
 use super::summary::Report;
 use crate::command::console::{counted, grouped};
@@ -17,7 +17,8 @@ pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
 pub fn headline(report: &Report) -> String {
     let checked = counted(report.checked, "comparison");
     let outcome = match (report.different, report.findings.iter().filter(|finding| finding.known.is_some()).count()) {
-        (0, _) => format!("no difference in {checked}"),
+        (0, _) if report.findings.is_empty() => format!("no difference in {checked}"),
+        (0, _) => format!("{} in {checked}", counted(report.findings.len() as u64, "finding")),
         (different, known) => {
             let verb = if different == 1 { "differs" } else { "differ" };
             let known = if known > 0 { format!(", {known} known") } else { String::new() };
@@ -61,7 +62,7 @@ pub fn title(finding: &Finding) -> String {
 
 /// Whether the report should point to [`NOT_GENERATED`]: agreement says nothing of types that were never tried.
 pub fn agrees_on_generated_types(report: &Report) -> bool {
-    report.is_of_generated_types() && report.checked > 0 && report.different == 0
+    report.is_of_generated_types() && report.checked > 0 && report.findings.is_empty()
 }
 
 pub fn side(side: &Side) -> String {
@@ -107,6 +108,10 @@ pub fn reach(finding: &Finding) -> String {
     format!("{} ({}){through}", counted(finding.types, "type"), finding.comparisons.keys().join(", "))
 }
 
+pub fn reach_and_names(finding: &Finding, most: usize) -> String {
+    if finding.types == 0 { reach(finding) } else { format!("{}: {}", reach(finding), names(finding, most)) }
+}
+
 pub fn names(finding: &Finding, most: usize) -> String {
     let rest = finding.names.len().saturating_sub(most) > 0
         || (finding.names.len() * finding.comparisons.len()) < finding.types as usize;
@@ -114,15 +119,17 @@ pub fn names(finding: &Finding, most: usize) -> String {
 }
 
 pub fn caveat(finding: &Finding) -> Option<&'static str> {
-    let recorded = finding.kind == FindingKind::Changed;
+    let is_shrinkable = finding.kind != FindingKind::Changed && finding.types > 0;
     match (finding.shrunk, finding.confirmed) {
-        (false, true) if !recorded => Some("Not shrunk: this is the type as it was found."),
-        (false, false) if !recorded => {
+        (false, true) if is_shrinkable => Some("Not shrunk: this is the type as it was found."),
+        (false, false) if is_shrinkable => {
             Some("Not shrunk, and not confirmed in a fresh process: this is the type as it was found.")
         }
         _ => None,
     }
 }
+
+pub const SHRUNK: &str = "The smallest type that does the same";
 
 pub fn how_to_accept(known_file: &str) -> String {
     format!("To accept a difference, add its entry, with your reason, to {known_file}:")
@@ -156,6 +163,7 @@ pub fn notes(report: &Report) -> Vec<String> {
             .chain(cut_short)
             .chain(left_to_jit(it))
             .chain(unseen(it))
+            .chain(not_checked(it))
             .chain(lost_processes(it))
             .collect::<Vec<String>>()
     };
@@ -184,9 +192,20 @@ fn unseen(it: &Comparison) -> Option<String> {
     (it.unseen > 0).then(|| format!("{}: not counted as checked, because no call was made: {types}", it.name))
 }
 
+fn not_checked(it: &Comparison) -> Option<String> {
+    let reasons = it.not_checked_for.iter().map(|(reason, &types)| match reason.as_str() {
+        UNREPEATABLE => format!("{} whose answer did not repeat in a fresh process", grouped(types)),
+        defect => format!("{} with the defect {defect}", grouped(types)),
+    });
+    let types = counted(it.not_checked, "type");
+    (it.not_checked > 0).then(|| {
+        format!("{}: not checked, because an answer is arbitrary: {types} ({})", it.name, reasons.format(", "))
+    })
+}
+
 /// A crash that leads to a finding needs no note.
 fn lost_processes(it: &Comparison) -> Option<String> {
-    let is_news = it.timeouts > 0 || (it.crashes > 0 && it.different == 0 && it.defective == 0);
+    let is_news = it.timeouts > 0 || (it.crashes > 0 && it.different == 0 && it.defective == 0 && it.not_checked == 0);
     is_news.then(|| {
         format!(
             "{}: processes that were replaced: {} timed out, and {} died",

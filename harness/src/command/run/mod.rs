@@ -1,14 +1,17 @@
 //! Runs a comparison: cuts it into batches, compares those in parallel, and collects the findings.
 
+mod answers;
 mod budget;
 mod collect;
 mod plan;
 pub mod power;
 mod roots;
 mod runner;
+mod steadiness;
 mod tally;
 mod thinning;
 mod work;
+mod write_up;
 
 pub use budget::Budget;
 pub use plan::{Plan, Shard};

@@ -53,6 +53,11 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// The types come from the inputs or from recordings.
+    pub fn has_users_types(&self) -> bool {
+        self.generator.is_none()
+    }
+
     /// Neither `--type` nor `--match` leaves a type out.
     pub fn takes_all(&self) -> bool {
         self.only.is_empty() && self.patterns.is_empty()

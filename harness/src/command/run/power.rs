@@ -4,19 +4,35 @@ use std::collections::BTreeMap;
 
 use super::plan::Plan;
 use super::work::Work;
-use crate::command::compare::{Pair, Verdict};
+use crate::command::compare::Pair;
 use crate::command::error::Result;
-use crate::command::explain::{Cause, Explainer};
-use crate::command::source::{Layouts, Question};
+use crate::command::explain::{Account, Accountant};
+use crate::command::source::Question;
 use crate::model::Type;
-use crate::predict::{Defect, Predictor, Quirk};
+use crate::predict::{Defect, Predictor, Quirk, Rules};
+
+/// The defects that a run of the default length cannot be expected to show.
+const UNTIMED: [&str; 8] = [
+    // The types that show these end a compile, and such a run has none.
+    "statics-in-overlap-check",
+    "by-val-array-cycle",
+    // The one is predicted, and the other has no prediction, so neither has a second answer to differ from.
+    "marshalled-base-ignored",
+    "embedding-cycle",
+    // These show only in some processes.
+    "embedded-class-overrun",
+    "empty-last-field",
+    // About one type in 7,000 shows each.
+    "unfollowed-elements",
+    "followed-padding",
+];
 
 /// What there is to catch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mistake {
     /// A predictor that has this quirk the wrong way round.
     Flipped(Quirk),
-    Defect(Defect),
+    Defect(&'static Defect),
 }
 
 impl Mistake {
@@ -24,14 +40,7 @@ impl Mistake {
         match self {
             // The types that show these end a compile, and a run of the default length has none.
             Self::Flipped(Quirk::LargestStructsRefused | Quirk::UnloadableFieldEndsCompile) => false,
-            Self::Defect(defect) if defect.ends_compile() => false,
-            // These are predicted, and have no second layout to be at odds with.
-            Self::Defect(Defect::MarshalledBaseIgnored | Defect::EmbeddingCycle) => false,
-            // It shows only where the runtime happens to read beyond the heap.
-            Self::Defect(Defect::EmbeddedClassOverrun) => false,
-            // About one type in 7,000 shows each, so a default run often misses them.
-            Self::Defect(Defect::UnfollowedElements | Defect::FollowedPadding) => false,
-            Self::Defect(defect) => !defect.comes_by_chance(),
+            Self::Defect(defect) => !UNTIMED.contains(&defect.id),
             Self::Flipped(_) => true,
         }
     }
@@ -45,33 +54,20 @@ pub fn first_catches(pair: &Pair, plan: &Plan, wanted: &[Mistake]) -> Result<BTr
         if wanted.iter().all(|mistake| catches.contains_key(mistake)) {
             break;
         }
-        let question = Question::new(&batch.local, &batch.subjects);
-        let [predicted, measured] = pair.sources().map(|source| -> Result<Layouts<'_>> {
-            let answers = batch.subjects.iter().cloned().zip(source.answer(&question)?);
-            Ok(Layouts::of_answers(source, &batch.local, answers))
-        });
-        let sides = [predicted?, measured?];
-        let explainer = Explainer::new(pair, &batch.local);
-        let flip = |quirk: Quirk| Predictor::with_rules(pair.from.scope(&batch.local), pair.from.rules.flipped(quirk));
-        let wrong: Vec<(Mistake, Predictor<'_>)> =
-            Quirk::ALL.iter().map(|&it| (Mistake::Flipped(it), flip(it))).collect();
-        for ty in &batch.subjects {
+        let answers = pair.to.answer(&Question::new(&batch.local, &batch.subjects))?;
+        let with_rules =
+            |rules: Rules| Accountant::of(&pair.to, Predictor::with_rules(pair.to.scope(&batch.local), rules));
+        let right = with_rules(pair.to.rules);
+        let flip = |&quirk: &Quirk| (Mistake::Flipped(quirk), with_rules(pair.to.rules.flipped(quirk)));
+        let wrong: Vec<(Mistake, Accountant<'_>)> = Quirk::ALL.iter().map(flip).collect();
+        for (ty, answer) in batch.subjects.iter().zip(&answers) {
             asked += u64::from(matches!(ty, Type::Named(_, arguments) if arguments.is_empty()));
-            let measured = sides[1].outcome(ty);
-            if let Verdict::Different(symptom) = pair.judge(ty, sides[0].outcome(ty), measured) {
-                if let Cause::Defect(defect, _) = explainer.cause(ty, symptom, &sides) {
-                    catches.entry(Mistake::Defect(defect)).or_insert(asked);
-                }
-                continue;
+            let account = right.account(ty, answer);
+            if let Some(defect) = account.defect() {
+                catches.entry(Mistake::Defect(defect)).or_insert(asked);
             }
-            for (mistake, predictor) in &wrong {
-                let is_caught =
-                    || pair.judge_answers(ty, &predictor.outcome(ty, pair.to.view), measured) != Verdict::Same;
-                // A difference in a type that has a defect's trigger would be excused.
-                if !catches.contains_key(mistake)
-                    && is_caught()
-                    && predictor.defect_behind(measured, ty, pair.to.runtime, pair.to.view).is_none()
-                {
+            for (mistake, accountant) in wrong.iter().filter(|_| account.is_foreseen()) {
+                if !catches.contains_key(mistake) && accountant.account(ty, answer) == Account::Unexplained {
                     catches.insert(*mistake, asked);
                 }
             }

@@ -3,21 +3,17 @@
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::work::Batch;
-use crate::command::compare::lock::Lock;
-use crate::command::compare::{Harm, Pair, Symptom, Verdict};
-use crate::command::error::Result;
-use crate::command::explain::{Cause, Explainer};
+use super::answers::Answers;
+use crate::command::compare::{ComparisonKind, Harm, Verdict};
+use crate::command::explain::{Blame, Cause, Explainer, Observation};
 use crate::command::shrink::Case;
-use crate::command::source::{Layouts, Question, Source};
-use crate::model::{Outcome, Scope, Type};
+use crate::model::{Facet, Outcome, Scope, Type};
 
 /// The types of one batch that share a cause.
 pub struct CauseGroup {
-    pub names: Vec<String>,
+    pub types: Vec<Type>,
     /// How many of them only hold or derive from a type that shows the cause.
     pub through_others: u64,
     /// The smallest type that shows it, and what the two sources said of that.
@@ -27,61 +23,26 @@ pub struct CauseGroup {
     pub replay: (Vec<Type>, u64),
 }
 
-/// `answers` are what the two sources said of all of the batch's subjects.
+/// It leaves out a type that nothing turns out to be wrong with.
 pub fn group_by_cause(
-    pair: &Pair,
-    batch: &Batch,
-    lock: &Lock,
-    differing: &[&Type],
-    answers: [Vec<Outcome>; 2],
-) -> Result<BTreeMap<Cause, CauseGroup>> {
-    let mut finder = RootFinder {
-        pair,
-        scope: pair.to.scope(&batch.local),
-        explainer: Explainer::new(pair, &batch.local),
-        sides: with_inner_types(pair, batch, differing, answers)?,
-        lock,
-        roots: FxHashMap::default(),
-    };
-    let mut causes: FxHashMap<Type, Cause> = FxHashMap::default();
+    answers: &Answers<'_>,
+    explainer: &Explainer<'_>,
+    types: &[&Type],
+) -> BTreeMap<Cause, CauseGroup> {
+    let scope = answers.pair.to.scope(&answers.batch.local);
+    let mut finder = RootFinder { answers, explainer, scope, roots: FxHashMap::default() };
     let mut members: BTreeMap<Cause, Vec<Member<'_>>> = BTreeMap::new();
-    for &ty in differing {
-        let Some((root, symptom)) = finder.root(ty) else { continue };
-        let cause = causes.entry(root.clone()).or_insert_with(|| finder.cause(&root, symptom));
-        members.entry(cause.clone()).or_default().push(Member { ty, root });
+    for &ty in types {
+        if let Some(root) = finder.root(ty) {
+            members.entry(root.cause).or_default().push(Member { ty, root: root.ty });
+        }
     }
-    Ok(members.into_iter().map(|(cause, members)| (cause, finder.group(&members, batch.count))).collect())
+    members.into_iter().map(|(cause, members)| (cause, finder.group(&members))).collect()
 }
 
 /// The cause of a difference that lies in the type's declaration, and not in the runtimes.
-pub fn cause_in_a_lock(ty: &Type, symptom: Symptom) -> Cause {
-    if comes_or_goes(symptom) { Cause::Presence(symptom) } else { Cause::Changed(ty.clone(), Harm::of(symptom)) }
-}
-
-fn comes_or_goes(symptom: Symptom) -> bool {
-    matches!(symptom, Symptom::Added | Symptom::Removed)
-}
-
-/// Adds the answers for the user's types that lie within the differing ones, which may belong to other batches.
-fn with_inner_types<'a>(
-    pair: &'a Pair,
-    batch: &'a Batch,
-    differing: &[&Type],
-    [from, to]: [Vec<Outcome>; 2],
-) -> Result<[Layouts<'a>; 2]> {
-    let scope = pair.to.scope(&batch.local);
-    let asked: FxHashSet<&Type> = batch.subjects.iter().collect();
-    let mut more = scope.closure(differing.iter().copied()).unwrap_or_default();
-    if pair.is_lock() {
-        more.extend(differing.iter().flat_map(|ty| pair.base_and_structs(&scope, ty)));
-    }
-    let more: Vec<Type> = more.into_iter().filter(|ty| !asked.contains(ty) && pair.may_be_root(ty)).unique().collect();
-    let [more_from, more_to] = pair.answers(&Question::new(&batch.local, &more))?;
-    let joined = |source: &'a Source, first: Vec<Outcome>, second: Vec<Outcome>| {
-        let types = batch.subjects.iter().chain(&more).cloned();
-        Layouts::of_answers(source, &batch.local, types.zip(first.into_iter().chain(second)))
-    };
-    Ok([joined(&pair.from, from, more_from), joined(&pair.to, to, more_to)])
+pub fn cause_in_a_lock(ty: &Type, harm: Harm) -> Cause {
+    if harm.comes_or_goes() { Cause::Presence(harm) } else { Cause::Changed(ty.clone(), harm) }
 }
 
 struct Member<'a> {
@@ -89,87 +50,107 @@ struct Member<'a> {
     root: Type,
 }
 
+#[derive(Clone)]
+struct Root {
+    ty: Type,
+    cause: Cause,
+    /// It differs in a way that can change the layout of a type that holds it.
+    can_move_others: bool,
+}
+
 struct RootFinder<'a> {
-    pair: &'a Pair,
+    answers: &'a Answers<'a>,
+    explainer: &'a Explainer<'a>,
     scope: Scope<'a>,
-    explainer: Explainer<'a>,
-    sides: [Layouts<'a>; 2],
-    lock: &'a Lock,
-    /// For each type that has been looked at, its root and how that differs.
-    roots: FxHashMap<Type, Option<(Type, Symptom)>>,
+    /// For each type that has been looked at.
+    roots: FxHashMap<Type, Option<Root>>,
 }
 
 impl RootFinder<'_> {
-    fn symptom(&self, ty: &Type) -> Option<Symptom> {
-        let by_offsets = self.pair.judge(ty, self.sides[0].outcome(ty), self.sides[1].outcome(ty));
-        match self.lock.revise(ty, by_offsets) {
-            Verdict::Different(symptom) => Some(symptom),
-            _ => None,
-        }
-    }
-
-    fn cause(&self, root: &Type, symptom: Symptom) -> Cause {
-        let is_redeclared = symptom == Symptom::Within || !self.lock.redeclared(root).is_empty();
-        if is_redeclared && self.sides[1].outcome(root).wrong_gc_map().is_none() {
-            cause_in_a_lock(root, symptom)
-        } else {
-            self.explainer.cause(root, symptom, &self.sides)
-        }
-    }
-
-    fn root(&mut self, ty: &Type) -> Option<(Type, Symptom)> {
+    fn root(&mut self, ty: &Type) -> Option<Root> {
         if let Some(known) = self.roots.get(ty) {
             return known.clone();
         }
         // A recording can claim that a type holds itself.
         self.roots.insert(ty.clone(), None);
-        let own = self.symptom(ty);
-        let root = self.root_within(ty, own).or_else(|| Some((ty.clone(), own?)));
+        let root = self.find_root(ty);
         self.roots.insert(ty.clone(), root.clone());
         root
     }
 
-    /// `own` is how the type itself differs.
-    fn root_within(&mut self, ty: &Type, own: Option<Symptom>) -> Option<(Type, Symptom)> {
-        let may_be_due_to_a_part = match own {
-            Some(symptom) => !comes_or_goes(symptom),
-            // A type that was not compared, such as one of the framework's, may still pass a difference on.
-            None => !self.pair.may_be_root(ty),
+    fn find_root(&mut self, ty: &Type) -> Option<Root> {
+        let (answers, explainer) = (self.answers, self.explainer);
+        let verdict = answers.verdict(ty);
+        let seen = answers.observation(ty, &verdict);
+        let misbehaviour = verdict.is_reached().then(|| explainer.misbehaviour(seen)).flatten();
+        let Some(first) = verdict.differences().first() else {
+            return match misbehaviour {
+                Some(cause) => Some(self.shared_with_a_part(seen, cause)),
+                // A type that was not compared, such as one of the framework's, may still pass a difference on.
+                None if !answers.pair.may_be_root(ty) => self.root_of_a_part(ty, |root| root.can_move_others),
+                None => None,
+            };
         };
-        if !may_be_due_to_a_part || self.lock.is_itself_redeclared(ty) {
-            return None;
+        let is_redeclared = answers.lock.is_redeclared(ty, &verdict);
+        let harm = match misbehaviour {
+            Some(cause) if !is_redeclared => return Some(self.shared_with_a_part(seen, cause)),
+            Some(cause) if matches!(cause.blame(), Some(Blame::To | Blame::Mended)) => cause.harm(),
+            _ => first.harm,
+        };
+        if !harm.comes_or_goes() && !answers.lock.is_itself_redeclared(ty) {
+            let is_own_harm = harm != first.harm;
+            let explains = |root: &Root| {
+                // A cause that the predictor has named says nothing of a holder that it is wrong about.
+                let is_measured =
+                    matches!(root.cause, Cause::New(..) | Cause::Changed(..) | Cause::Contradiction(_, Blame::To));
+                root.can_move_others
+                    && (is_measured || explainer.reproduces(seen))
+                    && (!is_own_harm || root.cause.harm() == harm)
+            };
+            if let Some(root) = self.root_of_a_part(ty, explains) {
+                return Some(root);
+            }
         }
-        // A crash or a hang is explained only by a part that does the same.
-        let is_fault = matches!(own, Some(Symptom::Crash | Symptom::Hang));
-        // Nor does a part that was predicted exactly explain a wrong prediction.
-        let needs_the_same =
-            |symptom: Symptom| is_fault || (matches!(symptom, Symptom::AtOdds | Symptom::GcMap) && own.is_some());
-        let explains = |symptom: Symptom| !comes_or_goes(symptom) && (!needs_the_same(symptom) || own == Some(symptom));
-        let parts = self.pair.base_and_structs(&self.scope, ty);
-        // A part that only moved does not explain why the collector goes wrong.
-        let has_wrong_gc_map = self.has_wrong_gc_map(ty);
-        parts.iter().find_map(|part| {
-            let root = self.root(part).filter(|(_, symptom)| explains(*symptom))?;
-            (!has_wrong_gc_map || self.has_wrong_gc_map(&root.0)).then_some(root)
-        })
+        let cause = if is_redeclared { cause_in_a_lock(ty, harm) } else { explainer.change(seen)? };
+        Some(self.own_root(ty, &verdict, cause))
     }
 
-    fn has_wrong_gc_map(&self, ty: &Type) -> bool {
-        self.sides.iter().any(|side| side.outcome(ty).wrong_gc_map().is_some())
+    /// A type that misbehaves is explained only by a part that does the same.
+    fn shared_with_a_part(&mut self, seen: Observation<'_>, cause: Cause) -> Root {
+        let shared = self.root_of_a_part(seen.ty, |root| root.cause.is_shown_by(&cause));
+        shared.unwrap_or_else(|| self.own_root(seen.ty, &self.answers.verdict(seen.ty), cause))
+    }
+
+    fn root_of_a_part(&mut self, ty: &Type, explains: impl Fn(&Root) -> bool) -> Option<Root> {
+        let parts = self.answers.pair.base_and_structs(&self.scope, ty);
+        parts.iter().find_map(|part| self.root(part).filter(&explains))
+    }
+
+    fn own_root(&self, ty: &Type, verdict: &Verdict, cause: Cause) -> Root {
+        let has_other_layout =
+            verdict.differences().iter().any(|it| !matches!(it.facet, Facet::GcMap | Facet::Precompiled));
+        let stands_alone = match cause {
+            Cause::Presence(_) | Cause::Fault(..) => true,
+            // A defect excuses no answer but the one that it causes.
+            Cause::Defect(..) => self.answers.pair.kind == ComparisonKind::Check,
+            _ => false,
+        };
+        Root { ty: ty.clone(), cause, can_move_others: has_other_layout && !stands_alone }
     }
 
     /// The group's case is its smallest root, and best one that shows no other cause as well.
-    fn group(&self, members: &[Member<'_>], count: u64) -> CauseGroup {
+    fn group(&self, members: &[Member<'_>]) -> CauseGroup {
+        let pair = self.answers.pair;
         let size = |ty: &Type| self.scope.members(ty).len() + 4 * self.scope.base_and_structs(ty).len();
         let rank = |it: &&Member<'_>| (!self.explainer.has_one_cause(&it.root), size(&it.root), *it.ty != it.root);
         let Member { ty, root } = members.iter().min_by_key(rank).expect("a group has members");
-        let before = |ty: &Type| self.pair.sources().map(|source| source.loaded_before(ty)).concat();
+        let before = |ty: &Type| pair.sources().map(|source| source.loaded_before(ty)).concat();
         CauseGroup {
-            names: members.iter().map(|it| it.ty.metadata_name()).collect(),
+            types: members.iter().map(|it| it.ty.clone()).collect(),
             through_others: members.iter().filter(|it| *it.ty != it.root).count() as u64,
-            case: Case::extract(&self.scope, &self.pair.to.library, root, before(root)),
-            outcomes: self.sides.each_ref().map(|side| side.outcome(root).clone()),
-            replay: (before(ty).into_iter().chain([(*ty).clone()]).collect(), count),
+            case: Case::extract(&self.scope, &pair.to.library, root, before(root)),
+            outcomes: self.answers.of(root).map(Outcome::clone),
+            replay: (before(ty).into_iter().chain([(*ty).clone()]).collect(), self.answers.batch.count),
         }
     }
 }

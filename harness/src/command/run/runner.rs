@@ -10,10 +10,11 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 use itertools::Itertools;
 
 use super::budget::Budget;
-use super::collect::{Collector, Replay};
+use super::collect::Collector;
 use super::plan::Plan;
 use super::tally::{self, Tally};
 use super::work::Work;
+use super::write_up::{Replay, Writer};
 use crate::command::compare::Pair;
 use crate::command::console::Progress;
 use crate::command::error::{Error, Result};
@@ -34,18 +35,20 @@ pub struct Run<'a> {
     pub workers: &'a rayon::ThreadPool,
     pub budget: Budget,
     pub replay: Replay<'a>,
+    /// The command that repeats the run.
+    pub command: String,
     pub on_finding: OnFinding<'a>,
 }
 
 impl Run<'_> {
     /// Whatever goes wrong, what was found until then is kept, and the comparison says why it is incomplete.
     pub fn compare(self, blank: Comparison) -> (Comparison, Vec<Finding>) {
-        let Self { pair, plan, workers, budget, replay, on_finding } = self;
+        let Self { pair, plan, workers, budget, replay, command, on_finding } = self;
         let started = Instant::now();
         let batches = Batches { pair, plan, work: Work::new(pair, plan), budget, is_halted: AtomicBool::new(false) };
         let mut results = Results {
             comparison: with_sources(blank, pair),
-            collector: Collector::new(pair, plan.generator.is_none(), replay),
+            collector: Collector::new(Writer { pair, has_users_types: plan.has_users_types(), replay, command }),
             on_finding,
             taken: 0,
             failure: None,
@@ -102,7 +105,7 @@ impl Batches<'_> {
 
     fn compare(&self, index: u64) -> Compared {
         let batch = self.work.batch(index);
-        let compare = || tally::compare(self.pair, &batch, &self.plan.only);
+        let compare = || tally::compare(self.pair, &batch, self.plan);
         let tally = stop::check().and_then(|()| self.budget.timed(compare));
         Compared { index, types: batch.subjects.len() as u64, tally }
     }
@@ -148,10 +151,6 @@ impl Results<'_> {
         let mut left = tally.groups.into_iter().peekable();
         while left.peek().is_some() {
             let groups = left.by_ref().take(self.collector.groups_at_once()).collect_vec();
-            for (_, group) in groups.iter().filter(|(cause, _)| self.collector.excuses(cause)) {
-                self.comparison.different -= group.names.len() as u64;
-                self.comparison.defective += group.names.len() as u64;
-            }
             let is_news = self.collector.add(&groups);
             // After a stop, the last report is about to be written anyway.
             if is_news && written.is_ok() && stop::check().is_ok() {
@@ -165,7 +164,9 @@ impl Results<'_> {
         let comparison = &mut self.comparison;
         comparison.checked += tally.checked;
         comparison.different += tally.different;
+        comparison.defective += tally.defective;
         comparison.declined += tally.declined;
+        tally.not_checked.iter().for_each(|(reason, &types)| comparison.let_go(reason, types));
         comparison.left_to_jit += tally.left_to_jit;
         comparison.unseen += tally.unseen;
         comparison.unmeasured += tally.unmeasured.len() as u64;
@@ -201,7 +202,9 @@ impl Results<'_> {
             comparison.crashes += losses.crashes;
         }
         comparison.notes.extend(pair.notes());
-        comparison.incomplete.extend(pair.sources().iter().flat_map(|it| &it.library.omissions).unique().cloned());
-        (comparison, self.collector.findings)
+        comparison
+            .incomplete
+            .extend(pair.sources().iter().flat_map(|it| &it.library.notes.omissions).unique().cloned());
+        (comparison, self.collector.finish())
     }
 }

@@ -1,100 +1,165 @@
-//! Compares one batch.
+//! Compares one batch, and counts each of its types under one heading.
 
 use std::collections::BTreeMap;
 
+use super::answers::Answers;
+use super::plan::Plan;
 use super::roots::{self, CauseGroup, cause_in_a_lock};
+use super::steadiness::unsteady_facets;
 use super::work::Batch;
-use crate::command::compare::lock::Lock;
-use crate::command::compare::{Pair, Verdict, is_compiler_made};
+use crate::command::compare::{ComparisonKind, Flaw, Harm, Pair, Verdict};
 use crate::command::error::Result;
-use crate::command::explain::Cause;
-use crate::command::source::Question;
-use crate::model::{Outcome, Type, View};
-use crate::predict::{Failure, Rule, Trace};
+use crate::command::explain::{Account, Cause, Explainer};
+use crate::command::report::UNREPEATABLE;
+use crate::model::{Type, is_compiler_made};
 
 #[derive(Default)]
 pub struct Tally {
     pub checked: u64,
     pub different: u64,
+    pub defective: u64,
     pub declined: u64,
     pub left_to_jit: u64,
     pub unseen: u64,
+    /// How many types had an answer that was let go, by the id of the defect or [`UNREPEATABLE`].
+    pub not_checked: BTreeMap<&'static str, u64>,
     /// Each type that could not be compared, and why.
     pub unmeasured: Vec<(Type, String)>,
-    /// How often each rule decided something, in the order of [`Rule::ALL`].
     pub coverage: Vec<u64>,
     /// The ids of the differences that a lock does not count.
     pub waived: Vec<String>,
     pub groups: BTreeMap<Cause, CauseGroup>,
 }
 
-/// `named` are the types that `--type` asks for.
-pub fn compare(pair: &Pair, batch: &Batch, named: &[String]) -> Result<Tally> {
-    let question = Question {
-        alignment: pair.is_check() && batch.wants_alignment,
-        ..Question::new(&batch.local, &batch.subjects)
-    };
-    let (from, coverage) = match pair.from.kind.rules_of() {
-        Some(_) => predict_and_count(pair, batch),
-        None => (pair.from.answer(&question)?, Vec::new()),
-    };
-    let to = pair.to.answer(&question)?;
-    let mut tally = Tally { coverage, ..Tally::default() };
-    let lock =
-        if pair.is_lock() { Lock::of(pair, &batch.local, &loaded(batch, [&from, &to]))? } else { Lock::default() };
-    let mut differing = Vec::new();
-    for ((ty, from), to) in batch.subjects.iter().zip(&from).zip(&to) {
-        let by_offsets = pair.judge(ty, from, to);
-        let verdict = lock.revise(ty, by_offsets.clone());
-        // What a compiler makes comes, goes and is renumbered with the bodies of methods.
-        let is_left_out = pair.is_lock() && is_compiler_made(ty) && !named.contains(&ty.metadata_name());
-        if let Verdict::Different(symptom) = by_offsets
-            && (is_left_out || verdict == Verdict::Same)
-        {
-            tally.waived.extend(cause_in_a_lock(ty, symptom).name());
+pub fn compare(pair: &Pair, batch: &Batch, plan: &Plan) -> Result<Tally> {
+    let (answers, explainer) = (Answers::ask(pair, batch)?, Explainer::new(pair, &batch.local));
+    let mut counter = Counter { pair, plan, answers, explainer, tally: Tally::default() };
+    let mut notable: Vec<&Type> = batch.subjects.iter().filter(|ty| counter.count_unless_notable(ty)).collect();
+    if pair.kind != ComparisonKind::Check {
+        counter.let_go_unsteady(&mut notable)?;
+    }
+    if !notable.is_empty() {
+        counter.answers.add_types_within(&notable)?;
+        counter.count_by_cause(&notable);
+    }
+    Ok(Tally { coverage: counter.answers.coverage, ..counter.tally })
+}
+
+struct Counter<'a> {
+    pair: &'a Pair,
+    plan: &'a Plan,
+    answers: Answers<'a>,
+    explainer: Explainer<'a>,
+    tally: Tally,
+}
+
+impl Counter<'_> {
+    /// A type is notable if the sources differ on it, or if something is wrong with what both say.
+    fn count_unless_notable(&mut self, ty: &Type) -> bool {
+        let verdict = self.answers.verdict(ty);
+        let is_left_out = !self.pair.kind.looks_at_compiler_made_types()
+            && is_compiler_made(ty)
+            && !self.plan.only.contains(&ty.metadata_name());
+        if self.pair.kind == ComparisonKind::Lock && (is_left_out || verdict == Verdict::Same) {
+            self.waive(ty);
         }
+        let [from, to] = self.answers.of(ty);
         match verdict {
             _ if is_left_out => {}
+            Verdict::Different(_) if self.is_refused_for_another_rule(ty, &verdict) => self.tally.checked += 1,
+            Verdict::Different(_) => return true,
+            Verdict::Same if self.is_flawed_alike(ty) => return true,
             // That the JIT agrees is no evidence of what precompiled code does.
-            Verdict::Same if from.is_left_to_jit() || to.is_left_to_jit() => tally.left_to_jit += 1,
+            Verdict::Same if from.is_left_to_jit() || to.is_left_to_jit() => self.tally.left_to_jit += 1,
             // Nor is the `Marshal` class of what a call does.
-            Verdict::Same if from.is_unseen() || to.is_unseen() => tally.unseen += 1,
-            Verdict::Same => tally.checked += 1,
-            Verdict::Different(_) => differing.push(ty),
-            Verdict::Unmeasured(why) => tally.unmeasured.push((ty.clone(), why)),
-            Verdict::Declined => tally.declined += 1,
+            Verdict::Same if from.is_unseen() || to.is_unseen() => self.tally.unseen += 1,
+            Verdict::Same => self.tally.checked += 1,
+            Verdict::Unmeasured(why) => match self.arbitrary_defect(ty) {
+                Some(id) => self.let_go(id),
+                None => self.tally.unmeasured.push((ty.clone(), why)),
+            },
+            Verdict::Declined => self.tally.declined += 1,
+        }
+        false
+    }
+
+    fn waive(&mut self, ty: &Type) {
+        let [from, to] = self.answers.of(ty);
+        if let Some(first) = self.pair.judge(ty, from, to).differences().first() {
+            self.tally.waived.extend(cause_in_a_lock(ty, first.harm).name());
         }
     }
-    tally.different = differing.len() as u64;
-    tally.checked += tally.different;
-    if !differing.is_empty() {
-        tally.groups = roots::group_by_cause(pair, batch, &lock, &differing, [from, to])?;
+
+    /// A type that was declared anew is reported for that, and may have its known flaw all the same.
+    fn waive_flaw_behind_change(&mut self, ty: &Type) {
+        let verdict = self.answers.verdict(ty);
+        if self.answers.lock.is_redeclared(ty, &verdict) {
+            let cause = self.explainer.misbehaviour(self.answers.observation(ty, &verdict));
+            self.tally.waived.extend(cause.filter(|it| it.harm() != Harm::Mended).and_then(|it| it.name()));
+        }
     }
-    Ok(tally)
-}
 
-/// The types that both sides have a layout for.
-fn loaded(batch: &Batch, answers: [&[Outcome]; 2]) -> Vec<Type> {
-    let has_layouts = |index: usize| answers.iter().all(|side| side[index].layout().is_some());
-    batch.subjects.iter().enumerate().filter(|(index, _)| has_layouts(*index)).map(|(_, ty)| ty.clone()).collect()
-}
+    fn is_refused_for_another_rule(&self, ty: &Type, verdict: &Verdict) -> bool {
+        matches!(verdict.differences(), [only] if only.harm == Harm::ThrowsAnother)
+            && self.pair.predicts_with_own_rules()
+            && self.explainer.account(1, ty, self.answers.of(ty)[1]) == Account::Sound
+    }
 
-/// Our predictor's answers, and how often each rule decided something in them.
-fn predict_and_count(pair: &Pair, batch: &Batch) -> (Vec<Outcome>, Vec<u64>) {
-    let (predictor, mut counts) = (pair.from.predictor(&batch.local), vec![0; Rule::ALL.len()]);
-    let mut count = |traced: std::result::Result<Trace, Failure>| {
-        match &traced {
-            Ok(trace) => trace.deciding_rules().for_each(|rule| counts[rule as usize] += 1),
-            Err(Failure::Refused(rule, _)) => counts[*rule as usize] += 1,
-            Err(_) => {}
+    /// Searching a layout for a contradiction takes time. A prediction says if it has one, and generated types that two
+    /// runtimes lay out alike are for a check to look into.
+    fn is_flawed_alike(&self, ty: &Type) -> bool {
+        let [from, to] = self.answers.of(ty);
+        let has_flaw = || self.answers.sides.iter().any(|side| Flaw::of(side, ty).is_some());
+        match self.pair.kind {
+            _ if to.is_fault() || to.wrong_gc_map().is_some() => true,
+            ComparisonKind::Check => from.is_corrupt() || to.of_runtime_at_odds().is_some(),
+            ComparisonKind::Diff | ComparisonKind::Lock => self.plan.has_users_types() && has_flaw(),
         }
-        traced.map_or_else(Outcome::from, Outcome::from)
-    };
-    let predict = |ty: &Type| match count(predictor.trace(ty, pair.from.view)) {
-        of_call if pair.from.view == View::Marshalled => {
-            of_call.against_marshal_class(count(predictor.marshal_class(ty)))
+    }
+
+    /// In a check, the id of the defect that makes the runtime's answer arbitrary where it is not as predicted.
+    fn arbitrary_defect(&self, ty: &Type) -> Option<&'static str> {
+        let may_let_go = self.pair.kind == ComparisonKind::Check && !self.pair.unaided;
+        match may_let_go.then(|| self.explainer.account(1, ty, self.answers.of(ty)[1]))? {
+            Account::Arbitrary(defect) => Some(defect.id),
+            _ => None,
         }
-        outcome => outcome,
-    };
-    (batch.subjects.iter().map(predict).collect(), counts)
+    }
+
+    fn let_go(&mut self, reason: &'static str) {
+        *self.tally.not_checked.entry(reason).or_default() += 1;
+    }
+
+    /// Takes the types out that differ only where an answer does not repeat.
+    fn let_go_unsteady(&mut self, notable: &mut Vec<&Type>) -> Result<()> {
+        let differing: Vec<&Type> =
+            notable.iter().copied().filter(|ty| self.answers.verdict(ty) != Verdict::Same).collect();
+        self.answers.unsteady = unsteady_facets(&self.answers, &self.explainer, &differing)?;
+        let before = notable.len();
+        notable.retain(|ty| self.answers.verdict(ty).is_reached());
+        (notable.len()..before).for_each(|_| self.let_go(UNREPEATABLE));
+        Ok(())
+    }
+
+    fn count_by_cause(&mut self, notable: &[&Type]) {
+        let groups = roots::group_by_cause(&self.answers, &self.explainer, notable);
+        self.tally.checked += notable.len() as u64;
+        notable.iter().for_each(|ty| self.waive_flaw_behind_change(ty));
+        for (cause, group) in &groups {
+            if self.plan.has_users_types() || !cause.is_excused_in_generated_types(self.pair.kind) {
+                self.tally.different += group.types.len() as u64;
+                continue;
+            }
+            for ty in &group.types {
+                match self.arbitrary_defect(ty) {
+                    Some(id) => {
+                        self.tally.checked -= 1;
+                        self.let_go(id);
+                    }
+                    None => self.tally.defective += 1,
+                }
+            }
+        }
+        self.tally.groups = groups;
+    }
 }

@@ -45,7 +45,7 @@ impl<'a> Work<'a> {
             plan.takes_all()
                 || pattern::matches_any(&plan.patterns, ty)
                 || plan.only.contains(&ty.metadata_name())
-                || pair.sources().iter().any(|it| it.library.subjects.contains(ty))
+                || pair.sources().iter().any(|it| it.library.selection.subjects.contains(ty))
         };
         let mut listed: Vec<Type> =
             pair.subjects().into_iter().filter(chosen).cloned().chain(subjects_of(&work.curated)).collect();
@@ -74,10 +74,9 @@ impl<'a> Work<'a> {
         let used = subjects[start..].iter().filter_map(|ty| Some((ty, scope.declaration(ty)?)));
         let used = used.flat_map(|(ty, declaration)| declaration.types().map(|used| used.substitute(ty.parts())));
         let worth_asking = |ty: &Type| match (ty, scope.declaration(ty)) {
-            (Type::Array(..), _) => self.pair.is_check() && self.pair.to.view == View::Managed,
+            (Type::Array(..), _) => self.pair.kind.looks_at_arrays() && self.pair.to.view == View::Managed,
             (_, Some(it)) if it.missing.is_some() || matches!(it.kind, Kind::Interface | Kind::Enum) => false,
-            // What changed in the framework matters to a diff only where it moves the user's types.
-            (_, Some(it)) => self.pair.is_check() || !self.pair.to.library.is_framework(it),
+            (_, Some(it)) => self.pair.kind.looks_into_framework() || !it.is_framework(),
             _ => false,
         };
         let derived =

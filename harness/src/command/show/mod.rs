@@ -7,7 +7,6 @@ pub mod columns;
 mod conversions;
 pub mod descriptors;
 mod facts;
-mod gc_map;
 mod names;
 pub mod order;
 mod paste;
@@ -21,8 +20,7 @@ pub mod summary;
 pub mod table;
 mod verdict;
 
-pub use gc_map::collectors_mistakes;
-pub use names::{as_written, without_file_prefix};
-pub use published::{Published, two_layouts};
+pub use names::as_written;
+pub use published::Published;
 pub use side::{Offsets, Side};
 pub use verdict::{Verdict, is_answer};

@@ -39,16 +39,6 @@ fn after_suffix(text: &str) -> Option<&str> {
     (!after.starts_with(|next: char| next.is_alphanumeric() || next == '_')).then_some(after)
 }
 
-/// A type's name without what the compiler puts before that of a `file` type, as in `<Source>F0A1B__Name`.
-pub fn without_file_prefix(name: &str) -> String {
-    let around = || {
-        let (before, rest) = name.split_once('<')?;
-        let (checksum, after) = rest.split_once(">F")?.1.split_once("__")?;
-        checksum.chars().all(|digit| digit.is_ascii_hexdigit()).then(|| format!("{before}{after}"))
-    };
-    around().unwrap_or_else(|| name.to_owned())
-}
-
 /// "A, B and C".
 pub fn listed(items: impl Iterator<Item = String>) -> String {
     match items.collect::<Vec<String>>().as_slice() {

@@ -4,10 +4,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::names::without_file_prefix;
 use super::side::Side;
 use crate::model::anatomy::{Anatomy, Part};
-use crate::model::{Corpus, Declaration, Layout, LayoutKind, Name, Type, View};
+use crate::model::{Corpus, Declaration, Layout, LayoutKind, Name, Type, View, without_file_prefix};
 
 /// Up to this many fields, every order is tried.
 const FEW_FIELDS: usize = 6;
@@ -26,7 +25,7 @@ pub struct BestOrder {
 /// There is none for a type whose order is not the user's to choose, or that the predictor gives another size.
 pub fn best_order(side: &Side<'_>, ty: &Type) -> Option<BestOrder> {
     let (layout, source) = (side.layout(ty)?, side.layouts.source);
-    let declaration = side.layouts.scope().declaration(ty).filter(|it| can_be_reordered(side, it))?;
+    let declaration = side.layouts.scope().declaration(ty).filter(|it| can_be_reordered(it))?;
     side.remarks.predictor.outcome(ty, source.view).layout().filter(|predicted| predicted.size == layout.size)?;
     let count = declaration.fields.len();
     let parts = side.layouts.parts(ty, layout);
@@ -51,8 +50,8 @@ pub fn best_order(side: &Side<'_>, ty: &Type) -> Option<BestOrder> {
     Some(BestOrder { declaration: reordered(declaration, &order), size, saving: layout.size - size })
 }
 
-fn can_be_reordered(side: &Side<'_>, declaration: &Declaration) -> bool {
-    let is_framework = side.layouts.source.library.is_framework(declaration) || declaration.core_name().is_some();
+fn can_be_reordered(declaration: &Declaration) -> bool {
+    let is_framework = declaration.is_framework() || declaration.core_name().is_some();
     let is_compiler_made = without_file_prefix(&declaration.name).contains('<');
     !is_framework && !is_compiler_made && declaration.layout_kind() != LayoutKind::Explicit
 }
@@ -95,7 +94,7 @@ impl Search<'_> {
         let predictor = source.predictor(&variants);
         for (number, order) in orders.into_iter().enumerate() {
             let outcome = predictor.outcome(&Type::Named(name(number), self.ty.parts().to_vec()), source.view);
-            if let Some(layout) = outcome.layout().filter(|layout| layout.size < best.0) {
+            if let Some(layout) = outcome.layout().filter(|layout| layout.size < best.0 && !outcome.is_corrupt()) {
                 *best = (layout.size, order);
             }
         }

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::names::{parameter, property, without_file_prefix};
+use super::names::{parameter, property};
 use crate::command::generate::csharp::{attributes, is_unsafe, marshal_as, where_clause};
+use crate::model::without_file_prefix;
 use crate::model::{Declaration, Field, Kind, Type, unqualified};
 
 const KEYWORDS: &str = "abstract as base bool break byte case catch char checked class const continue decimal default \

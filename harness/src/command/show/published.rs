@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::remedy;
 use crate::command::source::Source;
-use crate::model::{Declaration, Engine, Layout, Outcome, Primitive, Runtime, Type, View};
-use crate::predict::{Predictor, Rules};
+use crate::model::{Declaration, Engine, Outcome, Primitive, Runtime, Type, View};
+use crate::predict::{DEFECTS, Predictor, Rules};
 
 const MOST_NAMED: usize = 5;
 
@@ -28,16 +28,17 @@ impl<'a> Published<'a> {
     /// `answer` is what the source says of the type. It counts if the source is ReadyToRun itself.
     pub fn warning(&self, ty: &Type, answer: &Outcome) -> Option<String> {
         let outcome = if self.source.runtime == self.runtime { answer.clone() } else { self.predictor.predict(ty) };
-        let (of_code, of_runtime) = (outcome.layout()?, outcome.of_runtime_at_odds()?);
+        // A runtime that corrupts the type does so however it is published, which has a warning of its own.
+        let facts = outcome.layout()?.two_layouts().filter(|_| !self.predictor.predict(ty).is_corrupt())?;
         let runtime =
             format!("{}{}", self.runtime, if self.runtime.verified() == self.runtime { "" } else { ", unverified" });
-        let warning = format!(
-            "warning: this type is corrupted when published ReadyToRun ({runtime}): {}",
-            two_layouts(of_code, of_runtime)
-        );
-        let Some(disagreement) = self.predictor.disagreement(ty) else { return Some(format!("{warning}.")) };
-        let remedy = remedy::find(&self.source.library.scope(), self.rules, ty, disagreement.defect);
-        Some(format!("{warning} [{}]. To avoid that, {remedy}.", disagreement.defect.name()))
+        let warning = format!("warning: this type is corrupted when published ReadyToRun ({runtime}): {facts}");
+        let kind = self.predictor.disagreement(ty).map(|disagreement| disagreement.kind);
+        let Some((kind, defect)) = kind.zip(DEFECTS.iter().find(|defect| defect.disagreement() == kind)) else {
+            return Some(format!("{warning}."));
+        };
+        let remedy = remedy::find(&self.source.library.scope(), self.rules, ty, kind);
+        Some(format!("{warning} [{}]. To avoid that, {remedy}.", defect.id))
     }
 
     /// For a check that does not look at precompiled code.
@@ -45,7 +46,7 @@ impl<'a> Published<'a> {
         if self.source.runtime == self.runtime {
             return None;
         }
-        let names = self.names_of_corrupted(self.source.library.subjects.iter().cloned())?;
+        let names = self.names_of_corrupted(self.source.library.selection.subjects.iter().cloned())?;
         Some(format!("ReadyToRun code, which only -r {} checks, is predicted to corrupt {names}", self.runtime))
     }
 
@@ -58,13 +59,14 @@ impl<'a> Published<'a> {
                 |argument: &Type| Type::Named(generic.name.clone(), vec![argument.clone(); generic.parameters.len()]);
             [Primitive::Int.into(), Type::Object].iter().map(over).find(|ty| self.is_corrupted(ty))
         };
-        let names = self.names_of_corrupted(own.filter(|_| library.named().is_empty()).filter_map(first_corrupted))?;
+        let names =
+            self.names_of_corrupted(own.filter(|_| library.selection.named().is_empty()).filter_map(first_corrupted))?;
         Some(format!("ReadyToRun code is predicted to corrupt generic types, which only --type shows: {names}"))
     }
 
     fn is_corrupted(&self, ty: &Type) -> bool {
         let outcome = self.predictor.predict(ty);
-        outcome.of_runtime_at_odds().is_some_and(|of_runtime| of_runtime.layout().is_some())
+        outcome.of_runtime_at_odds().is_some_and(|of_runtime| of_runtime.layout().is_some() && !of_runtime.is_corrupt())
     }
 
     fn names_of_corrupted(&self, types: impl Iterator<Item = Type>) -> Option<String> {
@@ -72,24 +74,5 @@ impl<'a> Published<'a> {
         let more = (corrupted.len() > MOST_NAMED).then(|| format!("{} more", corrupted.len() - MOST_NAMED));
         let names = corrupted.iter().take(MOST_NAMED).map(Type::csharp_name).chain(more).join(", ");
         (!corrupted.is_empty()).then_some(names)
-    }
-}
-
-/// The first thing on which precompiled code and the runtime disagree.
-pub fn two_layouts(of_code: &Layout, of_runtime: &Outcome) -> String {
-    let Some(of_runtime) = of_runtime.layout() else {
-        return "precompiled code uses it, and the runtime refuses to load it".to_owned();
-    };
-    let mut fields = of_code.fields.iter().zip(&of_runtime.fields);
-    match (fields.find(|(code, runtime)| code.offset != runtime.offset), of_code.stride.zip(of_runtime.stride)) {
-        (Some((code, runtime)), _) => {
-            format!("precompiled code has {} at {}, and the runtime at {}", code.name, code.offset, runtime.offset)
-        }
-        (None, Some((code, runtime))) => {
-            format!("precompiled code has a stride of {code}, and the runtime of {runtime}")
-        }
-        (None, None) => {
-            format!("precompiled code gives it {} bytes, and the runtime {}", of_code.size, of_runtime.size)
-        }
     }
 }

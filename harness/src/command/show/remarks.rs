@@ -1,6 +1,5 @@
 //! What there is to add to an answer: what was assumed, why a type is refused, and the defects that it can meet.
 
-use super::gc_map::collectors_mistakes;
 use super::published::Published;
 use crate::command::source::{Layouts, Source};
 use crate::model::{Corpus, Outcome, Type};
@@ -53,7 +52,7 @@ impl<'a> Remarks<'a> {
     }
 
     fn gc_map(&self, ty: &Type) -> Option<String> {
-        let mistakes = collectors_mistakes(self.layouts.outcome(ty).wrong_gc_map()?).join(", and ");
+        let mistakes = self.layouts.outcome(ty).wrong_gc_map()?.mistakes().join(", and ");
         let runtime = self.layouts.source.runtime;
         Some(format!("warning: on {runtime} the garbage collector {mistakes} [wrong-gc-map]. That corrupts the heap."))
     }
@@ -61,10 +60,6 @@ impl<'a> Remarks<'a> {
     fn defect(&self, ty: &Type) -> Option<String> {
         let Source { runtime, view, .. } = *self.layouts.source;
         let defect = self.predictor.defect(ty, runtime, view)?;
-        Some(format!(
-            "warning: on {runtime} this type can meet a runtime defect [{}]. {}.",
-            defect.name(),
-            defect.title()
-        ))
+        Some(format!("warning: on {runtime} this type can meet a runtime defect [{}]. {}.", defect.id, defect.title))
     }
 }

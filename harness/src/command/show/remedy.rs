@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::model::anatomy::{Anatomy, overlapping};
 use crate::model::{Corpus, Declaration, Field, Layout, LayoutKind, Scope, Type};
-use crate::predict::{Defect, Predictor, Rules};
+use crate::predict::{DisagreementKind, Predictor, Rules};
 
 /// Each class of a family, and each struct within it, can need a change of its own.
 const MOST_CHANGES: usize = 8;
@@ -16,10 +16,12 @@ struct Change {
 }
 
 /// In words that can follow "To avoid that,".
-pub fn find(scope: &Scope<'_>, rules: Rules, ty: &Type, defect: Defect) -> String {
-    match defect {
-        Defect::MissedRefusal => "make it a type that loads, since precompiled code only hides the refusal".to_owned(),
-        Defect::NullableLayout => "replace the Nullable<T> with a T and a bool".to_owned(),
+pub fn find(scope: &Scope<'_>, rules: Rules, ty: &Type, kind: DisagreementKind) -> String {
+    match kind {
+        DisagreementKind::MissedRefusal => {
+            "make it a type that loads, since precompiled code only hides the refusal".to_owned()
+        }
+        DisagreementKind::NullableLayout => "replace the Nullable<T> with a T and a bool".to_owned(),
         _ => changes(scope, rules, ty).map_or(LAST_RESORT.to_owned(), |words| words.join(", and ")),
     }
 }

@@ -1,11 +1,12 @@
 //! One type, cut loose from its corpus together with the declarations that it needs.
 
 use compact_str::format_compact;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expressible;
 use crate::command::input::Library;
-use crate::model::{Corpus, Declaration, Kind, Name, Primitive, Scope, Storage, Type};
+use crate::model::{Corpus, Declaration, Kind, Name, Primitive, Scope, Storage, Type, walk};
 
 /// Beyond this many declarations, classes that are only referred to are left behind.
 const MOST_CARRIED: usize = 200;
@@ -21,29 +22,25 @@ pub struct Case {
 
 impl Case {
     /// The framework's types stay where they are.
-    pub fn extract(scope: &Scope<'_>, library: &Library, subject: &Type, before: Vec<Type>) -> Self {
-        let own = |name: &str| scope.get(name).filter(|it| !library.is_framework(it) && it.missing.is_none());
-        let mut names: Vec<&Name> = Vec::new();
-        for part in scope.closure([subject]).unwrap_or_default() {
-            names.extend(scope.declaration(&part).and_then(|it| own(&it.name)).map(|it| &it.name));
-        }
-        let mut seen: FxHashSet<&Name> = FxHashSet::default();
-        names.retain(|name| seen.insert(name));
-        let mut pending: Vec<&Declaration> = names.iter().filter_map(|name| own(name)).collect();
-        for ty in before.iter().chain([subject]) {
-            ty.walk(&mut |part| pending.extend(scope.declaration(part)));
-        }
-        let mut opened: FxHashSet<&Name> = FxHashSet::default();
-        while let Some(next) = pending.pop() {
-            let has_room = names.len() < MOST_CARRIED || next.kind == Kind::Enum || seen.contains(&next.name);
-            if has_room && own(&next.name).is_some() && opened.insert(&next.name) {
-                if seen.insert(&next.name) {
-                    names.insert(0, &next.name);
-                }
-                next.types().for_each(|ty| ty.walk(&mut |part| pending.extend(scope.declaration(part))));
-                pending.extend(scope.enclosing(next));
-            }
-        }
+    pub fn extract<'a>(scope: &Scope<'a>, library: &Library, subject: &Type, before: Vec<Type>) -> Self {
+        let own = |name: &str| scope.get(name).filter(|it| !it.is_framework() && it.missing.is_none());
+        let parts = scope.closure([subject]).unwrap_or_default();
+        let held: Vec<&Name> =
+            parts.iter().filter_map(|it| scope.declaration(it)).map(|it| &it.name).unique().collect();
+        let held: Vec<&Name> = held.into_iter().filter(|name| own(name).is_some()).collect();
+        let mut seen: FxHashSet<&Name> = held.iter().copied().collect();
+        let named = before.iter().chain([subject]).flat_map(Type::names);
+        let mut referred_to = Vec::new();
+        let starts = held.iter().copied().chain(named).map(Name::as_str);
+        let carry = |name: &&str, next: &mut Vec<&'a str>| {
+            let has_room =
+                |it: &&Declaration| seen.len() < MOST_CARRIED || it.kind == Kind::Enum || seen.contains(&it.name);
+            let Some(declaration) = own(name).filter(has_room) else { return };
+            referred_to.extend(seen.insert(&declaration.name).then_some(&declaration.name));
+            next.extend(names_used_by(declaration));
+        };
+        walk::depth_first(starts.filter_map(|name| Some(own(name)?.name.as_str())), carry).for_each(drop);
+        let names: Vec<&Name> = referred_to.into_iter().rev().chain(held).collect();
         // A generated type stays in its assembly, in case that is what matters.
         let assembly = |it: &Declaration| it.assembly.clone().filter(|_| library.corpus.get(&it.name).is_none());
         let copy = |it: &Declaration| match assembly(it) {
@@ -56,7 +53,7 @@ impl Case {
             before,
         };
         let left_behind =
-            |ty: &Type| scope.declaration(ty).is_some_and(|it| !library.is_framework(it) && !seen.contains(&it.name));
+            |ty: &Type| scope.declaration(ty).is_some_and(|it| !it.is_framework() && !seen.contains(&it.name));
         case.rewrite(|ty| {
             if left_behind(ty) && ty != subject {
                 *ty =
@@ -84,11 +81,8 @@ impl Case {
 
     /// The names that it uses and does not declare.
     pub fn framework_names(&self) -> impl Iterator<Item = &Name> {
-        let mut names = Vec::new();
-        for ty in self.declarations.iter().flat_map(Declaration::types).chain(&self.before).chain([&self.subject]) {
-            ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name) } else { None }));
-        }
-        names.into_iter().filter(|name| self.declarations.iter().all(|it| it.name != **name))
+        let types = self.declarations.iter().flat_map(Declaration::types).chain(&self.before).chain([&self.subject]);
+        types.flat_map(Type::names).filter(|name| self.declarations.iter().all(|it| it.name != **name))
     }
 
     pub fn rewrite(&mut self, mut change: impl FnMut(&mut Type)) {
@@ -102,14 +96,11 @@ impl Case {
     pub fn pruned(mut self) -> Self {
         let by_name: FxHashMap<&str, &Declaration> =
             self.declarations.iter().map(|it| (it.name.as_str(), it)).collect();
-        let (mut reached, mut pending) = (FxHashSet::default(), Vec::new());
-        self.before.iter().chain([&self.subject]).for_each(|ty| names_in(ty, &mut pending));
-        while let Some(name) = pending.pop() {
-            if let Some(declaration) = by_name.get(name).filter(|it| reached.insert(it.name.clone())) {
-                declaration.types().for_each(|ty| names_in(ty, &mut pending));
-                pending.extend(declaration.enclosing_name());
-            }
-        }
+        let named = self.before.iter().chain([&self.subject]).flat_map(Type::names).map(Name::as_str);
+        let reached = walk::depth_first(named, |name, next| {
+            next.extend(by_name.get(name).into_iter().flat_map(|it| names_used_by(it)));
+        });
+        let reached: FxHashSet<Name> = reached.map(Name::from).collect();
         self.declarations.retain(|declaration| reached.contains(&declaration.name));
         self
     }
@@ -192,8 +183,8 @@ impl Case {
     }
 }
 
-fn names_in<'a>(ty: &'a Type, names: &mut Vec<&'a str>) {
-    ty.walk(&mut |part| names.extend(if let Type::Named(name, _) = part { Some(name.as_str()) } else { None }));
+fn names_used_by(declaration: &Declaration) -> impl Iterator<Item = &str> {
+    declaration.types().flat_map(Type::names).map(Name::as_str).chain(declaration.enclosing_name())
 }
 
 /// C#'s keywords are all lower case, so a name that could be one is set apart.

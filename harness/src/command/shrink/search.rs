@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
     /// Whether the predictor can tell which cases show the cause.
     fn is_foreseen(&self) -> bool {
         self.cause.kind() == FindingKind::Explained
-            || matches!(self.cause, Cause::Defect(it, _) if it.is_of_crossgen2())
+            || matches!(self.cause, Cause::Defect(it, ..) if it.disagreement().is_some())
     }
 
     fn candidates_per_batch(&self) -> usize {

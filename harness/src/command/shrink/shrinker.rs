@@ -10,9 +10,8 @@ use super::search::Search;
 use super::trial::{Trial, try_afresh, try_lists};
 use super::twin;
 use crate::command::compare::Pair;
-use crate::command::compare::verdict::is_fault;
 use crate::command::error::Result;
-use crate::command::explain::Cause;
+use crate::command::explain::{Blame, Cause};
 use crate::model::Outcome;
 
 const FEWEST_TOGETHER: usize = 4;
@@ -52,7 +51,7 @@ pub fn cases_at_once(pair: &Pair, done: usize) -> usize {
 
 /// It leaves out a case whose copy does not show the cause. Whatever stops the shrinking, the findings stand unshrunk.
 pub fn shrink<'a>(pair: &'a Pair, differences: &[Difference<'a>]) -> Vec<Smallest<'a>> {
-    let is_faulty = |it: &Difference<'_>| it.outcomes.iter().any(is_fault);
+    let is_faulty = |it: &Difference<'_>| it.outcomes.iter().any(Outcome::is_fault);
     // A crash would take the other cases' candidates with it.
     let groups = differences.chunk_by(|one, next| !is_faulty(one) && !is_faulty(next));
     let searches = groups.filter_map(|group| forgiving(pair, || shrink_together(pair, group, is_faulty(&group[0]))));
@@ -88,7 +87,9 @@ impl<'a> Smallest<'a> {
     pub fn confirm(self, pair: &Pair) -> Option<Shrunk> {
         let Self { case, search } = self;
         let trial = forgiving(pair, || try_afresh(pair, &case))?.filter(|trial| search.is_shown_by(trial))?;
-        let twin = if search.faulty { None } else { forgiving(pair, || twin::find(pair, &search, &case))? };
+        // Sources that are wrong alike agree already.
+        let has_no_twin = search.faulty || search.cause.blame() == Some(Blame::Alike);
+        let twin = if has_no_twin { None } else { forgiving(pair, || twin::find(pair, &search, &case))? };
         Some(Shrunk { case, cause: trial.cause?, outcomes: trial.outcomes, twin })
     }
 }

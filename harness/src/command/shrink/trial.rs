@@ -5,7 +5,7 @@ use compact_str::format_compact;
 use super::case::Case;
 use crate::command::compare::{Pair, Verdict};
 use crate::command::error::Result;
-use crate::command::explain::{Cause, Explainer};
+use crate::command::explain::{Cause, Explainer, Observation};
 use crate::command::source::Question;
 use crate::model::{Corpus, Outcome, Type};
 
@@ -53,8 +53,8 @@ fn ask(pair: &Pair, local: &Corpus, orders: &[Vec<Type>], fresh: bool) -> Result
     let trial = |ty: &Type| {
         let outcomes = sides.each_ref().map(|side| side.outcome(ty).clone());
         let verdict = pair.judge(ty, &outcomes[0], &outcomes[1]);
-        let cause =
-            if let Verdict::Different(symptom) = verdict { Some(explainer.cause(ty, symptom, &sides)) } else { None };
+        let seen = Observation { ty, differences: verdict.differences(), sides: &sides };
+        let cause = verdict.is_reached().then(|| explainer.cause(seen)).flatten();
         Trial { verdict, cause, outcomes }
     };
     Ok(orders.iter().filter_map(|order| order.last()).map(trial).collect())

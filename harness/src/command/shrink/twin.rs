@@ -18,7 +18,8 @@ pub fn find(pair: &Pair, search: &Search<'_>, case: &Case) -> Result<Option<Edit
     };
     let near: Vec<Edit> = edits(case, &scope).filter(sound).take(CANDIDATES).collect();
     let trials = try_together(pair, &near.iter().map(|(edited, _)| edited).collect::<Vec<&Case>>())?;
-    let agreed = near.into_iter().zip(trials).filter(|(_, trial)| trial.verdict == Verdict::Same);
+    let agreed =
+        near.into_iter().zip(trials).filter(|(_, trial)| trial.verdict == Verdict::Same && trial.cause.is_none());
     let distance = |((edited, words), trial): &(Edit, Trial)| {
         let only_a_number = words.starts_with("set ") || words.starts_with("put ");
         let retyped = edited.declarations.iter().zip(&case.declarations).any(|(a, b)| !a.types().eq(b.types()));

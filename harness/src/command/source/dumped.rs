@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::interface::{Abilities, Question, Source, SourceKind};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::inspector::{Address, MethodTable};
 use crate::command::record::Provenance;
-use crate::model::{Layout, Outcome, Runtime, Scope, Type, View};
+use crate::model::{Layout, Outcome, Runtime, Scope, Type, View, walk};
 use crate::predict::Rules;
 
 pub type MethodTables = FxHashMap<Address, MethodTable>;
@@ -53,18 +53,17 @@ pub fn locate(scope: &Scope<'_>, tables: &MethodTables, known: &[(Type, Address)
             located.entry(ty.clone()).or_insert(*address);
         }
     }
-    let mut pending: Vec<Type> = located.keys().cloned().collect();
-    while let Some(ty) = pending.pop() {
-        for (part, address) in parts(scope, &ty, &tables[&located[&ty]]) {
+    let starts: Vec<Type> = located.keys().cloned().collect();
+    let locate_parts = |ty: &Type, next: &mut Vec<Type>| {
+        for (part, address) in parts(scope, ty, &tables[&located[ty]]) {
             let alike = || by_shared_form.get(&shared_form(scope, &part)).copied();
-            if let Some(address) = tables.get(&address).map(|it| it.address).or_else(alike)
-                && !located.contains_key(&part)
-            {
-                located.insert(part.clone(), address);
-                pending.push(part);
+            if let Some(address) = tables.get(&address).map(|it| it.address).or_else(alike) {
+                located.entry(part.clone()).or_insert(address);
+                next.push(part);
             }
         }
-    }
+    };
+    walk::depth_first(starts, locate_parts).for_each(drop);
     located
 }
 
@@ -120,6 +119,7 @@ impl SourceKind for Dumped {
             takes_instantiations: true,
             follows_our_rules: true,
             starts_for_each_question: false,
+            exceptions: Exceptions::Untold,
         }
     }
 

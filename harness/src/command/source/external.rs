@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::command_line::CommandLine;
-use super::interface::{Abilities, Question, Source, SourceKind, fill_in};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind, fill_in};
 use crate::command::error::Result;
 use crate::command::host::emit::{TypesToLoad, emit};
 use crate::command::input::Library;
@@ -55,6 +55,7 @@ impl SourceKind for External {
             takes_instantiations: false,
             follows_our_rules: false,
             starts_for_each_question: true,
+            exceptions: Exceptions::Untold,
         }
     }
 
@@ -85,7 +86,7 @@ impl External {
     fn assembly_of(&self, ty: &Type, types: &TypesToLoad<'_>, library: &Library) -> Option<PathBuf> {
         let declaration = types.scope.declaration(ty).filter(|it| (types.has_own_assembly)(it))?;
         let name = declaration.assembly.as_ref()?;
-        Some(match library.assemblies.iter().find(|it| it.name == *name) {
+        Some(match library.assemblies.files.iter().find(|it| it.name == *name) {
             Some(users) => PathBuf::from(&users.path),
             None => self.probe.framework.join(format!("{name}.dll")),
         })

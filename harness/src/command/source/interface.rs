@@ -89,6 +89,17 @@ pub struct Abilities {
     pub follows_our_rules: bool,
     /// It is a program that is started anew for each question, so few large questions are far quicker than many small ones.
     pub starts_for_each_question: bool,
+    pub exceptions: Exceptions,
+}
+
+/// What a source's refusals say of the exception that is thrown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Exceptions {
+    /// One that names none is a refusal to load.
+    Told,
+    /// One that names none may be any.
+    ToldIfNamed,
+    Untold,
 }
 
 #[derive(Clone, Copy)]
@@ -166,11 +177,11 @@ impl Source {
 
     /// The types that it was given, in a recording or as an input.
     pub fn subjects(&self) -> &[Type] {
-        self.kind.recording().map_or(&self.library.subjects, |recording| &recording.subjects)
+        self.kind.recording().map_or(&self.library.selection.subjects, |recording| &recording.subjects)
     }
 
     pub fn is_framework(&self, ty: &Type) -> bool {
-        self.library.scope().declaration(ty).is_some_and(|declaration| self.library.is_framework(declaration))
+        self.library.scope().declaration(ty).is_some_and(|declaration| declaration.is_framework())
     }
 
     pub fn is_copy(&self, scope: &Scope<'_>, ty: &Type) -> bool {
@@ -204,7 +215,12 @@ impl Source {
         };
         fill_in(question.subjects, question.subjects.iter().map(without_asking).collect(), |subjects| {
             let alignment = question.alignment && view == View::Managed;
-            ask(&TypesToLoad { scope, subjects, has_own_assembly: &|it| self.library.has_own_assembly(it), alignment })
+            ask(&TypesToLoad {
+                scope,
+                subjects,
+                has_own_assembly: &|it| self.library.assemblies.has_own(it),
+                alignment,
+            })
         })
     }
 }

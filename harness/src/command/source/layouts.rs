@@ -10,7 +10,7 @@ use super::native::{Native, Width, embedded_by_reference};
 use crate::command::error::{Error, Result};
 use crate::command::record::GcKind;
 use crate::model::anatomy::{self, Anatomy, Part};
-use crate::model::{Arrival, Corpus, Layout, Outcome, Scope, Storage, Type, View};
+use crate::model::{Arrival, Corpus, Layout, Outcome, Scope, Storage, Type, View, walk};
 
 /// How many fields of a union are held against one of its buffers, so that the time stays linear.
 const MOST_RIVALS: usize = 64;
@@ -32,7 +32,7 @@ impl<'a> Layouts<'a> {
         let scope = source.scope(local);
         let mut types = scope.closure(subjects).map_err(|(ty, problem)| Error::input(format!("{ty}: {problem}")))?;
         if source.view == View::Marshalled && source.knows_calls {
-            add_embedded(&scope, &mut types);
+            types = with_embedded(&scope, types);
         }
         let outcomes = source.answer(&Question { alignment: true, ..Question::new(local, &types) })?;
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
@@ -73,6 +73,10 @@ impl<'a> Layouts<'a> {
 
     pub fn set(&mut self, ty: Type, outcome: Outcome) {
         self.outcomes.insert(ty, outcome);
+    }
+
+    pub fn has(&self, ty: &Type) -> bool {
+        self.outcomes.contains_key(ty)
     }
 
     pub fn outcome(&self, ty: &Type) -> &Outcome {
@@ -117,21 +121,20 @@ impl<'a> Layouts<'a> {
 
     /// Whether a recording of this source has a line of its own for the type.
     pub(super) fn is_listed(&self, ty: &Type) -> bool {
-        self.listed.get_or_init(|| self.source.library.subjects.iter().cloned().collect()).contains(ty)
+        self.listed.get_or_init(|| self.source.library.selection.subjects.iter().cloned().collect()).contains(ty)
     }
 }
 
 /// Adds the classes and the arrays' elements that marshalling puts within the types, with all that those are made of.
-fn add_embedded(scope: &Scope<'_>, types: &mut Vec<Type>) {
-    let (mut seen, mut next): (FxHashSet<Type>, usize) = (types.iter().cloned().collect(), 0);
-    while let Some(ty) = types.get(next) {
-        let is_marshalled = scope.declaration(ty).is_some_and(|it| it.has_layout());
-        for member in if is_marshalled { scope.members(ty) } else { Vec::new() } {
-            let embedded = embedded_by_reference(scope, &member).filter(|&it| !seen.contains(it));
-            types.extend(scope.closure(embedded).into_iter().flatten().filter(|it| seen.insert(it.clone())));
+fn with_embedded(scope: &Scope<'_>, types: Vec<Type>) -> Vec<Type> {
+    let all = walk::nearest_first(types, |ty, next| {
+        if scope.declaration(ty).is_some_and(|it| it.has_layout()) {
+            let members = scope.members(ty);
+            let embedded = members.iter().filter_map(|member| embedded_by_reference(scope, member));
+            next.extend(embedded.flat_map(|it| scope.closure([it]).unwrap_or_default()));
         }
-        next += 1;
-    }
+    });
+    all.collect()
 }
 
 impl Anatomy for Layouts<'_> {

@@ -12,10 +12,12 @@ pub mod measured;
 mod native;
 pub mod predicted;
 pub mod recorded;
+#[cfg(test)]
+pub mod scripted;
 mod to_record;
 
 pub use command_line::CommandLine;
-pub use interface::{Question, Source};
+pub use interface::{Exceptions, Question, Source};
 pub use layouts::Layouts;
 pub use native::embedded_by_reference;
 pub use to_record::to_record;

@@ -2,13 +2,13 @@
 
 use compact_str::format_compact;
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::interface::{Question, Source};
 use crate::command::error::Result;
 use crate::model::{
     Arrival, CharSet, Corpus, Declaration, Field, Kind, Layout, MarshalAs, Member, Outcome, Passing, Primitive, Scope,
-    Type, Unmanaged, View,
+    Type, Unmanaged, View, walk,
 };
 
 #[derive(Default)]
@@ -76,15 +76,13 @@ fn hidden_forms(scope: &Scope<'_>, converted: &[Type], outcomes: &FxHashMap<Type
         let is_refused_generic = !ty.parts().is_empty() && outcome.refusal().is_some();
         declaration.has_layout() && (declaration.disable_runtime_marshalling || is_refused_generic)
     };
-    let (mut hidden, mut pending) = (FxHashSet::default(), converted.to_vec());
-    while let Some(ty) = pending.pop() {
-        for member in scope.members(&ty) {
-            let held =
-                if scope.is_struct(&member.ty) { Some(&*member.ty) } else { embedded_by_reference(scope, &member) };
-            pending.extend(held.filter(|&it| is_hidden(it) && hidden.insert(it.clone())).cloned());
-        }
-    }
-    hidden.into_iter().collect()
+    let hidden_within = |ty: &Type| {
+        let held = |member: &Member<'_>| {
+            if scope.is_struct(&member.ty) { Some(&*member.ty) } else { embedded_by_reference(scope, member) }.cloned()
+        };
+        scope.members(ty).iter().filter_map(held).filter(is_hidden).collect_vec()
+    };
+    walk::depth_first(converted.iter().flat_map(hidden_within), |ty, next| next.extend(hidden_within(ty))).collect()
 }
 
 /// A type with the same fields that is not generic, in an assembly that leaves marshalling on.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::interface::{Abilities, Question, Source, SourceKind};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::record::Provenance;
@@ -37,6 +37,7 @@ impl SourceKind for Predicted {
             takes_instantiations: true,
             follows_our_rules: true,
             starts_for_each_question: false,
+            exceptions: Exceptions::Told,
         }
     }
 

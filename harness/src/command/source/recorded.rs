@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::interface::{Abilities, Question, Source, SourceKind};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::record::{Provenance, Record, Recording};
-use crate::model::{Outcome, Type, View};
+use crate::model::{Engine, Outcome, Type, View};
 use crate::predict::Rules;
 
 struct Recorded(Arc<Recording>);
@@ -26,6 +26,9 @@ pub fn source(label: String, recording: Arc<Recording>, library: Arc<Library>, v
 
 impl SourceKind for Recorded {
     fn abilities(&self) -> Abilities {
+        // Older predictions name no exception, and neither do older measurements under NativeAOT.
+        let names_every_exception =
+            self.0.provenance() == Provenance::Measured && self.0.runtime.engine != Engine::NativeAot;
         Abilities {
             is_predictor: false,
             loads_types: false,
@@ -33,6 +36,7 @@ impl SourceKind for Recorded {
             takes_instantiations: false,
             follows_our_rules: true,
             starts_for_each_question: false,
+            exceptions: if names_every_exception { Exceptions::Told } else { Exceptions::ToldIfNamed },
         }
     }
 

@@ -1,11 +1,9 @@
 //! Writes what a source says of a type as a record.
 
-use rustc_hash::FxHashSet;
-
 use super::layouts::Layouts;
 use crate::command::record::{FORMAT, FieldOutline, Outline, Record};
 use crate::model::anatomy::{Anatomy, Part};
-use crate::model::{Arrival, Declaration, Layout, Passing, Scope, Type, Unmanaged, View, unqualified};
+use crate::model::{Arrival, Declaration, Layout, Passing, Scope, Type, Unmanaged, View, unqualified, walk};
 
 pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     let (source, scope) = (layouts.source, layouts.scope());
@@ -36,7 +34,7 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
         field.gc = layouts.traced(&part.ty);
     }
     for (field, member) in fields.iter_mut().zip(scope.members(ty)) {
-        field.framework = source.library.is_framework(member.owner);
+        field.framework = member.owner.is_framework();
     }
     record.header = Some(layouts.header(ty) as u32).filter(|&header| header > 0);
     if layouts.is_listed(ty) {
@@ -52,25 +50,22 @@ fn size_of(part: &Part) -> Option<u64> {
 /// The user's structs and enums that `ty` holds at any depth, and that no line of their own shows as they are here.
 fn outlines_within(layouts: &Layouts<'_>, ty: &Type, is_passed_as_is: bool) -> Vec<Outline> {
     let (scope, view) = (layouts.scope(), layouts.source.view);
-    let (mut outlines, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut pending = held_by(scope, ty, view);
-    while let Some(held) = pending.pop() {
-        let Some(declaration) = scope.declaration(&held).filter(|it| it.kind.is_value_type()) else { continue };
-        let is_framework = layouts.source.library.is_framework(declaration);
-        let layout = layouts.nested(&held, is_passed_as_is).filter(|_| declaration.kind.is_struct());
+    let layout_of = |held: &Type| layouts.nested(held, is_passed_as_is).filter(|_| scope.is_struct(held));
+    let lacks_line = |held: &Type| {
+        let Some(declaration) = scope.declaration(held).filter(|it| it.kind.is_value_type()) else { return false };
+        let layout = layout_of(held);
         let is_as_on_its_own = layout.and_then(Layout::passing).is_none()
-            || layout.map(Layout::is_passed_as_is) == layouts.outcome(&held).layout().map(Layout::is_passed_as_is);
-        let has_line = layouts.is_listed(&held) && is_as_on_its_own;
+            || layout.map(Layout::is_passed_as_is) == layouts.outcome(held).layout().map(Layout::is_passed_as_is);
         // Only a generic struct of the framework's can hold one of the user's.
-        if has_line || (is_framework && held.parts().is_empty()) || !seen.insert(held.clone()) {
-            continue;
-        }
-        if !is_framework {
-            outlines.push(outline(layouts, &held, declaration, layout));
-        }
-        pending.extend(held_by(scope, &held, view));
-    }
-    outlines
+        let may_be_users = !declaration.is_framework() || !held.parts().is_empty();
+        may_be_users && !(layouts.is_listed(held) && is_as_on_its_own)
+    };
+    let within = |ty: &Type| held_by(scope, ty, view).into_iter().filter(lacks_line);
+    let outline_of = |held: Type| {
+        let declaration = scope.declaration(&held).filter(|it| !it.is_framework())?;
+        Some(outline(layouts, &held, declaration, layout_of(&held)))
+    };
+    walk::depth_first(within(ty), |held, next| next.extend(within(held))).filter_map(outline_of).collect()
 }
 
 fn outline(layouts: &Layouts<'_>, ty: &Type, declaration: &Declaration, layout: Option<&Layout>) -> Outline {

@@ -1,5 +1,9 @@
-//! Tests of the predictor that need the command's generator or its reader of recordings. None needs .NET.
+//! Tests that span several of the command's folders. None needs .NET.
 
+mod imports;
 mod properties;
 mod recorded;
 mod reference;
+mod scripted_run;
+mod spoiling;
+mod verdicts;

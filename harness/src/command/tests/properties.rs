@@ -37,7 +37,7 @@ fn every_generated_type_is_valid_and_has_an_answer() {
 #[test]
 fn fields_lie_within_the_instance_and_overlap_only_by_explicit_layout() {
     for_generated_types(|_, _, predictor, ty| {
-        let Some(layout) = predictor.layout(ty).filter(|layout| !layout.overflows) else { return };
+        let Some(layout) = predictor.layout(ty).filter(|layout| !layout.is_corrupt) else { return };
         // Precompiled code that is at odds with the runtime can put a field anywhere in the runtime's object.
         if layout.of_runtime_at_odds().is_some() {
             return;
@@ -52,7 +52,9 @@ fn fields_lie_within_the_instance_and_overlap_only_by_explicit_layout() {
 #[test]
 fn references_are_aligned_on_coreclr() {
     for_generated_types(|_, runtime, predictor, ty| {
-        let Some(layout) = predictor.layout(ty).filter(|_| runtime.engine == Engine::CoreClr) else { return };
+        let Some(layout) = predictor.layout(ty).filter(|it| runtime.engine == Engine::CoreClr && !it.is_corrupt) else {
+            return;
+        };
         let mut references = predictor
             .parts(ty, &layout)
             .into_iter()
@@ -84,7 +86,7 @@ fn an_answer_does_not_depend_on_what_was_asked_before() {
 #[test]
 fn every_disagreement_of_ready_to_run_code_is_a_documented_defect() {
     for_generated_types(|_, _, predictor, ty| {
-        let is_at_odds = predictor.predict(ty).of_runtime_at_odds().is_some();
+        let is_at_odds = predictor.predict(ty).of_runtime_at_odds().is_some_and(|it| !it.is_corrupt());
         assert_eq!(predictor.disagreement(ty).is_some(), is_at_odds, "{ty}");
     });
 }

@@ -1,16 +1,19 @@
 //! The predictor against the layouts in `corpus/recorded/`.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::command::compare::verdict::{Strictness, Verdict, judge};
+use crate::command::explain::{Account, Accountant};
 use crate::command::generate::{Capabilities, curated};
+use crate::command::input::Library;
 use crate::command::record::Recording;
-use crate::model::{Corpus, Layout, Outcome, Scope, Standing, Type, View, framework};
+use crate::command::source::recorded;
+use crate::model::{Corpus, Outcome, Scope, Standing, Type, View, framework};
 use crate::predict::{Predictor, Quirk, Rules};
 
 struct Recorded {
     corpus: Corpus,
-    recording: Recording,
+    recording: Arc<Recording>,
     view: View,
 }
 
@@ -18,7 +21,7 @@ fn recordings() -> Vec<Recorded> {
     let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/recorded")).unwrap();
     let read = |path: std::path::PathBuf| {
         let view = if path.to_string_lossy().ends_with(".marshalled.jsonl") { View::Marshalled } else { View::Managed };
-        let recording = Recording::read(&path, view).unwrap().remove(0);
+        let recording = Arc::new(Recording::read(&path, view).unwrap().remove(0));
         Recorded { corpus: curated::corpus(&Capabilities::common_to(&[recording.runtime], view)), recording, view }
     };
     files.map(|file| read(file.unwrap().path())).collect()
@@ -28,32 +31,21 @@ impl Recorded {
     fn mispredicted(&self, rules: Rules) -> Vec<String> {
         let runtime = self.recording.runtime;
         let predictor = Predictor::with_rules(Scope::new([&self.corpus, framework::declarations(runtime)]), rules);
+        let source =
+            recorded::source(String::new(), self.recording.clone(), Arc::new(Library::empty(runtime)), self.view);
+        let accountant = Accountant::of(&source, predictor);
         let is_wrong = |ty: &&Type| {
-            let strictness = Strictness { alignment: true, names: true, standing: true };
-            match (predictor.outcome(ty, self.view), self.recording.get(ty).unwrap().to_outcome()) {
-                (ours, theirs) if self.view == View::Marshalled => judge(&ours, &theirs, strictness) != Verdict::Same,
-                (Outcome::Refused(_), Outcome::Refused(_)) => false,
-                (Outcome::Loaded(mut ours), Outcome::Loaded(theirs)) => {
-                    ours.alignment = theirs.alignment.and(ours.alignment);
-                    let is_as_recorded = ours.is_laid_out_as(&theirs) && ours.alignment == theirs.alignment;
-                    // A recording does not say in so many words that precompiled code agrees.
-                    let is_precompiled = ours.standing.is_some();
-                    let theirs =
-                        Layout { standing: theirs.standing.or(is_precompiled.then_some(Standing::Agrees)), ..theirs };
-                    !is_as_recorded
-                        || judge(&Outcome::Loaded(ours), &Outcome::Loaded(theirs), strictness) != Verdict::Same
-                }
-                _ => true,
+            let mut answer = self.recording.get(ty).unwrap().to_outcome();
+            // A recording does not say in so many words that precompiled code agrees.
+            if let Outcome::Loaded(layout) = &mut answer {
+                layout.standing.get_or_insert(Standing::Agrees);
             }
-        };
-        let is_excused = |ty: &Type| {
-            predictor.defect_behind(&self.recording.get(ty).unwrap().to_outcome(), ty, runtime, self.view).is_some()
+            accountant.account(ty, &answer) == Account::Unexplained
         };
         self.recording
             .subjects
             .iter()
             .filter(is_wrong)
-            .filter(|ty| !is_excused(ty))
             .map(|ty| format!("{ty} on {runtime}, {:?}", self.view))
             .collect()
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::predict::{Defect, Quirk, Rule};
+use crate::predict::{DEFECTS, Quirk, Rule};
 
 /// Without Markdown's escapes.
 fn page(name: &str) -> String {
@@ -34,5 +34,5 @@ fn the_docs_give_every_quirk_in_its_own_words_and_with_an_example() {
 #[test]
 fn the_docs_describe_every_defect() {
     let page = page("defects.md");
-    assert!(Defect::ALL.iter().all(|defect| page.contains(&format!("## `{}`", defect.name()))));
+    assert!(DEFECTS.iter().all(|defect| page.contains(&format!("## `{}`", defect.id))));
 }

@@ -55,11 +55,7 @@ impl Program {
     /// Another SDK brings other patches of the runtimes, so it has a cache of its own.
     fn entry_name(self, sdk: &Sdk) -> String {
         let mut hash = Sha256::new().chain_update(&sdk.version).chain_update(PROPERTIES);
-        let mut folders: Vec<&Dir<'_>> = self.projects().into_iter().map(|(_, files)| files).collect();
-        while let Some(folder) = folders.pop() {
-            folder.files().for_each(|file| hash.update(file.contents()));
-            folders.extend(folder.dirs());
-        }
+        self.projects().into_iter().for_each(|(_, files)| add_files(&mut hash, files));
         let name = match self {
             Self::Host => "host".to_owned(),
             Self::Inspector => "inspector".to_owned(),
@@ -114,6 +110,11 @@ impl Program {
             Self::PortableProbe => "the portable probe".to_owned(),
         }
     }
+}
+
+fn add_files(hash: &mut Sha256, folder: &Dir<'_>) {
+    folder.files().for_each(|file| hash.update(file.contents()));
+    folder.dirs().collect_vec().into_iter().rev().for_each(|inner| add_files(hash, inner));
 }
 
 /// How a build for this engine starts. Each leaves its files in `out`; `Probe/Compilers.targets` adds the compilers.

@@ -1,7 +1,7 @@
 //! How the compilers lay one type out. They need only its base class and the structs in its fields.
 
 use super::facts::{Facts, FieldShape, Images, Shape, UnplacedType};
-use super::marshal::NativeType;
+use super::marshal::native::NativeType;
 use super::place::place;
 use crate::model::{Declaration, Engine, Scope, unqualified};
 use crate::predict::load::{self, Cache, DeclaredType, EngineLoader, LoadResult};

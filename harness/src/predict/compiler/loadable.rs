@@ -1,10 +1,8 @@
 //! What the compilers check before they compile a method that uses a type. It is less than CoreCLR checks: a struct
 //! in a field only has to be laid out, and nothing of what it names in turn has to load.
 
-use rustc_hash::FxHashSet;
-
 use super::load::Loader;
-use crate::model::{Declaration, Engine, Type, limits};
+use crate::model::{Declaration, Engine, Type, limits, walk};
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, constraints};
 use crate::predict::quirk::Quirk;
@@ -14,23 +12,21 @@ use crate::predict::rule::Rule;
 pub(super) const LARGEST_COMPARED_STRUCT: u64 = (1 << 31) - 64;
 
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
-    let mut pending = Vec::new();
-    check_one(loader, ty, &mut pending)?;
-    let mut seen = FxHashSet::default();
-    while let Some(next) = pending.pop() {
-        if loader.state.engine.loadable.contains(&next)
-            || !limits::allow_search(&next, seen.len())
-            || seen.contains(&next)
-        {
-            continue;
+    let mut needed = Vec::new();
+    check_one(loader, ty, &mut needed)?;
+    let mut checked = 0;
+    let loadable = walk::try_depth_first(needed, |next, pending| {
+        if loader.state.engine.loadable.contains(next) || !limits::allow_search(next, checked) {
+            return Ok(());
         }
-        match check_one(loader, &next, &mut pending) {
+        checked += 1;
+        match check_one(loader, next, pending) {
             // A type that we have no declaration of most likely loads, and no offset depends on it.
-            Ok(()) | Err(Failure::Unknown(_)) => _ = seen.insert(next),
-            Err(failure) => return Err(failure),
+            Err(Failure::Unknown(_)) => Ok(()),
+            result => result,
         }
-    }
-    loader.state.engine.loadable.extend(seen);
+    })?;
+    loader.state.engine.loadable.extend(loadable);
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! The type system of crossgen2 and ilc, the two ahead-of-time compilers. On its own it is NativeAOT's.
 
 pub mod costly;
-mod defects;
+pub mod defects;
 mod facts;
 mod load;
 pub mod loadable;
@@ -14,17 +14,12 @@ pub use self::facts::{Images, Shape};
 pub use self::load::{Compiler, Loader};
 use super::algorithm::Algorithm;
 use super::blittability::Blocker;
-use super::defect::Defect;
 use super::failure::Failure;
-use super::load::{LoaderState, names_trigger};
+use super::load::LoaderState;
 use super::place::{LARGEST_SIZE, object_size};
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
 use crate::model::{Scope, Type, View};
-
-pub(super) fn algorithm() -> Box<dyn Algorithm> {
-    Box::new(LoaderState::new(Compiler::default()))
-}
 
 impl Algorithm for LoaderState<Compiler> {
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
@@ -47,22 +42,6 @@ impl Algorithm for LoaderState<Compiler> {
 
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
         marshal::blocker(&mut Loader::new(scope, rules, self), ty)
-    }
-
-    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool {
-        match defect {
-            Defect::SizeOverflow => self.trace(scope, rules, ty, view).is_ok_and(|trace| trace.layout.overflows),
-            Defect::StaticsInOverlapCheck => {
-                let loader = &mut Loader::new(scope, rules, self);
-                names_trigger(loader, (defect, view), ty, defects::overlap_check_meets_statics)
-            }
-            Defect::ByValArrayCycle => {
-                let loader = &mut Loader::new(scope, rules, self);
-                names_trigger(loader, (defect, view), ty, |_, used| defects::embeds_itself(scope, used))
-            }
-            Defect::MarshalledBaseIgnored => defects::marshals_class_without_its_base(scope, ty),
-            _ => false,
-        }
     }
 
     fn to_ask_alone<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type], view: View) -> Vec<&'t Type> {
@@ -91,8 +70,8 @@ pub fn trace_shape(scope: &Scope<'_>, shape: &Shape, rules: Rules) -> Trace {
     } else {
         // ilc keeps the size in an `int`, and takes one that has gone negative for too small.
         let size = object_size(shape.bytes(), rules);
-        trace.layout.overflows = size.bytes > LARGEST_SIZE;
-        trace.set_object_size(if trace.layout.overflows { object_size(0, rules) } else { size });
+        trace.layout.is_corrupt = size.bytes > LARGEST_SIZE;
+        trace.set_object_size(if trace.layout.is_corrupt { object_size(0, rules) } else { size });
     }
     trace
 }

@@ -13,10 +13,8 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
 use super::state::Loader;
-use crate::model::{Declaration, Scope, Type, limits};
+use crate::model::{Declaration, Scope, Type, walk};
 use crate::predict::failure::Failure;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
@@ -97,15 +95,5 @@ fn value_type<'a>(scope: &Scope<'a>, ty: &Type) -> Option<&'a Declaration> {
 
 /// Whether `part` lies by value within `whole`, at any depth.
 fn holds(scope: &Scope<'_>, whole: &Type, part: &Type) -> bool {
-    let (mut pending, mut seen) = (vec![whole.clone()], FxHashSet::default());
-    while let Some(ty) = pending.pop() {
-        if !limits::allow_search(&ty, seen.len()) {
-            break;
-        }
-        if ty == *part {
-            return true;
-        }
-        pending.extend(scope.base_and_structs(&ty).into_iter().filter(|it| seen.insert(it.clone())));
-    }
-    false
+    walk::within_limits([whole.clone()], |ty, next| next.extend(scope.base_and_structs(ty))).any(|held| held == *part)
 }

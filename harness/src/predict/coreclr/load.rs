@@ -1,10 +1,10 @@
 //! How CoreCLR loads one type.
 
-use super::cycles;
 use super::facts::{Facts, FieldShape, Shape};
-use super::marshal::{self, early_loads};
+use super::marshal::layout::base_extent;
 use super::place::{BaseClass, place};
 use super::state::{CoreClr, Loader};
+use super::{core31, cycles};
 use crate::model::Scope;
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, EngineLoader, LoadResult, constraints};
@@ -35,12 +35,8 @@ impl EngineLoader for CoreClr {
             Ok((placed, Facts { depends_on_other_image, ..facts }))
         })?;
 
-        if loader.rules.has(Quirk::MarshalledAtLoad) {
-            if shape.facts.is_sequential_or_explicit {
-                early_loads::check_wrappers(loader, ty)?;
-                marshal::lay_out_at_load(loader, ty)?;
-            }
-            early_loads::load_statics(loader, ty);
+        if shape.facts.is_sequential_or_explicit && loader.rules.has(Quirk::MarshalledAtLoad) {
+            core31::load::marshal_at_load(loader, ty)?;
         }
         Ok(shape)
     }
@@ -50,7 +46,7 @@ fn describe_base(loader: &mut Loader<'_>, ty: DeclaredType<'_>, base: Option<&Sh
     let Some(base) = base.filter(|_| ty.declaration.base.is_some()) else { return Ok(BaseClass::default()) };
     let mut marshalled = None;
     if base.facts.is_sequential_or_explicit && loader.rules.has(Quirk::MarshalledAtLoad) {
-        marshalled = marshal::base_extent(loader, ty)?;
+        marshalled = base_extent(loader, ty)?;
     }
     Ok(BaseClass { depends_on_other_image: involves_other_image(loader.scope, ty, base), marshalled })
 }

@@ -1,32 +1,25 @@
 //! CoreCLR, the runtime of .NET on desktops and servers.
 
-mod call_defects;
+pub mod core31;
 mod cycles;
-mod defects;
+pub mod defects;
 mod facts;
-mod gc_defects;
 mod load;
-mod load_order;
 mod marshal;
 mod place;
 mod state;
 
 use self::facts::FieldShape;
-pub(super) use self::state::CoreClr;
-use self::state::Loader;
+pub(super) use self::state::{CoreClr, Loader};
 use super::algorithm::Algorithm;
 use super::blittability::Blocker;
-use super::defect::Defect;
 use super::failure::Failure;
 use super::load::{LoaderState, complete};
 use super::place::object_size;
+use super::rule::Rule;
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
 use crate::model::{Scope, Type, View};
-
-pub(super) fn algorithm() -> Box<dyn Algorithm> {
-    Box::new(LoaderState::new(CoreClr::default()))
-}
 
 impl Algorithm for LoaderState<CoreClr> {
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
@@ -46,23 +39,19 @@ impl Algorithm for LoaderState<CoreClr> {
         Ok(Loader::new(scope, rules, self).shape(ty)?.facts.blocker)
     }
 
-    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool {
-        defects::triggers(&mut Loader::new(scope, rules, self), defect, ty, view)
-    }
-
     fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
         marshal::call::is_slow(&mut Loader::new(scope, rules, self), ty)
     }
 
     fn to_ask_alone<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type], view: View) -> Vec<&'t Type> {
-        load_order::at_risk(&mut Loader::new(scope, rules, self), types, view)
+        defects::load_order::at_risk(&mut Loader::new(scope, rules, self), types, view)
     }
 }
 
 fn trace_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let shape = complete::load(loader, ty)?;
     let mut trace = Trace::of_shape(loader.scope, &shape);
-    trace.layout.overflows = shape.facts.size_overflows;
+    trace.layout.is_corrupt = shape.facts.size_overflows || trace.offset_rules.contains(&Rule::MixedUpFiller);
     if shape.is_struct {
         trace.layout.alignment = place::offset_after_a_byte(FieldShape::Struct(shape), loader.rules).map(narrow);
     } else {

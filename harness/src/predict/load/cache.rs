@@ -58,22 +58,6 @@ impl<T> Cache<T> {
         }
     }
 
-    /// An answer that is known, or is being worked out, stands.
-    pub fn keep(&mut self, number: usize, arguments: &[Type], answer: &LoadResult<T>) {
-        if let (position, State::NotStarted) = self.enter(number, arguments) {
-            self.leave(position, answer);
-        }
-    }
-
-    pub fn is_in_progress(&self, number: usize, arguments: &[Type]) -> bool {
-        let position = if arguments.is_empty() {
-            self.plain.get(number / PAGE).and_then(Option::as_ref).map(|page| page[number % PAGE])
-        } else {
-            self.instantiations.get(&self.generic_key(number, arguments)).map(|it| it.position)
-        };
-        position.is_some_and(|at| at != NOWHERE && matches!(self.states[at - 1], State::InProgress))
-    }
-
     /// A [`Failure::Limit`] depends on which type was asked about, so it is not kept.
     pub fn leave(&mut self, position: usize, answer: &LoadResult<T>) {
         self.states[position - 1] = match answer {

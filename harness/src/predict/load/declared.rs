@@ -19,11 +19,6 @@ impl<'a> DeclaredType<'a> {
         Self { number: scope.number(declaration), declaration, arguments: ty.parts() }
     }
 
-    /// The struct of a fixed buffer is made up, and goes by the number of the field's owner.
-    pub fn is_fixed_buffer(self, scope: &Scope<'_>) -> bool {
-        !std::ptr::eq(scope.numbered(self.number), self.declaration)
-    }
-
     pub fn to_type(self) -> Type {
         Type::Named(self.declaration.name.clone(), self.arguments.into())
     }

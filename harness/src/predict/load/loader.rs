@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::cache::{Cache, LoadResult, State};
-use super::cleared::Cleared;
 use super::declared::DeclaredType;
 use super::dependencies::{Dependencies, LoadLevel};
 use crate::model::{Declaration, LayoutKind, Scope, Storage, Type, framework, limits};
@@ -14,9 +14,6 @@ use crate::predict::place::{FieldShape, Placed, Shape, UnplacedType};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
-
-const SPARE_DEPTH: usize = 16;
-const SPARE_INSTANTIATIONS: usize = 64;
 
 /// An engine's own part of loading. A value of it holds whatever else the engine remembers between types.
 pub trait EngineLoader: Sized {
@@ -39,12 +36,14 @@ pub struct LoaderState<E: EngineLoader> {
     shapes: Cache<Shape<E::Facts>>,
     /// Each with how far it is known to load. [`Shape::dependencies`] is an index into this.
     pub(super) dependencies: Vec<(Rc<Dependencies>, LoadLevel)>,
-    pub(super) cleared: Vec<Cleared>,
+    /// For each trigger of a defect, the types that are known not to lead to it. After an attempt to add some has
+    /// failed, there is no set, since further attempts would go the same long way.
+    pub(super) cleared: FxHashMap<&'static str, Option<FxHashSet<Type>>>,
 }
 
 impl<E: EngineLoader> LoaderState<E> {
     pub fn new(engine: E) -> Self {
-        Self { engine, shapes: Cache::default(), dependencies: Vec::new(), cleared: Vec::new() }
+        Self { engine, shapes: Cache::default(), dependencies: Vec::new(), cleared: FxHashMap::default() }
     }
 }
 
@@ -98,16 +97,6 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
     /// Lays a type out. Its [`Dependencies`] are not loaded yet, so it may still be refused.
     pub fn shape(&mut self, ty: &Type) -> LoadResult<Shape<E::Facts>> {
         self.shape_of(self.declaration(ty)?, ty)
-    }
-
-    /// Whether this question is still so far from our limits that it can afford to load a type that it can do without.
-    pub fn has_room_to_spare(&self) -> bool {
-        self.depth < SPARE_DEPTH && self.instantiations < SPARE_INSTANTIATIONS
-    }
-
-    pub fn is_laying_out(&self, ty: &Type) -> bool {
-        let number = self.scope.declaration(ty).map(|declaration| self.scope.number(declaration));
-        number.is_some_and(|number| self.state.shapes.is_in_progress(number, ty.parts()))
     }
 
     fn shape_of(&mut self, declaration: &Declaration, ty: &Type) -> LoadResult<Shape<E::Facts>> {

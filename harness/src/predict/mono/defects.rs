@@ -1,44 +1,40 @@
 //! Finds the types that trigger Mono's defects. docs/defects.md has an example of each.
 
-use rustc_hash::FxHashSet;
-
 use super::load::Loader;
-use crate::model::{Scope, Type, View, limits};
-use crate::predict::defect::Defect;
+use crate::model::{Scope, Type, View, limits, walk};
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, names_trigger};
 use crate::predict::rule::Rule;
+use crate::predict::trace::narrow;
 
 /// The size of an object's header on WebAssembly.
-const HEADER: u64 = 8;
+const HEADER: u32 = 8;
 
-pub fn triggers(loader: &mut Loader<'_>, defect: Defect, ty: &Type) -> bool {
-    let scope = loader.scope;
-    // Mono loads even the classes that a type only refers to.
-    let any_named = |loader: &mut Loader<'_>, is_trigger: &dyn Fn(&mut Loader<'_>, &Type) -> bool| {
-        names_trigger(loader, (defect, View::Managed), ty, is_trigger)
-    };
-    match defect {
-        Defect::SizeOverflow => any_named(loader, &|loader, used| {
-            matches!(loader.shape(used), Err(Failure::Refused(Rule::SizeOverflows, _)))
-        }),
-        Defect::LateRefusal => {
-            // Mono notices in time that the type itself is invalid, unless it is generic.
-            let is_noticed_in_time = ty.parts().is_empty() && !has_refused_field(loader, ty);
-            let is_refused = |loader: &mut Loader<'_>, used: &Type| loader.shape(used).is_err_and(|it| it.is_refusal());
-            any_named(loader, &is_refused)
-                && scope
-                    .named_types(ty)
-                    .iter()
-                    .any(|used| (used != ty || !is_noticed_in_time) && is_refused(loader, used))
-        }
-        Defect::StaticCycle => any_named(loader, &|_, used| statics_lead_back(scope, used)),
-        Defect::ArrayCycle => {
-            any_named(loader, &|_, used| base_names_an_array_of_it(scope, used) || inner_array_leads_back(scope, used))
-        }
-        Defect::OffsetWraps => scope.held_types(ty).iter().any(|used| has_far_field(loader, used)),
-        _ => false,
-    }
+// Mono loads even the classes that a type only refers to, so most of these look at all that it names.
+
+pub fn names_overflowed_size(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "size", ty, |loader, used| {
+        matches!(loader.shape(used), Err(Failure::Refused(Rule::SizeOverflows, _)))
+    })
+}
+
+pub fn names_refused_type(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    // Mono notices in time that the type itself is invalid, unless it is generic.
+    let is_noticed_in_time = ty.parts().is_empty() && !has_refused_field(loader, ty);
+    let is_refused = |loader: &mut Loader<'_>, used: &Type| loader.shape(used).is_err_and(|it| it.is_refusal());
+    let is_noticed_late = |used: &&Type| *used != ty || !is_noticed_in_time;
+    names_trigger(loader, "refused", ty, is_refused)
+        && loader.scope.named_types(ty).iter().filter(is_noticed_late).any(|used| is_refused(loader, used))
+}
+
+pub fn names_static_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "statics", ty, |loader, used| statics_lead_back(loader.scope, used))
+}
+
+pub fn names_array_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "arrays", ty, |loader, used| {
+        base_names_an_array_of_it(loader.scope, used) || inner_array_leads_back(loader.scope, used)
+    })
 }
 
 /// That includes the struct behind a fixed buffer, which is not among the types that `ty` names.
@@ -48,27 +44,26 @@ fn has_refused_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
     loader.field_shapes(declared).is_err_and(|it| it.is_refusal())
 }
 
-/// Whether a field's offset from the start of the object needs more than 16 bits.
-fn has_far_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
+pub fn has_far_field(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let Ok(shape) = loader.shape(ty) else { return false };
-    let header = if shape.is_struct { 0 } else { HEADER };
-    shape.placed.placements.iter().any(|placement| header + placement.offset > u16::MAX.into())
+    let mut offsets = shape.with_bases().flat_map(|level| &level.placed.placements).map(|it| narrow(it.offset));
+    offsets.any(|offset| in_sixteen_bits(offset, shape.is_struct) != offset)
+}
+
+/// The offset that the interpreter uses. It counts from the start of an object, so it can end up within the header.
+/// Case: `Shrunk.BeyondSixteenBits`.
+pub fn in_sixteen_bits(offset: u32, is_in_struct: bool) -> u32 {
+    let header = if is_in_struct { 0 } else { HEADER };
+    (offset.wrapping_add(header) % (1 << 16)).wrapping_sub(header)
 }
 
 /// Whether a struct in one of the type's static fields holds the type, in an instance field or a static one.
 fn statics_lead_back(scope: &Scope<'_>, ty: &Type) -> bool {
-    let mut pending = other_structs_in_statics(scope, ty);
-    let mut seen = FxHashSet::default();
-    while let Some(next) = pending.pop() {
-        if !limits::allow_search(&next, seen.len()) {
-            break;
-        }
-        if seen.insert(next.clone()) {
-            pending.extend(other_structs_in_statics(scope, &next));
-            pending.extend(scope.base_and_structs(&next));
-        }
-    }
-    seen.contains(ty)
+    let mut held = walk::within_limits(other_structs_in_statics(scope, ty), |owner, next| {
+        next.extend(other_structs_in_statics(scope, owner));
+        next.extend(scope.base_and_structs(owner));
+    });
+    held.any(|held| held == *ty)
 }
 
 fn other_structs_in_statics(scope: &Scope<'_>, owner: &Type) -> Vec<Type> {
@@ -82,30 +77,20 @@ fn other_structs_in_statics(scope: &Scope<'_>, owner: &Type) -> Vec<Type> {
 fn base_names_an_array_of_it(scope: &Scope<'_>, class: &Type) -> bool {
     let Some(base) = scope.base(class) else { return false };
     // Each type comes with how many arrays lie on the way to it, counted up to 2.
-    let mut pending = vec![(base.into_owned(), 0)];
-    let mut seen = FxHashSet::default();
-    while let Some((ty, arrays)) = pending.pop() {
-        if !limits::allow_search(&ty, seen.len()) {
-            break;
-        }
-        if ty == *class && arrays > 0 {
-            return true;
-        }
-        if !seen.insert((ty.clone(), arrays)) {
-            continue;
-        }
-        let mut next = ty.parts().to_vec();
-        if let Some(base) = scope.base(&ty) {
+    let reached = walk::depth_first([(base.into_owned(), 0)], |(ty, arrays), next| {
+        let mut named = ty.parts().to_vec();
+        if let Some(base) = scope.base(ty) {
             // The innermost element of a jagged array is laid out, which reads the fields of its base class.
-            if arrays == 2 {
-                next.extend(scope.members(&base).into_iter().map(|member| member.ty.into_owned()));
+            if *arrays == 2 {
+                named.extend(scope.members(&base).into_iter().map(|member| member.ty.into_owned()));
             }
-            next.push(base.into_owned());
+            named.push(base.into_owned());
         }
-        let arrays = if matches!(ty, Type::Array(..)) { u8::min(arrays + 1, 2) } else { arrays };
-        pending.extend(next.into_iter().map(|it| (it, arrays)));
-    }
-    false
+        let arrays = if matches!(ty, Type::Array(..)) { u8::min(arrays + 1, 2) } else { *arrays };
+        next.extend(named.into_iter().map(|it| (it, arrays)));
+    });
+    let mut reached = reached.enumerate().take_while(|(seen, (ty, _))| limits::allow_search(ty, *seen));
+    reached.any(|(_, (ty, arrays))| ty == *class && arrays > 0)
 }
 
 /// Whether a field's type has an array within it, as `Cell[][]` has, whose element leads back to the field's owner.

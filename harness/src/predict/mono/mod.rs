@@ -1,24 +1,20 @@
 //! Mono, both stand-alone and as .NET's runtime for WebAssembly.
 
 mod blittable;
-mod defects;
+pub mod defects;
 mod load;
 mod place;
 
-use self::load::{Loader, Mono};
+pub(super) use self::load::{Loader, Mono};
 use super::algorithm::Algorithm;
 use super::blittability::Blocker;
-use super::defect::Defect;
 use super::failure::Failure;
 use super::load::{LoaderState, complete};
 use super::place::FieldShape;
+use super::quirk::Quirk;
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
 use crate::model::{Scope, Type, View};
-
-pub(super) fn algorithm() -> Box<dyn Algorithm> {
-    Box::new(LoaderState::new(Mono))
-}
 
 impl Algorithm for LoaderState<Mono> {
     fn trace(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type, view: View) -> Result<Trace, Failure> {
@@ -33,16 +29,19 @@ impl Algorithm for LoaderState<Mono> {
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
         Ok(Loader::new(scope, rules, self).shape(ty)?.facts.blocker)
     }
-
-    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, _: View) -> bool {
-        defects::triggers(&mut Loader::new(scope, rules, self), defect, ty)
-    }
 }
 
 /// Mono needs only the types that the layout depends on, so the type's other dependencies are not loaded.
 fn trace_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let shape = loader.shape(ty)?;
     let mut trace = Trace::of_shape(loader.scope, &shape);
+    if loader.rules.has(Quirk::SixteenBitOffsets) {
+        for field in &mut trace.layout.fields {
+            let wrapped = defects::in_sixteen_bits(field.offset, shape.is_struct);
+            trace.layout.is_corrupt |= wrapped != field.offset;
+            field.offset = wrapped;
+        }
+    }
     if shape.is_struct {
         trace.layout.alignment = place::offset_after_a_byte(FieldShape::Struct(shape), loader.rules).map(narrow);
     } else {

@@ -12,6 +12,7 @@ use crate::predict::coreclr::CoreClr;
 use crate::predict::failure::Failure;
 use crate::predict::load::Loader;
 use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
 use crate::predict::trace::{Trace, narrow};
 
 /// The largest size or offset that an image can ask the runtime to check.
@@ -62,7 +63,7 @@ impl Code<'_> {
             (_, Err(_)) => return of_runtime,
         };
         let standing = match used {
-            Use::Trusts(trace) => return Ok(held_against(trace, of_runtime)),
+            Use::Trusts(trace) => return Ok(held_against(trace, of_runtime, self.runtime.rules)),
             Use::Follows => Standing::AgreesOrLeftToJit,
             Use::LeftToJit => Standing::LeftToJit,
         };
@@ -200,12 +201,14 @@ fn set_own_fields(trace: &mut Trace, own: Range<usize>, shape: &Shape, shift: i6
 }
 
 /// Where the two agree, the runtime's rules are the ones to give.
-fn held_against(mut of_code: Trace, of_runtime: Result<Trace, Failure>) -> Trace {
-    let outcome = of_runtime.clone().map_or_else(Outcome::from, Outcome::from);
+fn held_against(mut of_code: Trace, of_runtime: Result<Trace, Failure>, rules: Rules) -> Trace {
+    let outcome = of_runtime.clone().map_or_else(|failure| failure.into_outcome_of_load(rules), Outcome::from);
+    // The code starts from a copy of the runtime's trace, and need not share its defect.
+    of_code.layout.is_corrupt = false;
     of_code.layout = of_code.layout.against_runtime(outcome);
     match of_runtime {
         Ok(mut trace) if of_code.layout.standing == Some(Standing::Agrees) => {
-            trace.layout = Layout { overflows: trace.layout.overflows, ..of_code.layout };
+            trace.layout = Layout { is_corrupt: trace.layout.is_corrupt, ..of_code.layout };
             trace
         }
         _ => of_code,

@@ -4,12 +4,12 @@ mod code;
 mod defects;
 
 use self::code::Code;
+pub(crate) use self::defects::{Disagreement, DisagreementKind};
 use super::algorithm::Algorithm;
 use super::blittability::Blocker;
 use super::compiler::Compiler;
 use super::compiler::costly::Search;
 use super::coreclr::CoreClr;
-use super::defect::{Defect, Disagreement};
 use super::failure::Failure;
 use super::load::{Loader, LoaderState};
 use super::rules::Rules;
@@ -19,16 +19,9 @@ use crate::model::{Scope, Type, View};
 /// crossgen2 compiles for the oldest processor that .NET runs on, whatever the runtime will find.
 const VECTOR_BYTES: u32 = 16;
 
-struct ReadyToRun {
+pub(super) struct ReadyToRun {
     runtime: LoaderState<CoreClr>,
     compiler: LoaderState<Compiler>,
-}
-
-pub(super) fn algorithm() -> Box<dyn Algorithm> {
-    Box::new(ReadyToRun {
-        runtime: LoaderState::new(CoreClr::default()),
-        compiler: LoaderState::new(Compiler::default()),
-    })
 }
 
 fn for_compiler(rules: Rules) -> Rules {
@@ -36,7 +29,18 @@ fn for_compiler(rules: Rules) -> Rules {
 }
 
 impl ReadyToRun {
-    fn code<'a>(&'a mut self, scope: &'a Scope<'a>, rules: Rules) -> Code<'a> {
+    pub fn new() -> Self {
+        Self { runtime: LoaderState::new(CoreClr::default()), compiler: LoaderState::new(Compiler::default()) }
+    }
+
+    /// Why precompiled code has another layout of the type than the runtime has, unless the runtime's is corrupt.
+    pub fn disagreement(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Option<Disagreement> {
+        let trace = self.trace(scope, rules, ty, View::Managed).ok()?;
+        let of_runtime = trace.layout.of_runtime_at_odds().filter(|it| !it.is_corrupt())?;
+        defects::behind(&mut self.code(scope, rules), ty, of_runtime.layout().is_none())
+    }
+
+    pub fn code<'a>(&'a mut self, scope: &'a Scope<'a>, rules: Rules) -> Code<'a> {
         Code {
             runtime: Loader::new(scope, rules, &mut self.runtime),
             compiler: Loader::new(scope, for_compiler(rules), &mut self.compiler),
@@ -60,19 +64,6 @@ impl Algorithm for ReadyToRun {
 
     fn blocker(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Result<Option<Blocker>, Failure> {
         self.runtime.blocker(scope, rules, ty)
-    }
-
-    fn triggers(&mut self, scope: &Scope<'_>, rules: Rules, defect: Defect, ty: &Type, view: View) -> bool {
-        match defect {
-            _ if defect.ends_compile() => self.compiler.triggers(scope, for_compiler(rules), defect, ty, view),
-            _ => self.runtime.triggers(scope, rules, defect, ty, view),
-        }
-    }
-
-    fn disagreement(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> Option<Disagreement> {
-        let trace = self.trace(scope, rules, ty, View::Managed).ok()?;
-        let is_refused = trace.layout.of_runtime_at_odds()?.layout().is_none();
-        defects::behind(&mut self.code(scope, rules), ty, is_refused)
     }
 
     fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Shown;
+use super::shown::Shown;
 use crate::command::cli::layouts::record;
 use crate::command::cli::output::print;
 use crate::command::console::printable;

@@ -3,10 +3,9 @@
 use anstyle::Style;
 use serde_json::json;
 
-use super::Shown;
+use super::shown::Shown;
 use crate::command::console::DIM;
 use crate::command::grid::Grid;
-use crate::command::input::resolve::use_keywords;
 use crate::command::inspect::{Value, display_name, metadata_name, parse_type};
 use crate::command::inspector::{Details, MethodTable, Slot, TypeReference};
 use crate::model::Type;
@@ -32,7 +31,7 @@ impl MethodTableView<'_> {
             return interface;
         }
         let mut own = Type::Named(generic.name.clone(), vec![self.ty.clone(); generic.parameters.len()]);
-        use_keywords(&mut own);
+        own.use_keywords();
         own
     }
 

@@ -4,21 +4,23 @@ mod json;
 mod method_table;
 mod object;
 mod ranking;
+mod shown;
 mod types;
 
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
+use self::shown::Shown;
 use super::layouts::Format;
 use super::output::{Status, note};
 use crate::command::error::Result;
-use crate::command::inspect::{Dump, Origin, Reader};
+use crate::command::inspect::{Dump, Origin};
 use crate::command::inspector::Address;
 use crate::command::show::{Offsets, Side};
 use crate::command::source::dumped::Locations;
 use crate::command::source::{Layouts, Source};
-use crate::model::{Corpus, Type, View};
+use crate::model::Corpus;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("origin").required(true), group = ArgGroup::new("question"))]
@@ -54,14 +56,6 @@ fn address(text: &str) -> std::result::Result<Address, &'static str> {
     Address::from_str_radix(&digits, 16).map_err(|_| "write an address in hexadecimal, such as 0x7f0459809600")
 }
 
-/// A dump whose types have all been read, ready to be shown.
-struct Shown<'a> {
-    dump: &'a Dump,
-    side: &'a Side<'a>,
-    located: &'a Locations,
-    format: Format,
-}
-
 impl Inspect {
     pub fn run(self) -> Result<Status> {
         let origin = self.dump.as_deref().map_or(Origin::Process(self.pid.unwrap_or(0)), Origin::File);
@@ -81,31 +75,5 @@ impl Inspect {
         problems.extend(dump.problem.iter().map(|problem| format!("{}: {problem}", dump.inspector.name)));
         problems.iter().try_for_each(|text| note(text, self.format == Format::Json))?;
         Ok(if problems.is_empty() { Status::Done } else { Status::Incomplete })
-    }
-}
-
-impl Shown<'_> {
-    /// The warnings that the type's table would have anywhere, and one if the predictor has another layout for it.
-    fn remarks(&self, ty: &Type) -> Vec<String> {
-        self.side.remarks.about(ty).into_iter().chain(self.misprediction(ty)).collect()
-    }
-
-    fn misprediction(&self, ty: &Type) -> Option<String> {
-        let predicted = self.side.remarks.predictor.outcome(ty, View::Managed).into_layout()?;
-        let warning = || format!("warning: this is not the layout that is predicted for {}", self.dump.runtime);
-        (!self.side.layout(ty)?.is_laid_out_as(&predicted)).then(warning)
-    }
-
-    fn why_no_layout(&self, method_table: Address) -> &'static str {
-        if self.dump.is_unusual_array(method_table) {
-            "an array of function pointers has no layout here, and nor has a T[*]"
-        } else {
-            "its metadata is neither in the dump nor on this machine; --reference can give its assembly"
-        }
-    }
-
-    /// A new one for each instance.
-    fn reader(&self) -> Reader<'_> {
-        Reader::new(&self.dump.inspector, self.side.layouts)
     }
 }

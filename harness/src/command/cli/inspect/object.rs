@@ -6,7 +6,8 @@ use anstyle::Style;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{Shown, json};
+use super::json;
+use super::shown::Shown;
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::{note, show};
 use crate::command::console::{BOLD, DIM, counted, grouped, printable};

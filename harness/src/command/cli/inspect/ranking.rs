@@ -9,7 +9,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::{Shown, json};
+use super::json;
+use super::shown::Shown;
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::show;
 use crate::command::console::{DIM, GREEN, RED, YELLOW, counted, grouped, printable};

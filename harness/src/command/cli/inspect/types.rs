@@ -5,8 +5,9 @@ use std::fmt::Write;
 use anstyle::Style;
 use serde::Serialize;
 
+use super::json;
 use super::method_table::MethodTableView;
-use super::{Shown, json};
+use super::shown::Shown;
 use crate::command::cli::layouts::Format;
 use crate::command::cli::output::show;
 use crate::command::console::{BOLD, DIM, YELLOW, counted, printable};

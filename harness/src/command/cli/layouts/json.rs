@@ -46,7 +46,7 @@ pub fn record(side: &Side<'_>, ty: &Type) -> Record {
     Record {
         padding: side.layout(ty).map(|layout| side.padding(ty, layout)),
         blittable: side.is_blittable(ty),
-        notes: [side.layouts.source.library.notes(), side.remarks.about(ty), of_call].concat(),
+        notes: [side.layouts.source.library.notes.all(), side.remarks.about(ty), of_call].concat(),
         ..to_record(side.layouts, ty)
     }
 }

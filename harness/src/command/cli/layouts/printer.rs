@@ -41,13 +41,13 @@ pub fn run(
     let subjects = subjects::choose(request, &sources)?;
     let tally = print_layouts(request, detail, &sources, &subjects.shown)?;
 
-    let mut notes: Vec<String> = sources.iter().flat_map(|source| source.library.notes()).unique().collect();
+    let mut notes: Vec<String> = sources.iter().flat_map(|source| source.library.notes.all()).unique().collect();
     notes.extend(sources.iter().filter_map(|source| Published::of(source)?.note_on_generic_types()).unique());
     notes.extend(sources.iter().filter_map(Source::note_if_unverified));
     notes.extend(tally.notes_on_unshown_deaths(&sources));
     notes.extend(subjects.notes);
     notes.extend(leaves_out_agreeing(request, &sources).then(|| tally.note_on_agreeing()));
-    let omissions: Vec<&String> = sources.iter().flat_map(|source| &source.library.omissions).unique().collect();
+    let omissions: Vec<&String> = sources.iter().flat_map(|source| &source.library.notes.omissions).unique().collect();
     notes.extend(omissions.iter().map(|&omission| omission.clone()));
     notes.extend(tally.note_on_unanswered());
     notes.iter().try_for_each(|text| note(text, request.format == Format::Json))?;

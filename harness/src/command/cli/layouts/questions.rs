@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::request::Detail;
-use crate::command::compare::verdict::is_fault;
 use crate::command::error::Result;
 use crate::command::probe::Descriptor;
 use crate::command::show::{Side, call};
@@ -19,7 +18,7 @@ pub fn layouts<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> 
     }
     let first: Vec<(&Type, Outcome)> = subjects.iter().zip(source.answer(&Question::new(local, subjects))?).collect();
     let harmless: Vec<Type> =
-        first.iter().filter(|(_, outcome)| !is_fault(outcome)).map(|(ty, _)| (*ty).clone()).collect();
+        first.iter().filter(|(_, outcome)| !outcome.is_fault()).map(|(ty, _)| (*ty).clone()).collect();
     let mut layouts = Layouts::ask(source, local, &harmless)?;
     for (ty, outcome) in first.into_iter().filter(|(_, outcome)| outcome.layout().is_none()) {
         layouts.set(ty.clone(), outcome);

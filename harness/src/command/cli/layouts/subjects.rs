@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use super::request::{Format, Request};
-use crate::command::compare::is_compiler_made;
 use crate::command::console::grouped;
 use crate::command::error::{Error, Result};
 use crate::command::input::Library;
 use crate::command::source::Source;
+use crate::model::is_compiler_made;
 use crate::model::{Kind, Type};
 
 pub struct Subjects {
@@ -26,10 +26,10 @@ enum Unwanted {
 
 impl Unwanted {
     fn of(library: &Library, ty: &Type) -> Option<Self> {
-        let declaration = library.scope().declaration(ty).filter(|_| !library.named().contains(ty))?;
+        let declaration = library.scope().declaration(ty).filter(|_| !library.selection.named().contains(ty))?;
         if is_compiler_made(ty) {
             Some(Self::CompilerMade)
-        } else if library.static_classes.contains(&declaration.name) {
+        } else if library.selection.static_classes.contains(&declaration.name) {
             Some(Self::StaticClass)
         } else {
             (declaration.kind == Kind::Delegate).then_some(Self::Delegate)
@@ -48,7 +48,7 @@ impl Unwanted {
 
 pub fn choose(request: &Request, sources: &[Source]) -> Result<Subjects> {
     let libraries = || sources.iter().map(|source| &*source.library);
-    let all = libraries().flat_map(|library| library.subjects.iter().map(move |ty| (library, ty)));
+    let all = libraries().flat_map(|library| library.selection.subjects.iter().map(move |ty| (library, ty)));
     let (mut shown, mut unwanted) = (Vec::new(), Vec::new());
     for (library, ty) in all.unique_by(|(_, ty)| *ty) {
         match Unwanted::of(library, ty).filter(|_| request.format == Format::Table) {

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::command::compare::verdict::is_fault;
 use crate::command::console::{counted, grouped};
 use crate::command::probe::Death;
 use crate::command::show::{Side, Verdict, call, is_answer};
@@ -24,7 +23,7 @@ impl Tally {
         for ty in types {
             let outcomes = sides.iter().map(|side| side.layouts.outcome(ty));
             self.unanswered += u64::from(!outcomes.clone().all(is_answer));
-            let faults = outcomes.enumerate().filter(|(_, outcome)| is_fault(outcome));
+            let faults = outcomes.enumerate().filter(|(_, outcome)| outcome.is_fault());
             self.faults.extend(faults.map(|(position, _)| (position, ty.clone())));
         }
     }

@@ -9,7 +9,7 @@ use super::marks;
 use crate::command::error::Result;
 use crate::command::host::emit::{Declarations, TypesToLoad, declarations};
 use crate::command::host::{self, UserAssembly};
-use crate::command::probe::calls::{c_library, copies, has_fields_to_pass};
+use crate::command::probe::calls::{c_library, copies};
 use crate::model::{Declaration, Engine, Name, Runtime, Type, View};
 
 /// The folder, within a batch's, of the assemblies that a compiler is given. Each is named after its assembly.
@@ -158,7 +158,8 @@ fn call(types: &TypesToLoad<'_>, ty: &Type, runtime: Runtime) -> Option<Call> {
     let is_replaced = |it: &Declaration| {
         matches!(it.core_name(), Some("System.DateTime" | "System.Runtime.InteropServices.HandleRef"))
     };
-    let declaration = types.scope.declaration(ty).filter(|it| has_fields_to_pass(types, ty) && !is_replaced(it))?;
+    let declaration =
+        types.scope.declaration(ty).filter(|it| types.scope.has_fields_to_pass(ty) && !is_replaced(it))?;
     let marks = marks::of_fields(types.scope, ty, runtime.pointer_size());
     Some(Call { disable_runtime_marshalling: declaration.disable_runtime_marshalling, marks })
 }

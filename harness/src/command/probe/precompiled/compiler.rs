@@ -5,12 +5,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::code::INPUT;
-use crate::command::error::Result;
+use crate::command::error::{Error, Result};
 use crate::command::launch::with_settings;
 use crate::command::probe::message::tidy;
 use crate::command::process::{self, Fault};
 
-const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A compiler that throws in one of these has met a size that it cannot hold.
 const SIZE_METHODS: [&str; 3] = ["TypeSystem.LayoutInt.", "SignatureBuilder.EmitUInt", "IL.Stubs.Comparer"];
@@ -31,11 +31,20 @@ pub fn run(name: &'static str, built: &Path, batch_folder: &Path, mut arguments:
     finish(name, &with_settings(command).dir(batch_folder))
 }
 
-pub fn finish(name: &'static str, command: &duct::Expression) -> CompilerResult<()> {
+fn finish(name: &'static str, command: &duct::Expression) -> CompilerResult<()> {
     let finished = process::run(command, PATIENCE)?;
+    if let Some(trouble) = finished.trouble_of_the_machine() {
+        return Err(Error::unavailable(format!("{name} could not finish: {trouble}")));
+    }
     Ok(match finished.status {
         None => Err(Fault::Silent(PATIENCE)),
         Some(status) if status.success() => Ok(()),
+        // A compiler that fails on a type says why, unless there is no room even for that.
+        Some(status) if finished.errors.trim().is_empty() => {
+            return Err(Error::unavailable(format!(
+                "{name} failed without a word ({status}), as it does on a full disk"
+            )));
+        }
         Some(_) => Err(refusal(&finished.errors)
             .map_or_else(|| Fault::Uncompiled(name, finished.last_words()), |why| Fault::Refusal(name, why))),
     })

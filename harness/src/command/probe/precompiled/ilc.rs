@@ -7,7 +7,9 @@ use itertools::Itertools;
 
 use super::code::{WrittenBatch, input_file};
 use super::compiler::{self, CompilerResult};
+use crate::command::error::{Error, Result};
 use crate::command::launch::linker;
+use crate::command::process;
 use crate::model::Runtime;
 
 pub const PROGRAM: &str = "clrlayout-probe";
@@ -40,13 +42,16 @@ pub fn compile(
     if let Err(fault) = compiler::run("ilc", built, batch_folder, arguments)? {
         return Ok(Err(fault));
     }
-    link(runtime, built, batch_folder)
+    link(runtime, built, batch_folder).map(Ok)
 }
 
-fn link(runtime: Runtime, built: &Path, batch_folder: &Path) -> CompilerResult<()> {
+/// No type can make the linker fail.
+fn link(runtime: Runtime, built: &Path, batch_folder: &Path) -> Result<()> {
     let libraries = fs_err::read_dir(built.join("libraries"))?.flatten().map(|entry| entry.path()).sorted();
     let mut arguments: Vec<OsString> = [OBJECT, "-o", PROGRAM, "-s", "-Wl,--start-group"].map(OsString::from).into();
     arguments.extend(libraries.map(OsString::from));
     arguments.extend(["-Wl,--end-group", "-pthread", "-ldl", "-lrt", "-lm", "-Wl,--eh-frame-hdr"].map(OsString::from));
-    compiler::finish("the linker", &duct::cmd(linker(runtime)?, arguments).dir(batch_folder))
+    let finished = process::run(&duct::cmd(linker(runtime)?, arguments).dir(batch_folder), compiler::PATIENCE)?;
+    let why = || finished.trouble_of_the_machine().unwrap_or_else(|| finished.last_words());
+    if finished.succeeded() { Ok(()) } else { Err(Error::unavailable(format!("the linker failed: {}", why()))) }
 }

@@ -1,24 +1,21 @@
 //! Which measurements are of copies, and which cannot be trusted because the runtime did not get the real type.
 
-use rustc_hash::FxHashSet;
-
 use crate::command::input::Library;
 use crate::command::source::interface::Source;
-use crate::model::{Corpus, Declaration, Kind, LayoutKind, Scope, Type, View, unqualified};
+use crate::model::{Corpus, Declaration, Kind, LayoutKind, Scope, Type, View, unqualified, walk};
 use crate::predict::Predictor;
 
 /// The declarations that a runtime loads to lay a type out: its own, and those of its base classes, its generic
 /// arguments and the value types in its fields, at any depth.
 pub(super) fn declarations_loaded_for<'a>(scope: &Scope<'a>, ty: &Type) -> Vec<&'a Declaration> {
-    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![ty]);
-    while let Some(ty) = pending.pop() {
-        pending.extend(ty.parts());
-        let Some(declaration) = scope.declaration(ty).filter(|it| seen.insert(&it.name)) else { continue };
-        pending.extend(&declaration.base);
-        pending.extend(declaration.types().filter(|ty| scope.is_value_type(ty)));
-        found.push(declaration);
-    }
-    found
+    let written = walk::depth_first([ty], |ty, next| {
+        next.extend(ty.parts());
+        if let Some(declaration) = scope.declaration(ty) {
+            next.extend(&declaration.base);
+            next.extend(declaration.types().filter(|ty| scope.is_value_type(ty)));
+        }
+    });
+    written.filter_map(|ty| scope.declaration(ty)).collect()
 }
 
 /// Tells, before a runtime is asked, whether it would answer for something other than the type.
@@ -37,8 +34,8 @@ impl<'a> CopyCheck<'a> {
         let library = &*source.library;
         let mut declarations = local.declarations().iter().chain(library.corpus.declarations());
         let has_obstacles = declarations.any(|it| obstacle(library, it).is_some());
-        let predictors = (!library.without_ready_to_run.declarations().is_empty()).then(|| {
-            let copied = library.scope().with(&library.without_ready_to_run).with(local);
+        let predictors = (!library.assemblies.without_ready_to_run.declarations().is_empty()).then(|| {
+            let copied = library.scope().with(&library.assemblies.without_ready_to_run).with(local);
             [source.predictor(local), Predictor::with_rules(copied, source.rules)]
         });
         Self { library, scope: source.scope(local), view, has_obstacles, predictors }
@@ -58,7 +55,7 @@ impl<'a> CopyCheck<'a> {
     fn lost_ready_to_run(&self, ty: &Type) -> Option<String> {
         let [real, copied] = self.predictors.as_ref()?;
         let has_lost_it = |it: &&Declaration| {
-            it.kind == Kind::Class && it.ready_to_run && it.base.is_some() && self.library.is_copy(it)
+            it.kind == Kind::Class && it.ready_to_run && it.base.is_some() && self.library.assemblies.is_copy(it)
         };
         let class = self.scope.ancestry(ty).map(|(_, it)| it).find(has_lost_it)?;
         (real.outcome(ty, self.view) != copied.outcome(ty, self.view)).then(|| {
@@ -72,9 +69,9 @@ impl<'a> CopyCheck<'a> {
 
 fn obstacle(library: &Library, declaration: &Declaration) -> Option<String> {
     let name = || unqualified(&declaration.name);
-    if declaration.layout == Some(LayoutKind::Extended) && !library.has_own_assembly(declaration) {
+    if declaration.layout == Some(LayoutKind::Extended) && !library.assemblies.has_own(declaration) {
         return Some(format!("{} has extended layout, which cannot be written from a declaration", name()));
     }
-    let assembly = library.unloadable_assembly(declaration)?;
+    let assembly = library.assemblies.unloadable(declaration)?;
     Some(format!("{} is in {}, which {}", name(), assembly.name, assembly.obstacle.as_ref()?))
 }

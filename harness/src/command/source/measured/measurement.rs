@@ -37,7 +37,7 @@ impl Measurement<'_> {
             name_missing_dependencies(types, &mut outcomes);
             self.doubt_refusals_with_no_reason(&mut outcomes);
         }
-        if !self.source.library.subjects.is_empty() && self.view == View::Managed {
+        if !self.source.library.selection.subjects.is_empty() && self.view == View::Managed {
             self.name_culprits(types, &mut outcomes)?;
         }
         note_unexplained_fault(self.source, self.probe);
@@ -75,7 +75,7 @@ impl Measurement<'_> {
 
     /// If the inputs name types that Mono lacks, that may be the only reason for such a refusal.
     fn doubt_refusals_with_no_reason(&self, outcomes: &mut [Outcome]) {
-        let lacking = self.source.library.assemblies.iter().flat_map(|it| &it.lacks).unique().join(", ");
+        let lacking = self.source.library.assemblies.files.iter().flat_map(|it| &it.lacks).unique().join(", ");
         if lacking.is_empty() {
             return;
         }
@@ -138,7 +138,7 @@ fn name_missing_dependencies(types: &TypesToLoad<'_>, outcomes: &mut [Outcome]) 
 
 pub(super) fn note_unexplained_fault(source: &Source, probe: &Probe) {
     if let Some(fault) = probe.health.first_unexplained() {
-        source.library.note(format!(
+        source.library.notes.add(format!(
             "a probe on {} failed, and no type or order of types could be shown to cause that: {fault}",
             source.runtime
         ));

@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use self::copies::CopyCheck;
 use self::measurement::{Measurement, note_unexplained_fault};
-use super::interface::{Abilities, Question, Source, SourceKind};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
 use crate::command::probe::{Death, Descriptor, Health, Identity, Probe};
 use crate::command::record::Provenance;
-use crate::model::{Corpus, Outcome, Scope, Type, View};
-use crate::predict::{Defect, Rules};
+use crate::model::{Corpus, Engine, Outcome, Scope, Type, View};
+use crate::predict::Rules;
 
 struct Measured(Arc<Probe>);
 
@@ -32,7 +32,7 @@ impl Measured {
 
     /// In a new process. Only the types that the user named before this one are loaded before it.
     fn ask_alone(&self, source: &Source, ty: &Type, question: &Question<'_>, view: View) -> Result<Outcome> {
-        let subjects: Vec<Type> = source.library.named_before(ty).iter().chain([ty]).cloned().collect();
+        let subjects: Vec<Type> = source.library.selection.named_before(ty).iter().chain([ty]).cloned().collect();
         let question = Question { subjects: &subjects, fresh: true, ..*question };
         Ok(self.ask_together(source, &question, view)?.pop().unwrap_or(Outcome::Absent))
     }
@@ -47,6 +47,7 @@ impl SourceKind for Measured {
             takes_instantiations: true,
             follows_our_rules: true,
             starts_for_each_question: false,
+            exceptions: Exceptions::Told,
         }
     }
 
@@ -86,12 +87,14 @@ impl SourceKind for Measured {
     }
 
     fn is_copy(&self, source: &Source, scope: &Scope<'_>, ty: &Type) -> bool {
-        source.library.has_copies()
-            && copies::declarations_loaded_for(scope, ty).into_iter().any(|it| source.library.is_copy(it))
+        source.library.assemblies.has_copies()
+            && copies::declarations_loaded_for(scope, ty).into_iter().any(|it| source.library.assemblies.is_copy(it))
     }
 
     fn to_ask_alone<'t>(&self, source: &Source, local: &Corpus, types: &'t [Type], view: View) -> Vec<&'t Type> {
-        if !Defect::LoadOrder.occurs_on(source.runtime, view) && !source.runtime.engine.is_precompiled() {
+        // Whether a release has mended `load-order` is for the measurement to show, and not for our table to say.
+        let may_depend_on_order = source.runtime.is(Engine::CoreClr, 8..) && source.runtime.is_system_v_x64();
+        if !may_depend_on_order && !source.runtime.engine.is_precompiled() {
             return Vec::new();
         }
         source.predictor(local).to_ask_alone(types, view)
@@ -101,7 +104,7 @@ impl SourceKind for Measured {
         let descriptors = self.0.descriptors(&TypesToLoad {
             scope: &source.library.scope(),
             subjects: types,
-            has_own_assembly: &|it| source.library.has_own_assembly(it),
+            has_own_assembly: &|it| source.library.assemblies.has_own(it),
             alignment: false,
         })?;
         note_unexplained_fault(source, &self.0);

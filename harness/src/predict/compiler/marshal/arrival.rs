@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::NativeType;
+use super::native::NativeType;
 use crate::model::anatomy::overlapping;
 use crate::model::{Arrival, CharSet, LayoutKind, Member, Primitive, Scope, Type};
 use crate::predict::union;

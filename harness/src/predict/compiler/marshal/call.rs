@@ -1,6 +1,7 @@
 //! What a P/Invoke passes: a struct by `ref` and a class as a pointer, or a struct by value if marshalling is disabled.
 
-use super::{arrival, marshal_class, native_type};
+use super::layout::native_type;
+use super::{arrival, marshal_class};
 use crate::model::{Declaration, Passing, Scope, Type};
 use crate::predict::blittability::FIELDS_ONLY;
 use crate::predict::compiler::costly::LARGEST_QUICK_FIELD;

@@ -1,12 +1,13 @@
 //! The native form that ilc gives one field, from its type, its `MarshalAs` and its owner's `CharSet`.
 
-use super::{NativeType, native_type, with_room};
+use super::made_up::with_room;
+use super::native::NativeType;
 use crate::model::{CharSet, Kind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
 use crate::predict::compiler::facts::FieldShape;
 use crate::predict::compiler::load::Loader;
 use crate::predict::compiler::loadable;
 use crate::predict::failure::Failure;
-use crate::predict::load::DeclaredType;
+use crate::predict::load::{DeclaredType, LoadResult};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
@@ -48,14 +49,11 @@ impl Form {
     }
 }
 
-pub fn form_of(loader: &mut Loader<'_>, owner: DeclaredType<'_>, ty: &Type, marshal: Option<MarshalAs>) -> FormResult {
-    let mut marshaller = Marshaller { loader, owner };
-    marshaller.field(ty, marshal)
-}
-
-struct Marshaller<'l, 'a> {
-    loader: &'l mut Loader<'a>,
-    owner: DeclaredType<'l>,
+pub struct Marshaller<'l, 'a> {
+    pub loader: &'l mut Loader<'a>,
+    pub owner: DeclaredType<'l>,
+    /// Gives the native form of a type that is embedded in the field.
+    pub native_type: fn(&mut Loader<'a>, &Type) -> LoadResult<NativeType>,
 }
 
 impl Marshaller<'_, '_> {
@@ -74,7 +72,7 @@ impl Marshaller<'_, '_> {
         loadable::check(self.loader, ty).err().filter(Failure::is_refusal)
     }
 
-    fn field(&mut self, ty: &Type, marshal: Option<MarshalAs>) -> FormResult {
+    pub fn field(&mut self, ty: &Type, marshal: Option<MarshalAs>) -> FormResult {
         let marshal_as = marshal.map(|marshal| marshal.native);
         Ok(match (ty, self.loader.scope.storage(ty), marshal_as) {
             (Type::ByRef(target), ..) => self.by_ref(target, marshal)?,
@@ -168,7 +166,7 @@ impl Marshaller<'_, '_> {
     }
 
     fn embedded_struct(&mut self, ty: &Type) -> FormResult {
-        let native = native_type(self.loader, ty)?;
+        let native = (self.native_type)(self.loader, ty)?;
         Ok(if native.blocker.is_none() {
             Form::as_it_is(self.loader.field_shape(ty)?, Rule::NativeEmbedded)
         } else {
@@ -187,7 +185,7 @@ impl Marshaller<'_, '_> {
             return Ok(Form::throwing_pointer().filter(|_| marshal_as.is_none()));
         } else if declaration.has_layout() && !is_generic {
             if matches!(marshal_as, None | Some(As::Struct)) {
-                return Ok(Form::embedded(&*native_type(self.loader, ty)?));
+                return Ok(Form::embedded(&*(self.native_type)(self.loader, ty)?));
             }
             marshal_as == Some(As::LPStruct)
         } else {

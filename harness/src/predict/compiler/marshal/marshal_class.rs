@@ -1,6 +1,7 @@
 //! What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
 
-use super::{NativeType, native_type};
+use super::layout::native_type;
+use super::native::NativeType;
 use crate::model::Type;
 use crate::predict::compiler::load::Loader;
 use crate::predict::compiler::loadable;

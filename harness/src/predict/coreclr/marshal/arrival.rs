@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
-
-use super::layout_of;
+use super::layout::layout_of;
 use super::native::{NativeLayout, PlacedField};
 use crate::model::anatomy::overlapping;
-use crate::model::{Arrival, Field, Member, Primitive, Type};
+use crate::model::{Arrival, Field, Member, Primitive, Type, walk};
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::rule::Rule;
@@ -56,18 +54,14 @@ fn is_converted_buffer(loader: &mut Loader<'_>, member: &Member<'_>) -> bool {
 /// Whether there is a union anywhere within the field, or a class that is copied from memory only in part.
 fn may_lose_a_part(loader: &mut Loader<'_>, member: &Member<'_>, field: &PlacedField) -> bool {
     let scope = loader.scope;
-    let mut pending: Vec<Type> = field.form.embedded_type(scope, &member.ty).into_iter().cloned().collect();
-    let mut seen = FxHashSet::default();
-    while let Some(ty) = pending.pop() {
-        let Ok(native) = layout_of(loader, &ty) else { continue };
-        if overlapping(&bytes_of_fields(&native)).contains(&true) || outgrows_its_copy(loader, &ty) {
-            return true;
-        }
-        for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
-            pending.extend(field.form.embedded_type(scope, &member.ty).filter(|&it| seen.insert(it.clone())).cloned());
-        }
-    }
-    false
+    let mut loses_a_part = false;
+    let embedded = walk::depth_first(field.form.embedded_type(scope, &member.ty).cloned(), |ty, next| {
+        let Ok(native) = layout_of(loader, ty) else { return };
+        loses_a_part |= overlapping(&bytes_of_fields(&native)).contains(&true) || outgrows_its_copy(loader, ty);
+        next.extend(native.embedded_types(scope, ty));
+    });
+    embedded.for_each(drop);
+    loses_a_part
 }
 
 /// A blittable `LayoutKind.Explicit` class can have its fields further on in memory than its marshalled size reaches.

@@ -1,10 +1,12 @@
 //! What a P/Invoke passes: a struct by `ref` and a class as a pointer, or a struct by value if marshalling is disabled.
 
 use super::field::LARGEST_STRUCT;
+use super::layout::layout_of;
 use super::stubs::Stub;
-use super::{arrival, layout_of, pointers, stubs};
+use super::{arrival, pointers, stubs};
 use crate::model::{Declaration, Passing, Type};
 use crate::predict::blittability::FIELDS_ONLY;
+use crate::predict::coreclr::core31;
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -36,7 +38,9 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if !shape.facts.is_sequential_or_explicit {
         return refuse(Rule::NoNativeLayout);
     }
-    if shape.is_struct && size_as_parameter(loader, ty, &shape)? > LARGEST_STRUCT {
+    let has_old_marshallers = loader.rules.has(Quirk::OldFieldMarshallers);
+    let size = if has_old_marshallers { core31::call::size_as_parameter(loader, ty, &shape)? } else { shape.bytes() };
+    if shape.is_struct && size > LARGEST_STRUCT {
         return refuse(Rule::TooLargeToPass);
     }
     let may_be_generic = shape.is_struct && shape.facts.is_blittable() && !loader.rules.has(Quirk::GenericsNeverPassed);
@@ -59,12 +63,6 @@ pub fn needed_stubs(loader: &mut Loader<'_>, ty: &Type) -> Vec<Stub> {
     let is_converted = loader.scope.declaration(ty).is_some_and(|it| !is_marshalling_disabled(it, loader.rules))
         && loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable());
     if is_converted { stubs::for_type(loader, ty).unwrap_or_default() } else { Vec::new() }
-}
-
-/// The size that counts against the limit. For .NET Core 3.1 that is the larger of the two.
-fn size_as_parameter(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<u64, Failure> {
-    let is_core31 = loader.rules.has(Quirk::OldFieldMarshallers);
-    Ok(if is_core31 { shape.bytes().max(layout_of(loader, ty)?.extent.size) } else { shape.bytes() })
 }
 
 fn is_marshalling_disabled(declaration: &Declaration, rules: Rules) -> bool {
@@ -99,7 +97,11 @@ fn pinned(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Fa
 
 fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
     let native = layout_of(loader, ty)?;
-    stubs::check(loader, ty)?;
+    if loader.rules.has(Quirk::OldFieldMarshallers) {
+        core31::call::check_conversion(loader, ty)?;
+    } else {
+        stubs::check(loader, ty)?;
+    }
     let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
     let mut trace = Trace::new(order_rule, Size::new(native.extent.size, native.size_rule));
     let placements: Vec<_> = native.all_fields().map(|field| field.placement).collect();

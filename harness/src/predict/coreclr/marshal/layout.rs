@@ -9,10 +9,11 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::field::{CANON_RANK, FieldMarshaller};
-use super::native::{NativeField, NativeLayout, PlacedField};
-use super::{early_loads, pointers, registers};
+use super::field::FieldMarshaller;
+use super::native::{NativeField, NativeLayout, PlacedField, SIZE_LIMIT};
+use super::{pointers, registers};
 use crate::model::{Declaration, Field, Type};
+use crate::predict::coreclr::core31;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, LoadResult, complete};
@@ -21,39 +22,14 @@ use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 
-/// A marshalled size has to be below this.
-const SIZE_LIMIT: u64 = 0x7FFF_FFF0;
-
 pub fn layout_of(loader: &mut Loader<'_>, ty: &Type) -> LoadResult<NativeLayout> {
     let declaration = loader.declaration(ty)?;
     let number = loader.scope.number(declaration);
-    let is_at_load = loader.rules.has(Quirk::MarshalledAtLoad);
     // A class that embeds itself loads, but has no marshalled size.
-    let if_circular = || {
-        if is_at_load {
-            // .NET Core 3.1 gives up only on the field that closes the circle. Case: `Cycles.BelowWhatItsBaseEmbeds`.
-            Failure::Limit(format!("{ty} embeds itself").into())
-        } else {
-            Failure::of_type(Rule::Unmarshallable, declaration)
-        }
-    };
-    let ty = &as_marshalled(loader, ty);
+    let if_circular = || Failure::of_type(Rule::Unmarshallable, declaration);
+    let ty = &*core31::field::as_seen(loader, ty);
     let work = |loader: &mut Loader<'_>| build(loader, DeclaredType { number, declaration, arguments: ty.parts() });
     loader.once(|state| &mut state.engine.native_layouts, (number, ty), if_circular, work)
-}
-
-/// .NET Core 3.1 works the layout out as it loads the type, and keeps it as it is then, while others may not be finished.
-/// A size that is too large keeps the type from loading.
-pub fn lay_out_at_load(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<(), Failure> {
-    let shared = as_marshalled(loader, &ty.to_type());
-    let layout = build(loader, DeclaredType { arguments: shared.parts(), ..ty });
-    if !ty.is_fixed_buffer(loader.scope) {
-        loader.state.engine.native_layouts.keep(ty.number, shared.parts(), &layout);
-    }
-    match layout {
-        Err(failure @ Failure::Refused(Rule::SizeOverflows, _)) => Err(failure),
-        _ => Ok(()),
-    }
 }
 
 /// The room that a class's base class takes at its start, if it has one.
@@ -68,7 +44,7 @@ pub fn base_extent(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<Opti
     Ok(Some(Extent { size: if is_empty { 0 } else { native.extent.size }, ..native.extent }))
 }
 
-fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayout> {
+pub fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayout> {
     let (rules, declaration) = (loader.rules, ty.declaration);
     let refuse = |rule: Rule| Failure::of_type(rule, declaration);
 
@@ -92,9 +68,6 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayo
     let size = size(declaration, &placed, &forms, rules).map_err(refuse)?;
     // Case: `Shrunk.HugeAndBlittable`.
     if size.bytes >= SIZE_LIMIT {
-        if rules.has(Quirk::MarshalledAtLoad) {
-            return Err(refuse(Rule::SizeOverflows));
-        }
         exception.get_or_insert_with(|| refuse(Rule::SizeOverflows));
     }
     let room = match (inline_array::length(declaration, rules), forms.first()) {
@@ -120,17 +93,6 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<NativeLayo
     Ok(Rc::new(layout))
 }
 
-/// The field marshallers of .NET Core 3.1 see only `__Canon` for a generic argument that is a reference type.
-fn as_marshalled(loader: &Loader<'_>, ty: &Type) -> Type {
-    let mut ty = ty.clone();
-    if loader.rules.has(Quirk::OldFieldMarshallers) {
-        for argument in ty.parts_mut().iter_mut().filter(|argument| loader.scope.is_reference(argument)) {
-            *argument = Type::Array(Type::Object.into(), CANON_RANK);
-        }
-    }
-    ty
-}
-
 /// Gives nothing for a field that cannot be marshalled.
 fn marshal_field(
     loader: &mut Loader<'_>,
@@ -138,10 +100,12 @@ fn marshal_field(
     field: &Field,
 ) -> Result<Option<NativeField>, Failure> {
     let ty = owner.type_of(field);
-    if early_loads::load_reference(loader, owner, &ty).is_err() {
-        return Ok(None);
+    let has_old_marshallers = loader.rules.has(Quirk::OldFieldMarshallers);
+    let marshaller = &mut FieldMarshaller { loader, owner: owner.declaration, layout_of };
+    match has_old_marshallers {
+        true => core31::field::marshal(marshaller, owner, &ty, field.marshal),
+        false => marshaller.marshal(&ty, field.marshal),
     }
-    FieldMarshaller { loader, owner: owner.declaration, layout_of }.marshal(&ty, field.marshal)
 }
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! What `Marshal.SizeOf` and `Marshal.OffsetOf` give.
 
-use super::layout_of;
+use super::layout::layout_of;
 use super::native::NativeLayout;
 use crate::model::Type;
 use crate::predict::coreclr::facts::Shape;

@@ -9,6 +9,9 @@ use crate::predict::failure::Failure;
 use crate::predict::place::{Extent, Placement};
 use crate::predict::rule::Rule;
 
+/// A marshalled size has to be below this.
+pub const SIZE_LIMIT: u64 = 0x7FFF_FFF0;
+
 #[derive(Debug)]
 pub struct NativeLayout {
     pub extent: Extent,
@@ -29,9 +32,19 @@ pub struct NativeLayout {
 }
 
 impl NativeLayout {
+    pub fn is_too_large(&self) -> bool {
+        self.extent.size >= SIZE_LIMIT
+    }
+
     /// Why the runtime does not convert the type.
     pub fn refusal(&self) -> Option<Failure> {
         self.exception.as_ref().or(self.unmarshallable_field.as_ref()).cloned()
+    }
+
+    /// The structs and classes whose own marshalled layouts lie within this one, which is that of `ty`.
+    pub fn embedded_types(&self, scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+        let fields = scope.members(ty).into_iter().zip(self.all_fields());
+        fields.filter_map(|(member, field)| field.form.embedded_type(scope, &member.ty).cloned()).collect()
     }
 
     /// Inherited ones come first.
@@ -45,7 +58,7 @@ impl NativeLayout {
 pub struct PlacedField {
     pub placement: Placement,
     pub form: NativeField,
-    /// The layout of the struct or the class that lies within the field. It is not kept for .NET Core 3.1.
+    /// The layout of the struct or the class that lies within the field.
     pub embedded: Option<Rc<NativeLayout>>,
 }
 

@@ -1,7 +1,7 @@
 //! The marshalled forms that need no other type to be loaded. Each function gives nothing where there is no such form.
 
 use super::native::NativeField;
-use crate::model::{CharSet, MarshalAs, Primitive, Unmanaged};
+use crate::model::{CharSet, MarshalAs, Primitive, Scope, Type, Unmanaged};
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::place::Extent;
 use crate::predict::quirk::Quirk;
@@ -29,12 +29,9 @@ pub fn primitive(
 
 pub fn string(marshal: Option<MarshalAs>, charset: CharSet, rules: Rules) -> Option<NativeField> {
     use Unmanaged::*;
-    let is_core31 = rules.has(Quirk::OldFieldMarshallers);
     match marshal.map(|marshal| marshal.native) {
         Some(ByValTStr) => by_value(Extent::scalar(character_size(charset, rules)), marshal?),
-        None | Some(LPStr | LPWStr | LPTStr | LPUTF8Str | BStr) => Some(object_pointer(rules)),
-        Some(AnsiBStr | TBStr) if !is_core31 => Some(object_pointer(rules)),
-        Some(HString | Interface) if is_core31 => com_pointer(rules),
+        None | Some(LPStr | LPWStr | LPTStr | LPUTF8Str | BStr | AnsiBStr | TBStr) => Some(object_pointer(rules)),
         _ => None,
     }
 }
@@ -44,6 +41,19 @@ pub fn object(marshal_as: Option<Unmanaged>, rules: Rules) -> Option<NativeField
         None | Some(Unmanaged::IUnknown | Unmanaged::IDispatch | Unmanaged::Interface) => com_pointer(rules),
         Some(Unmanaged::Struct) if rules.has(Quirk::ComMarshalling) => Some(converted(8 + 2 * rules.pointer_size())),
         _ => None,
+    }
+}
+
+/// Whether any kind of native array can hold this type, leaving its generic arguments aside.
+pub fn may_be_element(scope: &Scope<'_>, ty: &Type) -> bool {
+    match ty {
+        Type::Array(..) => false,
+        Type::Pointer(target) => match **target {
+            Type::Primitive(Primitive::NInt | Primitive::NUInt) => false,
+            Type::Void | Type::Primitive(_) => true,
+            _ => false,
+        },
+        _ => !scope.is_handle(ty),
     }
 }
 

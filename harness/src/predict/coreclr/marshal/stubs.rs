@@ -3,14 +3,11 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
-
+use super::layout::layout_of;
 use super::native::{NativeField, NativeLayout};
-use super::{late_loads, layout_of};
-use crate::model::{Member, Type};
+use crate::model::{Member, Type, walk};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
-use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
 pub struct Stub {
@@ -22,9 +19,6 @@ pub struct Stub {
 
 /// Cases: `Reported.HoldsUnmarshallable`, `Reported.SafeArrayOfUnmarshallable`, `Cycles.Tree`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
-    if loader.rules.has(Quirk::OldFieldMarshallers) {
-        return late_loads::check(loader, ty);
-    }
     for stub in for_type(loader, ty)? {
         stub.native.refusal().map_or(Ok(()), Err)?;
         for element in &stub.elements {
@@ -39,10 +33,10 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
 /// The stub of a type that is not blittable, and all that it needs.
 pub fn for_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Stub>, Failure> {
     let scope = loader.scope;
-    let (mut stubs, mut seen, mut pending) = (Vec::new(), FxHashSet::from_iter([ty.clone()]), vec![ty.clone()]);
-    while let Some(ty) = pending.pop() {
-        let (native, mut elements) = (layout_of(loader, &ty)?, Vec::new());
-        for (member, field) in scope.members(&ty).iter().zip(native.all_fields()) {
+    let mut stubs = Vec::new();
+    walk::try_depth_first([ty.clone()], |ty, next| {
+        let (native, mut elements) = (layout_of(loader, ty)?, Vec::new());
+        for (member, field) in scope.members(ty).iter().zip(native.all_fields()) {
             let element = element_of_safe_array(loader, member, field.form);
             let Some(part) = element.or(field.form.embedded_type(scope, &member.ty)) else { continue };
             // It has a marshaller of its own. Case: `Shrunk.EmbeddedDates`.
@@ -55,11 +49,12 @@ pub fn for_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Stub>, Failure
             }
             if !shape.facts.is_blittable() {
                 elements.extend(element.cloned());
-                pending.extend(seen.insert(part.clone()).then(|| part.clone()));
+                next.push(part.clone());
             }
         }
-        stubs.push(Stub { ty, native, elements });
-    }
+        stubs.push(Stub { ty: ty.clone(), native, elements });
+        Ok(())
+    })?;
     Ok(stubs)
 }
 

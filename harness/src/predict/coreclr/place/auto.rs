@@ -2,7 +2,8 @@
 
 use super::base_class::{self, BaseClass};
 use super::field_extent::field_extent;
-use super::limits::last_offset;
+use super::limits::{OFFSET_BITS, last_offset};
+use super::mixed_up_filler;
 use crate::model::Engine;
 use crate::predict::coreclr::facts::{FieldShape, UnplacedType};
 use crate::predict::place::{Extent, Placed, Size, auto, inline_array, mask_up};
@@ -20,10 +21,19 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass, order_rule: Rule) -> Resul
     if start > base_end {
         auto::credit_aligned_start(&mut placements);
     }
+    if ty.rules.has(Quirk::StructTakenForFiller) {
+        mixed_up_filler::displace(ty, &mut placements);
+    }
 
-    let (size, alignment) = if ty.is_struct() { round_struct(ty, end) } else { (Size::new(end, Rule::LastField), 1) };
+    let (mut size, alignment) =
+        if ty.is_struct() { round_struct(ty, end) } else { (Size::new(end, Rule::LastField), 1) };
+    // The runtime counts in 32 bits, and looks only at where it ends up. Case: `Defects.WrapsAround`.
     if size.bytes > u32::MAX.into() {
-        return Err(Rule::SizeOverflows);
+        size = Size::new(size.bytes % (1 << 32), Rule::SizeOverflows);
+        placements.iter_mut().for_each(|placement| placement.offset %= 1 << OFFSET_BITS);
+        if size.bytes == 0 || size.bytes > last_offset(ty.rules) {
+            return Err(Rule::SizeOverflows);
+        }
     }
     if size.bytes > last_offset(ty.rules) {
         return Err(Rule::TooLarge);

@@ -6,9 +6,12 @@ use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 
+/// How many bits a `FieldDesc` has for an offset.
+pub const OFFSET_BITS: u32 = 27;
+
 /// The largest offset that a `FieldDesc` can hold. Case: `Shrunk.AtTheOldLastOffset`.
 pub fn last_offset(rules: Rules) -> u64 {
-    if rules.has(Quirk::LastOffsetOneHigher) { (1 << 27) - 7 } else { (1 << 27) - 8 }
+    if rules.has(Quirk::LastOffsetOneHigher) { (1 << OFFSET_BITS) - 7 } else { (1 << OFFSET_BITS) - 8 }
 }
 
 pub fn check_field_count(ty: &UnplacedType<'_>) -> Result<(), Rule> {
@@ -18,13 +21,15 @@ pub fn check_field_count(ty: &UnplacedType<'_>) -> Result<(), Rule> {
 
 pub fn check(ty: &UnplacedType<'_>, placed: &Placed) -> Result<(), Rule> {
     let rules = ty.rules;
+    if placed.size.bytes > u32::MAX.into() {
+        return Err(Rule::SizeOverflows);
+    }
     let last = last_offset(rules);
     if placed.size.bytes > last && placed.placements.iter().any(|placement| placement.offset > last) {
         return Err(Rule::TooLarge);
     }
     // Case: `Shrunk.BeyondTwoGibibytes`.
-    let largest = if ty.is_struct() && rules.has(Quirk::StructSizeLimit) { LARGEST_SIZE } else { u32::MAX.into() };
-    if placed.size.bytes > largest {
+    if ty.is_struct() && rules.has(Quirk::StructSizeLimit) && placed.size.bytes > LARGEST_SIZE {
         return Err(Rule::SizeOverflows);
     }
     // A 32-bit method table has 24 bits for the size of a `Nullable<T>`'s value. Case: `Shrunk.NullableTooLarge`.
@@ -41,5 +46,5 @@ pub fn check(ty: &UnplacedType<'_>, placed: &Placed) -> Result<(), Rule> {
 pub fn size_overflows(ty: &UnplacedType<'_>, placed: &Placed) -> bool {
     let bytes = placed.size.bytes;
     let size = if ty.is_struct() { bytes } else { object_size(bytes, ty.rules).bytes };
-    size > LARGEST_SIZE
+    size > LARGEST_SIZE || placed.size.rule == Rule::SizeOverflows
 }

@@ -6,6 +6,7 @@ pub mod blittable;
 mod explicit;
 mod field_extent;
 mod limits;
+mod mixed_up_filler;
 mod sequential_or_explicit;
 mod special;
 pub mod wrapper;

@@ -5,10 +5,11 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::files::STANDARD_INPUT;
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::model::limits;
+
+pub const STANDARD_INPUT: &str = "-";
 
 pub fn refuse_if_huge(path: &Path, bytes: u64) -> Result<()> {
     if bytes > limits::FILE_BYTES {

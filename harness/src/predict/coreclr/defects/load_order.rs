@@ -7,8 +7,8 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::state::Loader;
-use crate::model::{Declaration, Name, Scope, Type, View, limits};
+use crate::model::{Declaration, Name, Scope, Type, View, limits, walk};
+use crate::predict::coreclr::state::Loader;
 use crate::predict::load::self_reference::{names_itself, stand_ins};
 
 /// The runtime looks into a struct of up to this size, to choose the registers that pass it.
@@ -16,12 +16,16 @@ const LARGEST_IN_REGISTERS: u64 = 16;
 /// Generics can expand for ever, so the search ends after this many types for each that it started from.
 const MOST_TYPES: usize = 2_000;
 
+pub fn is_at_risk(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    !at_risk(loader, std::slice::from_ref(ty), view).is_empty()
+}
+
 /// Those of `types` whose measuring loads a small struct that holds a struct that names itself.
 pub fn at_risk<'t>(loader: &mut Loader<'_>, types: &'t [Type], view: View) -> Vec<&'t Type> {
     let scope = loader.scope;
     // A quick search over declarations rules nearly every type out, before the slow one over instantiations.
     let suspect_names = names_that_lead_to_self_reference(scope, types);
-    let is_suspect = |ty: &Type| names_any(ty, &suspect_names) && limits::allow_search(ty, 0);
+    let is_suspect = |ty: &Type| ty.mentions(|name| suspect_names.contains(name)) && limits::allow_search(ty, 0);
     let mut suspects: Vec<&Type> = types.iter().filter(|ty| is_suspect(ty)).collect();
     let starts = suspects.iter().flat_map(|ty| loaded_to_measure(scope, ty)).filter(is_suspect).collect();
     let fatal = types_that_lead_to_small_holder(loader, starts, view, is_suspect);
@@ -59,21 +63,15 @@ fn types_that_lead_to_small_holder(
     view: View,
     is_suspect: impl Fn(&Type) -> bool,
 ) -> FxHashSet<Type> {
-    let mut users: FxHashMap<Type, Vec<Type>> = starts.into_iter().map(|ty| (ty, Vec::new())).collect();
-    let mut pending: Vec<Type> = users.keys().cloned().collect();
-    let most = MOST_TYPES * pending.len();
-    let mut holders = Vec::new();
-    while let Some(ty) = pending.pop().filter(|_| users.len() <= most) {
-        for next in loaded_with(loader.scope, &ty, view).into_iter().filter(&is_suspect) {
-            if !users.contains_key(&next) {
-                pending.push(next.clone());
-            }
-            users.entry(next).or_default().push(ty.clone());
+    let (scope, most) = (loader.scope, MOST_TYPES * starts.len());
+    let mut users: FxHashMap<Type, Vec<Type>> = FxHashMap::default();
+    let loaded = walk::depth_first(starts, |ty, next| {
+        for used in loaded_with(scope, ty, view).into_iter().filter(&is_suspect) {
+            users.entry(used.clone()).or_default().push(ty.clone());
+            next.push(used);
         }
-        if is_small_holder(loader, &ty) {
-            holders.push(ty);
-        }
-    }
+    });
+    let holders = loaded.take(most).filter(|ty| is_small_holder(loader, ty)).collect();
     with_all_their_users(holders, users)
 }
 
@@ -98,17 +96,6 @@ fn is_small_holder(loader: &mut Loader<'_>, ty: &Type) -> bool {
 }
 
 /// `users` has, for each item, those that use it directly.
-fn with_all_their_users<T: Eq + Hash>(mut pending: Vec<T>, mut users: FxHashMap<T, Vec<T>>) -> FxHashSet<T> {
-    let mut found = FxHashSet::default();
-    while let Some(item) = pending.pop() {
-        pending.extend(users.remove(&item).unwrap_or_default());
-        found.insert(item);
-    }
-    found
-}
-
-fn names_any(ty: &Type, names: &FxHashSet<&Name>) -> bool {
-    let mut found = false;
-    ty.walk(&mut |part| found |= matches!(part, Type::Named(name, _) if names.contains(name)));
-    found
+fn with_all_their_users<T: Clone + Eq + Hash>(items: Vec<T>, mut users: FxHashMap<T, Vec<T>>) -> FxHashSet<T> {
+    walk::depth_first(items, |item, next| next.extend(users.remove(item).unwrap_or_default())).collect()
 }

@@ -1,17 +1,17 @@
-//! Finds the types that trigger those of CoreCLR's defects which only a real call meets.
+//! The triggers of the defects that only a real call meets.
 
 use std::rc::Rc;
 
-use super::facts::Shape;
-use super::marshal::call::needed_stubs;
-use super::place::blittable::is_unicode;
-use super::state::Loader;
-use crate::model::{Member, Primitive, Type, Unmanaged};
+use super::marshal::marshalled_with;
+use crate::model::{Member, Primitive, Type, Unmanaged, View};
+use crate::predict::coreclr::facts::Shape;
+use crate::predict::coreclr::marshal::call::needed_stubs;
+use crate::predict::coreclr::place::blittable::is_unicode;
+use crate::predict::coreclr::state::Loader;
 use crate::predict::load::complete;
-use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
-pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> bool {
+pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let scope = loader.scope;
     let mut refused = Vec::new();
     for stub in needed_stubs(loader, ty) {
@@ -21,11 +21,11 @@ pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type) -> boo
     !refused.is_empty() && refused.iter().all(|ty| matches!(**ty, Type::ByRef(_)))
 }
 
-pub fn converts_too_many_elements(loader: &mut Loader<'_>, ty: &Type) -> bool {
+pub fn converts_too_many_elements(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     needed_stubs(loader, ty).iter().any(|stub| stub.native.room.is_gt())
 }
 
-pub fn inherits_text_of_other_width(loader: &mut Loader<'_>, ty: &Type) -> bool {
+pub fn inherits_text_of_other_width(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let (scope, rules) = (loader.scope, loader.rules);
     needed_stubs(loader, ty).iter().any(|stub| {
         let is_wide = scope.declaration(&stub.ty).is_some_and(|it| is_unicode(it.charset, rules));
@@ -43,7 +43,7 @@ fn follows_charset(member: &Member<'_>) -> bool {
 }
 
 /// Whether a call embeds a blittable class whose objects are smaller than its marshalled size.
-pub fn copies_beyond_an_object(loader: &mut Loader<'_>, ty: &Type) -> bool {
+pub fn copies_beyond_an_object(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let (scope, pointer) = (loader.scope, loader.rules.pointer_size());
     let is_too_small = |class: Rc<Shape>| {
         class.facts.is_blittable() && class.bytes().max(1).next_multiple_of(pointer) < class.facts.native_extent.size
@@ -56,17 +56,12 @@ pub fn copies_beyond_an_object(loader: &mut Loader<'_>, ty: &Type) -> bool {
     })
 }
 
-/// Only for .NET Core 3.1. A later release refuses a reference to a type that does not load, whatever the JIT does.
-pub fn is_struct_that_refers_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
+pub fn embeds_pointer_to_refused_type(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let scope = loader.scope;
-    if !loader.rules.has(Quirk::OldFieldMarshallers) || !scope.is_struct(ty) {
-        return false;
-    }
-    let members = scope.held_types(ty).into_iter().flat_map(|held| scope.members(&held));
-    members.filter(|it| scope.is_reference(&it.ty)).any(|it| complete::refusal(loader, &it.ty).is_some())
+    [marshalled_with(scope, ty), scope.held_types(ty)].concat().iter().any(|used| points_to_refused_type(loader, used))
 }
 
-pub fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
+fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let members = loader.scope.members(ty);
     let mut pointers =
         members.iter().filter(|it| matches!(*it.ty, Type::Pointer(_) | Type::FunctionPointer(_) | Type::ByRef(_)));

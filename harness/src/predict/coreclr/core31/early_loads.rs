@@ -1,9 +1,7 @@
-//! .NET Core 3.1 works out a type's marshalled layout while it loads the type. For that it loads further types, at a
-//! time when the first is not finished. This finds out whether those load.
+//! To work out a marshalled layout, the runtime loads further types while the first is not finished. This finds out
+//! whether those load.
 
-use rustc_hash::FxHashSet;
-
-use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, limits};
+use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, walk};
 use crate::predict::coreclr::place::wrapper;
 use crate::predict::coreclr::state::{CoreClr, Loader};
 use crate::predict::failure::Failure;
@@ -11,61 +9,74 @@ use crate::predict::load::{DeclaredType, LoaderState};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
-/// Loads the class or the array in a field. That fails too if it needs a type that is not finished, such as the field's
-/// owner. The field then cannot be marshalled, but the owner still loads.
+pub enum EarlyLoad {
+    Succeeds,
+    /// A type is refused, or needs the one that is not finished.
+    Fails,
+    /// Another type's reference leads back. Of the two, the one that loads second cannot marshal its field.
+    DependsOnOrder,
+}
+
+/// Loads the class or the array in a field. If that fails, the field cannot be marshalled, but its owner still loads.
 /// Cases: `Shrunk.BelowWithUnloadable`, `Cycles.NeededByItsElement`, `Shrunk.BelowEmbeddingCycle`.
-pub fn load_reference(loader: &mut Loader<'_>, owner: DeclaredType<'_>, field: &Type) -> Result<(), Failure> {
-    let is_reference = matches!(field, Type::Array(..) | Type::Named(..)) && !loader.scope.is_value_type(field);
-    if is_reference && loader.rules.has(Quirk::OldFieldMarshallers) {
-        try_loading(loader, owner, std::slice::from_ref(field))?;
-    }
-    Ok(())
-}
-
-/// The structs in a type's static fields are loaded before the type is finished. Case: `Shrunk.StaticEmbedsItsOwner`.
-pub fn load_statics(loader: &mut Loader<'_>, owner: DeclaredType<'_>) {
-    for field in &owner.declaration.statics {
-        let held = field.ty.substitute(owner.arguments);
-        if keeps_runtimes_order(loader) && loader.scope.is_struct(&held) && !loader.is_laying_out(&held) {
-            // A refusal is kept, and found again with the type's other dependencies.
-            _ = loader.shape(&held);
+pub fn load_reference(loader: &Loader<'_>, owner: DeclaredType<'_>, field: &Type) -> EarlyLoad {
+    let try_it = |trial: &mut Loader<'_>| {
+        if try_loading(trial, owner, std::slice::from_ref(field)).is_err() {
+            EarlyLoad::Fails
+        } else if leads_back(trial, owner, field) {
+            EarlyLoad::DependsOnOrder
+        } else {
+            EarlyLoad::Succeeds
         }
-    }
-}
-
-/// A type's marshalled layout depends on which others are not finished as it loads, so it has to be loaded when the
-/// runtime does that. This matters only in a cycle, so long chains of references are left alone.
-fn keeps_runtimes_order(loader: &Loader<'_>) -> bool {
-    !loader.state.engine.is_trial && loader.has_room_to_spare()
+    };
+    on_trial(loader, try_it).unwrap_or(EarlyLoad::Succeeds)
 }
 
 /// On x86, a field that is a wrapper is loaded together with the types that it names. If one of those fails to load,
 /// or needs the field's owner, the owner does not load. Cases: `Shrunk.SmallAroundPointer`, `Cycles.Twig`.
 pub fn check_wrappers(loader: &mut Loader<'_>, owner: DeclaredType<'_>) -> Result<(), Failure> {
     let named = named_by_wrappers(loader, owner.declaration, owner.arguments);
-    try_loading(loader, owner, &named)
-}
-
-/// The types may lead back to one that `loader` has not finished, so they are first gone through with a new loader.
-fn try_loading(loader: &mut Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
-    if loader.state.engine.is_trial || types.is_empty() {
+    if named.is_empty() {
         return Ok(());
     }
-    let mut state = LoaderState::new(CoreClr { is_trial: true, ..CoreClr::default() });
-    let trial = &mut Loader::new(loader.scope, loader.rules, &mut state);
+    on_trial(loader, |trial| try_loading(trial, owner, &named)).unwrap_or(Ok(()))
+}
+
+pub fn is_loaded_early(scope: &Scope<'_>, field: &Type) -> bool {
+    matches!(field, Type::Array(..) | Type::Named(..)) && !scope.is_value_type(field)
+}
+
+/// The types may lead back to one that `loader` has not finished, so they are gone through with a new loader.
+/// That one starts no further trial.
+fn on_trial<T>(loader: &Loader<'_>, work: impl FnOnce(&mut Loader<'_>) -> T) -> Option<T> {
+    (!loader.state.engine.is_trial).then(|| {
+        let mut state = LoaderState::new(CoreClr { is_trial: true, ..CoreClr::default() });
+        work(&mut Loader::new(loader.scope, loader.rules, &mut state))
+    })
+}
+
+fn try_loading(trial: &mut Loader<'_>, owner: DeclaredType<'_>, types: &[Type]) -> Result<(), Failure> {
     let needed = needed_to_lay_out(trial, types);
     for ty in &needed {
         if shares_layout_with(trial.scope, ty, owner) {
             return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
         }
-        if loader.is_laying_out(ty) {
-            loader.state.engine.loaded_too_late.insert(owner.number);
-            return Err(Failure::of_type(Rule::NeedsItself, owner.declaration));
-        }
         check_cycle_of_wrappers(trial, ty)?;
     }
-    // Case: `Shrunk.BelowRefusedInCycle`.
-    if keeps_runtimes_order(loader) { lay_out_all(loader, &needed) } else { lay_out_all(trial, &needed) }
+    lay_out_all(trial, &needed)
+}
+
+/// Whether loading `field` comes to its owner by way of the references of other types that are marshalled as they load.
+fn leads_back(trial: &mut Loader<'_>, owner: DeclaredType<'_>, field: &Type) -> bool {
+    let scope = trial.scope;
+    let mut loaded = walk::within_limits([field.clone()], |ty, next| {
+        add_needed(trial, ty, next);
+        if let Some(declaration) = scope.declaration(ty).filter(|it| it.has_layout()) {
+            let fields = declaration.fields.iter().map(|field| field.ty.substitute(ty.parts()).into_owned());
+            next.extend(fields.filter(|field| is_loaded_early(scope, field)));
+        }
+    });
+    loaded.any(|ty| shares_layout_with(scope, &ty, owner))
 }
 
 fn lay_out_all(loader: &mut Loader<'_>, types: &[Type]) -> Result<(), Failure> {
@@ -102,26 +113,20 @@ fn shares_layout_with(scope: &Scope<'_>, ty: &Type, owner: DeclaredType<'_>) -> 
 
 /// The types, and all that is loaded in order to lay them out.
 fn needed_to_lay_out(loader: &mut Loader<'_>, types: &[Type]) -> Vec<Type> {
+    walk::within_limits(types.to_vec(), |ty, next| add_needed(loader, ty, next)).collect()
+}
+
+fn add_needed(loader: &mut Loader<'_>, ty: &Type, needed: &mut Vec<Type>) {
     let scope = loader.scope;
-    let (mut pending, mut seen, mut needed) = (types.to_vec(), FxHashSet::default(), Vec::new());
-    while let Some(ty) = pending.pop() {
-        if !limits::allow_search(&ty, needed.len()) {
-            break;
-        }
-        if !seen.insert(ty.clone()) {
-            continue;
-        }
-        let is_array = matches!(ty, Type::Array(..));
-        pending.extend(ty.parts().iter().filter(|part| is_array || scope.is_value_type(part)).cloned());
-        pending.extend(scope.base_and_structs(&ty));
-        if let Some(declaration) = scope.declaration(&ty) {
-            let statics = declaration.statics.iter().map(|field| field.ty.substitute(ty.parts()).into_owned());
-            pending.extend(statics.filter(|held| scope.is_value_type(held)));
-            pending.extend(named_by_wrappers(loader, declaration, ty.parts()));
-        }
-        needed.push(ty);
+    let is_array = matches!(ty, Type::Array(..));
+    needed.extend(ty.parts().iter().filter(|part| is_array || scope.is_value_type(part)).cloned());
+    needed.extend(scope.base_and_structs(ty));
+    if let Some(declaration) = scope.declaration(ty) {
+        // Case: `Shrunk.StaticEmbedsItsOwner`.
+        let statics = declaration.statics.iter().map(|field| field.ty.substitute(ty.parts()).into_owned());
+        needed.extend(statics.filter(|held| scope.is_value_type(held)));
+        needed.extend(named_by_wrappers(loader, declaration, ty.parts()));
     }
-    needed
 }
 
 /// The generic arguments of the wrappers in a type's fields, and what the pointers in those wrappers point to.

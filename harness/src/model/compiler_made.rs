@@ -1,6 +1,7 @@
 //! Tells the types that a compiler makes for the bodies of methods by their names, which is all that a recording has.
 
-use crate::model::{Type, unqualified};
+use super::names::unqualified;
+use super::types::Type;
 
 /// Closures, lambda caches, state machines, anonymous types and the like, and all that is nested in one.
 pub fn is_compiler_made(ty: &Type) -> bool {

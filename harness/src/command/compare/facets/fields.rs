@@ -1,0 +1,62 @@
+//! Which fields there are, and their offsets.
+
+use itertools::Itertools;
+
+use crate::command::compare::difference::{Difference, both};
+use crate::command::compare::terms::Terms;
+use crate::model::{Facet, FieldOffset, Outcome};
+
+/// The layouts below a title have the rest.
+const MOST_NAMED: usize = 6;
+
+pub fn compare(answers: [&Outcome; 2], terms: &Terms) -> Option<Difference> {
+    let [from, to] = both(answers.map(Outcome::layout))?.map(|layout| layout.fields.as_slice());
+    if from == to {
+        return None;
+    }
+    let (namesakes, [gone, new]) = pair_by_name(from, to);
+    let words = if gone.is_empty() && new.is_empty() {
+        first_that_moves(namesakes)?
+    } else if terms.names {
+        [listed(&gone, &new), listed(&new, &gone)]
+    } else if from.len() == to.len() {
+        first_that_moves(from.iter().zip(to).map(|(from, to)| [from, to]).collect())?
+    } else {
+        return None;
+    };
+    Some(Difference::moves(Facet::Fields, words))
+}
+
+type Fields<'a> = Vec<&'a FieldOffset>;
+
+/// Also gives the fields that only one side has. Namesakes in a base class go by their order.
+fn pair_by_name<'a>(from: &'a [FieldOffset], to: &'a [FieldOffset]) -> (Vec<[&'a FieldOffset; 2]>, [Fields<'a>; 2]) {
+    let mut unpaired = to.iter().enumerate().rev().into_group_map_by(|(_, field)| &field.name);
+    let (mut namesakes, mut gone) = (Vec::new(), Vec::new());
+    for field in from {
+        match unpaired.get_mut(&field.name).and_then(Vec::pop) {
+            Some((_, namesake)) => namesakes.push([field, namesake]),
+            None => gone.push(field),
+        }
+    }
+    let new = unpaired.into_values().flatten().sorted_by_key(|(index, _)| *index).map(|(_, field)| field).collect();
+    (namesakes, [gone, new])
+}
+
+fn first_that_moves(pairs: Vec<[&FieldOffset; 2]>) -> Option<[String; 2]> {
+    let moved = pairs.into_iter().find(|[from, to]| from.offset != to.offset)?;
+    Some(moved.map(|field| format!("puts {} at offset {}", field.name, field.offset)))
+}
+
+/// What a side says, given the fields that only it has, and those that only the other has.
+fn listed(own: &[&FieldOffset], others: &[&FieldOffset]) -> String {
+    let list = |names: Vec<String>, joint: &str| {
+        let rest = (names.len() > MOST_NAMED).then(|| format!("{} more", names.len() - MOST_NAMED));
+        names.into_iter().take(MOST_NAMED).chain(rest).join(joint)
+    };
+    if own.is_empty() {
+        format!("has no {}", list(others.iter().map(|it| it.name.to_string()).collect(), " or "))
+    } else {
+        format!("has {}", list(own.iter().map(|it| format!("{} at offset {}", it.name, it.offset)).collect(), " and "))
+    }
+}

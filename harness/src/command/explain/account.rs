@@ -1,0 +1,126 @@
+//! Holds one source's answer against what is known of its runtime: its rules, and its defects.
+
+use crate::command::compare::{Difference, Harm, Terms, Verdict, judge};
+use crate::command::source::{Exceptions, Source};
+use crate::model::anatomy::Anatomy;
+use crate::model::exception::{TYPE_LOAD, named_in};
+use crate::model::{DeathKind, Facet, Outcome, Runtime, Type, View};
+use crate::predict::{Answer, DEFECTS, Defect, Predictor};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Account {
+    /// It is what the rules give.
+    Sound,
+    /// It is exactly the answer that this defect causes.
+    Exact(&'static Defect),
+    /// It differs from the prediction only where this defect makes the answer arbitrary.
+    Arbitrary(&'static Defect),
+    Unexplained,
+}
+
+impl Account {
+    pub fn defect(self) -> Option<&'static Defect> {
+        match self {
+            Self::Exact(defect) | Self::Arbitrary(defect) => Some(defect),
+            Self::Sound | Self::Unexplained => None,
+        }
+    }
+
+    pub fn is_foreseen(self) -> bool {
+        matches!(self, Self::Sound | Self::Exact(_))
+    }
+}
+
+pub struct Accountant<'a> {
+    pub predictor: Predictor<'a>,
+    runtime: Runtime,
+    knows_calls: bool,
+    terms: Terms,
+}
+
+/// An answer beside the prediction.
+struct Evidence<'a> {
+    ty: &'a Type,
+    predicted: Outcome,
+    answer: &'a Outcome,
+    verdict: Verdict,
+}
+
+impl<'a> Accountant<'a> {
+    pub fn new(predictor: Predictor<'a>, runtime: Runtime, view: View) -> Self {
+        Self { predictor, runtime, knows_calls: true, terms: Terms::strict(view) }
+    }
+
+    /// `predictor` has the source's rules, or others to try in their place.
+    pub fn of(source: &Source, predictor: Predictor<'a>) -> Self {
+        let knows_calls = source.knows_calls || source.view == View::Managed;
+        // A prediction has the exception of a call, if there is one.
+        let exceptions =
+            [if knows_calls { Exceptions::Told } else { Exceptions::Untold }, source.abilities().exceptions];
+        let accountant = Self::new(predictor, source.runtime, source.view);
+        Self { knows_calls, terms: Terms { exceptions, ..accountant.terms }, ..accountant }
+    }
+
+    pub fn predict(&self, ty: &Type) -> Outcome {
+        let outcome = self.predictor.outcome(ty, self.terms.view);
+        if self.knows_calls { outcome } else { outcome.without_call() }
+    }
+
+    pub fn account(&self, ty: &Type, answer: &Outcome) -> Account {
+        if !answer.is_answer() && !answer.is_fault() {
+            return Account::Unexplained;
+        }
+        let predicted = self.predict(ty);
+        let evidence = Evidence { ty, verdict: judge(&predicted, answer, &self.terms), predicted, answer };
+        let is_as_predicted = evidence.verdict == Verdict::Same;
+        let is_foreseen_flaw = evidence.predicted.is_corrupt() || evidence.predicted.of_runtime_at_odds().is_some();
+        if (is_as_predicted && !is_foreseen_flaw) || self.breaks_another_rule_first(&evidence) {
+            return Account::Sound;
+        }
+        match self.defect(&evidence, true) {
+            Some(defect) => Account::Exact(defect),
+            None if is_as_predicted => Account::Sound,
+            None => self.defect(&evidence, false).map_or(Account::Unexplained, Account::Arbitrary),
+        }
+    }
+
+    /// Where a type leads to several that are refused, the predictor does not know which the runtime comes to first.
+    fn breaks_another_rule_first(&self, evidence: &Evidence<'_>) -> bool {
+        let [Difference { harm: Harm::ThrowsAnother, .. }] = evidence.verdict.differences() else { return false };
+        let Some(refusal) = evidence.answer.refusal().map(|why| Outcome::Refused(why.to_owned())) else { return false };
+        let is_refused_so = |used: &Type| judge(&self.predictor.predict(used), &refusal, &self.terms) == Verdict::Same;
+        self.predictor.scope().named_types(evidence.ty).iter().any(is_refused_so)
+    }
+
+    /// The first that the type triggers, and that causes this answer exactly, or else by making it arbitrary.
+    fn defect(&self, evidence: &Evidence<'_>, exactly: bool) -> Option<&'static Defect> {
+        let view = self.terms.view;
+        DEFECTS.iter().filter(|defect| defect.occurs_on(self.runtime, view)).find(|defect| {
+            defect.ways.iter().any(|way| {
+                way.answers.iter().any(|&caused| caused.is_exact() == exactly && self.fits(caused, evidence))
+                    && self.predictor.triggers(way.trigger, evidence.ty, view)
+            })
+        })
+    }
+
+    fn fits(&self, caused: Answer, Evidence { ty, answer, verdict, .. }: &Evidence<'_>) -> bool {
+        let differs_only_in = |facets: &[Facet]| verdict.differences().iter().all(|it| facets.contains(&it.facet));
+        let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
+        match caused {
+            Answer::Predicted => *verdict == Verdict::Same,
+            Answer::WrongMap(map_of) => {
+                differs_just_in(Facet::GcMap)
+                    && self.predictor.wrong_gc_map(map_of, ty).as_ref() == answer.wrong_gc_map()
+            }
+            Answer::Throws(exception) => {
+                let thrown = answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));
+                differs_just_in(Facet::Loading) && thrown == Some(exception)
+            }
+            Answer::Dies(kind) => matches!(answer, Outcome::Crashed(words) if DeathKind::of(words) == kind),
+            Answer::LeftToJit => differs_just_in(Facet::Precompiled) && answer.is_left_to_jit(),
+            Answer::Arbitrary(facets) => verdict.is_reached() && !answer.is_fault() && differs_only_in(facets),
+            Answer::FailsAtRandom => answer.is_fault(),
+            Answer::Unpredictable => !verdict.is_reached(),
+        }
+    }
+}

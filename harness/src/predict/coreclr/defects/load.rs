@@ -1,0 +1,32 @@
+//! The triggers of the defects that show as a type loads.
+
+use crate::model::{Type, View};
+use crate::predict::coreclr::state::Loader;
+use crate::predict::load::complete;
+use crate::predict::rule::Rule;
+
+pub fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let Ok(shape) = loader.shape(ty) else { return false };
+    shape.with_bases().flat_map(|level| &level.placed.placements).any(|it| it.rule == Rule::MixedUpFiller)
+}
+
+pub fn holds_overflowed_size(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    loader.scope.held_types(ty).iter().any(|held| loader.shape(held).is_ok_and(|it| it.facts.size_overflows))
+}
+
+pub fn is_refused_late_within_a_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
+    is_refused_late && loader.scope.named_types(ty).iter().any(|used| is_nested_in_a_refused_cycle(loader, used))
+}
+
+/// Whether a type is nested in one that is refused, and either of the two leads back to itself.
+fn is_nested_in_a_refused_cycle(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    let leads_back = |start: &Type| {
+        let needed = scope.named_types(start);
+        needed.iter().skip(1).any(|it| scope.named_by(it).contains(start))
+    };
+    scope.enclosing_types(ty).any(|outer| {
+        complete::load(loader, &outer).is_err_and(|it| it.is_refusal()) && (leads_back(&outer) || leads_back(ty))
+    })
+}

@@ -1,0 +1,174 @@
+//! A broken runtime fails a run, and a defect excuses only its own answer.
+
+use serde_json::json;
+
+use crate::support::*;
+
+const BACK_FILL: &str = "class Base { int A; }
+struct OneByte { byte Value; }
+class Derived : Base { long B; short C; OneByte D; short E; }";
+
+/// A curated type that has the defect `back-fill-mix-up`, and the probe's reply for it.
+const MIXED_UP: &str = "--seed 1 --count 0 --type Shrunk.MixedUpFiller";
+const ITS_REPLY: &str = "*0,8,4,20,16,18,20*";
+
+fn with_offsets(offsets: &str) -> String {
+    format!("echo \"${{line/0,8,4,20,16,18,20/{offsets}}}\"")
+}
+
+#[test]
+fn a_defective_type_is_excused_for_its_own_layout() {
+    let sandbox = Sandbox::new().with_faulty_runtime(ITS_REPLY, "touch \"$0.seen\"; echo \"$line\"");
+    sandbox.run(&format!("check {MIXED_UP} -r ./dotnet")).exits(0).says("1 defective").says("[back-fill-mix-up");
+    assert!(sandbox.path("dotnet.seen").exists());
+}
+
+#[test]
+fn a_defective_type_is_not_excused_for_any_other_answer() {
+    for (fault, id) in [
+        (with_offsets("0,0,0,0,0,0,0"), "overlap-without-explicit-layout"),
+        (with_offsets("800,808,804,820,816,818,820"), "field-outside-instance"),
+        ("kill -SEGV $$".to_owned(), "crash"),
+        ("sleep 1000".to_owned(), "hang"),
+    ] {
+        let sandbox = Sandbox::new().with_faulty_runtime(ITS_REPLY, &fault);
+        sandbox.run(&format!("check {MIXED_UP} -r ./dotnet --timeout 3 --out out")).exits(1);
+        assert_eq!(ids(&sandbox.report("out")), [id]);
+    }
+}
+
+#[test]
+fn a_diff_reports_a_defective_type_that_crashes_the_new_side() {
+    let sandbox = Sandbox::new().with_faulty_runtime(ITS_REPLY, "kill -SEGV $$");
+    sandbox.run(&format!("diff {MIXED_UP} --from {X64} --to ./dotnet --out out")).exits(1);
+    let report = sandbox.report("out");
+    assert_eq!((ids(&report), &findings(&report)[0]["harm"]), (vec!["crash"], &json!("corrupts")));
+}
+
+#[test]
+fn a_refusal_with_another_exception_is_a_difference() {
+    let sandbox = Sandbox::new().with_faulty_runtime("*refused*", "echo \"${line//TypeLoad/OutOfMemory}\"");
+    for comparison in ["check -r ./dotnet".to_owned(), format!("diff --from {X64} --to ./dotnet")] {
+        let ran = sandbox.run(&format!("{comparison} --seed 1 --count 0 --type Reported.Ask")).exits(1);
+        ran.says("refuses it with TypeLoadException").says("refuses it with OutOfMemoryException");
+    }
+}
+
+#[test]
+fn a_reworded_refusal_is_no_difference() {
+    let sandbox = Sandbox::new().with_faulty_runtime("*refused*", "echo \"${line//Could not load/Cannot have}\"");
+    sandbox.run(&format!("diff --from {X64} --to ./dotnet --seed 1 --count 0 --type Reported.Ask")).exits(0);
+}
+
+#[test]
+fn a_runtime_that_dies_at_random_is_a_finding() {
+    // Two requests in five, and never so that the next process dies too.
+    let fault =
+        "echo >>\"$0.requests\"; case $(($(wc -l <\"$0.requests\") % 5)) in 1 | 4) exit 1;; *) echo \"$line\";; esac";
+    let sandbox = Sandbox::with(&[("a.cs", "struct One { int A; }")]).with_faulty_runtime("\\[*", fault);
+    sandbox.run("check a.cs -r ./dotnet --out out").exits(1).says("dies at random, with no type to blame");
+    assert_eq!(ids(&sandbox.report("out")), ["random-deaths"]);
+    sandbox.run("report out").exits(1).says("1 finding in 1 comparison");
+}
+
+#[test]
+fn a_known_difference_excuses_a_corrupted_layout_only_while_it_stays_the_same() {
+    let known = format!("[[difference]]\nid = \"back-fill-mix-up\"\nreason = \"reported\"\nruntimes = [\"{X64}\"]");
+    let sandbox = Sandbox::with(&[("a.cs", BACK_FILL), ("known.toml", &known)]);
+    sandbox.write("a.jsonl", sandbox.run(&format!("measure a.cs -r {X64} --format json")).exits(0).out);
+    let diff = format!("diff a.cs --from a.jsonl --to {X64}");
+    sandbox
+        .run(&diff)
+        .exits(1)
+        .says("[back-fill-mix-up")
+        .says("Nothing changed")
+        .says("Derived.E at offset 0, over Base.A");
+    sandbox.run("diff --from a.jsonl --to a.jsonl").exits(1).says("[overlap-without-explicit-layout");
+    sandbox.run(&format!("{diff} --known known.toml")).exits(0);
+
+    sandbox.write("a.cs", BACK_FILL.replace("long B;", "long B; long Z; long Y;"));
+    sandbox.run(&format!("{diff} --known known.toml --out out")).exits(1).says("Z is new; Y is new");
+    assert_eq!(sandbox.report("out")["stale"], json!([]));
+}
+
+fn line(runtime: &str, answer: &str) -> String {
+    format!("{{\"type\":\"T\",\"runtime\":\"{runtime}\",{answer}}}\n")
+}
+
+#[test]
+fn a_runtime_that_only_one_recording_has_is_named() {
+    let one = line(X64, "\"size\":16");
+    let sandbox =
+        Sandbox::with(&[("one.jsonl", &one), ("two.jsonl", &(one.clone() + &line("net10.0-win-x86", "\"size\":12")))]);
+    for sides in ["--from two.jsonl --to one.jsonl", "--from one.jsonl --to two.jsonl"] {
+        let ran = sandbox.run(&format!("diff {sides}")).exits(3);
+        ran.says("two.jsonl has layouts for net10.0-win-x86, and one.jsonl has none").says("1 checked");
+    }
+}
+
+#[test]
+fn a_stored_refusal_that_names_no_exception_is_a_refusal_to_load() {
+    let refusal = |message: &str| line(X64, &format!("\"error\":\"{message}\""));
+    let sandbox = Sandbox::with(&[
+        ("plain.jsonl", &refusal("contains an object field at offset 4 that is incorrectly aligned")),
+        ("load.jsonl", &refusal("TypeLoadException: in other words")),
+        ("memory.jsonl", &refusal("OutOfMemoryException")),
+    ]);
+    sandbox.run("diff --from plain.jsonl --to load.jsonl").exits(0);
+    sandbox.run("diff --from plain.jsonl --to memory.jsonl").exits(1).says("Throws another exception");
+}
+
+#[test]
+fn a_type_is_warned_only_of_what_marshalling_it_can_meet() {
+    let code =
+        "struct Times { System.DateTimeOffset[] All; } class Outer { Times T; public struct Point { int X, Y; } }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    let predict =
+        |name: &str| sandbox.run(&format!("predict a.cs --marshal -r net10.0-win-x86 -t {name}")).exits(0).out;
+    assert_eq!(
+        ["Times", "Outer", "Point"].map(|name| predict(name).contains("[auto-struct-array]")),
+        [true, false, false]
+    );
+}
+
+#[test]
+fn a_finding_gives_the_users_own_names_and_offsets() {
+    let code = "using System.Runtime.InteropServices;
+        [StructLayout(LayoutKind.Sequential)] class Base { public long A; public int B; }
+        class Derived : Base { public int C; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    let words = "precompiled code has Derived.C at 12, and the runtime at 16";
+    sandbox.run("check a.cs -r r2r --out out").exits(1).says(words).says("the layout of Derived");
+    assert_eq!(numbers(&findings(&sandbox.report("out"))[0]["own"][1]), [40, 0, 8, 12]);
+    assert!(["md", "html"].iter().all(|form| sandbox.read(&format!("out/report.{form}")).contains(words)));
+}
+
+#[test]
+fn a_compiler_that_is_killed_is_no_answer_of_the_runtime() {
+    let sandbox = Sandbox::new();
+    let running = sandbox.command("check --seed 1 --count 100000 -r r2r --out out").stdout_null().start().unwrap();
+    let kill = duct::cmd!("pkill", "-KILL", "-P", running.pids()[0].to_string(), "-x", "crossgen2").unchecked();
+    wait_until(|| kill.run().unwrap().status.success());
+    assert_eq!(running.wait().unwrap().status.code(), Some(3));
+    let report = sandbox.report("out");
+    assert!(findings(&report).is_empty());
+    assert!(
+        report["comparisons"][0]["incomplete"][0]
+            .as_str()
+            .unwrap()
+            .contains("crossgen2 could not finish: it was killed")
+    );
+}
+
+#[test]
+fn a_full_disk_is_no_answer_of_the_runtime() {
+    let sandbox = Sandbox::with(&[("a.cs", "struct One { int A; }")]);
+    sandbox.run("check a.cs -r aot").exits(0);
+    sandbox.script("bin/gcc", "LC_ALL=C; echo program >/dev/full");
+    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    for command in ["check", "measure"] {
+        Ran::of(&sandbox.command(&format!("{command} a.cs -r aot")).env("PATH", &path))
+            .exits(3)
+            .says("the disk is full");
+    }
+}
