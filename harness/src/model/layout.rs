@@ -191,6 +191,22 @@ impl Outcome {
         self.of_runtime_at_odds().unwrap_or(self).layout().is_some_and(|layout| layout.is_corrupt)
     }
 
+    /// In every layout that it has.
+    pub(crate) fn rename_fields(&mut self, rename: &dyn Fn(&Name) -> Name) {
+        let layout = match self {
+            Self::Loaded(layout) => layout,
+            Self::CallThrows(_, layout) => layout,
+            _ => return,
+        };
+        layout.fields.iter_mut().for_each(|field| field.name = rename(&field.name));
+        if let Some(Standing::AtOdds(of_runtime)) = &mut layout.standing {
+            of_runtime.rename_fields(rename);
+        }
+        if let Some(of_marshal_class) = layout.call.as_mut().and_then(|call| call.marshal_class.as_mut()) {
+            of_marshal_class.rename_fields(rename);
+        }
+    }
+
     pub(crate) fn is_left_to_jit(&self) -> bool {
         self.layout().is_some_and(|layout| layout.standing == Some(Standing::LeftToJit))
     }

@@ -6,7 +6,7 @@ use super::rules::Rules;
 use crate::model::Engine;
 use crate::model::exception::TYPE_LOAD;
 
-pub const ARGUMENT: &str = "ArgumentException";
+const ARGUMENT: &str = "ArgumentException";
 const INVALID_OPERATION: &str = "InvalidOperationException";
 const INVALID_PROGRAM: &str = "InvalidProgramException";
 const MARSHAL_DIRECTIVE: &str = "MarshalDirectiveException";

@@ -92,7 +92,8 @@ impl<'a> Predictor<'a> {
                 return without_call;
             }
             without_call.retain(|exception| !of_call.contains(exception));
-            if !without_call.is_empty() && self.is_slow_to_pass(ty) {
+            let has_ref_field = || self.scope.members(ty).iter().any(|member| matches!(*member.ty, Type::ByRef(_)));
+            if !without_call.is_empty() && (has_ref_field() || self.is_slow_to_pass(ty)) {
                 of_call.extend(without_call);
             }
             of_call

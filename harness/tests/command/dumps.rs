@@ -247,7 +247,8 @@ fn a_dump_of_net10_has_what_the_program_stored_and_what_sos_shows() {
     }
     let (ranking, statics) = inspect_shop(&here, &facts);
     assert_eq!(["Attempts", "Opened", "Hits"].map(|name| &statics[name]["value"]), [77, 31, 5]);
-    assert_eq!(mispredicted(&ranking), ["Shop.MixedUp"]);
+    assert_eq!(mispredicted(&ranking), [""; 0]);
+    assert!(line_of(&ranking, "Shop.MixedUp")["notes"].to_string().contains("[back-fill-mix-up]"));
 
     let inside = format!("{:x}", hex(&facts["order"]) + 20);
     let object =
@@ -273,7 +274,8 @@ fn a_dump_of_net10_has_what_the_program_stored_and_what_sos_shows() {
         "still there"
     );
 
-    here.run("diff --from heap.jsonl --to net10.0 moved/Shop.dll").exits(0).says("no difference");
+    here.run("diff --from heap.jsonl --to net10.0 moved/Shop.dll --out out").exits(1).says("Nothing changed");
+    assert_eq!(ids(&here.report("out")), ["back-fill-mix-up"]);
     let changed = here.read("source/heap.cs").replace("bool Valid; public long Time;", "long Time; public bool Valid;");
     here.write("changed.cs", changed);
     here.run("diff --from heap.jsonl --to net10.0 changed.cs").exits(1).says("Shop.Sample changed");

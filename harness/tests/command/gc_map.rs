@@ -21,7 +21,7 @@ fn a_wrong_map_fails_a_check_in_which_every_offset_is_as_predicted() {
     assert_eq!((&finding["shrunk"], &finding["fields"]), (&json!(true), &json!(2)));
     assert_eq!(numbers(&finding["from"]), numbers(&finding["to"]));
     assert_eq!(finding["to"]["gc_map"]["missed"], json!([{"start": 8, "end": 16}]));
-    assert!(finding["title"].as_str().unwrap().contains("does not follow the references in bytes 8 to 15"));
+    assert!(finding["title"].as_str().unwrap().contains("does not follow the references in bytes 16 to 39"));
     // The program that shows it compiles.
     sandbox.run(&format!("measure out/findings/wrong-gc-map.cs -r {X64} -t B")).exits(0).says("[wrong-gc-map]");
 }

@@ -122,12 +122,11 @@ fn of_two_types_that_embed_each_other_core_3_1_gives_a_size_to_the_first_that_lo
     let sandbox = Sandbox::new();
     let cases = quoted("corpus/defects.jsonl");
     for [first, second] in [["EmbedsInCycle", "EmbeddingCycle"], ["EmbeddingCycle", "EmbedsInCycle"]] {
-        for verb in ["predict", "measure"] {
-            let ask = format!("{verb} {cases} -r 3.1 --marshal -t {first} -t {second} --format json");
-            let lines = sandbox.run(&ask).exits(0).says("embedding-cycle").lines();
-            let sizes: Vec<&Value> = lines.iter().map(|line| &line["marshal_class"]["size"]).collect();
-            assert_eq!(sizes, [&json!(1), &Value::Null], "{ask}");
-        }
+        let ask = format!("{cases} -r 3.1 --marshal -t {first} -t {second} --format json");
+        let lines = sandbox.run(&format!("measure {ask}")).exits(0).says("embedding-cycle").lines();
+        let sizes: Vec<&Value> = lines.iter().map(|line| &line["marshal_class"]["size"]).collect();
+        assert_eq!(sizes, [&json!(1), &Value::Null], "{ask}");
+        sandbox.run(&format!("predict {ask}")).exits(3).says("depends on which of them is loaded first");
     }
 }
 

@@ -182,7 +182,7 @@ fn a_finding_says_how_calls_or_the_marshal_class_differ() {
     sandbox
         .run(&format!("check a.jsonl -t Text --marshal -r {X64} --rules net10.0-win-x64 --unaided"))
         .exits(1)
-        .says("passes it as it lies in memory. .NET 10 (linux-x64) passes a converted copy.")
+        .says("passes all of Text.Key. .NET 10 (linux-x64) passes only the first element of Text.Key.")
         .says("+ passed converted");
 }
 

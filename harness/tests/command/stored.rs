@@ -131,11 +131,12 @@ fn of_second_release(name: &str) -> String {
 #[test]
 fn refusals_that_were_stored_without_their_exceptions_still_lock() {
     let (sandbox, library) = (Sandbox::new(), of_second_release("library.cs"));
+    sandbox.write("aot.jsonl", sandbox.run(&format!("predict {library} -r aot --marshal --format json")).exits(0).out);
     for (recording, options) in [
         ("predicted.jsonl", format!("--to {X64}")),
         ("predicted-marshalled.jsonl", format!("--to {X64} --marshal")),
         ("measured-marshalled.jsonl", format!("--to {X64} --marshal")),
-        ("measured-aot.jsonl", "--to aot --marshal".to_owned()),
+        ("measured-aot.jsonl", "--to aot.jsonl --marshal".to_owned()),
     ] {
         sandbox
             .run(&format!("diff {library} --from {} {options}", of_second_release(recording)))

@@ -1,5 +1,7 @@
 //! A broken runtime fails a run, and a defect excuses only its own answer.
 
+use std::sync::LazyLock;
+
 use serde_json::json;
 
 use crate::support::*;
@@ -8,39 +10,56 @@ const BACK_FILL: &str = "class Base { int A; }
 struct OneByte { byte Value; }
 class Derived : Base { long B; short C; OneByte D; short E; }";
 
-/// A curated type that has the defect `back-fill-mix-up`, and the probe's reply for it.
-const MIXED_UP: &str = "--seed 1 --count 0 --type Shrunk.MixedUpFiller";
-const ITS_REPLY: &str = "*0,8,4,20,16,18,20*";
+/// A generated type that has the defect `back-fill-mix-up`.
+struct MixedUp {
+    /// The options that ask about it alone.
+    options: String,
+    offsets: Vec<u64>,
+}
 
-fn with_offsets(offsets: &str) -> String {
-    format!("echo \"${{line/0,8,4,20,16,18,20/{offsets}}}\"")
+static MIXED_UP: LazyLock<MixedUp> = LazyLock::new(|| {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("check --seed 1 --count 6000 -r {X64} --out out")).exits(0);
+    let report = sandbox.report("out");
+    let defect = report["defects"].as_array().unwrap().iter().find(|it| it["id"] == "back-fill-mix-up").unwrap();
+    let options = format!("--seed 1 --count 6000 --type {}", defect["to"]["type"].as_str().unwrap());
+    MixedUp { options, offsets: numbers(&defect["to"])[1..].to_vec() }
+});
+
+impl MixedUp {
+    /// As they are in the probe's reply.
+    fn offsets(&self, change: fn(u64) -> u64) -> String {
+        self.offsets.iter().map(|&offset| change(offset).to_string()).collect::<Vec<String>>().join(",")
+    }
+
+    fn with_fault(&self, fault: &str) -> Sandbox {
+        Sandbox::new().with_faulty_runtime(&format!("*\\[{}\\]*", self.offsets(|it| it)), fault)
+    }
+
+    fn with_offsets(&self, change: fn(u64) -> u64) -> Sandbox {
+        self.with_fault(&format!("echo \"${{line/{}/{}}}\"", self.offsets(|it| it), self.offsets(change)))
+    }
 }
 
 #[test]
-fn a_defective_type_is_excused_for_its_own_layout() {
-    let sandbox = Sandbox::new().with_faulty_runtime(ITS_REPLY, "touch \"$0.seen\"; echo \"$line\"");
-    sandbox.run(&format!("check {MIXED_UP} -r ./dotnet")).exits(0).says("1 defective").says("[back-fill-mix-up");
-    assert!(sandbox.path("dotnet.seen").exists());
-}
-
-#[test]
-fn a_defective_type_is_not_excused_for_any_other_answer() {
-    for (fault, id) in [
-        (with_offsets("0,0,0,0,0,0,0"), "overlap-without-explicit-layout"),
-        (with_offsets("800,808,804,820,816,818,820"), "field-outside-instance"),
-        ("kill -SEGV $$".to_owned(), "crash"),
-        ("sleep 1000".to_owned(), "hang"),
+fn a_defective_type_is_excused_for_its_own_layout_and_for_no_other_answer() {
+    let check = format!("check {} -r ./dotnet --timeout 3 --out out", MIXED_UP.options);
+    MIXED_UP.with_offsets(|it| it).run(&check).exits(0).says("1 defective");
+    for (sandbox, id) in [
+        (MIXED_UP.with_offsets(|_| 0), "overlap-without-explicit-layout"),
+        (MIXED_UP.with_offsets(|it| it + 800), "field-outside-instance"),
+        (MIXED_UP.with_fault("kill -SEGV $$"), "crash"),
+        (MIXED_UP.with_fault("sleep 1000"), "hang"),
     ] {
-        let sandbox = Sandbox::new().with_faulty_runtime(ITS_REPLY, &fault);
-        sandbox.run(&format!("check {MIXED_UP} -r ./dotnet --timeout 3 --out out")).exits(1);
+        sandbox.run(&check).exits(1);
         assert_eq!(ids(&sandbox.report("out")), [id]);
     }
 }
 
 #[test]
 fn a_diff_reports_a_defective_type_that_crashes_the_new_side() {
-    let sandbox = Sandbox::new().with_faulty_runtime(ITS_REPLY, "kill -SEGV $$");
-    sandbox.run(&format!("diff {MIXED_UP} --from {X64} --to ./dotnet --out out")).exits(1);
+    let sandbox = MIXED_UP.with_fault("kill -SEGV $$");
+    sandbox.run(&format!("diff {} --from {X64} --to ./dotnet --out out", MIXED_UP.options)).exits(1);
     let report = sandbox.report("out");
     assert_eq!((ids(&report), &findings(&report)[0]["harm"]), (vec!["crash"], &json!("corrupts")));
 }

@@ -140,9 +140,10 @@ impl<'a> Explainer<'a> {
             return None;
         }
         let defects = [0, 1].map(|side| self.defect(side, seen));
-        // What is wrong on both sides must not hide a change that the rules account for.
+        // A defect must not hide a change that the rules account for, if both sides have it or one refuses the type.
         let is_old_news = (defects[0].is_some() && defects[0] == defects[1]) || flaws == [Some(Flaw::AtOdds); 2];
-        if is_old_news && first.facet != Facet::GcMap && self.reproduces(seen) {
+        let is_about_loading = flaws == [None; 2] && first.facet == Facet::Loading;
+        if (is_old_news || is_about_loading) && first.facet != Facet::GcMap && self.reproduces(seen) {
             return None;
         }
         match (before, now, defects) {

@@ -172,9 +172,9 @@ impl Writer<'_> {
         let agreement =
             (self.pair.kind != ComparisonKind::Check).then(|| format!("Nothing changed from {from} to {to}"));
         let what = match answer.layout() {
-            Some(layout) if self.flaw(1).is_none() => Some(format!("Each {}", in_full(layout))),
+            Some(layout) if self.flaw(1).is_none() => Some(format!("{to} {}", in_full(layout))),
             Some(_) => None,
-            None => Some(format!("Each {}", loading_in_words(answer, self.pair.to.view))),
+            None => Some(format!("{to} {}", loading_in_words(answer, self.pair.to.view))),
         };
         agreement.into_iter().chain(what).collect()
     }

@@ -54,7 +54,7 @@ impl Library {
 
     /// For a library that has the whole of the real framework. An embedded declaration would stand in for a type that
     /// this release has removed.
-    pub(super) fn forget_embedded_framework(&mut self) {
+    pub fn forget_embedded_framework(&mut self) {
         static NOTHING: LazyLock<Corpus> = LazyLock::new(Corpus::default);
         self.builtin = &NOTHING;
     }

@@ -143,7 +143,9 @@ impl Finding {
     }
 
     pub fn goes_by(&self, id: &str) -> bool {
-        self.id == id || self.family.as_deref() == Some(id)
+        // Its direction is in its id only while another finding has the same cause.
+        let is_with_direction = self.direction().is_some_and(|direction| id == format!("{}-{direction}", self.id));
+        self.id == id || self.family.as_deref() == Some(id) || is_with_direction
     }
 
     /// Takes in another finding of the same cause. It keeps the repro that does the worse harm, or else the better one.

@@ -32,9 +32,10 @@ impl<'a> Collector<'a> {
         Self { writer, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
     }
 
-    /// How many groups are best added together.
+    /// How many groups are best added together. The report is written again after each time.
     pub fn groups_at_once(&self) -> usize {
-        cases_at_once(self.writer.pair, self.shrinks as usize)
+        let pair = self.writer.pair;
+        if pair.kind.can_shrink() { cases_at_once(pair, self.shrinks as usize) } else { usize::MAX }
     }
 
     /// Takes groups with different causes. Says whether there is a new finding, or a better repro for an old one.

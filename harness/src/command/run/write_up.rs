@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::roots::CauseGroup;
 use crate::command::compare::{ComparisonKind, Harm, Pair, Terms, Verdict, judge, misplaced_field};
 use crate::command::explain::title::{self, Example, Title};
@@ -11,7 +13,7 @@ use crate::command::report::{Finding, Twin};
 use crate::command::shrink::{Case, Shrunk, repro};
 use crate::command::source::{Layouts, Question, Source, to_record};
 use crate::model::anatomy::Anatomy;
-use crate::model::{Corpus, Layout, Outcome, Standing, Type};
+use crate::model::{Corpus, Name, Outcome, Type};
 
 /// Writes the command that replays some types, given how many must be generated to reach them.
 pub type Replay<'a> = &'a dyn Fn(&[Type], u64) -> String;
@@ -180,25 +182,11 @@ fn layouts<'a>(source: &'a Source, local: &'a Corpus, ty: &Type, outcome: &Outco
 
 /// The answer, with each field called as in `Derived.C`. Where there is no declaration, the type stands for its bases.
 fn with_owners(side: &Layouts<'_>, ty: &Type) -> Outcome {
-    let (mut answer, members) = (side.outcome(ty).clone(), side.scope().members(ty));
-    if let Outcome::Loaded(layout) = &mut answer {
-        qualify(layout, &|name: &str| {
-            let owner = members.iter().rfind(|member| member.field.name == name).map(|it| it.owner.open_type());
-            owner.as_ref().unwrap_or(ty).short_csharp_name()
-        });
-    }
+    let members = side.scope().members(ty);
+    let owners: FxHashMap<&Name, Type> = members.iter().map(|it| (&it.field.name, it.owner.open_type())).collect();
+    let mut answer = side.outcome(ty).clone();
+    answer.rename_fields(&|name| format!("{}.{name}", owners.get(name).unwrap_or(ty).short_csharp_name()).into());
     answer
-}
-
-fn qualify(layout: &mut Layout, owner_of: &dyn Fn(&str) -> String) {
-    for field in &mut layout.fields {
-        field.name = format!("{}.{}", owner_of(&field.name), field.name).into();
-    }
-    if let Some(Standing::AtOdds(of_runtime)) = &mut layout.standing
-        && let Outcome::Loaded(layout) = &mut **of_runtime
-    {
-        qualify(layout, owner_of);
-    }
 }
 
 fn in_brief(record: &Record) -> String {

@@ -85,5 +85,8 @@ fn the_recordings_catch_each_quirk_when_it_is_flipped() {
         .filter(|&(quirk, held)| !is_caught(quirk, held))
         .collect();
     // Each is caught the other way. On these sides its case has no definite outcome, or is not offered.
-    assert_eq!(unnoticed, [(Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false)]);
+    let one_way = [(Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false)];
+    // No curated case meets a defect of the newest release. The examples in the docs are measured, and show this one.
+    let of_a_defect = [true, false].map(|held| (Quirk::StructTakenForFiller, held));
+    assert_eq!(unnoticed, [one_way, of_a_defect].concat());
 }

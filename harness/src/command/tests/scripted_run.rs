@@ -39,7 +39,7 @@ impl Types {
         Self { view: View::Marshalled, ..self }
     }
 
-    fn source(&self, runtime: &str, script: Script) -> Source {
+    pub fn source(&self, runtime: &str, script: Script) -> Source {
         let mut library = Library::empty(runtime.parse().unwrap());
         (library.corpus, library.selection.subjects) = (self.corpus.clone(), self.subjects.clone());
         scripted::source(runtime.parse().unwrap(), Arc::new(library), self.view, script)
@@ -54,7 +54,7 @@ impl Types {
         self.run(self.source(from, of_from), self.source(to, of_to))
     }
 
-    fn run(&self, from: Source, to: Source) -> Report {
+    pub fn run(&self, from: Source, to: Source) -> Report {
         static WORKERS: LazyLock<rayon::ThreadPool> =
             LazyLock::new(|| rayon::ThreadPoolBuilder::new().stack_size(64 << 20).build().unwrap());
         let plan = Plan {

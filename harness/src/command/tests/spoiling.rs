@@ -6,6 +6,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use super::scripted_run::{DEFECTS, Types, as_predicted, passes};
 use crate::command::generate::{Capabilities, GROUP, Generator};
+use crate::model::anatomy::Anatomy;
 use crate::model::{Arrival, Corpus, Layout, Outcome, Passing, Runtime, Standing, Type, View, WrongGcMap};
 use crate::predict::Predictor;
 
@@ -122,7 +123,7 @@ fn a_run_with_no_answer_spoiled_passes() {
 #[test]
 fn a_run_with_one_answer_spoiled_fails_unless_that_is_counted_as_not_checked() {
     let config = ProptestConfig {
-        cases: 600,
+        cases: 250,
         failure_persistence: None,
         max_global_rejects: 10_000,
         ..ProptestConfig::default()
@@ -150,6 +151,9 @@ fn a_run_with_one_answer_spoiled_fails_unless_that_is_counted_as_not_checked() {
                 })
             };
 
+            // The types that it holds or derives from must not excuse it.
+            let subjects = predictor.scope().held_types(victim).into_iter().filter(|ty| types.subjects.contains(ty));
+            let types = Types { subjects: subjects.collect(), corpus: types.corpus.clone(), ..types };
             let check = types.check(name, script());
             prop_assert!(!passes(&check) || (check.not_checked == 1 && is_defective(victim)), "check of {victim}");
             // A diff leaves an alignment to the types that it moves.

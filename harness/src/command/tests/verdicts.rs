@@ -1,12 +1,16 @@
 //! What a run makes of a runtime's answers, where those are scripted.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+
+use serde_json::json;
 
 use super::scripted_run::{Types, answering, as_predicted, changing_layout, passes, spoiling};
 use crate::command::compare::Harm;
+use crate::command::explain::FindingKind;
 use crate::command::report::Report;
 use crate::command::source::scripted::Script;
-use crate::model::{Arrival, Layout, Outcome, Runtime, View, WrongGcMap};
+use crate::model::{Arrival, Layout, Outcome, Runtime, Type, View, WrongGcMap};
 use crate::predict::Predictor;
 
 const NINE: &str = "net9.0-linux-x64";
@@ -15,6 +19,8 @@ const ELEVEN: &str = "net11.0-linux-x64";
 
 const BELOW_MIX_UP: &str =
     r#"{"name":"Defects.Below","kind":"class","base":"Defects.BackFillMixUp","fields":[{"name":"F","type":"long"}]}"#;
+
+const OVER_THE_LIMIT: &str = r#"{"name":"Defects.Over","kind":"struct","fields":[{"name":"A","type":"byte"},{"name":"B","type":"Defects.AlmostTwoGibibytes"}]}"#;
 
 fn died(of: &str) -> Outcome {
     Outcome::Crashed(format!("the process died ({of})"))
@@ -204,4 +210,33 @@ fn a_finding_names_the_fields_that_only_one_side_has() {
     let rename = changing_layout("OneInt", |layout| layout.fields[0].name = "Z".into());
     let report = Types::users(&["OneInt"], "").diff((TEN, as_predicted()), (ELEVEN, rename));
     assert!(report.findings[0].title.ends_with(".NET 10 has OneInt.A at offset 0. .NET 11 has OneInt.Z at offset 0."));
+}
+
+#[test]
+fn a_limit_that_refuses_a_corrupt_type_is_named_by_its_quirk() {
+    let report = Types::users(&["AlmostTwoGibibytes", "Over"], OVER_THE_LIMIT)
+        .diff((NINE, as_predicted()), (TEN, as_predicted()));
+    assert_eq!(found(&report), [("struct-size-limit", Harm::StopsLoading)]);
+}
+
+#[test]
+fn a_type_that_the_real_framework_has_lost_is_removed() {
+    let types = Types { subjects: vec![Type::named("System.Threading.Lock+ThreadId")], ..Types::users(&[], "") };
+    let mut without_it = types.source(ELEVEN, as_predicted());
+    Arc::get_mut(&mut without_it.library).unwrap().forget_embedded_framework();
+    assert_eq!(found(&types.run(types.source(TEN, as_predicted()), without_it)), [("types-removed", Harm::Removed)]);
+}
+
+#[test]
+fn an_enum_that_shrinks_is_named_as_the_cause() {
+    let [before, now] = ["int", "byte"].map(|underlying| {
+        let declarations = [
+            json!({"name": "Defects.Mark", "kind": "enum", "fields": [{"name": "value__", "type": underlying}]}),
+            json!({"name": "Defects.Marked", "kind": "struct", "fields": [{"name": "A", "type": "Defects.Mark"}]}),
+        ];
+        Types::users(&["Marked"], &declarations.map(|it| it.to_string()).join("\n"))
+    });
+    let report = now.run(before.source(TEN, as_predicted()), now.source(ELEVEN, as_predicted()));
+    assert_eq!(report.findings[0].kind, FindingKind::Changed);
+    assert!(report.findings[0].title.starts_with("Moves: a type that is made of Defects.Mark."));
 }

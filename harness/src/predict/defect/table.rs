@@ -13,7 +13,6 @@ use crate::model::exception::TYPE_LOAD;
 use crate::predict::compiler::defects as compiler;
 use crate::predict::coreclr::core31::defects as core31;
 use crate::predict::coreclr::defects::{call, gc_map, load, load_order, marshal};
-use crate::predict::exceptions::ARGUMENT;
 use crate::predict::mono::defects as mono;
 use crate::predict::ready_to_run::DisagreementKind;
 
@@ -129,7 +128,7 @@ pub static DEFECTS: &[Defect] = &[
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 7..),
         ways: &[Way {
             trigger: Runtime(call::is_refused_only_for_ref_fields),
-            answers: &[Throws(ARGUMENT), Arbitrary(&[Loading, Fields, Size, Call]), FailsAtRandom],
+            answers: &[Arbitrary(&[Loading, Fields, Size, Call]), FailsAtRandom],
         }],
     },
     Defect {

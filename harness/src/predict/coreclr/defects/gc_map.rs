@@ -41,7 +41,7 @@ pub fn map_with_unfollowed_elements(loader: &mut Loader<'_>, ty: &Type) -> Optio
     let shape = loader.shape(ty).ok()?;
     let pointer = loader.rules.pointer_size();
     let [all, followed] = [Elements::All, Elements::AsTheRuntime].map(|it| references(&shape, it, pointer));
-    let others = gaps(all.into_iter(), shape.bytes());
+    let others = gaps(all, shape.bytes());
     let missed = gaps(followed.into_iter().chain(others), shape.bytes());
     Some(WrongGcMap { missed: as_measured(missed), ..WrongGcMap::default() })
 }

@@ -1,4 +1,4 @@
-//! The defect `back-fill-mix-up`. Case: `Shrunk.MixedUpFiller`.
+//! The defect `back-fill-mix-up`. Cases: `Defects.BackFillMixUp`, `Defects.FillerAfterOthers`.
 //!
 //! Having put a 2-byte field into the gap after the base class, the runtime looks among the later fields for the next.
 //! It takes a 1-byte struct for one, and gives that the slot, although the struct then goes to the end with all others.
