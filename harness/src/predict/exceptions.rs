@@ -16,8 +16,7 @@ const OUT_OF_MEMORY: &str = "OutOfMemoryException";
 /// What was being done with the type.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Attempt {
-    Load,
-    Call,
+    LoadOrCall,
     MarshalClass,
 }
 
@@ -26,7 +25,6 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
     let is_native = rules.engine == Engine::NativeAot;
     match rule {
         Rule::OddAlignment => &[INVALID_PROGRAM],
-        Rule::SizeOverflows if attempt == Attempt::Load && rules.has(Quirk::StructSizeLimit) => &[TYPE_LOAD],
         Rule::SizeOverflows if rules.engine.runs_on_coreclr() => &[TYPE_LOAD, OUT_OF_MEMORY],
         // The marshalled size may overflow first.
         Rule::TooLarge if rules.has(Quirk::MarshalledAtLoad) => &[TYPE_LOAD, OUT_OF_MEMORY],

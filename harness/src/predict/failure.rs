@@ -43,6 +43,6 @@ impl Failure {
 
     /// For a failure to load a type.
     pub(super) fn into_outcome_of_load(self, rules: Rules) -> Outcome {
-        self.into_outcome(|rule| exceptions::thrown(rule, Attempt::Load, rules).to_vec())
+        self.into_outcome(|rule| exceptions::thrown(rule, Attempt::LoadOrCall, rules).to_vec())
     }
 }

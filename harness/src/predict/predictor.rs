@@ -85,7 +85,7 @@ impl<'a> Predictor<'a> {
     /// Where no call is made with a type, the exception is that of the `Marshal` class.
     fn refusal_of_call(&self, ty: &Type, failure: Failure, of_marshal_class: &Result<Trace, Failure>) -> Outcome {
         let thrown = |rule: Rule| {
-            let mut of_call = self.thrown(rule, Attempt::Call);
+            let mut of_call = self.thrown(rule, Attempt::LoadOrCall);
             let Err(Failure::Refused(other, _)) = of_marshal_class else { return of_call };
             let mut without_call = self.thrown(*other, Attempt::MarshalClass);
             if !self.scope.has_fields_to_pass(ty) {

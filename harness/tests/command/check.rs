@@ -137,6 +137,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("load-order", "-r net8.0 -t OverStandIn"),
         ("size-overflow", "-r net8.0 -t SizeOverflow"),
         ("size-overflow", "-r net10.0 -t WrapsAround"),
+        ("size-overflow", "-r net8.0 -t ObjectSizeWraps"),
         ("size-overflow", "-r net8.0 --marshal -t PassesOverflow"),
         ("statics-in-overlap-check", "-r net9.0-r2r -t StaticsInOverlapCheck"),
         ("by-val-array-cycle", "-r net10.0-r2r -t ByValArrayCycle"),

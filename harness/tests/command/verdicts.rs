@@ -191,3 +191,35 @@ fn a_full_disk_is_no_answer_of_the_runtime() {
             .says("the disk is full");
     }
 }
+
+#[test]
+fn the_largest_types_get_exactly_the_answers_that_are_predicted() {
+    let code = "[System.Runtime.InteropServices.StructLayout(System.Runtime.InteropServices.LayoutKind.Sequential, Size = int.MaxValue - 1)] struct Half { }
+        struct Whole { int A; Half B, C; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    sandbox.run(&format!("measure a.cs -r {X64} -t Whole")).exits(0).says("OutOfMemoryException");
+    sandbox.run(&format!("check a.cs -r {X64}")).exits(0);
+    for options in ["-r net10.0 -t WrapsAround", "-r net8.0 -t ObjectSizeWraps", "-r net8.0 -t WrapsToNothing"] {
+        let [predicted, measured] = ["predict", "measure"].map(|verb| {
+            numbers(
+                &sandbox.run(&format!("{verb} {} {options} --format json", quoted("corpus/defects.jsonl"))).lines()[0],
+            )
+        });
+        assert!(!measured.is_empty() && predicted == measured, "{options}: {predicted:?} and {measured:?}");
+    }
+}
+
+#[test]
+fn a_type_that_breaks_two_rules_is_refused_with_the_exception_of_the_first() {
+    let types = r#"{"name":"Odd","kind":"struct","layout":"auto","inline_array":3,"fields":[{"name":"A","type":"byte"}]}
+{"name":"Tag`1","kind":"struct","parameters":["T"]}
+{"name":"OddInCycle","kind":"struct","fields":[{"name":"A","type":"Odd"}],"statics":[{"name":"B","type":"Tag`1[OddInCycle]"}]}
+{"name":"OddInBadArray","kind":"struct","layout":"explicit","inline_array":1,"fields":[{"name":"A","type":"Odd","offset":0}]}
+{"name":"Half","kind":"struct","size":2147483646}
+{"name":"ReorderedTooLate","kind":"struct","fields":[{"name":"A","type":"object"},{"name":"B","type":"Half"},{"name":"C","type":"Half"}]}
+{"name":"HugeAndMisaligned","kind":"struct","layout":"explicit","size":2147483632,"fields":[{"name":"A","type":"object","offset":1}]}"#;
+    let named = "-t OddInCycle -t OddInBadArray -t HugeAndMisaligned";
+    let sandbox = Sandbox::with(&[("a.jsonl", types)]);
+    sandbox.run(&format!("check a.jsonl {named} -r 3.1 -r net8.0 -r net10.0")).exits(0);
+    sandbox.run("check a.jsonl -t ReorderedTooLate -r net8.0").exits(0);
+}

@@ -14,7 +14,7 @@ const MOST_TRIALS: usize = 64;
 const LONGEST_REDUCTION: Duration = Duration::from_secs(30);
 /// Some types kill a process only now and then. An order is believed once it has made the difference this many times.
 const CONFIRMATIONS: usize = 3;
-/// Once a runtime has died with no type to blame, a type is blamed only for this many further deaths in a row.
+/// Once a runtime is known to die at random, a type is blamed only for this many further deaths in a row.
 const CONFIRMATIONS_AMONG_STRAYS: usize = 6;
 /// A short run has too few requests to show how often a runtime dies, so its first stray death is followed by these.
 const SAMPLES: usize = 20;
@@ -137,7 +137,7 @@ impl<'a> Recovery<'a> {
 
     /// A new process has failed on `subject` alone. Says whether the subject is blamed for that.
     fn blame_alone(&mut self, subject: usize, fault: Fault) -> Result<bool> {
-        let may_be_stray = self.health.strays() > 0 && !matches!(fault, Fault::Silent(_));
+        let may_be_stray = self.health.random_deaths().is_some() && !matches!(fault, Fault::Silent(_));
         for _ in 0..if may_be_stray { CONFIRMATIONS_AMONG_STRAYS } else { 0 } {
             let again = self.ask(Pace::OneByOne, &[subject])?;
             if again.fault.is_none() {

@@ -144,7 +144,9 @@ impl Writer<'_> {
             answers: sides
                 .each_ref()
                 .map(|side| if is_users { with_owners(side, ty) } else { side.outcome(ty).clone() }),
-            misplaced: sides.each_ref().map(|side| misplaced_field(side, ty)),
+            misplaced: sides
+                .each_ref()
+                .map(|side| misplaced_field(side, ty).filter(|_| !side.source.abilities().is_predictor)),
             terms: self.pair.terms(ty),
         }
     }

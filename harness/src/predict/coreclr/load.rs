@@ -24,8 +24,7 @@ impl EngineLoader for CoreClr {
         let base = loader.base_shape(ty)?;
         let base_class = describe_base(loader, ty, base.as_deref())?;
         let fields = loader.field_shapes(ty)?;
-        cycles::check(loader, declaration)?;
-        constraints::check(scope, loader.rules, ty)?;
+        let checked = cycles::check(loader, declaration).and_then(|()| constraints::check(scope, loader.rules, ty));
 
         let mut structs = fields.iter().filter_map(FieldShape::as_struct);
         let depends_on_other_image =
@@ -33,12 +32,12 @@ impl EngineLoader for CoreClr {
         let shape = loader.finish(ty, base, fields, |unplaced| {
             let (placed, facts) = place(unplaced, &base_class)?;
             Ok((placed, Facts { depends_on_other_image, ..facts }))
-        })?;
-
-        if shape.facts.is_sequential_or_explicit && loader.rules.has(Quirk::MarshalledAtLoad) {
-            core31::load::marshal_at_load(loader, ty)?;
+        });
+        // The runtime comes to static fields and constraints only after this refusal, which has another exception.
+        if !matches!(shape, Err(Failure::Refused(Rule::OddAlignment, _))) {
+            checked?;
         }
-        Ok(shape)
+        if loader.rules.has(Quirk::MarshalledAtLoad) { core31::load::marshal_at_load(loader, ty, shape) } else { shape }
     }
 }
 

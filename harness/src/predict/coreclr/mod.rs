@@ -15,7 +15,7 @@ use super::algorithm::Algorithm;
 use super::blittability::Blocker;
 use super::failure::Failure;
 use super::load::{LoaderState, complete};
-use super::place::object_size;
+use super::place::{Size, object_size};
 use super::rule::Rule;
 use super::rules::Rules;
 use super::trace::{Trace, narrow};
@@ -55,9 +55,16 @@ fn trace_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if shape.is_struct {
         trace.layout.alignment = place::offset_after_a_byte(FieldShape::Struct(shape), loader.rules).map(narrow);
     } else {
-        trace.set_object_size(object_size(shape.bytes(), loader.rules));
+        trace.set_object_size(size_of_object(shape.bytes(), loader.rules));
     }
     Ok(trace)
+}
+
+/// The runtime adds the header in 32 bits, and takes a sum that has wrapped around for a small object's.
+/// Case: `Defects.ObjectSizeWraps`.
+fn size_of_object(field_bytes: u64, rules: Rules) -> Size {
+    let header = 2 * rules.pointer_size();
+    object_size(u64::from(narrow(field_bytes + header)).saturating_sub(header), rules)
 }
 
 fn trace_array(loader: &mut Loader<'_>, element: &Type, rank: u8) -> Result<Trace, Failure> {

@@ -25,18 +25,16 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass, order_rule: Rule) -> Resul
         mixed_up_filler::displace(ty, &mut placements);
     }
 
+    // The runtime counts in 32 bits, and looks only at where it ends up. Case: `Defects.WrapsAround`.
+    let (has_wrapped, end) = (end > u32::MAX.into(), end % (1 << 32));
     let (mut size, alignment) =
         if ty.is_struct() { round_struct(ty, end) } else { (Size::new(end, Rule::LastField), 1) };
-    // The runtime counts in 32 bits, and looks only at where it ends up. Case: `Defects.WrapsAround`.
-    if size.bytes > u32::MAX.into() {
-        size = Size::new(size.bytes % (1 << 32), Rule::SizeOverflows);
-        placements.iter_mut().for_each(|placement| placement.offset %= 1 << OFFSET_BITS);
-        if size.bytes == 0 || size.bytes > last_offset(ty.rules) {
-            return Err(Rule::SizeOverflows);
-        }
-    }
     if size.bytes > last_offset(ty.rules) {
-        return Err(Rule::TooLarge);
+        return Err(if has_wrapped || size.bytes > u32::MAX.into() { Rule::SizeOverflows } else { Rule::TooLarge });
+    }
+    if has_wrapped {
+        size.rule = Rule::SizeOverflows;
+        placements.iter_mut().for_each(|placement| placement.offset %= 1 << OFFSET_BITS);
     }
     Ok(Placed::new(placements, order_rule, size, alignment))
 }

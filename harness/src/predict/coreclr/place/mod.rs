@@ -15,7 +15,7 @@ pub use self::base_class::BaseClass;
 use self::field_extent::field_extent;
 use super::facts::{Contains, Facts, FieldShape, UnplacedType};
 use crate::model::Primitive;
-use crate::predict::place::Placed;
+use crate::predict::place::{Placed, inline_array};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -26,6 +26,10 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts),
         return Err(Rule::StrayRef);
     }
     limits::check_field_count(ty)?;
+    // Up to .NET 9, a fault that shows in laying the fields out comes before one of the attribute.
+    if !ty.rules.has(Quirk::OrderedBeforeReordering) {
+        inline_array::length(ty.declaration, ty.rules)?;
+    }
 
     let mut facts = declared_facts(ty);
     let mut placed = if facts.is_sequential_or_explicit {

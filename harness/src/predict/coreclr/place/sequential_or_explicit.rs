@@ -44,6 +44,9 @@ fn place_in_order_first(
     facts: &mut Facts,
 ) -> Result<Placed, Rule> {
     let first_attempt = in_order(ty, base, facts)?;
+    if first_attempt.size.bytes > u32::MAX.into() {
+        return Err(Rule::SizeOverflows);
+    }
     facts.native_extent = first_attempt.extent();
     match reordering {
         Some(reason) => Ok(Placed { alignment: first_attempt.alignment, ..auto::place(ty, base, reason)? }),
