@@ -214,11 +214,14 @@ fn a_type_that_breaks_two_rules_is_refused_with_the_exception_of_the_first() {
     let types = r#"{"name":"Odd","kind":"struct","layout":"auto","inline_array":3,"fields":[{"name":"A","type":"byte"}]}
 {"name":"Tag`1","kind":"struct","parameters":["T"]}
 {"name":"OddInCycle","kind":"struct","fields":[{"name":"A","type":"Odd"}],"statics":[{"name":"B","type":"Tag`1[OddInCycle]"}]}
+{"name":"OddOver`1","kind":"struct","parameters":["T"],"layout":"auto","inline_array":3,"fields":[{"name":"A","type":"byte"}]}
+{"name":"Left","kind":"struct","fields":[{"name":"A","type":"OddOver`1[Right]"}]}
+{"name":"Right","kind":"struct","fields":[{"name":"A","type":"Left"}]}
 {"name":"OddInBadArray","kind":"struct","layout":"explicit","inline_array":1,"fields":[{"name":"A","type":"Odd","offset":0}]}
 {"name":"Half","kind":"struct","size":2147483646}
 {"name":"ReorderedTooLate","kind":"struct","fields":[{"name":"A","type":"object"},{"name":"B","type":"Half"},{"name":"C","type":"Half"}]}
 {"name":"HugeAndMisaligned","kind":"struct","layout":"explicit","size":2147483632,"fields":[{"name":"A","type":"object","offset":1}]}"#;
-    let named = "-t OddInCycle -t OddInBadArray -t HugeAndMisaligned";
+    let named = "-t OddInCycle -t Left -t OddInBadArray -t HugeAndMisaligned";
     let sandbox = Sandbox::with(&[("a.jsonl", types)]);
     sandbox.run(&format!("check a.jsonl {named} -r 3.1 -r net8.0 -r net10.0")).exits(0);
     sandbox.run("check a.jsonl -t ReorderedTooLate -r net8.0").exits(0);

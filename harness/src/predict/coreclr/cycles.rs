@@ -27,6 +27,12 @@ pub fn check(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), F
     if may_close_a_cycle { follow(loader, declaration) } else { Ok(()) }
 }
 
+/// Whether [`check`] has named one of the declaration's own static fields.
+pub fn is_of_static_field(failure: &Failure, declaration: &Declaration) -> bool {
+    let Failure::Refused(_, culprit) = failure else { return false };
+    declaration.statics.iter().any(|field| *culprit == format!("{}.{}", declaration.name, field.name))
+}
+
 fn follow(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), Failure> {
     // All instantiations share one answer, so the key is the declaration's number alone. `object` adds nothing to it.
     let key = (loader.scope.number(declaration), &Type::Object);

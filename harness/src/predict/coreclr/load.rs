@@ -24,7 +24,11 @@ impl EngineLoader for CoreClr {
         let base = loader.base_shape(ty)?;
         let base_class = describe_base(loader, ty, base.as_deref())?;
         let fields = loader.field_shapes(ty)?;
-        let checked = cycles::check(loader, declaration).and_then(|()| constraints::check(scope, loader.rules, ty));
+        let cycle_of_static_field = match cycles::check(loader, declaration) {
+            Err(failure) if !cycles::is_of_static_field(&failure, declaration) => return Err(failure),
+            checked => checked,
+        };
+        constraints::check(scope, loader.rules, ty)?;
 
         let mut structs = fields.iter().filter_map(FieldShape::as_struct);
         let depends_on_other_image =
@@ -33,9 +37,9 @@ impl EngineLoader for CoreClr {
             let (placed, facts) = place(unplaced, &base_class)?;
             Ok((placed, Facts { depends_on_other_image, ..facts }))
         });
-        // The runtime comes to static fields and constraints only after this refusal, which has another exception.
+        // The runtime comes to static fields only after this refusal, which has another exception.
         if !matches!(shape, Err(Failure::Refused(Rule::OddAlignment, _))) {
-            checked?;
+            cycle_of_static_field?;
         }
         if loader.rules.has(Quirk::MarshalledAtLoad) { core31::load::marshal_at_load(loader, ty, shape) } else { shape }
     }

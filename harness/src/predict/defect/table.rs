@@ -150,7 +150,13 @@ pub static DEFECTS: &[Defect] = &[
         id: "inherited-charset",
         title: "A call converts inherited characters and strings by the CharSet of the derived class, although their room is by that of the base class",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..),
-        ways: &[Way { trigger: Runtime(call::inherits_text_of_other_width), answers: &[Arbitrary(&[Call])] }],
+        ways: &[
+            Way { trigger: Runtime(call::inherits_text_of_other_width), answers: &[Arbitrary(&[Call])] },
+            Way {
+                trigger: Runtime(call::inherits_text_of_other_width_in_a_union),
+                answers: &[Arbitrary(&[Fields, Call, MarshalClass])],
+            },
+        ],
     },
     Defect {
         id: "pointer-target-loaded",

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::marshal::marshalled_with;
-use crate::model::{Member, Primitive, Type, Unmanaged, View};
+use crate::model::{LayoutKind, Member, Primitive, Type, Unmanaged, View};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::marshal::call::needed_stubs;
 use crate::predict::coreclr::place::blittable::is_unicode;
@@ -31,6 +31,13 @@ pub fn inherits_text_of_other_width(loader: &mut Loader<'_>, ty: &Type, _: View)
         let is_wide = scope.declaration(&stub.ty).is_some_and(|it| is_unicode(it.charset, rules));
         scope.members(&stub.ty).iter().any(|it| is_unicode(it.owner.charset, rules) != is_wide && follows_charset(it))
     })
+}
+
+/// Text that is written too wide or too narrow within a union changes which field is found where.
+pub fn inherits_text_of_other_width_in_a_union(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    let scope = loader.scope;
+    let is_in_union = |it: &Member<'_>| it.owner.layout_kind() == LayoutKind::Explicit && follows_charset(it);
+    scope.members(ty).iter().any(is_in_union) && inherits_text_of_other_width(loader, ty, view)
 }
 
 fn follows_charset(member: &Member<'_>) -> bool {
