@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::difference::Difference;
 use super::harm::Harm;
+use super::namesakes::Namesakes;
 use super::pair::Pair;
 use super::terms::Terms;
 use super::verdict::{Verdict, judge};
@@ -160,10 +161,10 @@ fn held(pair: &Pair, [from, to]: [&Record; 2]) -> Vec<[Outline; 2]> {
     names.filter_map(|name| Some([sides[0](name)?, sides[1](name)?])).collect()
 }
 
-/// Fields go by name, and namesakes in a base class by their order.
+/// In the order of `now`.
 fn namesakes<'a, T>(before: &'a [T], now: &'a [T], name: fn(&T) -> &Name) -> Vec<(&'a T, &'a T)> {
-    let mut earlier = before.iter().rev().into_group_map_by(|field| name(field));
-    now.iter().filter_map(|field| Some((earlier.get_mut(name(field))?.pop()?, field))).collect()
+    let pairs = Namesakes::of([now, before], name).pairs;
+    pairs.into_iter().map(|[later, earlier]| (&before[earlier], &now[later])).collect()
 }
 
 fn spelled(name: &str) -> String {

@@ -8,13 +8,13 @@ mod flaw;
 mod harm;
 mod kind;
 pub mod lock;
+mod namesakes;
 mod notes;
 mod pair;
 mod terms;
 mod verdict;
 
 pub use contradiction::{Contradiction, MisplacedField, misplaced_field};
-pub use difference::Difference;
 pub use facets::loading_in_words;
 pub use flaw::Flaw;
 pub use harm::Harm;

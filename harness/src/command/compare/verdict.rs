@@ -2,9 +2,10 @@
 
 use super::difference::Difference;
 use super::facets;
+use super::harm::Harm;
 use super::kind::ComparisonKind;
 use super::terms::Terms;
-use crate::model::Outcome;
+use crate::model::{Facet, Outcome};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {
@@ -13,6 +14,8 @@ pub enum Verdict {
     Different(Vec<Difference>),
     Unmeasured(String),
     Declined,
+    /// They differ only where an answer does not repeat in a fresh process.
+    Unsteady,
 }
 
 impl Verdict {
@@ -22,6 +25,15 @@ impl Verdict {
 
     pub fn differences(&self) -> &[Difference] {
         if let Self::Different(differences) = self { differences } else { &[] }
+    }
+
+    pub fn differs_only_in(&self, facets: &[Facet]) -> bool {
+        self.differences().iter().all(|it| facets.contains(&it.facet))
+    }
+
+    /// Whether the sides refuse the type with different exceptions, and differ in nothing else.
+    pub fn is_only_another_exception(&self) -> bool {
+        matches!(self.differences(), [only] if only.harm == Harm::ThrowsAnother)
     }
 
     /// Whether both sides have said something of the type.

@@ -1,6 +1,6 @@
 //! Holds one source's answer against what is known of its runtime: its rules, and its defects.
 
-use crate::command::compare::{Difference, Harm, Terms, Verdict, judge};
+use crate::command::compare::{Terms, Verdict, judge};
 use crate::command::source::{Exceptions, Source};
 use crate::model::anatomy::Anatomy;
 use crate::model::exception::{TYPE_LOAD, named_in};
@@ -86,8 +86,8 @@ impl<'a> Accountant<'a> {
 
     /// Where a type leads to several that are refused, the predictor does not know which the runtime comes to first.
     fn breaks_another_rule_first(&self, evidence: &Evidence<'_>) -> bool {
-        let [Difference { harm: Harm::ThrowsAnother, .. }] = evidence.verdict.differences() else { return false };
-        let Some(refusal) = evidence.answer.refusal().map(|why| Outcome::Refused(why.to_owned())) else { return false };
+        let refusal = evidence.answer.refusal().filter(|_| evidence.verdict.is_only_another_exception());
+        let Some(refusal) = refusal.map(|why| Outcome::Refused(why.to_owned())) else { return false };
         let is_refused_so = |used: &Type| judge(&self.predictor.predict(used), &refusal, &self.terms) == Verdict::Same;
         self.predictor.scope().named_types(evidence.ty).iter().any(is_refused_so)
     }
@@ -104,7 +104,6 @@ impl<'a> Accountant<'a> {
     }
 
     fn fits(&self, caused: Answer, Evidence { ty, answer, verdict, .. }: &Evidence<'_>) -> bool {
-        let differs_only_in = |facets: &[Facet]| verdict.differences().iter().all(|it| facets.contains(&it.facet));
         let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
         match caused {
             Answer::Predicted => *verdict == Verdict::Same,
@@ -118,7 +117,7 @@ impl<'a> Accountant<'a> {
             }
             Answer::Dies(kind) => matches!(answer, Outcome::Crashed(words) if DeathKind::of(words) == kind),
             Answer::LeftToJit => differs_just_in(Facet::Precompiled) && answer.is_left_to_jit(),
-            Answer::Arbitrary(facets) => verdict.is_reached() && !answer.is_fault() && differs_only_in(facets),
+            Answer::Arbitrary(facets) => verdict.is_reached() && !answer.is_fault() && verdict.differs_only_in(facets),
             Answer::FailsAtRandom => answer.is_fault(),
             Answer::Unpredictable => !verdict.is_reached(),
         }

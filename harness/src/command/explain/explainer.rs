@@ -5,7 +5,7 @@ use super::account::Account;
 use super::cause::{Blame, Cause};
 use super::describe;
 use super::distinction::Distinctions;
-use crate::command::compare::{ComparisonKind, Contradiction, Difference, Flaw, Harm, Pair};
+use crate::command::compare::{ComparisonKind, Contradiction, Flaw, Harm, Pair, Verdict};
 use crate::command::source::Layouts;
 use crate::model::{Corpus, Facet, Outcome, Type};
 use crate::predict::Defect;
@@ -22,22 +22,18 @@ pub struct Explainer<'a> {
 #[derive(Clone, Copy)]
 pub struct Observation<'a> {
     pub ty: &'a Type,
-    pub differences: &'a [Difference],
+    pub verdict: &'a Verdict,
     /// What each source said of the type, and of some types within it.
     pub sides: &'a [Layouts<'a>; 2],
 }
 
 impl<'a> Observation<'a> {
-    fn answers(self) -> [&'a Outcome; 2] {
+    pub fn answers(self) -> [&'a Outcome; 2] {
         self.sides.each_ref().map(|side| side.outcome(self.ty))
     }
 
     fn flaws(self) -> [Option<Flaw>; 2] {
         self.sides.each_ref().map(|side| Flaw::of(side, self.ty))
-    }
-
-    fn differs_only_in(self, facets: &[Facet]) -> bool {
-        self.differences.iter().all(|it| facets.contains(&it.facet))
     }
 }
 
@@ -46,9 +42,19 @@ impl<'a> Explainer<'a> {
         Self { pair, local, distinctions: Distinctions::new(pair, local) }
     }
 
-    /// Nothing, if the answers are the same and nothing is wrong with them.
+    /// Nothing, if the answers agree and nothing is wrong with them.
     pub fn cause(&self, seen: Observation<'_>) -> Option<Cause> {
+        if !seen.verdict.is_reached() || self.is_refused_for_another_rule(seen) {
+            return None;
+        }
         self.misbehaviour(seen).or_else(|| self.change(seen))
+    }
+
+    /// Whether a type breaks several rules, and the runtime came to another first than our predictor did.
+    pub fn is_refused_for_another_rule(&self, seen: Observation<'_>) -> bool {
+        seen.verdict.is_only_another_exception()
+            && self.pair.predicts_with_own_rules()
+            && self.account(1, seen.ty, seen.answers()[1]) == Account::Sound
     }
 
     /// The cause that the predictor expects a type to show, before anything is measured.
@@ -58,7 +64,7 @@ impl<'a> Explainer<'a> {
         let [from, to] = answers.map(|answer| [(ty.clone(), answer)]);
         let sides = [(&self.pair.from, from), (&self.pair.to, to)];
         let sides = &sides.map(|(source, answer)| Layouts::of_answers(source, self.local, answer));
-        self.cause(Observation { ty, differences: verdict.differences(), sides })
+        self.cause(Observation { ty, verdict: &verdict, sides })
     }
 
     pub fn has_one_cause(&self, ty: &Type) -> bool {
@@ -85,7 +91,7 @@ impl<'a> Explainer<'a> {
 
     /// The cause, if it is that the sources follow other rules or have other declarations.
     pub fn change(&self, seen: Observation<'_>) -> Option<Cause> {
-        let first = seen.differences.first()?;
+        let first = seen.verdict.differences().first()?;
         Some(if first.harm.comes_or_goes() {
             Cause::Presence(first.harm)
         } else {
@@ -94,7 +100,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn of_rules(&self, seen: Observation<'_>, facet: Facet, harm: Harm) -> Cause {
-        let may_be_named = !self.pair.unaided && !seen.differences.is_empty();
+        let may_be_named = !self.pair.unaided && !seen.verdict.differences().is_empty();
         match may_be_named.then(|| self.distinctions.cause(seen.ty, harm, seen.answers())).flatten() {
             Some(cause) => cause,
             None if self.pair.kind.can_shrink() => {
@@ -112,7 +118,7 @@ impl<'a> Explainer<'a> {
         let [of_predictor, of_runtime] = seen.flaws();
         // Another predictor need not foresee such a flaw, but has to be right about the rest.
         let is_only_flaw = match of_runtime {
-            Some(Flaw::AtOdds | WRONG_MAP) => seen.differs_only_in(&[Facet::Precompiled, Facet::GcMap]),
+            Some(Flaw::AtOdds | WRONG_MAP) => seen.verdict.differs_only_in(&[Facet::Precompiled, Facet::GcMap]),
             _ => true,
         };
         let is_excusable = of_predictor.is_none() && (is_only_flaw || self.pair.predicts_with_own_rules());
@@ -131,7 +137,7 @@ impl<'a> Explainer<'a> {
 
     fn misbehaviour_in_diff(&self, seen: Observation<'_>) -> Option<Cause> {
         let flaws @ [before, now] = seen.flaws();
-        let Some(first) = seen.differences.first() else {
+        let Some(first) = seen.verdict.differences().first() else {
             // What only one side can show is so on the other too.
             let flaw = now.or(before)?;
             return Some(self.named(seen, flaw, self.defect(1, seen).or_else(|| self.defect(0, seen)), Blame::Alike));

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::work::Batch;
+use super::batch::Batch;
 use crate::command::compare::lock::Lock;
-use crate::command::compare::{ComparisonKind, Pair, Verdict};
+use crate::command::compare::{ComparisonKind, Pair, Verdict, judge};
 use crate::command::error::Result;
 use crate::command::explain::Observation;
 use crate::command::source::{Layouts, Question, Source};
@@ -26,7 +26,8 @@ pub struct Answers<'a> {
 impl<'a> Answers<'a> {
     pub fn ask(pair: &'a Pair, batch: &'a Batch) -> Result<Self> {
         let alignment = pair.kind.looks_at(Facet::Alignment) && batch.wants_alignment;
-        let question = Question { alignment, ..Question::new(&batch.local, &batch.subjects) };
+        let at_risk = batch.at_risk.as_deref();
+        let question = Question { alignment, at_risk, ..Question::new(&batch.local, &batch.subjects) };
         let (from, coverage) = match pair.from.kind.rules_of() {
             Some(_) => predict_and_count(&pair.from, batch),
             None => (pair.from.answer(&question)?, Vec::new()),
@@ -48,17 +49,17 @@ impl<'a> Answers<'a> {
 
     pub fn verdict(&self, ty: &Type) -> Verdict {
         let ([from, to], terms) = (self.of(ty), self.pair.terms(ty));
-        match (self.lock.revise(ty, self.pair.judge(ty, from, to), &terms), self.unsteady.get(ty)) {
+        match (self.lock.revise(ty, judge(from, to, &terms), &terms), self.unsteady.get(ty)) {
             (Verdict::Different(mut differences), Some(facets)) => {
                 differences.retain(|it| !facets.contains(&it.facet) && !facets.contains(&Facet::Loading));
-                if differences.is_empty() { Verdict::Declined } else { Verdict::Different(differences) }
+                if differences.is_empty() { Verdict::Unsteady } else { Verdict::Different(differences) }
             }
             (verdict, _) => verdict,
         }
     }
 
     pub fn observation<'o>(&'o self, ty: &'o Type, verdict: &'o Verdict) -> Observation<'o> {
-        Observation { ty, differences: verdict.differences(), sides: &self.sides }
+        Observation { ty, verdict, sides: &self.sides }
     }
 
     /// Asks about the user's types that lie within these, which may belong to other batches.

@@ -1,6 +1,7 @@
 //! Runs a comparison: cuts it into batches, compares those in parallel, and collects the findings.
 
 mod answers;
+mod batch;
 mod budget;
 mod collect;
 mod plan;

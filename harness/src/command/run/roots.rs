@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::answers::Answers;
-use crate::command::compare::{ComparisonKind, Harm, Verdict};
+use crate::command::compare::{ComparisonKind, Harm};
 use crate::command::explain::{Blame, Cause, Explainer, Observation};
 use crate::command::shrink::Case;
 use crate::model::{Facet, Outcome, Scope, Type};
@@ -97,28 +97,33 @@ impl RootFinder<'_> {
             Some(cause) if matches!(cause.blame(), Some(Blame::To | Blame::Mended)) => cause.harm(),
             _ => first.harm,
         };
-        if !harm.comes_or_goes() && !answers.lock.is_itself_redeclared(ty) {
-            let is_own_harm = harm != first.harm;
-            let explains = |root: &Root| {
-                // A cause that the predictor has named says nothing of a holder that it is wrong about.
-                let is_measured =
-                    matches!(root.cause, Cause::New(..) | Cause::Changed(..) | Cause::Contradiction(_, Blame::To));
-                root.can_move_others
-                    && (is_measured || explainer.reproduces(seen))
-                    && (!is_own_harm || root.cause.harm() == harm)
-            };
-            if let Some(root) = self.root_of_a_part(ty, explains) {
-                return Some(root);
-            }
+        if let Some(root) = self.part_that_explains(seen, harm, harm != first.harm) {
+            return Some(root);
         }
         let cause = if is_redeclared { cause_in_a_lock(ty, harm) } else { explainer.change(seen)? };
-        Some(self.own_root(ty, &verdict, cause))
+        Some(self.own_root(seen, cause))
+    }
+
+    /// `is_own_harm` says that the harm is not that of the first difference, so that the part has to do the same.
+    fn part_that_explains(&mut self, seen: Observation<'_>, harm: Harm, is_own_harm: bool) -> Option<Root> {
+        if harm.comes_or_goes() || self.answers.lock.is_itself_redeclared(seen.ty) {
+            return None;
+        }
+        let explainer = self.explainer;
+        self.root_of_a_part(seen.ty, |root| {
+            // A cause that the predictor has named says nothing of a holder that it is wrong about.
+            let is_measured =
+                matches!(root.cause, Cause::New(..) | Cause::Changed(..) | Cause::Contradiction(_, Blame::To));
+            root.can_move_others
+                && (is_measured || explainer.reproduces(seen))
+                && (!is_own_harm || root.cause.harm() == harm)
+        })
     }
 
     /// A type that misbehaves is explained only by a part that does the same.
     fn shared_with_a_part(&mut self, seen: Observation<'_>, cause: Cause) -> Root {
         let shared = self.root_of_a_part(seen.ty, |root| root.cause.is_shown_by(&cause));
-        shared.unwrap_or_else(|| self.own_root(seen.ty, &self.answers.verdict(seen.ty), cause))
+        shared.unwrap_or_else(|| self.own_root(seen, cause))
     }
 
     fn root_of_a_part(&mut self, ty: &Type, explains: impl Fn(&Root) -> bool) -> Option<Root> {
@@ -126,16 +131,15 @@ impl RootFinder<'_> {
         parts.iter().find_map(|part| self.root(part).filter(&explains))
     }
 
-    fn own_root(&self, ty: &Type, verdict: &Verdict, cause: Cause) -> Root {
-        let has_other_layout =
-            verdict.differences().iter().any(|it| !matches!(it.facet, Facet::GcMap | Facet::Precompiled));
+    fn own_root(&self, seen: Observation<'_>, cause: Cause) -> Root {
+        let has_other_layout = !seen.verdict.differs_only_in(&[Facet::GcMap, Facet::Precompiled]);
         let stands_alone = match cause {
             Cause::Presence(_) | Cause::Fault(..) => true,
             // A defect excuses no answer but the one that it causes.
             Cause::Defect(..) => self.answers.pair.kind == ComparisonKind::Check,
             _ => false,
         };
-        Root { ty: ty.clone(), cause, can_move_others: has_other_layout && !stands_alone }
+        Root { ty: seen.ty.clone(), cause, can_move_others: has_other_layout && !stands_alone }
     }
 
     /// The group's case is its smallest root, and best one that shows no other cause as well.

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::answers::Answers;
+use super::batch::Batch;
 use super::plan::Plan;
 use super::roots::{self, CauseGroup, cause_in_a_lock};
 use super::steadiness::unsteady_facets;
-use super::work::Batch;
 use crate::command::compare::{ComparisonKind, Flaw, Harm, Pair, Verdict};
 use crate::command::error::Result;
 use crate::command::explain::{Account, Cause, Explainer};
 use crate::command::report::UNREPEATABLE;
-use crate::model::{Type, is_compiler_made};
+use crate::model::{Outcome, Type, is_compiler_made};
 
 #[derive(Default)]
 pub struct Tally {
@@ -63,12 +63,13 @@ impl Counter<'_> {
         if self.pair.kind == ComparisonKind::Lock && (is_left_out || verdict == Verdict::Same) {
             self.waive(ty);
         }
-        let [from, to] = self.answers.of(ty);
-        match verdict {
+        let seen = self.answers.observation(ty, &verdict);
+        let [from, to] = seen.answers();
+        match &verdict {
             _ if is_left_out => {}
-            Verdict::Different(_) if self.is_refused_for_another_rule(ty, &verdict) => self.tally.checked += 1,
+            Verdict::Different(_) if self.explainer.is_refused_for_another_rule(seen) => self.tally.checked += 1,
             Verdict::Different(_) => return true,
-            Verdict::Same if self.is_flawed_alike(ty) => return true,
+            Verdict::Same if self.is_flawed_alike(ty, [from, to]) => return true,
             // That the JIT agrees is no evidence of what precompiled code does.
             Verdict::Same if from.is_left_to_jit() || to.is_left_to_jit() => self.tally.left_to_jit += 1,
             // Nor is the `Marshal` class of what a call does.
@@ -76,9 +77,10 @@ impl Counter<'_> {
             Verdict::Same => self.tally.checked += 1,
             Verdict::Unmeasured(why) => match self.arbitrary_defect(ty) {
                 Some(id) => self.let_go(id),
-                None => self.tally.unmeasured.push((ty.clone(), why)),
+                None => self.tally.unmeasured.push((ty.clone(), why.clone())),
             },
             Verdict::Declined => self.tally.declined += 1,
+            Verdict::Unsteady => self.let_go(UNREPEATABLE),
         }
         false
     }
@@ -99,16 +101,9 @@ impl Counter<'_> {
         }
     }
 
-    fn is_refused_for_another_rule(&self, ty: &Type, verdict: &Verdict) -> bool {
-        matches!(verdict.differences(), [only] if only.harm == Harm::ThrowsAnother)
-            && self.pair.predicts_with_own_rules()
-            && self.explainer.account(1, ty, self.answers.of(ty)[1]) == Account::Sound
-    }
-
     /// Searching a layout for a contradiction takes time. A prediction says if it has one, and generated types that two
     /// runtimes lay out alike are for a check to look into.
-    fn is_flawed_alike(&self, ty: &Type) -> bool {
-        let [from, to] = self.answers.of(ty);
+    fn is_flawed_alike(&self, ty: &Type, [from, to]: [&Outcome; 2]) -> bool {
         let has_flaw = || self.answers.sides.iter().any(|side| Flaw::of(side, ty).is_some());
         match self.pair.kind {
             _ if to.is_fault() || to.wrong_gc_map().is_some() => true,
@@ -135,16 +130,16 @@ impl Counter<'_> {
         let differing: Vec<&Type> =
             notable.iter().copied().filter(|ty| self.answers.verdict(ty) != Verdict::Same).collect();
         self.answers.unsteady = unsteady_facets(&self.answers, &self.explainer, &differing)?;
-        let before = notable.len();
-        notable.retain(|ty| self.answers.verdict(ty).is_reached());
-        (notable.len()..before).for_each(|_| self.let_go(UNREPEATABLE));
+        notable.retain(|ty| !self.answers.unsteady.contains_key(ty) || self.count_unless_notable(ty));
         Ok(())
     }
 
     fn count_by_cause(&mut self, notable: &[&Type]) {
         let groups = roots::group_by_cause(&self.answers, &self.explainer, notable);
-        self.tally.checked += notable.len() as u64;
-        notable.iter().for_each(|ty| self.waive_flaw_behind_change(ty));
+        if self.pair.kind == ComparisonKind::Lock {
+            notable.iter().for_each(|ty| self.waive_flaw_behind_change(ty));
+        }
+        let mut arbitrary: Vec<&'static str> = Vec::new();
         for (cause, group) in &groups {
             if self.plan.has_users_types() || !cause.is_excused_in_generated_types(self.pair.kind) {
                 self.tally.different += group.types.len() as u64;
@@ -152,14 +147,13 @@ impl Counter<'_> {
             }
             for ty in &group.types {
                 match self.arbitrary_defect(ty) {
-                    Some(id) => {
-                        self.tally.checked -= 1;
-                        self.let_go(id);
-                    }
+                    Some(id) => arbitrary.push(id),
                     None => self.tally.defective += 1,
                 }
             }
         }
+        self.tally.checked += (notable.len() - arbitrary.len()) as u64;
+        arbitrary.into_iter().for_each(|id| self.let_go(id));
         self.tally.groups = groups;
     }
 }

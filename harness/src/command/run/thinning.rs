@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::batch::Batch;
 use crate::command::compare::Pair;
 use crate::model::{Corpus, Type};
 
@@ -17,8 +18,9 @@ pub fn to_ask_alone(pair: &Pair, local: &Corpus, types: &[Type]) -> FxHashSet<Ty
     pair.sources().into_iter().flat_map(|source| source.to_ask_alone(local, types)).cloned().collect()
 }
 
-/// `groups` has the group of each type.
-pub fn thin(pair: &Pair, local: &Corpus, types: &[Type], groups: &[u64]) -> Vec<Type> {
+/// `groups` has the group of each subject.
+pub fn thin(pair: &Pair, batch: &mut Batch, groups: &[u64]) {
+    let (local, types) = (&batch.local, &batch.subjects);
     let alone = to_ask_alone(pair, local, types);
     let compiling = pair.sources().into_iter().filter(|source| source.compiles_each_question());
     let slow: FxHashSet<&Type> = compiling.flat_map(|source| source.predictor(local).slow_to_compile(types)).collect();
@@ -30,7 +32,9 @@ pub fn thin(pair: &Pair, local: &Corpus, types: &[Type], groups: &[u64]) -> Vec<
             !slow.contains(ty) || group.is_multiple_of(GROUPS_PER_SLOW_GROUP)
         }
     };
-    types.iter().zip(groups).filter(is_kept).map(|(ty, _)| ty.clone()).collect()
+    let kept: Vec<Type> = types.iter().zip(groups).filter(is_kept).map(|(ty, _)| ty.clone()).collect();
+    batch.at_risk = Some(kept.iter().filter(|ty| alone.contains(ty)).cloned().collect());
+    batch.subjects = kept;
 }
 
 fn may_have_lone_type(pair: &Pair, group: u64) -> bool {

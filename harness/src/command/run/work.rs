@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::batch::Batch;
 use super::plan::Plan;
 use super::thinning;
 use crate::command::compare::Pair;
@@ -14,15 +15,6 @@ const GROUPS_PER_BATCH: u64 = 32;
 const GROUPS_PER_COMPILED_BATCH: u64 = 256;
 /// ilc compiles the probe too, each time. Such a batch takes half a minute, which is too coarse for `--time`.
 const GROUPS_PER_NATIVE_BATCH: u64 = 800;
-
-pub struct Batch {
-    pub local: Corpus,
-    pub subjects: Vec<Type>,
-    /// How many types must be generated for a replay to reach these.
-    pub count: u64,
-    /// Measuring an alignment costs a type of its own. Random types hold each other, and so show it anyway.
-    pub wants_alignment: bool,
-}
 
 /// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
 pub struct Work<'a> {
@@ -139,7 +131,7 @@ impl<'a> Work<'a> {
                     .nth(index as usize)
                     .unwrap_or_default()
                     .to_vec();
-                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true }
+                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true, at_risk: None }
             }
         };
         if self.plan.generator.is_some() && !self.plan.only.is_empty() {
@@ -156,6 +148,7 @@ impl<'a> Work<'a> {
             subjects: Vec::new(),
             count: 0,
             wants_alignment: matches!(generator, Generator::Exhaustive),
+            at_risk: None,
         };
         let mut groups: Vec<u64> = Vec::new();
         for own in index * self.groups_per_batch()..self.own_groups().min((index + 1) * self.groups_per_batch()) {
@@ -172,7 +165,7 @@ impl<'a> Work<'a> {
             batch.count = self.count().min((group + 1) * GROUP);
         }
         if self.plan.only.is_empty() {
-            batch.subjects = thinning::thin(self.pair, &batch.local, &batch.subjects, &groups);
+            thinning::thin(self.pair, &mut batch, &groups);
         }
         batch
     }

@@ -23,4 +23,4 @@ mod verdict;
 pub use names::as_written;
 pub use published::Published;
 pub use side::{Offsets, Side};
-pub use verdict::{Verdict, is_answer};
+pub use verdict::{Verdict, is_settled};

@@ -22,7 +22,7 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn of(sides: &[Side<'_>], ty: &Type) -> Self {
-        if !sides.iter().all(|side| is_answer(side.layouts.outcome(ty))) {
+        if !sides.iter().all(|side| is_settled(side.layouts.outcome(ty))) {
             return Self::Unknown;
         }
         let layouts: Vec<&Layout> = sides.iter().filter_map(|side| side.layout(ty)).collect();
@@ -58,8 +58,8 @@ impl Verdict {
 }
 
 /// A refusal is an answer too, and so is that there is no such type.
-pub fn is_answer(outcome: &Outcome) -> bool {
-    matches!(outcome, Outcome::Loaded(_) | Outcome::Refused(_) | Outcome::CallThrows(..) | Outcome::Absent)
+pub fn is_settled(outcome: &Outcome) -> bool {
+    outcome.is_answer() || *outcome == Outcome::Absent
 }
 
 /// The size and the offsets, where they are not those of a call. Within is nothing if it throws.

@@ -53,8 +53,7 @@ fn ask(pair: &Pair, local: &Corpus, orders: &[Vec<Type>], fresh: bool) -> Result
     let trial = |ty: &Type| {
         let outcomes = sides.each_ref().map(|side| side.outcome(ty).clone());
         let verdict = pair.judge(ty, &outcomes[0], &outcomes[1]);
-        let seen = Observation { ty, differences: verdict.differences(), sides: &sides };
-        let cause = verdict.is_reached().then(|| explainer.cause(seen)).flatten();
+        let cause = explainer.cause(Observation { ty, verdict: &verdict, sides: &sides });
         Trial { verdict, cause, outcomes }
     };
     Ok(orders.iter().filter_map(|order| order.last()).map(trial).collect())

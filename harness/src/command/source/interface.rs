@@ -113,11 +113,13 @@ pub struct Question<'a> {
     pub fresh: bool,
     /// Whether marshalled layouts are to be those of calls, and not only what the `Marshal` class says.
     pub calls: bool,
+    /// If it is known already, the only subjects that may have to be asked alone. The search for them takes time.
+    pub at_risk: Option<&'a [Type]>,
 }
 
 impl<'a> Question<'a> {
     pub fn new(local: &'a Corpus, subjects: &'a [Type]) -> Self {
-        Self { local, subjects, alignment: false, fresh: false, calls: true }
+        Self { local, subjects, alignment: false, fresh: false, calls: true, at_risk: None }
     }
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::command::console::{counted, grouped};
 use crate::command::probe::Death;
-use crate::command::show::{Side, Verdict, call, is_answer};
+use crate::command::show::{Side, Verdict, call, is_settled};
 use crate::command::source::Source;
 use crate::model::Type;
 
@@ -22,7 +22,7 @@ impl Tally {
     pub fn count_answers(&mut self, sides: &[Side<'_>], types: &[Type]) {
         for ty in types {
             let outcomes = sides.iter().map(|side| side.layouts.outcome(ty));
-            self.unanswered += u64::from(!outcomes.clone().all(is_answer));
+            self.unanswered += u64::from(!outcomes.clone().all(is_settled));
             let faults = outcomes.enumerate().filter(|(_, outcome)| outcome.is_fault());
             self.faults.extend(faults.map(|(position, _)| (position, ty.clone())));
         }

@@ -1,8 +1,7 @@
 //! How a P/Invoke passes the type, and how much of each field arrives.
 
-use itertools::Itertools;
-
 use crate::command::compare::difference::{Difference, both, differing};
+use crate::command::compare::namesakes::Namesakes;
 use crate::command::compare::terms::Terms;
 use crate::model::{Arrival, Facet, Layout, Outcome, Passing};
 
@@ -15,14 +14,12 @@ pub fn compare(answers: [&Outcome; 2], terms: &Terms) -> Option<Difference> {
 }
 
 fn first_other_arrival([from, to]: [&Layout; 2]) -> Option<[String; 2]> {
-    if from.fields.len() != to.fields.len() {
+    if from.call == to.call && from.fields == to.fields {
         return None;
     }
     // A union's fields can be declared in another order, and stay where they are.
-    let by_name = |layout: &Layout| (0..layout.fields.len()).sorted_by_key(|&it| &layout.fields[it].name).collect_vec();
-    let namesakes = by_name(from).into_iter().zip(by_name(to));
-    let (ours, theirs) =
-        namesakes.filter(|&(ours, theirs)| from.arrival(ours).contradicts(to.arrival(theirs))).min()?;
+    let mut namesakes = Namesakes::of([&from.fields, &to.fields], |field| &field.name).pairs.into_iter();
+    let [ours, theirs] = namesakes.find(|&[ours, theirs]| from.arrival(ours).contradicts(to.arrival(theirs)))?;
     Some(
         [(from, ours), (to, theirs)]
             .map(|(layout, index)| arrival_words(layout.arrival(index), &layout.fields[index].name)),

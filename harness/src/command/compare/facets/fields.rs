@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::command::compare::difference::{Difference, both};
+use crate::command::compare::namesakes::Namesakes;
 use crate::command::compare::terms::Terms;
 use crate::model::{Facet, FieldOffset, Outcome};
 
@@ -14,9 +15,11 @@ pub fn compare(answers: [&Outcome; 2], terms: &Terms) -> Option<Difference> {
     if from == to {
         return None;
     }
-    let (namesakes, [gone, new]) = pair_by_name(from, to);
+    let Namesakes { pairs, unpaired } = Namesakes::of([from, to], |field| &field.name);
+    let gone = unpaired[0].iter().map(|&place| &from[place]).collect_vec();
+    let new = unpaired[1].iter().map(|&place| &to[place]).collect_vec();
     let words = if gone.is_empty() && new.is_empty() {
-        first_that_moves(namesakes)?
+        first_that_moves(pairs.into_iter().map(|[ours, theirs]| [&from[ours], &to[theirs]]).collect())?
     } else if terms.names {
         [listed(&gone, &new), listed(&new, &gone)]
     } else if from.len() == to.len() {
@@ -25,22 +28,6 @@ pub fn compare(answers: [&Outcome; 2], terms: &Terms) -> Option<Difference> {
         return None;
     };
     Some(Difference::moves(Facet::Fields, words))
-}
-
-type Fields<'a> = Vec<&'a FieldOffset>;
-
-/// Also gives the fields that only one side has. Namesakes in a base class go by their order.
-fn pair_by_name<'a>(from: &'a [FieldOffset], to: &'a [FieldOffset]) -> (Vec<[&'a FieldOffset; 2]>, [Fields<'a>; 2]) {
-    let mut unpaired = to.iter().enumerate().rev().into_group_map_by(|(_, field)| &field.name);
-    let (mut namesakes, mut gone) = (Vec::new(), Vec::new());
-    for field in from {
-        match unpaired.get_mut(&field.name).and_then(Vec::pop) {
-            Some((_, namesake)) => namesakes.push([field, namesake]),
-            None => gone.push(field),
-        }
-    }
-    let new = unpaired.into_values().flatten().sorted_by_key(|(index, _)| *index).map(|(_, field)| field).collect();
-    (namesakes, [gone, new])
 }
 
 fn first_that_moves(pairs: Vec<[&FieldOffset; 2]>) -> Option<[String; 2]> {

@@ -1,6 +1,6 @@
 //! What `Marshal.SizeOf` and `Marshal.OffsetOf` say, where on either side that is not what a call does.
 
-use super::{fields, loading, size};
+use super::plain;
 use crate::command::compare::difference::{Difference, both};
 use crate::command::compare::terms::Terms;
 use crate::model::{Facet, Outcome};
@@ -14,7 +14,7 @@ pub fn compare(answers: [&Outcome; 2], terms: &Terms) -> Option<Difference> {
     let terms = if apart.iter().all(Option::is_some) { *terms } else { terms.with_any_exception() };
     let own = answers.map(|answer| answer.clone().without_call());
     let own = own.each_ref();
-    let difference = [loading::compare, fields::compare, size::compare].iter().find_map(|it| it(own, &terms))?;
+    let difference = plain::first_difference(own, &terms)?;
     let words = match difference.facet {
         Facet::Fields => offsets(own),
         _ if own.iter().any(|it| it.layout().is_some()) => Some(own.map(size_or_refusal)),

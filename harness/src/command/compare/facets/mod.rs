@@ -6,6 +6,7 @@ mod fields;
 mod gc_map;
 mod loading;
 mod marshal_class;
+mod plain;
 mod precompiled;
 mod size;
 

@@ -1,6 +1,6 @@
 //! How ReadyToRun code stands to the runtime: whether it is used, and whether the runtime has another layout.
 
-use super::{fields, loading, size};
+use super::plain;
 use crate::command::compare::difference::{Difference, both};
 use crate::command::compare::terms::Terms;
 use crate::model::{Facet, Outcome, Standing};
@@ -10,8 +10,7 @@ pub fn compare(answers: [&Outcome; 2], terms: &Terms) -> Option<Difference> {
     let of_runtimes = layouts.map(|layout| layout.of_runtime_at_odds());
     let words = match of_runtimes {
         [Some(from), Some(to)] => {
-            let difference =
-                [loading::compare, fields::compare, size::compare].iter().find_map(|it| it([from, to], terms))?;
+            let difference = plain::first_difference([from, to], terms)?;
             difference.words.map(|words| format!("has a runtime that, unlike its precompiled code, {words}"))
         }
         [None, None] if terms.kind.looks_at_use_of_precompiled_code() => {

@@ -57,7 +57,7 @@ impl SourceKind for Measured {
 
     /// The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
     fn answer(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
-        let at_risk = self.to_ask_alone(source, question.local, question.subjects, view);
+        let at_risk = self.to_ask_alone(source, question.local, question.at_risk.unwrap_or(question.subjects), view);
         if at_risk.is_empty() {
             return self.ask_together(source, question, view);
         }
