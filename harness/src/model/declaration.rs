@@ -43,8 +43,34 @@ pub enum LayoutKind {
     Auto,
     Sequential,
     Explicit,
-    /// The last value of the layout bits, which no release up to .NET 10 loads.
+    /// Extended layout of a kind that is not known.
     Extended,
+    /// `[ExtendedLayout(ExtendedLayoutKind.CStruct)]`, from .NET 11.
+    CStruct,
+    /// `[ExtendedLayout(ExtendedLayoutKind.CUnion)]`, from .NET 11.
+    CUnion,
+}
+
+impl LayoutKind {
+    pub(crate) fn is_extended(self) -> bool {
+        matches!(self, Self::Extended | Self::CStruct | Self::CUnion)
+    }
+
+    /// Whether it lets one field lie over another.
+    pub(crate) fn allows_overlap(self) -> bool {
+        matches!(self, Self::Explicit | Self::CUnion | Self::Extended)
+    }
+
+    /// What was stored as `Extended` may have been of either kind.
+    pub(crate) fn may_be(self, other: Self) -> bool {
+        self == other || ([self, other].contains(&Self::Extended) && self.is_extended() && other.is_extended())
+    }
+
+    /// As C# spells it, such as `LayoutKind.Auto`.
+    pub(crate) fn csharp(self) -> String {
+        let kind_enum = if matches!(self, Self::CStruct | Self::CUnion) { "ExtendedLayoutKind" } else { "LayoutKind" };
+        format!("{kind_enum}.{self:?}")
+    }
 }
 
 /// How a type's characters and strings are marshalled.
@@ -268,7 +294,7 @@ impl Declaration {
         self.layout.unwrap_or(self.kind.default_layout())
     }
 
-    /// Whether it declares `LayoutKind.Sequential` or `Explicit`.
+    /// Whether it declares any layout but `LayoutKind.Auto`.
     pub(crate) fn has_layout(&self) -> bool {
         self.layout_kind() != LayoutKind::Auto
     }

@@ -1,8 +1,8 @@
 //! The framework's public structs and base classes, as read from each runtime, so that a corpus needs no .NET.
 //!
-//! Most are the same on many runtimes, so `corpus/framework.txt` has each declaration once. Its first line names the SDK
-//! that fetched the runtimes, and its second lists them. Each further line is a [`Mark`] for each of those runtimes, a
-//! space, and a declaration.
+//! Most are the same on many runtimes, so `corpus/framework.txt` has each declaration once. Its first line has the version
+//! of each runtime, and its second their names. Each further line is a [`Mark`] for each of those runtimes, a space, and
+//! a declaration.
 
 use std::sync::OnceLock;
 
@@ -37,9 +37,7 @@ pub struct Framework {
 /// The framework of a runtime, or of the nearest that is known.
 pub fn of(runtime: Runtime) -> &'static Framework {
     static PARSED: [OnceLock<Framework>; MOST_RUNTIMES] = [const { OnceLock::new() }; MOST_RUNTIMES];
-    let name = runtime.for_framework().to_string();
-    let runtimes = FILE.lines().nth(1).unwrap_or_default();
-    let column = runtimes.split(' ').position(|known| known == name).expect("every verified runtime has a column");
+    let column = column_of(runtime);
     PARSED[column].get_or_init(|| parse(column))
 }
 
@@ -47,9 +45,14 @@ pub fn declarations(runtime: Runtime) -> &'static Corpus {
     &of(runtime).corpus
 }
 
-/// The version of the SDK that fetched the runtimes. Another brings other patches, whose private fields may differ.
-pub fn sdk_version() -> &'static str {
-    FILE.lines().next().unwrap_or_default()
+/// The version that it was read from. In another, private fields may differ.
+pub fn version(runtime: Runtime) -> &'static str {
+    FILE.lines().next().and_then(|versions| versions.split(' ').nth(column_of(runtime))).unwrap_or_default()
+}
+
+fn column_of(runtime: Runtime) -> usize {
+    let (name, runtimes) = (runtime.for_framework().to_string(), FILE.lines().nth(1).unwrap_or_default());
+    runtimes.split(' ').position(|known| known == name).expect("every verified runtime has a column")
 }
 
 fn parse(column: usize) -> Framework {

@@ -1,6 +1,7 @@
 //! Declarations, runtimes and layouts: plain data, and its JSON form.
 
 pub(crate) mod anatomy;
+mod build;
 mod call;
 mod compiler_made;
 mod corpus;
@@ -15,6 +16,7 @@ mod layout;
 pub(crate) mod limits;
 mod names;
 mod passing;
+mod patched;
 mod reach;
 mod runtime;
 mod scope;
@@ -25,6 +27,7 @@ mod validate;
 pub(crate) mod walk;
 
 pub use anatomy::Occupant;
+pub(crate) use build::{Build, WhichVersion};
 pub(crate) use compiler_made::is_compiler_made;
 pub use corpus::{Corpus, CorpusError};
 pub use declaration::{CharSet, Declaration, Field, Kind, LayoutKind, MarshalAs, Unmanaged};
@@ -37,6 +40,7 @@ pub(crate) use layout::{Call, Standing, View};
 pub use layout::{FieldOffset, Layout, Outcome};
 pub(crate) use names::{unqualified, without_file_prefix};
 pub(crate) use passing::{Arrival, Passing};
+pub(crate) use patched::Patched;
 pub(crate) use runtime::{Arch, Os};
 pub use runtime::{Runtime, UnknownRuntime};
 pub(crate) use scope::{Member, Scope, Storage};

@@ -59,19 +59,33 @@ pub struct Runtime {
 
 /// Text that does not name a runtime.
 #[derive(Debug, thiserror::Error)]
-#[error(
-    "'{0}' is not a runtime; write one like net10.0-linux-x64, net6.0-win-x86, netcoreapp3.1, x86 or mono, or from .NET 8 on \
-     one like net10.0-linux-x64-r2r or aot"
-)]
-pub struct UnknownRuntime(String);
+#[error("'{text}' is not a runtime; {advice}")]
+pub struct UnknownRuntime {
+    text: String,
+    advice: &'static str,
+}
+
+impl UnknownRuntime {
+    pub(crate) fn named(text: &str) -> Self {
+        let advice = "write one like net10.0-linux-x64, net6.0-win-x86, netcoreapp3.1, x86 or mono, or from .NET 8 on one \
+                      like net10.0-linux-x64-r2r or aot";
+        Self { text: text.to_owned(), advice }
+    }
+}
 
 impl Runtime {
-    /// The releases that the predictor has rules for.
-    pub(crate) const RELEASES: [u8; 7] = [3, 5, 6, 7, 8, 9, 10];
-    pub(crate) const NEWEST: u8 = 10;
+    /// The newest release that the predictor has rules for. Every list of releases follows from it, those in `ci/` too.
+    pub(crate) const NEWEST: u8 = 11;
     /// Before this release, the SDK builds nothing for WebAssembly without a workload.
     const OLDEST_WASM: u8 = 8;
     const OLDEST_PRECOMPILED: u8 = 8;
+    /// The first release whose NativeAOT has been tested on arm64.
+    const OLDEST_ARM64_AOT: u8 = 10;
+
+    /// The releases that the predictor has rules for, oldest first.
+    pub(crate) fn releases() -> impl Iterator<Item = u8> {
+        std::iter::once(3).chain(5..=Self::NEWEST)
+    }
 
     /// A release of .NET on a platform, with the engine that it ships with there.
     fn shipped(release: u8, os: Os, arch: Arch) -> Self {
@@ -111,7 +125,7 @@ impl Runtime {
             [(Os::Linux, Arch::X64), (Os::Windows, Arch::X86), (Os::Windows, Arch::X64), (Os::Linux, Arch::Arm64)];
         let mut all = Vec::new();
         for (os, arch) in platforms {
-            all.extend(Self::RELEASES.map(|release| Self::shipped(release, os, arch)));
+            all.extend(Self::releases().map(|release| Self::shipped(release, os, arch)));
         }
         all.extend((Self::OLDEST_WASM..=Self::NEWEST).map(|release| Self::shipped(release, Os::Browser, Arch::Wasm)));
         all.push(Self::host(Self::NEWEST).standalone_mono());
@@ -125,6 +139,27 @@ impl Runtime {
 
     /// Parses a name, taking what a short form leaves out from `default`.
     pub(crate) fn parse(text: &str, default: Self) -> Result<Self, UnknownRuntime> {
+        let runtime = Self::parse_any(text, default)?;
+        runtime.why_never_shipped().map_or(Ok(runtime), |advice| Err(UnknownRuntime { text: text.to_owned(), advice }))
+    }
+
+    /// A stored name may be of a runtime that never was, since those used to be predicted.
+    pub(crate) fn parse_stored(text: &str) -> Result<Self, UnknownRuntime> {
+        Self::parse_any(text, Self::host(Self::NEWEST))
+    }
+
+    pub(crate) fn why_never_shipped(self) -> Option<&'static str> {
+        match (self.os, self.arch, self.release?) {
+            (Os::Mac, Arch::Arm64, ..6) => {
+                Some("osx-arm64 came with .NET 6, and an earlier release runs there as osx-x64")
+            }
+            (Os::Browser, _, ..5) => Some("browser-wasm came with .NET 5"),
+            (_, Arch::X86, ..9) if self.engine == Engine::NativeAot => Some("NativeAOT for x86 came with .NET 9"),
+            _ => None,
+        }
+    }
+
+    fn parse_any(text: &str, default: Self) -> Result<Self, UnknownRuntime> {
         let lower = text.trim().to_ascii_lowercase();
         let (start, ending) = lower.rsplit_once('-').unwrap_or(("", &lower));
         let parsed = match Engine::PRECOMPILED.into_iter().find(|engine| engine.short_name() == ending) {
@@ -136,7 +171,7 @@ impl Runtime {
             }
             None => default.parse_without_engine(&lower),
         };
-        parsed.ok_or_else(|| UnknownRuntime(text.to_owned()))
+        parsed.ok_or_else(|| UnknownRuntime::named(text))
     }
 
     /// Parses a name such as `net8.0-win-x86`, taking what it leaves out from this runtime.
@@ -178,7 +213,7 @@ impl Runtime {
         let Some(major) = self.release else { return self };
         let release = Some(major.min(Self::NEWEST));
         if self.engine.is_precompiled() {
-            let has_arm64 = self.engine == Engine::ReadyToRun || major >= Self::NEWEST;
+            let has_arm64 = self.engine == Engine::ReadyToRun || major >= Self::OLDEST_ARM64_AOT;
             let arch = if self.arch == Arch::Arm64 && has_arm64 { Arch::Arm64 } else { Arch::X64 };
             return Self { os: Os::Linux, arch, release, ..self };
         }
@@ -242,6 +277,11 @@ impl Runtime {
         if matches!(self.arch, Arch::X86 | Arch::Wasm) { 4 } else { 8 }
     }
 
+    /// The start of each of its versions, such as `10.0`.
+    pub(crate) fn release_number(self) -> String {
+        self.target_framework().trim_start_matches(char::is_alphabetic).to_owned()
+    }
+
     pub(crate) fn target_framework(self) -> String {
         match self.release {
             None => "net472".to_owned(),
@@ -295,6 +335,6 @@ impl Serialize for Runtime {
 
 impl<'de> Deserialize<'de> for Runtime {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+        Self::parse_stored(&String::deserialize(deserializer)?).map_err(serde::de::Error::custom)
     }
 }

@@ -13,7 +13,7 @@ use super::rule::Rule;
 use super::rules::Rules;
 use super::trace::Trace;
 use crate::model::anatomy::Anatomy;
-use crate::model::{Corpus, Layout, Occupant, Outcome, Runtime, Scope, Type, View, WrongGcMap, framework};
+use crate::model::{Corpus, Layout, Occupant, Outcome, Patched, Runtime, Scope, Type, View, WrongGcMap, framework};
 
 /// Lays out the types of one corpus as one runtime would. It remembers each type that it has laid out.
 ///
@@ -121,7 +121,7 @@ impl<'a> Predictor<'a> {
     }
 
     /// The first of a runtime's defects that a type triggers, apart from those that [`Self::disagreement`] finds.
-    pub(crate) fn defect(&self, ty: &Type, runtime: Runtime, view: View) -> Option<&'static Defect> {
+    pub(crate) fn defect(&self, ty: &Type, runtime: Patched, view: View) -> Option<&'static Defect> {
         let mut defects = DEFECTS.iter().filter(|it| it.occurs_on(runtime, view) && it.disagreement().is_none());
         defects.find(|defect| defect.ways.iter().any(|way| self.triggers(way.trigger, ty, view)))
     }

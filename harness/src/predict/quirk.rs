@@ -2,7 +2,7 @@
 //! whether a runtime has a quirk, and never compare version numbers.
 
 use crate::model::Engine::{CoreClr, Mono, NativeAot};
-use crate::model::{Arch, Os, Runtime};
+use crate::model::{Arch, Os, Patched};
 
 macro_rules! quirks {
     ($(
@@ -34,8 +34,8 @@ macro_rules! quirks {
                 }
             }
 
-            pub fn applies_to(self, runtime: Runtime) -> bool {
-                let applies: fn(Runtime) -> bool = match self { $(Self::$quirk => $applies),* };
+            pub fn applies_to(self, runtime: Patched) -> bool {
+                let applies: fn(Patched) -> bool = match self { $(Self::$quirk => $applies),* };
                 applies(runtime)
             }
         }
@@ -62,6 +62,11 @@ quirks! {
         applies |on| on.is(CoreClr, 7..) || on.is(Mono, 9..) || on.is_precompiled(..),
         of "a generic type whose argument is a ref struct, where the parameter allows that",
         there "loads it",
+        elsewhere "throws a TypeLoadException";
+    ExtendedLayout "extended-layout", Accepts, issue 116082,
+        applies |on| on.has_release(11..),
+        of "a struct with the ExtendedLayout attribute",
+        there "lays it out as a C struct or a C union",
         elsewhere "throws a TypeLoadException";
     ComObjectBase "com-object-base", Moves,
         applies |on| on.os == Os::Windows || on.is_standalone(),

@@ -68,6 +68,10 @@ rules! {
         "The type is LayoutKind.Sequential, as a struct is by default, so its fields keep their order.";
     DeclaredExplicit "declared-explicit" Run::any,
         "The type is LayoutKind.Explicit, so each field has a FieldOffset.";
+    DeclaredCStruct "declared-c-struct" |run| run.has(Quirk::ExtendedLayout),
+        "The type is ExtendedLayoutKind.CStruct, so it is laid out as a C struct, and is always passed as it lies in memory.";
+    DeclaredCUnion "declared-c-union" |run| run.has(Quirk::ExtendedLayout),
+        "The type is ExtendedLayoutKind.CUnion, so all of its fields are at 0, and it is always passed as it lies in memory.";
     ReferencesForceAuto "references-force-auto" Run::managed_coreclr,
         "A LayoutKind.Sequential type that holds a reference is laid out as if it were LayoutKind.Auto, and its Pack and Size are ignored.";
     UnblittableForcesAuto "unblittable-forces-auto" |run| run.managed_coreclr() && run.has(Quirk::ClassNeedsBlittable),
@@ -160,6 +164,10 @@ rules! {
         "A ref field, or a field whose type is a ref struct, must be an instance field of a ref struct.";
     BadInlineArray "bad-inline-array" |run| run.has(Quirk::InlineArrays),
         "An inline array needs exactly one field and a positive length, and cannot be LayoutKind.Explicit. From .NET 10 it cannot have a Size.";
+    BadExtendedLayout "bad-extended-layout" |run| run.has(Quirk::ExtendedLayout),
+        "A type with ExtendedLayout must be a struct with a field, and cannot be a ref struct or an inline array. It can hold no reference and no LayoutKind.Auto struct.";
+    NoExtendedLayout "no-extended-layout" |_| false,
+        "Before .NET 11, a type with ExtendedLayout does not load.";
     OddAlignment "odd-alignment" |run| run.coreclr() && run.has(Quirk::InlineArrays),
         "A LayoutKind.Auto inline array of 3, 5, 6 or 7 bytes has an alignment equal to its size. A LayoutKind.Sequential or Explicit type cannot hold it, since that is no power of two.";
     TooLarge "too-large" Run::managed,

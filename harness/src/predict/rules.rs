@@ -1,7 +1,7 @@
 //! The rules of a runtime: its engine and its quirks. That is all that the algorithms know of it.
 
 use super::quirk::Quirk;
-use crate::model::{Arch, Engine, Runtime};
+use crate::model::{Arch, Engine, Patched};
 
 const WORDS: usize = Quirk::ALL.len().div_ceil(64);
 
@@ -15,8 +15,9 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    pub fn of(runtime: Runtime) -> Self {
-        let runtime = runtime.for_quirk_lookup();
+    pub fn of(runtime: impl Into<Patched>) -> Self {
+        let asked: Patched = runtime.into();
+        let runtime = asked.on(asked.for_quirk_lookup());
         let uses_avx2 = matches!(runtime.arch, Arch::X64 | Arch::X86) && runtime.engine.runs_on_coreclr();
         let mut quirks = [0; WORDS];
         for &quirk in Quirk::ALL.iter().filter(|quirk| quirk.applies_to(runtime)) {

@@ -48,12 +48,12 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
                 TypeAttributes.AutoLayout => "auto",
                 TypeAttributes.SequentialLayout => "sequential",
                 TypeAttributes.ExplicitLayout => "explicit",
-                _ => "extended",
+                _ => ExtendedLayouts.NameOf(FirstNumber(Attributes.Find(reader, definition.GetCustomAttributes(), ExtendedLayouts.Namespace, ExtendedLayouts.Attribute))),
             },
             Pack = layout.PackingSize,
             Size = (uint)layout.Size,
             Charset = Charset(definition),
-            InlineArray = Attribute("InlineArrayAttribute") is BlobReader { RemainingBytes: >= sizeof(int) } arguments ? arguments.ReadInt32() : null,
+            InlineArray = FirstNumber(Attribute("InlineArrayAttribute")),
             Fields = [.. type.InstanceFields.Select(Read)],
             Statics = statics.Count > 0 ? statics : null,
             HasConstants = kind is "struct" or "ref-struct"
@@ -71,6 +71,8 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         TypeAttributes.AutoClass => "auto",
         _ => null,
     };
+
+    private static int? FirstNumber(BlobReader? arguments) => arguments is BlobReader { RemainingBytes: >= sizeof(int) } numbers ? numbers.ReadInt32() : null;
 
     private BlobReader? Attribute(string name) => file.FindAttribute(definition.GetCustomAttributes(), name);
 

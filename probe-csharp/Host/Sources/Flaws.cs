@@ -11,6 +11,7 @@ namespace ClrLayout.Host.Sources;
 internal sealed class Flaws(Workspace workspace)
 {
     private const int LargestPack = 128;
+    private const int ExtendedInLayoutKind = 1;
     private const string LayoutCycle = "CS0523";
 
     private readonly SyntaxErrors syntaxErrors = new();
@@ -87,10 +88,13 @@ internal sealed class Flaws(Workspace workspace)
     private static string? InAttributes(INamedTypeSymbol type)
     {
         AttributeData? layout = Symbols.Attribute(type, "StructLayout");
+        bool isExtended = Symbols.Attribute(type, "ExtendedLayout") is not null;
         return Unreadable(type) ?? (Symbols.Number(layout, "Pack") ?? 0, Symbols.Number(layout, "Size")) switch
         {
             (int pack and not 0, _) when !BitOperations.IsPow2(pack) || pack > LargestPack => At(type, $"Pack cannot be {pack}"),
             (_, < 0) => At(type, "Size cannot be negative"),
+            _ when layout is not null && isExtended => At(type, "StructLayout does not go with ExtendedLayout"),
+            _ when ExtendedInLayoutKind == Symbols.Number(layout) => At(type, "LayoutKind.Extended is written as [ExtendedLayout]"),
             _ when type.EnumUnderlyingType is not null && HasUnknownUnderlyingType(type) => At(type, $"the underlying type of {type.Name} is not known"),
             _ => null,
         };

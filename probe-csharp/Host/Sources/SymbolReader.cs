@@ -10,6 +10,7 @@ namespace ClrLayout.Host.Sources;
 internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTypeSymbol type)
 {
     private readonly AttributeData? structLayout = Symbols.Attribute(type, "StructLayout");
+    private readonly AttributeData? extendedLayout = Symbols.Attribute(type, "ExtendedLayout");
 
     public Declaration Read(string name)
     {
@@ -35,7 +36,7 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
             : [.. Symbols.InstanceFieldsOf(type).Select(Read)];
         declaration.Layout = Layout();
         declaration.Pack = Symbols.Number(structLayout, "Pack") ?? 0;
-        bool isPlainAndEmpty = type.TypeKind == TypeKind.Struct && structLayout is null && declaration.Fields.Count == 0;
+        bool isPlainAndEmpty = type.TypeKind == TypeKind.Struct && structLayout is null && extendedLayout is null && declaration.Fields.Count == 0;
         declaration.Size = isPlainAndEmpty ? 1 : (uint)(Symbols.Number(structLayout, "Size") ?? 0);
         declaration.Charset = Charset();
         declaration.InlineArray = Symbols.Number(Symbols.Attribute(type, "InlineArray"));
@@ -56,6 +57,7 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
 
     private string Layout() => (LayoutKind?)Symbols.Number(structLayout) switch
     {
+        _ when extendedLayout is not null => ExtendedLayouts.NameOf(Symbols.Number(extendedLayout)),
         LayoutKind.Explicit => "explicit",
         LayoutKind.Sequential => "sequential",
         null when type.TypeKind == TypeKind.Struct => "sequential",

@@ -9,7 +9,7 @@ namespace ClrLayout.Host.Sources;
 /// <summary>The parts of C# text that bear on layout.</summary>
 internal static class Syntax
 {
-    private static readonly string[] LayoutAttributes = ["StructLayout", "FieldOffset", "MarshalAs", "InlineArray"];
+    private static readonly string[] LayoutAttributes = ["StructLayout", "ExtendedLayout", "FieldOffset", "MarshalAs", "InlineArray"];
 
     /// <summary>Classes, structs, interfaces, enums and delegates, nested ones too.</summary>
     public static IEnumerable<MemberDeclarationSyntax> TypesIn(SyntaxTree tree) => tree.GetRoot()

@@ -63,7 +63,7 @@ internal sealed class SyntaxErrors
     {
         for (SyntaxToken token = type.GetFirstToken().GetPreviousToken(includeSkipped: true); token.Text is not ("" or "{" or "}" or ";"); token = token.GetPreviousToken(includeSkipped: true))
         {
-            if (token.Text is "StructLayout" or "InlineArray")
+            if (token.Text is "StructLayout" or "ExtendedLayout" or "InlineArray")
             {
                 return true;
             }

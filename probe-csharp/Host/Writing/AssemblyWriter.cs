@@ -152,6 +152,11 @@ internal sealed class AssemblyWriter
             references.MarkInlineArray(handle, length);
         }
 
+        if (ExtendedLayouts.KindOf(type.Layout) is int kind)
+        {
+            references.MarkExtendedLayout(handle, kind);
+        }
+
         foreach (string argument in type.InterfaceArguments ?? [])
         {
             metadata.AddInterfaceImplementation(handle, signatures.Handle($"{DeclareEmptyInterface()}[{argument}]"));
@@ -246,6 +251,7 @@ internal sealed class AssemblyWriter
         };
         TypeAttributes layout = (type.Layout, type.Kind) switch
         {
+            _ when ExtendedLayouts.KindOf(type.Layout) is not null => ExtendedLayouts.Bits,
             ("explicit", _) => TypeAttributes.ExplicitLayout,
             ("sequential", _) or (null, "struct" or "ref-struct") => TypeAttributes.SequentialLayout,
             _ => TypeAttributes.AutoLayout,

@@ -58,7 +58,13 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary, F
     public void MarkThreadStatic(FieldDefinitionHandle field) => Mark(field, "System.ThreadStaticAttribute", null, _ => { });
 
     public void MarkInlineArray(TypeDefinitionHandle type, int length) =>
-        Mark(type, $"{CompilerServices}.InlineArrayAttribute", PrimitiveTypeCode.Int32, arguments => arguments.WriteInt32(length));
+        Mark(type, $"{CompilerServices}.InlineArrayAttribute", parameter => parameter.Int32(), arguments => arguments.WriteInt32(length));
+
+    public void MarkExtendedLayout(TypeDefinitionHandle type, int kind) => Mark(
+        type,
+        $"{ExtendedLayouts.Namespace}.{ExtendedLayouts.Attribute}",
+        parameter => parameter.Type(Core($"{ExtendedLayouts.Namespace}.{ExtendedLayouts.KindEnum}"), isValueType: true),
+        arguments => arguments.WriteInt32(kind));
 
     public void DisableRuntimeMarshalling() => Mark(EntityHandle.AssemblyDefinition, $"{CompilerServices}.DisableRuntimeMarshallingAttribute", null, _ => { });
 
@@ -67,22 +73,19 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary, F
     {
         foreach (string name in assemblies.Keys.ToList())
         {
-            Mark(EntityHandle.AssemblyDefinition, $"{CompilerServices}.IgnoresAccessChecksToAttribute", PrimitiveTypeCode.String, arguments => arguments.WriteSerializedString(name));
+            Mark(EntityHandle.AssemblyDefinition, $"{CompilerServices}.IgnoresAccessChecksToAttribute", parameter => parameter.String(), arguments => arguments.WriteSerializedString(name));
         }
     }
 
     /// <summary>The runtime knows these attributes by name, and never looks for their classes.</summary>
-    private void Mark(EntityHandle target, string attribute, PrimitiveTypeCode? parameter, Action<BlobBuilder> writeArgument)
+    private void Mark(EntityHandle target, string attribute, Action<SignatureTypeEncoder>? parameter, Action<BlobBuilder> writeArgument)
     {
         if (!constructors.TryGetValue(attribute, out MemberReferenceHandle constructor))
         {
             BlobBuilder signature = new();
             new BlobEncoder(signature).MethodSignature(isInstanceMethod: true).Parameters(parameter is null ? 0 : 1, out ReturnTypeEncoder result, out ParametersEncoder parameters);
             result.Void();
-            if (parameter is PrimitiveTypeCode code)
-            {
-                parameters.AddParameter().Type().PrimitiveType(code);
-            }
+            parameter?.Invoke(parameters.AddParameter().Type());
 
             EntityHandle type = Core(attribute);
             constructors[attribute] = constructor = metadata.AddMemberReference(type, metadata.GetOrAddString(".ctor"), metadata.GetOrAddBlob(signature));

@@ -16,14 +16,13 @@ use crate::command::input::Inputs;
 use crate::command::probe::Target;
 use crate::command::show::Published;
 use crate::command::source::{CommandLine, external, measured, predicted};
-use crate::model::Runtime;
 
 #[derive(Args)]
 #[command(after_help = "With no INPUT, it takes the curated corpus and --count generated types.")]
 pub struct Check {
     #[command(flatten)]
     input: InputOptions,
-    /// A runtime such as net10.0-linux-x64, net6.0, x86, mono, r2r or aot, or the path of a dotnet or corerun [default: the host, and x86 on Windows and x64 Linux]
+    /// A runtime such as net10.0-linux-x64, net6.0, 10.0.13, x86, mono, r2r or aot, or the path of a dotnet or corerun [default: the host, and x86 on Windows and x64 Linux]
     #[arg(long = "runtime", short, value_name = "RUNTIME")]
     runtimes: Vec<String>,
     /// Predict with this runtime's rules
@@ -73,8 +72,8 @@ impl Check {
     }
 
     fn open(&self, target: &Target, inputs: &Inputs, wanted: &[String]) -> Result<Pair> {
-        if let Target::Named(runtime) = target {
-            self.input.admit(*runtime)?;
+        if let Target::Named(build) = target {
+            self.input.admit(build.runtime)?;
         }
         let probe = self.run.start_probe(target)?;
         let library = Arc::new(inputs.library_to_measure(&probe, wanted)?);
@@ -83,13 +82,11 @@ impl Check {
             let notes = [published.note_on_unchecked_code(), published.note_on_generic_types()];
             notes.into_iter().flatten().for_each(|note| to.library.notes.add(note));
         }
-        let from = match &self.predictor {
-            Some(command) => external::source(CommandLine::parse(command)?, &to, probe, self.run.timeout),
-            None => {
-                // A short form such as net6.0 keeps the platform of the runtime that is checked.
-                let rules_of = self.rules.as_deref().and_then(|text| Runtime::parse(text, to.runtime).ok());
-                predicted::source_to_check(&to, rules_of.unwrap_or(to.runtime))
-            }
+        let from = match (&self.predictor, &self.rules) {
+            (Some(command), _) => external::source(CommandLine::parse(command)?, &to, probe, self.run.timeout),
+            // A short form such as net6.0 keeps the platform of the runtime that is checked.
+            (None, Some(rules)) => predicted::with_other_rules(&to, &options::build_like(rules, to.runtime)?),
+            (None, None) => predicted::source_to_check(&to),
         };
         Ok(Pair::new(target.to_string(), from, to, self.run.unaided))
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::options::{self, STACK_BYTES};
 use super::output::{Status, complain, conclude};
 use super::run_options::{RunOptions, admit_generator};
-use super::run_request::RunRequest;
+use super::run_request::{RunRequest, with_exact_builds};
 use crate::command::compare::Pair;
 use crate::command::error::{Error, Result};
 use crate::command::generate::Generator;
@@ -55,6 +55,8 @@ pub fn run(request: &RunRequest<'_>, jobs: &[Job<'_>]) -> Result<Status> {
 
 struct JobRunner<'a> {
     request: &'a RunRequest<'a>,
+    /// The options that ask for all of the comparisons, with the exact builds of those that have started.
+    words: Vec<String>,
     plan: Plan,
     inputs: Inputs,
     workers: rayon::ThreadPool,
@@ -79,7 +81,15 @@ impl<'a> JobRunner<'a> {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(options.jobs() + 1).stack_size(STACK_BYTES);
         let workers = threads.build().map_err(Error::unavailable)?;
         options::announce(report.seed, options.seed);
-        Ok(Self { request, plan, inputs, workers, end, output: Output { report, folder } })
+        Ok(Self {
+            request,
+            words: request.words.clone(),
+            plan,
+            inputs,
+            workers,
+            end,
+            output: Output { report, folder },
+        })
     }
 
     /// Starts the job's runtimes. The first use of one builds its probe, so this may take all the time that is left.
@@ -88,6 +98,8 @@ impl<'a> JobRunner<'a> {
         stop::check()?;
         let named_inputs = if self.plan.generator.is_some() { &[][..] } else { &self.plan.only };
         let pair = (job.open)(&self.inputs, named_inputs)?;
+        self.words = with_exact_builds(&self.words, &pair);
+        self.output.report.command = self.request.whole_command(&self.plan, &self.words);
         self.output.save_so_far(&self.blank(job), &[])?;
         Ok(pair)
     }
@@ -96,13 +108,13 @@ impl<'a> JobRunner<'a> {
     fn compare(&mut self, job: &Job<'_>, pair: &Pair, jobs_left: usize) {
         let share = self.end.map(|end| end.saturating_duration_since(Instant::now()) / jobs_left as u32);
         stop::bring_deadline_forward(share.map(|share| Instant::now() + share + GRACE));
-        let blank = self.blank(job);
+        let (blank, words) = (self.blank(job), with_exact_builds(&job.words, pair));
         let run = Run {
             pair,
             plan: &self.plan,
             workers: &self.workers,
             budget: Budget::from_now(share),
-            replay: &|types: &[Type], count: u64| self.request.replay(&self.plan, &job.words, types, count),
+            replay: &|types: &[Type], count: u64| self.request.replay(&self.plan, &words, types, count),
             command: self.output.report.command.clone(),
             on_finding: &mut |so_far: &Comparison, findings: &[Finding]| self.output.save_so_far(so_far, findings),
         };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 use itertools::Itertools;
+use semver::Version;
 
 use super::comparisons::{self, Job};
 use super::options::{self, InputOptions};
@@ -14,7 +15,7 @@ use super::run_request::RunRequest;
 use crate::command::compare::Pair;
 use crate::command::error::{Error, Result};
 use crate::command::input::{Inputs, Library};
-use crate::command::probe::Target;
+use crate::command::probe::{Framework, Target};
 use crate::command::record::Recording;
 use crate::command::source::{Source, measured, recorded};
 use crate::model::{Runtime, Type};
@@ -24,7 +25,7 @@ use crate::model::{Runtime, Type};
 pub struct Diff {
     #[command(flatten)]
     input: InputOptions,
-    /// A runtime, the path of a dotnet or corerun, or a recording (what measure or inspect prints with --format json)
+    /// A runtime such as net10.0 or 10.0.13, the path of a dotnet or corerun, or a recording (what measure or inspect prints with --format json)
     #[arg(long, value_name = "SOURCE")]
     from: String,
     /// The same, to compare with
@@ -45,10 +46,30 @@ enum Argument {
 impl Argument {
     fn runtime(&self) -> Option<Runtime> {
         match self {
-            Self::Live(Target::Named(runtime)) => Some(*runtime),
+            Self::Live(Target::Named(build)) => Some(build.runtime),
             Self::Live(Target::Path(_)) => None,
             Self::Recorded(_, recording) => Some(recording.runtime),
         }
+    }
+
+    fn version(&self) -> Option<String> {
+        match self {
+            Self::Live(Target::Named(build)) => build.exact_version().map(Version::to_string),
+            Self::Live(Target::Path(_)) => None,
+            Self::Recorded(_, recording) => recording.version.clone(),
+        }
+    }
+
+    /// Whether the two are of one runtime and, if either side has several versions of that, of one version.
+    fn is_like(&self, other: &Self, sides: [&[Self]; 2]) -> bool {
+        let has_several = |side: &[Self]| side.iter().filter(|it| it.runtime() == self.runtime()).count() > 1;
+        self.runtime() == other.runtime() && (!sides.into_iter().any(has_several) || self.version() == other.version())
+    }
+
+    /// Its runtime, with the version if there is one.
+    fn build_name(&self) -> String {
+        let version = self.version().map(|version| format!(" ({version})")).unwrap_or_default();
+        self.runtime().map_or(self.word(), |runtime| format!("{runtime}{version}"))
     }
 
     fn types_of_dump(&self) -> Option<&[Type]> {
@@ -69,7 +90,7 @@ impl Argument {
         match self {
             Self::Live(target) => target.to_string(),
             Self::Recorded(file, recording) => {
-                format!("{file} ({} for {})", recording.provenance().word(), recording.runtime)
+                format!("{file} ({} for {})", recording.provenance().word(), recording.name())
             }
         }
     }
@@ -131,9 +152,9 @@ impl Diff {
                 Ok(measured::source(label, probe, Arc::new(library), view))
             }
             Argument::Recorded(_, recording) => {
-                let runtime = recording.runtime;
+                let (runtime, framework) = (recording.runtime, Framework::of_build(recording.runtime.into()));
                 let library =
-                    if inputs.is_empty() { Library::empty(runtime) } else { inputs.library_for(runtime, wanted)? };
+                    if inputs.is_empty() { Library::empty(runtime) } else { inputs.library_for(&framework, wanted)? };
                 Ok(recorded::source(label, recording.clone(), Arc::new(library), view))
             }
         }
@@ -142,11 +163,12 @@ impl Diff {
 
 /// A comparison that cannot be made, for each runtime that one recording has and the other lacks.
 fn jobs_for_missing<'a>(has: &'a [Argument], lacks: &'a [Argument]) -> impl Iterator<Item = Job<'a>> {
-    let missing = has.iter().filter(|side| lacks.iter().all(|other| other.runtime() != side.runtime()));
-    missing.filter_map(|side| {
-        let problem = format!("{} has layouts for {}, and {} has none", side.word(), side.runtime()?, lacks[0].word());
+    let missing = has.iter().filter(move |side| lacks.iter().all(|other| !side.is_like(other, [has, lacks])));
+    missing.map(|side| {
+        let problem =
+            format!("{} has layouts for {}, and {} has none", side.word(), side.build_name(), lacks[0].word());
         let open = move |_: &Inputs, _: &[String]| Err(Error::unavailable(&problem));
-        Some(Job { name: side.label(), words: Vec::new(), open: Box::new(open) })
+        Job { name: side.label(), words: Vec::new(), open: Box::new(open) }
     })
 }
 
@@ -154,13 +176,11 @@ fn jobs_for_missing<'a>(has: &'a [Argument], lacks: &'a [Argument]) -> impl Iter
 fn pair_up(from: &[Argument], to: &[Argument]) -> Result<Vec<[Argument; 2]>> {
     let (alone, all_recorded) =
         (from.len() == 1 && to.len() == 1, from.iter().chain(to).all(|side| matches!(side, Argument::Recorded(..))));
-    let pairs = from.iter().cartesian_product(to).filter(|(from, to)| alone || from.runtime() == to.runtime());
+    let pairs = from.iter().cartesian_product(to).filter(|(ours, theirs)| alone || ours.is_like(theirs, [from, to]));
     let pairs: Vec<[Argument; 2]> = pairs.map(|(from, to)| [from.clone(), to.clone()]).collect();
     let leaves_some_out = all_recorded && from.len() > 1 && to.len() > 1 && pairs.len() < from.len().max(to.len());
     if pairs.is_empty() || leaves_some_out {
-        let list = |sides: &[Argument]| {
-            sides.iter().map(|side| side.runtime().map_or(side.word(), |runtime| runtime.to_string())).join(", ")
-        };
+        let list = |sides: &[Argument]| sides.iter().map(Argument::build_name).join(", ");
         let error = Error::input(format!(
             "there is no telling what to compare: {} has {}, and {} has {}",
             from[0].word(),

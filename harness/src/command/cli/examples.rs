@@ -91,6 +91,11 @@ Examples:
   # Which of the Windows runtimes can run here
   clrlayout runtimes | grep win-";
 
+pub const CACHE: &str = "\
+Examples:
+  # What is kept, how large it is, and when it was last used
+  clrlayout cache";
+
 pub const COMPLETIONS: &str = "\
 Examples:
   # For the running bash

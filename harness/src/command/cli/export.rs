@@ -11,7 +11,7 @@ use crate::command::error::{Error, Result};
 use crate::command::generate::{Capabilities, FRAMEWORK_ROOTS, curated};
 use crate::command::host::{self, Import};
 use crate::command::input::{Inputs, parse_declarations};
-use crate::command::toolchain::sdk;
+use crate::command::probe::{Framework, Probe};
 use crate::model::framework::{COM_OBJECT, Mark};
 use crate::model::walk;
 use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Primitive, Runtime, Scope, Storage, Type};
@@ -52,7 +52,7 @@ impl Export {
 }
 
 fn own_types(inputs: &Inputs, runtime: Runtime) -> Result<Corpus> {
-    let imported = host::import(&inputs.request(runtime)?)?;
+    let imported = host::import(&inputs.request(&Framework::of_build(runtime.into()))?)?;
     let all: Corpus = parse_declarations(&imported)?.into_iter().collect();
     let own = imported.own.iter().filter_map(|name| all.get(name)).filter(|it| !it.name.contains('<'));
     Ok(own.map(|it| Declaration { assembly: None, ..without_default_layout(it) }).collect())
@@ -66,8 +66,11 @@ fn without_default_layout(declaration: &Declaration) -> Declaration {
 /// [`crate::model::framework`] has the format.
 fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
     let mut lines: BTreeMap<String, Vec<Mark>> = BTreeMap::new();
+    let mut versions = Vec::new();
     for (column, &runtime) in runtimes.iter().enumerate() {
-        let request = inputs.request(runtime)?;
+        let probe = Probe::start(&runtime.into(), None)?;
+        let request = inputs.request(&Framework::at(probe.framework, runtime))?;
+        versions.push(probe.identity.version);
         // A signature must spell these by their keywords.
         let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
         let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().filter(|it| !is_builtin(it)).collect();
@@ -81,7 +84,7 @@ fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
             marks[column] = if public.contains(&declaration.name) { Mark::Public } else { Mark::Needed };
         }
     }
-    let mut text = format!("{}\n{}\n", sdk::find()?.version, runtimes.iter().join(" "));
+    let mut text = format!("{}\n{}\n", versions.join(" "), runtimes.iter().join(" "));
     for (json, marks) in lines {
         text.extend(marks.into_iter().map(|mark| char::from(mark as u8)));
         text += &format!(" {json}\n");

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod cache;
 mod check;
 mod comparisons;
 mod default_runtimes;
@@ -61,6 +62,9 @@ enum Command {
     /// Show what can run here and how, and what to install for the rest
     #[command(after_help = examples::RUNTIMES)]
     Runtimes(runtimes::Runtimes),
+    /// Show the runtimes and builds that are kept for later runs, or drop those that are not needed
+    #[command(after_help = examples::CACHE)]
+    Cache(cache::Cache),
     /// Write a shell's completion script
     #[command(after_help = examples::COMPLETIONS)]
     Completions { shell: clap_complete::Shell },
@@ -111,6 +115,7 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Runtimes(command) => command.run(),
+            Self::Cache(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Power(command) => command.run(),
             Self::Completions { shell } => {

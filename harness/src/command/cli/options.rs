@@ -1,5 +1,6 @@
 //! The options that several commands share.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -13,9 +14,11 @@ use crate::command::input::{InputRequest, Inputs};
 use crate::command::probe::Target;
 use crate::command::text::STANDARD_INPUT;
 use crate::command::toolchain::sdk;
-use crate::model::{Runtime, View};
+use crate::model::{Build, Runtime, View};
 
 pub const STACK_BYTES: usize = 64 << 20;
+const HOW_TO_NAME_A_VERSION: &str =
+    "an exact build is named like 10.0.13 or 11.0.0-win-x86, and the newest like 10.0.x";
 
 #[derive(Args)]
 pub struct InputOptions {
@@ -90,16 +93,32 @@ pub fn default_runtime() -> Runtime {
     Runtime::host(sdk::find().map_or(Runtime::NEWEST, |sdk| sdk.release))
 }
 
+pub fn build(text: &str) -> Result<Build> {
+    build_like(text, default_runtime())
+}
+
+/// A short form takes the rest from `default`.
+pub fn build_like(text: &str, default: Runtime) -> Result<Build> {
+    let (version, name) = Build::split_name(text);
+    let in_its_own_words = |problem: &dyn Display| Error::input(problem.to_string().replacen(&name, text, 1));
+    let runtime = match (Runtime::parse(&name, default), platforms::by_other_name(&name, default)) {
+        (Ok(runtime), _) | (_, Some(Ok(runtime))) => runtime,
+        (_, Some(Err(error))) => return Err(in_its_own_words(&error).with_help(error.help().unwrap_or_default())),
+        (Err(unknown), None) => return Err(in_its_own_words(&unknown).with_help(HOW_TO_NAME_A_VERSION)),
+    };
+    Ok(Build { runtime, version })
+}
+
+/// For a command to which all versions of a release are the same.
 pub fn runtime(text: &str) -> Result<Runtime> {
-    Runtime::parse(text, default_runtime())
-        .or_else(|unknown| platforms::by_other_name(text, default_runtime()).unwrap_or(Err(Error::input(unknown))))
+    Ok(build(text)?.runtime)
 }
 
 pub fn target(text: &str) -> Result<Target> {
     let path = Path::new(text);
     let within = ["dotnet", "corerun"].map(|name| path.join(name).with_extension(std::env::consts::EXE_EXTENSION));
-    match (runtime(text), [path.to_owned()].into_iter().chain(within).find(|file| file.is_file())) {
-        (Ok(runtime), _) => Ok(Target::Named(runtime)),
+    match (build(text), [path.to_owned()].into_iter().chain(within).find(|file| file.is_file())) {
+        (Ok(build), _) => Ok(Target::Named(build)),
         (_, Some(file)) => Ok(Target::Path(file)),
         (Err(_), None) if text.contains(['/', '\\']) => {
             Err(Error::in_file(path, "there is no dotnet or corerun there"))
@@ -110,7 +129,7 @@ pub fn target(text: &str) -> Result<Target> {
 
 pub fn targets(texts: &[String], default: &[Runtime]) -> Result<Vec<Target>> {
     if texts.is_empty() {
-        return Ok(default.iter().copied().map(Target::Named).collect());
+        return Ok(default.iter().copied().map(Target::from).collect());
     }
     let targets: Vec<Target> = texts.iter().map(|text| target(text)).try_collect()?;
     Ok(targets.into_iter().unique_by(Target::to_string).collect())

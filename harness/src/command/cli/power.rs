@@ -111,13 +111,13 @@ impl Power {
     fn score(&self, runtime: Runtime, view: View, scores: &mut BTreeMap<Mistake, Vec<Score>>) -> Result<()> {
         let check = format!("{runtime}{}", if view == View::Marshalled { " --marshal" } else { "" });
         console::status(format_args!("{check}"));
-        let probe = Probe::start_to_measure(&Target::Named(runtime), None, rayon::current_num_threads())?;
+        let probe = Probe::start_to_measure(&Target::from(runtime), None, rayon::current_num_threads())?;
         let library = Arc::new(Library::empty(runtime));
         let to = measured::source(check.clone(), probe, library, view);
-        let from = predicted::source_to_check(&to, runtime);
+        let from = predicted::source_to_check(&to);
         let pair = Pair::new(check.clone(), from, to, false);
         let quirks = Quirk::ALL.iter().map(|&quirk| (Mistake::Flipped(quirk), pair.to.rules.has(quirk)));
-        let defects = DEFECTS.iter().map(|it| (Mistake::Defect(it), it.occurs_on(runtime, view)));
+        let defects = DEFECTS.iter().map(|it| (Mistake::Defect(it), it.occurs_on(pair.to.patched(), view)));
         let all: Vec<(Mistake, bool)> = quirks.chain(defects).filter(|(mistake, _)| mistake.can_be_timed()).collect();
         // The slow runtimes come last, and are spared what an earlier check has shown.
         let is_shown =

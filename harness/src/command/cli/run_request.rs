@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::options::{self, InputOptions};
 use super::run_options::{DEFAULT_COUNT, RunOptions};
+use crate::command::compare::Pair;
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::generate::{self, Generator};
@@ -61,6 +62,27 @@ impl RunRequest<'_> {
         format!("clrlayout {} {}", self.verb, shell_words::join(parts.concat()))
     }
 
+    /// The command that repeats the run. `comparisons` has the options that ask for all of them.
+    pub fn whole_command(&self, plan: &Plan, comparisons: &[String]) -> String {
+        let options = self.options;
+        let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
+        let rest = [
+            comparisons.to_vec(),
+            option("--time", time(options.time)),
+            option("--timeout", time(options.timeout)),
+            option("--known", options.known.as_deref().map(options::path_word)),
+            option("--shard", options.shard.map(|Shard { index, of }| format!("{index}/{of}"))),
+        ];
+        self.command(&[self.choice_of_types(plan), rest.into()].concat())
+    }
+
+    fn choice_of_types(&self, plan: &Plan) -> Vec<Vec<String>> {
+        let mut parts = vec![self.corpus_words(plan, plan.count)];
+        parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
+        parts.extend(plan.patterns.iter().map(|pattern| option("--match", Some(pattern.clone()))));
+        parts
+    }
+
     /// The command that compares just these types. `comparison` has the options that ask for their comparison alone.
     pub fn replay(&self, plan: &Plan, comparison: &[String], types: &[Type], count: u64) -> String {
         let name = |ty: &Type| if plan.generator.is_some() { ty.metadata_name() } else { ty.to_string() };
@@ -69,24 +91,12 @@ impl RunRequest<'_> {
     }
 
     pub fn blank_report(&self, plan: &Plan) -> Result<Report> {
-        let options = self.options;
-        let option = |name: &str, value: Option<String>| value.map_or(Vec::new(), |value| vec![name.to_owned(), value]);
-        let mut parts = vec![self.corpus_words(plan, plan.count)];
-        parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
-        parts.extend(plan.patterns.iter().map(|pattern| option("--match", Some(pattern.clone()))));
+        let (options, parts) = (self.options, self.choice_of_types(plan));
         let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::version(self.input.view())));
-        let time = |time: Option<Duration>| time.map(|time| humantime::format_duration(time).to_string());
-        parts.extend([
-            self.words.clone(),
-            option("--time", time(options.time)),
-            option("--timeout", time(options.timeout)),
-        ]);
-        parts.push(option("--known", options.known.as_deref().map(options::path_word)));
-        parts.push(option("--shard", options.shard.map(|Shard { index, of }| format!("{index}/{of}"))));
         Ok(Report {
             format: report::FORMAT,
             clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
-            command: self.command(&parts),
+            command: self.whole_command(plan, &self.words),
             seed: plan.generator.and_then(Generator::seed),
             generator: generate::version(self.input.view()),
             marshalled: self.input.marshal,
@@ -97,4 +107,21 @@ impl RunRequest<'_> {
             ..Report::default()
         })
     }
+}
+
+fn option(name: &str, value: Option<String>) -> Vec<String> {
+    value.map_or(Vec::new(), |value| vec![name.to_owned(), value])
+}
+
+/// The options with each of the pair's runtimes named by its exact build, so that they mean the same next month.
+pub fn with_exact_builds(words: &[String], pair: &Pair) -> Vec<String> {
+    let mut words = words.to_vec();
+    for [named, exact] in pair.sources().into_iter().filter_map(|source| source.kind.builds()) {
+        for place in 1..words.len() {
+            if ["-r", "--from", "--to"].contains(&words[place - 1].as_str()) && words[place] == named.to_string() {
+                words[place] = exact.to_string();
+            }
+        }
+    }
+    words
 }

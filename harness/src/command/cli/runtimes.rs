@@ -9,9 +9,7 @@ use crate::command::console::{DIM, YELLOW, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
 use crate::command::launch::Route;
-use crate::command::toolchain::Program;
-use crate::command::toolchain::cache;
-use crate::command::toolchain::sdk;
+use crate::command::toolchain::{Program, cache, sdk, versions};
 use crate::model::Runtime;
 
 #[derive(Args)]
@@ -23,12 +21,15 @@ impl Runtimes {
         let mut advice = Vec::new();
         grid.row(DIM, ["runtime", "runs", "state"]);
         let host = super::options::default_runtime();
-        let own = Runtime::RELEASES.map(|release| Runtime { release: Some(release), ..host });
-        for runtime in own.into_iter().chain([host]).chain(Runtime::all_verified()).unique() {
+        let own = Runtime::releases().map(|release| Runtime { release: Some(release), ..host });
+        for runtime in
+            own.filter(|it| it.why_never_shipped().is_none()).chain([host]).chain(Runtime::all_verified()).unique()
+        {
             match sdk::find().and_then(|sdk| Ok((sdk, Route::find(runtime)?))) {
                 Ok((sdk, route)) => {
-                    let state =
-                        if Program::Probe(runtime).is_built(sdk) { "ready" } else { "fetched from NuGet on first use" };
+                    let version = versions::newest_in_cache(runtime).filter(|_| !sdk.knows(runtime));
+                    let is_built = Program::Probe(runtime, version.as_ref()).is_built(sdk);
+                    let state = if is_built { "ready" } else { "fetched from NuGet on first use" };
                     grid.row(Style::new(), [&runtime.to_string(), route.describe(), state]);
                 }
                 Err(error) => {

@@ -91,7 +91,7 @@ impl Instance {
         let mut levels: Vec<Level> = Vec::new();
         for own in members.chunk_by(|first, second| std::ptr::eq(first.owner, second.owner)) {
             let start = levels.last().map_or(0, |base| base.fields.end);
-            let may_overlap = own[0].owner.layout_kind() == LayoutKind::Explicit;
+            let may_overlap = own[0].owner.layout_kind().allows_overlap();
             levels.push(Level { fields: start..start + own.len(), may_overlap });
         }
         Some(Self { header: side.header(ty), size: layout.size.into(), fields: fields.collect(), levels })
@@ -108,8 +108,8 @@ impl Instance {
                 None => line.fields().iter().filter(|field| field.framework).count(),
             };
             let is_known = line.base.is_none() || base_of(line).is_some() || inherited > 0;
-            let is_explicit = line.layout.is_none_or(|layout| layout == LayoutKind::Explicit);
-            Level { fields: inherited..line.fields().len(), may_overlap: is_explicit || !is_known }
+            let may_overlap = line.layout.is_none_or(LayoutKind::allows_overlap);
+            Level { fields: inherited..line.fields().len(), may_overlap: may_overlap || !is_known }
         };
         let mut levels: Vec<Level> = ancestry.map(level).collect();
         levels.reverse();

@@ -177,8 +177,8 @@ fn redeclarations(before: &Outline, now: &Outline, held: Option<&str>) -> Vec<St
     if let Some((was, is)) = before.kind.zip(now.kind).filter(|(was, is)| was != is) {
         clauses.push(format!("{it} was {} and is now {}", kind_words(was), kind_words(is)));
     }
-    if let Some((was, is)) = before.layout.zip(now.layout).filter(|(was, is)| was != is) {
-        clauses.push(format!("{it} was LayoutKind.{was:?} and is now LayoutKind.{is:?}"));
+    if let Some((was, is)) = before.layout.zip(now.layout).filter(|(was, is)| !was.may_be(*is)) {
+        clauses.push(format!("{it} was {} and is now {}", was.csharp(), is.csharp()));
     }
     for (earlier, field) in namesakes(&before.fields, &now.fields, |it| &it.name) {
         let Some((was, is)) = earlier.ty.as_ref().zip(field.ty.as_ref()) else { continue };

@@ -15,6 +15,7 @@ mod terms;
 mod verdict;
 
 pub use contradiction::{Contradiction, MisplacedField, misplaced_field};
+pub use difference::both;
 pub use facets::loading_in_words;
 pub use flaw::Flaw;
 pub use harm::Harm;

@@ -128,7 +128,8 @@ impl Pair {
     /// A digest of the two sources and their types, which the shards of one run share.
     pub fn fingerprint(&self) -> String {
         let describe = |source: &Source| {
-            format!("{}\n{}\n{}", source.label, source.library.corpus, source.subjects().iter().format("\n"))
+            let Source { label, version, library, .. } = source;
+            format!("{label} {version:?}\n{}\n{}", library.corpus, source.subjects().iter().format("\n"))
         };
         digest(&(describe(&self.from) + &describe(&self.to)))
     }

@@ -4,7 +4,7 @@ use crate::command::compare::{Terms, Verdict, judge};
 use crate::command::source::{Exceptions, Source};
 use crate::model::anatomy::Anatomy;
 use crate::model::exception::{TYPE_LOAD, named_in};
-use crate::model::{DeathKind, Facet, Outcome, Runtime, Type, View};
+use crate::model::{DeathKind, Facet, Outcome, Patched, Type, View};
 use crate::predict::{Answer, DEFECTS, Defect, Predictor};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ impl Account {
 
 pub struct Accountant<'a> {
     pub predictor: Predictor<'a>,
-    runtime: Runtime,
+    runtime: Patched,
     knows_calls: bool,
     terms: Terms,
 }
@@ -47,7 +47,7 @@ struct Evidence<'a> {
 }
 
 impl<'a> Accountant<'a> {
-    pub fn new(predictor: Predictor<'a>, runtime: Runtime, view: View) -> Self {
+    pub fn new(predictor: Predictor<'a>, runtime: Patched, view: View) -> Self {
         Self { predictor, runtime, knows_calls: true, terms: Terms::strict(view) }
     }
 
@@ -57,7 +57,7 @@ impl<'a> Accountant<'a> {
         // A prediction has the exception of a call, if there is one.
         let exceptions =
             [if knows_calls { Exceptions::Told } else { Exceptions::Untold }, source.abilities().exceptions];
-        let accountant = Self::new(predictor, source.runtime, source.view);
+        let accountant = Self::new(predictor, source.patched(), source.view);
         Self { knows_calls, terms: Terms { exceptions, ..accountant.terms }, ..accountant }
     }
 

@@ -7,20 +7,26 @@ use crate::command::digest::digest;
 use crate::model::{Declaration, Kind, LayoutKind, Primitive, Scope, Storage, Type};
 
 fn heading(declaration: &Declaration) -> String {
-    let layout = format!("{:?}", declaration.layout_kind()).to_lowercase();
+    let layout = match declaration.layout_kind() {
+        LayoutKind::Auto => "an auto",
+        LayoutKind::Sequential => "a sequential",
+        LayoutKind::Explicit => "an explicit",
+        LayoutKind::Extended => "an extended",
+        LayoutKind::CStruct => "a CStruct",
+        LayoutKind::CUnion => "a CUnion",
+    };
     let kind = match declaration.kind {
         _ if declaration.inline_array.is_some() => "inline array",
         Kind::RefStruct => "ref struct",
         kind if kind.is_value_type() => "struct",
         _ => "class",
     };
-    let article = if declaration.layout_kind() == LayoutKind::Sequential { "a" } else { "an" };
     let attributes = [(declaration.pack > 0, "Pack"), (declaration.size > 0, "Size")]
         .into_iter()
         .filter(|(set, _)| *set)
         .map(|(_, name)| name)
         .join(" and ");
-    format!("{article} {layout} {kind}{}{attributes}", if attributes.is_empty() { "" } else { " with " })
+    format!("{layout} {kind}{}{attributes}", if attributes.is_empty() { "" } else { " with " })
 }
 
 /// The features of a type that most often choose its algorithm.
@@ -83,10 +89,12 @@ fn brief(description: &str) -> &str {
 
 /// A description in .NET's own words, for a title.
 pub fn in_dotnet_words(description: &str) -> String {
-    const WORDS: [(&str, &str); 5] = [
+    const WORDS: [(&str, &str); 7] = [
         ("an auto ", "a LayoutKind.Auto "),
         ("a sequential ", "a LayoutKind.Sequential "),
         ("an explicit ", "a LayoutKind.Explicit "),
+        ("a CStruct ", "an ExtendedLayoutKind.CStruct "),
+        ("a CUnion ", "an ExtendedLayoutKind.CUnion "),
         (", below ", ", and whose base class is "),
         (" below ", " whose base class is "),
     ];

@@ -1,6 +1,8 @@
 //! What a title calls the two sides.
 
-use crate::command::compare::{ComparisonKind, Pair};
+use itertools::Itertools;
+
+use crate::command::compare::{ComparisonKind, Pair, both};
 use crate::command::source::Source;
 use crate::model::{Engine, Runtime};
 
@@ -10,13 +12,17 @@ pub fn side_names(pair: &Pair) -> [String; 2] {
     let [from, to] = pair.sources().map(spoken_for);
     // A stand-alone Mono has no platform in its name.
     let with_platform = from.identifier() != to.identifier() && !from.is_standalone() && !to.is_standalone();
+    let versions = both(pair.sources().map(|source| source.version.as_deref()));
+    let is_of_two_patches = from.release == to.release && versions.is_some_and(|[from, to]| from != to);
+    let is_one_build = from == to && !is_of_two_patches;
     pair.sources().map(|source| {
-        let runtime = runtime_name(spoken_for(source), with_platform);
+        let runtime =
+            runtime_name(spoken_for(source), source.version.as_deref().filter(|_| is_of_two_patches), with_platform);
         if let Some(recording) = source.kind.recording() {
-            if from == to { recording.file.clone() } else { format!("{} ({runtime})", recording.file) }
+            if is_one_build { recording.file.clone() } else { format!("{} ({runtime})", recording.file) }
         } else if source.abilities().is_predictor {
-            if from == to { "the predictor".to_owned() } else { format!("the predictor for {runtime}") }
-        } else if from == to && pair.kind == ComparisonKind::Diff {
+            if is_one_build { "the predictor".to_owned() } else { format!("the predictor for {runtime}") }
+        } else if is_one_build && pair.kind == ComparisonKind::Diff {
             source.label.clone()
         } else {
             runtime
@@ -24,11 +30,12 @@ pub fn side_names(pair: &Pair) -> [String; 2] {
     })
 }
 
-fn runtime_name(runtime: Runtime, with_platform: bool) -> String {
-    let release = match runtime.release {
-        None => return "Mono".to_owned(),
-        Some(3) => ".NET Core 3.1".to_owned(),
-        Some(major) => format!(".NET {major}"),
+fn runtime_name(runtime: Runtime, version: Option<&str>, with_platform: bool) -> String {
+    let release = match (runtime.release, version) {
+        (None, _) => return ["Mono"].into_iter().chain(version).join(" "),
+        (Some(3), _) => format!(".NET Core {}", version.unwrap_or("3.1")),
+        (Some(_), Some(version)) => format!(".NET {version}"),
+        (Some(major), None) => format!(".NET {major}"),
     };
     let release =
         if runtime.engine.is_precompiled() { format!("{release} {}", runtime.engine.name()) } else { release };

@@ -10,6 +10,7 @@ pub struct Capabilities {
     pub ref_fields: bool,
     pub inline_arrays: bool,
     pub ref_struct_arguments: bool,
+    pub extended_layout: bool,
     /// Whether a missing `FieldOffset` has a definite outcome.
     pub offsets_checked: bool,
     /// Whether one of them is compiled ahead of time, and none is a Mono.
@@ -38,6 +39,7 @@ impl Capabilities {
             ref_fields: since(7),
             inline_arrays: since(8),
             ref_struct_arguments: since(9),
+            extended_layout: since(11),
             offsets_checked: runtimes.iter().all(|runtime| !runtime.has_release(5..=6)),
             precompiled: runtimes.iter().any(|it| it.engine.is_precompiled())
                 && runtimes.iter().all(|it| it.engine != Engine::Mono),
@@ -52,6 +54,7 @@ impl Capabilities {
         let mut fits = self.inline_arrays || declaration.inline_array.is_none();
         fits &= self.ref_struct_arguments
             || !declaration.constraints.iter().flatten().any(|it| *it == Constraint::AllowsRefStruct);
+        fits &= self.extended_layout || !declaration.layout_kind().is_extended();
         fits &= self.offsets_checked
             || declaration.layout_kind() != LayoutKind::Explicit
             || declaration.fields.iter().all(|field| field.offset.is_some());

@@ -1,7 +1,5 @@
 //! Writes declarations as C# that compiles to the same metadata.
 
-use std::fmt::Write;
-
 use itertools::Itertools;
 
 use crate::model::{CharSet, Constraint, Declaration, Field, Kind, LayoutKind, MarshalAs, Name, StaticField, Type};
@@ -29,9 +27,8 @@ namespace System.Runtime.CompilerServices
 /// Whether the declaration needs [`UNCHECKED_INLINE_ARRAY`].
 pub fn is_bad_inline_array(declaration: &Declaration) -> bool {
     let one_plain_field = matches!(declaration.fields.as_slice(), [only] if !matches!(only.ty, Type::FixedBuffer(..)));
-    declaration
-        .inline_array
-        .is_some_and(|length| length < 1 || !one_plain_field || declaration.layout_kind() == LayoutKind::Explicit)
+    let has_plain_layout = matches!(declaration.layout_kind(), LayoutKind::Auto | LayoutKind::Sequential);
+    declaration.inline_array.is_some_and(|length| length < 1 || !one_plain_field || !has_plain_layout)
 }
 
 /// A type in C#, as it is written under [`USINGS`].
@@ -136,26 +133,28 @@ fn static_member(field: &StaticField, owner: &Declaration) -> String {
 
 /// Each on a line of its own.
 pub fn attributes(declaration: &Declaration) -> String {
-    let Declaration { kind, pack, size, charset, .. } = *declaration;
-    let mut layout = format!("LayoutKind.{:?}", declaration.layout_kind());
-    let bare = layout.len();
-    for (name, value) in [("Pack", pack.into()), ("Size", size)].into_iter().filter(|&(_, value)| value > 0) {
-        let _ = write!(layout, ", {name} = {value}");
-    }
-    if charset != CharSet::Ansi {
-        let _ = write!(layout, ", CharSet = CharSet.{charset:?}");
-    }
-    // Left to itself, the compiler gives an empty struct a Size of 1.
-    let needed = layout.len() > bare
-        || declaration.layout_kind() != kind.default_layout()
-        || (kind.is_struct() && declaration.fields.is_empty());
     let inline_array = declaration.inline_array.map(|length| match is_bad_inline_array(declaration) {
         true if length < 0 => format!("[InlineArray(unchecked((uint){length}))]\n"),
         true => format!("[InlineArray({length}u)]\n"),
         false => format!("[InlineArray({length})]\n"),
     });
     let com_import = declaration.com_import.then(|| format!("[ComImport, Guid(\"{ANY_GUID}\")]\n"));
-    inline_array.into_iter().chain(com_import).chain(needed.then(|| format!("[StructLayout({layout})]\n"))).collect()
+    inline_array.into_iter().chain(com_import).chain(layout_attribute(declaration)).collect()
+}
+
+fn layout_attribute(declaration: &Declaration) -> Option<String> {
+    let (Declaration { kind, pack, size, charset, .. }, layout) = (declaration, declaration.layout_kind());
+    let numbers = [("Pack", u32::from(*pack)), ("Size", *size)].into_iter().filter(|&(_, value)| value > 0);
+    let charset = (*charset != CharSet::Ansi).then(|| format!(", CharSet = CharSet.{charset:?}"));
+    let more: String = numbers.map(|(name, value)| format!(", {name} = {value}")).chain(charset).collect();
+    if matches!(layout, LayoutKind::CStruct | LayoutKind::CUnion) {
+        let remark = more.strip_prefix(", ").map(|more| format!(" // The real type has {more}, which C# cannot say."));
+        return Some(format!("[ExtendedLayout({})]{}\n", layout.csharp(), remark.unwrap_or_default()));
+    }
+    // Left to itself, the compiler gives an empty struct a Size of 1.
+    let is_empty_struct = kind.is_struct() && declaration.fields.is_empty();
+    let is_needed = !more.is_empty() || layout != kind.default_layout() || is_empty_struct;
+    is_needed.then(|| format!("[StructLayout({}{more})]\n", layout.csharp()))
 }
 
 fn member(field: &Field, owner: &Declaration) -> String {

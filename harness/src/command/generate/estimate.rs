@@ -9,6 +9,8 @@ pub struct Estimate {
     /// It holds something that the garbage collector follows.
     pub traced: bool,
     pub byref_like: bool,
+    /// It is a `LayoutKind.Auto` struct, or holds one.
+    pub holds_auto: bool,
     /// A bit for each of its owner's generic parameters that it holds by value.
     pub held_parameters: u32,
 }
@@ -18,17 +20,23 @@ impl Estimate {
     pub const BYREF: Self = Self { byref_like: true, ..Self::REFERENCE };
 
     pub const fn data(bytes: u64) -> Self {
-        Self { bytes, traced: false, byref_like: false, held_parameters: 0 }
+        Self { bytes, traced: false, byref_like: false, holds_auto: false, held_parameters: 0 }
     }
 
     pub fn parameter(index: u16) -> Self {
         Self { held_parameters: 1 << index, ..Self::data(8) }
     }
 
+    /// Whether C has such a thing.
+    pub fn suits_extended_layout(self) -> bool {
+        !(self.traced || self.byref_like || self.holds_auto)
+    }
+
     /// Takes in a field, or a base class.
     pub fn add(&mut self, part: Self) {
         self.bytes = self.bytes.saturating_add(part.bytes.saturating_add(7) / 8 * 8);
         self.traced |= part.traced;
+        self.holds_auto |= part.holds_auto;
         self.held_parameters |= part.held_parameters;
     }
 }
@@ -51,14 +59,16 @@ pub struct Known {
 impl Known {
     pub fn new(declaration: &Declaration, estimate: Estimate, generation: u8) -> Self {
         let repeats = declaration.inline_array.map_or(1, i32::unsigned_abs);
+        let is_auto = declaration.layout_kind() == LayoutKind::Auto;
+        let holds_auto = estimate.holds_auto || is_auto;
         Self {
             name: declaration.name.clone(),
             kind: declaration.kind,
             constraints: declaration.constraints.clone(),
-            estimate: Estimate { byref_like: declaration.kind == Kind::RefStruct, ..estimate },
+            estimate: Estimate { byref_like: declaration.kind == Kind::RefStruct, holds_auto, ..estimate },
             copies: declaration.fields.len().max(1) as u64 * u64::from(repeats),
             generation,
-            is_auto: declaration.layout_kind() == LayoutKind::Auto,
+            is_auto,
             is_abstract: declaration.is_abstract,
         }
     }

@@ -18,6 +18,8 @@ pub struct Features {
     pub ref_structs: u32,
     pub auto: u32,
     pub explicit: u32,
+    /// A struct is a `CStruct` or a `CUnion`.
+    pub extended: u32,
     pub inheritance: u32,
     pub framework_bases: u32,
     pub com_import: u32,
@@ -116,6 +118,9 @@ impl Features {
         if capabilities.view == View::Marshalled {
             features.main_disables_marshalling = random.gen_ratio(15, 100);
             features.library_disables_marshalling = random.gen_ratio(50, 100);
+        }
+        if capabilities.extended_layout {
+            features.extended = Dice(random).level(45, 10, 60);
         }
         features
     }

@@ -15,6 +15,7 @@ const NUMBERS: [Primitive; 20] = [
     SByte, Byte, Byte, Byte, Byte, Short, Short, Short, UShort, UShort, Int, Int, UInt, Float, Float, Long, ULong,
     Double, NInt, NUInt,
 ];
+const TRIES: u32 = 4;
 const DEEPEST_ARGUMENT: u32 = 3;
 /// The probe makes an array of each element type, and Mono would let it fill the memory.
 const LARGEST_ELEMENT: u64 = 1 << 22;
@@ -72,6 +73,12 @@ impl Builder<'_> {
             self.letters.push(choice.clone());
         }
         choice
+    }
+
+    /// One that a struct with extended layout can have.
+    pub fn field_type_for_c(&mut self, owner: &Declaration) -> Choice {
+        let suitable = (0..TRIES).map(|_| self.field_type(owner)).find(|(_, it)| it.suits_extended_layout());
+        suitable.unwrap_or_else(|| self.number())
     }
 
     /// The latest struct, held or named in some way.

@@ -78,6 +78,12 @@ impl Builder<'_> {
 
     pub fn add_attributes(&mut self, declaration: &mut Declaration) {
         let (kind, is_generic) = (declaration.kind, !declaration.parameters.is_empty());
+        let may_be_extended = kind == Kind::Struct || (kind == Kind::RefStruct && self.features.reckless > 0);
+        // C# lets such a struct have no other attribute of layout.
+        if may_be_extended && self.chance(self.features.extended / if kind == Kind::Struct { 1 } else { 4 }) {
+            declaration.layout = Some(self.pick(&[LayoutKind::CStruct, LayoutKind::CUnion]));
+            return;
+        }
         let layout = if self.chance(self.features.explicit) && (!is_generic || self.chance(self.features.reckless)) {
             LayoutKind::Explicit
         } else if self.chance(self.features.auto * if kind == Kind::Class { 3 } else { 2 } / 2) {

@@ -26,8 +26,8 @@ use crate::model::{Declaration, Type, View};
 /// Goes up whenever a seed comes to give other types. A change for one view leaves the other's commands working.
 pub fn version(view: View) -> u32 {
     match view {
-        View::Managed => 2,
-        View::Marshalled => 3,
+        View::Managed => 3,
+        View::Marshalled => 4,
     }
 }
 

@@ -89,7 +89,9 @@ impl Builder<'_> {
     fn declare(&mut self, mut declaration: Declaration) {
         self.add_attributes(&mut declaration);
         let (mut estimate, generation) = self.add_base(&mut declaration);
-        let is_inline_array = declaration.kind.is_struct() && self.chance(self.features.inline_arrays);
+        let is_extended = declaration.layout_kind().is_extended();
+        let inline_arrays = self.features.inline_arrays / if is_extended { 8 } else { 1 };
+        let is_inline_array = declaration.kind.is_struct() && self.chance(inline_arrays);
         let is_reckless = self.chance(self.features.reckless);
         let fields = self.add_fields(&mut declaration, generation, is_inline_array, is_reckless);
         let mut own = Estimate::default();
@@ -100,6 +102,8 @@ impl Builder<'_> {
         let mut is_doubtful =
             (is_reckless && is_inline_array) || (declaration.com_import && declaration.layout.is_some());
         is_doubtful |= is_inline_array && declaration.size > 0;
+        is_doubtful |= is_extended && (is_inline_array || fields.is_empty() || !own.suits_extended_layout());
+        is_doubtful |= is_extended && declaration.kind == Kind::RefStruct;
         if declaration.layout_kind() == LayoutKind::Explicit {
             if estimate.bytes.saturating_add(own.bytes) >> CHEAP_BITS > 0 && !self.may_be_costly() {
                 declaration.layout = Some(LayoutKind::Sequential);
@@ -169,6 +173,7 @@ impl Builder<'_> {
                 _ if is_wrapper => self.small_number(),
                 1000.. => self.number(),
                 _ if number == 0 && !self.structs.is_empty() && self.chance(self.features.layers) => self.layer(owner),
+                _ if owner.layout_kind().is_extended() && !is_reckless => self.field_type_for_c(owner),
                 _ => self.field_type(owner),
             };
             let mut field = Field::new(format_compact!("{letter}{number}"), ty);

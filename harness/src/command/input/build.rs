@@ -12,7 +12,7 @@ use crate::command::digest::digest;
 use crate::command::error::{Error, Result};
 use crate::command::host::{self, Target};
 use crate::command::process;
-use crate::command::toolchain::{cache, sdk};
+use crate::command::toolchain::{Program, cache, sdk};
 
 /// A build reads these from the project's folder or from any above it, if they are there.
 const INHERITED: [&str; 7] = [
@@ -81,15 +81,16 @@ pub fn build_solution(
 /// The project's assembly, which lies in a folder with all that it depends on.
 pub fn build(project: &Path, target: &Target, symbols: &[String]) -> Result<PathBuf> {
     let full_path = std::path::absolute(project)?;
-    let key = (&full_path, target.choice_of_framework(), symbols, &sdk::find()?.version, env!("CARGO_PKG_VERSION"));
-    let name = format!("build-{}", digest(&format!("{key:?}")));
+    let key = (&full_path, target.choice_of_framework(), symbols, env!("CARGO_PKG_VERSION"));
+    let name = format!("build-{}-{}", digest(&format!("{key:?}")), Program::Host.stamp(sdk::find()?));
     let lock = cache::lock_file(&name)?;
     cache::wait_for(|| lock.try_lock())?;
 
-    let home = cache::root()?.join("builds").join(name);
+    let home = cache::root()?.join(cache::BUILDS).join(name);
     let record = home.join("built.json");
     let earlier = std::fs::read(&record).ok().and_then(|json| serde_json::from_slice::<Built>(&json).ok());
     if let Some(built) = earlier.filter(|it| it.assembly.is_file() && it.stamp == stamp(&it.folders, &it.files)) {
+        cache::mark_as_used(&home);
         return Ok(built.assembly);
     }
 
@@ -100,6 +101,7 @@ pub fn build(project: &Path, target: &Target, symbols: &[String]) -> Result<Path
     let stamp = stamp(&plan.folders, &plan.files);
     let _ = fs_err::remove_dir_all(&home);
     fs_err::create_dir_all(&home)?;
+    cache::mark_as_used(&home);
     run_sdk(project, plan.framework.as_deref(), symbols, &home)?;
     let built = Built { assembly: home.join("out").join(file_name), folders: plan.folders, files: plan.files, stamp };
     fs_err::write(record, serde_json::to_vec(&built).map_err(std::io::Error::from)?)?;

@@ -14,9 +14,8 @@ use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::host::{self, Bodies, Import, SourceFile, Target};
-use crate::command::probe::{self, Probe};
+use crate::command::probe::{Framework, Probe};
 use crate::command::text::{self, STANDARD_INPUT};
-use crate::command::toolchain::sdk;
 use crate::model::{Corpus, Name, Runtime, Type, framework};
 
 /// What a command line says of its inputs.
@@ -49,19 +48,13 @@ pub struct Inputs {
 
 /// The reading of the inputs for one runtime.
 pub(super) struct Reading<'a> {
-    runtime: Runtime,
-    probe: Option<&'a Probe>,
+    framework: &'a Framework,
+    /// A probe will load the assemblies.
+    is_measured: bool,
     /// Corpora alone need no .NET, and so no request to the host tool.
     request: Option<Import<'a>>,
     /// The projects of a solution that did not build.
     omissions: Vec<String>,
-}
-
-/// Whether the embedded declarations may not be this runtime's: it is a preview, a local build or another patch.
-fn is_unfamiliar(probe: &Probe) -> bool {
-    let has_our_patch =
-        !probe.runtime.is_standalone() && sdk::find().is_ok_and(|it| it.version == framework::sdk_version());
-    probe.is_given || probe.runtime.verified() != probe.runtime || !has_our_patch
 }
 
 impl Inputs {
@@ -142,13 +135,13 @@ impl Inputs {
     }
 
     /// The declarations on a runtime that is not running.
-    pub fn library_for(&self, runtime: Runtime, wanted: &[String]) -> Result<Library> {
-        self.library(runtime, None, wanted)
+    pub fn library_for(&self, framework: &Framework, wanted: &[String]) -> Result<Library> {
+        self.library(framework, false, wanted)
     }
 
     /// The declarations on a running runtime, which is told where the user's assemblies are.
     pub fn library_to_measure(&self, probe: &Probe, wanted: &[String]) -> Result<Library> {
-        let mut library = self.library(probe.runtime, Some(probe), wanted)?;
+        let mut library = self.library(&Framework::of_probe(probe), true, wanted)?;
         library.assemblies.prepare_to_measure(&library.corpus);
         if let Some(note) = library.assemblies.note_on_copies(&library.corpus, probe.runtime) {
             library.notes.add(note);
@@ -157,10 +150,10 @@ impl Inputs {
         Ok(library)
     }
 
-    fn library(&self, runtime: Runtime, probe: Option<&Probe>, wanted: &[String]) -> Result<Library> {
-        let mut reading = Reading { runtime, probe, request: None, omissions: Vec::new() };
-        if probe.is_some_and(is_unfamiliar) {
-            self.request_of(&mut reading)?.roots = self.framework_roots(runtime, wanted);
+    fn library(&self, framework: &Framework, is_measured: bool, wanted: &[String]) -> Result<Library> {
+        let mut reading = Reading { framework, is_measured, request: None, omissions: Vec::new() };
+        if framework.is_unfamiliar {
+            self.request_of(&mut reading)?.roots = self.framework_roots(framework.build.runtime, wanted);
         } else if self.needs_dotnet() {
             self.request_of(&mut reading)?;
         }
@@ -181,15 +174,15 @@ impl Inputs {
     }
 
     /// What there is to read for a runtime that is not running.
-    pub fn request(&self, runtime: Runtime) -> Result<Import<'_>> {
-        self.build_request(runtime, None, &mut Vec::new())
+    pub fn request(&self, framework: &Framework) -> Result<Import<'_>> {
+        self.build_request(framework, false, &mut Vec::new())
     }
 
     /// The reading's request, which is made when it is first needed.
     pub(super) fn request_of<'a, 'r>(&'a self, reading: &'r mut Reading<'a>) -> Result<&'r mut Import<'a>> {
         let request = match reading.request.take() {
             Some(request) => request,
-            None => self.build_request(reading.runtime, reading.probe, &mut reading.omissions)?,
+            None => self.build_request(reading.framework, reading.is_measured, &mut reading.omissions)?,
         };
         Ok(reading.request.insert(request))
     }
@@ -197,16 +190,13 @@ impl Inputs {
     /// Builds the projects, and says what there is to read.
     fn build_request(
         &self,
-        runtime: Runtime,
-        probe: Option<&Probe>,
+        framework: &Framework,
+        is_measured: bool,
         omissions: &mut Vec<String>,
     ) -> Result<Import<'_>> {
         host::warm_up()?;
-        let framework = match probe {
-            Some(probe) => probe.framework.clone(),
-            None => probe::framework_of(runtime.for_framework())?,
-        };
-        let target = Target::new(runtime, framework);
+        let runtime = framework.build.runtime;
+        let target = Target::new(runtime, framework.folder()?);
         let (mut inputs, mut candidates) = (self.files.assemblies.clone(), self.files.candidates.clone());
         for project in &self.files.projects {
             inputs.push(build::build(project, &target, &self.defines)?);
@@ -229,20 +219,20 @@ impl Inputs {
             roots: Vec::new(),
             scratch: new_folder(self.scratch.path()?)?,
             needs_an_assembly: !self.has_corpora(),
-            measured: probe.is_some(),
+            measured: is_measured,
             precompiled: runtime.engine.is_precompiled(),
         })
     }
 
     /// The library, as yet with no subjects.
     pub(super) fn assemble(&self, reading: &Reading<'_>) -> Result<Library> {
-        let mut library = Library::empty(reading.runtime);
+        let mut library = Library::empty(reading.framework.build.runtime);
         if self.whole_framework {
             library.forget_embedded_framework();
         }
         library.selection.own = self.corpus.declarations().iter().map(|declaration| declaration.name.clone()).collect();
         library.corpus = self.corpus.clone();
-        library.declare_absent_framework_types(reading.runtime);
+        library.declare_absent_framework_types(reading.framework.build.runtime);
         self.files.notes.iter().for_each(|note| library.notes.add(note.clone()));
         let Some(request) = &reading.request else { return Ok(library) };
         let imported = host::import(request)?;

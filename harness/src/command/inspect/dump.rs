@@ -120,7 +120,7 @@ impl Dump {
         let located = self.locate(&library);
         library.selection.subjects = located.keys().cloned().sorted().collect();
         let label = format!("{} ({})", self.inspector.name, self.runtime);
-        (dumped::source(label, self.runtime, library, &self.tables, &located), located)
+        (dumped::source(label, self.runtime, &self.version, library, &self.tables, &located), located)
     }
 
     /// An array of function pointers, or of one dimension with bounds. Nothing is missing, but our types have no room for it.
@@ -168,10 +168,10 @@ fn release_of(version: &str) -> Option<u8> {
 
 fn no_debugging_library(name: &str, version: Option<&str>) -> Error {
     let runtime = version.map_or("the runtime that it ran on".to_owned(), |version| format!(".NET {version}"));
-    let cached = version.and_then(release_of).map_or(String::new(), |release| {
-        let runtime = Runtime::host(release);
-        format!("; or, if that is the latest patch, have it fetched with: clrlayout measure -r {runtime} -t object")
-    });
+    let fetch = |version: &str| {
+        format!("; or, for Microsoft's, have it fetched with: clrlayout measure -r {version} -t object")
+    };
+    let cached = version.map(fetch).unwrap_or_default();
     Error::unavailable(format!(
         "{name}: it needs the debugging library of {runtime}, and no runtime here is that build"
     ))

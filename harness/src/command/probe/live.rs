@@ -12,44 +12,27 @@ use super::identity::Identity;
 use super::pool::Pool;
 use super::precompiled::Precompiler;
 use super::reply::{Descriptor, Reply};
+use super::target::Target;
 use crate::command::error::{Error, Result};
 use crate::command::host::emit::{TypesToLoad, emit};
 use crate::command::host::{self, UserAssembly};
 use crate::command::launch::{Launcher, Route, framework_within};
 use crate::command::stop::lock;
-use crate::command::toolchain::Program;
-use crate::command::toolchain::sdk;
-use crate::model::{Outcome, Runtime, View};
+use crate::command::toolchain::{Program, sdk, versions};
+use crate::model::{Build, Outcome, Runtime, View};
 
 /// Writing a type takes a fraction of the time that measuring it does.
 const PROBES_PER_HOST: usize = 3;
 const PATIENCE: Duration = Duration::from_secs(10);
 const EMULATED_PATIENCE: Duration = Duration::from_secs(30);
 
-/// A runtime as a user names it.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Target {
-    Named(Runtime),
-    /// A `dotnet` or a `corerun`.
-    Path(PathBuf),
-}
-
-impl std::fmt::Display for Target {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Named(runtime) => runtime.fmt(out),
-            Self::Path(path) => path.display().fmt(out),
-        }
-    }
-}
-
 pub struct Probe {
     pub runtime: Runtime,
     pub identity: Identity,
     /// The folder of the runtime's own assemblies.
     pub framework: PathBuf,
-    /// The user named its path, so it may be any build at all.
-    pub is_given: bool,
+    /// The build as it was named, and as it is named exactly. One that came from no package has neither.
+    pub builds: Option<[Build; 2]>,
     pub health: Health,
     patience: Duration,
     /// The latest for each type that has one.
@@ -62,14 +45,6 @@ enum Processes {
     Kept(Pool),
     /// Each batch is compiled ahead of time, and has its own.
     ForEachBatch(Precompiler),
-}
-
-/// The folder of a runtime's own assemblies, which is fetched but not run.
-pub fn framework_of(runtime: Runtime) -> Result<PathBuf> {
-    if runtime.is_standalone() {
-        return Ok(Probe::start(&Target::Named(runtime), None)?.framework.clone());
-    }
-    Ok(framework_within(Program::Probe(runtime).build(sdk::find()?)?, runtime))
 }
 
 impl Probe {
@@ -90,14 +65,16 @@ impl Probe {
     }
 
     fn launch(target: &Target, patience: Option<Duration>) -> Result<Self> {
-        let (route, program, wanted) = match target {
-            Target::Named(runtime) => (Route::find(*runtime)?, Program::Probe(*runtime), Some(*runtime)),
-            Target::Path(path) => (Route::Given(std::path::absolute(path)?), Program::PortableProbe, None),
+        let (route, named) = match target {
+            Target::Named(build) => (Route::find(build.runtime)?, Some(build)),
+            Target::Path(path) => (Route::Given(std::path::absolute(path)?), None),
         };
+        let (wanted, version) = (named.map(|build| build.runtime), named.map(versions::settle).transpose()?.flatten());
+        let program = wanted.map_or(Program::PortableProbe, |runtime| Program::Probe(runtime, version.as_ref()));
         let built = program.build(sdk::find()?)?;
         let (processes, mut identity) = match wanted.filter(|it| it.engine.is_precompiled()) {
             Some(runtime) => {
-                let (precompiler, identity) = Precompiler::start(runtime, route.clone(), built)?;
+                let (precompiler, identity) = Precompiler::start(runtime, route.clone(), built.clone())?;
                 (Processes::ForEachBatch(precompiler), identity)
             }
             None => {
@@ -110,16 +87,17 @@ impl Probe {
             .runtime()
             .ok_or_else(|| Error::unavailable(format!("it is {identity}, which is not supported")))?;
         let runtime = wanted.unwrap_or(seen);
-        if (seen.release, seen.arch) != (runtime.release, runtime.arch) {
+        if seen.arch != runtime.arch || (seen.release != runtime.release && version.is_none()) {
             return Err(Error::unavailable(format!("the probe found itself on {identity}")));
         }
-        let is_ours = wanted.is_some_and(|it| !it.is_standalone());
+        let packaged = named.filter(|_| !runtime.is_standalone());
+        let exact = version.or_else(|| identity.version.parse().ok()).map(|version| Build::exact(runtime, version));
         Ok(Self {
-            framework: if is_ours { framework_of(runtime)? } else { identity.framework.clone() },
+            framework: if packaged.is_some() { framework_within(built, runtime) } else { identity.framework.clone() },
             patience: patience.unwrap_or(if identity.emulated { EMULATED_PATIENCE } else { PATIENCE }),
             runtime,
             identity,
-            is_given: wanted.is_none(),
+            builds: packaged.cloned().zip(exact).map(<[Build; 2]>::from),
             health: Health::default(),
             deaths: Mutex::default(),
             processes,

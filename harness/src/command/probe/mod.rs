@@ -4,6 +4,7 @@
 mod asker;
 mod calls;
 mod death;
+mod framework;
 mod health;
 mod identity;
 mod live;
@@ -12,9 +13,12 @@ mod pool;
 mod precompiled;
 mod recovery;
 mod reply;
+mod target;
 
 pub use death::Death;
+pub use framework::Framework;
 pub use health::{Health, RandomDeaths};
 pub use identity::Identity;
-pub use live::{Probe, Target, framework_of};
+pub use live::Probe;
 pub use reply::Descriptor;
+pub use target::Target;

@@ -49,6 +49,11 @@ impl Finished {
         last_words(self.status, &self.errors)
     }
 
+    /// For a program that may complain on either stream.
+    pub fn first_complaint(&self) -> String {
+        last_words(self.status, &format!("{}\n{}", self.errors, self.output))
+    }
+
     /// Why it failed, if that was the machine's doing and says nothing of what it was given.
     pub fn trouble_of_the_machine(&self) -> Option<String> {
         let status = self.status.filter(|status| !status.success())?.to_string();

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::{GcKind, Provenance, Record};
 use super::outline::Outline;
@@ -11,42 +11,40 @@ use crate::command::error::{Error, Result};
 use crate::command::text;
 use crate::model::{Runtime, Type, View, limits};
 
-/// The lines of one file that speak of one runtime.
+/// The lines of one file that speak of one build.
 #[derive(Debug)]
 pub struct Recording {
     /// As the user named it.
     pub file: String,
     pub runtime: Runtime,
+    /// The one that its lines have, if they have only one.
+    pub version: Option<String>,
     pub subjects: Vec<Type>,
     records: FxHashMap<Type, Record>,
     /// The types that the lines hold, by name.
     held: FxHashMap<String, Outline>,
+    is_one_of_several: bool,
     knows_calls: bool,
     is_of_dump: bool,
     has_predictions: bool,
 }
 
 impl Recording {
-    /// One for each runtime in the file.
+    /// One for each runtime in the file, or for each version of one whose types are there for several.
     pub fn read(path: &Path, view: View) -> Result<Vec<Self>> {
+        let lines = read_lines(path, view)?;
+        let with_several_builds = runtimes_with_several_builds(&lines);
         let mut recordings: Vec<Self> = Vec::new();
-        for (line, json) in (1..).zip(text::read(path)?.lines()).filter(|(_, json)| !json.trim().is_empty()) {
-            let fail = |problem: &str| Error::at_line(path, line, problem);
-            let record = Record::parse(json)
-                .map_err(|problem| fail(&problem).with_help("a recording is what measure --format json prints"))?;
-            let runtime = record.runtime.ok_or_else(|| fail("a recorded layout needs a runtime"))?;
-            if record.marshalled != (view == View::Marshalled) {
-                return Err(fail(if record.marshalled {
-                    "this layout is marshalled, so it needs --marshal"
-                } else {
-                    "this layout is not marshalled, so it does not go with --marshal"
-                }));
-            }
-            let index = recordings.iter().position(|recording| recording.runtime == runtime).unwrap_or_else(|| {
-                recordings.push(Self::empty(path.display().to_string(), runtime));
+        for Line { number, runtime, record } in lines {
+            let is_its_own = |it: &Self| {
+                it.runtime == runtime && (it.version == record.version || !with_several_builds.contains(&runtime))
+            };
+            let index = recordings.iter().position(is_its_own).unwrap_or_else(|| {
+                let empty = Self::empty(path.display().to_string(), runtime, record.version.clone());
+                recordings.push(Self { is_one_of_several: with_several_builds.contains(&runtime), ..empty });
                 recordings.len() - 1
             });
-            recordings[index].add(record).map_err(|problem| fail(&problem))?;
+            recordings[index].add(record).map_err(|problem| Error::at_line(path, number, problem))?;
         }
         if recordings.is_empty() {
             Err(Error::in_file(path, "there is no layout in this recording"))
@@ -55,12 +53,30 @@ impl Recording {
         }
     }
 
-    fn empty(file: String, runtime: Runtime) -> Self {
-        let (subjects, records, held) = Default::default();
-        Self { file, runtime, subjects, records, held, knows_calls: false, is_of_dump: false, has_predictions: false }
+    fn empty(file: String, runtime: Runtime, version: Option<String>) -> Self {
+        let (subjects, records, held, is_one_of_several, knows_calls, is_of_dump, has_predictions) = Default::default();
+        Self {
+            file,
+            runtime,
+            version,
+            subjects,
+            records,
+            held,
+            is_one_of_several,
+            knows_calls,
+            is_of_dump,
+            has_predictions,
+        }
+    }
+
+    /// Its runtime, and its version if the file has another of that runtime.
+    pub fn name(&self) -> String {
+        let version = self.version.iter().filter(|_| self.is_one_of_several);
+        [&self.runtime.to_string()].into_iter().chain(version).join(" ")
     }
 
     fn add(&mut self, record: Record) -> std::result::Result<(), String> {
+        self.version.take_if(|version| Some(&*version) != record.version.as_ref());
         self.knows_calls |= record.passed.is_some();
         self.is_of_dump |= record.count.is_some();
         self.has_predictions |= record.source == Some(Provenance::Predicted);
@@ -146,4 +162,39 @@ impl Recording {
             .filter(|other| other != ty && self.records.contains_key(other))
             .collect()
     }
+}
+
+struct Line {
+    number: usize,
+    runtime: Runtime,
+    record: Record,
+}
+
+fn read_lines(path: &Path, view: View) -> Result<Vec<Line>> {
+    let mut lines = Vec::new();
+    for (number, json) in (1..).zip(text::read(path)?.lines()).filter(|(_, json)| !json.trim().is_empty()) {
+        let fail = |problem: &str| Error::at_line(path, number, problem);
+        let record = Record::parse(json)
+            .map_err(|problem| fail(&problem).with_help("a recording is what measure --format json prints"))?;
+        let runtime = record.runtime.ok_or_else(|| fail("a recorded layout needs a runtime"))?;
+        if record.marshalled != (view == View::Marshalled) {
+            return Err(fail(if record.marshalled {
+                "this layout is marshalled, so it needs --marshal"
+            } else {
+                "this layout is not marshalled, so it does not go with --marshal"
+            }));
+        }
+        lines.push(Line { number, runtime, record });
+    }
+    Ok(lines)
+}
+
+/// Those that have one type for two versions. A recording that was only added to after a patch stays one.
+fn runtimes_with_several_builds(lines: &[Line]) -> FxHashSet<Runtime> {
+    let mut versions = FxHashMap::default();
+    let has_another_version = |Line { runtime, record, .. }: &&Line| {
+        let Some(version) = record.version.clone() else { return false };
+        *versions.entry((*runtime, record.name.clone())).or_insert(version.clone()) != version
+    };
+    lines.iter().filter(has_another_version).map(|line| line.runtime).collect()
 }

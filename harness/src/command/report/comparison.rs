@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::command::probe::Identity;
 use crate::command::record::Provenance;
 use crate::command::source::Source;
-use crate::model::Runtime;
+use crate::model::{Build, Runtime};
 
 /// Why a type is not checked, where it is not the id of a defect: a fresh process gave another answer.
 pub const UNREPEATABLE: &str = "unrepeatable";
@@ -67,14 +67,23 @@ pub struct Comparison {
 pub struct Side {
     pub label: String,
     pub runtime: Runtime,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
     pub source: Provenance,
     pub identity: Option<Identity>,
 }
 
 impl Side {
     pub fn of(source: &Source) -> Self {
-        let identity = source.kind.identity().cloned();
-        Self { label: source.label.clone(), runtime: source.runtime, source: source.provenance(), identity }
+        let (label, version, identity) =
+            (source.label.clone(), source.version.clone(), source.kind.identity().cloned());
+        Self { label, runtime: source.runtime, version, source: source.provenance(), identity }
+    }
+
+    pub(super) fn is(&self, build: &Build) -> bool {
+        // An older report has the version only in the identity.
+        let version = self.version.as_ref().or(self.identity.as_ref().map(|it| &it.version));
+        build.covers(self.runtime, version.map(String::as_str))
     }
 }
 
@@ -93,9 +102,9 @@ impl Comparison {
         self.checked == 0 && self.not_checked == 0
     }
 
-    /// The runtime after `--to`, or the one that was checked. There is none if it did not start.
-    pub(super) fn runtime(&self) -> Option<Runtime> {
-        Some(self.to.as_ref()?.runtime)
+    /// Whether this is the build after `--to`, or the one that was checked. One that did not start is none.
+    pub(super) fn is_on(&self, build: &Build) -> bool {
+        self.to.as_ref().is_some_and(|side| side.is(build))
     }
 
     /// Whether every type was asked about and answered. Only then can it show that a difference no longer occurs.

@@ -9,7 +9,7 @@ use crate::command::console::{counted, printable};
 use crate::command::record::Recording;
 use crate::command::record::{FieldOutline, FieldRecord, Outline, Record};
 use crate::command::show::call;
-use crate::model::Arrival;
+use crate::model::{Arrival, LayoutKind};
 
 /// Unchanged lines around a change. A shrunk type shows whole.
 const CONTEXT: usize = 12;
@@ -81,7 +81,7 @@ fn marshal_class(record: &Record) -> Vec<String> {
 fn kinds(record: &Record, other: &Record) -> Vec<String> {
     let kind = record.kind.filter(|&kind| other.kind.is_some_and(|theirs| theirs != kind));
     let layout = record.layout.filter(|&layout| other.layout.is_some_and(|theirs| theirs != layout));
-    let layout = layout.map(|layout| format!("LayoutKind.{layout:?}"));
+    let layout = layout.map(LayoutKind::csharp);
     kind.map(|kind| format!("{kind:?}").to_lowercase()).into_iter().chain(layout).collect()
 }
 
@@ -90,7 +90,7 @@ fn held(record: &Record, other: &Record) -> Vec<String> {
     let theirs: FxHashMap<&String, &Outline> = other.holds.iter().map(|it| (&it.name, it)).collect();
     let mut lines = Vec::new();
     for outline in record.holds.iter().filter(|it| theirs.get(&it.name).is_some_and(|theirs| theirs != it)) {
-        let layout = outline.layout.map_or(String::new(), |layout| format!(", LayoutKind.{layout:?}"));
+        let layout = outline.layout.map_or(String::new(), |layout| format!(", {}", layout.csharp()));
         lines.push(format!("within {}{layout}:", spell(&outline.name)));
         let twins: FxHashMap<_, &FieldOutline> = theirs[&outline.name].fields.iter().map(|it| (&it.name, it)).collect();
         for field in &outline.fields {

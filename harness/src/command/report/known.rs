@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::error::{Error, Result};
 use crate::command::text;
-use crate::model::{Runtime, format};
+use crate::model::{Build, format};
 
 const FORMAT: u32 = 1;
 
@@ -15,8 +15,8 @@ const FORMAT: u32 = 1;
 pub struct KnownDifference {
     pub id: String,
     pub reason: String,
-    /// For a diff, the runtime after `--to`.
-    pub runtimes: Vec<Runtime>,
+    /// For a diff, the runtime after `--to`. A release stands for each of its versions.
+    pub runtimes: Vec<Build>,
     /// It is a difference in marshalled layout.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub marshal: bool,

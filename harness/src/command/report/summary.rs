@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::comparison::Comparison;
+use super::comparison::{Comparison, Side};
 use super::finding::Finding;
 use super::known::{self, KnownDifference};
 use crate::command::console::counted;
-use crate::model::Runtime;
+use crate::model::Build;
 
 pub const FORMAT: u32 = 1;
 
@@ -130,7 +130,7 @@ impl Report {
         let entry = |it: &Finding| KnownDifference {
             id: it.id.clone(),
             reason: it.title.clone(),
-            runtimes: self.runtimes_of(it),
+            runtimes: self.sides_of(it).map(|side| side.runtime.into()).unique().collect(),
             marshal: self.marshalled,
             framework: self.framework,
         };
@@ -139,9 +139,10 @@ impl Report {
         Some((file, known::to_toml(entries)?))
     }
 
-    fn runtimes_of(&self, finding: &Finding) -> Vec<Runtime> {
+    /// The second side of each comparison that has the finding.
+    fn sides_of(&self, finding: &Finding) -> impl Iterator<Item = &Side> {
         let seen_in = self.comparisons.iter().filter(|it| finding.comparisons.contains_key(&it.name));
-        seen_in.filter_map(Comparison::runtime).collect()
+        seen_in.filter_map(|it| it.to.as_ref())
     }
 
     /// Those that are about this kind of run.
@@ -157,18 +158,19 @@ impl Report {
 
     /// A finding is known only if it is known for every runtime that it was seen on.
     fn known_reason(&self, finding: &Finding) -> Option<String> {
-        let entry = |runtime: Runtime| {
-            self.known_differences().find(|known| finding.goes_by(&known.id) && known.runtimes.contains(&runtime))
+        let entry = |side: &Side| {
+            let is_for_side = |known: &KnownDifference| known.runtimes.iter().any(|build| side.is(build));
+            self.known_differences().find(|known| finding.goes_by(&known.id) && is_for_side(known))
         };
-        let entries: Vec<&KnownDifference> = self.runtimes_of(finding).into_iter().map(entry).collect::<Option<_>>()?;
+        let entries: Vec<&KnownDifference> = self.sides_of(finding).map(entry).collect::<Option<_>>()?;
         Some(entries.first()?.reason.clone())
     }
 
     fn stale_differences(&self) -> Vec<String> {
         let mut stale = Vec::new();
         for known in self.known_differences().filter(|_| self.incomplete.is_empty()) {
-            for &runtime in &known.runtimes {
-                let was_looked_for = self.comparisons.iter().any(|it| it.runtime() == Some(runtime) && it.is_whole());
+            for runtime in &known.runtimes {
+                let was_looked_for = self.comparisons.iter().any(|it| it.is_on(runtime) && it.is_whole());
                 if was_looked_for && !self.occurs(&known.id, runtime) {
                     stale.push(format!("{} on {runtime}", known.id));
                 }
@@ -177,8 +179,8 @@ impl Report {
         stale
     }
 
-    fn occurs(&self, id: &str, runtime: Runtime) -> bool {
-        self.all_findings().any(|it| it.goes_by(id) && self.runtimes_of(it).contains(&runtime))
-            || self.comparisons.iter().any(|it| it.waived.contains(id) && it.runtime() == Some(runtime))
+    fn occurs(&self, id: &str, runtime: &Build) -> bool {
+        self.all_findings().any(|it| it.goes_by(id) && self.sides_of(it).any(|side| side.is(runtime)))
+            || self.comparisons.iter().any(|it| it.waived.contains(id) && it.is_on(runtime))
     }
 }

@@ -66,9 +66,10 @@ pub fn agrees_on_generated_types(report: &Report) -> bool {
 }
 
 pub fn side(side: &Side) -> String {
+    let version = side.version.as_ref().map(|it| format!(" ({} {it})", side.runtime.engine.name())).unwrap_or_default();
     match (&side.identity, side.source) {
         (Some(identity), _) => identity.to_string(),
-        (None, Provenance::Measured) => format!("recorded on {}", side.runtime),
+        (None, Provenance::Measured) => format!("recorded on {}{version}", side.runtime),
         (None, Provenance::Predicted) => format!("predicted for {}", side.runtime),
     }
 }

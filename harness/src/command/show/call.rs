@@ -68,7 +68,8 @@ pub fn warnings(side: &Side<'_>, ty: &Type) -> Vec<String> {
 /// Whether it has an attribute that is mostly there for native code.
 fn is_written_for_interop(declaration: &Declaration) -> bool {
     let Declaration { kind, pack, charset, fields, .. } = declaration;
-    let has_struct_layout = !kind.is_struct() || declaration.layout_kind() == LayoutKind::Explicit || *pack > 0;
+    let layout = declaration.layout_kind();
+    let has_struct_layout = !kind.is_struct() || layout == LayoutKind::Explicit || layout.is_extended() || *pack > 0;
     has_struct_layout || *charset != CharSet::Ansi || fields.iter().any(|field| field.marshal.is_some())
 }
 

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::side::Side;
 use crate::model::anatomy::{Anatomy, Part};
-use crate::model::{Corpus, Declaration, Layout, LayoutKind, Name, Type, View, without_file_prefix};
+use crate::model::{Corpus, Declaration, Layout, Name, Type, View, without_file_prefix};
 
 /// Up to this many fields, every order is tried.
 const FEW_FIELDS: usize = 6;
@@ -53,7 +53,7 @@ pub fn best_order(side: &Side<'_>, ty: &Type) -> Option<BestOrder> {
 fn can_be_reordered(declaration: &Declaration) -> bool {
     let is_framework = declaration.is_framework() || declaration.core_name().is_some();
     let is_compiler_made = without_file_prefix(&declaration.name).contains('<');
-    !is_framework && !is_compiler_made && declaration.layout_kind() != LayoutKind::Explicit
+    !is_framework && !is_compiler_made && !declaration.layout_kind().allows_overlap()
 }
 
 fn alignment(side: &Side<'_>, part: &Part) -> u64 {

@@ -21,7 +21,7 @@ impl<'a> Published<'a> {
     pub fn of(source: &'a Source) -> Option<Self> {
         let applies = source.view == View::Managed && source.runtime.engine.runs_on_coreclr();
         let runtime = source.runtime.compiled_by(Engine::ReadyToRun).filter(|_| applies)?;
-        let rules = Rules::of(runtime).with_vector_bytes(source.rules.vector_bytes);
+        let rules = Rules::of(source.patched().on(runtime)).with_vector_bytes(source.rules.vector_bytes);
         Some(Self { source, runtime, rules, predictor: Predictor::with_rules(source.library.scope(), rules) })
     }
 

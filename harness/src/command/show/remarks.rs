@@ -59,7 +59,7 @@ impl<'a> Remarks<'a> {
 
     fn defect(&self, ty: &Type) -> Option<String> {
         let Source { runtime, view, .. } = *self.layouts.source;
-        let defect = self.predictor.defect(ty, runtime, view)?;
+        let defect = self.predictor.defect(ty, self.layouts.source.patched(), view)?;
         Some(format!("warning: on {runtime} this type can meet a runtime defect [{}]. {}.", defect.id, defect.title))
     }
 }

@@ -1,6 +1,6 @@
 //! What C# can declare. A repro is shrunk only to that, so that it compiles.
 
-use crate::model::{Constraint, Declaration, Field, Kind, LayoutKind, Primitive, Scope, Storage, Type};
+use crate::model::{CharSet, Constraint, Declaration, Field, Kind, LayoutKind, Primitive, Scope, Storage, Type};
 
 pub fn can_declare(scope: &Scope<'_>, declaration: &Declaration) -> bool {
     let (kind, owner) = (declaration.kind, Some(declaration));
@@ -14,6 +14,7 @@ pub fn can_declare(scope: &Scope<'_>, declaration: &Declaration) -> bool {
         declaration.parameters.starts_with(&outer.parameters) && declaration.constraints.starts_with(&outer.constraints)
     });
     (declaration.inline_array.is_none() || kind.is_struct())
+        && (!declaration.layout_kind().is_extended() || can_have_extended_layout(declaration))
         && (kind == Kind::Class || !(declaration.is_abstract || declaration.com_import))
         && repeats_outer_parameters
         && (declaration.is_abstract || !base_is_abstract)
@@ -21,6 +22,12 @@ pub fn can_declare(scope: &Scope<'_>, declaration: &Declaration) -> bool {
         && declaration.statics.iter().all(|field| !is_byref_like(scope, &field.ty, owner))
         && declaration.interface_arguments.iter().all(|ty| meets(scope, ty, &[], owner))
         && declaration.types().all(|ty| can_name(scope, ty, owner))
+}
+
+/// The attribute is for structs, and does not go with `StructLayout`.
+fn can_have_extended_layout(declaration: &Declaration) -> bool {
+    let Declaration { kind, pack, size, charset, .. } = *declaration;
+    kind.is_struct() && (pack, size, charset) == (0, 0, CharSet::Ansi)
 }
 
 /// `owner` is the declaration whose generic parameters the type may use.

@@ -9,7 +9,7 @@ use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::inspector::{Address, MethodTable};
 use crate::command::record::Provenance;
-use crate::model::{Layout, Outcome, Runtime, Scope, Type, View, walk};
+use crate::model::{Layout, Outcome, Patched, Runtime, Scope, Type, View, walk};
 use crate::predict::Rules;
 
 pub type MethodTables = FxHashMap<Address, MethodTable>;
@@ -23,9 +23,16 @@ const CANON: &str = "System.__Canon";
 struct Dumped(FxHashMap<Type, Outcome>);
 
 /// It answers for the types that are located, none of which may be beyond a limit.
-pub fn source(label: String, runtime: Runtime, library: Library, tables: &MethodTables, located: &Locations) -> Source {
+pub fn source(
+    label: String,
+    runtime: Runtime,
+    version: &str,
+    library: Library,
+    tables: &MethodTables,
+    located: &Locations,
+) -> Source {
     let (scope, mut outcomes) = (library.scope(), FxHashMap::<Type, Outcome>::default());
-    let mut rules = Rules::of(runtime);
+    let mut rules = Rules::of(Patched::new(runtime, Some(version)));
     for ty in scope.closure(located.keys()).unwrap_or_default() {
         let unknown_part = scope.base_and_structs(&ty).into_iter().find(|part| outcomes[part].layout().is_none());
         let table = located.get(&ty).and_then(|address| tables.get(address));
@@ -40,7 +47,16 @@ pub fn source(label: String, runtime: Runtime, library: Library, tables: &Method
         outcomes.insert(ty.clone(), layout.map_or_else(unknown, Outcome::Loaded));
     }
     let (library, kind) = (Arc::new(library), Box::new(Dumped(outcomes)));
-    Source { label, runtime, rules, view: View::Managed, knows_calls: false, library, kind }
+    Source {
+        label,
+        runtime,
+        version: Some(version.to_owned()),
+        rules,
+        view: View::Managed,
+        knows_calls: false,
+        library,
+        kind,
+    }
 }
 
 /// Goes down declarations and method tables side by side, from types whose tables are known to all within them.

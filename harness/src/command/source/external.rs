@@ -43,7 +43,8 @@ pub fn source(command: CommandLine, measured: &Source, probe: Arc<Probe>, patien
     let label = format!("predicted by {command}");
     let patience = patience.unwrap_or(PATIENCE);
     let kind = External { command, probe, view, patience, health: Health::default(), by_assembly: Mutex::default() };
-    Source { label, runtime, rules, view, knows_calls: false, library: measured.library.clone(), kind: Box::new(kind) }
+    let (version, library) = (measured.version.clone(), measured.library.clone());
+    Source { label, runtime, version, rules, view, knows_calls: false, library, kind: Box::new(kind) }
 }
 
 impl SourceKind for External {

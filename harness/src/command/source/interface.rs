@@ -7,13 +7,15 @@ use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
 use crate::command::probe::{Death, Descriptor, Health, Identity};
 use crate::command::record::{Provenance, Recording};
-use crate::model::{Corpus, Outcome, Runtime, Scope, Type, View};
+use crate::model::{Build, Corpus, Outcome, Patched, Runtime, Scope, Type, View};
 use crate::predict::{Predictor, Rules};
 
 pub struct Source {
     /// What reports call it.
     pub label: String,
     pub runtime: Runtime,
+    /// The version that was measured, or that a prediction was asked for.
+    pub version: Option<String>,
     /// The predictor's rules for what this source says.
     pub rules: Rules,
     pub view: View,
@@ -44,6 +46,11 @@ pub trait SourceKind: Send + Sync {
 
     /// What the runtime that it asks says of itself.
     fn identity(&self) -> Option<&Identity> {
+        None
+    }
+
+    /// The build that it runs, as it was named and as it is named exactly.
+    fn builds(&self) -> Option<&[Build; 2]> {
         None
     }
 
@@ -126,6 +133,10 @@ impl<'a> Question<'a> {
 impl Source {
     pub fn abilities(&self) -> Abilities {
         self.kind.abilities()
+    }
+
+    pub fn patched(&self) -> Patched {
+        Patched::new(self.runtime, self.version.as_deref())
     }
 
     pub fn answer(&self, question: &Question<'_>) -> Result<Vec<Outcome>> {

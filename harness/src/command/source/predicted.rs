@@ -2,29 +2,40 @@
 
 use std::sync::Arc;
 
+use semver::Version;
+
 use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::record::Provenance;
-use crate::model::{Outcome, Runtime, View};
+use crate::model::{Build, Outcome, Patched, Runtime, View};
 use crate::predict::Rules;
 
 struct Predicted {
     rules_of: Runtime,
 }
 
-pub fn source(runtime: Runtime, library: Arc<Library>, view: View) -> Source {
-    let kind = Box::new(Predicted { rules_of: runtime });
-    Source { label: runtime.to_string(), runtime, rules: Rules::of(runtime), view, knows_calls: true, library, kind }
+pub fn source(build: &Build, library: Arc<Library>, view: View) -> Source {
+    let (runtime, version) = (build.runtime, build.exact_version().map(Version::to_string));
+    let (rules, kind) =
+        (Rules::of(Patched::new(runtime, version.as_deref())), Box::new(Predicted { rules_of: runtime }));
+    Source { label: build.to_string(), runtime, version, rules, view, knows_calls: true, library, kind }
 }
 
-/// Predicts what `measured` will say, on the same processor, but with the rules of a runtime that may be another.
-pub fn source_to_check(measured: &Source, rules_of: Runtime) -> Source {
+/// Predicts what `measured` will say, on the same processor.
+pub fn source_to_check(measured: &Source) -> Source {
+    let with_its_release = with_other_rules(measured, &measured.runtime.into());
+    Source { version: measured.version.clone(), rules: measured.rules, ..with_its_release }
+}
+
+/// The same, but with the rules of a build that may be another.
+pub fn with_other_rules(measured: &Source, rules_of: &Build) -> Source {
+    let of_build = source(rules_of, measured.library.clone(), measured.view);
     Source {
         label: format!("predicted for {rules_of}"),
         runtime: measured.runtime,
-        rules: Rules::of(rules_of).with_vector_bytes(measured.rules.vector_bytes),
-        ..source(rules_of, measured.library.clone(), measured.view)
+        rules: of_build.rules.with_vector_bytes(measured.rules.vector_bytes),
+        ..of_build
     }
 }
 

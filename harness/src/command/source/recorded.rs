@@ -6,7 +6,7 @@ use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::input::Library;
 use crate::command::record::{Provenance, Record, Recording};
-use crate::model::{Engine, Outcome, Type, View};
+use crate::model::{Engine, Outcome, Patched, Type, View};
 use crate::predict::Rules;
 
 struct Recorded(Arc<Recording>);
@@ -16,7 +16,8 @@ pub fn source(label: String, recording: Arc<Recording>, library: Arc<Library>, v
     Source {
         label,
         runtime,
-        rules: Rules::of(runtime),
+        version: recording.version.clone(),
+        rules: Rules::of(Patched::new(runtime, recording.version.as_deref())),
         view,
         knows_calls,
         library,

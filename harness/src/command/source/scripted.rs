@@ -16,7 +16,16 @@ struct Scripted(Script);
 
 pub fn source(runtime: Runtime, library: Arc<Library>, view: View, script: Script) -> Source {
     let kind = Box::new(Scripted(script));
-    Source { label: runtime.to_string(), runtime, rules: Rules::of(runtime), view, knows_calls: true, library, kind }
+    Source {
+        label: runtime.to_string(),
+        runtime,
+        version: None,
+        rules: Rules::of(runtime),
+        view,
+        knows_calls: true,
+        library,
+        kind,
+    }
 }
 
 impl SourceKind for Scripted {

@@ -13,6 +13,7 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     let declaration = scope.declaration(ty);
     let mut record = Record {
         runtime: Some(source.runtime),
+        version: source.version.clone(),
         kind: declaration.map(|declaration| declaration.kind),
         layout: declaration.map(Declaration::layout_kind),
         base: scope.base(ty).map(|base| base.metadata_name()),

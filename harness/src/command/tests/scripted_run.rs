@@ -47,7 +47,7 @@ impl Types {
 
     pub fn check(&self, runtime: &str, script: Script) -> Report {
         let to = self.source(runtime, script);
-        self.run(predicted::source_to_check(&to, to.runtime), to)
+        self.run(predicted::source_to_check(&to), to)
     }
 
     pub fn diff(&self, (from, of_from): (&str, Script), (to, of_to): (&str, Script)) -> Report {

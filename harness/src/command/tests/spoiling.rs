@@ -135,7 +135,7 @@ fn a_run_with_one_answer_spoiled_fails_unless_that_is_counted_as_not_checked() {
             let runtime: Runtime = name.parse().unwrap();
             let types = types(seed, runtime, view);
             let predictor = Predictor::new(&types.corpus, runtime);
-            let is_defective = |ty: &Type| predictor.defect(ty, runtime, view).is_some();
+            let is_defective = |ty: &Type| predictor.defect(ty, runtime.into(), view).is_some();
             let candidates: Vec<&Type> =
                 types.subjects.iter().filter(|ty| !must_be_defective || is_defective(ty)).collect();
             let victim = *victim.get(&candidates);

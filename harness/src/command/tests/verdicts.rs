@@ -133,7 +133,7 @@ fn a_crash_that_goes_away_is_mended_whatever_the_table_says() {
     }
     let warning = |name: &str| {
         let runtime: Runtime = name.parse().unwrap();
-        Predictor::new(&types.corpus, runtime).defect(&types.subjects[0], runtime, View::Managed).map(|it| it.id)
+        Predictor::new(&types.corpus, runtime).defect(&types.subjects[0], runtime.into(), View::Managed).map(|it| it.id)
     };
     assert_eq!([TEN, ELEVEN].map(warning), [Some("load-order"), None]);
 }

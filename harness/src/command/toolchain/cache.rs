@@ -1,12 +1,23 @@
 //! The user's cache folder. An entry is there whole or not at all, however many runs start at once or are killed.
 
+use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::SystemTime;
 
 use etcetera::BaseStrategy;
+use itertools::Itertools;
+use tempfile::TempDir;
 
 use crate::command::error::{Error, Result};
 use crate::command::stop;
+
+/// The folders in the cache for the builds of users' projects, and for what is being made.
+pub const BUILDS: &str = "builds";
+pub(super) const UNFINISHED: &str = "unfinished";
+/// A file in each entry. It is as old as the entry's last use, and is locked while a run uses it.
+pub(super) const USED: &str = ".used";
 
 pub fn root() -> Result<PathBuf> {
     let chosen = std::env::var_os("CLRLAYOUT_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
@@ -49,14 +60,14 @@ pub fn has(name: &str) -> bool {
 /// The folder of this name, which `make` fills if it is not there yet. Its second argument is a folder for litter.
 pub fn entry(name: &str, make: impl FnOnce(&Path, &Path) -> Result<()>) -> Result<PathBuf> {
     let folder = root()?.join(name);
-    if folder.is_dir() {
+    if mark_as_used(&folder) {
         return Ok(folder);
     }
     let lock = lock_file(name)?;
     wait_for(|| lock.try_lock())?;
     if !folder.is_dir() {
         // What a killed run left goes. Its compiler may still be writing there, so this run works elsewhere.
-        let unfinished = root()?.join("unfinished").join(name);
+        let unfinished = root()?.join(UNFINISHED).join(name);
         let _ = fs_err::remove_dir_all(&unfinished);
         fs_err::create_dir_all(&unfinished)?;
         let work = tempfile::tempdir_in(&unfinished)?;
@@ -65,7 +76,35 @@ pub fn entry(name: &str, make: impl FnOnce(&Path, &Path) -> Result<()>) -> Resul
         make(&made, work.path())?;
         fs_err::rename(&made, &folder)?;
     }
+    mark_as_used(&folder);
     Ok(folder)
+}
+
+/// Keeps a folder from being pruned until this run ends. Says whether it is there.
+pub fn mark_as_used(folder: &Path) -> bool {
+    static HELD: Mutex<BTreeMap<PathBuf, File>> = Mutex::new(BTreeMap::new());
+    let mark = || -> std::io::Result<File> {
+        let file = File::options().create(true).truncate(false).write(true).open(folder.join(USED))?;
+        file.lock_shared()?;
+        file.set_modified(SystemTime::now())?;
+        Ok(file)
+    };
+    // A cache that cannot be written to is of use all the same.
+    stop::lock(&HELD).extend(mark().ok().map(|file| (folder.to_owned(), file)));
+    folder.is_dir()
+}
+
+/// A folder to which the same NuGet settings apply as to a build.
+pub(super) fn scratch() -> Result<TempDir> {
+    fs_err::create_dir_all(root()?)?;
+    Ok(tempfile::tempdir_in(root()?)?)
+}
+
+/// The folders within one, in order. There are none if it cannot be read.
+pub(super) fn names_in(folder: &Path) -> Vec<String> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let folders = entries.filter(|entry| entry.file_type().is_ok_and(|it| it.is_dir()));
+    folders.filter_map(|entry| entry.file_name().into_string().ok()).sorted().collect()
 }
 
 /// Moves all that is in one folder to another, which is empty and may be on another disk.

@@ -117,6 +117,25 @@ impl<'a> Workshop<'a> {
         process::run(&command.dir(project).full_env(environment(&self.nuget_settings()?)), BUILD_PATIENCE)
     }
 
+    /// Lists a package's versions as JSON, in the sources that a build here would restore from.
+    pub fn search(&self, package: &str) -> Result<Vec<Finished>> {
+        let options = |option: &str, variable: &str| -> Vec<String> {
+            let values = std::env::var(variable).unwrap_or_default();
+            let values = values.split(';').map(str::trim).filter(|value| !value.is_empty());
+            values.flat_map(|value| [option.to_owned(), value.to_owned()]).collect()
+        };
+        let environment = environment(&self.nuget_settings()?);
+        let search = |sources: Vec<String>| {
+            let words = ["package", "search", package, "--exact-match", "--prerelease", "--format", "json"];
+            let words =
+                [words.map(String::from).into(), options("--configfile", "RestoreConfigFile"), sources].concat();
+            process::run(&self.sdk.command(words).dir(self.in_cache).full_env(environment.clone()), BUILD_PATIENCE)
+        };
+        // A search knows nothing of MSBuild's properties, and `--source` takes the place of the configured ones.
+        let additional = Some(options("--source", "RestoreAdditionalProjectSources")).filter(|it| !it.is_empty());
+        [options("--source", "RestoreSources")].into_iter().chain(additional).map(search).collect()
+    }
+
     /// The text of all of the NuGet.config files that apply.
     fn nuget_settings(&self) -> Result<String> {
         let list = self.sdk.command(["nuget", "config", "paths"]).dir(self.in_cache).full_env(environment(""));

@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 use itertools::Itertools;
+use semver::Version;
 use sha2::{Digest, Sha256};
 
-use super::cache;
 use super::isolation::Workshop;
 use super::sdk::{Sdk, errors_of};
+use super::{cache, versions};
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::process;
-use crate::model::{Engine, Runtime};
+use crate::model::{Build, Engine, Runtime};
 
 static PROBE: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Probe");
 static HOST: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Host");
@@ -21,17 +22,18 @@ const PROPERTIES: &str = include_str!("../../../../probe-csharp/Directory.Build.
 
 /// A build of one of our programs.
 #[derive(Clone, Copy, Debug)]
-pub enum Program {
+pub enum Program<'a> {
     Host,
     /// It reads dumps with ClrMD, which its build fetches.
     Inspector,
-    /// The probe with a runtime of its own and, if that is a precompiled one, with its compiler.
-    Probe(Runtime),
+    /// The probe with a runtime of its own and, if that is a precompiled one, with its compiler. With no version,
+    /// the SDK picks one.
+    Probe(Runtime, Option<&'a Version>),
     /// The probe for any `dotnet` or `corerun` to run.
     PortableProbe,
 }
 
-impl Program {
+impl Program<'_> {
     pub fn is_built(self, sdk: &Sdk) -> bool {
         cache::has(&self.entry_name(sdk))
     }
@@ -44,25 +46,33 @@ impl Program {
             let source = workshop.folder().join("source");
             self.extract(&source)?;
             let project = source.join(self.projects()[0].0);
-            let finished = workshop.build(&project, self.arguments())?;
+            let finished = workshop.build(&project, self.arguments(sdk))?;
             if !finished.succeeded() {
-                return Err(build_failure(self, &finished));
+                return Err(build_failure(self, sdk, &finished));
             }
             cache::move_files(&project.join("out"), made)
         })
     }
 
-    /// Another SDK brings other patches of the runtimes, so it has a cache of its own.
-    fn entry_name(self, sdk: &Sdk) -> String {
-        let mut hash = Sha256::new().chain_update(&sdk.version).chain_update(PROPERTIES);
-        self.projects().into_iter().for_each(|(_, files)| add_files(&mut hash, files));
-        let name = match self {
+    pub(super) fn name(self) -> String {
+        match self {
             Self::Host => "host".to_owned(),
             Self::Inspector => "inspector".to_owned(),
-            Self::Probe(runtime) => runtime.to_string(),
+            Self::Probe(runtime, None) => runtime.to_string(),
+            Self::Probe(runtime, Some(version)) => Build::exact(runtime, version.clone()).to_string(),
             Self::PortableProbe => "portable".to_owned(),
-        };
-        format!("{name}-{:02x}", hash.finalize()[..6].iter().format(""))
+        }
+    }
+
+    /// Ends the name of its folder in the cache. Another SDK brings other patches of the runtimes, so it counts too.
+    pub fn stamp(self, sdk: &Sdk) -> String {
+        let mut hash = Sha256::new().chain_update(&sdk.version).chain_update(PROPERTIES);
+        self.projects().into_iter().for_each(|(_, files)| add_files(&mut hash, files));
+        format!("{:02x}", hash.finalize()[..6].iter().format(""))
+    }
+
+    fn entry_name(self, sdk: &Sdk) -> String {
+        format!("{}-{}", self.name(), self.stamp(sdk))
     }
 
     fn extract(self, source: &Path) -> Result<()> {
@@ -73,19 +83,25 @@ impl Program {
         Ok(fs_err::write(source.join("Directory.Build.props"), PROPERTIES)?)
     }
 
-    fn arguments(self) -> Vec<String> {
+    fn arguments(self, sdk: &Sdk) -> Vec<String> {
         // With no framework named, a project takes the SDK's own.
         let (framework, platform) = match self {
             Self::Host | Self::Inspector => (None, None),
-            Self::Probe(runtime) => (Some(runtime.target_framework()), runtime.release.map(|_| runtime.identifier())),
+            Self::Probe(runtime, _) => {
+                let known = Runtime { release: runtime.release.min(Some(sdk.release)), ..runtime };
+                (Some(known.target_framework()), runtime.release.map(|_| runtime.identifier()))
+            }
             Self::PortableProbe => (Some("netcoreapp3.1".to_owned()), None),
         };
-        let engine = if let Self::Probe(runtime) = self { runtime.engine } else { Engine::CoreClr };
+        let engine = if let Self::Probe(runtime, _) = self { runtime.engine } else { Engine::CoreClr };
         let mut arguments: Vec<String> = verb(engine).iter().map(|&word| word.to_owned()).collect();
         // A warning that a later SDK adds must not stop a user's run, and analyzers only slow it down.
         arguments
             .extend(["-c", "Release", "-p:TreatWarningsAsErrors=false", "-p:RunAnalyzers=false"].map(String::from));
         arguments.extend(framework.map(|framework| format!("-p:Tfm={framework}")));
+        if let Self::Probe(_, Some(version)) = self {
+            arguments.push(format!("-p:ExactBuild={version}"));
+        }
         arguments.extend(match platform {
             Some(platform) => vec!["--self-contained".to_owned(), "-r".to_owned(), platform],
             None => vec!["-p:UseAppHost=false".to_owned()],
@@ -98,7 +114,7 @@ impl Program {
         match self {
             Self::Host => vec![("Host", &HOST)],
             Self::Inspector => vec![("Inspector", &INSPECTOR), ("Host", &HOST)],
-            Self::Probe(_) | Self::PortableProbe => vec![("Probe", &PROBE)],
+            Self::Probe(..) | Self::PortableProbe => vec![("Probe", &PROBE)],
         }
     }
 
@@ -106,7 +122,7 @@ impl Program {
         match self {
             Self::Host => "the host tool".to_owned(),
             Self::Inspector => "the inspector, with ClrMD".to_owned(),
-            Self::Probe(runtime) => format!("the probe for {runtime}"),
+            Self::Probe(..) => format!("the probe for {}", self.name()),
             Self::PortableProbe => "the portable probe".to_owned(),
         }
     }
@@ -126,20 +142,24 @@ fn verb(engine: Engine) -> &'static [&'static str] {
     }
 }
 
-fn build_failure(program: Program, finished: &process::Finished) -> Error {
+fn build_failure(program: Program<'_>, sdk: &Sdk, finished: &process::Finished) -> Error {
     let (what, errors) = (program.describe(), errors_of(finished));
     let detail =
         errors.lines().next().and_then(|line| line.split_once("error ")).map_or(errors.as_str(), |(_, detail)| detail);
     if errors.contains("NU1301") {
-        Error::unavailable(format!("{what} is not in the cache, and NuGet cannot be reached to fetch it ({detail})"))
-            .with_help("run once with a network; after that none is needed")
-    } else if ["NU1100", "NU1101", "NU1102"].iter().any(|code| errors.contains(code)) {
-        Error::unavailable(format!("{what} is not in the cache, and no NuGet source has it ({detail})"))
-            .with_help("check the network and the sources that `dotnet nuget list source` shows")
-    } else if errors.contains("NETSDK1045") {
-        Error::unavailable("the SDK here is older than that release")
-            .with_help("install a newer SDK, or give the path of that release's dotnet")
-    } else {
-        Error::unavailable(format!("the SDK could not build {what}:\n{errors}"))
+        return Error::unavailable(format!(
+            "{what} is not in the cache, and NuGet cannot be reached to fetch it ({detail})"
+        ))
+        .with_help("run once with a network; after that none is needed");
     }
+    if !["NU1100", "NU1101", "NU1102", "NU1103"].iter().any(|code| errors.contains(code)) {
+        return Error::unavailable(format!("the SDK could not build {what}:\n{errors}"));
+    }
+    if let Program::Probe(runtime, Some(version)) = program
+        && let Some(error) = versions::why_not_found(sdk, runtime, version)
+    {
+        return error;
+    }
+    Error::unavailable(format!("{what} is not in the cache, and no NuGet source has it ({detail})"))
+        .with_help("check the network and the sources that `dotnet nuget list source` shows")
 }

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use crate::command::error::{Error, Result};
 use crate::command::process;
+use crate::model::Runtime;
 
 const OLDEST_SDK: u8 = 10;
 pub const BUILD_PATIENCE: Duration = Duration::from_secs(30 * 60);
@@ -42,7 +43,7 @@ pub fn find() -> Result<&'static Sdk> {
 }
 
 /// Oldest first.
-fn installed() -> &'static [Sdk] {
+pub(super) fn installed() -> &'static [Sdk] {
     static INSTALLED: OnceLock<Vec<Sdk>> = OnceLock::new();
     INSTALLED.get_or_init(|| {
         let in_root = || which::which_in("dotnet", std::env::var_os("DOTNET_ROOT"), ".");
@@ -63,6 +64,11 @@ impl Sdk {
     /// `10` and `10.0` are versions of 10.0.100, and `1` is not.
     fn has_version(&self, start: &str) -> bool {
         self.version.strip_prefix(start).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '-']))
+    }
+
+    /// Whether it can build for the runtime's release, and so picks a version of it.
+    pub fn knows(&self, runtime: Runtime) -> bool {
+        runtime.has_release(..=self.release)
     }
 
     /// A command that leaves no server behind, and speaks English so that its errors can be told apart.

@@ -15,6 +15,8 @@ pub struct Facts {
     pub images: Images,
     /// The size of the largest struct that is one of its own fields.
     pub largest_field: u64,
+    /// It is `LayoutKind.Auto`, or has such a struct in its fields at any depth.
+    pub is_or_holds_auto: bool,
 }
 
 /// Some ReadyToRun images, of which only one can be named.

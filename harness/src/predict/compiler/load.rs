@@ -74,6 +74,7 @@ fn facts(scope: &Scope<'_>, ty: DeclaredType<'_>, base: Option<&Shape>, fields: 
     Facts {
         depends_on_other_image: structs().chain(base).any(|part| involves_other_image(scope, declaration, part)),
         largest_field: structs().map(Shape::bytes).max().unwrap_or(0),
+        is_or_holds_auto: !declaration.has_layout() || structs().any(|held| held.facts.is_or_holds_auto),
         // Case: `Precompiled.OptionalVector`.
         images: if is_non_versionable(declaration) { Images::None } else { images },
     }

@@ -7,7 +7,9 @@ use super::facts::{FieldShape, UnplacedType};
 use super::overlap;
 use crate::model::{Engine, LayoutKind};
 use crate::predict::place::overlap::Checked;
-use crate::predict::place::{Extent, LARGEST_SIZE, MEBIBYTE, Placed, Size, auto, inline_array, intrinsic, ordered};
+use crate::predict::place::{
+    Extent, LARGEST_SIZE, MEBIBYTE, Placed, Size, auto, extended, inline_array, intrinsic, ordered,
+};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -21,13 +23,20 @@ pub fn place(ty: &UnplacedType<'_>, starts_aligned: bool) -> Result<Placed, Rule
     if ty.has_byref_like_field && !ty.is_byref_like() {
         return Err(Rule::StrayRef);
     }
-    if declaration.has_layout() {
+    if declaration.has_layout() && !ty.is_extended() {
         ordered::pack(declaration)?;
     }
     let start = ty.base_bytes().next_multiple_of(if starts_aligned { ty.rules.pointer_size() } else { 1 });
     let mut placed = match declaration.layout_kind() {
         LayoutKind::Auto => reordered(ty, start, Rule::DeclaredAuto),
         LayoutKind::Sequential if ty.has_references() => reordered(ty, start, Rule::ReferencesForceAuto),
+        kind if kind.is_extended() => {
+            extended::check(
+                ty,
+                ty.fields.iter().filter_map(FieldShape::as_struct).any(|it| it.facts.is_or_holds_auto),
+            )?;
+            extended::place(kind, ty.fields.iter().map(|field| extent(field, ty.rules)))
+        }
         _ => in_order(ty, start)?,
     };
     if size_with_method_table(ty, &placed) > LARGEST_SIZE {

@@ -1,13 +1,13 @@
 //! What the table says of one defect.
 
-use crate::model::{DeathKind, Facet, Runtime, Type, View, WrongGcMap};
+use crate::model::{DeathKind, Facet, Patched, Type, View, WrongGcMap};
 use crate::predict::ready_to_run::DisagreementKind;
 use crate::predict::{compiler, coreclr, mono};
 
 pub(crate) struct Defect {
     pub id: &'static str,
     pub title: &'static str,
-    pub(super) occurs: fn(Runtime, View) -> bool,
+    pub(super) occurs: fn(Patched, View) -> bool,
     pub ways: &'static [Way],
 }
 
@@ -53,8 +53,8 @@ pub(crate) enum Answer {
 pub(crate) type MapOf = fn(&mut coreclr::Loader<'_>, &Type) -> Option<WrongGcMap>;
 
 impl Defect {
-    pub fn occurs_on(&self, runtime: Runtime, view: View) -> bool {
-        (self.occurs)(runtime.for_defect_lookup(), view)
+    pub fn occurs_on(&self, runtime: Patched, view: View) -> bool {
+        (self.occurs)(runtime.on(runtime.for_defect_lookup()), view)
     }
 
     /// How ReadyToRun code and the runtime disagree, if that is what it is about.

@@ -8,6 +8,7 @@ use super::entry::{Defect, Way};
 use crate::model::DeathKind::{AccessViolation, DivisionByZero, StackOverflow};
 use crate::model::Engine::{CoreClr, Mono, NativeAot, ReadyToRun};
 use crate::model::Facet::{self, Alignment, Call, Fields, GcMap, Loading, MarshalClass, Precompiled, Size};
+use crate::model::Patched;
 use crate::model::View::{self, Managed, Marshalled};
 use crate::model::exception::TYPE_LOAD;
 use crate::predict::compiler::defects as compiler;
@@ -19,7 +20,7 @@ use crate::predict::ready_to_run::DisagreementKind;
 const EVERY_FACET: &[Facet] = &[Loading, Fields, Size, Alignment, Call, MarshalClass, GcMap, Precompiled];
 const ANYTHING: &[Answer] = &[Arbitrary(EVERY_FACET), FailsAtRandom];
 
-fn in_ready_to_run_code(on: crate::model::Runtime, view: View) -> bool {
+fn in_ready_to_run_code(on: Patched, view: View) -> bool {
     view == Managed && on.engine == ReadyToRun
 }
 

@@ -8,6 +8,8 @@ use crate::predict::place::{FieldShape, UnplacedType};
 #[derive(Debug)]
 pub struct Facts {
     pub blocker: Option<Blocker>,
+    /// It is `LayoutKind.Auto`, or has such a struct in its fields at any depth. Mono overlooks a generic one.
+    pub is_or_holds_auto: bool,
 }
 
 impl Facts {
@@ -19,8 +21,13 @@ impl Facts {
         } else {
             ty.fields.iter().position(|field| !is_field_blittable(field)).map(Blocker::Field)
         };
-        Self { blocker }
+        let is_auto = !ty.declaration.has_layout() || holds_auto(ty);
+        Self { blocker, is_or_holds_auto: is_auto && ty.declaration.parameters.is_empty() }
     }
+}
+
+pub fn holds_auto(ty: &UnplacedType<'_, Facts>) -> bool {
+    ty.fields.iter().filter_map(FieldShape::as_struct).any(|held| held.facts.is_or_holds_auto)
 }
 
 fn is_field_blittable(field: &FieldShape<Facts>) -> bool {

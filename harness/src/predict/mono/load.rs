@@ -26,6 +26,10 @@ impl EngineLoader for Mono {
                 *shape = FieldShape::Reference;
             }
         }
+        // Mono takes a field of a generic parameter for a reference as it checks the definition.
+        if ty.declaration.layout_kind().is_extended() && !ty.is_definition() {
+            loader.shape(&ty.declaration.open_type())?;
+        }
         constraints::check(loader.scope, loader.rules, ty)?;
         loader.finish(ty, base, fields, |unplaced| Ok((place(unplaced)?, Facts::of(unplaced))))
     }

@@ -1,9 +1,11 @@
 //! Mono keeps declaration order everywhere, except that a `LayoutKind.Auto` class has its references first.
 
-use super::blittable::Facts;
-use crate::model::{Primitive, Type};
+use super::blittable::{Facts, holds_auto};
+use crate::model::{LayoutKind, Primitive, Type};
 use crate::predict::place::overlap::{self, Checked};
-use crate::predict::place::{self, LARGEST_SIZE, MEBIBYTE, Placed, Placement, Placements, Size, inline_array, mask_up};
+use crate::predict::place::{
+    self, Extent, LARGEST_SIZE, MEBIBYTE, Placed, Placement, Placements, Size, extended, inline_array, mask_up,
+};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -20,6 +22,9 @@ pub fn place(ty: &UnplacedType<'_>) -> Result<Placed, Rule> {
         return Err(Rule::BadPack);
     }
     check_ref_fields(ty)?;
+    if ty.is_extended() {
+        return place_extended(ty);
+    }
     let length = inline_array_length(ty)?;
     let placements = if ty.is_explicit() { at_declared_offsets(ty)? } else { in_order(ty) };
     let is_overlap_unchecked = ty.is_explicit()
@@ -37,6 +42,20 @@ pub fn place(ty: &UnplacedType<'_>) -> Result<Placed, Rule> {
     check_size(ty, size.bytes, length.is_some())?;
     let placed = Placed::new(placements, order_rule(ty), size, alignment);
     Ok(Placed { repeats, is_checked_by_field: true, is_overlap_unchecked, ..placed })
+}
+
+fn place_extended(ty: &UnplacedType<'_>) -> Result<Placed, Rule> {
+    extended::check(ty, holds_auto(ty))?;
+    let is_spread = !ty.declaration.parameters.is_empty();
+    let kind = if is_spread { LayoutKind::CStruct } else { ty.declaration.layout_kind() };
+    let extent =
+        |field: &FieldShape| Extent { size: field.size(ty.rules), alignment: natural_alignment(field, ty.rules) };
+    let placed = extended::place(kind, ty.fields.iter().map(extent));
+    if kind == LayoutKind::CUnion && placed.size.bytes == 0 {
+        return Err(Rule::BadExtendedLayout);
+    }
+    check_size(ty, placed.size.bytes, false)?;
+    Ok(Placed { is_checked_by_field: true, ..placed })
 }
 
 pub fn object_size(field_bytes: u64, rules: Rules) -> Size {

@@ -1,4 +1,4 @@
-//! CoreCLR and the compilers know the vectors and the 128-bit integers by name.
+//! CoreCLR and the compilers know the vectors and the 128-bit numbers by name.
 
 use super::placed::{Placed, Size};
 use crate::predict::quirk::Quirk;
@@ -17,7 +17,7 @@ pub fn adjust(core_name: &str, placed: &mut Placed, rules: Rules) {
 
 fn alignment(core_name: &str) -> Option<u64> {
     match core_name.strip_prefix("System.")? {
-        "Int128" | "UInt128" | "Runtime.Intrinsics.Vector128`1" => Some(16),
+        "Int128" | "UInt128" | "Numerics.Decimal128" | "Runtime.Intrinsics.Vector128`1" => Some(16),
         "Runtime.Intrinsics.Vector256`1" => Some(32),
         "Runtime.Intrinsics.Vector512`1" => Some(64),
         _ => None,

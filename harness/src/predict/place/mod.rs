@@ -1,6 +1,7 @@
 //! The parts of placing that any engine can use. All of it is pure: it takes an [`UnplacedType`], and loads nothing.
 
 pub mod auto;
+pub mod extended;
 pub mod inline_array;
 pub mod intrinsic;
 mod object;

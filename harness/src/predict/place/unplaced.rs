@@ -56,13 +56,17 @@ impl<'a, F> UnplacedType<'a, F> {
         self.declaration.kind == Kind::RefStruct
     }
 
-    /// Whether it is `LayoutKind.Sequential` or `Explicit`. An open generic type counts as `Auto`, whatever it declares.
+    /// Whether it has any layout but `LayoutKind.Auto`. An open generic type counts as `Auto`, whatever it declares.
     pub fn is_sequential_or_explicit(&self) -> bool {
         self.declaration.has_layout() && !self.is_open
     }
 
     pub fn is_explicit(&self) -> bool {
         self.declaration.layout_kind() == LayoutKind::Explicit
+    }
+
+    pub fn is_extended(&self) -> bool {
+        self.declaration.layout_kind().is_extended()
     }
 
     pub fn declared_fields(&self) -> impl Iterator<Item = (&Field, &FieldShape<F>)> {

@@ -20,7 +20,7 @@ use super::options;
 use super::output::Status;
 use crate::command::error::{Error, Result};
 use crate::command::input::Inputs;
-use crate::command::probe::{Probe, Target};
+use crate::command::probe::{Framework, Probe, Target};
 use crate::command::source::{measured, predicted};
 
 #[derive(Args)]
@@ -48,11 +48,10 @@ impl Predict {
     pub fn run(self) -> Result<Status> {
         let input = &self.request.input;
         let open = |target: &Target, inputs: &Inputs| {
-            let probe = if let Target::Path(_) = target { Some(Probe::start(target, None)?) } else { None };
-            let runtime =
-                probe.as_ref().map_or_else(|| options::runtime(&target.to_string()), |probe| Ok(probe.runtime))?;
-            input.admit(runtime)?;
-            Ok(predicted::source(runtime, Arc::new(inputs.library_for(runtime, &input.types)?), input.view()))
+            let framework = Framework::of_target(target)?;
+            input.admit(framework.build.runtime)?;
+            let library = inputs.library_for(&framework, &input.types)?;
+            Ok(predicted::source(&framework.build, Arc::new(library), input.view()))
         };
         printer::run(&self.request, self.explain.then_some(Detail::Explanation), open)
     }

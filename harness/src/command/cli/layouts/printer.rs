@@ -29,7 +29,7 @@ pub fn run(
     let inputs = if request.format == Format::Table { inputs.without_compiler_made() } else { inputs };
     let (mut status, mut sources) = (Status::Done, Vec::new());
     for target in targets {
-        match open(&target, &inputs) {
+        match target.with_newest_named().and_then(|target| open(&target, &inputs)) {
             Ok(source) => sources.push(source),
             Err(error @ Error::Unavailable { .. }) => {
                 complain(&error);

@@ -29,7 +29,7 @@ pub fn layouts<'a>(source: &'a Source, local: &'a Corpus, subjects: &[Type]) -> 
 /// For a source of layouts in memory, one that predicts what calls do to its types. That spares a runtime the calls.
 pub fn predictor_of_calls(source: &Source) -> Option<Source> {
     let applies = source.view == View::Managed && source.runtime.engine.has_marshalled_layout();
-    applies.then(|| Source { view: View::Marshalled, ..predicted::source_to_check(source, source.runtime) })
+    applies.then(|| Source { view: View::Marshalled, ..predicted::source_to_check(source) })
 }
 
 /// Those of the subjects that may have a marshalled layout.

@@ -18,7 +18,7 @@ pub enum Format {
 pub struct Request {
     #[command(flatten)]
     pub input: InputOptions,
-    /// A runtime such as net10.0-linux-x64, net6.0, x86, mono, r2r or aot, or the path of a dotnet or corerun. Several stand side by side [default: the host]
+    /// A runtime such as net10.0-linux-x64, net6.0, 10.0.13, x86, mono, r2r or aot, or the path of a dotnet or corerun. Several stand side by side [default: the host]
     #[arg(long = "runtime", short, value_name = "RUNTIME")]
     runtimes: Vec<String>,
     /// Leave out the types on which all of the runtimes agree

@@ -70,7 +70,10 @@ impl<'a> CopyCheck<'a> {
 fn obstacle(library: &Library, declaration: &Declaration) -> Option<String> {
     let name = || unqualified(&declaration.name);
     if declaration.layout == Some(LayoutKind::Extended) && !library.assemblies.has_own(declaration) {
-        return Some(format!("{} has extended layout, which cannot be written from a declaration", name()));
+        return Some(format!(
+            "{} has extended layout of an unknown kind, which cannot be written from a declaration",
+            name()
+        ));
     }
     let assembly = library.assemblies.unloadable(declaration)?;
     Some(format!("{} is in {}, which {}", name(), assembly.name, assembly.obstacle.as_ref()?))

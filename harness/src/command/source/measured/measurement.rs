@@ -61,7 +61,7 @@ impl Measurement<'_> {
     fn call(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
         let (scope, fresh) = (types.scope, self.question.fresh);
         let predictor = self.source.predictor(self.question.local);
-        // Calls are made with copies, and extended layout cannot be written from a declaration.
+        // Calls are made with copies, and extended layout of an unknown kind cannot be written.
         let is_extended = |ty: &Type| scope.declaration(ty).is_some_and(|it| it.layout == Some(LayoutKind::Extended));
         let is_spared = |ty: &&Type| predictor.is_slow_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
         let spared: Vec<Type> = types.subjects.iter().filter(is_spared).cloned().collect();

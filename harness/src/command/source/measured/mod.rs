@@ -14,14 +14,15 @@ use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
 use crate::command::probe::{Death, Descriptor, Health, Identity, Probe};
 use crate::command::record::Provenance;
-use crate::model::{Corpus, Engine, Outcome, Scope, Type, View};
+use crate::model::{Build, Corpus, Engine, Outcome, Patched, Scope, Type, View};
 use crate::predict::Rules;
 
 struct Measured(Arc<Probe>);
 
 pub fn source(label: String, probe: Arc<Probe>, library: Arc<Library>, view: View) -> Source {
-    let rules = Rules::of(probe.runtime).with_vector_bytes(probe.identity.vector_bytes);
-    Source { label, runtime: probe.runtime, rules, view, knows_calls: true, library, kind: Box::new(Measured(probe)) }
+    let (runtime, version) = (probe.runtime, Some(probe.identity.version.clone()));
+    let rules = Rules::of(Patched::new(runtime, version.as_deref())).with_vector_bytes(probe.identity.vector_bytes);
+    Source { label, runtime, version, rules, view, knows_calls: true, library, kind: Box::new(Measured(probe)) }
 }
 
 impl Measured {
@@ -76,6 +77,10 @@ impl SourceKind for Measured {
 
     fn identity(&self) -> Option<&Identity> {
         Some(&self.0.identity)
+    }
+
+    fn builds(&self) -> Option<&[Build; 2]> {
+        self.0.builds.as_ref()
     }
 
     fn health(&self) -> Option<&Health> {

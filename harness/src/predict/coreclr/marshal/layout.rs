@@ -17,7 +17,7 @@ use crate::predict::coreclr::core31;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, LoadResult, complete};
-use crate::predict::place::{Extent, Placed, Size, inline_array, ordered};
+use crate::predict::place::{Extent, Placed, Size, extended, inline_array, ordered};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -64,7 +64,11 @@ pub fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Native
     }
 
     let start = base_extent(loader, ty)?.unwrap_or(Extent::NOTHING);
-    let placed = ordered::place(declaration, start, forms.iter().map(|form| form.extent)).map_err(refuse)?;
+    let extents = forms.iter().map(|form| form.extent);
+    let placed = match declaration.layout_kind() {
+        kind if kind.is_extended() => extended::place(kind, extents),
+        _ => ordered::place(declaration, start, extents).map_err(refuse)?,
+    };
     let size = size(declaration, &placed, &forms, rules).map_err(refuse)?;
     // Case: `Shrunk.HugeAndBlittable`.
     if size.bytes >= SIZE_LIMIT {

@@ -10,6 +10,8 @@ use crate::predict::rules::Rules;
 pub fn blocker(ty: &UnplacedType<'_>) -> Option<Blocker> {
     if !ty.is_sequential_or_explicit() {
         Some(Blocker::AutoLayout)
+    } else if ty.is_extended() {
+        None
     } else if ty.base.is_some_and(|base| !base.facts.is_blittable()) {
         Some(Blocker::BaseClass)
     } else {

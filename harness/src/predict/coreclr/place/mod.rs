@@ -15,7 +15,7 @@ pub use self::base_class::BaseClass;
 use self::field_extent::field_extent;
 use super::facts::{Contains, Facts, FieldShape, UnplacedType};
 use crate::model::Primitive;
-use crate::predict::place::{Placed, inline_array};
+use crate::predict::place::{Placed, extended, inline_array};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -32,7 +32,9 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts),
     }
 
     let mut facts = declared_facts(ty);
-    let mut placed = if facts.is_sequential_or_explicit {
+    let mut placed = if facts.is_sequential_or_explicit && ty.is_extended() {
+        place_extended(ty, &mut facts)?
+    } else if facts.is_sequential_or_explicit {
         sequential_or_explicit::place(ty, base, &mut facts)?
     } else {
         auto::place(ty, base, Rule::DeclaredAuto)?
@@ -46,6 +48,13 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts),
     placed.is_checked_by_field = ty.is_byref_like() && ty.rules.has(Quirk::RefStructsCheckedByField);
     facts.byref_remainders = explicit::byref_remainders(ty, &placed);
     Ok((placed, facts))
+}
+
+fn place_extended(ty: &UnplacedType<'_>, facts: &mut Facts) -> Result<Placed, Rule> {
+    extended::check(ty, facts.contains.auto_struct)?;
+    let placed = extended::place(ty.declaration.layout_kind(), ty.fields.iter().map(|it| field_extent(it, ty.rules)));
+    facts.native_extent = placed.extent();
+    Ok(placed)
 }
 
 /// Where a struct lands in `struct { byte Before; T Value; }`.

@@ -1,0 +1,83 @@
+//! A runtime's own assemblies, which inputs are read against.
+
+use std::path::PathBuf;
+
+use super::live::Probe;
+use super::target::Target;
+use crate::command::console;
+use crate::command::error::{Error, Result};
+use crate::command::launch::framework_within;
+use crate::command::toolchain::{Program, sdk, versions};
+use crate::model::{Build, Runtime, framework};
+
+pub struct Framework {
+    pub build: Build,
+    /// Known from the start only for a runtime that is running.
+    folder: Option<PathBuf>,
+    /// The embedded declarations may not be its own: it is another patch, a preview or a local build.
+    pub is_unfamiliar: bool,
+}
+
+impl Framework {
+    /// A release that is named with no version is taken to have the embedded declarations, so a corpus needs no .NET.
+    pub fn of_build(build: Build) -> Self {
+        let is_unfamiliar = build.exact_version().is_some_and(|it| !is_embedded(build.runtime, &it.to_string()));
+        Self { build, folder: None, is_unfamiliar }
+    }
+
+    pub fn of_probe(probe: &Probe) -> Self {
+        let (runtime, version) = (probe.runtime, &probe.identity.version);
+        let build = version.parse().map_or(runtime.into(), |version| Build::exact(runtime, version));
+        let is_unfamiliar = probe.builds.is_none() || !is_embedded(runtime, version);
+        Self { build, folder: Some(probe.framework.clone()), is_unfamiliar }
+    }
+
+    /// Whatever is in this folder.
+    pub fn at(folder: PathBuf, runtime: Runtime) -> Self {
+        Self { build: runtime.into(), folder: Some(folder), is_unfamiliar: true }
+    }
+
+    /// Only a path has to be started, to tell what it is.
+    pub fn of_target(target: &Target) -> Result<Self> {
+        Ok(match target {
+            Target::Named(build) => Self::of_build(build.clone()),
+            Target::Path(_) => Self::of_probe(&Probe::start(target, None)?),
+        })
+    }
+
+    /// They are fetched if need be, but not run.
+    pub fn folder(&self) -> Result<PathBuf> {
+        if let Some(folder) = &self.folder {
+            return Ok(folder.clone());
+        }
+        let Build { runtime, version } = self.build.clone();
+        if runtime.is_standalone() {
+            return Ok(Probe::start(&runtime.into(), None)?.framework);
+        }
+        if self.is_unfamiliar && runtime.engine.runs_on_coreclr() {
+            return fetch(&Build { runtime: runtime.with_jit(), version });
+        }
+        let stand_in = runtime.for_framework();
+        let of_release = Build { runtime: Runtime { release: runtime.release, ..stand_in }, version };
+        if self.is_unfamiliar || of_release.runtime == stand_in {
+            return fetch(&of_release);
+        }
+        if runtime.release < stand_in.release {
+            return fetch(&stand_in.into());
+        }
+        fetch(&of_release).or_else(|error| {
+            let Error::Unavailable { .. } = error else { return Err(error) };
+            console::warn(format_args!("the input is read against the framework of {stand_in}, since {error}"));
+            fetch(&stand_in.into())
+        })
+    }
+}
+
+fn is_embedded(runtime: Runtime, version: &str) -> bool {
+    runtime.verified() == runtime && framework::version(runtime) == version
+}
+
+fn fetch(build: &Build) -> Result<PathBuf> {
+    let version = versions::settle(build)?;
+    Ok(framework_within(Program::Probe(build.runtime, version.as_ref()).build(sdk::find()?)?, build.runtime))
+}
