@@ -64,6 +64,7 @@ internal static class Json
     };
 
     /// <summary>Mono throws the same exception for a dependency that it lacks as for a type that it refuses.</summary>
+    /// <remarks>A token that starts with 01 is a reference to another assembly's type.</remarks>
     private static bool IsMissingOnMono(string message) =>
-        message.Contains("Could not load file or assembly") || message.Contains("Could not resolve type with token");
+        message.Contains("Could not load file or assembly") || message.Contains("Could not resolve type with token 01");
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::declaration::Declaration;
-use super::scope::{Scope, Storage};
+use super::scope::{Member, Scope, Storage};
 use super::types::Type;
 use super::{limits, walk};
 
@@ -22,6 +22,14 @@ impl Scope<'_> {
     /// A call passes a `LayoutKind.Auto` class as a pointer to something else, if at all.
     pub fn has_fields_to_pass(&self, ty: &Type) -> bool {
         self.declaration(ty).is_some_and(|it| it.kind.is_struct() || it.has_layout())
+    }
+
+    /// No object of such a class can be made, and a handle that another field lies over cannot be given a value.
+    pub fn may_have_no_instance_to_pass(&self, ty: &Type) -> bool {
+        let held: Vec<Member<'_>> = self.held_types(ty).iter().flat_map(|it| self.members(it)).collect();
+        let has_union = held.iter().any(|member| member.owner.layout_kind().allows_overlap());
+        self.ancestry(ty).any(|(_, it)| it.com_import || it.is_abstract)
+            || (has_union && held.iter().any(|member| self.is_handle(&member.ty)))
     }
 
     /// The type, and all whose marshalled layouts can go into its own, at any depth.

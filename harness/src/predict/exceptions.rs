@@ -8,10 +8,10 @@ use crate::model::exception::TYPE_LOAD;
 
 const ARGUMENT: &str = "ArgumentException";
 const INVALID_OPERATION: &str = "InvalidOperationException";
-const INVALID_PROGRAM: &str = "InvalidProgramException";
+pub const INVALID_PROGRAM: &str = "InvalidProgramException";
 const MARSHAL_DIRECTIVE: &str = "MarshalDirectiveException";
 const NOT_SUPPORTED: &str = "NotSupportedException";
-const OUT_OF_MEMORY: &str = "OutOfMemoryException";
+pub const OUT_OF_MEMORY: &str = "OutOfMemoryException";
 
 /// What was being done with the type.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +24,8 @@ pub enum Attempt {
 pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static str] {
     let is_native = rules.engine == Engine::NativeAot;
     match rule {
+        Rule::InconvertibleElement => &[ARGUMENT],
+        Rule::HandleInElement => &[INVALID_OPERATION],
         Rule::OddAlignment => &[INVALID_PROGRAM],
         Rule::SizeOverflows if rules.engine.runs_on_coreclr() => &[TYPE_LOAD, OUT_OF_MEMORY],
         // The marshalled size may overflow first.

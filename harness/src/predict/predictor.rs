@@ -8,6 +8,7 @@ use super::defect::{DEFECTS, Defect, MapOf, Trigger};
 use super::engines::EngineState;
 use super::exceptions::{self, Attempt};
 use super::failure::Failure;
+use super::quirk::Quirk;
 use super::ready_to_run::Disagreement;
 use super::rule::Rule;
 use super::rules::Rules;
@@ -93,7 +94,10 @@ impl<'a> Predictor<'a> {
             }
             without_call.retain(|exception| !of_call.contains(exception));
             let has_ref_field = || self.scope.members(ty).iter().any(|member| matches!(*member.ty, Type::ByRef(_)));
-            if !without_call.is_empty() && (has_ref_field() || self.is_slow_to_pass(ty)) {
+            // A runtime that converts in managed code refuses only as it does, which takes an instance.
+            let is_uncalled =
+                || self.rules.has(Quirk::SharedCodeConverts) && self.scope.may_have_no_instance_to_pass(ty);
+            if !without_call.is_empty() && (has_ref_field() || is_uncalled() || self.is_slow_to_pass(ty)) {
                 of_call.extend(without_call);
             }
             of_call

@@ -1,7 +1,7 @@
 //! The table of quirks: the ways in which one engine differs between releases and platforms. The algorithms ask
 //! whether a runtime has a quirk, and never compare version numbers.
 
-use crate::model::Engine::{CoreClr, Mono, NativeAot};
+use crate::model::Engine::{CoreClr, Mono, NativeAot, ReadyToRun};
 use crate::model::{Arch, Os, Patched};
 
 macro_rules! quirks {
@@ -243,6 +243,46 @@ quirks! {
         of "a struct of up to 16 marshalled bytes that holds a blittable type",
         there "looks into the blittable type to choose registers, and throws if a pointer there leads to a type that does not load",
         elsewhere "does not look into the blittable type";
+    RefStructsNotConverted "ref-structs-not-converted", RefusesToMarshal, issue 125352,
+        applies |on| on.is(CoreClr, 11..),
+        of "a ref struct that is not blittable, as one with a bool is",
+        there "throws a TypeLoadException at a P/Invoke that takes it",
+        elsewhere "passes a converted copy";
+    SharedCodeConverts "shared-code-converts", RefusesToMarshal, issue 125352,
+        applies |on| on.is(CoreClr, 11..),
+        of "a type that holds a generic struct over a reference type, such as a KeyValuePair<string, int>",
+        there "takes that argument for a COM interface as it converts the struct, and so throws where there is no COM",
+        elsewhere "converts the argument as what it is";
+    EnclosingTypesLoadForCall "enclosing-types-load-for-call", RefusesToMarshal, issue 125352,
+        applies |on| on.is(CoreClr, 11..),
+        of "a struct that is not blittable, and is nested in a type that does not load",
+        there "loads the enclosing type for a P/Invoke, which then throws",
+        elsewhere "passes a converted copy";
+    InterfaceArraysNeedCom "interface-arrays-need-com", RefusesToMarshal, issue 126911,
+        applies |on| on.is(CoreClr, 11..) && on.os != Os::Windows,
+        of "a type with a ByValArray of objects whose ArraySubType is IUnknown",
+        there "throws an ArgumentException at a P/Invoke that takes it",
+        elsewhere "passes it, as long as the elements are null";
+    AnsiSafeArraysRefused "ansi-safe-arrays-refused", RefusesToMarshal, issue 126911,
+        applies |on| on.is(CoreClr, 11..) && on.os == Os::Windows,
+        of "a type with CharSet.Ansi and a SAFEARRAY of char",
+        there "throws an ArgumentException at a P/Invoke that takes it",
+        elsewhere "passes it";
+    SafeArraysCheckedLate "safe-arrays-checked-late", Marshals, issue 126911,
+        applies |on| on.is(CoreClr, 11..) && on.os == Os::Windows,
+        of "a type with a SAFEARRAY of structs that cannot be marshalled",
+        there "passes it as long as the array is null",
+        elsewhere "throws a TypeLoadException at every P/Invoke that takes it";
+    PointerElementsAreWhole "pointer-elements-are-whole", Moves, issue 126911,
+        applies |on| on.is(CoreClr, 11..),
+        of "a type with a ByValArray of pointers",
+        there "gives each element the room of a pointer",
+        elsewhere "gives each element the room of what it points to";
+    ElementsRefuseHandles "elements-refuse-handles", RefusesToMarshal, issue 126911,
+        applies |on| on.is(CoreClr, 11..),
+        of "a type with a ByValArray of structs that hold a SafeHandle",
+        there "throws an InvalidOperationException as it converts the array",
+        elsewhere "passes each handle";
     PackRaisesAlignment "pack-raises-alignment", Moves,
         applies |on| on.is(Mono, 8..),
         of "a type whose Pack is above its fields' alignment",
@@ -303,6 +343,11 @@ quirks! {
         of "a struct that is within 64 bytes of 2 GiB",
         there "fails to compile a program that uses it",
         elsewhere "compiles it";
+    PrecompiledForAvx2 "precompiled-for-avx2", Moves, issue 129012,
+        applies |on| on.engine == ReadyToRun && on.has_release(11..) && on.arch == Arch::X64 && on.os != Os::Mac,
+        of "a Nullable<T> whose T holds a Vector<T>",
+        there "compiles it ahead of time with vectors of 32 bytes",
+        elsewhere "compiles it ahead of time with vectors of 16 bytes";
     InvalidFieldsStay "invalid-fields-stay", Marshals,
         applies |on| on.is(NativeAot, ..=8),
         of "a type with a field that cannot be marshalled",

@@ -189,7 +189,14 @@ rules! {
     TooLargeToPass "too-large-to-pass" |run| run.marshalled() && run.coreclr(),
         "Runtime marshalling takes no struct of more than 65,520 bytes, even by ref. A pointer to one will do.";
     NeedsMarshalling "needs-marshalling" |run| run.marshalled() && !run.has(Quirk::MarshallingAlwaysOn),
-        "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct or an Int128 in it, or under NativeAOT a ref field.";
+        "In an assembly with DisableRuntimeMarshalling a P/Invoke takes only structs, and none that has a reference, a LayoutKind.Auto struct, an Int128 or a Decimal32, 64 or 128 in it, or under NativeAOT a ref field.";
+    RefStructNotConverted "ref-struct-not-converted" |run| run.marshalled() && run.has(Quirk::RefStructsNotConverted),
+        "From .NET 11, a P/Invoke takes a ref struct only if it is blittable.";
+    InconvertibleElement "inconvertible-element"
+        |run| run.marshalled() && (run.has(Quirk::InterfaceArraysNeedCom) || run.has(Quirk::AnsiSafeArraysRefused)),
+        "From .NET 11, a P/Invoke converts no ANSI char in a SAFEARRAY, and an array of IUnknown pointers only where there is COM.";
+    HandleInElement "handle-in-element" |run| run.marshalled() && run.has(Quirk::ElementsRefuseHandles),
+        "From .NET 11, a P/Invoke converts no SafeHandle within the elements of an array.";
     HoldsVector "holds-vector" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, a P/Invoke that marshals takes no struct that has a Vector<T> in it.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,

@@ -1,5 +1,6 @@
 using System;
 using System.IO;
+using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 
 namespace ClrLayout.Host.Precompiling;
@@ -18,7 +19,16 @@ internal static class JitTrap
     /// <summary><c>ldnull</c>, <c>ret</c>, and <c>nop</c> for the rest.</summary>
     private static ReadOnlySpan<byte> Return => [0x14, 0x2A, 0, 0, 0, 0, 0, 0, 0, 0];
 
-    public static void Lay(InstructionEncoder il) => il.CodeBuilder.WriteBytes(Nothing.ToArray());
+    private static int laid;
+
+    public static void Lay(InstructionEncoder il)
+    {
+        il.CodeBuilder.WriteBytes(Nothing.ToArray());
+
+        // From .NET 11 methods with the same IL share it in an image, which would spoil the count of traps.
+        il.LoadConstantI4(laid++);
+        il.OpCode(ILOpCode.Pop);
+    }
 
     /// <summary>Rewrites each compiled image in a folder, and says how many traps there were.</summary>
     public static int Set(string folder)

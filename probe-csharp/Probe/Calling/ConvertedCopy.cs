@@ -36,7 +36,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
         }
 
         long expected = claimed + mark.Offset;
-        if (changed.Exists(at => at >= expected && at < expected + (mark.IsNumber ? 1 : 8)))
+        if (changed.Exists(at => at >= expected && at < expected + mark.Reach))
         {
             // In a union, a bool can have made a 1 of the number.
             bool isAltered = !slot.IsAlone && slot.Type is null && !FieldDescriptor.IsBool(slot.Field) && arrived[expected] != Marker.Letter;

@@ -6,10 +6,12 @@ using System.Runtime.InteropServices;
 namespace ClrLayout.Probe.Calling;
 
 /// <summary>Makes a call with each embedded object and array set in turn, at any depth.</summary>
-/// <remarks>.NET Core 3.1 prepares nothing for a call, so it comes upon what it refuses only as it converts a value.</remarks>
+/// <remarks>.NET Core 3.1, and .NET from 11, come upon what they refuse in one of those only as they convert it.</remarks>
 internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
 {
     private readonly HashSet<Type> visited = [];
+
+    public static bool AreRefusedLate => Environment.Version.Major is < 5 or >= 11;
 
     /// <summary>Returns false if one of them cannot be set.</summary>
     /// <param name="isAlone">No field lies over this value. One that did would take an object for one of its own type.</param>
@@ -28,14 +30,16 @@ internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
             return isAlone && TryPassArray(at, Instances.BlankArray(slot.Type, length), element);
         }
 
-        // A class that has no marshalled size is passed as a COM pointer too.
-        if (slot.Type is { IsAutoLayout: false } embedded && !slot.IsComPointer && MarshalledLayout.SizeOf(embedded) is not null)
+        if (slot.Type is { IsAutoLayout: false } embedded && !slot.IsComPointer && IsInPlace(embedded))
         {
             return isAlone && Instances.CanMake(embedded) && TryPassObject(at, embedded);
         }
 
         return true;
     }
+
+    /// <summary>On .NET Core 3.1 a class that has no marshalled size is passed as a COM pointer too.</summary>
+    private static bool IsInPlace(Type embedded) => Environment.Version.Major >= 5 || MarshalledLayout.SizeOf(embedded) is not null;
 
     private bool TryPassObject(byte* at, Type type)
     {

@@ -41,7 +41,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         {
             Marshal.Prelink(import);
         }
-        catch (Exception error) when (Bytes > LargestByValue && (error is InvalidProgramException || (error is OutOfMemoryException && import.Name == "Alone")))
+        catch (Exception error) when (Bytes > LargestByValue && (error is InvalidProgramException || (error is OutOfMemoryException && (import.Name == "Alone" || claimedSize is not null))))
         {
             // The runtime has accepted the type, and only the JIT has no room for it. A program would pass a pointer.
         }
@@ -144,7 +144,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
 
     private void WriteConverted(int size, byte* data, Handles handles, Func<byte[]> pass)
     {
-        if (Environment.Version.Major < 5 && !new EmbeddedObjects(handles, () => pass()).TryPassEach(data, type))
+        if (EmbeddedObjects.AreRefusedLate && !new EmbeddedObjects(handles, () => pass()).TryPassEach(data, type))
         {
             WriteUnseen();
         }

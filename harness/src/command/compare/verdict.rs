@@ -3,7 +3,6 @@
 use super::difference::Difference;
 use super::facets;
 use super::harm::Harm;
-use super::kind::ComparisonKind;
 use super::terms::Terms;
 use crate::model::{Facet, Outcome};
 
@@ -51,9 +50,8 @@ pub fn judge(from: &Outcome, to: &Outcome, terms: &Terms) -> Verdict {
         (Absent, Absent) => return Verdict::Unmeasured("neither side has it".to_owned()),
         _ => {}
     }
-    // A predictor has no part in whether a call is made. But a runtime that refuses one has said more than the other.
-    let may_be_alike = terms.kind == ComparisonKind::Check || (from.layout().is_some() && to.layout().is_some());
-    if (from.is_unseen() || to.is_unseen()) && may_be_alike {
+    // A call that was not made says nothing, since a runtime may refuse a field only as it converts that.
+    if (from.is_unseen() || to.is_unseen()) && !from.is_fault() && !to.is_fault() {
         let of_marshal_class = [from, to].map(|answer| answer.clone().without_call());
         return Verdict::of(facets::compare(of_marshal_class.each_ref(), terms));
     }

@@ -3,11 +3,12 @@
 use super::capabilities::Capabilities;
 use crate::model::{Corpus, Declaration};
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 6] = [
     include_str!("../../../../corpus/textbook.jsonl"),
     include_str!("../../../../corpus/reported.jsonl"),
     include_str!("../../../../corpus/reported-net8.jsonl"),
     include_str!("../../../../corpus/cycles.jsonl"),
+    include_str!("../../../../corpus/extended.jsonl"),
     include_str!("../../../../corpus/shrunk.jsonl"),
 ];
 

@@ -7,7 +7,7 @@ use super::builder::{Builder, Choice};
 use super::estimate::{Estimate, Known};
 use super::numbers::ALL_BITS;
 use crate::model::Primitive::{self, *};
-use crate::model::{Constraint, Declaration, Field, Kind, Type};
+use crate::model::{Constraint, Declaration, Field, Kind, Type, View};
 
 const INTEGERS: [Primitive; 8] = [SByte, Byte, Short, UShort, Int, UInt, Long, ULong];
 /// As many of each width.
@@ -106,6 +106,8 @@ impl Builder<'_> {
             features.buffers * u32::from(kind.is_struct()),
             features.ref_fields * in_ref_struct,
             features.ref_struct_fields * in_ref_struct,
+            // In memory an array of pointers is a reference like any other.
+            features.pointers.min(features.arrays) / 2 * u32::from(self.capabilities.view == View::Marshalled),
             self.argument_weights(position).iter().sum(),
         ];
         match self.weighted(&weights) {
@@ -113,6 +115,7 @@ impl Builder<'_> {
             1 => self.fixed_buffer(),
             2 => (Type::ByRef(self.argument(position.deeper(false)).0.into()), Estimate::BYREF),
             3 => self.ref_struct(position),
+            4 => (Type::Array(self.pointer(position.deeper(false)).into(), 1), Estimate::REFERENCE),
             _ => self.argument(position),
         }
     }

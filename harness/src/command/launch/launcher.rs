@@ -53,7 +53,7 @@ impl Launcher {
             }
             Route::Qemu(qemu) => duct::cmd!(qemu, file("")),
             Route::Wine(wine) => prefix.insert(Prefix::open(wine)?).command(file(".exe"))?,
-            Route::Node(node) => duct::cmd!(node, folder.join("main.mjs")),
+            Route::Node(node) => node.command(folder.join("main.mjs")),
             // Its warnings, as of a method that names a missing type, would otherwise come among the replies.
             Route::Mono(mono) => duct::cmd!(mono, file(".exe")).env("MONO_LOG_DEST", "/dev/stderr"),
             Route::Given(host) => duct::cmd!(host, file(".dll"))

@@ -1,6 +1,7 @@
 //! Starts a program for any runtime on this host: natively, or under Wine, QEMU, Node.js or Mono.
 
 mod launcher;
+mod node;
 mod route;
 mod wine;
 

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::node::Node;
 use super::wine::Wine;
 use crate::command::error::{Error, Result};
 use crate::command::process::tool;
@@ -41,7 +42,7 @@ pub enum Route {
     Native,
     Qemu(PathBuf),
     Wine(Wine),
-    Node(PathBuf),
+    Node(Node),
     Mono(PathBuf),
     /// A `dotnet` or a `corerun` that the user named.
     Given(PathBuf),
@@ -56,7 +57,7 @@ impl Route {
             Engine::Mono if runtime.is_standalone() => {
                 tool("mono", "Mono, which is mono-runtime on Debian and Ubuntu").map(Self::Mono)
             }
-            Engine::Mono => tool("node", "Node.js").map(Self::Node),
+            Engine::Mono => Node::find(runtime).map(Self::Node),
         }
     }
 

@@ -47,8 +47,8 @@ pub struct Contains {
     pub auto_struct: bool,
     pub explicit_struct: bool,
     pub function_pointer: bool,
-    /// `Int128` and `UInt128` count as containing themselves.
-    pub int128: bool,
+    /// A number such as `Int128`, which counts as containing itself.
+    pub never_by_value: bool,
 }
 
 /// A struct of just one 4-byte integer or pointer. Up to .NET 5, x86 treats a field of it as a field of that integer.

@@ -14,6 +14,7 @@ use crate::model::exception::TYPE_LOAD;
 use crate::predict::compiler::defects as compiler;
 use crate::predict::coreclr::core31::defects as core31;
 use crate::predict::coreclr::defects::{call, gc_map, load, load_order, marshal};
+use crate::predict::exceptions::{INVALID_PROGRAM, OUT_OF_MEMORY};
 use crate::predict::mono::defects as mono;
 use crate::predict::ready_to_run::DisagreementKind;
 
@@ -79,6 +80,18 @@ pub static DEFECTS: &[Defect] = &[
         }],
     },
     Defect {
+        id: "ref-struct-refused",
+        title: "A P/Invoke throws a TypeLoadException for a ref struct that is not blittable, which earlier releases pass",
+        occurs: |on, view| view == Marshalled && on.is(CoreClr, 11..),
+        ways: &[Way { trigger: Runtime(call::converts_ref_struct), answers: &[Predicted] }],
+    },
+    Defect {
+        id: "generic-field-refused",
+        title: "A call takes a generic struct's field for a COM interface if its type argument is a reference type, and so throws for a KeyValuePair<string, int>",
+        occurs: |on, view| view == Marshalled && on.is(CoreClr, 11..),
+        ways: &[Way { trigger: Runtime(call::converts_generic_over_reference), answers: &[Predicted] }],
+    },
+    Defect {
         id: "shared-native-layout",
         title: "A generic type over a reference type is marshalled as whichever of its instantiations came first",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..),
@@ -126,7 +139,7 @@ pub static DEFECTS: &[Defect] = &[
     Defect {
         id: "ref-field-overrun",
         title: "A call does not refuse a struct with a ref field, and writes more of that field than the one byte that it has made room for",
-        occurs: |on, view| view == Marshalled && on.is(CoreClr, 7..),
+        occurs: |on, view| view == Marshalled && on.is(CoreClr, 7..=10),
         ways: &[Way {
             trigger: Runtime(call::is_refused_only_for_ref_fields),
             answers: &[Arbitrary(&[Loading, Fields, Size, Call]), FailsAtRandom],
@@ -158,6 +171,15 @@ pub static DEFECTS: &[Defect] = &[
                 answers: &[Arbitrary(&[Fields, Call, MarshalClass])],
             },
         ],
+    },
+    Defect {
+        id: "room-before-refusal",
+        title: "A call makes room for its copy of a type before it finds a field that cannot be marshalled, so a huge type overflows the stack in place of the exception",
+        occurs: |on, view| view == Marshalled && on.is(CoreClr, 11..),
+        ways: &[Way {
+            trigger: Runtime(call::is_refused_and_huge),
+            answers: &[Dies(StackOverflow), Throws(INVALID_PROGRAM), Throws(OUT_OF_MEMORY), FailsAtRandom],
+        }],
     },
     Defect {
         id: "pointer-target-loaded",
@@ -197,6 +219,12 @@ pub static DEFECTS: &[Defect] = &[
         title: "The interpreter keeps 16 bits of an offset, so that the address of a field beyond 64 KiB is wrong",
         occurs: |on, _| on.is(Mono, 8..),
         ways: &[Way { trigger: InMono(mono::has_far_field), answers: &[Predicted] }],
+    },
+    Defect {
+        id: "generic-extended-layout",
+        title: "A generic struct with ExtendedLayout is refused if it holds its type argument, and otherwise a generic union is laid out as a struct",
+        occurs: |on, _| on.is(Mono, 11..),
+        ways: &[Way { trigger: InMono(mono::holds_misread_generic), answers: &[Predicted] }],
     },
     Defect {
         id: "base-class-end",
@@ -254,5 +282,11 @@ pub static DEFECTS: &[Defect] = &[
         title: "A class is marshalled with no room for its base class, so that native code gets only the derived class's own fields",
         occurs: |on, view| view == Marshalled && on.engine == NativeAot,
         ways: &[Way { trigger: Compiler(compiler::marshals_class_without_its_base), answers: &[Predicted] }],
+    },
+    Defect {
+        id: "extended-offsets-converted",
+        title: "Marshal.OffsetOf gives a CStruct's fields the offsets of a converted copy, although a call passes it as it lies in memory",
+        occurs: |on, view| view == Marshalled && on.is(NativeAot, 11..),
+        ways: &[Way { trigger: Compiler(compiler::has_offsets_of_converted_copy), answers: &[Predicted] }],
     },
 ];

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::cache::{Cache, LoadResult, State};
 use super::declared::DeclaredType;
 use super::dependencies::{Dependencies, LoadLevel};
-use crate::model::{Declaration, Engine, LayoutKind, Scope, Storage, Type, framework, limits};
+use crate::model::{Declaration, LayoutKind, Scope, Storage, Type, framework, limits};
 use crate::predict::failure::Failure;
-use crate::predict::place::{FieldShape, Placed, Shape, UnplacedType};
+use crate::predict::place::{FieldShape, Placed, Shape, UnplacedType, extended};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -235,10 +235,8 @@ fn why_unpredictable(ty: DeclaredType<'_>, rules: Rules) -> Option<String> {
     let lacks_offset = || fields.iter().any(|field| field.offset.is_none());
     match ty.declaration.layout_kind() {
         LayoutKind::Extended => Some(format!("{name} has extended layout of a kind for which there are no rules")),
-        LayoutKind::CStruct | LayoutKind::CUnion
-            if rules.engine == Engine::Mono && !rules.has(Quirk::ExtendedLayout) =>
-        {
-            Some(format!("{name} has extended layout, of which this runtime makes nonsense"))
+        LayoutKind::CStruct | LayoutKind::CUnion if extended::is_erratic(ty.declaration, rules) => {
+            Some(format!("{name} has extended layout, of which there is no telling what this runtime makes"))
         }
         LayoutKind::Explicit if rules.has(Quirk::MissingOffsetUnchecked) && lacks_offset() => {
             Some(format!("{name} has a field with no offset, which this runtime puts anywhere"))

@@ -1,7 +1,7 @@
 //! Finds the types that trigger Mono's defects. docs/defects.md has an example of each.
 
 use super::load::Loader;
-use crate::model::{Scope, Type, View, limits, walk};
+use crate::model::{LayoutKind, Scope, Type, View, limits, walk};
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, names_trigger};
 use crate::predict::rule::Rule;
@@ -42,6 +42,19 @@ fn has_refused_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let Ok(declaration) = loader.declaration(ty) else { return false };
     let declared = DeclaredType::of(loader.scope, declaration, ty);
     loader.field_shapes(declared).is_err_and(|it| it.is_refusal())
+}
+
+pub fn holds_misread_generic(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let scope = loader.scope;
+    let is_misread = |held: &Type| {
+        let Some(declaration) = scope.declaration(held).filter(|_| !held.parts().is_empty()) else { return false };
+        let holds_argument = declaration.fields.iter().any(|field| matches!(field.ty, Type::Parameter(_)));
+        match declaration.layout_kind() {
+            LayoutKind::CUnion => holds_argument || declaration.fields.len() > 1,
+            kind => kind.is_extended() && holds_argument,
+        }
+    };
+    scope.held_types(ty).iter().any(is_misread)
 }
 
 pub fn has_far_field(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {

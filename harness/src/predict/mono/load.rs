@@ -26,7 +26,7 @@ impl EngineLoader for Mono {
                 *shape = FieldShape::Reference;
             }
         }
-        // Mono takes a field of a generic parameter for a reference as it checks the definition.
+        // Mono checks the definition too, in which a field of a generic parameter counts as a reference.
         if ty.declaration.layout_kind().is_extended() && !ty.is_definition() {
             loader.shape(&ty.declaration.open_type())?;
         }

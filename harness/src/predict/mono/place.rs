@@ -46,8 +46,8 @@ pub fn place(ty: &UnplacedType<'_>) -> Result<Placed, Rule> {
 
 fn place_extended(ty: &UnplacedType<'_>) -> Result<Placed, Rule> {
     extended::check(ty, holds_auto(ty))?;
-    let is_spread = !ty.declaration.parameters.is_empty();
-    let kind = if is_spread { LayoutKind::CStruct } else { ty.declaration.layout_kind() };
+    // An instantiation does not get the kind of its definition. Case: `Extended.HoldsGenericUnion`.
+    let kind = if ty.declaration.parameters.is_empty() { ty.declaration.layout_kind() } else { LayoutKind::CStruct };
     let extent =
         |field: &FieldShape| Extent { size: field.size(ty.rules), alignment: natural_alignment(field, ty.rules) };
     let placed = extended::place(kind, ty.fields.iter().map(extent));

@@ -1,10 +1,19 @@
 //! `ExtendedLayoutKind.CStruct` and `CUnion`, which are laid out as C would. `Pack`, `Size` and `FieldOffset` have no say.
 
+use super::ordered;
 use super::placed::{Extent, Placed, Placement, Size, mask_up};
 use super::unplaced::UnplacedType;
-use crate::model::{Kind, LayoutKind};
+use crate::model::{Declaration, Engine, Kind, LayoutKind};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
+
+/// Mono gives nonsense or dies for any such type before .NET 11, and then for a class. A `Pack` has no say, but the
+/// runtimes disagree on one that is not valid.
+pub fn is_erratic(declaration: &Declaration, rules: Rules) -> bool {
+    let is_known = rules.has(Quirk::ExtendedLayout) && declaration.kind.is_struct();
+    (rules.engine == Engine::Mono && !is_known) || ordered::pack(declaration).is_err()
+}
 
 /// `holds_auto` is whether there is a `LayoutKind.Auto` struct in its fields, at any depth. Cases: `Extended.Bad*`.
 pub fn check<F>(ty: &UnplacedType<'_, F>, holds_auto: bool) -> Result<(), Rule> {
@@ -12,8 +21,13 @@ pub fn check<F>(ty: &UnplacedType<'_, F>, holds_auto: bool) -> Result<(), Rule> 
         return Err(Rule::NoExtendedLayout);
     }
     let is_plain_struct = ty.declaration.kind == Kind::Struct && ty.declaration.inline_array.is_none();
-    let has_fields_of_c = !ty.fields.is_empty() && !ty.has_references() && !holds_auto;
-    if is_plain_struct && has_fields_of_c { Ok(()) } else { Err(Rule::BadExtendedLayout) }
+    // Mono counts static fields too.
+    let has_fields = !ty.fields.is_empty() || (ty.rules.engine == Engine::Mono && !ty.declaration.statics.is_empty());
+    if is_plain_struct && has_fields && !ty.has_references() && !holds_auto {
+        Ok(())
+    } else {
+        Err(Rule::BadExtendedLayout)
+    }
 }
 
 /// Cases: `Extended.Word`, `Extended.Frame`.

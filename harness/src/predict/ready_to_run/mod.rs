@@ -12,20 +12,19 @@ use super::compiler::costly::Search;
 use super::coreclr::CoreClr;
 use super::failure::Failure;
 use super::load::{Loader, LoaderState};
+use super::quirk::Quirk;
 use super::rules::Rules;
 use super::trace::Trace;
 use crate::model::{Scope, Type, View};
-
-/// crossgen2 compiles for the oldest processor that .NET runs on, whatever the runtime will find.
-const VECTOR_BYTES: u32 = 16;
 
 pub(super) struct ReadyToRun {
     runtime: LoaderState<CoreClr>,
     compiler: LoaderState<Compiler>,
 }
 
+/// crossgen2 compiles for one kind of processor, whatever the runtime will find.
 fn for_compiler(rules: Rules) -> Rules {
-    rules.with_vector_bytes(VECTOR_BYTES)
+    rules.with_vector_bytes(if rules.has(Quirk::PrecompiledForAvx2) { 32 } else { 16 })
 }
 
 impl ReadyToRun {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::native::NativeType;
 use crate::model::anatomy::overlapping;
-use crate::model::{Arrival, CharSet, LayoutKind, Member, Primitive, Scope, Type};
+use crate::model::{Arrival, CharSet, Member, Primitive, Scope, Type};
 use crate::predict::union;
 
 pub fn of_fields(scope: &Scope<'_>, ty: &Type, native: &NativeType) -> Vec<Arrival> {
@@ -39,5 +39,5 @@ fn is_converted_buffer(member: &Member<'_>) -> bool {
 
 fn may_hold_union(scope: &Scope<'_>, ty: &Type) -> bool {
     let held = scope.held_types(ty);
-    held.iter().filter_map(|it| scope.declaration(it)).any(|it| it.layout_kind() == LayoutKind::Explicit)
+    held.iter().filter_map(|it| scope.declaration(it)).any(|it| it.layout_kind().allows_overlap())
 }

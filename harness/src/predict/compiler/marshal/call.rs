@@ -10,6 +10,7 @@ use crate::predict::compiler::load::Loader;
 use crate::predict::compiler::loadable::LARGEST_COMPARED_STRUCT;
 use crate::predict::failure::Failure;
 use crate::predict::place::Placement;
+use crate::predict::place::intrinsic::is_never_by_value;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::trace::Trace;
@@ -53,16 +54,12 @@ pub fn is_slow(loader: &mut Loader<'_>, ty: &Type) -> bool {
 
 fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, declaration: &Declaration) -> Result<Trace, Failure> {
     let has_no_fixed_form = |it: &Declaration| {
-        !it.has_layout() || is_int128(it) || it.fields.iter().any(|field| matches!(field.ty, Type::ByRef(_)))
+        !it.has_layout() || is_never_by_value(it) || it.fields.iter().any(|field| matches!(field.ty, Type::ByRef(_)))
     };
     if !declaration.kind.is_struct() || loader.shape(ty)?.has_references || holds(loader.scope, ty, has_no_fixed_form) {
         return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
     }
     Ok(Trace { order_rule: Rule::MarshallingDisabled, ..as_in_memory(loader, ty)? })
-}
-
-fn is_int128(declaration: &Declaration) -> bool {
-    matches!(declaration.core_name(), Some("System.Int128" | "System.UInt128"))
 }
 
 fn is_vector_of_t(declaration: &Declaration) -> bool {

@@ -67,6 +67,10 @@ fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> Result<NativeType, Fa
         fields.push(form.shape);
         rules.push(form.rule);
     }
+    // Such a struct is passed as it is, and only `Marshal.OffsetOf` goes by the forms of its fields.
+    if declaration.layout_kind().is_extended() {
+        (blocker, inconvertible) = (None, None);
+    }
     let sizes = fields.iter().map(|field: &FieldShape| field.size(loader.rules)).collect();
     let mut heading = Declaration {
         kind: Kind::Struct,

@@ -11,4 +11,4 @@ mod made_up;
 pub mod marshal_class;
 pub mod native;
 
-pub use layout::{blocker, is_costly};
+pub use layout::{blocker, is_costly, native_type};

@@ -5,10 +5,13 @@ use std::rc::Rc;
 use super::marshal::marshalled_with;
 use crate::model::{LayoutKind, Member, Primitive, Type, Unmanaged, View};
 use crate::predict::coreclr::facts::Shape;
-use crate::predict::coreclr::marshal::call::needed_stubs;
+use crate::predict::coreclr::marshal::call::{self, needed_stubs};
+use crate::predict::coreclr::marshal::managed::is_shared_reference;
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
+use crate::predict::failure::Failure;
 use crate::predict::load::complete;
+use crate::predict::place::MEBIBYTE;
 use crate::predict::rule::Rule;
 
 pub fn is_refused_only_for_ref_fields(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
@@ -77,4 +80,18 @@ fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
         pointer.ty.walk(&mut |part| targets.push(part));
         targets.into_iter().any(|target| complete::refusal(loader, target).is_some())
     })
+}
+
+pub fn converts_ref_struct(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    matches!(call::trace(loader, ty), Err(Failure::Refused(Rule::RefStructNotConverted, _)))
+}
+
+pub fn converts_generic_over_reference(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let scope = loader.scope;
+    needed_stubs(loader, ty).iter().any(|stub| scope.members(&stub.ty).iter().any(|it| is_shared_reference(scope, it)))
+}
+
+/// Whether a call refuses it, although it first makes room for a copy that is larger than a stack often is.
+pub fn is_refused_and_huge(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    needed_stubs(loader, ty).iter().any(|stub| stub.native.extent.size > MEBIBYTE) && call::trace(loader, ty).is_err()
 }

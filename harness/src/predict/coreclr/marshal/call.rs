@@ -3,7 +3,7 @@
 use super::field::LARGEST_STRUCT;
 use super::layout::layout_of;
 use super::stubs::Stub;
-use super::{arrival, pointers, stubs};
+use super::{arrival, managed, pointers, stubs};
 use crate::model::{Declaration, Passing, Type};
 use crate::predict::blittability::FIELDS_ONLY;
 use crate::predict::coreclr::core31;
@@ -72,7 +72,7 @@ fn is_marshalling_disabled(declaration: &Declaration, rules: Rules) -> bool {
 fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace, Failure> {
     let facts = &shape.facts;
     let is_auto = !facts.is_sequential_or_explicit || facts.contains.auto_struct;
-    if !shape.is_struct || shape.has_references || is_auto || facts.contains.int128 {
+    if !shape.is_struct || shape.has_references || is_auto || facts.contains.never_by_value {
         return Err(Failure::of_type(Rule::NeedsMarshalling, loader.declaration(ty)?));
     }
     pointers::check_by_value(loader, ty, shape)?;
@@ -100,6 +100,7 @@ fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace,
     if loader.rules.has(Quirk::OldFieldMarshallers) {
         core31::call::check_conversion(loader, ty)?;
     } else {
+        managed::check(loader, ty)?;
         stubs::check(loader, ty)?;
     }
     let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };

@@ -170,7 +170,8 @@ impl FieldMarshaller<'_, '_> {
     pub fn by_value_element(&mut self, ty: &Type, subtype: Option<As>) -> Form {
         let (scope, rules) = (self.loader.scope, self.loader.rules);
         Ok(match (ty, scope.storage(ty), subtype) {
-            // Each pointer takes the room of what it points to.
+            (Type::Pointer(_), ..) if rules.has(Quirk::PointerElementsAreWhole) => Some(simple::raw_pointer(rules)),
+            // Each pointer takes the room of what it points to. Case: `Shrunk.EmbedsPointers`.
             (Type::Pointer(target), ..) if **target == Type::Void => {
                 self.by_value_element(&Primitive::Byte.into(), None)?
             }

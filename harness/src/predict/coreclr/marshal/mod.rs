@@ -4,6 +4,7 @@ mod arrival;
 pub mod call;
 pub mod field;
 pub mod layout;
+pub mod managed;
 pub mod marshal_class;
 pub mod native;
 mod pointers;

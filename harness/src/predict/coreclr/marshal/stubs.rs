@@ -8,6 +8,7 @@ use super::native::{NativeField, NativeLayout};
 use crate::model::{Member, Type, walk};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
+use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
 pub struct Stub {
@@ -60,5 +61,6 @@ pub fn for_type(loader: &mut Loader<'_>, ty: &Type) -> Result<Vec<Stub>, Failure
 
 fn element_of_safe_array<'m>(loader: &Loader<'_>, member: &'m Member<'_>, form: NativeField) -> Option<&'m Type> {
     let Type::Array(element, _) = &*member.ty else { return None };
-    (form.rule == Rule::NativePointer && loader.scope.is_struct(element)).then_some(element)
+    let is_checked = !loader.rules.has(Quirk::SafeArraysCheckedLate);
+    (is_checked && form.rule == Rule::NativePointer && loader.scope.is_struct(element)).then_some(element)
 }

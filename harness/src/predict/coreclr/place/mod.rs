@@ -15,7 +15,7 @@ pub use self::base_class::BaseClass;
 use self::field_extent::field_extent;
 use super::facts::{Contains, Facts, FieldShape, UnplacedType};
 use crate::model::Primitive;
-use crate::predict::place::{Placed, extended, inline_array};
+use crate::predict::place::{Placed, extended, inline_array, intrinsic};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -72,15 +72,14 @@ pub fn offset_after_a_byte(value: FieldShape, rules: Rules) -> Option<u64> {
 
 /// The facts that do not depend on where the fields go.
 fn declared_facts(ty: &UnplacedType<'_>) -> Facts {
-    let int128 = matches!(ty.declaration.core_name(), Some("System.Int128" | "System.UInt128"));
-    let mut contains = Contains { int128, ..Contains::default() };
+    let mut contains = Contains { never_by_value: intrinsic::is_never_by_value(ty.declaration), ..Contains::default() };
     for field in ty.fields {
         contains.function_pointer |= matches!(field, FieldShape::FunctionPointer);
         let Some(held) = field.as_struct().map(|shape| &shape.facts) else { continue };
         if held.wrapper.is_none() {
             contains.auto_struct |= held.contains.auto_struct || !held.is_sequential_or_explicit;
             contains.explicit_struct |= held.contains.explicit_struct || held.is_explicit;
-            contains.int128 |= held.contains.int128;
+            contains.never_by_value |= held.contains.never_by_value;
             contains.function_pointer |= held.contains.function_pointer;
         }
     }

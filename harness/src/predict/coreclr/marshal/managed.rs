@@ -1,0 +1,104 @@
+//! From .NET 11 a call converts each type with a generic class of the core library, which refuses more than a stub did.
+
+use super::layout::layout_of;
+use super::native::NativeField;
+use crate::model::{Kind, Member, Primitive, Scope, Type, Unmanaged, walk};
+use crate::predict::coreclr::place::blittable::is_unicode;
+use crate::predict::coreclr::state::Loader;
+use crate::predict::failure::Failure;
+use crate::predict::load::complete;
+use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
+
+/// A type that a call converts field by field.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Converted {
+    ty: Type,
+    is_in_array: bool,
+}
+
+/// The runtime throws for the first thing that it comes to, and the structs that a type holds come before the objects
+/// that it embeds. Cases: `Reported.Cursor`, `Shrunk.EmbedsElementsWithHandle`, `Shrunk.RefusedAroundFlag+Flag`.
+pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
+    let start = Converted { ty: ty.clone(), is_in_array: false };
+    let checked = walk::try_depth_first([start], |object, objects| {
+        let mut embedded = Vec::new();
+        walk::try_depth_first([object.clone()], |converted, structs| {
+            let (held, referred) = check_one(loader, converted)?;
+            structs.extend(held.into_iter().rev());
+            embedded.extend(referred);
+            Ok(())
+        })?;
+        objects.extend(embedded.into_iter().rev());
+        Ok(())
+    });
+    checked.map(drop)
+}
+
+/// Gives the parts that are converted in their turn: the structs that it holds, and what it refers to.
+fn check_one(loader: &mut Loader<'_>, converted: &Converted) -> Result<(Vec<Converted>, Vec<Converted>), Failure> {
+    let (scope, ty) = (loader.scope, &converted.ty);
+    check_as_generic_argument(loader, ty)?;
+    let native = layout_of(loader, ty)?;
+    native.exception.clone().map_or(Ok(()), Err)?;
+    let (mut held, mut referred) = (Vec::new(), Vec::new());
+    for (member, field) in scope.members(ty).iter().zip(native.all_fields()) {
+        if let Some(rule) = refusal_of_field(loader, member, field.form) {
+            return Err(Failure::of_field(rule, member.owner, &member.field.name));
+        }
+        let Some(part) = field.form.embedded_type(scope, &member.ty) else { continue };
+        if loader.shape(part).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable()) {
+            let is_in_array = converted.is_in_array || matches!(*member.ty, Type::Array(..));
+            let parts = if scope.is_struct(&member.ty) { &mut held } else { &mut referred };
+            parts.push(Converted { ty: part.clone(), is_in_array });
+        }
+    }
+    if converted.is_in_array && loader.rules.has(Quirk::ElementsRefuseHandles) {
+        let is_handle = |it: &Member<'_>| scope.derives_from(&it.ty, "System.Runtime.InteropServices.SafeHandle");
+        if let Some(handle) = scope.members(ty).into_iter().find(is_handle) {
+            return Err(Failure::of_field(Rule::HandleInElement, handle.owner, &handle.field.name));
+        }
+    }
+    Ok((held, referred))
+}
+
+fn check_as_generic_argument(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
+    let (scope, declaration) = (loader.scope, loader.declaration(ty)?);
+    if declaration.kind == Kind::RefStruct && loader.rules.has(Quirk::RefStructsNotConverted) {
+        return Err(Failure::of_type(Rule::RefStructNotConverted, declaration));
+    }
+    if !declaration.kind.is_struct() || !loader.rules.has(Quirk::EnclosingTypesLoadForCall) {
+        return Ok(());
+    }
+    scope.enclosing_types(ty).find_map(|enclosing| complete::refusal(loader, &enclosing)).map_or(Ok(()), Err)
+}
+
+/// Whether the field is of a generic parameter that stands for a reference type. All such instantiations share their code.
+pub fn is_shared_reference(scope: &Scope<'_>, member: &Member<'_>) -> bool {
+    matches!(member.field.ty, Type::Parameter(_)) && scope.is_reference(&member.ty)
+}
+
+fn refusal_of_field(loader: &Loader<'_>, member: &Member<'_>, form: NativeField) -> Option<Rule> {
+    let has = |quirk: Quirk| loader.rules.has(quirk);
+    let is_shared = is_shared_reference(loader.scope, member);
+    if form.rule == Rule::Unmarshallable || (is_shared && has(Quirk::SharedCodeConverts) && !has(Quirk::ComMarshalling))
+    {
+        Some(Rule::Unmarshallable)
+    } else {
+        has_inconvertible_elements(loader.rules, member, form).then_some(Rule::InconvertibleElement)
+    }
+}
+
+/// Cases: `Shrunk.EmbedsInterfaces`, `Shrunk.SafeArrayOfLetters`.
+fn has_inconvertible_elements(rules: Rules, member: &Member<'_>, form: NativeField) -> bool {
+    let Type::Array(element, _) = &*member.ty else { return false };
+    let subtype = member.field.marshal.and_then(|marshal| marshal.element);
+    match **element {
+        Type::Object => subtype == Some(Unmanaged::IUnknown) && rules.has(Quirk::InterfaceArraysNeedCom),
+        Type::Primitive(Primitive::Char) if form.rule == Rule::NativePointer => {
+            rules.has(Quirk::AnsiSafeArraysRefused) && !is_unicode(member.owner.charset, rules)
+        }
+        _ => false,
+    }
+}
