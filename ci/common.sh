@@ -22,21 +22,26 @@ project_tests() { RUSTC_WORKSPACE_WRAPPER=$root/ci/rustc-for-tests project_cargo
 
 clrlayout() { "$root/target/release/clrlayout" "$@"; }
 
-# Oldest first.
-readonly releases=(netcoreapp3.1 net5.0 net6.0 net7.0 net8.0 net9.0 net10.0)
-# Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so only ci/nightly has those, for real Windows.
-# shellcheck disable=SC2034 # used by the scripts that source this
-all_runtimes=(
-    "${releases[@]/%/-linux-x64}" "${releases[@]/%/-win-x86}" "${releases[@]/%/-linux-arm64}"
-    netcoreapp3.1-win-x64 net10.0-win-x64 net{8,9,10}.0-browser-wasm mono
-    net{8,9,10}.0-linux-x64-{r2r,aot} net10.0-linux-arm64-{r2r,aot}
-)
-# The bash of macOS cannot expand braces in a list that is declared readonly.
-# shellcheck disable=SC2034
-readonly all_runtimes
+# Oldest first, up to the newest that has rules.
+newest_release=$(sed -n 's/.*const NEWEST: u8 = \([0-9]*\);/\1/p' harness/src/model/runtime.rs)
+releases=(netcoreapp3.1) all_runtimes=()
+for ((major = 5; major <= newest_release; major++)); do releases+=("net$major.0"); done
 
-# Keeps clrlayout to the SDK of the newest release that has rules, if that is installed beside a newer one.
-keep_to_newest_release() {
-    local release=${releases[${#releases[@]} - 1]#net}
+# Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so only ci/nightly has those, for real Windows.
+all_runtimes+=("${releases[@]/%/-linux-x64}" "${releases[@]/%/-win-x86}" "${releases[@]/%/-linux-arm64}" netcoreapp3.1-win-x64 mono)
+for ((major = 8; major <= newest_release; major++)); do
+    all_runtimes+=("net$major.0"-{browser-wasm,linux-x64-r2r,linux-x64-aot})
+    ((major < 10)) || all_runtimes+=("net$major.0"-{win-x64,linux-arm64-r2r,linux-arm64-aot})
+done
+readonly newest_release releases all_runtimes
+
+# Keeps clrlayout to the SDK that global.json names, if that is installed beside a newer one.
+keep_to_own_sdk() {
+    local release
+    release=$(sed -n 's/.*"version": *"\([0-9]*\.[0-9]*\).*/\1/p' global.json)
     if [[ $'\n'$(dotnet --list-sdks) == *$'\n'"$release."* ]]; then export CLRLAYOUT_SDK=${CLRLAYOUT_SDK:-$release}; fi
 }
+
+# Where `ci/setup node` puts a newer Node.js.
+readonly own_node=$root/target/node
+export PATH=$own_node/bin:$PATH

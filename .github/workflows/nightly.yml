@@ -73,6 +73,10 @@ jobs:
           channel=$(gh api repos/dotnet/core/contents/release-notes/releases-index.json -H 'Accept: application/vnd.github.raw' |
             jq -er '[."releases-index"[]."channel-version"] | max_by(tonumber)')
           curl -fsSL --retry 3 https://dot.net/v1/dotnet-install.sh | bash -s -- --runtime dotnet --channel "$channel" --install-dir target/preview
+      - if: endsWith(matrix.runtime, '-wasm')
+        uses: actions/setup-node@v4
+        with:
+          node-version: 24
       - run: ci/setup prebuilt ${{ matrix.runtime == 'mono' && 'mono' || endsWith(matrix.runtime, '-aot') && 'aot' || 'none' }}
       - run: ci/nightly job ${{ matrix.suite }} ${{ matrix.runtime }} "${{ matrix.shard }}/$SHARDS" "$SECONDS_PER_JOB"
       - if: always()

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::blittability::{self, Blittability};
+use super::coreclr::defects::call::converts_crowded_pointers;
 use super::defect::{DEFECTS, Defect, MapOf, Trigger};
 use super::engines::EngineState;
 use super::exceptions::{self, Attempt};
@@ -145,6 +146,11 @@ impl<'a> Predictor<'a> {
 
     pub(crate) fn to_ask_alone<'t>(&self, types: &'t [Type], view: View) -> Vec<&'t Type> {
         self.engine.borrow_mut().algorithm().to_ask_alone(&self.scope, self.rules, types, view)
+    }
+
+    /// Whether a call with it writes beyond its copy, so that the process may fail on any later type.
+    pub(crate) fn may_spoil_process(&self, ty: &Type, view: View) -> bool {
+        view == View::Marshalled && self.triggers(Trigger::Runtime(converts_crowded_pointers), ty, view)
     }
 
     pub(crate) fn slow_to_compile<'t>(&self, types: &'t [Type]) -> Vec<&'t Type> {

@@ -348,6 +348,11 @@ quirks! {
         of "a Nullable<T> whose T holds a Vector<T>",
         there "compiles it ahead of time with vectors of 32 bytes",
         elsewhere "compiles it ahead of time with vectors of 16 bytes";
+    BlittableClassesPinned "blittable-classes-pinned", Moves,
+        applies |on| on.is(NativeAot, 11..),
+        of "a blittable class",
+        there "passes the object itself to native code",
+        elsewhere "passes a copy of the class's own fields";
     InvalidFieldsStay "invalid-fields-stay", Marshals,
         applies |on| on.is(NativeAot, ..=8),
         of "a type with a field that cannot be marshalled",

@@ -13,7 +13,7 @@ use super::output::{Status, show};
 use super::run_options::DEFAULT_COUNT;
 use crate::command::compare::Pair;
 use crate::command::console::{self, DIM, RED, grouped};
-use crate::command::error::Result;
+use crate::command::error::{Error, Result};
 use crate::command::generate::Generator;
 use crate::command::grid::Grid;
 use crate::command::input::Library;
@@ -21,32 +21,37 @@ use crate::command::probe::{Probe, Target};
 use crate::command::run::power::{Mistake, first_catches};
 use crate::command::run::{Plan, Shard};
 use crate::command::source::{measured, predicted};
-use crate::model::{Runtime, View};
+use crate::model::{Build, Runtime, View};
 use crate::predict::{DEFECTS, Quirk};
 
 const SEEDS: u64 = 10;
 const SEEDS_NEEDED: usize = 9;
 
-/// Between them these have every quirk and every defect.
-const CHECKS: [(&str, View); 19] = [
+/// Between them these have every quirk and every defect. A name with no release is of the newest.
+const CHECKS: &[(&str, View)] = &[
+    ("linux-x64", View::Managed),
     ("net10.0-linux-x64", View::Managed),
     ("net9.0-linux-x64", View::Managed),
     ("net8.0-linux-x64", View::Managed),
+    ("7.0.2-linux-x64", View::Managed),
     ("net6.0-linux-x64", View::Managed),
     ("netcoreapp3.1-linux-x64", View::Managed),
+    ("linux-x64", View::Marshalled),
     ("net10.0-linux-x64", View::Marshalled),
     ("net9.0-linux-x64", View::Marshalled),
     ("net5.0-linux-x64", View::Marshalled),
     ("netcoreapp3.1-linux-x64", View::Marshalled),
+    ("linux-x64-r2r", View::Managed),
     ("net10.0-linux-x64-r2r", View::Managed),
     ("net8.0-linux-x64-r2r", View::Managed),
+    ("linux-x64-aot", View::Marshalled),
     ("net8.0-linux-x64-aot", View::Marshalled),
     ("net5.0-win-x86", View::Managed),
-    ("net10.0-win-x86", View::Managed),
-    ("net10.0-win-x86", View::Marshalled),
-    ("net10.0-linux-arm64", View::Managed),
+    ("win-x86", View::Managed),
+    ("win-x86", View::Marshalled),
+    ("linux-arm64", View::Managed),
     ("mono", View::Managed),
-    ("net10.0-browser-wasm", View::Managed),
+    ("browser-wasm", View::Managed),
     ("net9.0-browser-wasm", View::Managed),
 ];
 
@@ -73,10 +78,10 @@ impl Power {
     pub fn run(self) -> Result<Status> {
         let wanted: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
         let mut scores: BTreeMap<Mistake, Vec<Score>> = BTreeMap::new();
-        for (name, view) in CHECKS {
-            let runtime = options::runtime(name)?;
-            if wanted.is_empty() || wanted.contains(&runtime) {
-                self.score(runtime, view, &mut scores)?;
+        for &(name, view) in CHECKS {
+            let build: Build = name.parse().map_err(Error::input)?;
+            if wanted.is_empty() || wanted.contains(&build.runtime) {
+                self.score(build, view, &mut scores)?;
             }
         }
         let (mut grid, mut status) = (Grid::new("llrrr"), Status::Done);
@@ -108,11 +113,11 @@ impl Power {
         Ok(status)
     }
 
-    fn score(&self, runtime: Runtime, view: View, scores: &mut BTreeMap<Mistake, Vec<Score>>) -> Result<()> {
-        let check = format!("{runtime}{}", if view == View::Marshalled { " --marshal" } else { "" });
+    fn score(&self, build: Build, view: View, scores: &mut BTreeMap<Mistake, Vec<Score>>) -> Result<()> {
+        let check = format!("{build}{}", if view == View::Marshalled { " --marshal" } else { "" });
         console::status(format_args!("{check}"));
-        let probe = Probe::start_to_measure(&Target::from(runtime), None, rayon::current_num_threads())?;
-        let library = Arc::new(Library::empty(runtime));
+        let probe = Probe::start_to_measure(&Target::Named(build), None, rayon::current_num_threads())?;
+        let library = Arc::new(Library::empty(probe.runtime));
         let to = measured::source(check.clone(), probe, library, view);
         let from = predicted::source_to_check(&to);
         let pair = Pair::new(check.clone(), from, to, false);

@@ -15,6 +15,8 @@ use crate::command::source::Source;
 use crate::command::source::dumped::{self, Locations, MethodTables};
 use crate::model::{Declaration, Name, Runtime, Type};
 
+/// How the debugging library starts the name of each class that runtime async makes.
+const CONTINUATION: &str = "Continuation_";
 /// How many instances of each type are kept to be shown.
 const SAMPLES: usize = 5;
 const MOST_SNAPSHOTS: usize = 3;
@@ -123,11 +125,15 @@ impl Dump {
         (dumped::source(label, self.runtime, &self.version, library, &self.tables, &located), located)
     }
 
-    /// An array of function pointers, or of one dimension with bounds. Nothing is missing, but our types have no room for it.
-    pub fn is_unusual_array(&self, method_table: Address) -> bool {
+    /// Why a type has no layout here, if it is not that something is missing.
+    pub fn why_opaque(&self, method_table: Address) -> Option<&'static str> {
         let with_one_bound = 3 * self.runtime.pointer_size() + 8;
-        let table = self.tables.get(&method_table).filter(|it| it.component_size > 0 && it.ty.spelling.is_none());
-        table.is_some_and(|it| it.element == 0 || it.base_size == with_one_bound)
+        let table = self.tables.get(&method_table).filter(|it| it.ty.spelling.is_none())?;
+        if table.component_size > 0 && (table.element == 0 || table.base_size == with_one_bound) {
+            return Some("an array of function pointers has no layout here, and nor has a T[*]");
+        }
+        let why = "the runtime made it to hold an async method's locals, and keeps no list of its fields";
+        table.ty.name.starts_with(CONTINUATION).then_some(why)
     }
 
     pub fn population_of(&self, ty: &Type) -> Option<&Population> {

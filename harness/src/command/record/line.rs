@@ -21,7 +21,7 @@ pub struct Record {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub runtime: Option<Runtime>,
-    /// The runtime's exact version. A prediction has one only if it was asked for by its version.
+    /// The runtime's exact version. A prediction that was asked for by the release alone has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -39,6 +39,12 @@ pub static DEFECTS: &[Defect] = &[
         ways: &[Way { trigger: Runtime(load_order::is_at_risk), answers: &[Dies(AccessViolation)] }],
     },
     Defect {
+        id: "data-in-ref-union",
+        title: "Loading a LayoutKind.Explicit type kills the process if it holds a ref struct in which there is a struct with no references",
+        occurs: |on, _| on.engine == CoreClr && on.is_before_patch(7, 4),
+        ways: &[Way { trigger: Runtime(load::names_data_in_ref_union), answers: ANYTHING }],
+    },
+    Defect {
         id: "size-overflow",
         title: "A type of 2 GiB or more can load with a size that has wrapped around, and so is negative or too small for its fields",
         occurs: |_, _| true,
@@ -161,6 +167,15 @@ pub static DEFECTS: &[Defect] = &[
         ways: &[Way { trigger: Runtime(call::copies_beyond_an_object), answers: &[FailsAtRandom] }],
     },
     Defect {
+        id: "pointer-array-overrun",
+        title: "A ByValArray of pointers has the room of what they point to, but a call copies whole pointers, over the fields that follow and beyond",
+        occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..=10),
+        ways: &[Way {
+            trigger: Runtime(call::converts_crowded_pointers),
+            answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
+        }],
+    },
+    Defect {
         id: "inherited-charset",
         title: "A call converts inherited characters and strings by the CharSet of the derived class, although their room is by that of the base class",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..),
@@ -275,7 +290,11 @@ pub static DEFECTS: &[Defect] = &[
         id: "by-val-array-cycle",
         title: "The compiler overflows its stack as it works out whether a struct is blittable, if the struct embeds itself with ByValArray",
         occurs: |on, view| on.engine == ReadyToRun || (view == Marshalled && on.engine == NativeAot),
-        ways: &[Way { trigger: Compiler(compiler::names_struct_that_embeds_itself), answers: &[Dies(StackOverflow)] }],
+        // The compilers of .NET 11 do not say that it was the stack.
+        ways: &[Way {
+            trigger: Compiler(compiler::names_struct_that_embeds_itself),
+            answers: &[Dies(StackOverflow), Dies(AccessViolation)],
+        }],
     },
     Defect {
         id: "marshalled-base-ignored",

@@ -180,7 +180,7 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
         place: impl FnOnce(&UnplacedType<'_, E::Facts>) -> Result<(Placed, E::Facts), Rule>,
     ) -> LoadResult<Shape<E::Facts>> {
         let declaration = ty.declaration;
-        let is_open = ty.arguments.iter().any(Type::has_parameter);
+        let is_open = ty.arguments.iter().any(|argument| is_open(self.scope, argument));
         let unplaced = UnplacedType::new(self.rules, declaration, base.as_deref(), &fields, is_open);
         let (placed, facts) = place(&unplaced).map_err(|rule| Failure::of_type(rule, declaration))?;
         if placed.is_overlap_unchecked {
@@ -222,6 +222,13 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
         self.state.dependencies.push((Rc::new(dependencies), LoadLevel::LaidOut));
         Ok(Some(self.state.dependencies.len() - 1))
     }
+}
+
+/// The runtime lays an instantiation out with one stand-in for all reference types, so a parameter within one is lost.
+fn is_open(scope: &Scope<'_>, argument: &Type) -> bool {
+    argument.has_parameter()
+        && !scope.is_reference(argument)
+        && (argument.parts().is_empty() || argument.parts().iter().any(|part| is_open(scope, part)))
 }
 
 fn why_unpredictable(ty: DeclaredType<'_>, rules: Rules) -> Option<String> {

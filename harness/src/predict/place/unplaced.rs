@@ -14,7 +14,7 @@ pub struct UnplacedType<'a, F> {
     pub base: Option<&'a Shape<F>>,
     /// Its own instance fields, in declaration order.
     pub fields: &'a [FieldShape<F>],
-    /// It has a generic parameter among its arguments, as a generic definition does.
+    /// It has a generic parameter among its arguments, outside of any reference type, as a generic definition does.
     pub is_open: bool,
     /// These three are about its own fields, at any depth.
     pub has_own_references: bool,

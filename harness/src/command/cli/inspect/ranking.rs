@@ -35,7 +35,8 @@ struct Row<'a> {
 impl Row<'_> {
     fn remark(&self, shown: &Shown<'_>, has_namesake: bool) -> (Style, String) {
         let (Some(ty), Some(Waste { reorder, .. })) = (&self.of.ty, &self.waste) else {
-            return (RED, "(no layout)".to_owned());
+            let is_missing = shown.dump.why_opaque(self.of.population.method_table).is_none();
+            return (if is_missing { RED } else { DIM }, "(no layout)".to_owned());
         };
         let has_warning = shown.remarks(ty).iter().any(|it| it.starts_with("warning"));
         let remarks = [
@@ -80,7 +81,7 @@ pub fn print(shown: &Shown<'_>, patterns: &[String]) -> Result<Vec<String>> {
         Format::Json => print_lines(shown, &rows, &mut finder)?,
     }
     let lacks_metadata =
-        |row: &&Row<'_>| row.waste.is_none() && !shown.dump.is_unusual_array(row.of.population.method_table);
+        |row: &&Row<'_>| row.waste.is_none() && shown.dump.why_opaque(row.of.population.method_table).is_none();
     let unknown = rows.iter().filter(lacks_metadata).count() as u64;
     let advice = "--reference gives the folder of assemblies that are not where the process had them";
     Ok(Vec::from_iter((unknown > 0).then(|| format!("there is no layout for {}; {advice}", counted(unknown, "type")))))
@@ -169,6 +170,7 @@ fn print_lines(shown: &Shown<'_>, rows: &[Row<'_>], finder: &mut WasteFinder<'_>
 fn unknown_line(shown: &Shown<'_>, of: &HeapType) -> Record {
     Record {
         runtime: Some(shown.dump.runtime),
+        version: Some(shown.dump.version.clone()),
         count: Some(of.population.count),
         source: Some(Provenance::Measured),
         format: Some(FORMAT),

@@ -28,11 +28,8 @@ impl Shown<'_> {
     }
 
     pub fn why_no_layout(&self, method_table: Address) -> &'static str {
-        if self.dump.is_unusual_array(method_table) {
-            "an array of function pointers has no layout here, and nor has a T[*]"
-        } else {
-            "its metadata is neither in the dump nor on this machine; --reference can give its assembly"
-        }
+        let missing = "its metadata is neither in the dump nor on this machine; --reference can give its assembly";
+        self.dump.why_opaque(method_table).unwrap_or(missing)
     }
 
     /// A new one for each instance.

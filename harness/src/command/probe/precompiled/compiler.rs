@@ -39,8 +39,8 @@ fn finish(name: &'static str, command: &duct::Expression) -> CompilerResult<()> 
     Ok(match finished.status {
         None => Err(Fault::Silent(PATIENCE)),
         Some(status) if status.success() => Ok(()),
-        // A compiler that fails on a type says why, unless there is no room even for that.
-        Some(status) if finished.errors.trim().is_empty() => {
+        // A compiler that fails on a type says why or faults, unless there is no room even for that.
+        Some(status) if finished.errors.trim().is_empty() && !status.to_string().contains("SIGSEGV") => {
             return Err(Error::unavailable(format!(
                 "{name} failed without a word ({status}), as it does on a full disk"
             )));

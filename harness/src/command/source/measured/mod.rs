@@ -99,10 +99,11 @@ impl SourceKind for Measured {
     fn to_ask_alone<'t>(&self, source: &Source, local: &Corpus, types: &'t [Type], view: View) -> Vec<&'t Type> {
         // Whether a release has mended `load-order` is for the measurement to show, and not for our table to say.
         let may_depend_on_order = source.runtime.is(Engine::CoreClr, 8..) && source.runtime.is_system_v_x64();
-        if !may_depend_on_order && !source.runtime.engine.is_precompiled() {
-            return Vec::new();
-        }
-        source.predictor(local).to_ask_alone(types, view)
+        let (predictor, is_precompiled) = (source.predictor(local), source.runtime.engine.is_precompiled());
+        let mut alone =
+            if may_depend_on_order || is_precompiled { predictor.to_ask_alone(types, view) } else { Vec::new() };
+        alone.extend(types.iter().filter(|ty| predictor.may_spoil_process(ty, view)));
+        alone
     }
 
     fn descriptors(&self, source: &Source, types: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {

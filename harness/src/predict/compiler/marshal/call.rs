@@ -1,6 +1,6 @@
 //! What a P/Invoke passes: a struct by `ref` and a class as a pointer, or a struct by value if marshalling is disabled.
 
-use super::layout::native_type;
+use super::layout::{blocker, native_type};
 use super::{arrival, marshal_class};
 use crate::model::{Declaration, Passing, Scope, Type};
 use crate::predict::blittability::FIELDS_ONLY;
@@ -31,7 +31,12 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return refuse(Rule::NoNativeLayout);
     }
     let native = native_type(loader, ty)?;
-    // ilc copies even a blittable class, and a `decimal`.
+    if !declaration.kind.is_struct() && ty.parts().is_empty() && is_pinned_class(loader, ty)? {
+        let mut trace = Trace { marshalling_rules: native.rules.clone(), ..as_in_memory(loader, ty)? };
+        trace.set_size(native.shape.placed.size);
+        return Ok(trace);
+    }
+    // ilc copies even a `decimal`.
     let is_decimal = declaration.core_name() == Some("System.Decimal");
     let is_pinned = declaration.kind.is_struct() && native.blocker.is_none() && !is_decimal;
     if !ty.parts().is_empty() && (!is_pinned || declaration.core_name().is_some_and(|it| FIELDS_ONLY.contains(&it))) {
@@ -44,6 +49,10 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
         return Ok(Trace { marshalling_rules: native.rules.clone(), ..as_in_memory(loader, ty)? });
     }
     converted(loader, ty)
+}
+
+fn is_pinned_class(loader: &mut Loader<'_>, ty: &Type) -> Result<bool, Failure> {
+    Ok(loader.rules.has(Quirk::BlittableClassesPinned) && blocker(loader, ty)?.is_none())
 }
 
 /// ilc takes seconds over a method that has a very large struct among its locals.

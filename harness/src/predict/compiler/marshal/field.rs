@@ -197,7 +197,8 @@ impl Marshaller<'_, '_> {
     fn by_value_array(&mut self, element: &Type, marshal: Option<MarshalAs>) -> FormResult {
         let of_element = self.element(element, marshal.and_then(|marshal| marshal.element))?;
         let form = self.by_value(of_element, marshal)?;
-        Ok(form.map(|form: Form| Form { throws: form.throws || self.refusal(element).is_some(), ..form }))
+        let is_refused = !matches!(element, Type::Pointer(_)) && self.refusal(element).is_some();
+        Ok(form.map(|form: Form| Form { throws: form.throws || is_refused, ..form }))
     }
 
     /// One element of a `ByValArray`. An `ArraySubType` that makes no sense for a primitive is ignored.

@@ -7,6 +7,7 @@ use crate::model::{LayoutKind, Member, Primitive, Type, Unmanaged, View};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::marshal::call::{self, needed_stubs};
 use crate::predict::coreclr::marshal::managed::is_shared_reference;
+use crate::predict::coreclr::marshal::native::PlacedField;
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -94,4 +95,19 @@ pub fn converts_generic_over_reference(loader: &mut Loader<'_>, ty: &Type, _: Vi
 /// Whether a call refuses it, although it first makes room for a copy that is larger than a stack often is.
 pub fn is_refused_and_huge(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     needed_stubs(loader, ty).iter().any(|stub| stub.native.extent.size > MEBIBYTE) && call::trace(loader, ty).is_err()
+}
+
+/// Whether a call converts a `ByValArray` of pointers whose elements have less room than a pointer takes.
+pub fn converts_crowded_pointers(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    let (scope, pointer) = (loader.scope, loader.rules.pointer_size());
+    let is_crowded = |(member, field): (&Member<'_>, &PlacedField)| {
+        let count = member.field.marshal.and_then(|marshal| marshal.count).unwrap_or(0);
+        matches!((&*member.ty, member.ty.parts()), (Type::Array(..), [Type::Pointer(_)]))
+            && field.form.rule == Rule::NativeByValue
+            && field.form.extent.size < pointer * u64::from(count)
+    };
+    view == View::Marshalled
+        && needed_stubs(loader, ty)
+            .iter()
+            .any(|stub| scope.members(&stub.ty).iter().zip(stub.native.all_fields()).any(is_crowded))
 }

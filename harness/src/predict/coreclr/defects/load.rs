@@ -1,8 +1,9 @@
 //! The triggers of the defects that show as a type loads.
 
-use crate::model::{Type, View};
+use crate::model::{LayoutKind, Type, View};
+use crate::predict::coreclr::facts::{FieldShape, Shape};
 use crate::predict::coreclr::state::Loader;
-use crate::predict::load::complete;
+use crate::predict::load::{complete, names_trigger};
 use crate::predict::rule::Rule;
 
 pub fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
@@ -29,4 +30,19 @@ fn is_nested_in_a_refused_cycle(loader: &mut Loader<'_>, ty: &Type) -> bool {
     scope.enclosing_types(ty).any(|outer| {
         complete::load(loader, &outer).is_err_and(|it| it.is_refusal()) && (leads_back(&outer) || leads_back(ty))
     })
+}
+
+/// The check for overlap asks a struct with no references for its GCDesc, which it does not have.
+pub fn names_data_in_ref_union(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "data in a ref union", ty, |loader, used| {
+        let is_explicit = loader.declaration(used).is_ok_and(|it| it.layout_kind() == LayoutKind::Explicit);
+        let held = loader.scope.base_and_structs(used);
+        is_explicit && held.iter().any(|part| loader.shape(part).is_ok_and(|it| is_ref_struct_with_plain_struct(&it)))
+    })
+}
+
+fn is_ref_struct_with_plain_struct(shape: &Shape) -> bool {
+    let is_or_has_one =
+        |held: &Shape| if held.is_byref_like { is_ref_struct_with_plain_struct(held) } else { !held.has_references };
+    shape.is_byref_like && shape.fields.iter().filter_map(FieldShape::as_struct).any(is_or_has_one)
 }

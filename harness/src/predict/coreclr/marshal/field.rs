@@ -152,9 +152,10 @@ impl FieldMarshaller<'_, '_> {
     fn array(&mut self, ty: &Type, element: &Type, marshal: Option<MarshalAs>) -> Form {
         complete::load_any(self.loader, ty)?;
         let is_generic = matches!(element, Type::Named(_, arguments) if !arguments.is_empty());
-        let may_be_element = match is_generic {
-            true => complete::load(self.loader, element)?.facts.is_blittable(),
-            false => simple::may_be_element(self.loader.scope, element),
+        let may_be_element = match element {
+            _ if is_generic => complete::load(self.loader, element)?.facts.is_blittable(),
+            Type::Pointer(_) if self.loader.rules.has(Quirk::PointerElementsAreWhole) => true,
+            _ => simple::may_be_element(self.loader.scope, element),
         };
         match marshal {
             _ if !may_be_element => Ok(None),
@@ -170,7 +171,9 @@ impl FieldMarshaller<'_, '_> {
     pub fn by_value_element(&mut self, ty: &Type, subtype: Option<As>) -> Form {
         let (scope, rules) = (self.loader.scope, self.loader.rules);
         Ok(match (ty, scope.storage(ty), subtype) {
-            (Type::Pointer(_), ..) if rules.has(Quirk::PointerElementsAreWhole) => Some(simple::raw_pointer(rules)),
+            (Type::Pointer(_) | Type::FunctionPointer(_), ..) if rules.has(Quirk::PointerElementsAreWhole) => {
+                Some(simple::raw_pointer(rules))
+            }
             // Each pointer takes the room of what it points to. Case: `Shrunk.EmbedsPointers`.
             (Type::Pointer(target), ..) if **target == Type::Void => {
                 self.by_value_element(&Primitive::Byte.into(), None)?

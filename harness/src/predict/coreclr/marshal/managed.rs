@@ -48,8 +48,12 @@ fn check_one(loader: &mut Loader<'_>, converted: &Converted) -> Result<(Vec<Conv
             return Err(Failure::of_field(rule, member.owner, &member.field.name));
         }
         let Some(part) = field.form.embedded_type(scope, &member.ty) else { continue };
+        let is_element = matches!(*member.ty, Type::Array(..));
+        if is_element {
+            check_as_generic_argument(loader, part)?;
+        }
         if loader.shape(part).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable()) {
-            let is_in_array = converted.is_in_array || matches!(*member.ty, Type::Array(..));
+            let is_in_array = converted.is_in_array || is_element;
             let parts = if scope.is_struct(&member.ty) { &mut held } else { &mut referred };
             parts.push(Converted { ty: part.clone(), is_in_array });
         }
