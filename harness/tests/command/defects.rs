@@ -41,8 +41,11 @@ fn repros(page: &str) -> Result<Vec<Repro<'_>>, String> {
     groups.collect()
 }
 
-fn run(repro: &Repro<'_>) -> Result<(), String> {
+fn run(repro: &Repro<'_>, is_for_net11: bool) -> Result<(), String> {
     let sandbox = Sandbox::with(&[("work/repro.cs", repro.program)]);
+    if is_for_net11 {
+        sandbox.write("Directory.Build.targets", test_source("net11.targets"));
+    }
     // The SDK builds a single file under the user's data folder, and would leave the build there.
     sandbox.write("data/empty", "");
     let shell = duct::cmd!("sh", "-c", repro.commands).env("XDG_DATA_HOME", sandbox.path("data"));
@@ -56,7 +59,7 @@ fn run(repro: &Repro<'_>) -> Result<(), String> {
 }
 
 fn check(page: &str) -> Result<(), String> {
-    repros(page)?.iter().try_for_each(run)
+    repros(page)?.iter().try_for_each(|repro| run(repro, page.contains("with the .NET 11 SDK")))
 }
 
 #[test]

@@ -49,21 +49,28 @@ impl Drop for Running {
 
 /// `heap.cs` in the folder `app`: for .NET 10 on the installed runtime, and for any other with a runtime of its own.
 fn build_shop(framework: &str) -> Sandbox {
+    let here = write_shop(framework);
+    publish_shop(&here, &[&format!("--self-contained={}", framework != "net10.0")]);
+    here
+}
+
+fn write_shop(framework: &str) -> Sandbox {
     let properties = format!(
         "<TargetFramework>{framework}</TargetFramework><OutputType>Exe</OutputType><NuGetAudit>false</NuGetAudit>\
          <AllowUnsafeBlocks>true</AllowUnsafeBlocks><InvariantGlobalization>true</InvariantGlobalization>"
     );
-    let here = Sandbox::with(&[
-        ("source/heap.cs", &std::fs::read_to_string(project("harness/tests/sources/heap.cs")).unwrap()),
+    Sandbox::with(&[
+        ("source/heap.cs", &test_source("heap.cs")),
         (
             "source/Shop.csproj",
             &format!("<Project Sdk=\"Microsoft.NET.Sdk\"><PropertyGroup>{properties}</PropertyGroup></Project>"),
         ),
-    ]);
-    let own_runtime = format!("--self-contained={}", framework != "net10.0");
-    let words = ["publish", "source", "-o", "app", "-r", "linux-x64", &own_runtime, "--disable-build-servers"];
-    Ran::of(&duct::cmd("dotnet", words).dir(here.path("")).unchecked()).exits(0);
-    here
+    ])
+}
+
+fn publish_shop(here: &Sandbox, options: &[&str]) {
+    let words = ["publish", "source", "-o", "app", "-r", "linux-x64", "--disable-build-servers"];
+    Ran::of(&duct::cmd("dotnet", words.iter().chain(options)).dir(here.path("")).unchecked()).exits(0);
 }
 
 fn start_shop(here: &Sandbox) -> (Running, BTreeMap<String, String>) {
@@ -328,6 +335,29 @@ fn a_dump_of_net8_is_read_with_the_library_in_our_cache_and_never_with_the_one_t
     here.write("app/libcoreclr.so", runtime);
     let (shop, _) = start_shop(&here);
     here.run(&format!("inspect --pid {}", shop.0.id())).exits(3).says("it needs the debugging library of .NET 8.0.");
+}
+
+#[test]
+fn a_dump_of_net11_with_runtime_async_is_read_whole() {
+    let here = write_shop("net10.0");
+    here.write("source/Directory.Build.targets", test_source("net11.targets"));
+    here.write("source/waiting.cs", test_source("waiting.cs"));
+    publish_shop(&here, &["--self-contained", "-p:Features=runtime-async=on"]);
+    let (shop, _) = start_shop(&here);
+    shop.dump("--full", &here.path("full.dmp"));
+    drop(shop);
+
+    // This also fetches the debugging library.
+    let measured = here.run("measure app/Shop.dll -r 11.0.0 -t Reading --format json").exits(0);
+    let ranking = here.run("inspect full.dmp --format json").exits(0).lines();
+    assert_eq!(numbers(line_of(&ranking, "Shop.Reading")), measured.numbers("Shop.Reading"));
+    assert_eq!(mispredicted(&ranking), [] as [&Value; 0]);
+    let is_continuation = |line: &&Value| line["error"].as_str().is_some_and(|why| why.contains("async method"));
+    let waiting: u64 = ranking.iter().filter(is_continuation).map(|line| line["count"].as_u64().unwrap()).sum();
+    assert!(waiting >= 100, "{waiting}");
+
+    let reading = here.run("inspect full.dmp -t Reading --format json").exits(0).lines().remove(0);
+    assert_eq!(reading["instances"][0]["values"]["Word"]["Low"], 7);
 }
 
 #[test]

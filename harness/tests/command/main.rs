@@ -1,5 +1,7 @@
 //! The command and the library as users meet them, on real runtimes. A runtime that is missing fails the tests.
 
+mod builds;
+mod cache;
 mod check;
 mod copies;
 mod defects;
@@ -15,6 +17,7 @@ mod limits;
 mod loading;
 mod lock;
 mod native;
+mod net11;
 mod next_sdk;
 mod package;
 mod precompiled;

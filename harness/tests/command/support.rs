@@ -27,6 +27,10 @@ pub fn quoted(path: &str) -> String {
     shell_words::quote(&project(path)).into_owned()
 }
 
+pub fn test_source(name: &str) -> String {
+    std::fs::read_to_string(project(&format!("harness/tests/sources/{name}"))).unwrap()
+}
+
 /// Where the libraries of the tests' SDK lie.
 pub fn sdk_folder() -> PathBuf {
     let listed = duct::cmd!("dotnet", "--list-sdks").read().unwrap();

@@ -54,7 +54,7 @@ fn a_target_that_was_not_verified_says_whose_rules_it_got() {
         predicted("-r net10.0-osx-arm64 -t Gappy")
             .contains("predicted for net10.0-osx-arm64 with the rules of net10.0-linux-arm64")
     );
-    assert!(predicted("-r net11.0-linux-x64 -t Gappy --format json").contains(r#""rules":"net10.0-linux-x64""#));
+    assert!(predicted("-r net12.0-linux-x64 -t Gappy --format json").contains(r#""rules":"net11.0-linux-x64""#));
 }
 
 #[test]

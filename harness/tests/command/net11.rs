@@ -1,0 +1,68 @@
+//! What .NET 11 added and mended, on the real runtime and with SDK 10.
+
+use serde_json::json;
+
+use crate::support::*;
+
+const FROM_TEN: &str = "--from net10.0 --to 11.0.0";
+
+#[test]
+fn extended_layout_and_the_decimal_types_are_read_from_source_and_laid_out() {
+    let sandbox = Sandbox::new();
+    let source = quoted("corpus/extended.cs");
+    for command in ["predict", "measure"] {
+        let ran = sandbox.run(&format!("{command} {source} -r 11.0.0 --format json")).exits(0);
+        assert_eq!(ran.numbers("Extended.Word"), [8, 0, 0, 0]);
+        assert_eq!(ran.numbers("Extended.Frame"), [24, 0, 8, 16, 18]);
+        assert_eq!(ran.numbers("Extended.Price"), [32, 0, 16]);
+        assert_eq!(ran.numbers("Extended.BadWithDate"), [0; 0]);
+    }
+    let on_ten = sandbox.run(&format!("predict {source} -r net10.0 -t Word -t Frame --format json")).exits(3);
+    assert!(on_ten.lines().iter().all(|line| line["size"].is_null()), "{}", on_ten.out);
+}
+
+#[test]
+fn random_types_are_laid_out_and_marshalled_as_predicted() {
+    for view in ["", "--marshal"] {
+        Sandbox::new().run(&format!("check -r 11.0.0 --seed 11 --count 2000 {view}")).exits(0).says("CoreCLR 11.0.0");
+    }
+}
+
+#[test]
+fn a_crash_that_is_gone_is_mended_and_no_longer_warned_of() {
+    let source = "struct Id<T> { int N; }  struct Node { Id<Id<Node>> Parent; }  struct Link { Id<Node?> Target; }";
+    let sandbox = Sandbox::with(&[("a.cs", source)]);
+    sandbox.run(&format!("diff a.cs {FROM_TEN} --out out")).exits(1);
+    let report = sandbox.report("out");
+    assert_eq!((ids(&report), &findings(&report)[0]["harm"]), (vec!["load-order"], &json!("mended")));
+
+    let warns = |runtime: &str| sandbox.run(&format!("predict a.cs -r {runtime}")).exits(0).out.contains("load-order");
+    assert!(warns("net10.0") && !warns("11.0.0"));
+}
+
+#[test]
+fn a_type_that_is_still_corrupted_is_a_finding() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("diff {} -t BackFillMixUp {FROM_TEN} --out out", quoted("corpus/defects.jsonl"))).exits(1);
+    let report = sandbox.report("out");
+    assert_eq!((ids(&report), &findings(&report)[0]["unchanged"]), (vec!["back-fill-mix-up"], &json!(true)));
+}
+
+#[test]
+fn a_ref_struct_with_a_bool_can_no_longer_be_passed() {
+    let sandbox = Sandbox::with(&[("a.cs", "ref struct Flags { bool On; }  ref struct Counts { int N; }")]);
+    sandbox.run(&format!("diff a.cs {FROM_TEN} --marshal --out out")).exits(1);
+    let report = sandbox.report("out");
+    let [finding] = &findings(&report)[..] else { panic!("{report}") };
+    assert_eq!(json!([finding["harm"], finding["names"]]), json!(["stops-loading", ["Flags"]]));
+}
+
+#[test]
+fn a_framework_type_that_is_gone_is_removed_and_one_whose_enum_shrank_is_explained() {
+    let sandbox = Sandbox::new();
+    let types = "--match '*Lock+ThreadId' --match '*.ParsingInfo'";
+    sandbox.run(&format!("diff --framework {types} {FROM_TEN} --out out")).exits(1);
+    let report = sandbox.report("out");
+    let verdicts: Vec<_> = findings(&report).iter().map(|it| json!([it["harm"], it["kind"]])).collect();
+    assert_eq!(verdicts, [json!(["removed", "changed"]), json!(["moves", "changed"])]);
+}
