@@ -25,7 +25,6 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
     let is_native = rules.engine == Engine::NativeAot;
     match rule {
         Rule::InconvertibleElement => &[ARGUMENT],
-        Rule::HandleInElement => &[INVALID_OPERATION],
         Rule::OddAlignment => &[INVALID_PROGRAM],
         Rule::SizeOverflows if rules.engine.runs_on_coreclr() => &[TYPE_LOAD, OUT_OF_MEMORY],
         // The marshalled size may overflow first.
@@ -46,7 +45,10 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
         | Rule::HoldsVector => &[MARSHAL_DIRECTIVE],
         Rule::Unmarshallable if is_native => &[MARSHAL_DIRECTIVE, TYPE_LOAD],
         // These refuse a field only as they convert it, so for a type with no instances the `Marshal` class is first.
-        Rule::Unmarshallable if rules.has(Quirk::OldFieldMarshallers) => &[TYPE_LOAD, INVALID_OPERATION, ARGUMENT],
+        Rule::Unmarshallable | Rule::HandleInElement if rules.has(Quirk::OldFieldMarshallers) => {
+            &[TYPE_LOAD, INVALID_OPERATION, ARGUMENT]
+        }
+        Rule::HandleInElement => &[INVALID_OPERATION],
         _ => &[TYPE_LOAD],
     }
 }

@@ -267,7 +267,7 @@ quirks! {
         applies |on| on.is(CoreClr, 11..) && on.os == Os::Windows,
         of "a type with CharSet.Ansi and a SAFEARRAY of char",
         there "throws an ArgumentException at a P/Invoke that takes it",
-        elsewhere "passes it";
+        elsewhere "passes it as long as the array is null";
     SafeArraysCheckedLate "safe-arrays-checked-late", Marshals, issue 126911,
         applies |on| on.is(CoreClr, 11..) && on.os == Os::Windows,
         of "a type with a SAFEARRAY of structs that cannot be marshalled",
@@ -278,11 +278,6 @@ quirks! {
         of "a type with a ByValArray of pointers",
         there "gives each element the room of a pointer",
         elsewhere "gives each element the room of what it points to";
-    ElementsRefuseHandles "elements-refuse-handles", RefusesToMarshal, issue 126911,
-        applies |on| on.is(CoreClr, 11..),
-        of "a type with a ByValArray of structs that hold a SafeHandle",
-        there "throws an InvalidOperationException as it converts the array",
-        elsewhere "passes each handle";
     PackRaisesAlignment "pack-raises-alignment", Moves,
         applies |on| on.is(Mono, 8..),
         of "a type whose Pack is above its fields' alignment",

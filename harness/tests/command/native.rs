@@ -279,3 +279,12 @@ fn a_type_that_is_in_no_call_is_no_evidence() {
     let diff = format!("diff disabled.jsonl -t Big --marshal --from lock.jsonl --to {X64}");
     sandbox.run(&diff).exits(1).says("Can no longer be marshalled");
 }
+
+#[test]
+fn a_struct_is_passed_by_value_although_the_type_around_it_is_refused() {
+    let source = "[assembly: DisableRuntimeMarshalling]
+        [InlineArray(3), StructLayout(LayoutKind.Auto)] struct Three { byte Element; }
+        struct Refused { Three A; public struct Inner { } }";
+    let sandbox = Sandbox::with(&[("a.cs", source)]);
+    assert_eq!(sandbox.run("measure a.cs -t Inner --marshal --format json").exits(0).numbers("Refused+Inner"), [1]);
+}

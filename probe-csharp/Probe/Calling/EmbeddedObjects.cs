@@ -6,12 +6,10 @@ using System.Runtime.InteropServices;
 namespace ClrLayout.Probe.Calling;
 
 /// <summary>Makes a call with each embedded object and array set in turn, at any depth.</summary>
-/// <remarks>.NET Core 3.1, and .NET from 11, come upon what they refuse in one of those only as they convert it.</remarks>
+/// <remarks>A runtime can come upon what it refuses in one of those only as it converts it.</remarks>
 internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
 {
     private readonly HashSet<Type> visited = [];
-
-    public static bool AreRefusedLate => Environment.Version.Major is < 5 or >= 11;
 
     /// <summary>Returns false if one of them cannot be set.</summary>
     /// <param name="isAlone">No field lies over this value. One that did would take an object for one of its own type.</param>

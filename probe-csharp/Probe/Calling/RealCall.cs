@@ -129,7 +129,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
             Marshal.Prelink(imports.GetMethod("LabelledByValue")!);
             return imports.GetMethod("PassLabelled")!.MethodHandle.GetFunctionPointer();
         }
-        catch (TypeLoadException)
+        catch (Exception error) when (error is TypeLoadException or InvalidProgramException)
         {
             return null;
         }
@@ -144,7 +144,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
 
     private void WriteConverted(int size, byte* data, Handles handles, Func<byte[]> pass)
     {
-        if (EmbeddedObjects.AreRefusedLate && !new EmbeddedObjects(handles, () => pass()).TryPassEach(data, type))
+        if (!new EmbeddedObjects(handles, () => pass()).TryPassEach(data, type))
         {
             WriteUnseen();
         }

@@ -5,7 +5,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use crate::command::generate::{Capabilities, GROUP, Generator};
 use crate::model::anatomy::{Anatomy, overlapping};
-use crate::model::{Corpus, Engine, LayoutKind, Outcome, Runtime, Storage, Type, View};
+use crate::model::{Corpus, Engine, Outcome, Runtime, Storage, Type, View};
 use crate::predict::Predictor;
 
 /// Runs a property on a group of generated types, on any runtime.
@@ -44,7 +44,7 @@ fn fields_lie_within_the_instance_and_overlap_only_by_explicit_layout() {
         }
         let taken: Vec<_> = predictor.parts(ty, &layout).into_iter().map(|part| part.bytes).collect();
         assert!(taken.iter().all(|bytes| predictor.header(ty) + bytes.end <= layout.size.into()), "{ty}");
-        let explicit = predictor.scope().ancestry(ty).any(|(_, level)| level.layout_kind() == LayoutKind::Explicit);
+        let explicit = predictor.scope().ancestry(ty).any(|(_, level)| level.layout_kind().allows_overlap());
         assert!(explicit || !overlapping(&taken).contains(&true), "{ty}");
     });
 }

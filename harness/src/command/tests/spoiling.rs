@@ -106,7 +106,8 @@ impl Spoil {
 fn types(seed: u64, runtime: Runtime, view: View) -> Types {
     let capabilities = Capabilities::common_to(&[runtime], view);
     let mut corpus: Corpus = Generator::Random { seed }.group(&capabilities, 0, GROUP).into_iter().collect();
-    corpus.extend(DEFECTS.declarations().iter().cloned());
+    // Not every runtime before .NET 11 has an answer for extended layout.
+    corpus.extend(DEFECTS.declarations().iter().filter(|it| !it.name.contains("Extended")).cloned());
     let subjects = corpus.declarations().iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone()));
     Types { subjects: subjects.collect(), corpus, view, are_generated: true }
 }

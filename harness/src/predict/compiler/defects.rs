@@ -1,8 +1,6 @@
 //! Finds the types that trigger the defects of the compilers' own type system.
 
-use super::facts::Shape;
 use super::load::Loader;
-use super::marshal::native_type;
 use crate::model::{Declaration, LayoutKind, Scope, Type, Unmanaged, View, walk};
 use crate::predict::load::names_trigger;
 use crate::predict::place::{LARGEST_SIZE, object_size};
@@ -63,11 +61,4 @@ pub fn marshals_class_without_its_base(loader: &mut Loader<'_>, ty: &Type, _: Vi
     let scope = loader.scope;
     scope.declaration(ty).is_some_and(Declaration::has_layout)
         && scope.ancestry(ty).skip(1).any(|(_, base)| !base.fields.is_empty())
-}
-
-/// Case: `Extended.Frame`.
-pub fn has_offsets_of_converted_copy(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
-    let offsets = |shape: &Shape| shape.placed.placements.iter().map(|at| at.offset).collect::<Vec<u64>>();
-    loader.declaration(ty).is_ok_and(|it| it.layout_kind().is_extended())
-        && matches!((loader.shape(ty), native_type(loader, ty)), (Ok(own), Ok(native)) if offsets(&own) != offsets(&native.shape))
 }

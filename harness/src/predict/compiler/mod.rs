@@ -5,7 +5,7 @@ pub mod defects;
 mod facts;
 mod load;
 pub mod loadable;
-mod marshal;
+pub mod marshal;
 mod overlap;
 mod place;
 

@@ -12,6 +12,7 @@ use crate::model::Patched;
 use crate::model::View::{self, Managed, Marshalled};
 use crate::model::exception::TYPE_LOAD;
 use crate::predict::compiler::defects as compiler;
+use crate::predict::compiler::marshal::defects as native_aot;
 use crate::predict::coreclr::core31::defects as core31;
 use crate::predict::coreclr::defects::{call, gc_map, load, load_order, marshal};
 use crate::predict::exceptions::{INVALID_PROGRAM, OUT_OF_MEMORY};
@@ -306,6 +307,6 @@ pub static DEFECTS: &[Defect] = &[
         id: "extended-offsets-converted",
         title: "Marshal.OffsetOf gives a CStruct's fields the offsets of a converted copy, although a call passes it as it lies in memory",
         occurs: |on, view| view == Marshalled && on.is(NativeAot, 11..),
-        ways: &[Way { trigger: Compiler(compiler::has_offsets_of_converted_copy), answers: &[Predicted] }],
+        ways: &[Way { trigger: Compiler(native_aot::has_offsets_of_converted_copy), answers: &[Predicted] }],
     },
 ];

@@ -5,10 +5,11 @@
 
 mod arrival;
 pub mod call;
+pub mod defects;
 mod field;
 mod layout;
 mod made_up;
 pub mod marshal_class;
 pub mod native;
 
-pub use layout::{blocker, is_costly, native_type};
+pub use layout::{blocker, is_costly};

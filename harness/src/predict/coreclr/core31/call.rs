@@ -28,7 +28,7 @@ pub fn check_conversion(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failur
             }
             // Elements are converted with no list of handles to release. Case: `Shrunk.EmbedsElementsWithHandle`.
             if *is_in_array && scope.derives_from(&member.ty, "System.Runtime.InteropServices.SafeHandle") {
-                return Err(Failure::of_field(Rule::Unmarshallable, member.owner, &member.field.name));
+                return Err(Failure::of_field(Rule::HandleInElement, member.owner, &member.field.name));
             }
             let is_in_array = *is_in_array || matches!(*member.ty, Type::Array(..));
             next.extend(field.form.embedded_type(scope, &member.ty).map(|embedded| (embedded.clone(), is_in_array)));

@@ -99,9 +99,13 @@ fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace,
     let native = layout_of(loader, ty)?;
     if loader.rules.has(Quirk::OldFieldMarshallers) {
         core31::call::check_conversion(loader, ty)?;
-    } else {
+    } else if loader.rules.has(Quirk::SharedCodeConverts) {
         managed::check(loader, ty)?;
         stubs::check(loader, ty)?;
+    } else {
+        // Every stub is made before anything is converted.
+        stubs::check(loader, ty)?;
+        managed::check(loader, ty)?;
     }
     let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
     let mut trace = Trace::new(order_rule, Size::new(native.extent.size, native.size_rule));

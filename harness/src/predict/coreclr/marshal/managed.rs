@@ -1,4 +1,5 @@
-//! From .NET 11 a call converts each type with a generic class of the core library, which refuses more than a stub did.
+//! What a call refuses as it converts a type. From .NET 11 a generic class of the core library does that, and refuses
+//! more than a stub did.
 
 use super::layout::layout_of;
 use super::native::NativeField;
@@ -58,7 +59,7 @@ fn check_one(loader: &mut Loader<'_>, converted: &Converted) -> Result<(Vec<Conv
             parts.push(Converted { ty: part.clone(), is_in_array });
         }
     }
-    if converted.is_in_array && loader.rules.has(Quirk::ElementsRefuseHandles) {
+    if converted.is_in_array {
         let is_handle = |it: &Member<'_>| scope.derives_from(&it.ty, "System.Runtime.InteropServices.SafeHandle");
         if let Some(handle) = scope.members(ty).into_iter().find(is_handle) {
             return Err(Failure::of_field(Rule::HandleInElement, handle.owner, &handle.field.name));
