@@ -2,6 +2,8 @@
 
 /// What a runtime throws for a type that it refuses to load.
 pub(crate) const TYPE_LOAD: &str = "TypeLoadException";
+/// What a call throws for its signature, before it converts anything.
+pub(crate) const MARSHAL_DIRECTIVE: &str = "MarshalDirectiveException";
 const OR: &str = " or ";
 
 /// The exceptions that a refusal's message starts with, without their namespaces. A runtime's has one, or none.

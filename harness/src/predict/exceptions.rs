@@ -4,12 +4,11 @@ use super::quirk::Quirk;
 use super::rule::Rule;
 use super::rules::Rules;
 use crate::model::Engine;
-use crate::model::exception::TYPE_LOAD;
+use crate::model::exception::{MARSHAL_DIRECTIVE, TYPE_LOAD};
 
 const ARGUMENT: &str = "ArgumentException";
 const INVALID_OPERATION: &str = "InvalidOperationException";
 pub const INVALID_PROGRAM: &str = "InvalidProgramException";
-const MARSHAL_DIRECTIVE: &str = "MarshalDirectiveException";
 const NOT_SUPPORTED: &str = "NotSupportedException";
 pub const OUT_OF_MEMORY: &str = "OutOfMemoryException";
 

@@ -59,8 +59,8 @@ fn a_version_that_no_source_has_is_told_from_a_source_that_fails() {
         .says("the nearest that they have are 10.0.70, 10.0.80, 10.0.90, 10.0.95");
     measure_from(&sandbox, "feed", "13.0.x").exits(3).says("any version of .NET 13").says("12.0.0-preview.1.27101.5");
 
-    for runtime in ["10.0.85", "10.0.x"] {
-        let failed = measure_from(&sandbox, "gone", runtime).exits(3).says("a NuGet source failed");
+    for (runtime, error) in [("10.0.85", "NuGet cannot be reached"), ("10.0.x", "a NuGet source failed")] {
+        let failed = measure_from(&sandbox, "gone", runtime).exits(3).says(error);
         assert!(!failed.errors.contains("no NuGet source has"), "{}", failed.errors);
     }
 }

@@ -19,7 +19,7 @@ fi
 mv out/clrlayout-probe out/real-probe
 cp "$here/probe" out/clrlayout-probe"#;
 
-const PROBE: &str = r#""$(dirname "$0")/real-probe" | sed -u '1s/"version":"11\./"version":"12./'"#;
+const PROBE: &str = r#"set -o pipefail; "$(dirname "$0")/real-probe" | sed -u '1s/"version":"11\./"version":"12./'"#;
 
 fn with_next_sdk() -> Sandbox {
     let source = "struct Flagged { byte A;\n#if NET12_0_OR_GREATER\nlong B;\n#endif\n}";

@@ -58,7 +58,8 @@ pub fn by_other_name(text: &str, default: Runtime) -> Option<Result<Runtime>> {
     if let Ok(runtime) = Runtime::parse(&words.iter().join("-"), default) {
         return Some(Ok(runtime));
     }
-    let is_named = |word: &&str| words.iter().any(|it| it == word || without_version(it) == *word);
+    // The digits of arm64 are no version.
+    let is_named = |word: &&str| words.iter().any(|&it| it == *word || (it != "arm64" && without_version(it) == *word));
     let Uncovered { why, nearest, .. } = UNCOVERED.iter().find(|platform| platform.words.iter().any(is_named))?;
     Some(Err(Error::input(format!("{text} is not covered: {why}")).with_help(format!("the nearest is {nearest}"))))
 }

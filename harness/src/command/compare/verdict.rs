@@ -3,7 +3,8 @@
 use super::difference::Difference;
 use super::facets;
 use super::harm::Harm;
-use super::terms::Terms;
+use super::terms::{ComparisonKind, Terms};
+use crate::model::exception::{self, MARSHAL_DIRECTIVE};
 use crate::model::{Facet, Outcome};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,10 +51,16 @@ pub fn judge(from: &Outcome, to: &Outcome, terms: &Terms) -> Verdict {
         (Absent, Absent) => return Verdict::Unmeasured("neither side has it".to_owned()),
         _ => {}
     }
-    // A call that was not made says nothing, since a runtime may refuse a field only as it converts that.
-    if (from.is_unseen() || to.is_unseen()) && !from.is_fault() && !to.is_fault() {
+    if leaves_call_open(from, to, terms) || leaves_call_open(to, from, terms) {
         let of_marshal_class = [from, to].map(|answer| answer.clone().without_call());
         return Verdict::of(facets::compare(of_marshal_class.each_ref(), terms));
     }
     Verdict::of(facets::compare([from, to], terms))
+}
+
+/// A call that was not made shows only that its signature is accepted, since a runtime may refuse a field only as it
+/// converts that. A predictor has no part in whether a call is made.
+fn leaves_call_open(answer: &Outcome, other: &Outcome, terms: &Terms) -> bool {
+    let refuses_signature = other.refusal().is_some_and(|why| exception::named_in(why) == [MARSHAL_DIRECTIVE]);
+    answer.is_unseen() && !other.is_fault() && (terms.kind == ComparisonKind::Check || !refuses_signature)
 }

@@ -3,6 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
 use crate::command::explain::{Account, Accountant};
 use crate::command::generate::{Capabilities, curated};
 use crate::command::input::Library;
@@ -79,14 +82,15 @@ fn the_recordings_catch_each_quirk_when_it_is_flipped() {
             all.iter().map(|it| (it, Rules::of(it.recording.runtime))).filter(|(_, rules)| rules.has(quirk) == held);
         those.any(|(it, rules)| !it.mispredicted(rules.flipped(quirk)).is_empty())
     };
-    let unnoticed: Vec<_> = Quirk::ALL
+    let unnoticed: FxHashSet<_> = Quirk::ALL
         .iter()
         .flat_map(|&quirk| [(quirk, true), (quirk, false)])
         .filter(|&(quirk, held)| !is_caught(quirk, held))
         .collect();
     // Each is caught the other way. On these sides its case has no definite outcome, or is not offered.
-    let one_way = [(Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false)];
-    // No curated case meets a defect of the newest release. The examples in the docs are measured, and show this one.
-    let of_a_defect = [true, false].map(|held| (Quirk::StructTakenForFiller, held));
-    assert_eq!(unnoticed, [one_way, of_a_defect].concat());
+    let one_way = [(Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false), (Quirk::ExtendedLayout, false)];
+    // The cases of these are among the defects, which are not recorded. The examples in the docs are measured, and show them.
+    let of_defects =
+        [Quirk::StructTakenForFiller, Quirk::SharedCodeConverts].into_iter().cartesian_product([true, false]);
+    assert_eq!(unnoticed, of_defects.chain(one_way).collect());
 }
