@@ -64,7 +64,8 @@ internal static class Json
     };
 
     /// <summary>Mono throws the same exception for a dependency that it lacks as for a type that it refuses.</summary>
-    /// <remarks>A token that starts with 01 is a reference to another assembly's type.</remarks>
+    /// <remarks>A token that starts with 01 is a reference to another assembly's type. Mono names no assembly if it has found the enclosing type.</remarks>
     private static bool IsMissingOnMono(string message) =>
-        message.Contains("Could not load file or assembly") || message.Contains("Could not resolve type with token 01");
+        message.Contains("Could not load file or assembly")
+        || (message.Contains("Could not resolve type with token 01") && !message.Contains("in assembly ''"));
 }

@@ -57,12 +57,19 @@ fn a_version_that_no_source_has_is_told_from_a_source_that_fails() {
         .exits(3)
         .says("no NuGet source has version 10.0.85 of CoreCLR for linux-x64")
         .says("the nearest that they have are 10.0.70, 10.0.80, 10.0.90, 10.0.95");
-    measure_from(&sandbox, "feed", "13.0.x").exits(3).says("any version of .NET 13").says("12.0.0-preview.1.27101.5");
+    measure_from(&sandbox, "feed", "13.0.x")
+        .exits(3)
+        .says("a version 13.0.x of CoreCLR")
+        .says("12.0.0-preview.1.27101.5");
 
     for (runtime, error) in [("10.0.85", "NuGet cannot be reached"), ("10.0.x", "a NuGet source failed")] {
         let failed = measure_from(&sandbox, "gone", runtime).exits(3).says(error);
         assert!(!failed.errors.contains("no NuGet source has"), "{}", failed.errors);
     }
+    let sources = r#"<clear /><add key="here" value="feed" /><add key="unmounted" value="gone" />"#;
+    sandbox.write("NuGet.config", format!("<configuration><packageSources>{sources}</packageSources></configuration>"));
+    let command = sandbox.command("measure pair.jsonl -r 13.0.x").env("CLRLAYOUT_CACHE", sandbox.path("cache"));
+    Ran::of(&command.env_remove("RestoreSources").env_remove("RestoreConfigFile")).exits(3).says("there is no folder");
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use super::difference::Difference;
 use super::facets;
 use super::harm::Harm;
-use super::terms::{ComparisonKind, Terms};
+use super::kind::ComparisonKind;
+use super::terms::Terms;
 use crate::model::exception::{self, MARSHAL_DIRECTIVE};
 use crate::model::{Facet, Outcome};
 

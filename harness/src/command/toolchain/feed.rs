@@ -46,7 +46,11 @@ fn versions_of(sdk: &Sdk, package: &str) -> Result<Versions> {
         return Ok(versions.clone());
     }
     let (folder, mut versions) = (cache::scratch()?, Versions::new());
-    for finished in Workshop::open(sdk, folder.path())?.search(package)? {
+    let workshop = Workshop::open(sdk, folder.path())?;
+    if let Some(source) = workshop.missing_source()? {
+        return Err(source_failure(&format!("there is no folder {source}")));
+    }
+    for finished in workshop.search(package)? {
         let listing = parse(&finished.output).unwrap_or_else(|| Err(finished.first_complaint()));
         versions.extend(listing.map_err(|problem| source_failure(&problem))?);
     }

@@ -119,11 +119,6 @@ impl<'a> Workshop<'a> {
 
     /// Lists a package's versions as JSON, in the sources that a build here would restore from.
     pub fn search(&self, package: &str) -> Result<Vec<Finished>> {
-        let options = |option: &str, variable: &str| -> Vec<String> {
-            let values = std::env::var(variable).unwrap_or_default();
-            let values = values.split(';').map(str::trim).filter(|value| !value.is_empty());
-            values.flat_map(|value| [option.to_owned(), value.to_owned()]).collect()
-        };
         let environment = environment(&self.nuget_settings()?);
         let search = |sources: Vec<String>| {
             let words = ["package", "search", package, "--exact-match", "--prerelease", "--format", "json"];
@@ -136,6 +131,21 @@ impl<'a> Workshop<'a> {
         [options("--source", "RestoreSources")].into_iter().chain(additional).map(search).collect()
     }
 
+    /// A source that is a folder which does not exist. A search takes that for an empty one, and a restore fails.
+    pub fn missing_source(&self) -> Result<Option<String>> {
+        let mut sources = values_of("RestoreSources");
+        if sources.is_empty() {
+            let words = ["nuget", "list", "source", "--format", "short"].map(String::from).into();
+            let list = self.sdk.command([words, options("--configfile", "RestoreConfigFile")].concat());
+            let list = list.dir(self.in_cache).full_env(environment(&self.nuget_settings()?));
+            // Each line has flags, which start with E if the source is enabled, and then its place.
+            let enabled = |line: &str| Some(line.strip_prefix('E')?.split_once(' ')?.1.to_owned());
+            sources = process::run(&list, BUILD_PATIENCE)?.output.lines().filter_map(enabled).collect();
+        }
+        sources.extend(values_of("RestoreAdditionalProjectSources"));
+        Ok(sources.into_iter().find(|source| Path::new(source).is_absolute() && !Path::new(source).is_dir()))
+    }
+
     /// The text of all of the NuGet.config files that apply.
     fn nuget_settings(&self) -> Result<String> {
         let list = self.sdk.command(["nuget", "config", "paths"]).dir(self.in_cache).full_env(environment(""));
@@ -145,6 +155,16 @@ impl<'a> Workshop<'a> {
         let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace('\0', "");
         Ok(files.filter_map(|file| std::fs::read(file).ok()).map(text).collect())
     }
+}
+
+/// The items of a variable that MSBuild reads as a list.
+fn values_of(variable: &str) -> Vec<String> {
+    let values = std::env::var(variable).unwrap_or_default();
+    values.split(';').map(str::trim).filter(|value| !value.is_empty()).map(String::from).collect()
+}
+
+fn options(option: &str, variable: &str) -> Vec<String> {
+    values_of(variable).into_iter().flat_map(|value| [option.to_owned(), value]).collect()
 }
 
 /// The listed variables, and those that the settings name, as in `%FEED_TOKEN%`.

@@ -37,7 +37,7 @@ fn newest(sdk: &Sdk, build: &Build) -> Result<Version> {
     // A preview is the newest only until the release ships.
     let of_release = published.iter().filter(|version| version.major == release);
     let Some(newest) = of_release.max_by_key(|version| (version.pre.is_empty(), *version)) else {
-        let what = format!("any version of .NET {}", runtime.release_number());
+        let what = format!("a version {}.x", runtime.release_number());
         return Err(not_published(&what, runtime, &Version::new(release, 0, 0), &published));
     };
     // It is only a help for the day that there is no network.

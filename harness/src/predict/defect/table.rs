@@ -14,7 +14,7 @@ use crate::model::exception::TYPE_LOAD;
 use crate::predict::compiler::defects as compiler;
 use crate::predict::compiler::marshal::defects as native_aot;
 use crate::predict::coreclr::core31::defects as core31;
-use crate::predict::coreclr::defects::{call, gc_map, load, load_order, marshal};
+use crate::predict::coreclr::defects::{call, crowded_union, gc_map, load, load_order, marshal};
 use crate::predict::exceptions::{INVALID_PROGRAM, OUT_OF_MEMORY};
 use crate::predict::mono::defects as mono;
 use crate::predict::ready_to_run::DisagreementKind;
@@ -38,6 +38,12 @@ pub static DEFECTS: &[Defect] = &[
         title: "Loading a small struct kills the process if it holds a struct that names itself in a generic argument, and that one has not been loaded yet",
         occurs: |on, _| on.is(CoreClr, 8..=10) && on.is_system_v_x64(),
         ways: &[Way { trigger: Runtime(load_order::is_at_risk), answers: &[Dies(AccessViolation)] }],
+    },
+    Defect {
+        id: "crowded-union",
+        title: "Loading a small struct overruns a buffer on the stack if it holds CUnions that have many empty structs among their fields",
+        occurs: |on, _| on.is(CoreClr, 11..) && on.is_system_v_x64(),
+        ways: &[Way { trigger: Runtime(crowded_union::is_at_risk), answers: &[FailsAtRandom] }],
     },
     Defect {
         id: "data-in-ref-union",

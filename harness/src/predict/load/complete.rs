@@ -13,19 +13,26 @@ use crate::predict::rule::Rule;
 /// The shape of a type, if all that it depends on loads too.
 pub fn load<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> LoadResult<Shape<E::Facts>> {
     let shape = loader.shape(ty)?;
-    DependencyLoader { loader, queue: Vec::new() }.run(shape.dependencies)?;
+    DependencyLoader { loader, queue: Vec::new() }.run(shape.dependencies, LoadLevel::FullyLoaded)?;
     Ok(shape)
 }
 
 /// The same for a type of any kind. For an array or a pointer, this loads the type that it leads to.
 pub fn load_any<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Result<(), Failure> {
     let dependencies = dependencies_of(loader, ty)?;
-    DependencyLoader { loader, queue: Vec::new() }.run(dependencies)
+    DependencyLoader { loader, queue: Vec::new() }.run(dependencies, LoadLevel::FullyLoaded)
 }
 
 /// Why [`load_any`] would throw. A type that we have no declaration of most likely loads.
 pub fn refusal<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
     load_any(loader, ty).err().filter(Failure::is_refusal)
+}
+
+/// The same for a type that is loaded only because it encloses another, which stops short of the last level.
+pub fn refusal_as_enclosing<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
+    let dependencies = dependencies_of(loader, ty);
+    let loaded = dependencies.and_then(|it| DependencyLoader { loader, queue: Vec::new() }.run(it, LoadLevel::Statics));
+    loaded.err().filter(Failure::is_refusal)
 }
 
 /// Lays out the type that `ty` is or leads to, and gives the index of its dependencies.
@@ -49,8 +56,8 @@ struct DependencyLoader<'l, 'a, E: EngineLoader> {
 }
 
 impl<E: EngineLoader> DependencyLoader<'_, '_, E> {
-    fn run(mut self, start: Option<usize>) -> Result<(), Failure> {
-        self.enqueue(start, LoadLevel::FullyLoaded);
+    fn run(mut self, start: Option<usize>, level: LoadLevel) -> Result<(), Failure> {
+        self.enqueue(start, level);
         let mut next = 0;
         while let Some(&(index, level)) = self.queue.get(next) {
             let dependencies = Rc::clone(&self.loader.state.dependencies[index].0);

@@ -152,9 +152,11 @@ impl FieldMarshaller<'_, '_> {
     fn array(&mut self, ty: &Type, element: &Type, marshal: Option<MarshalAs>) -> Form {
         complete::load_any(self.loader, ty)?;
         let is_generic = matches!(element, Type::Named(_, arguments) if !arguments.is_empty());
+        let is_by_value = marshal.is_some_and(|it| it.native == As::ByValArray);
         let may_be_element = match element {
             _ if is_generic => complete::load(self.loader, element)?.facts.is_blittable(),
-            Type::Pointer(_) if self.loader.rules.has(Quirk::PointerElementsAreWhole) => true,
+            // Case: `Shrunk.SafeArrayOfPointers`.
+            Type::Pointer(_) if is_by_value && self.loader.rules.has(Quirk::PointerElementsAreWhole) => true,
             _ => simple::may_be_element(self.loader.scope, element),
         };
         match marshal {

@@ -3,7 +3,7 @@
 
 use super::layout::layout_of;
 use super::native::NativeField;
-use crate::model::{Kind, Member, Primitive, Scope, Type, Unmanaged, walk};
+use crate::model::{CharSet, Kind, Member, Primitive, Scope, Type, Unmanaged, walk};
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -41,11 +41,15 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
 fn check_one(loader: &mut Loader<'_>, converted: &Converted) -> Result<(Vec<Converted>, Vec<Converted>), Failure> {
     let (scope, ty) = (loader.scope, &converted.ty);
     check_as_generic_argument(loader, ty)?;
+    let charset = loader.declaration(ty)?.charset;
     let native = layout_of(loader, ty)?;
     native.exception.clone().map_or(Ok(()), Err)?;
     let (mut held, mut referred) = (Vec::new(), Vec::new());
-    for (member, field) in scope.members(ty).iter().zip(native.all_fields()) {
-        if let Some(rule) = refusal_of_field(loader, member, field.form) {
+    // A class's own fields come before those that it inherits. Case: `Shrunk.InterfacesBelowUnmarshallable`.
+    let fields: Vec<_> = scope.members(ty).into_iter().zip(native.all_fields()).collect();
+    let levels = fields.chunk_by(|(one, _), (next, _)| one.owner.name == next.owner.name);
+    for (member, field) in levels.rev().flatten() {
+        if let Some(rule) = refusal_of_field(loader, member, field.form, charset) {
             return Err(Failure::of_field(rule, member.owner, &member.field.name));
         }
         let Some(part) = field.form.embedded_type(scope, &member.ty) else { continue };
@@ -76,7 +80,11 @@ fn check_as_generic_argument(loader: &mut Loader<'_>, ty: &Type) -> Result<(), F
     if !declaration.kind.is_struct() || !loader.rules.has(Quirk::EnclosingTypesLoadForCall) {
         return Ok(());
     }
-    scope.enclosing_types(ty).find_map(|enclosing| complete::refusal(loader, &enclosing)).map_or(Ok(()), Err)
+    // Case: `Shrunk.HoldsNestedInRefused+Flag`.
+    scope
+        .enclosing_types(ty)
+        .find_map(|enclosing| complete::refusal_as_enclosing(loader, &enclosing))
+        .map_or(Ok(()), Err)
 }
 
 /// Whether the field is of a generic parameter that stands for a reference type. All such instantiations share their code.
@@ -84,25 +92,26 @@ pub fn is_shared_reference(scope: &Scope<'_>, member: &Member<'_>) -> bool {
     matches!(member.field.ty, Type::Parameter(_)) && scope.is_reference(&member.ty)
 }
 
-fn refusal_of_field(loader: &Loader<'_>, member: &Member<'_>, form: NativeField) -> Option<Rule> {
+fn refusal_of_field(loader: &Loader<'_>, member: &Member<'_>, form: NativeField, charset: CharSet) -> Option<Rule> {
     let has = |quirk: Quirk| loader.rules.has(quirk);
     let is_shared = is_shared_reference(loader.scope, member);
     if form.rule == Rule::Unmarshallable || (is_shared && has(Quirk::SharedCodeConverts) && !has(Quirk::ComMarshalling))
     {
         Some(Rule::Unmarshallable)
     } else {
-        has_inconvertible_elements(loader.rules, member, form).then_some(Rule::InconvertibleElement)
+        has_inconvertible_elements(loader.rules, member, form, charset).then_some(Rule::InconvertibleElement)
     }
 }
 
-/// Cases: `Shrunk.EmbedsInterfaces`, `Shrunk.SafeArrayOfLetters`.
-fn has_inconvertible_elements(rules: Rules, member: &Member<'_>, form: NativeField) -> bool {
+/// The `CharSet` is that of the type that is converted, even for a field that it inherits.
+/// Cases: `Shrunk.EmbedsInterfaces`, `Shrunk.SafeArrayOfLetters`, `Shrunk.UnicodeBelowLetters`.
+fn has_inconvertible_elements(rules: Rules, member: &Member<'_>, form: NativeField, charset: CharSet) -> bool {
     let Type::Array(element, _) = &*member.ty else { return false };
     let subtype = member.field.marshal.and_then(|marshal| marshal.element);
     match **element {
         Type::Object => subtype == Some(Unmanaged::IUnknown) && rules.has(Quirk::InterfaceArraysNeedCom),
         Type::Primitive(Primitive::Char) if form.rule == Rule::NativePointer => {
-            rules.has(Quirk::AnsiSafeArraysRefused) && !is_unicode(member.owner.charset, rules)
+            rules.has(Quirk::AnsiSafeArraysRefused) && !is_unicode(charset, rules)
         }
         _ => false,
     }
