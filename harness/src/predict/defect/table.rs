@@ -8,9 +8,9 @@ use super::entry::{Defect, Way};
 use crate::model::DeathKind::{AccessViolation, DivisionByZero, StackOverflow};
 use crate::model::Engine::{CoreClr, Mono, NativeAot, ReadyToRun};
 use crate::model::Facet::{self, Alignment, Call, Fields, GcMap, Loading, MarshalClass, Precompiled, Size};
-use crate::model::Patched;
 use crate::model::View::{self, Managed, Marshalled};
 use crate::model::exception::TYPE_LOAD;
+use crate::model::{Arch, Patched};
 use crate::predict::compiler::defects as compiler;
 use crate::predict::compiler::marshal::defects as native_aot;
 use crate::predict::coreclr::core31::defects as core31;
@@ -38,6 +38,12 @@ pub static DEFECTS: &[Defect] = &[
         title: "Loading a small struct kills the process if it holds a struct that names itself in a generic argument, and that one has not been loaded yet",
         occurs: |on, _| on.is(CoreClr, 8..=10) && on.is_system_v_x64(),
         ways: &[Way { trigger: Runtime(load_order::is_at_risk), answers: &[Dies(AccessViolation)] }],
+    },
+    Defect {
+        id: "float-load-order",
+        title: "Loading a struct kills the process if it holds a struct of floating-point numbers that names itself in a generic argument, and that one has not been loaded yet",
+        occurs: |on, _| on.is(CoreClr, 8..) && on.arch == Arch::Arm64,
+        ways: &[Way { trigger: Runtime(load_order::names_holder_of_floats), answers: &[Dies(AccessViolation)] }],
     },
     Defect {
         id: "crowded-union",

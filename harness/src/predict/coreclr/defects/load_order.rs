@@ -1,4 +1,4 @@
-//! Finds the types that may trigger the defect `load-order`.
+//! Finds the types that may trigger the defects `load-order` and `float-load-order`.
 //!
 //! A struct such as `struct Tree { Bag<Tree> Kids; }` is laid out with a stand-in for its field's type. If a small
 //! struct that holds `Tree` is laid out before the real `Bag<Tree>` has been loaded, the runtime follows a null pointer.
@@ -7,8 +7,9 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Declaration, Name, Scope, Type, View, limits, walk};
+use crate::model::{Declaration, Name, Primitive, Scope, Type, View, limits, walk};
 use crate::predict::coreclr::state::Loader;
+use crate::predict::load::names_trigger;
 use crate::predict::load::self_reference::{names_itself, stand_ins};
 
 /// The runtime looks into a struct of up to this size, to choose the registers that pass it.
@@ -18,6 +19,24 @@ const MOST_TYPES: usize = 2_000;
 
 pub fn is_at_risk(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
     !at_risk(loader, std::slice::from_ref(ty), view).is_empty()
+}
+
+/// On arm64 the runtime looks into a struct of any size, but only into those of its fields that are all floating-point.
+pub fn names_holder_of_floats(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "a holder of floats", ty, |loader, used| {
+        let scope = loader.scope;
+        let is_self_naming = |part: &Type| scope.declaration(part).is_some_and(|it| names_itself(scope, it));
+        let is_fatal = |part: &Type| is_self_naming(part) && has_only_floats(scope, part);
+        scope.is_struct(used) && scope.held_types(used).iter().skip(1).any(is_fatal)
+    })
+}
+
+fn has_only_floats(scope: &Scope<'_>, ty: &Type) -> bool {
+    let is_float = |ty: &Type| matches!(ty, Type::Primitive(Primitive::Float | Primitive::Double));
+    scope.held_types(ty).iter().all(|held| {
+        let members = scope.members(held);
+        !members.is_empty() && members.iter().all(|member| is_float(&member.ty) || scope.is_struct(&member.ty))
+    })
 }
 
 /// Those of `types` whose measuring loads a small struct that holds a struct that names itself.
