@@ -58,6 +58,13 @@ fn a_ref_struct_with_a_bool_can_no_longer_be_passed() {
 }
 
 #[test]
+fn another_exception_is_put_down_to_the_quirk_that_causes_it() {
+    let sandbox = Sandbox::with(&[("a.cs", "ref struct Cursor { ref ushort Position; }")]);
+    sandbox.run(&format!("diff a.cs {FROM_TEN} --marshal --out out")).exits(1);
+    assert_eq!(ids(&sandbox.report("out")), ["ref-structs-not-converted-throws-another"]);
+}
+
+#[test]
 fn a_framework_type_that_is_gone_is_removed_and_one_whose_enum_shrank_is_explained() {
     let sandbox = Sandbox::new();
     let types = "--match '*Lock+ThreadId' --match '*.ParsingInfo'";

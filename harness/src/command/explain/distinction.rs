@@ -88,7 +88,10 @@ impl<'a> Distinctions<'a> {
         let forwards = |swap: &&Swap<'_>| self.gives(&swap.from, ty, to);
         let both_ways = |swap: &&Swap<'_>| forwards(swap) && self.gives(&swap.to, ty, from);
         let matters = |swap: &&Swap<'_>| !self.gives(&swap.from, ty, from) || !self.gives(&swap.to, ty, to);
-        let swaps = || self.swaps.iter();
+        // A prediction that names several exceptions can give both answers, and then so does a swap that changes nothing.
+        let predicted = [self.from.predict(ty), self.to.predict(ty)];
+        let changes = |swap: &&Swap<'_>| [swap.from.predict(ty), swap.to.predict(ty)] != predicted;
+        let swaps = || self.swaps.iter().filter(changes);
         let best = swaps().find(both_ways).or_else(|| swaps().find(forwards)).or_else(|| swaps().find(matters))?;
         Some(best.distinction)
     }
