@@ -3,9 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use itertools::Itertools;
-use rustc_hash::FxHashSet;
-
 use crate::command::explain::{Account, Accountant};
 use crate::command::generate::{Capabilities, curated};
 use crate::command::input::Library;
@@ -82,15 +79,15 @@ fn the_recordings_catch_each_quirk_when_it_is_flipped() {
             all.iter().map(|it| (it, Rules::of(it.recording.runtime))).filter(|(_, rules)| rules.has(quirk) == held);
         those.any(|(it, rules)| !it.mispredicted(rules.flipped(quirk)).is_empty())
     };
-    let unnoticed: FxHashSet<_> = Quirk::ALL
+    let unnoticed: Vec<_> = Quirk::ALL
         .iter()
         .flat_map(|&quirk| [(quirk, true), (quirk, false)])
         .filter(|&(quirk, held)| !is_caught(quirk, held))
         .collect();
     // Each is caught the other way. On these sides its case has no definite outcome, or is not offered.
-    let one_way = [(Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false), (Quirk::ExtendedLayout, false)];
+    let one_way = [(Quirk::ExtendedLayout, false), (Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false)];
     // The cases of these are among the defects, which are not recorded. The examples in the docs are measured, and show them.
     let of_defects =
-        [Quirk::StructTakenForFiller, Quirk::SharedCodeConverts].into_iter().cartesian_product([true, false]);
-    assert_eq!(unnoticed, of_defects.chain(one_way).collect());
+        [(Quirk::StructTakenForFiller, true), (Quirk::StructTakenForFiller, false), (Quirk::SharedCodeConverts, false)];
+    assert_eq!(unnoticed, [one_way, of_defects].concat());
 }
