@@ -95,9 +95,9 @@ impl<'a> Predictor<'a> {
             }
             without_call.retain(|exception| !of_call.contains(exception));
             let has_ref_field = || self.scope.members(ty).iter().any(|member| matches!(*member.ty, Type::ByRef(_)));
-            // A runtime that converts in managed code refuses only as it does, which takes an instance.
+            // To convert a type takes an instance of it.
             let is_uncalled =
-                || self.rules.has(Quirk::SharedCodeConverts) && self.scope.may_have_no_instance_to_pass(ty);
+                || self.rules.has(Quirk::RefusedWhileConverting) && self.scope.may_have_no_instance_to_pass(ty);
             if !without_call.is_empty() && (has_ref_field() || is_uncalled() || self.is_slow_to_pass(ty)) {
                 of_call.extend(without_call);
             }

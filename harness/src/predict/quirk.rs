@@ -208,6 +208,11 @@ quirks! {
         of "an inline array that declares a Size",
         there "throws a TypeLoadException",
         elsewhere "loads it";
+    InlineArrayCheckedFirst "inline-array-checked-first", Refuses,
+        applies |on| on.is(CoreClr, 10..),
+        of "a faulty inline array whose field cannot be laid out either",
+        there "throws for the fault in the attribute",
+        elsewhere "throws for the field";
     StructTakenForFiller "struct-taken-for-filler", Moves,
         applies |on| on.is(CoreClr, 10..),
         of "a class with a 1-byte struct between two 2-byte fields that fill the gap after its base class",
@@ -258,6 +263,11 @@ quirks! {
         of "a struct that is not blittable, and is nested in a type that does not load",
         there "loads the enclosing type for a P/Invoke, which then throws",
         elsewhere "passes a converted copy";
+    RefusedWhileConverting "refused-while-converting", RefusesToMarshal, issue 125352,
+        applies |on| on.is(CoreClr, 11..),
+        of "a type that a P/Invoke refuses for several reasons",
+        there "throws for the first that it comes to as it converts the fields",
+        elsewhere "first looks for a field that cannot be marshalled, at any depth";
     InterfaceArraysNeedCom "interface-arrays-need-com", RefusesToMarshal, issue 126911,
         applies |on| on.is(CoreClr, 11..) && on.os != Os::Windows,
         of "a type with a ByValArray of objects whose ArraySubType is IUnknown",

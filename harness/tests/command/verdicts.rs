@@ -207,6 +207,10 @@ fn the_largest_types_get_exactly_the_answers_that_are_predicted() {
         });
         assert!(!measured.is_empty() && predicted == measured, "{options}: {predicted:?} and {measured:?}");
     }
+    for verb in ["predict", "measure"] {
+        let command = format!("{verb} {} -r net8.0 -t WrapsBelowAPointer", quoted("corpus/defects.jsonl"));
+        sandbox.run(&command).exits(0).says("does not load");
+    }
 }
 
 #[test]

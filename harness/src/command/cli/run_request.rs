@@ -8,6 +8,7 @@ use crate::command::compare::Pair;
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::generate::{self, Generator};
+use crate::command::probe::PinnedBuild;
 use crate::command::report::{self, Report, known};
 use crate::command::run::{Plan, Shard};
 use crate::model::Type;
@@ -116,7 +117,7 @@ fn option(name: &str, value: Option<String>) -> Vec<String> {
 /// The options with each of the pair's runtimes named by its exact build, so that they mean the same next month.
 pub fn with_exact_builds(words: &[String], pair: &Pair) -> Vec<String> {
     let mut words = words.to_vec();
-    for [named, exact] in pair.sources().into_iter().filter_map(|source| source.kind.builds()) {
+    for PinnedBuild { named, exact } in pair.sources().into_iter().filter_map(|source| source.kind.pinned_build()) {
         for place in 1..words.len() {
             if ["-r", "--from", "--to"].contains(&words[place - 1].as_str()) && words[place] == named.to_string() {
                 words[place] = exact.to_string();

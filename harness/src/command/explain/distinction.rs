@@ -91,7 +91,8 @@ impl<'a> Distinctions<'a> {
         // A prediction that names several exceptions can give both answers, and then so does a swap that changes nothing.
         let predicted = [self.from.predict(ty), self.to.predict(ty)];
         let changes = |swap: &&Swap<'_>| [swap.from.predict(ty), swap.to.predict(ty)] != predicted;
-        let swaps = || self.swaps.iter().filter(changes);
+        let changing: Vec<&Swap<'_>> = self.swaps.iter().filter(changes).collect();
+        let swaps = || changing.iter().copied();
         let best = swaps().find(both_ways).or_else(|| swaps().find(forwards)).or_else(|| swaps().find(matters))?;
         Some(best.distinction)
     }

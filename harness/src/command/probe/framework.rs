@@ -28,7 +28,7 @@ impl Framework {
     pub fn of_probe(probe: &Probe) -> Self {
         let (runtime, version) = (probe.runtime, &probe.identity.version);
         let build = version.parse().map_or(runtime.into(), |version| Build::exact(runtime, version));
-        let is_unfamiliar = probe.builds.is_none() || !is_embedded(runtime, version);
+        let is_unfamiliar = probe.pinned.is_none() || !is_embedded(runtime, version);
         Self { build, folder: Some(probe.framework.clone()), is_unfamiliar }
     }
 
@@ -47,29 +47,38 @@ impl Framework {
 
     /// They are fetched if need be, but not run.
     pub fn folder(&self) -> Result<PathBuf> {
-        if let Some(folder) = &self.folder {
-            return Ok(folder.clone());
+        let runtime = self.build.runtime;
+        match &self.folder {
+            Some(folder) => Ok(folder.clone()),
+            None if runtime.is_standalone() => Ok(Probe::start(&runtime.into(), None)?.framework),
+            None => self.fetch_or_stand_in(),
         }
+    }
+
+    /// Only for a release that is newer than the SDK's, and is named with no version, will another do.
+    fn fetch_or_stand_in(&self) -> Result<PathBuf> {
+        let stand_in = self.build.runtime.for_framework();
+        let may_stand_in = !self.is_unfamiliar && self.build.runtime.release > stand_in.release;
+        match fetch(&self.build_to_read()) {
+            Err(error @ Error::Unavailable { .. }) if may_stand_in => {
+                console::warn(format_args!("the input is read against the framework of {stand_in}, since {error}"));
+                fetch(&stand_in.into())
+            }
+            fetched => fetched,
+        }
+    }
+
+    /// The build whose package has them, or has assemblies that are as good.
+    fn build_to_read(&self) -> Build {
         let Build { runtime, version } = self.build.clone();
-        if runtime.is_standalone() {
-            return Ok(Probe::start(&runtime.into(), None)?.framework);
-        }
-        if self.is_unfamiliar && runtime.engine.runs_on_coreclr() {
-            return fetch(&Build { runtime: runtime.with_jit(), version });
-        }
         let stand_in = runtime.for_framework();
-        let of_release = Build { runtime: Runtime { release: runtime.release, ..stand_in }, version };
-        if self.is_unfamiliar || of_release.runtime == stand_in {
-            return fetch(&of_release);
+        if self.is_unfamiliar && runtime.engine.runs_on_coreclr() {
+            Build { runtime: runtime.with_jit(), version }
+        } else if self.is_unfamiliar || runtime.release >= stand_in.release {
+            Build { runtime: Runtime { release: runtime.release, ..stand_in }, version }
+        } else {
+            stand_in.into()
         }
-        if runtime.release < stand_in.release {
-            return fetch(&stand_in.into());
-        }
-        fetch(&of_release).or_else(|error| {
-            let Error::Unavailable { .. } = error else { return Err(error) };
-            console::warn(format_args!("the input is read against the framework of {stand_in}, since {error}"));
-            fetch(&stand_in.into())
-        })
     }
 }
 

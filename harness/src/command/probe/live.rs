@@ -31,13 +31,19 @@ pub struct Probe {
     pub identity: Identity,
     /// The folder of the runtime's own assemblies.
     pub framework: PathBuf,
-    /// The build as it was named, and as it is named exactly. One that came from no package has neither.
-    pub builds: Option<[Build; 2]>,
+    /// A runtime that came from no package has none.
+    pub pinned: Option<PinnedBuild>,
     pub health: Health,
     patience: Duration,
     /// The latest for each type that has one.
     deaths: Mutex<Vec<Death>>,
     processes: Processes,
+}
+
+/// A build as the user named it, such as `10.0.x`, and the one that this came to.
+pub struct PinnedBuild {
+    pub named: Build,
+    pub exact: Build,
 }
 
 enum Processes {
@@ -97,7 +103,7 @@ impl Probe {
             patience: patience.unwrap_or(if identity.emulated { EMULATED_PATIENCE } else { PATIENCE }),
             runtime,
             identity,
-            builds: packaged.cloned().zip(exact).map(<[Build; 2]>::from),
+            pinned: packaged.cloned().zip(exact).map(|(named, exact)| PinnedBuild { named, exact }),
             health: Health::default(),
             deaths: Mutex::default(),
             processes,

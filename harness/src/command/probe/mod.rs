@@ -19,6 +19,6 @@ pub use death::Death;
 pub use framework::Framework;
 pub use health::{Health, RandomDeaths};
 pub use identity::Identity;
-pub use live::Probe;
+pub use live::{PinnedBuild, Probe};
 pub use reply::Descriptor;
 pub use target::Target;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
-use crate::command::probe::{Death, Descriptor, Health, Identity};
+use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild};
 use crate::command::record::{Provenance, Recording};
-use crate::model::{Build, Corpus, Outcome, Patched, Runtime, Scope, Type, View};
+use crate::model::{Corpus, Outcome, Patched, Runtime, Scope, Type, View};
 use crate::predict::{Predictor, Rules};
 
 pub struct Source {
@@ -49,8 +49,7 @@ pub trait SourceKind: Send + Sync {
         None
     }
 
-    /// The build that it runs, as it was named and as it is named exactly.
-    fn builds(&self) -> Option<&[Build; 2]> {
+    fn pinned_build(&self) -> Option<&PinnedBuild> {
         None
     }
 

@@ -1,5 +1,6 @@
 //! The predictor against the layouts in `corpus/recorded/`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -84,10 +85,17 @@ fn the_recordings_catch_each_quirk_when_it_is_flipped() {
         .flat_map(|&quirk| [(quirk, true), (quirk, false)])
         .filter(|&(quirk, held)| !is_caught(quirk, held))
         .collect();
-    // Each is caught the other way. On these sides its case has no definite outcome, or is not offered.
-    let one_way = [(Quirk::ExtendedLayout, false), (Quirk::MissingOffsetUnchecked, true), (Quirk::InlineArrays, false)];
-    // The cases of these are among the defects, which are not recorded. The examples in the docs are measured, and show them.
-    let of_defects =
-        [(Quirk::StructTakenForFiller, true), (Quirk::StructTakenForFiller, false), (Quirk::SharedCodeConverts, false)];
-    assert_eq!(unnoticed, [one_way, of_defects].concat());
+    let expected = [
+        // These are caught the other way. On this side the case has no definite outcome, is not offered, or has one fault.
+        (Quirk::ExtendedLayout, false),
+        (Quirk::MissingOffsetUnchecked, true),
+        (Quirk::InlineArrays, false),
+        (Quirk::RefusedWhileConverting, false),
+        // The cases of these are among the defects, which are not recorded. The examples in the docs show them.
+        (Quirk::StructTakenForFiller, true),
+        (Quirk::StructTakenForFiller, false),
+        (Quirk::SharedCodeConverts, true),
+        (Quirk::SharedCodeConverts, false),
+    ];
+    assert_eq!(BTreeSet::from_iter(unnoticed), BTreeSet::from(expected));
 }

@@ -83,6 +83,9 @@ pub fn entry(name: &str, make: impl FnOnce(&Path, &Path) -> Result<()>) -> Resul
 /// Keeps a folder from being pruned until this run ends. Says whether it is there.
 pub fn mark_as_used(folder: &Path) -> bool {
     static HELD: Mutex<BTreeMap<PathBuf, File>> = Mutex::new(BTreeMap::new());
+    if stop::lock(&HELD).contains_key(folder) && folder.is_dir() {
+        return true;
+    }
     let mark = || -> std::io::Result<File> {
         let file = File::options().create(true).truncate(false).write(true).open(folder.join(USED))?;
         file.lock_shared()?;

@@ -20,9 +20,22 @@ type Versions = BTreeSet<Version>;
 
 /// Those for which every package that the runtime needs is there. It is an error if any source fails.
 pub fn published(sdk: &Sdk, runtime: Runtime) -> Result<Versions> {
-    let mut lists = packages(runtime).into_iter().map(|package| versions_of(sdk, &package));
-    let first = lists.next().unwrap_or(Ok(Versions::new()))?;
-    lists.try_fold(first, |common, list| Ok(&common & &list?))
+    // A run asks once, so that the newest version is the same throughout.
+    static LISTED: Mutex<BTreeMap<String, Versions>> = Mutex::new(BTreeMap::new());
+    let (mut listed, packages) = (lock(&LISTED), packages(runtime));
+    let unlisted: Vec<&String> = packages.iter().filter(|package| !listed.contains_key(*package)).collect();
+    if !unlisted.is_empty() {
+        let folder = cache::scratch()?;
+        let workshop = Workshop::open(sdk, folder.path())?;
+        if let Some(source) = workshop.missing_source()? {
+            return Err(source_failure(&format!("there is no folder {source}")));
+        }
+        for package in unlisted {
+            listed.insert(package.clone(), versions_of(&workshop, package)?);
+        }
+    }
+    let lists = packages.iter().map(|package| listed[package].clone());
+    Ok(lists.reduce(|common, list| &common & &list).unwrap_or_default())
 }
 
 fn packages(runtime: Runtime) -> Vec<String> {
@@ -38,23 +51,12 @@ fn packages(runtime: Runtime) -> Vec<String> {
     }
 }
 
-/// A run asks once, so that the newest version is the same throughout.
-fn versions_of(sdk: &Sdk, package: &str) -> Result<Versions> {
-    static LISTED: Mutex<BTreeMap<String, Versions>> = Mutex::new(BTreeMap::new());
-    let mut listed = lock(&LISTED);
-    if let Some(versions) = listed.get(package) {
-        return Ok(versions.clone());
-    }
-    let (folder, mut versions) = (cache::scratch()?, Versions::new());
-    let workshop = Workshop::open(sdk, folder.path())?;
-    if let Some(source) = workshop.missing_source()? {
-        return Err(source_failure(&format!("there is no folder {source}")));
-    }
+fn versions_of(workshop: &Workshop<'_>, package: &str) -> Result<Versions> {
+    let mut versions = Versions::new();
     for finished in workshop.search(package)? {
         let listing = parse(&finished.output).unwrap_or_else(|| Err(finished.first_complaint()));
         versions.extend(listing.map_err(|problem| source_failure(&problem))?);
     }
-    listed.insert(package.to_owned(), versions.clone());
     Ok(versions)
 }
 

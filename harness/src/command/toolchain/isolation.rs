@@ -95,14 +95,16 @@ pub(super) struct Workshop<'a> {
     /// NuGet's settings are those that hold here, wherever the build is.
     in_cache: &'a Path,
     elsewhere: Option<TempDir>,
+    environment: Vec<(OsString, OsString)>,
 }
 
 impl<'a> Workshop<'a> {
     /// It is the given folder, unless MSBuild could misread that path and not the temporary folder's.
     pub fn open(sdk: &'a Sdk, in_cache: &'a Path) -> Result<Self> {
         let moves = !is_plain(in_cache) && is_plain(&std::env::temp_dir());
-        let workshop = Self { sdk, in_cache, elsewhere: moves.then(tempfile::tempdir).transpose()? };
+        let elsewhere = moves.then(tempfile::tempdir).transpose()?;
         sdk.select_in(in_cache)?;
+        let workshop = Self { sdk, in_cache, elsewhere, environment: environment(&nuget_settings(sdk, in_cache)?) };
         sdk.select_in(workshop.folder())?;
         Ok(workshop)
     }
@@ -114,17 +116,16 @@ impl<'a> Workshop<'a> {
     pub fn build(&self, project: &Path, mut arguments: Vec<String>) -> Result<Finished> {
         arguments.extend(SWITCHES.map(String::from));
         let command = self.sdk.command(arguments).env("RestoreRootConfigDirectory", escaped(self.in_cache));
-        process::run(&command.dir(project).full_env(environment(&self.nuget_settings()?)), BUILD_PATIENCE)
+        process::run(&command.dir(project).full_env(self.environment.clone()), BUILD_PATIENCE)
     }
 
     /// Lists a package's versions as JSON, in the sources that a build here would restore from.
     pub fn search(&self, package: &str) -> Result<Vec<Finished>> {
-        let environment = environment(&self.nuget_settings()?);
         let search = |sources: Vec<String>| {
             let words = ["package", "search", package, "--exact-match", "--prerelease", "--format", "json"];
             let words =
                 [words.map(String::from).into(), options("--configfile", "RestoreConfigFile"), sources].concat();
-            process::run(&self.sdk.command(words).dir(self.in_cache).full_env(environment.clone()), BUILD_PATIENCE)
+            self.ask_nuget(words)
         };
         // A search knows nothing of MSBuild's properties, and `--source` takes the place of the configured ones.
         let additional = Some(options("--source", "RestoreAdditionalProjectSources")).filter(|it| !it.is_empty());
@@ -136,25 +137,28 @@ impl<'a> Workshop<'a> {
         let mut sources = values_of("RestoreSources");
         if sources.is_empty() {
             let words = ["nuget", "list", "source", "--format", "short"].map(String::from).into();
-            let list = self.sdk.command([words, options("--configfile", "RestoreConfigFile")].concat());
-            let list = list.dir(self.in_cache).full_env(environment(&self.nuget_settings()?));
+            let list = self.ask_nuget([words, options("--configfile", "RestoreConfigFile")].concat())?;
             // Each line has flags, which start with E if the source is enabled, and then its place.
             let enabled = |line: &str| Some(line.strip_prefix('E')?.split_once(' ')?.1.to_owned());
-            sources = process::run(&list, BUILD_PATIENCE)?.output.lines().filter_map(enabled).collect();
+            sources = list.output.lines().filter_map(enabled).collect();
         }
         sources.extend(values_of("RestoreAdditionalProjectSources"));
         Ok(sources.into_iter().find(|source| Path::new(source).is_absolute() && !Path::new(source).is_dir()))
     }
 
-    /// The text of all of the NuGet.config files that apply.
-    fn nuget_settings(&self) -> Result<String> {
-        let list = self.sdk.command(["nuget", "config", "paths"]).dir(self.in_cache).full_env(environment(""));
-        let listed = process::run(&list, BUILD_PATIENCE)?.output;
-        let files = listed.lines().map(PathBuf::from).chain(std::env::var_os("RestoreConfigFile").map(PathBuf::from));
-        // Without its zeros, a name in UTF-16 is found too.
-        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace('\0', "");
-        Ok(files.filter_map(|file| std::fs::read(file).ok()).map(text).collect())
+    fn ask_nuget(&self, words: Vec<String>) -> Result<Finished> {
+        process::run(&self.sdk.command(words).dir(self.in_cache).full_env(self.environment.clone()), BUILD_PATIENCE)
     }
+}
+
+/// The text of all of the NuGet.config files that apply in a folder.
+fn nuget_settings(sdk: &Sdk, folder: &Path) -> Result<String> {
+    let list = sdk.command(["nuget", "config", "paths"]).dir(folder).full_env(environment(""));
+    let listed = process::run(&list, BUILD_PATIENCE)?.output;
+    let files = listed.lines().map(PathBuf::from).chain(std::env::var_os("RestoreConfigFile").map(PathBuf::from));
+    // Without its zeros, a name in UTF-16 is found too.
+    let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace('\0', "");
+    Ok(files.filter_map(|file| std::fs::read(file).ok()).map(text).collect())
 }
 
 /// The items of a variable that MSBuild reads as a list.

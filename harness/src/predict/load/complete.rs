@@ -19,8 +19,7 @@ pub fn load<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> LoadResul
 
 /// The same for a type of any kind. For an array or a pointer, this loads the type that it leads to.
 pub fn load_any<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Result<(), Failure> {
-    let dependencies = dependencies_of(loader, ty)?;
-    DependencyLoader { loader, queue: Vec::new() }.run(dependencies, LoadLevel::FullyLoaded)
+    load_to_level(loader, ty, LoadLevel::FullyLoaded)
 }
 
 /// Why [`load_any`] would throw. A type that we have no declaration of most likely loads.
@@ -30,9 +29,12 @@ pub fn refusal<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option
 
 /// The same for a type that is loaded only because it encloses another, which stops short of the last level.
 pub fn refusal_as_enclosing<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
-    let dependencies = dependencies_of(loader, ty);
-    let loaded = dependencies.and_then(|it| DependencyLoader { loader, queue: Vec::new() }.run(it, LoadLevel::Statics));
-    loaded.err().filter(Failure::is_refusal)
+    load_to_level(loader, ty, LoadLevel::Statics).err().filter(Failure::is_refusal)
+}
+
+fn load_to_level<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type, level: LoadLevel) -> Result<(), Failure> {
+    let dependencies = dependencies_of(loader, ty)?;
+    DependencyLoader { loader, queue: Vec::new() }.run(dependencies, level)
 }
 
 /// Lays out the type that `ty` is or leads to, and gives the index of its dependencies.

@@ -9,6 +9,7 @@ use crate::command::error::{Error, Result};
 use crate::command::launch::with_settings;
 use crate::command::probe::message::tidy;
 use crate::command::process::{self, Fault};
+use crate::model::exception::DeathKind;
 
 pub const PATIENCE: Duration = Duration::from_secs(300);
 
@@ -40,7 +41,7 @@ fn finish(name: &'static str, command: &duct::Expression) -> CompilerResult<()> 
         None => Err(Fault::Silent(PATIENCE)),
         Some(status) if status.success() => Ok(()),
         // A compiler that fails on a type says why or faults, unless there is no room even for that.
-        Some(status) if finished.errors.trim().is_empty() && !status.to_string().contains("SIGSEGV") => {
+        Some(status) if finished.errors.trim().is_empty() && DeathKind::of(&status.to_string()) == DeathKind::Other => {
             return Err(Error::unavailable(format!(
                 "{name} failed without a word ({status}), as it does on a full disk"
             )));

@@ -12,9 +12,9 @@ use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
-use crate::command::probe::{Death, Descriptor, Health, Identity, Probe};
+use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild, Probe};
 use crate::command::record::Provenance;
-use crate::model::{Build, Corpus, Engine, Outcome, Patched, Scope, Type, View};
+use crate::model::{Corpus, Engine, Outcome, Patched, Scope, Type, View};
 use crate::predict::Rules;
 
 struct Measured(Arc<Probe>);
@@ -79,8 +79,8 @@ impl SourceKind for Measured {
         Some(&self.0.identity)
     }
 
-    fn builds(&self) -> Option<&[Build; 2]> {
-        self.0.builds.as_ref()
+    fn pinned_build(&self) -> Option<&PinnedBuild> {
+        self.0.pinned.as_ref()
     }
 
     fn health(&self) -> Option<&Health> {

@@ -4,10 +4,10 @@
 use crate::model::{Scope, Type, walk};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::marshal::layout::layout_of;
+use crate::predict::coreclr::marshal::managed::check_within_element;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::load::complete;
-use crate::predict::rule::Rule;
 
 /// The size that counts against the limit for a parameter: the larger of the two.
 pub fn size_as_parameter(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<u64, Failure> {
@@ -26,9 +26,8 @@ pub fn check_conversion(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failur
             if let Some(refusal) = loaded_for(scope, &member.ty).and_then(|it| complete::refusal(loader, &it)) {
                 return Err(refusal);
             }
-            // Elements are converted with no list of handles to release. Case: `Shrunk.EmbedsElementsWithHandle`.
-            if *is_in_array && scope.derives_from(&member.ty, "System.Runtime.InteropServices.SafeHandle") {
-                return Err(Failure::of_field(Rule::HandleInElement, member.owner, &member.field.name));
+            if *is_in_array {
+                check_within_element(scope, member)?;
             }
             let is_in_array = *is_in_array || matches!(*member.ty, Type::Array(..));
             next.extend(field.form.embedded_type(scope, &member.ty).map(|embedded| (embedded.clone(), is_in_array)));

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::marshal::marshalled_with;
-use crate::model::{LayoutKind, Member, Primitive, Type, Unmanaged, View};
+use crate::model::{Kind, LayoutKind, Member, Primitive, Type, Unmanaged, View};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::marshal::call::{self, needed_stubs};
 use crate::predict::coreclr::marshal::managed::is_shared_reference;
@@ -84,7 +84,9 @@ fn points_to_refused_type(loader: &mut Loader<'_>, ty: &Type) -> bool {
 }
 
 pub fn converts_ref_struct(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
-    matches!(call::trace(loader, ty), Err(Failure::Refused(Rule::RefStructNotConverted, _)))
+    // Only a ref struct can hold one.
+    loader.declaration(ty).is_ok_and(|it| it.kind == Kind::RefStruct)
+        && matches!(call::trace(loader, ty), Err(Failure::Refused(Rule::RefStructNotConverted, _)))
 }
 
 pub fn converts_generic_over_reference(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {

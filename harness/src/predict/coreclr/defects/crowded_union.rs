@@ -2,16 +2,14 @@
 //! Of a union's fields it lists one for each offset, but it lists every empty struct, and after one it starts afresh.
 
 use crate::model::{LayoutKind, Scope, Type, View};
+use crate::predict::coreclr::marshal::registers::LARGEST_STRUCT;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::load::names_trigger;
-
-/// The largest struct that goes in registers, and so the length of that list.
-const REGISTER_BYTES: usize = 16;
 
 pub fn is_at_risk(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     names_trigger(loader, "a crowded union", ty, |loader, used| {
         let scope = loader.scope;
-        loader.shape(used).is_ok_and(|it| it.is_struct && it.bytes() <= REGISTER_BYTES as u64)
+        loader.shape(used).is_ok_and(|it| it.is_struct && it.bytes() <= LARGEST_STRUCT)
             && scope.held_types(used).iter().any(|held| is_union_with_empty_struct(scope, held))
             && has_too_many_fields(scope, used)
     })
@@ -25,13 +23,13 @@ fn is_union_with_empty_struct(scope: &Scope<'_>, ty: &Type) -> bool {
 /// It counts those at any depth, and an empty struct as one.
 fn has_too_many_fields(scope: &Scope<'_>, ty: &Type) -> bool {
     let (mut waiting, mut count) = (vec![ty.clone()], 0);
-    while let Some(next) = waiting.pop().filter(|_| count <= REGISTER_BYTES) {
+    while let Some(next) = waiting.pop().filter(|_| count <= LARGEST_STRUCT) {
         let members = if scope.is_struct(&next) { scope.members(&next) } else { Vec::new() };
-        count += usize::from(members.is_empty());
+        count += u64::from(members.is_empty());
         let elements = scope.declaration(&next).and_then(|it| it.inline_array).unwrap_or(1);
         for _ in 0..elements {
             waiting.extend(members.iter().map(|member| Type::clone(&member.ty)));
         }
     }
-    count > REGISTER_BYTES
+    count > LARGEST_STRUCT
 }

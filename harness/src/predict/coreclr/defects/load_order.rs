@@ -8,12 +8,11 @@ use std::hash::Hash;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Declaration, Name, Primitive, Scope, Type, View, limits, walk};
+use crate::predict::coreclr::marshal::registers;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::load::names_trigger;
 use crate::predict::load::self_reference::{names_itself, stand_ins};
 
-/// The runtime looks into a struct of up to this size, to choose the registers that pass it.
-const LARGEST_IN_REGISTERS: u64 = 16;
 /// Generics can expand for ever, so the search ends after this many types for each that it started from.
 const MOST_TYPES: usize = 2_000;
 
@@ -25,9 +24,7 @@ pub fn is_at_risk(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
 pub fn names_holder_of_floats(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     names_trigger(loader, "a holder of floats", ty, |loader, used| {
         let scope = loader.scope;
-        let is_self_naming = |part: &Type| scope.declaration(part).is_some_and(|it| names_itself(scope, it));
-        let is_fatal = |part: &Type| is_self_naming(part) && has_only_floats(scope, part);
-        scope.is_struct(used) && scope.held_types(used).iter().skip(1).any(is_fatal)
+        scope.is_struct(used) && self_naming_within(scope, used).any(|part| has_only_floats(scope, &part))
     })
 }
 
@@ -108,10 +105,13 @@ fn loaded_with(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
 
 /// Whether this is a small struct with a struct within it that names itself.
 fn is_small_holder(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    let scope = loader.scope;
-    let is_small = loader.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes() <= LARGEST_IN_REGISTERS);
-    let is_self_naming = |part: &Type| scope.declaration(part).is_some_and(|it| names_itself(scope, it));
-    is_small && scope.held_types(ty).iter().skip(1).any(is_self_naming)
+    loader.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes() <= registers::LARGEST_STRUCT)
+        && self_naming_within(loader.scope, ty).next().is_some()
+}
+
+fn self_naming_within(scope: &Scope<'_>, ty: &Type) -> impl Iterator<Item = Type> {
+    let held = scope.held_types(ty).into_iter().skip(1);
+    held.filter(|part| scope.declaration(part).is_some_and(|it| names_itself(scope, it)))
 }
 
 /// `users` has, for each item, those that use it directly.

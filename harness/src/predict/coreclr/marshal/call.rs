@@ -99,11 +99,10 @@ fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace,
     let native = layout_of(loader, ty)?;
     if loader.rules.has(Quirk::OldFieldMarshallers) {
         core31::call::check_conversion(loader, ty)?;
-    } else if loader.rules.has(Quirk::SharedCodeConverts) {
+    } else if loader.rules.has(Quirk::RefusedWhileConverting) {
         managed::check(loader, ty)?;
         stubs::check(loader, ty)?;
     } else {
-        // Every stub is made before anything is converted.
         stubs::check(loader, ty)?;
         managed::check(loader, ty)?;
     }

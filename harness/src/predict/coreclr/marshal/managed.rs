@@ -20,7 +20,7 @@ struct Converted {
 }
 
 /// The runtime throws for the first thing that it comes to, and the structs that a type holds come before the objects
-/// that it embeds. Cases: `Reported.Cursor`, `Shrunk.EmbedsElementsWithHandle`, `Shrunk.RefusedAroundFlag+Flag`.
+/// that it embeds. Cases: `Reported.Cursor`, `Shrunk.RefusedAroundFlag+Flag`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
     let start = Converted { ty: ty.clone(), is_in_array: false };
     let checked = walk::try_depth_first([start], |object, objects| {
@@ -64,12 +64,17 @@ fn check_one(loader: &mut Loader<'_>, converted: &Converted) -> Result<(Vec<Conv
         }
     }
     if converted.is_in_array {
-        let is_handle = |it: &Member<'_>| scope.derives_from(&it.ty, "System.Runtime.InteropServices.SafeHandle");
-        if let Some(handle) = scope.members(ty).into_iter().find(is_handle) {
-            return Err(Failure::of_field(Rule::HandleInElement, handle.owner, &handle.field.name));
-        }
+        fields.iter().try_for_each(|(member, _)| check_within_element(scope, member))?;
     }
     Ok((held, referred))
+}
+
+/// Elements are converted with no list of handles to release. Case: `Shrunk.EmbedsElementsWithHandle`.
+pub fn check_within_element(scope: &Scope<'_>, member: &Member<'_>) -> Result<(), Failure> {
+    if scope.derives_from(&member.ty, "System.Runtime.InteropServices.SafeHandle") {
+        return Err(Failure::of_field(Rule::HandleInElement, member.owner, &member.field.name));
+    }
+    Ok(())
 }
 
 fn check_as_generic_argument(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {

@@ -8,6 +8,6 @@ pub mod managed;
 pub mod marshal_class;
 pub mod native;
 mod pointers;
-mod registers;
+pub mod registers;
 pub mod simple;
 pub mod stubs;

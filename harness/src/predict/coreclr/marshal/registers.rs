@@ -8,11 +8,14 @@ use rustc_hash::FxHashSet;
 use super::native::NativeLayout;
 use crate::predict::failure::Failure;
 use crate::predict::quirk::Quirk;
+use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 
+/// The largest struct that can go in registers.
 pub const LARGEST_STRUCT: u64 = 16;
 
-/// Cases: `Shrunk.SmallAroundPointer`, `Shrunk.EmptyBeforePointer`, `Shrunk.MisalignedBeforePointer`.
+/// Cases: `Shrunk.SmallAroundPointer`, `Shrunk.EmptyBeforePointer`, `Shrunk.MisalignedBeforePointer`,
+/// `Shrunk.HoldsUnmarshallableBeforePointer`.
 pub fn exception(layout: &NativeLayout, rules: Rules) -> Option<Failure> {
     match (Search { rules, seen: FxHashSet::default() }).visit_fields(layout, 0) {
         Break(End::Throws(exception)) => Some(exception),
@@ -46,6 +49,7 @@ impl Search {
                         self.visit_embedded(embedded, offset + element * stride)?;
                     }
                 }
+                None if field.form.rule == Rule::Unmarshallable => return Break(End::GivesUp),
                 None if !offset.is_multiple_of(extent.alignment) => return Break(End::GivesUp),
                 None => {}
             }

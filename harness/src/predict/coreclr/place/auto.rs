@@ -33,6 +33,10 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass, order_rule: Rule) -> Resul
         return Err(if has_wrapped || size.bytes > u32::MAX.into() { Rule::SizeOverflows } else { Rule::TooLarge });
     }
     if has_wrapped {
+        // A struct with references has to be whole pointers long. Case: `Defects.WrapsBelowAPointer`.
+        if ty.is_struct() && ty.has_references() && size.bytes < ty.rules.pointer_size() {
+            return Err(Rule::SizeOverflows);
+        }
         size.rule = Rule::SizeOverflows;
         placements.iter_mut().for_each(|placement| placement.offset %= 1 << OFFSET_BITS);
     }

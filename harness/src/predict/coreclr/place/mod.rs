@@ -26,8 +26,7 @@ pub fn place(ty: &UnplacedType<'_>, base: &BaseClass) -> Result<(Placed, Facts),
         return Err(Rule::StrayRef);
     }
     limits::check_field_count(ty)?;
-    // Up to .NET 9, a fault that shows in laying the fields out comes before one of the attribute.
-    if !ty.rules.has(Quirk::OrderedBeforeReordering) {
+    if ty.rules.has(Quirk::InlineArrayCheckedFirst) {
         inline_array::length(ty.declaration, ty.rules)?;
     }
 
