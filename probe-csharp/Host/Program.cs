@@ -3,6 +3,7 @@ using ClrLayout.Host.Calling;
 using ClrLayout.Host.Precompiling;
 using ClrLayout.Host.Projects;
 using ClrLayout.Host.Reading;
+using ClrLayout.Host.Sources;
 using ClrLayout.Host.Writing;
 using static ClrLayout.Host.Server;
 
@@ -26,6 +27,7 @@ internal static class Program
             "emit" => Answer(request, wire.EmitRequest, Emitter.Emit, wire.Emitted),
             "emit-calls" => Answer(request, wire.EmitCallsRequest, CallEmitter.Emit, wire.Emitted),
             "emit-code" => Answer(request, wire.EmitCodeRequest, CodeEmitter.Emit, wire.EmittedCode),
+            "compile" => Answer(request, wire.CompileRequest, Compile, wire.CompiledProgram),
             "set-traps" => Answer(request, wire.String, JitTrap.Set, wire.Int32),
             "solution" => Answer(request, wire.String, Solutions.Projects, wire.ListString),
             "plan-build" => Answer(request, wire.PlanRequest, BuildPlanner.Plan, wire.BuildPlan),
@@ -35,6 +37,8 @@ internal static class Program
             _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
         };
     }
+
+    private static CompiledProgram Compile(CompileRequest request) => StartupProfile.Speed("programs", () => Programs.Compile(request));
 
     private static Imported Import(ImportRequest request) => StartupProfile.Speed(request.Sources.Count > 0 ? "sources" : "assemblies", () => Importer.Import(request));
 }

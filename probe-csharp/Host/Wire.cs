@@ -10,6 +10,8 @@ namespace ClrLayout.Host;
 [JsonSerializable(typeof(EmitCallsRequest))]
 [JsonSerializable(typeof(EmitCodeRequest))]
 [JsonSerializable(typeof(EmittedCode))]
+[JsonSerializable(typeof(CompileRequest))]
+[JsonSerializable(typeof(CompiledProgram))]
 [JsonSerializable(typeof(PlanRequest))]
 [JsonSerializable(typeof(BuildPlan))]
 [JsonSerializable(typeof(ImportRequest))]
@@ -22,7 +24,8 @@ internal sealed partial class Wire : JsonSerializerContext;
 /// <param name="Subjects">The types that the probe will be asked about.</param>
 /// <param name="Alignment">Whether each struct among the subjects gets a holder that shows its alignment.</param>
 /// <param name="File">Where to write the assembly, in place of sending it back.</param>
-internal sealed record EmitRequest(string CoreLibrary, List<Declaration> Types, List<External> Externals, List<string> Subjects, bool Alignment, string? File);
+/// <param name="Name">The name of the one assembly that is to have all of the types.</param>
+internal sealed record EmitRequest(string CoreLibrary, List<Declaration> Types, List<External> Externals, List<string> Subjects, bool Alignment, string? File, string? Name);
 
 /// <param name="CLibrary">The name by which the runtime finds its system's C library.</param>
 internal sealed record EmitCallsRequest(List<Declaration> Types, List<External> Externals, List<string> Subjects, string CLibrary);
@@ -89,6 +92,12 @@ internal sealed record Target(string Name, string TargetFramework, string Platfo
         _ => false,
     };
 }
+
+/// <param name="File">Where to write the program as well, for a compiler to read.</param>
+internal sealed record CompileRequest(string Text, string Name, Target Target, string? File);
+
+/// <summary>It has either an image or the first error.</summary>
+internal sealed record CompiledProgram(byte[]? Image, string? Error);
 
 internal sealed record PlanRequest(string Project, Target Target);
 
@@ -166,72 +175,3 @@ internal sealed record SourceType(string File, bool Compiled, List<string> Notes
 /// <param name="Obstacle">Why neither the assembly nor a copy can be loaded, to follow its name in a sentence.</param>
 /// <param name="Lacks">On Mono, the assemblies in which it names types that cannot be found.</param>
 internal sealed record UserAssembly(string Name, string Path, bool Copy = false, string? Obstacle = null, List<string>? Lacks = null);
-
-/// <summary>A line of a corpus; docs/formats.md describes each key.</summary>
-internal sealed class Declaration
-{
-    public string Name { get; set; } = "";
-
-    public string Kind { get; set; } = "";
-
-    public string? Assembly { get; set; }
-
-    public bool ReadyToRun { get; set; }
-
-    public string? Composite { get; set; }
-
-    public bool DisableRuntimeMarshalling { get; set; }
-
-    public bool HasConstants { get; set; }
-
-    public string? Missing { get; set; }
-
-    public List<string>? Parameters { get; set; }
-
-    public List<List<string>>? Constraints { get; set; }
-
-    public bool Abstract { get; set; }
-
-    public bool ComImport { get; set; }
-
-    public string? Base { get; set; }
-
-    public string? Layout { get; set; }
-
-    public int Pack { get; set; }
-
-    public uint Size { get; set; }
-
-    public string? Charset { get; set; }
-
-    public int? InlineArray { get; set; }
-
-    public List<Field>? Fields { get; set; }
-
-    public List<StaticField>? Statics { get; set; }
-
-    public List<string>? InterfaceArguments { get; set; }
-}
-
-internal sealed record StaticField(string Name, string Type, bool ThreadStatic);
-
-internal sealed class Field
-{
-    public string Name { get; set; } = "";
-
-    public string Type { get; set; } = "";
-
-    public uint? Offset { get; set; }
-
-    public MarshalAs? Marshal { get; set; }
-}
-
-/// <summary>Unmanaged types go by their names in <c>UnmanagedType</c>.</summary>
-internal sealed class MarshalAs
-{
-    public string As { get; set; } = "";
-
-    public int? Count { get; set; }
-
-    public string? Element { get; set; }
-}

@@ -24,6 +24,8 @@ internal static unsafe class FieldDescriptor
 
     public static bool IsBool(FieldInfo field) => ElementType(field) == 0x02;
 
+    public static bool IsChar(FieldInfo field) => ElementType(field) == 0x03;
+
     public static bool IsByRef(FieldInfo field) => ElementType(field) == 0x10;
 
     public static int ScalarSize(FieldInfo field) => ElementType(field) switch

@@ -15,12 +15,27 @@ internal sealed class Loader : AssemblyLoadContext
     private static readonly Loader Instance = new();
     private readonly Dictionary<string, string> paths = new(StringComparer.OrdinalIgnoreCase);
 
+    private BadImageFormatException? refusal;
+
     /// <summary>Set where the runtime cannot see the machine's files.</summary>
     public static Func<string, byte[]>? FetchFile { get; set; }
 
     public static void Register(string name, string path) => Instance.paths[name] = path;
 
     public static Module Load(byte[] image) => Instance.LoadFromStream(new MemoryStream(image)).ManifestModule;
+
+    /// <summary>If the runtime refuses the whole assembly, that is its answer for each type that needs it.</summary>
+    public static void LoadLibrary(byte[] image)
+    {
+        try
+        {
+            Load(image);
+        }
+        catch (BadImageFormatException error)
+        {
+            Instance.refusal = error;
+        }
+    }
 
     public static Module LoadRegistered(string name) => Instance.LoadFromAssemblyName(new AssemblyName { Name = name }).ManifestModule;
 
@@ -30,6 +45,11 @@ internal sealed class Loader : AssemblyLoadContext
         string name = wanted.Name ?? "";
         if (!paths.TryGetValue(name, out string? path))
         {
+            if (refusal is not null && name.StartsWith("batch-", StringComparison.Ordinal))
+            {
+                throw refusal;
+            }
+
             return Default.LoadFromAssemblyName(new AssemblyName { Name = name });
         }
 
@@ -46,6 +66,8 @@ internal static class Loader
 
     // Given a path, Mono would look beside it for dependencies, and find them with their initializers still armed.
     public static void Register(string name, string path) => Registered[name] = new Lazy<Assembly>(() => Assembly.Load(File.ReadAllBytes(path)));
+
+    public static void LoadLibrary(byte[] image) => Load(image);
 
     // One assembly of a batch may refer to another.
     public static Module Load(byte[] image)

@@ -9,13 +9,11 @@ namespace ClrLayout.Probe;
 /// <remarks>A method that falls back to the JIT gives no answer: see <c>Host/Precompiling/JitTrap.cs</c>.</remarks>
 internal static class ReadyToRunCode
 {
-    /// <summary>It measures nothing, and so has no reason to fall back.</summary>
-    private const int FirstMethod = 0x06000001;
-
     /// <summary>Tokens come in pairs: the method that measures a type, and the one for its alignment, or 0.</summary>
     public static string Measure(Module module, ReadOnlySpan<int> tokens)
     {
-        bool isUsed = Answers.TryAsk(AddressOf(module, FirstMethod));
+        // The first method measures nothing, and so has no reason to fall back.
+        bool isUsed = Answers.TryAsk(AddressOf(module, module.GetType("<Methods>0")!.GetMethod("Measure0")!.MetadataToken));
         StringBuilder json = new("[");
         for (int i = 0; i < tokens.Length; i += 2)
         {

@@ -1,5 +1,6 @@
 using System;
 using System.Collections.Generic;
+using System.IO;
 using System.Reflection;
 using System.Text;
 
@@ -18,6 +19,9 @@ internal static class Requests
                 break;
             case "register":
                 Loader.Register(name: Uri.UnescapeDataString(words[1]), path: Uri.UnescapeDataString(words[2]));
+                break;
+            case "run":
+                reply(Run(Load(words[1]).Assembly.EntryPoint!));
                 break;
             default:
                 Module module = Load(words[3]);
@@ -39,8 +43,30 @@ internal static class Requests
             return Loader.LoadRegistered(assemblies.Substring(1));
         }
 #endif
-        Module[] modules = Array.ConvertAll(assemblies.Split(','), image => Loader.Load(Convert.FromBase64String(image)));
-        return modules[modules.Length - 1];
+        byte[][] images = Array.ConvertAll(assemblies.Split(','), Convert.FromBase64String);
+        for (int i = 0; i < images.Length - 1; i++)
+        {
+            Loader.LoadLibrary(images[i]);
+        }
+
+        return Loader.Load(images[images.Length - 1]);
+    }
+
+    /// <summary>Gives what a program prints, as a string of JSON.</summary>
+    private static string Run(MethodInfo main)
+    {
+        using StringWriter printed = new();
+        Console.SetOut(printed);
+        try
+        {
+            main.Invoke(null, null);
+        }
+        catch (TargetInvocationException error) when (error.InnerException is Exception unhandled)
+        {
+            printed.WriteLine($"{unhandled.GetType().Name}: {unhandled.Message}");
+        }
+
+        return new StringBuilder().Quote(printed.ToString()).ToString();
     }
 
     /// <summary>Tokens come in pairs: a type, and its companion or 0.</summary>
@@ -61,6 +87,7 @@ internal static class Requests
         Action<StringBuilder, Subject> write = question switch
         {
             "managed" => new ManagedLayouts(subjects).Write,
+            "statics" => new Statics(subjects).Write,
             "marshalled" => MarshalledLayout.Write,
 #if NETCOREAPP
             "call" => Calling.RealCall.Write,

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::members::{Bound, Constraint, Method, Oddity, Override, StaticField, is_default};
 use super::names::unqualified;
 use super::types::{Name, Primitive, Type};
 
@@ -160,28 +161,6 @@ impl Field {
     }
 }
 
-/// A static field. It takes no room in an instance, but the runtime loads its type if that is a struct.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct StaticField {
-    pub name: Name,
-    #[serde(rename = "type")]
-    pub ty: Type,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub thread_static: bool,
-}
-
-/// What a generic parameter asks of its argument, or allows it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Constraint {
-    Struct,
-    Class,
-    AllowsRefStruct,
-    /// `unmanaged`, `new()`, a base class or an interface. A declaration says too little to tell whether an argument meets it.
-    Other,
-}
-
 /// A class, struct or other type, as metadata declares it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -218,6 +197,8 @@ pub struct Declaration {
     /// The constraints of each generic parameter. With no list at all, any argument will do, even a ref struct.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) constraints: Vec<Vec<Constraint>>,
+    #[serde(rename = "where", default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) bounds: Vec<Bound>,
     #[serde(rename = "abstract", default, skip_serializing_if = "is_default")]
     pub(crate) is_abstract: bool,
     /// It has the `ComImport` attribute.
@@ -250,10 +231,19 @@ pub struct Declaration {
     /// The other types that its interfaces have for arguments, such as `KeyValuePair<K, V>` in a dictionary.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) interface_arguments: Vec<Type>,
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
+    /// Those that it lists. Of a type that was read, the framework's are left out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) interfaces: Vec<Type>,
+    /// A compiler has accepted its interfaces and bounds.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) compiled: bool,
+    /// This and the next two are never read from an assembly.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) methods: Vec<Method>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) overrides: Vec<Override>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) oddities: Vec<Oddity>,
 }
 
 impl Declaration {
@@ -271,6 +261,7 @@ impl Declaration {
             missing: None,
             parameters: Vec::new(),
             constraints: Vec::new(),
+            bounds: Vec::new(),
             is_abstract: false,
             com_import: false,
             base: None,
@@ -282,6 +273,11 @@ impl Declaration {
             fields: Vec::new(),
             statics: Vec::new(),
             interface_arguments: Vec::new(),
+            interfaces: Vec::new(),
+            compiled: false,
+            methods: Vec::new(),
+            overrides: Vec::new(),
+            oddities: Vec::new(),
         }
     }
 
@@ -349,6 +345,19 @@ impl Declaration {
         Type::Named(self.name.clone(), (0..self.parameters.len() as u16).map(Type::Parameter).collect())
     }
 
+    pub(crate) fn has_constraint(&self, parameter: u16, constraint: Constraint) -> bool {
+        self.constraints.get(usize::from(parameter)).is_some_and(|it| it.contains(&constraint))
+    }
+
+    pub(crate) fn bounds_of(&self, parameter: u16) -> impl Iterator<Item = &Type> {
+        self.bounds.iter().filter(move |it| it.parameter == parameter).map(|it| &it.ty)
+    }
+
+    /// Whether it has interfaces, bounds or methods.
+    pub(crate) fn has_relations(&self) -> bool {
+        !(self.interfaces.is_empty() && self.bounds.is_empty() && self.methods.is_empty() && self.overrides.is_empty())
+    }
+
     /// The base class, the types of the instance and static fields, and the interfaces' arguments.
     pub(crate) fn types(&self) -> impl Iterator<Item = &Type> {
         let fields = self.fields.iter().map(|field| &field.ty);
@@ -356,9 +365,21 @@ impl Declaration {
         self.base.iter().chain(fields).chain(statics).chain(&self.interface_arguments)
     }
 
-    pub(crate) fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
+    /// Those, and then the types in its interfaces, bounds and methods, which no layout depends on.
+    pub(crate) fn all_types(&self) -> impl Iterator<Item = &Type> {
+        (self.types().chain(&self.interfaces))
+            .chain(self.bounds.iter().map(|bound| &bound.ty))
+            .chain(self.methods.iter().flat_map(Method::types))
+            .chain(self.overrides.iter().flat_map(|it| &it.result))
+    }
+
+    pub(crate) fn all_types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
         let fields = self.fields.iter_mut().map(|field| &mut field.ty);
         let statics = self.statics.iter_mut().map(|field| &mut field.ty);
-        self.base.iter_mut().chain(fields).chain(statics).chain(&mut self.interface_arguments)
+        (self.base.iter_mut().chain(fields).chain(statics).chain(&mut self.interface_arguments))
+            .chain(&mut self.interfaces)
+            .chain(self.bounds.iter_mut().map(|bound| &mut bound.ty))
+            .chain(self.methods.iter_mut().flat_map(Method::types_mut))
+            .chain(self.overrides.iter_mut().flat_map(|it| &mut it.result))
     }
 }

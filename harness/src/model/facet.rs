@@ -14,10 +14,17 @@ pub(crate) enum Facet {
     MarshalClass,
     /// The slots that the garbage collector follows.
     GcMap,
+    /// Where the static fields lie.
+    Statics,
     /// How ReadyToRun code stands to the runtime.
     Precompiled,
     /// The layouts within fields, where those have no line of their own in a recording.
     Held,
     /// What kind of type it is, and the types of its fields.
     Declaration,
+}
+
+impl Facet {
+    /// Those in which an answer can be wrong although its offsets and its size are right.
+    pub const BESIDE_LAYOUT: &[Self] = &[Self::GcMap, Self::Statics, Self::Precompiled];
 }

@@ -2,6 +2,7 @@
 
 use super::gc_map::WrongGcMap;
 use super::passing::{Arrival, Passing};
+use super::statics::Statics;
 use super::types::Name;
 
 /// Which of a type's two layouts is meant.
@@ -43,6 +44,8 @@ pub struct Layout {
     pub(crate) call: Option<Box<Call>>,
     /// The collector was seen to follow other slots than the reference fields. No prediction has this.
     pub(crate) wrong_gc_map: Option<Box<WrongGcMap>>,
+    /// Only where the static fields have been touched. No prediction has this either.
+    pub(crate) statics: Option<Box<Statics>>,
 }
 
 /// What a P/Invoke shows besides the offsets.
@@ -73,7 +76,17 @@ impl Layout {
     pub(crate) const ARRAY_FIELDS: [&str; 2] = ["Length", "[0]"];
 
     pub(crate) fn new(size: u32, alignment: Option<u32>, stride: Option<u32>, fields: Vec<FieldOffset>) -> Self {
-        Self { size, alignment, stride, fields, is_corrupt: false, standing: None, call: None, wrong_gc_map: None }
+        Self {
+            size,
+            alignment,
+            stride,
+            fields,
+            is_corrupt: false,
+            standing: None,
+            call: None,
+            wrong_gc_map: None,
+            statics: None,
+        }
     }
 
     /// Whether the two have the same size and offsets.
@@ -169,9 +182,14 @@ impl Outcome {
         self.layout()?.wrong_gc_map.as_deref()
     }
 
-    pub(crate) fn without_gc_map(mut self) -> Self {
+    pub(crate) fn misplaced_static(&self) -> Option<&Statics> {
+        self.layout()?.statics.as_deref().filter(|it| **it != Statics::Sound)
+    }
+
+    /// Without the collector's map and the static fields, which no rule speaks of.
+    pub(crate) fn of_instance(mut self) -> Self {
         if let Self::Loaded(layout) = &mut self {
-            layout.wrong_gc_map = None;
+            (layout.wrong_gc_map, layout.statics) = (None, None);
         }
         self
     }

@@ -24,6 +24,8 @@ pub(crate) enum Arrival {
     FirstElement,
     /// Another field lands on its first byte.
     Overwritten,
+    /// All of it, but what native code writes there does not come back to the field.
+    OneWay,
     /// There is no telling, as for a field that has no bytes of its own.
     Unseen,
 }

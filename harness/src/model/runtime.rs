@@ -237,6 +237,12 @@ impl Runtime {
         Self { release: self.release.max(nearest.release), ..nearest }
     }
 
+    /// The newest verified runtime of an earlier release, or the oldest that there is.
+    pub(crate) fn previous_verified(self) -> Self {
+        let previous = Self::releases().filter(|&it| Some(it) < self.release).last();
+        Self { release: previous.or(self.release), ..self }.verified()
+    }
+
     /// The verified runtime whose framework stands for this one's. ReadyToRun code runs on CoreCLR's.
     pub(crate) fn for_framework(self) -> Self {
         if self.engine == Engine::ReadyToRun { self.with_jit().verified() } else { self.verified() }

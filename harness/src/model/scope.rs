@@ -87,7 +87,7 @@ impl<'a> Scope<'a> {
         let numbers = walk::depth_first(starts, |&number, next| {
             let declaration = self.numbered(number);
             if is_opened(declaration) {
-                declaration.types().for_each(|ty| add_named_in(ty, next));
+                declaration.all_types().for_each(|ty| add_named_in(ty, next));
                 next.extend(self.enclosing(declaration).map(|it| self.number(it)));
             }
         });

@@ -13,8 +13,9 @@ impl Scope<'_> {
             validate_names(declaration)?;
             validate_members(declaration)?;
             self.validate_base(declaration)?;
+            self.validate_relations(declaration)?;
             validate_numbers(declaration)?;
-            declaration.types().try_for_each(|ty| self.validate_type(ty, declaration.parameters.len(), None))
+            declaration.all_types().try_for_each(|ty| self.validate_type(ty, declaration.parameters.len(), None))
         };
         checked().map_err(|problem| format!("{}: {problem}", declaration.name))
     }
@@ -28,6 +29,23 @@ impl Scope<'_> {
             return Err(format!("its base, {base}, is not a declared class"));
         }
         Ok(())
+    }
+
+    fn validate_relations(&self, declaration: &Declaration) -> Result<(), String> {
+        let is_interface = |ty: &Type| self.declaration(ty).is_some_and(|it| it.kind == Kind::Interface);
+        if let Some(other) = declaration.interfaces.iter().find(|it| !is_interface(it)) {
+            return Err(format!("{other} is not a declared interface"));
+        }
+        if let Some(bound) =
+            declaration.bounds.iter().find(|it| usize::from(it.parameter) >= declaration.parameters.len())
+        {
+            return Err(format!("there is no generic parameter {} to constrain", bound.parameter));
+        }
+        let mut of_no_field = declaration.all_types().skip(declaration.types().count());
+        match of_no_field.find(|ty| matches!(ty, Type::FixedBuffer(..))) {
+            Some(buffer) => Err(format!("only a field can be a {buffer}")),
+            None => Ok(()),
+        }
     }
 
     /// `parameters` is how many generic parameters there are to use, and `outer` the type that `ty` is written in.
@@ -66,8 +84,9 @@ fn validate_names(declaration: &Declaration) -> Result<(), &'static str> {
     }
     let fields = declaration.fields.iter().map(|field| &field.name);
     let statics = declaration.statics.iter().map(|field| &field.name);
-    if !fields.chain(statics).chain(&declaration.parameters).all(|name| fits_metadata(name)) {
-        return Err("a field's or a parameter's name is empty or holds a NUL");
+    let methods = declaration.methods.iter().map(|method| &method.name);
+    if !fields.chain(statics).chain(methods).chain(&declaration.parameters).all(|name| fits_metadata(name)) {
+        return Err("a member's or a parameter's name is empty or holds a NUL");
     }
     Ok(())
 }

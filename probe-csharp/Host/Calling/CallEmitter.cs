@@ -21,7 +21,7 @@ internal static class CallEmitter
             type.Abstract = false;
         }
 
-        Batch batch = new("System.Private.CoreLib", request.Types, request.Externals, inOneAssembly: false);
+        Batch batch = new("System.Private.CoreLib", request.Types, request.Externals);
         AssemblyWriter unmarshalled = batch.AssemblyFor(Unmarshalled);
         unmarshalled.References.DisableRuntimeMarshalling();
         Caller[] callers = [new(unmarshalled, request.CLibrary), new(batch.Main, request.CLibrary)];

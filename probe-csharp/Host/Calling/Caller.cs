@@ -1,6 +1,5 @@
 using System.Collections.Generic;
 using System.Reflection.Metadata;
-using System.Reflection.Metadata.Ecma335;
 using ClrLayout.Host.Writing;
 
 namespace ClrLayout.Host.Calling;
@@ -21,8 +20,7 @@ internal sealed class Caller(AssemblyWriter assembly, string cLibrary)
 
     public byte[] Serialize() => assembly.Serialize(() =>
     {
-        MethodBodyStreamEncoder bodies = new(new BlobBuilder());
-        classes.ForEach(imports => imports.Write(bodies));
-        return new Code(bodies.Builder, default);
+        classes.ForEach(imports => imports.Write());
+        return default;
     });
 }

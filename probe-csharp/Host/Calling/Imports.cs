@@ -38,26 +38,31 @@ internal sealed class Imports
 
     public string ClassName { get; }
 
-    public void Write(MethodBodyStreamEncoder bodies)
+    public void Write()
     {
         assembly.DefineStaticClass(ClassName);
-        Import("ByReference", [isClass ? subject : $"{subject}&", .. AfterTheKey]);
-
-        // Without [In] the runtime would convert the copy back. Without LPStruct it would pass some classes as handles or interfaces.
-        ParameterHandle key = metadata.AddParameter(ParameterAttributes.In | (isClass ? ParameterAttributes.HasFieldMarshal : 0), default, 1);
-        if (isClass)
-        {
-            metadata.AddMarshallingDescriptor(key, metadata.GetOrAddBlob(new[] { (byte)UnmanagedType.LPStruct }));
-        }
-
+        ImportByReference("ByReference", ParameterAttributes.In);
+        ImportByReference("BothWays", ParameterAttributes.In | ParameterAttributes.Out);
         if (labelled is not null)
         {
             // This one is only prepared, to see whether the runtime takes the struct.
             Import("Alone", [subject]);
 
             // A C function never sees an argument too many, and leaves it on the stack.
-            DefineWrapper(bodies, "PassByValue", subject, Import("ByValue", ["nint", .. AfterTheKey, subject]));
-            DefineWrapper(bodies, "PassLabelled", labelled.Name, Import("LabelledByValue", ["nint", .. AfterTheKey, labelled.Name]));
+            DefineWrapper("PassByValue", subject, Import("ByValue", ["nint", .. AfterTheKey, subject]));
+            DefineWrapper("PassLabelled", labelled.Name, Import("LabelledByValue", ["nint", .. AfterTheKey, labelled.Name]));
+        }
+    }
+
+    private void ImportByReference(string name, ParameterAttributes direction)
+    {
+        Import(name, [isClass ? subject : $"{subject}&", .. AfterTheKey]);
+
+        // Without LPStruct the runtime would pass some classes as handles or interfaces.
+        ParameterHandle key = metadata.AddParameter(direction | (isClass ? ParameterAttributes.HasFieldMarshal : 0), default, 1);
+        if (isClass)
+        {
+            metadata.AddMarshallingDescriptor(key, metadata.GetOrAddBlob(new[] { (byte)UnmanagedType.LPStruct }));
         }
     }
 
@@ -76,7 +81,7 @@ internal sealed class Imports
     }
 
     /// <summary>It has the parameters of <c>bsearch</c>, and passes on what the key points to as well.</summary>
-    private void DefineWrapper(MethodBodyStreamEncoder bodies, string name, string type, MethodDefinitionHandle import)
+    private void DefineWrapper(string name, string type, MethodDefinitionHandle import)
     {
         InstructionEncoder il = new(new BlobBuilder());
         for (int argument = 0; argument <= AfterTheKey.Length; argument++)
@@ -94,7 +99,7 @@ internal sealed class Imports
             MethodImplAttributes.NoOptimization,
             metadata.GetOrAddString(name),
             assembly.Signatures.Method("nint", ["nint", .. AfterTheKey]),
-            bodies.AddMethodBody(il),
+            assembly.Bodies.AddMethodBody(il),
             assembly.NextParameter);
     }
 }

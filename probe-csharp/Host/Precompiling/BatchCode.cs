@@ -17,7 +17,7 @@ internal sealed class BatchCode
     public BatchCode(List<Declaration> types, List<External> externals, AssemblySet realAssemblies, bool nativeAot)
     {
         this.realAssemblies = realAssemblies;
-        Batch = new Batch("System.Private.CoreLib", types, externals, inOneAssembly: false);
+        Batch = new Batch("System.Private.CoreLib", types, externals);
         Callees = nativeAot ? new Callees(Batch.Main) : null;
     }
 

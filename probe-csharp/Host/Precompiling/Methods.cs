@@ -43,9 +43,8 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
     }
 
     /// <param name="writeMain">The body of the entry point, if there is to be one.</param>
-    public Code Write(Action<InstructionEncoder>? writeMain)
+    public MethodDefinitionHandle Write(Action<InstructionEncoder>? writeMain)
     {
-        MethodBodyStreamEncoder stream = new(new BlobBuilder());
         BlobHandle signature = MeasuringSignature();
         for (int number = 0; number < bodies.Count; number++)
         {
@@ -54,16 +53,16 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
                 assembly.DefineStaticClass(ClassName(number));
             }
 
-            Define(stream, MethodName(number), signature, bodies[number]);
+            Define(MethodName(number), signature, bodies[number]);
         }
 
         if (writeMain is null)
         {
-            return new Code(stream.Builder, default);
+            return default;
         }
 
         assembly.DefineStaticClass("<Program>");
-        return new Code(stream.Builder, Define(stream, metadata.GetOrAddString("Main"), assembly.Signatures.Method("void"), writeMain));
+        return Define(metadata.GetOrAddString("Main"), assembly.Signatures.Method("void"), writeMain);
     }
 
     private static string ClassName(int number) => $"<Methods>{number / MethodsPerClass}";
@@ -72,12 +71,12 @@ internal sealed class Methods(AssemblyWriter assembly, bool nativeAot)
 
     private BlobHandle MeasuringSignature() => assembly.Signatures.Method("object", "nint", "nint");
 
-    private MethodDefinitionHandle Define(MethodBodyStreamEncoder stream, StringHandle name, BlobHandle signature, Action<InstructionEncoder> writeBody)
+    private MethodDefinitionHandle Define(StringHandle name, BlobHandle signature, Action<InstructionEncoder> writeBody)
     {
         InstructionEncoder il = new(new BlobBuilder());
         writeBody(il);
         il.OpCode(ILOpCode.Ret);
-        int body = stream.AddMethodBody(il, StackSlots);
+        int body = assembly.Bodies.AddMethodBody(il, StackSlots);
         return metadata.AddMethodDefinition(
             MethodAttributes.Public | MethodAttributes.Static, implementation, name, signature, body, MetadataTokens.ParameterHandle(1));
     }

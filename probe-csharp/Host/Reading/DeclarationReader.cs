@@ -30,7 +30,7 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         List<StaticField> statics = [.. StaticFields().Select(ReadStatic)];
         List<string> interfaceArguments = [.. InterfaceArguments.Read(type, speller).Distinct()];
         bool inherits = kind is "class" or "delegate" && !definition.BaseType.IsNil && BaseName(type) != "System.Object";
-        return new Declaration
+        Declaration declaration = new()
         {
             Name = name,
             Kind = kind,
@@ -60,6 +60,8 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
                 && definition.GetFields().Any(handle => reader.GetFieldDefinition(handle).Attributes.HasFlag(FieldAttributes.Literal)),
             InterfaceArguments = interfaceArguments.Count > 0 ? interfaceArguments : null,
         };
+        declaration.Relate([.. Interfaces()], [.. definition.GetGenericParameters().Select(reader.GetGenericParameter).SelectMany(Bounds)]);
+        return declaration;
     }
 
     public static string? BaseName(DefinedType type) =>
@@ -86,6 +88,25 @@ internal sealed class DeclarationReader(Importer importer, DefinedType type, str
         reader.GetString(field.Name),
         field.DecodeSignature(speller, null),
         ThreadStatic: Attributes.Has(reader, field.GetCustomAttributes(), "System", "ThreadStaticAttribute"));
+
+    private IEnumerable<string> Interfaces() =>
+        definition.GetInterfaceImplementations().Select(handle => reader.GetInterfaceImplementation(handle).Interface).Where(CanBeCopied).Select(speller.Spell);
+
+    private IEnumerable<Bound> Bounds(GenericParameter parameter) => parameter.GetConstraints()
+        .Select(handle => reader.GetGenericParameterConstraint(handle).Type).Where(CanBeCopied).Select(bound => new Bound(parameter.Index, speller.Spell(bound)));
+
+    /// <summary>A copy has no methods, and so could implement no interface of the framework's.</summary>
+    private bool CanBeCopied(EntityHandle related)
+    {
+        if (related.Kind != HandleKind.TypeSpecification)
+        {
+            return importer.IsUsers(file, related);
+        }
+
+        BlobReader signature = reader.GetBlobReader(reader.GetTypeSpecification((TypeSpecificationHandle)related).Signature);
+        EntityHandle generic = InterfaceArguments.TypeAtStart(signature);
+        return signature.ReadSignatureTypeCode() == SignatureTypeCode.GenericTypeParameter ? importer.IsUsers(file, type.Handle) : !generic.IsNil && importer.IsUsers(file, generic);
+    }
 
     private List<string> Constraints(GenericParameter parameter)
     {

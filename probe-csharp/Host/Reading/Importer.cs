@@ -95,6 +95,10 @@ internal sealed class Importer(AssemblySet assemblies)
     /// <summary>Whether the assembly of this name that we read is another build than this one.</summary>
     public bool HasOther(string assembly, Guid id) => assemblies.Find(assembly) is AssemblyFile file && file.Id != id && !assemblies.IsFramework(file);
 
+    /// <summary>Whether a type that a file declares or refers to is at hand, and is not the framework's.</summary>
+    public bool IsUsers(AssemblyFile file, EntityHandle type) => !assemblies.IsFramework(file) && (type.Kind == HandleKind.TypeDefinition
+        || (assemblies.Resolve(file.AssemblyOf(type), file.NameOf(type), out _) is DefinedType found && !assemblies.IsFramework(found.File)));
+
     public string? NameIfRequired(string assembly, string name) => assemblies.Resolve(assembly, name, out _) is DefinedType type ? names.GetValueOrDefault(type) : null;
 
     /// <summary>The runtime's own framework stands in for the one that a self-contained app has in its composite image.</summary>

@@ -42,7 +42,7 @@ internal static class InterfaceArguments
     }
 
     /// <summary>The class or the struct, generic or not, with which a signature starts. Any other gives nil.</summary>
-    private static EntityHandle TypeAtStart(BlobReader signature)
+    public static EntityHandle TypeAtStart(BlobReader signature)
     {
         byte first = signature.ReadByte();
         byte kind = first == (byte)SignatureTypeCode.GenericTypeInstance ? signature.ReadByte() : first;

@@ -1,8 +1,6 @@
-using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
-using ClrLayout.Host.Reading;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -20,11 +18,9 @@ internal sealed class Compilations(ImportRequest request, List<string> inputs)
     private const string DisableRuntimeMarshalling = "System.Runtime.CompilerServices.DisableRuntimeMarshallingAttribute";
 
     private readonly Dictionary<Unit, CSharpCompilation> made = [];
-    private readonly Dictionary<string, List<Assembly>> assembliesIn = [];
+    private readonly Dictionary<string, List<ReferencedAssembly>> assembliesIn = [];
 
-    private readonly HashSet<Assembly> chosen = [];
-
-    private sealed record Assembly(string Name, Version Version, Guid Id, MetadataReference Reference);
+    private readonly HashSet<ReferencedAssembly> chosen = [];
 
     public CSharpCompilation this[Unit unit] => made.TryGetValue(unit, out CSharpCompilation? known) ? known : made[unit] = Make(unit);
 
@@ -82,33 +78,17 @@ internal sealed class Compilations(ImportRequest request, List<string> inputs)
     /// <summary>The first assembly of each name wins, but that a package's takes the place of the framework's unless it is older.</summary>
     private IEnumerable<MetadataReference> References(Unit unit)
     {
-        List<Assembly> packaged = [.. unit.Dependencies.SelectMany(place => AssembliesIn(place.Folder)).DistinctBy(it => it.Name)];
-        IEnumerable<Assembly> strays = request.Strays.SelectMany(AssembliesIn);
-        IEnumerable<Assembly> framework = AssembliesIn(request.Target.Framework).Where(it => !packaged.Any(other => other.Name == it.Name && other.Version >= it.Version));
-        IEnumerable<Assembly> named = request.References.Where(File.Exists).Concat(inputs).SelectMany(AssembliesIn);
-        IEnumerable<Assembly> others = request.References.Concat(unit.Uses.Prepend(unit).SelectMany(it => it.References)).SelectMany(AssembliesIn);
+        List<ReferencedAssembly> packaged = [.. unit.Dependencies.SelectMany(place => AssembliesIn(place.Folder)).DistinctBy(it => it.Name)];
+        IEnumerable<ReferencedAssembly> strays = request.Strays.SelectMany(AssembliesIn);
+        IEnumerable<ReferencedAssembly> framework = AssembliesIn(request.Target.Framework).Where(it => !packaged.Any(other => other.Name == it.Name && other.Version >= it.Version));
+        IEnumerable<ReferencedAssembly> named = request.References.Where(File.Exists).Concat(inputs).SelectMany(AssembliesIn);
+        IEnumerable<ReferencedAssembly> others = request.References.Concat(unit.Uses.Prepend(unit).SelectMany(it => it.References)).SelectMany(AssembliesIn);
         HashSet<string> taken = [.. unit.Uses.Append(unit).Select(it => it.Name)];
-        List<Assembly> assemblies = [.. named.Concat(framework).Concat(others).Concat(packaged).Concat(strays).Where(it => taken.Add(it.Name))];
+        List<ReferencedAssembly> assemblies = [.. named.Concat(framework).Concat(others).Concat(packaged).Concat(strays).Where(it => taken.Add(it.Name))];
         chosen.UnionWith(assemblies);
         return [.. assemblies.Select(it => it.Reference), .. unit.Uses.Select(it => this[it].ToMetadataReference())];
     }
 
-    private List<Assembly> AssembliesIn(string place)
-    {
-        if (!assembliesIn.TryGetValue(place, out List<Assembly>? assemblies))
-        {
-            assembliesIn[place] = assemblies = [];
-            foreach (string path in AssemblySet.FilesIn(place))
-            {
-                using AssemblyFile? file = AssemblySet.TryOpen(path);
-                if (file is not null)
-                {
-                    // Mapped rather than read: the compiler looks at little of most of them.
-                    assemblies.Add(new Assembly(file.Name, file.Version, file.Id, AssemblyMetadata.CreateFromStream(File.OpenRead(path)).GetReference(filePath: path)));
-                }
-            }
-        }
-
-        return assemblies;
-    }
+    private List<ReferencedAssembly> AssembliesIn(string place) =>
+        assembliesIn.TryGetValue(place, out List<ReferencedAssembly>? known) ? known : assembliesIn[place] = [.. ReferencedAssembly.AllIn(place)];
 }

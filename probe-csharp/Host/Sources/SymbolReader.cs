@@ -43,6 +43,7 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
         declaration.Statics = statics.Count > 0 ? statics : null;
         declaration.HasConstants = type.TypeKind == TypeKind.Struct && Symbols.FieldsOf(type).Any(IsLiteral);
         declaration.InterfaceArguments = interfaceArguments.Count > 0 ? interfaceArguments : null;
+        declaration.Relate([.. Interfaces().Where(CanBeCopied).Select(speller.Spell).Distinct()], [.. parameters.SelectMany(Bounds)]);
         return declaration;
     }
 
@@ -100,8 +101,14 @@ internal sealed class SymbolReader(SymbolSpeller speller, Flaws flaws, INamedTyp
         .Where(field => field.IsStatic && !IsLiteral(field) && flaws.IsWhole(Symbols.TypeOf(field)))
         .Select(field => new StaticField(field.Name, speller.SpellTypeOf(field), ThreadStatic: Symbols.Attribute(field, "ThreadStatic") is not null));
 
-    private IEnumerable<ITypeSymbol> InterfaceArguments() => type.Interfaces.SelectMany(listed => listed.AllInterfaces.Prepend(listed))
-        .SelectMany(Symbols.ArgumentsOf).OfType<INamedTypeSymbol>()
+    private IEnumerable<INamedTypeSymbol> Interfaces() => type.Interfaces.SelectMany(listed => listed.AllInterfaces.Prepend(listed)).Where(it => it.TypeKind == TypeKind.Interface);
+
+    private IEnumerable<Bound> Bounds(ITypeParameterSymbol parameter, int index) =>
+        parameter.ConstraintTypes.Where(CanBeCopied).Select(bound => new Bound(index, speller.Spell(bound)));
+
+    private bool CanBeCopied(ITypeSymbol related) => related.Locations.Any(location => location.IsInSource) && flaws.IsWhole(related);
+
+    private IEnumerable<ITypeSymbol> InterfaceArguments() => Interfaces().SelectMany(Symbols.ArgumentsOf).OfType<INamedTypeSymbol>()
         .Where(argument => SymbolSpeller.Keyword(argument) is null && !SymbolEqualityComparer.Default.Equals(argument.OriginalDefinition, type) && flaws.IsWhole(argument));
 
     private static List<string> Constraints(ITypeParameterSymbol parameter)

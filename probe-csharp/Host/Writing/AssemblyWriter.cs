@@ -5,25 +5,21 @@ using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 using System.Reflection.PortableExecutable;
+using System.Security.Cryptography;
+using System.Text;
 
 namespace ClrLayout.Host.Writing;
-
-/// <summary>The IL of an assembly's methods.</summary>
-internal readonly record struct Code(BlobBuilder Bodies, MethodDefinitionHandle EntryPoint);
 
 /// <summary>Writes declarations as an assembly.</summary>
 internal sealed class AssemblyWriter
 {
-    /// <summary>A runtime refuses a delegate that lacks these. What it is invoked with has no bearing on layout.</summary>
-    private static readonly (string Name, MethodAttributes Attributes, int ParameterCount)[] DelegateMethods =
-    [
-        (".ctor", MethodAttributes.SpecialName | MethodAttributes.RTSpecialName, 2),
-        ("Invoke", MethodAttributes.Virtual | MethodAttributes.NewSlot, 0),
-    ];
-
     private readonly MetadataBuilder metadata = new();
     private readonly References references;
     private readonly Signatures signatures;
+    private readonly GenericParameters generics;
+    private readonly FieldWriter fields;
+    private readonly MethodWriter methods;
+    private readonly Declaration module;
 
     // Grows while it is written: interfaces and alignment holders join the end.
     private readonly List<Declaration> types = [];
@@ -36,6 +32,11 @@ internal sealed class AssemblyWriter
         Name = name;
         references = new References(metadata, coreLibrary, findExternal, batch);
         signatures = new Signatures(metadata, references);
+        generics = new GenericParameters(metadata, signatures);
+        fields = new FieldWriter(metadata, references, signatures);
+        methods = new MethodWriter(metadata, references, signatures, generics);
+        module = ModuleOf(own);
+        methods.Plan(module);
 
         // An enclosing type must come before those that are nested in it.
         foreach (Declaration type in own.OrderBy(type => type.Name.AsSpan().Count('+')))
@@ -66,8 +67,8 @@ internal sealed class AssemblyWriter
             return null;
         }
 
-        List<Field> fields = [new Field { Name = "Before", Type = "byte" }, new Field { Name = "Value", Type = subject }];
-        Declaration holder = new() { Name = $"<Holder>{types.Count}", Kind = kind, Fields = fields };
+        List<Field> both = [new Field { Name = "Before", Type = "byte" }, new Field { Name = "Value", Type = subject }];
+        Declaration holder = new() { Name = $"<Holder>{types.Count}", Kind = kind, Fields = both };
         Declare(holder);
         return holder;
     }
@@ -75,7 +76,7 @@ internal sealed class AssemblyWriter
     public void Declare(Declaration type)
     {
         types.Add(type);
-        DeclaredMethodCount += type.Kind == "delegate" ? DelegateMethods.Length : 0;
+        methods.Plan(type);
         references.Add(type, MetadataTokens.TypeDefinitionHandle(types.Count + 1)); // row 1 is <Module>
     }
 
@@ -86,47 +87,70 @@ internal sealed class AssemblyWriter
         return empty.Name;
     }
 
-    /// <param name="addCode">Is called once the types are defined, to add classes with methods.</param>
-    public byte[] Serialize(Func<Code>? addCode = null)
+    /// <param name="addCode">Is called once the types are defined, to add classes with methods. It gives the entry point, if there is one.</param>
+    public byte[] Serialize(Func<MethodDefinitionHandle>? addCode = null)
     {
+        // The same types under the same name give the same bytes.
+        BlobContentId id = BlobContentId.FromHash(SHA256.HashData(Encoding.UTF8.GetBytes(Name)));
         StringHandle name = metadata.GetOrAddString(Name);
-        metadata.AddModule(0, name, metadata.GetOrAddGuid(Guid.NewGuid()), default, default);
+        metadata.AddModule(0, name, metadata.GetOrAddGuid(id.Guid), default, default);
         metadata.AddAssembly(name, new Version(1, 0, 0, 0), default, default, default, AssemblyHashAlgorithm.None);
-        metadata.AddTypeDefinition(default, default, metadata.GetOrAddString("<Module>"), default, NextField, NextMethod);
+        TypeDefinitionHandle global = metadata.AddTypeDefinition(default, default, metadata.GetOrAddString(module.Name), default, fields.Next, NextMethod);
+        fields.Define(module);
+        methods.Define(module, global);
         for (int i = 0; i < types.Count; i++)
         {
             Define(types[i]);
         }
 
-        Code code = addCode?.Invoke() ?? new Code(new BlobBuilder(), default);
+        DefineTypesIn(global);
+        generics.Write();
+        MethodDefinitionHandle entryPoint = addCode?.Invoke() ?? default;
         references.IgnoreAccessChecks();
         BlobBuilder image = new();
         MetadataRootBuilder root = new(metadata, suppressValidation: true);
-        PEHeaderBuilder header = code.EntryPoint.IsNil ? PEHeaderBuilder.CreateLibraryHeader() : PEHeaderBuilder.CreateExecutableHeader();
-        new ManagedPEBuilder(header, root, code.Bodies, strongNameSignatureSize: 0, entryPoint: code.EntryPoint).Serialize(image);
+        PEHeaderBuilder header = entryPoint.IsNil ? PEHeaderBuilder.CreateLibraryHeader() : PEHeaderBuilder.CreateExecutableHeader();
+        new ManagedPEBuilder(header, root, Bodies.Builder, fields.MappedData, strongNameSignatureSize: 0, entryPoint: entryPoint, deterministicIdProvider: _ => id).Serialize(image);
         return image.ToArray();
     }
 
-    public FieldDefinitionHandle NextField => MetadataTokens.FieldDefinitionHandle(metadata.GetRowCount(TableIndex.Field) + 1);
+    public MethodBodyStreamEncoder Bodies => methods.Bodies;
 
     public MethodDefinitionHandle NextMethod => MetadataTokens.MethodDefinitionHandle(metadata.GetRowCount(TableIndex.MethodDef) + 1);
 
     public ParameterHandle NextParameter => MetadataTokens.ParameterHandle(metadata.GetRowCount(TableIndex.Param) + 1);
 
     /// <summary>The methods of the declared types, which come before any that are added.</summary>
-    public int DeclaredMethodCount { get; private set; }
+    public int DeclaredMethodCount => methods.Count;
 
     /// <summary>The methods that are added next belong to it.</summary>
     public void DefineStaticClass(string name) => metadata.AddTypeDefinition(
-        TypeAttributes.Public | TypeAttributes.Abstract | TypeAttributes.Sealed, default, metadata.GetOrAddString(name), references.Core("System.Object"), NextField, NextMethod);
+        TypeAttributes.Public | TypeAttributes.Abstract | TypeAttributes.Sealed, default, metadata.GetOrAddString(name), references.Core("System.Object"), fields.Next, NextMethod);
+
+    private static Declaration ModuleOf(IEnumerable<Declaration> types) => new()
+    {
+        Name = "<Module>",
+        Statics = types.Any(type => type.Has("global-field")) ? [new StaticField("Global", "long", ThreadStatic: false)] : null,
+        Methods = types.Any(type => type.Has("global-method")) ? [new Method("Global", Static: true, null, null, null, null)] : null,
+    };
+
+    private void DefineTypesIn(TypeDefinitionHandle enclosing)
+    {
+        foreach (string name in types.SelectMany(type => type.Oddities ?? []).Where(oddity => oddity == Batch.TypeInModule))
+        {
+            TypeDefinitionHandle nested = metadata.AddTypeDefinition(
+                TypeAttributes.NestedAssembly, default, metadata.GetOrAddString(name), references.Core("System.Object"), fields.Next, NextMethod);
+            metadata.AddNestedType(nested, enclosing);
+            enclosing = nested;
+        }
+    }
 
     private void Define(Declaration type)
     {
-        firstFields.Add(NextField);
         (string? enclosing, string space, string name) = references.PlaceOf(type);
         TypeAttributes visibility = enclosing is null ? TypeAttributes.Public : TypeAttributes.NestedPublic;
         TypeDefinitionHandle handle = metadata.AddTypeDefinition(
-            visibility | Attributes(type), metadata.GetOrAddString(space), metadata.GetOrAddString(name), Base(type), NextField, NextMethod);
+            visibility | Attributes(type), metadata.GetOrAddString(space), metadata.GetOrAddString(name), Base(type), fields.Next, NextMethod);
         if (enclosing is not null)
         {
             metadata.AddNestedType(handle, (TypeDefinitionHandle)references[enclosing].Handle);
@@ -137,11 +161,20 @@ internal sealed class AssemblyWriter
             metadata.AddTypeLayout(handle, (ushort)type.Pack, type.Size);
         }
 
-        for (int i = 0; i < type.Parameters?.Count; i++)
+        generics.Add(handle, type);
+        AddCustomAttributes(type, handle);
+        IEnumerable<string> overArguments = type.InterfaceArguments?.Select(argument => $"{DeclareEmptyInterface()}[{argument}]") ?? [];
+        foreach (string implemented in (type.InterfacesToWrite ?? []).Concat(overArguments))
         {
-            metadata.AddGenericParameter(handle, Constraints(type.Constraints?[i]), metadata.GetOrAddString(type.Parameters[i]), i);
+            metadata.AddInterfaceImplementation(handle, signatures.Handle(implemented));
         }
 
+        firstFields.Add(fields.Define(type));
+        methods.Define(type, handle);
+    }
+
+    private void AddCustomAttributes(Declaration type, TypeDefinitionHandle handle)
+    {
         if (type.Kind == "ref-struct")
         {
             references.MarkByRefLike(handle);
@@ -157,61 +190,9 @@ internal sealed class AssemblyWriter
             references.MarkExtendedLayout(handle, kind);
         }
 
-        foreach (string argument in type.InterfaceArguments ?? [])
+        if (type.Has("native-cpp-class"))
         {
-            metadata.AddInterfaceImplementation(handle, signatures.Handle($"{DeclareEmptyInterface()}[{argument}]"));
-        }
-
-        type.Fields?.ForEach(field => Define(field, type));
-        type.Statics?.ForEach(Define);
-        if (type.Kind == "delegate")
-        {
-            DefineDelegateMethods();
-        }
-    }
-
-    private void DefineDelegateMethods()
-    {
-        foreach ((string name, MethodAttributes attributes, int parameterCount) in DelegateMethods)
-        {
-            BlobBuilder signature = new();
-            new BlobEncoder(signature).MethodSignature(isInstanceMethod: true).Parameters(parameterCount, result => result.Void(), parameters =>
-            {
-                if (parameterCount > 0)
-                {
-                    parameters.AddParameter().Type().Object();
-                    parameters.AddParameter().Type().IntPtr();
-                }
-            });
-            metadata.AddMethodDefinition(
-                MethodAttributes.Public | attributes, MethodImplAttributes.Runtime, metadata.GetOrAddString(name), metadata.GetOrAddBlob(signature), bodyOffset: -1, MetadataTokens.ParameterHandle(1));
-        }
-    }
-
-    private void Define(StaticField field)
-    {
-        FieldDefinitionHandle handle = metadata.AddFieldDefinition(
-            FieldAttributes.Public | FieldAttributes.Static, metadata.GetOrAddString(field.Name), signatures.Field(field.Type));
-        if (field.ThreadStatic)
-        {
-            references.MarkThreadStatic(handle);
-        }
-    }
-
-    private void Define(Field field, Declaration owner)
-    {
-        FieldAttributes attributes = FieldAttributes.Public
-            | (owner.Kind == "enum" ? FieldAttributes.SpecialName | FieldAttributes.RTSpecialName : 0)
-            | (field.Marshal is null ? 0 : FieldAttributes.HasFieldMarshal);
-        FieldDefinitionHandle handle = metadata.AddFieldDefinition(attributes, metadata.GetOrAddString(field.Name), signatures.Field(field.Type));
-        if (field.Offset is uint offset)
-        {
-            metadata.AddFieldLayout(handle, (int)offset);
-        }
-
-        if (field.Marshal is not null)
-        {
-            metadata.AddMarshallingDescriptor(handle, metadata.GetOrAddBlob(MarshalDescriptors.Encode(field.Marshal)));
+            references.MarkNativeCppClass(handle);
         }
     }
 
@@ -223,23 +204,6 @@ internal sealed class AssemblyWriter
         "class" => type.Base is null ? references.Core("System.Object") : signatures.Handle(type.Base),
         _ => references.Core("System.ValueType"),
     };
-
-    private static GenericParameterAttributes Constraints(List<string>? constraints)
-    {
-        GenericParameterAttributes flags = GenericParameterAttributes.None;
-        foreach (string constraint in constraints ?? ["allows-ref-struct"])
-        {
-            flags |= constraint switch
-            {
-                "struct" => GenericParameterAttributes.NotNullableValueTypeConstraint | GenericParameterAttributes.DefaultConstructorConstraint,
-                "class" => GenericParameterAttributes.ReferenceTypeConstraint,
-                "allows-ref-struct" => GenericParameterAttributes.AllowByRefLike,
-                _ => GenericParameterAttributes.None,
-            };
-        }
-
-        return flags;
-    }
 
     private static TypeAttributes Attributes(Declaration type)
     {
@@ -258,10 +222,11 @@ internal sealed class AssemblyWriter
         };
         TypeAttributes charset = type.Charset switch
         {
+            _ when type.Has("custom-string-format") => TypeAttributes.CustomFormatClass,
             "unicode" => TypeAttributes.UnicodeClass,
             "auto" => TypeAttributes.AutoClass,
             _ => TypeAttributes.AnsiClass,
         };
-        return kind | layout | charset;
+        return (type.Has("other-sealing") ? kind ^ TypeAttributes.Sealed : kind) | layout | charset;
     }
 }

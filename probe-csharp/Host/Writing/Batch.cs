@@ -9,15 +9,23 @@ internal sealed class Batch
 {
     public const string NamePrefix = "batch-";
 
+    /// <summary>A runtime may refuse a whole assembly for this oddity, so a type that has it gets an assembly to itself.</summary>
+    public const string TypeInModule = "type-in-module";
+
     private readonly string coreLibrary;
     private readonly Dictionary<string, External> externals;
     private readonly Dictionary<string, AssemblyWriter> libraries = [];
 
-    /// <param name="inOneAssembly">All types go into the main assembly, whichever they name.</param>
-    public Batch(string coreLibrary, List<Declaration> types, List<External> externals, bool inOneAssembly)
+    /// <param name="onlyAssembly">If it is given, all types go into a main assembly of this name, whichever they name.</param>
+    public Batch(string coreLibrary, List<Declaration> types, List<External> externals, string? onlyAssembly = null)
     {
         this.coreLibrary = coreLibrary;
         this.externals = externals.ToDictionary(type => type.Name);
+        foreach (Declaration type in types.Where(type => type.Has(TypeInModule)))
+        {
+            type.Assembly = type.Name;
+        }
+
         DeclareFixedBuffers(types);
         Written = types.ToDictionary(type => type.Name);
         foreach (Declaration type in types.Where(type => type.Base is not null))
@@ -25,8 +33,8 @@ internal sealed class Batch
             type.Abstract |= InheritsAbstractMethods(type);
         }
 
-        ILookup<string?, Declaration> homes = types.ToLookup(type => inOneAssembly ? null : type.Assembly);
-        Main = NewAssembly(homes[null]);
+        ILookup<string?, Declaration> homes = types.ToLookup(type => onlyAssembly is null ? type.Assembly : null);
+        Main = NewAssembly(homes[null], onlyAssembly);
         foreach (IGrouping<string?, Declaration> home in homes)
         {
             if (home.Key is string name)
@@ -55,7 +63,7 @@ internal sealed class Batch
     }
 
     /// <summary>One that can name the batch's types.</summary>
-    public AssemblyWriter NewAssembly(IEnumerable<Declaration> own) => new($"{NamePrefix}{Guid.NewGuid():N}", coreLibrary, own, Find, Written);
+    public AssemblyWriter NewAssembly(IEnumerable<Declaration> own, string? name = null) => new(name ?? $"{NamePrefix}{Guid.NewGuid():N}", coreLibrary, own, Find, Written);
 
     /// <summary>Where a type is, whether it is written or not.</summary>
     public External Find(string name) => Written.TryGetValue(name, out Declaration? type)
@@ -79,7 +87,7 @@ internal sealed class Batch
         }
     }
 
-    /// <summary>A written class has no methods, so below a real abstract class it loads only if it is abstract too.</summary>
+    /// <summary>A written class overrides no method of the framework's, so below a real abstract class it loads only if it is abstract too.</summary>
     private bool InheritsAbstractMethods(Declaration type)
     {
         string? baseClass = type.Base;

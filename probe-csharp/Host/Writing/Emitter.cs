@@ -8,8 +8,7 @@ internal static class Emitter
 {
     public static Emitted Emit(EmitRequest request)
     {
-        // Another predictor is handed one file, so it gets all of the types in one assembly.
-        Batch batch = new(request.CoreLibrary, request.Types, request.Externals, inOneAssembly: request.File is not null);
+        Batch batch = new(request.CoreLibrary, request.Types, request.Externals, request.Name);
         int[] tokens = new int[request.Subjects.Count * 2];
         for (int i = 0; i < request.Subjects.Count; i++)
         {

@@ -14,7 +14,7 @@ internal readonly record struct NamedType(EntityHandle Handle, string Kind)
 /// <summary>The row that stands for each name in the assembly being written.</summary>
 internal sealed class References(MetadataBuilder metadata, string coreLibrary, Func<string, External> findExternal, Dictionary<string, Declaration> batch)
 {
-    private const string CompilerServices = "System.Runtime.CompilerServices";
+    public const string CompilerServices = "System.Runtime.CompilerServices";
 
     private readonly Dictionary<string, NamedType> types = [];
     private readonly Dictionary<string, AssemblyReferenceHandle> assemblies = [];
@@ -56,6 +56,14 @@ internal sealed class References(MetadataBuilder metadata, string coreLibrary, F
     public void MarkByRefLike(TypeDefinitionHandle type) => Mark(type, $"{CompilerServices}.IsByRefLikeAttribute", null, _ => { });
 
     public void MarkThreadStatic(FieldDefinitionHandle field) => Mark(field, "System.ThreadStaticAttribute", null, _ => { });
+
+    public void MarkPreserveBaseOverrides(MethodDefinitionHandle method) => Mark(method, $"{CompilerServices}.PreserveBaseOverridesAttribute", null, _ => { });
+
+    public void MarkNativeCppClass(TypeDefinitionHandle type)
+    {
+        Mark(type, $"{CompilerServices}.NativeCppClassAttribute", null, _ => { });
+        Mark(type, $"{CompilerServices}.UnsafeValueTypeAttribute", null, _ => { });
+    }
 
     public void MarkInlineArray(TypeDefinitionHandle type, int length) =>
         Mark(type, $"{CompilerServices}.InlineArrayAttribute", parameter => parameter.Int32(), arguments => arguments.WriteInt32(length));

@@ -42,7 +42,7 @@ internal sealed class Signatures(MetadataBuilder metadata, References references
 
     public EntityHandle Handle(string type)
     {
-        if (TypeNames.Length(type) == type.Length && !Keywords.ContainsKey(type))
+        if (TypeNames.Length(type) == type.Length && !Keywords.ContainsKey(type) && type[0] != '!')
         {
             return references[type].Handle;
         }
@@ -50,11 +50,35 @@ internal sealed class Signatures(MetadataBuilder metadata, References references
         return specifications.TryGetValue(type, out EntityHandle handle) ? handle : specifications[type] = metadata.AddTypeSpecification(Encode(type));
     }
 
+    /// <param name="modifier">The simple name of its class.</param>
+    public BlobHandle ModifiedField(string type, SignatureTypeCode kind, string modifier)
+    {
+        EntityHandle modifierClass = references.Core($"{References.CompilerServices}.{modifier}");
+        return Encode(type, [(byte)SignatureKind.Field, (byte)kind, .. Compressed(CodedIndex.TypeDefOrRefOrSpec(modifierClass))]);
+    }
+
+    /// <summary>C# writes <c>unmanaged</c> as a constraint to <c>ValueType</c> with a modifier.</summary>
+    public EntityHandle UnmanagedConstraint()
+    {
+        int modifier = CodedIndex.TypeDefOrRefOrSpec(references.Core("System.Runtime.InteropServices.UnmanagedType"));
+        string valueType = references.Alias(references.Core("System.ValueType"), "class");
+        return metadata.AddTypeSpecification(Encode(valueType, [(byte)SignatureTypeCode.RequiredModifier, .. Compressed(modifier)]));
+    }
+
     /// <summary>A static method whose result and parameters are spelled as a corpus spells them.</summary>
-    public BlobHandle Method(string result, params string[] parameters)
+    public BlobHandle Method(string result, params string[] parameters) => Method([(byte)SignatureCallingConvention.Default], result, parameters);
+
+    public BlobHandle Method(Method method)
+    {
+        SignatureAttributes instance = method.Static ? SignatureAttributes.None : SignatureAttributes.Instance;
+        byte[] header = method.Generic is null ? [(byte)instance] : [(byte)(instance | SignatureAttributes.Generic), 1];
+        return Method(header, method.Result ?? "void", [.. method.Parameters ?? []]);
+    }
+
+    private BlobHandle Method(byte[] header, string result, string[] parameters)
     {
         bytes.Clear();
-        bytes.AddRange([(byte)SignatureCallingConvention.Default, (byte)parameters.Length]);
+        bytes.AddRange([.. header, .. Compressed(parameters.Length)]);
         foreach (string type in (string[])[result, .. parameters])
         {
             ReadOnlySpan<char> text = type;
@@ -149,10 +173,12 @@ internal sealed class Signatures(MetadataBuilder metadata, References references
         return count;
     }
 
-    private void InsertNumber(int position, int value) => bytes.InsertRange(position, value switch
+    private void InsertNumber(int position, int value) => bytes.InsertRange(position, Compressed(value));
+
+    private static byte[] Compressed(int value) => value switch
     {
         < 0x80 => [(byte)value],
         < 0x4000 => [(byte)(0x80 | (value >> 8)), (byte)value],
         _ => [(byte)(0xC0 | (value >> 24)), (byte)(value >> 16), (byte)(value >> 8), (byte)value],
-    });
+    };
 }

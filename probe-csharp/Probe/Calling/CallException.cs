@@ -1,6 +1,6 @@
 #if NETCOREAPP
 using System;
-using System.Runtime.InteropServices;
+using System.IO;
 
 namespace ClrLayout.Probe.Calling;
 
@@ -13,7 +13,7 @@ internal sealed class CallException(Exception refusal) : Exception(refusal.Messa
         {
             call();
         }
-        catch (Exception error) when (error is MarshalDirectiveException or InvalidOperationException || MarshalledLayout.IsRefusal(error))
+        catch (Exception error) when (error is not (FileNotFoundException or FileLoadException or DllNotFoundException))
         {
             throw new CallException(error);
         }

@@ -41,6 +41,9 @@ internal static unsafe class Callee
         return copy;
     }
 
+    /// <summary>Passes a struct or an object that is converted, and writes these bytes over its copy.</summary>
+    public static void Overwrite(IntPtr import, byte* argument, byte[] bytes) => Call(import, argument, key => Marshal.Copy(bytes, 0, key, bytes.Length));
+
     /// <summary>Passes these bytes by value, as a struct, and gives those that arrived on the callee's stack.</summary>
     public static byte[] ByValue(IntPtr passLabelled, byte[] value)
     {

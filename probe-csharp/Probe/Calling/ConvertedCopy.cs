@@ -12,7 +12,8 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
 {
     private readonly int inlineArrayLength = InlineArray.LengthOf(type);
 
-    public void Write(StringBuilder json)
+    /// <param name="areLost">For each field, whether what a callee wrote failed to come back, if that is known.</param>
+    public void Write(StringBuilder json, bool[]? areLost)
     {
         List<string> arrivals = [];
         json.Append("{\"converted\":{\"size\":").Append(size).Append(",\"offsets\":[");
@@ -20,7 +21,7 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
         {
             (long offset, string arrival) = Find(slot);
             json.Separate().Append(offset);
-            arrivals.Add($"\"{arrival}\"");
+            arrivals.Add(arrival == "whole" && areLost?[arrivals.Count] == true ? "\"one-way\"" : $"\"{arrival}\"");
         }
 
         json.Append("],\"arrivals\":[").AppendJoin(',', arrivals).Append("]}}");

@@ -28,16 +28,12 @@ internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
             return isAlone && TryPassArray(at, Instances.BlankArray(slot.Type, length), element);
         }
 
-        if (slot.Type is { IsAutoLayout: false } embedded && !slot.IsComPointer && IsInPlace(embedded))
-        {
-            return isAlone && Instances.CanMake(embedded) && TryPassObject(at, embedded);
-        }
-
-        return true;
+        return !IsEmbedded(slot) || (isAlone && Instances.CanMake(slot.Type!) && TryPassObject(at, slot.Type!));
     }
 
     /// <summary>On .NET Core 3.1 a class that has no marshalled size is passed as a COM pointer too.</summary>
-    private static bool IsInPlace(Type embedded) => Environment.Version.Major >= 5 || MarshalledLayout.SizeOf(embedded) is not null;
+    public static bool IsEmbedded(Slot slot) => slot is { Type: { IsValueType: false, IsAutoLayout: false } type, IsComPointer: false }
+        && (Environment.Version.Major >= 5 || MarshalledLayout.SizeOf(type) is not null);
 
     private bool TryPassObject(byte* at, Type type)
     {

@@ -90,7 +90,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
         else if (claimedSize is int bytes)
         {
-            WriteConverted(bytes, data, handles, () => Callee.CopyOf(import, argument, data, bytes)!);
+            WriteConverted(bytes, data, handles, import, () => Callee.CopyOf(import, argument, data, bytes)!);
         }
         else if (type.IsAutoLayout || Array.Exists(Fields.Declared(type), FieldDescriptor.IsByRef))
         {
@@ -142,7 +142,7 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         json.Append("]}}");
     }
 
-    private void WriteConverted(int size, byte* data, Handles handles, Func<byte[]> pass)
+    private void WriteConverted(int size, byte* data, Handles handles, IntPtr oneWay, Func<byte[]> pass)
     {
         if (!new EmbeddedObjects(handles, () => pass()).TryPassEach(data, type))
         {
@@ -150,7 +150,8 @@ internal sealed unsafe class RealCall(StringBuilder json, Type type, Type import
         }
         else
         {
-            new ConvertedCopy(type, size, data, handles, pass).Write(json);
+            IntPtr bothWays = imports.GetMethod("BothWays")!.MethodHandle.GetFunctionPointer();
+            new ConvertedCopy(type, size, data, handles, pass).Write(json, new RoundTrip(type, size, handles, oneWay, bothWays).FindLosses());
         }
     }
 

@@ -36,6 +36,9 @@ internal sealed class Slot
 
     public int? ByValArrayLength => MarshalAs is { Value: UnmanagedType.ByValArray, SizeConst: int length and > 0 } ? length : null;
 
+    /// <summary>A <c>ByValTStr</c> keeps its last character for a NUL.</summary>
+    public bool HasRoomForText => MarshalAs is not { Value: UnmanagedType.ByValTStr, SizeConst: < 2 };
+
     private MarshalAsAttribute? MarshalAs => Field.GetCustomAttribute<MarshalAsAttribute>();
 
     /// <summary>This is quicker to find than <see cref="Size"/>. A struct may end up to a pointer's size before this.</summary>

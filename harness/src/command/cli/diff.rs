@@ -18,7 +18,7 @@ use crate::command::input::{Inputs, Library};
 use crate::command::probe::{Framework, Target};
 use crate::command::record::Recording;
 use crate::command::source::{Source, measured, recorded};
-use crate::model::{Runtime, Type};
+use crate::model::{Runtime, Type, View};
 
 #[derive(Args)]
 #[command(after_help = "With no INPUT and no recording, it takes the curated corpus and --count generated types.")]
@@ -119,7 +119,11 @@ impl Diff {
     fn job<'a>(&'a self, from: &'a Argument, to: &'a Argument, words: &[String]) -> Job<'a> {
         let name = || format!("{} to {}", from.label(), to.label());
         let open = move |inputs: &Inputs, wanted: &[String]| {
-            let (from, to) = (self.open(from, inputs, wanted)?, self.open(to, inputs, wanted)?);
+            let (mut from, to) = (self.open(from, inputs, wanted)?, self.open(to, inputs, wanted)?);
+            let generates = !self.run.has_input(&self.input) && to.abilities().takes_new_types;
+            if let Some(library) = Arc::get_mut(&mut from.library).filter(|_| generates && to.view == View::Managed) {
+                library.add_stand_ins_for(&to.library);
+            }
             Ok(Pair::new(name(), from, to, self.run.unaided))
         };
         Job { name: name(), words: words.to_vec(), open: Box::new(open) }

@@ -14,7 +14,7 @@ use crate::command::input::{Inputs, parse_declarations};
 use crate::command::probe::{Framework, Probe};
 use crate::model::framework::{COM_OBJECT, Mark};
 use crate::model::walk;
-use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Primitive, Runtime, Scope, Storage, Type};
+use crate::model::{Corpus, Declaration, Kind, LayoutKind, Name, Runtime, Scope, Storage, Type};
 
 #[derive(Args)]
 pub struct Export {
@@ -71,9 +71,7 @@ fn framework_file(inputs: &Inputs, runtimes: &[Runtime]) -> Result<String> {
         let probe = Probe::start(&runtime.into(), None)?;
         let request = inputs.request(&Framework::at(probe.framework, runtime))?;
         versions.push(probe.identity.version);
-        // A signature must spell these by their keywords.
-        let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
-        let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().filter(|it| !is_builtin(it)).collect();
+        let public: BTreeSet<Name> = host::public_types(&request)?.into_iter().collect();
         let roots: Vec<Name> =
             FRAMEWORK_ROOTS.iter().chain([&COM_OBJECT]).map(|&root| root.into()).chain(public.clone()).collect();
         let imported = host::import(&Import { roots: roots.clone(), ..request })?;
@@ -97,7 +95,7 @@ fn needed_by(roots: &[Name], all: &Corpus) -> Corpus {
     let scope = Scope::new([all]);
     let kept = |name: &Name| all.get(name).map(|it| trimmed(it, &scope));
     let names = walk::depth_first(roots.iter().cloned(), |name, next| {
-        for ty in kept(name).iter().flat_map(Declaration::types) {
+        for ty in kept(name).iter().flat_map(Declaration::all_types) {
             next.extend(ty.names().into_iter().cloned());
         }
     });

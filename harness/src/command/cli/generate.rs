@@ -7,9 +7,9 @@ use super::options;
 use super::output::{Status, print};
 use super::run_options::{DEFAULT_COUNT, LARGEST_COUNT, admit_generator};
 use crate::command::error::Result;
-use crate::command::generate::{Capabilities, GROUP, Generator, csharp, version};
+use crate::command::generate::{Capabilities, GROUP, Generator, csharp, expressible, version};
 use crate::command::stop;
-use crate::model::{Corpus, Declaration, Runtime, View};
+use crate::model::{Corpus, Declaration, Runtime, Scope, View};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -65,10 +65,13 @@ impl Generate {
         for group in 0..count.div_ceil(GROUP) {
             stop::check()?;
             let mut text = String::new();
-            let declarations = generator.group(&capabilities, group, count);
+            let mut declarations = generator.group(&capabilities, group, count);
+            if self.format == Format::Csharp && !generator.theme(&capabilities, group).has_predictions() {
+                text = leave_out_inexpressible(&mut declarations, &capabilities);
+            }
             needs_shim |= declarations.iter().any(csharp::is_bad_inline_array);
             if self.format == Format::Csharp {
-                text = format!("\n{}{}", note_on_marshalling(&declarations), csharp::declarations(&declarations));
+                text += &format!("\n{}{}", note_on_marshalling(&declarations), csharp::declarations(&declarations));
             } else {
                 for declaration in declarations {
                     text += &(serde_json::to_string(&declaration).map_err(std::io::Error::from)? + "\n");
@@ -81,6 +84,19 @@ impl Generate {
         }
         Ok(Status::Done)
     }
+}
+
+/// And all that name those. Gives a comment on them.
+fn leave_out_inexpressible(group: &mut Vec<Declaration>, capabilities: &Capabilities) -> String {
+    let corpus: Corpus = group.iter().cloned().collect();
+    let scope = Scope::new([&corpus, capabilities.some_framework()]);
+    let inexpressible =
+        group.iter().filter(|it| !expressible::can_declare(&scope, it)).map(|it| it.name.clone()).collect_vec();
+    let needs_one = |it: &mut Declaration| {
+        scope.declarations_used_by(&[it.open_type()]).iter().any(|used| inexpressible.contains(&used.name))
+    };
+    let names = group.extract_if(.., needs_one).map(|it| it.name).join(", ");
+    if names.is_empty() { names } else { format!("\n// C# cannot express these, which the corpus has: {names}.\n") }
 }
 
 /// One file is one assembly, so it cannot disable marshalling for some of its types only.

@@ -12,6 +12,7 @@ pub enum Contradiction {
     FieldOutsideInstance,
     Overlap,
     GcMap,
+    Statics,
 }
 
 impl Contradiction {
@@ -20,6 +21,7 @@ impl Contradiction {
             Self::FieldOutsideInstance => "field-outside-instance",
             Self::Overlap => "overlap-without-explicit-layout",
             Self::GcMap => "wrong-gc-map",
+            Self::Statics => "misplaced-static",
         }
     }
 
@@ -28,6 +30,7 @@ impl Contradiction {
             Self::FieldOutsideInstance => "The runtime puts a field outside the instance that it allocates",
             Self::Overlap => "The runtime overlaps fields that have no explicit layout",
             Self::GcMap => "The slots that the garbage collector follows are not the type's reference fields",
+            Self::Statics => "The runtime misaligns a static field, or puts it over another",
         }
     }
 }

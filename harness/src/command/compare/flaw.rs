@@ -3,7 +3,7 @@
 use super::contradiction::{Contradiction, misplaced_field};
 use super::harm::Harm;
 use crate::command::source::Layouts;
-use crate::model::{Outcome, Type};
+use crate::model::{Facet, Outcome, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Flaw {
@@ -25,8 +25,21 @@ impl Flaw {
             _ if answer.of_runtime_at_odds().is_some() => Some(Self::AtOdds),
             _ => {
                 let of_offsets = misplaced_field(side, ty).map(|it| it.contradiction);
-                of_offsets.or(answer.wrong_gc_map().map(|_| Contradiction::GcMap)).map(Self::Contradiction)
+                let of_collector = answer.wrong_gc_map().map(|_| Contradiction::GcMap);
+                of_offsets
+                    .or(of_collector)
+                    .or(answer.misplaced_static().map(|_| Contradiction::Statics))
+                    .map(Self::Contradiction)
             }
+        }
+    }
+
+    /// The facet that has all of it, if it leaves the offsets and the size alone.
+    pub fn own_facet(self) -> Option<Facet> {
+        match self {
+            Self::Contradiction(Contradiction::GcMap) => Some(Facet::GcMap),
+            Self::Contradiction(Contradiction::Statics) => Some(Facet::Statics),
+            _ => None,
         }
     }
 

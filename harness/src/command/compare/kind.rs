@@ -19,7 +19,7 @@ impl ComparisonKind {
             Facet::Alignment => self == Self::Check,
             Facet::Held | Facet::Declaration => self == Self::Lock,
             Facet::Loading | Facet::Fields | Facet::Size | Facet::Call | Facet::MarshalClass => true,
-            Facet::GcMap | Facet::Precompiled => true,
+            Facet::GcMap | Facet::Statics | Facet::Precompiled => true,
         }
     }
 
@@ -39,7 +39,7 @@ impl ComparisonKind {
         self == Self::Check
     }
 
-    /// Whether it takes in the arrays that the types have in their fields.
+    /// Whether it takes in the arrays that a user's types have in their fields.
     pub fn looks_at_arrays(self) -> bool {
         self == Self::Check
     }

@@ -4,7 +4,7 @@ use crate::command::compare::{Terms, Verdict, judge};
 use crate::command::source::{Exceptions, Source};
 use crate::model::anatomy::Anatomy;
 use crate::model::exception::{TYPE_LOAD, named_in};
-use crate::model::{DeathKind, Facet, Outcome, Patched, Type, View};
+use crate::model::{DeathKind, Facet, Outcome, Patched, Statics, Type, View};
 use crate::predict::{Answer, DEFECTS, Defect, Predictor};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,6 +103,12 @@ impl<'a> Accountant<'a> {
         })
     }
 
+    fn is_half_aligned_thread_static(&self, ty: &Type, misplaced: &Statics) -> bool {
+        let Statics::Misaligned { field, alignment: 8, remainder: 4 } = misplaced else { return false };
+        let mut statics = self.predictor.scope().declaration(ty).into_iter().flat_map(|it| &it.statics);
+        statics.any(|it| it.name == *field && it.thread_static)
+    }
+
     fn fits(&self, caused: Answer, Evidence { ty, answer, verdict, .. }: &Evidence<'_>) -> bool {
         let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
         match caused {
@@ -110,6 +116,10 @@ impl<'a> Accountant<'a> {
             Answer::WrongMap(map_of) => {
                 differs_just_in(Facet::GcMap)
                     && self.predictor.wrong_gc_map(map_of, ty).as_ref() == answer.wrong_gc_map()
+            }
+            Answer::HalfAlignedThreadStatic => {
+                differs_just_in(Facet::Statics)
+                    && answer.misplaced_static().is_some_and(|it| self.is_half_aligned_thread_static(ty, it))
             }
             Answer::Throws(exception) => {
                 let thrown = answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));

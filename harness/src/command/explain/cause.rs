@@ -17,6 +17,8 @@ pub enum Cause {
     VectorWidth(Harm),
     /// This type is not declared alike on both sides.
     Declaration(Name, Harm),
+    /// A framework struct that only one side has is laid out otherwise than a plain one with its fields.
+    Newcomer(Name),
     /// A runtime contradicts itself, which the measurement alone shows.
     Contradiction(Contradiction, Blame),
     /// A runtime defect that is documented.
@@ -80,7 +82,7 @@ impl Cause {
     pub fn kind(&self) -> FindingKind {
         match self {
             Self::Quirk(..) | Self::Engine(..) | Self::VectorWidth(_) => FindingKind::Explained,
-            Self::Declaration(..) | Self::Presence(_) | Self::Changed(..) => FindingKind::Changed,
+            Self::Declaration(..) | Self::Newcomer(_) | Self::Presence(_) | Self::Changed(..) => FindingKind::Changed,
             Self::Contradiction(..) | Self::Defect(..) => FindingKind::RuntimeDefect,
             Self::Fault(Flaw::Hang, ..) => FindingKind::Timeout,
             Self::Fault(..) => FindingKind::Crash,
@@ -98,6 +100,7 @@ impl Cause {
             | Self::Defect(.., harm)
             | Self::Presence(harm)
             | Self::New(_, harm, _) => *harm,
+            Self::Newcomer(_) => Harm::Added,
             Self::Contradiction(contradiction, blame) => blame.harm(Flaw::Contradiction(*contradiction)),
             Self::Fault(flaw, _, blame) => blame.harm(*flaw),
         }
@@ -111,10 +114,10 @@ impl Cause {
         }
     }
 
-    /// A documented defect in a user's type is news to that user. In a generated one it is no fault of the predictor,
-    /// and no change between two runtimes that give the same answer.
+    /// A defect in a user's type is news to that user. In a generated one it is no fault of the predictor if it is
+    /// documented, and no change between two runtimes that give the same answer.
     pub fn is_excused_in_generated_types(&self, kind: ComparisonKind) -> bool {
-        matches!(self, Self::Defect(_, blame, _) if kind == ComparisonKind::Check || *blame == Blame::Alike)
+        if kind == ComparisonKind::Check { matches!(self, Self::Defect(..)) } else { self.blame() == Some(Blame::Alike) }
     }
 
     /// Whether a smaller type still shows this cause. Its outline may change as it shrinks, and so may what moves.
@@ -132,6 +135,7 @@ impl Cause {
             Self::Engine(engine, rule, ..) => format!("{}-{}", engine.short_name(), rule.name()),
             Self::VectorWidth(_) => "vector-width".to_owned(),
             Self::Declaration(name, _) => format!("declaration-{}", digest(name)),
+            Self::Newcomer(name) => format!("added-{}", digest(name)),
             Self::Defect(defect, ..) => defect.id.to_owned(),
             Self::Contradiction(contradiction, _) => contradiction.name().to_owned(),
             Self::Fault(flaw, refused, _) => {
@@ -152,7 +156,7 @@ impl Cause {
             Self::Engine(.., harm) | Self::VectorWidth(harm) | Self::Declaration(_, harm) => harm == Harm::Moves,
             Self::Contradiction(_, blame) | Self::Fault(.., blame) => blame != Blame::Mended,
             Self::Defect(.., harm) => matches!(harm, Harm::Corrupts | Harm::Hangs | Harm::Mended),
-            Self::Presence(_) | Self::Changed(..) | Self::New(..) => true,
+            Self::Newcomer(_) | Self::Presence(_) | Self::Changed(..) | Self::New(..) => true,
         }
     }
 }

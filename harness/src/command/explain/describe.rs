@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::command::compare::Harm;
 use crate::command::digest::digest;
-use crate::model::{Declaration, Kind, LayoutKind, Primitive, Scope, Storage, Type};
+use crate::model::{Declaration, Dispatch, Kind, LayoutKind, Primitive, Scope, Storage, Type};
 
 fn heading(declaration: &Declaration) -> String {
     let layout = match declaration.layout_kind() {
@@ -38,12 +38,32 @@ pub fn outline(scope: &Scope<'_>, ty: &Type) -> String {
         Storage::Reference => Some("reference".to_owned()),
         _ => None,
     });
-    format!("{} {base:?} {}", heading(declaration), held.sorted().dedup().join(" "))
+    format!("{} {base:?} {} {}", heading(declaration), held.sorted().dedup().join(" "), relations(scope, ty))
+}
+
+/// What the type, or any that it names, has beyond fields and a base class. What a compiler has checked does not count.
+fn relations(scope: &Scope<'_>, ty: &Type) -> String {
+    let all = scope.declarations_reached(std::slice::from_ref(ty), |it| !it.is_framework() && !it.compiled);
+    let words_for = |it: &Declaration| {
+        let has_method =
+            |is_static: bool| it.methods.iter().any(|it| it.dispatch != Dispatch::Direct && it.is_static == is_static);
+        let marks = [
+            (!it.interfaces.is_empty(), "interfaces"),
+            (!it.bounds.is_empty(), "constraints"),
+            (has_method(false), "virtual methods"),
+            (has_method(true), "static virtual methods"),
+            (it.overrides.iter().any(|it| it.result.is_some()), "covariant results"),
+        ];
+        let marks = marks.into_iter().filter(|(has, _)| *has).map(|(_, words)| words.to_owned());
+        marks.chain(it.oddities.iter().map(|it| it.words())).collect_vec()
+    };
+    all.into_iter().filter(|it| !it.compiled).flat_map(words_for).sorted().dedup().join(" and ")
 }
 
 /// A shrunk type in words, without its numbers: "a sequential class below an explicit class".
 pub fn describe(scope: &Scope<'_>, ty: &Type) -> String {
-    describe_within(scope, ty, 0)
+    let (plain, relations) = (describe_within(scope, ty, 0), relations(scope, ty));
+    if relations.is_empty() { plain } else { format!("{}, with {relations}", brief(&plain)) }
 }
 
 fn describe_within(scope: &Scope<'_>, ty: &Type, depth: usize) -> String {

@@ -56,7 +56,7 @@ impl<'a> Distinctions<'a> {
         self.swaps.iter().any(|swap| self.gives(&swap.from, ty, &to) && self.gives(&swap.to, ty, &from))
     }
 
-    /// Whether the predictor gives what both sources said, apart from the collector's map.
+    /// Whether the predictor gives what both sources said, apart from the collector's map and the static fields.
     pub fn reproduces(&self, ty: &Type, [from, to]: [&Outcome; 2]) -> bool {
         let follow_our_rules = self.pair.sources().iter().all(|source| source.abilities().follows_our_rules);
         follow_our_rules && self.gives(&self.from, ty, from) && self.gives(&self.to, ty, to)
@@ -66,7 +66,7 @@ impl<'a> Distinctions<'a> {
         let terms = self.pair.terms(ty);
         let are_told = terms.exceptions == [Exceptions::Told; 2] && self.pair.to.knows_calls;
         let terms: Terms = if are_told { terms } else { terms.with_any_exception() };
-        judge(&accountant.predict(ty), &answer.clone().without_gc_map(), &terms) == Verdict::Same
+        judge(&accountant.predict(ty), &answer.clone().of_instance(), &terms) == Verdict::Same
     }
 
     /// A cause is named only where the predictor reproduces what both sources said.

@@ -5,12 +5,10 @@ use super::account::Account;
 use super::cause::{Blame, Cause};
 use super::describe;
 use super::distinction::Distinctions;
-use crate::command::compare::{ComparisonKind, Contradiction, Flaw, Harm, Pair, Verdict};
+use crate::command::compare::{ComparisonKind, Flaw, Harm, Pair, Verdict};
 use crate::command::source::Layouts;
 use crate::model::{Corpus, Facet, Outcome, Type};
 use crate::predict::Defect;
-
-const WRONG_MAP: Flaw = Flaw::Contradiction(Contradiction::GcMap);
 
 pub struct Explainer<'a> {
     pair: &'a Pair,
@@ -92,8 +90,11 @@ impl<'a> Explainer<'a> {
     /// The cause, if it is that the sources follow other rules or have other declarations.
     pub fn change(&self, seen: Observation<'_>) -> Option<Cause> {
         let first = seen.verdict.differences().first()?;
+        let mut members = self.pair.to.scope(self.local).members(seen.ty).into_iter();
         Some(if first.harm.comes_or_goes() {
             Cause::Presence(first.harm)
+        } else if let Some(stand_in) = members.find_map(|it| self.pair.from.library.stand_in_for(&it.ty)) {
+            Cause::Newcomer(stand_in.name.clone())
         } else {
             self.of_rules(seen, first.facet, first.harm)
         })
@@ -117,17 +118,15 @@ impl<'a> Explainer<'a> {
     fn misbehaviour_in_check(&self, seen: Observation<'_>) -> Option<Cause> {
         let [of_predictor, of_runtime] = seen.flaws();
         // Another predictor need not foresee such a flaw, but has to be right about the rest.
-        let is_only_flaw = match of_runtime {
-            Some(Flaw::AtOdds | WRONG_MAP) => seen.verdict.differs_only_in(&[Facet::Precompiled, Facet::GcMap]),
-            _ => true,
-        };
+        let is_beside_layout = of_runtime.is_some_and(|flaw| flaw == Flaw::AtOdds || flaw.own_facet().is_some());
+        let is_only_flaw = !is_beside_layout || seen.verdict.differs_only_in(Facet::BESIDE_LAYOUT);
         let is_excusable = of_predictor.is_none() && (is_only_flaw || self.pair.predicts_with_own_rules());
         if let Some(defect) = self.defect(1, seen).filter(|_| is_excusable) {
             return Some(Cause::Defect(defect, Blame::To, Harm::Corrupts));
         }
         match (of_predictor, of_runtime) {
             (_, Some(Flaw::AtOdds)) if !is_only_flaw => None,
-            (None, Some(WRONG_MAP)) if !is_only_flaw && self.defect(1, seen).is_some() => None,
+            (None, Some(_)) if !is_only_flaw && self.defect(1, seen).is_some() => None,
             (None, Some(flaw)) => Some(self.unnamed(seen, flaw, Blame::To)),
             (Some(_), Some(flaw)) => Some(self.unnamed(seen, flaw, Blame::Alike)),
             (Some(flaw), None) => Some(self.unnamed(seen, flaw, Blame::From)),
@@ -149,16 +148,20 @@ impl<'a> Explainer<'a> {
         // A defect must not hide a change that the rules account for, if both sides have it or one refuses the type.
         let is_old_news = (defects[0].is_some() && defects[0] == defects[1]) || flaws == [Some(Flaw::AtOdds); 2];
         let is_about_loading = flaws == [None; 2] && first.facet == Facet::Loading;
-        if (is_old_news || is_about_loading) && first.facet != Facet::GcMap && self.reproduces(seen) {
+        if (is_old_news || is_about_loading)
+            && !matches!(first.facet, Facet::GcMap | Facet::Statics)
+            && self.reproduces(seen)
+        {
             return None;
         }
         match (before, now, defects) {
             (_, Some(flaw), [_, defect]) => {
                 Some(self.named(seen, flaw, defect, if before == now { Blame::Both } else { Blame::To }))
             }
-            (Some(WRONG_MAP), None, _) if first.facet != Facet::GcMap => None,
+            (Some(flaw), None, _) if flaw.own_facet().is_some_and(|own| own != first.facet) => None,
             (Some(flaw), None, [defect, _]) => {
-                let would_show = seen.answers()[1].is_answer() && (flaw != WRONG_MAP || self.pair.to.reads_gc_maps());
+                let would_show = seen.answers()[1].is_answer()
+                    && (flaw.own_facet() != Some(Facet::GcMap) || self.pair.to.reads_gc_maps());
                 Some(self.named(seen, flaw, defect, if would_show { Blame::Mended } else { Blame::From }))
             }
             (None, None, [_, Some(defect)]) => Some(Cause::Defect(defect, Blame::To, first.harm)),

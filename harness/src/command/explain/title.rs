@@ -52,6 +52,11 @@ pub fn of(cause: &Cause, pair: &Pair, kind_of_type: &str, example: &Example) -> 
             let reason = format!("The two declare {name} with other fields or attributes");
             (format!("a type that is made of {name}"), writer.measured_since(reason))
         }
+        Cause::Newcomer(name) => {
+            let [from, to] = &writer.names;
+            let reason = format!("Only {to} has {name}, so {from} was given a struct with the same fields");
+            (format!("{name}, whose fields do not explain its layout"), writer.measured_since(reason))
+        }
         Cause::Defect(defect, blame, _) => (writer.defect(defect.title, *blame), writer.measured()),
         Cause::Contradiction(it, blame) => (writer.defect(it.title(), *blame), writer.measured()),
         Cause::Fault(..) | Cause::New(..) if pair.kind.can_shrink() => (kind_of_type.to_owned(), writer.measured()),
@@ -141,7 +146,9 @@ impl Writer<'_> {
         let of_offsets = || Some(format!("the runtime {}", self.example.misplaced[side].as_ref()?.words(layout)));
         let of_collector =
             layout.wrong_gc_map.as_ref().map(|it| format!("the collector {}", it.mistakes().join(", and ")));
-        let clauses: Vec<String> = layout.two_layouts().or_else(of_offsets).into_iter().chain(of_collector).collect();
+        let of_statics = self.example.answers[side].misplaced_static().map(|it| format!("the runtime {}", it.words()));
+        let clauses =
+            [layout.two_layouts().or_else(of_offsets), of_collector, of_statics].into_iter().flatten().collect_vec();
         (!clauses.is_empty()).then(|| clauses.join(", and "))
     }
 
@@ -156,8 +163,8 @@ impl Writer<'_> {
     fn measured(&self) -> Vec<String> {
         let ([from, to], terms) = (&self.example.answers, &self.example.terms);
         let (verdict, flaws) = (judge(from, to, terms), self.flaws());
-        // The flaws say all that there is to say of these two facets.
-        let is_said = |facet: Facet| matches!(facet, Facet::GcMap | Facet::Precompiled) && !flaws.is_empty();
+        // The flaws say all that there is to say of these facets.
+        let is_said = |facet: Facet| Facet::BESIDE_LAYOUT.contains(&facet) && !flaws.is_empty();
         let answers = match verdict.differences().iter().find(|it| !is_said(it.facet)) {
             Some(difference) => self.each_side(difference.words.clone()),
             None if verdict == Verdict::Same => self.agreement(),

@@ -2,17 +2,26 @@
 
 use std::rc::Rc;
 
-use rand::Rng;
+use compact_str::format_compact;
 use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::capabilities::Capabilities;
 use super::estimate::{Estimate, Known};
 use super::features::Features;
-use crate::model::{Declaration, Type};
+use super::schedule::Theme;
+use crate::model::{Declaration, Kind, Name, Type};
 
 /// A type for a field or an argument.
 pub type Choice = (Type, Estimate);
+
+/// One of a seed's independent sequences.
+pub fn stream(seed: u64, number: u64) -> ChaCha8Rng {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    random.set_stream(number);
+    random
+}
 
 pub struct Builder<'a> {
     pub random: ChaCha8Rng,
@@ -29,11 +38,21 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(mut random: ChaCha8Rng, capabilities: &'a Capabilities) -> Self {
-        let features = Features::choose(&mut random, capabilities);
+    pub fn new(mut random: ChaCha8Rng, capabilities: &'a Capabilities, theme: Theme) -> Self {
+        let features = Features::choose(&mut random, capabilities, theme);
         let (structs, ref_structs, classes, upcoming, letters) = Default::default();
         let declarations = Vec::with_capacity(2 * super::group::GROUP as usize);
         Self { random, capabilities, features, declarations, structs, ref_structs, classes, upcoming, letters }
+    }
+
+    /// For a class or a struct that is not generic.
+    pub fn plain_name(kind: Kind, index: u64) -> Name {
+        let letter = match kind {
+            Kind::Class => 'C',
+            Kind::RefStruct => 'R',
+            _ => 'S',
+        };
+        format_compact!("{letter}{index}")
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {

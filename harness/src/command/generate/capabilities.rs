@@ -11,6 +11,13 @@ pub struct Capabilities {
     pub inline_arrays: bool,
     pub ref_struct_arguments: bool,
     pub extended_layout: bool,
+    pub default_interface_methods: bool,
+    pub covariant_results: bool,
+    pub static_abstract_methods: bool,
+    /// Whether an interface can give a static virtual method a body.
+    pub static_virtual_methods: bool,
+    /// Whether they can be given metadata that C# would refuse to write. A compiler may give up on the whole batch.
+    pub invalid_metadata: bool,
     /// Whether a missing `FieldOffset` has a definite outcome.
     pub offsets_checked: bool,
     /// Whether one of them is compiled ahead of time, and none is a Mono.
@@ -40,12 +47,22 @@ impl Capabilities {
             inline_arrays: since(8),
             ref_struct_arguments: since(9),
             extended_layout: since(11),
+            default_interface_methods: since(3),
+            covariant_results: since(5),
+            static_abstract_methods: since(6),
+            static_virtual_methods: since(7),
+            invalid_metadata: runtimes.iter().all(|runtime| runtime.engine == Engine::CoreClr),
             offsets_checked: runtimes.iter().all(|runtime| !runtime.has_release(5..=6)),
             precompiled: runtimes.iter().any(|it| it.engine.is_precompiled())
                 && runtimes.iter().all(|it| it.engine != Engine::Mono),
             framework: FrameworkTypes::common_to(&public, &scopes),
             frameworks,
         }
+    }
+
+    /// For looking up a type that every one of the frameworks has.
+    pub fn some_framework(&self) -> &'static Corpus {
+        self.frameworks[0]
     }
 
     /// Whether the runtimes have all that a declaration uses. `is_admitted` says which other cases they have.
@@ -58,7 +75,7 @@ impl Capabilities {
         fits &= self.offsets_checked
             || declaration.layout_kind() != LayoutKind::Explicit
             || declaration.fields.iter().all(|field| field.offset.is_some());
-        for ty in declaration.types() {
+        for ty in declaration.all_types() {
             ty.walk(&mut |part| match part {
                 Type::FunctionPointer(_) => fits &= self.function_pointers,
                 Type::ByRef(_) => fits &= self.ref_fields,

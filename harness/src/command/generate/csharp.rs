@@ -2,7 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::model::{CharSet, Constraint, Declaration, Field, Kind, LayoutKind, MarshalAs, Name, StaticField, Type};
+use super::csharp_methods::methods;
+use crate::model::{
+    CharSet, Constraint, Corpus, Declaration, Field, Kind, LayoutKind, MarshalAs, Name, Scope, StaticField, Type,
+};
 
 pub const USINGS: &str =
     "using System;\nusing System.Runtime.CompilerServices;\nusing System.Runtime.InteropServices;\n";
@@ -41,26 +44,23 @@ pub fn spell(ty: &Type, parameters: &[Name]) -> String {
 
 /// Declarations whose names are C# identifiers, or are only for reading. A blank line stands between them.
 pub fn declarations(all: &[Declaration]) -> String {
-    let outermost = all.iter().filter(|it| enclosing(it, all).is_none());
+    let outermost =
+        all.iter().filter(|it| it.enclosing_name().is_none_or(|name| all.iter().all(|other| other.name != name)));
     let most_interfaces = all.iter().map(|it| it.interface_arguments.len()).max().unwrap_or(0);
     let interfaces = (1..=most_interfaces).map(|number| format!("public interface IOver{number}<T> {{ }}\n"));
-    outermost.map(|it| declaration(it, all)).chain(interfaces).join("\n")
+    let corpus: Corpus = all.iter().cloned().collect();
+    outermost.map(|it| declaration(it, &corpus)).chain(interfaces).join("\n")
 }
 
-fn enclosing<'a>(declaration: &Declaration, all: &'a [Declaration]) -> Option<&'a Declaration> {
-    let name = declaration.enclosing_name()?;
-    all.iter().find(|it| it.name == name)
-}
-
-fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
+fn declaration(declaration: &Declaration, corpus: &Corpus) -> String {
+    let (scope, all) = (Scope::new([corpus]), corpus.declarations());
     let Declaration { parameters, fields, .. } = declaration;
-    let outer = enclosing(declaration, all);
+    let outer = scope.enclosing(declaration);
     let (outer_name, outer_parameters) = outer.map_or((0, 0), |it| (it.name.len() + 1, it.parameters.len()));
     let name = declaration.name[outer_name..].split('`').next().unwrap_or_default();
-    let generic = match parameters.get(outer_parameters..).unwrap_or_default() {
-        [] => String::new(),
-        own => format!("<{}>", own.iter().join(", ")),
-    };
+    let own_parameters = outer_parameters as u16..parameters.len() as u16;
+    let generic = own_parameters.clone().map(|parameter| with_variance(declaration, parameter)).join(", ");
+    let generic = if generic.is_empty() { generic } else { format!("<{generic}>") };
     let keyword = match declaration.kind {
         Kind::Enum => return format!("public enum {name} : {} {{ }}\n", fields.iter().map(|field| &field.ty).join("")),
         Kind::Delegate => return format!("public delegate void {name}{generic}();\n"),
@@ -72,11 +72,24 @@ fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
     };
     let over = |(number, argument): (u32, &Type)| format!("IOver{number}<{}>", spell(argument, parameters));
     let interfaces = (1..).zip(&declaration.interface_arguments).map(over);
-    let bases = declaration.base.iter().map(|base| spell(base, parameters)).chain(interfaces).join(", ");
+    let bases = declaration
+        .base
+        .iter()
+        .chain(&declaration.interfaces)
+        .map(|base| spell(base, parameters))
+        .chain(interfaces)
+        .join(", ");
     let base = if bases.is_empty() { bases } else { format!(" : {bases}") };
-    let constraints = parameters.iter().zip(&declaration.constraints).skip(outer_parameters).filter_map(where_clause);
+    let constraints =
+        own_parameters.filter_map(|parameter| where_clause(declaration, parameter, &|ty| spell(ty, parameters)));
+    let oddities = declaration
+        .oddities
+        .iter()
+        .map(|it| format!("// With {}, which C# cannot say.\n", it.words()))
+        .unique()
+        .join("");
     let heading = format!(
-        "{}public {}{keyword} {name}{generic}{base}{}",
+        "{oddities}{}public {}{keyword} {name}{generic}{base}{}",
         attributes(declaration),
         if is_unsafe(declaration) { "unsafe " } else { "" },
         constraints.format("")
@@ -84,8 +97,9 @@ fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
     let nested = all.iter().filter(|it| it.enclosing_name() == Some(&declaration.name));
     let members: Vec<String> = (fields.iter().map(|field| member(field, declaration)))
         .chain(declaration.statics.iter().map(|field| static_member(field, declaration)))
+        .chain(methods(&scope, declaration, &|ty| spell(ty, parameters)))
         .chain(constructor(name, declaration, all))
-        .chain(nested.map(|it| self::declaration(it, all).trim_end().replace('\n', "\n    ")))
+        .chain(nested.map(|it| self::declaration(it, corpus).trim_end().replace('\n', "\n    ")))
         .collect();
     match members.as_slice() {
         [] => format!("{heading} {{ }}\n"),
@@ -96,7 +110,7 @@ fn declaration(declaration: &Declaration, all: &[Declaration]) -> String {
 
 pub fn is_unsafe(declaration: &Declaration) -> bool {
     let mut found = false;
-    for ty in declaration.types() {
+    for ty in declaration.all_types() {
         ty.walk(&mut |part| {
             found |= matches!(part, Type::Pointer(_) | Type::FunctionPointer(_) | Type::FixedBuffer(..))
         });
@@ -104,16 +118,26 @@ pub fn is_unsafe(declaration: &Declaration) -> bool {
     found
 }
 
-pub fn where_clause((parameter, constraints): (&Name, &Vec<Constraint>)) -> Option<String> {
-    let words = constraints.iter().filter_map(|constraint| match constraint {
-        Constraint::Struct => Some("struct"),
-        Constraint::Class => Some("class"),
-        Constraint::AllowsRefStruct => Some("allows ref struct"),
-        Constraint::Other => None,
-    });
-    Some(words.format(", ").to_string())
-        .filter(|list| !list.is_empty())
-        .map(|list| format!(" where {parameter} : {list}"))
+fn with_variance(declaration: &Declaration, parameter: u16) -> String {
+    let words = [(Constraint::In, "in "), (Constraint::Out, "out ")];
+    let variance = words.into_iter().find(|(it, _)| declaration.has_constraint(parameter, *it));
+    format!("{}{}", variance.map_or("", |(_, word)| word), declaration.parameters[usize::from(parameter)])
+}
+
+pub fn where_clause(declaration: &Declaration, parameter: u16, spell: &dyn Fn(&Type) -> String) -> Option<String> {
+    let words = |all: &[(Constraint, &str)]| -> Vec<String> {
+        all.iter()
+            .filter(|(it, _)| declaration.has_constraint(parameter, *it))
+            .map(|(_, word)| (*word).to_owned())
+            .collect()
+    };
+    let list = [
+        words(&[(Constraint::Struct, "struct"), (Constraint::Class, "class"), (Constraint::Unmanaged, "unmanaged")]),
+        declaration.bounds_of(parameter).map(spell).collect(),
+        words(&[(Constraint::New, "new()"), (Constraint::AllowsRefStruct, "allows ref struct")]),
+    ];
+    let (name, list) = (&declaration.parameters[usize::from(parameter)], list.concat().join(", "));
+    (!list.is_empty()).then(|| format!(" where {name} : {list}"))
 }
 
 /// A framework class may have no constructor that a derived class can call. An `extern` one calls none.

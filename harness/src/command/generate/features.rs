@@ -3,6 +3,7 @@
 use rand::Rng;
 
 use super::capabilities::Capabilities;
+use super::schedule::Theme;
 use crate::model::View;
 
 /// One group in this many may have a type that takes a runtime a good part of a second.
@@ -34,6 +35,7 @@ pub struct Features {
     /// A struct is just one number, or two.
     pub wrappers: u32,
     pub statics: u32,
+    pub thread_statics: u32,
     pub marshal_as: u32,
     /// Explicit offsets that pay references no heed, and other things that the runtime may refuse.
     pub reckless: u32,
@@ -96,12 +98,15 @@ impl<R: Rng> Dice<'_, R> {
 }
 
 impl Features {
-    pub fn choose(random: &mut impl Rng, capabilities: &Capabilities) -> Self {
+    pub fn choose(random: &mut impl Rng, capabilities: &Capabilities, theme: Theme) -> Self {
         let is_costly = random.gen_ratio(1, GROUPS_PER_COSTLY_GROUP);
-        let theme = random.gen_range(0..100);
+        let drawn = random.gen_range(0..100);
         let mut dice = Dice(random);
         let mixed = Self::mixed(&mut dice, capabilities);
-        let mut features = match theme {
+        let mut features = match drawn {
+            _ if theme == Theme::Statics => Self::of_statics(&mut dice),
+            _ if theme == Theme::ForeignMetadata => Self { statics: 30, enums: 40, reckless: 0, ..mixed },
+            _ if theme != Theme::Drawn => Self::default(),
             _ if is_costly => Self { costly_types: 1, wide: 10, ..mixed.with_large_types(&mut dice, capabilities) },
             0..20 => mixed.with_a_tiny_alphabet(&mut dice, capabilities),
             20..30 => mixed.with_cycles(&mut dice),
@@ -145,6 +150,7 @@ impl Features {
             empty: dice.level(50, 4, 25),
             wrappers: dice.level(30, 10, 30),
             statics: dice.level(15, 10, 30),
+            thread_statics: 25,
             marshal_as: if marshalled { dice.level(90, 30, 90) } else { dice.level(25, 10, 50) },
             reckless: dice.level(60, 10, 35),
             reuse_doubtful: 15,
@@ -207,6 +213,27 @@ impl Features {
             pack: dice.level(20, 10, 40),
             references: dice.level(50, 10, 30),
             nested: dice.level(100, 40, 70),
+            ..Self::default()
+        }
+    }
+
+    /// Types that have little but static fields.
+    fn of_statics(dice: &mut Dice<'_, impl Rng>) -> Self {
+        Self {
+            statics: dice.level(100, 50, 70),
+            thread_statics: dice.level(100, 50, 100),
+            most_fields: 2,
+            classes: dice.level(100, 50, 90),
+            inheritance: dice.level(50, 20, 50),
+            generics: dice.level(50, 10, 25),
+            pack: dice.level(30, 10, 40),
+            auto: 50,
+            unblittable: dice.level(50, 10, 30),
+            references: dice.level(70, 10, 40),
+            enums: dice.level(30, 10, 30),
+            nested: dice.level(70, 10, 40),
+            framework: dice.level(50, 5, 20),
+            vectors: dice.level(30, 5, 20),
             ..Self::default()
         }
     }

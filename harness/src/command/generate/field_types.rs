@@ -18,7 +18,7 @@ const NUMBERS: [Primitive; 20] = [
 const TRIES: u32 = 4;
 const DEEPEST_ARGUMENT: u32 = 3;
 /// The probe makes an array of each element type, and Mono would let it fill the memory.
-const LARGEST_ELEMENT: u64 = 1 << 22;
+pub const LARGEST_ELEMENT: u64 = 1 << 22;
 
 /// Where in a declaration a type stands.
 #[derive(Clone, Copy)]

@@ -63,8 +63,8 @@ pub struct FrameworkTypes {
 impl FrameworkTypes {
     /// Those of the `public` types that each of the frameworks has.
     ///
-    /// Hundreds change their private fields in each release, which `diff --framework` is there to show. So all but the
-    /// common ones must be declared alike.
+    /// Hundreds change their private fields in each release, which [`super::novelties`] and `diff --framework` are there
+    /// to show. So all but the common ones must be declared alike.
     pub fn common_to(public: &[Name], frameworks: &[Scope<'_>]) -> Self {
         let mut types = Self::default();
         let [first, others @ ..] = frameworks else { return types };
@@ -110,10 +110,10 @@ fn strictest(declaration: &Declaration, others: &[Scope<'_>]) -> Declaration {
     strictest
 }
 
-type Declared<'a> = (&'a Scope<'a>, &'a Declaration);
+pub type Declared<'a> = (&'a Scope<'a>, &'a Declaration);
 
 /// Whether two frameworks declare a type, and all that it is made of, alike as far as layout goes.
-fn are_alike((our_scope, ours): Declared<'_>, (their_scope, theirs): Declared<'_>) -> bool {
+pub fn are_alike((our_scope, ours): Declared<'_>, (their_scope, theirs): Declared<'_>) -> bool {
     let heading = |it: &Declaration| (it.kind, it.layout_kind(), it.pack, it.size, it.charset, it.inline_array);
     let declared_alike = |ours: &Type, theirs: &Type| {
         let both = our_scope.declaration(ours).zip(their_scope.declaration(theirs));

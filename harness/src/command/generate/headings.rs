@@ -30,16 +30,16 @@ impl Builder<'_> {
     }
 
     fn blank(&mut self, index: u64) -> Declaration {
-        let (kind, letter) = if self.chance(self.features.classes) {
-            (Kind::Class, 'C')
+        let kind = if self.chance(self.features.classes) {
+            Kind::Class
         } else if self.chance(self.features.ref_structs) {
-            (Kind::RefStruct, 'R')
+            Kind::RefStruct
         } else {
-            (Kind::Struct, 'S')
+            Kind::Struct
         };
         let is_in_library = index % super::group::GROUP < self.features.in_library.into();
         let assembly = is_in_library.then(|| "Library".into());
-        Declaration { assembly, ..Declaration::new(format_compact!("{letter}{index}"), kind) }
+        Declaration { assembly, ..Declaration::new(Self::plain_name(kind, index), kind) }
     }
 
     /// One with generic parameters. It may be nested in an earlier generic type, whose parameters then come first.

@@ -7,8 +7,9 @@ use rand::Rng;
 
 use super::builder::Builder;
 use super::estimate::Known;
+use super::field_types::LARGEST_ELEMENT;
 use super::numbers::ALL_BITS;
-use crate::model::{Declaration, Field, Kind, LayoutKind, Primitive, Type};
+use crate::model::{Declaration, Field, Kind, LayoutKind, Primitive, StaticField, Type};
 
 const RUNGS: u64 = 16;
 const TOP: u64 = RUNGS - 1;
@@ -59,7 +60,7 @@ impl Builder<'_> {
         let held = Type::Named(self.pick(&generic).name.clone(), vec![first.open_type()]);
         Declaration {
             fields: vec![Field::new("Held", held)],
-            ..Declaration::new(format_compact!("S{index}"), Kind::Struct)
+            ..Declaration::new(Self::plain_name(Kind::Struct, index), Kind::Struct)
         }
     }
 
@@ -83,8 +84,13 @@ impl Builder<'_> {
 impl Ladder {
     fn rung(&self, index: u64, below: Option<&Declaration>) -> Declaration {
         let is_class = self.growth == Growth::Derive && below.is_some();
-        let (kind, letter) = if is_class { (Kind::Class, 'C') } else { (Kind::Struct, 'S') };
-        let mut rung = Declaration::new(format_compact!("{letter}{index}"), kind);
+        let kind = if is_class { Kind::Class } else { Kind::Struct };
+        let mut rung = Declaration::new(Builder::plain_name(kind, index), kind);
+        // An array's elements have limits of their own. A type's arrays are measured too.
+        if !is_class && u64::from(self.first * self.step.size(8)) <= LARGEST_ELEMENT {
+            let ty = Type::Array(rung.open_type().into(), 1);
+            rung.statics.push(StaticField { name: "Elements".into(), ty, thread_static: false });
+        }
         rung.layout = Some(self.layout).filter(|&layout| layout != kind.default_layout());
         let height = (index % RUNGS) as u32;
         let step = Type::from(self.step);

@@ -2,32 +2,41 @@
 
 mod builder;
 mod capabilities;
+mod crowds;
 pub mod csharp;
+mod csharp_methods;
 pub mod curated;
 mod estimate;
 mod exhaustive;
+pub mod expressible;
 mod features;
 mod field_types;
+mod foreign;
 mod framework;
 mod group;
 mod headings;
 mod ladder;
 mod marshalling;
+pub mod novelties;
 mod numbers;
 mod offsets;
 mod random;
+mod schedule;
+mod stacks;
+mod web;
 
 pub use capabilities::Capabilities;
 pub use framework::FRAMEWORK_ROOTS;
 pub use group::GROUP;
+pub use schedule::Theme;
 
 use crate::model::{Declaration, Type, View};
 
 /// Goes up whenever a seed comes to give other types. A change for one view leaves the other's commands working.
 pub fn version(view: View) -> u32 {
     match view {
-        View::Managed => 3,
-        View::Marshalled => 4,
+        View::Managed => 5,
+        View::Marshalled => 6,
     }
 }
 
@@ -54,6 +63,10 @@ impl Generator {
     /// How many types to make: as many as are asked for and there are. Nothing, if there is no end to either.
     pub fn count(self, asked: Option<u64>) -> Option<u64> {
         matches!(self, Self::Exhaustive).then(exhaustive::total).into_iter().chain(asked).min()
+    }
+
+    pub fn theme(self, capabilities: &Capabilities, group: u64) -> Theme {
+        self.seed().map_or(Theme::Drawn, |seed| Theme::of(capabilities, seed, group))
     }
 
     /// One group of the first `count` types, with the generic types and the enums that it uses.

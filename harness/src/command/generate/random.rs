@@ -4,33 +4,40 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use compact_str::format_compact;
+use rand::Rng;
 use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
-use super::builder::Builder;
+use super::builder::{Builder, stream};
 use super::capabilities::Capabilities;
 use super::estimate::{Estimate, Known};
 use super::features::Features;
 use super::group::{BLOCK, GROUP};
 use super::numbers::{ALL_BITS, CHEAP_BITS};
+use super::schedule::Theme;
 use crate::model::{Declaration, Field, Kind, LayoutKind, StaticField, Type};
 
 /// Outside a group of large types, one that may be larger than this is not used again, so that sizes do not snowball.
 const LARGEST_REUSED: u64 = 1500;
 
-fn stream(seed: u64, number: u64) -> ChaCha8Rng {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    random.set_stream(number);
-    random
-}
-
 /// The types of these indices. If one names a type that is beyond them, the rest of its block comes too.
 pub fn group(capabilities: &Capabilities, seed: u64, indices: Range<u64>) -> Vec<Declaration> {
-    let mut builder = Builder::new(stream(seed, indices.start / GROUP), capabilities);
+    let (group, seed_of_rewriting) = (indices.start / GROUP, !seed);
+    let theme = Theme::of(capabilities, seed, group);
+    let mut builder = Builder::new(stream(seed, group), capabilities, theme);
     let Features { main_disables_marshalling, library_disables_marshalling, .. } = builder.features;
-    let mut declarations =
-        if builder.features.is_ladders { builder.ladders(indices) } else { blocks(builder, indices) };
+    let mut declarations = match theme {
+        Theme::Stacks(number) => builder.stacks(seed, number, indices),
+        Theme::Webs => builder.webs(indices),
+        Theme::Crowds => builder.crowds(indices),
+        Theme::ForeignMetadata => {
+            let mut declarations = if builder.chance(30) { builder.webs(indices) } else { blocks(builder, indices) };
+            let mut rewriter = Builder::new(stream(seed_of_rewriting, group), capabilities, theme);
+            declarations.iter_mut().for_each(|declaration| rewriter.make_foreign(declaration));
+            declarations
+        }
+        Theme::Drawn if builder.features.is_ladders => builder.ladders(indices),
+        Theme::Drawn | Theme::Statics => blocks(builder, indices),
+    };
     for declaration in &mut declarations {
         declaration.disable_runtime_marshalling =
             if declaration.assembly.is_some() { library_disables_marshalling } else { main_disables_marshalling };
@@ -213,7 +220,11 @@ impl Builder<'_> {
     fn add_statics(&mut self, declaration: &mut Declaration) {
         while self.chance(self.features.statics) {
             let (name, ty) = (format_compact!("Static{}", declaration.statics.len()), self.static_type(declaration));
-            declaration.statics.push(StaticField { name, ty, thread_static: self.chance(25) });
+            declaration.statics.push(StaticField {
+                name,
+                ty,
+                thread_static: self.chance(self.features.thread_statics),
+            });
         }
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::server::ask;
 use crate::command::error::Result;
-use crate::model::{Declaration, Kind, Scope, Type};
+use crate::model::{Declaration, Kind, Oddity, Overrider, Scope, Type};
 
 /// Types to ask a runtime about.
 pub struct TypesToLoad<'a> {
@@ -25,15 +25,43 @@ struct Request<'a> {
     declarations: Declarations<'a>,
     subjects: &'a [Type],
     alignment: bool,
-    file: Option<&'a Path>,
+    #[serde(flatten)]
+    file: Option<AssemblyFile<'a>>,
+}
+
+/// One assembly with all of the types, whichever they name.
+#[derive(Clone, Copy, Serialize)]
+pub struct AssemblyFile<'a> {
+    pub name: &'a str,
+    pub file: &'a Path,
 }
 
 /// What the host tool needs to know of the subjects, and of all that they name.
 #[derive(Serialize)]
 pub struct Declarations<'a> {
-    /// Those to write.
-    pub types: Vec<&'a Declaration>,
+    types: Vec<Written<'a>>,
     externals: Vec<External<'a>>,
+}
+
+/// A declaration, and what follows from those that it inherits.
+#[derive(Serialize)]
+struct Written<'a> {
+    #[serde(flatten)]
+    declaration: &'a Declaration,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    interfaces_to_write: Vec<Type>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    overriders: Vec<Overrider>,
+}
+
+impl<'a> Written<'a> {
+    fn new(scope: &Scope<'_>, declaration: &'a Declaration) -> Self {
+        let is_as_listed =
+            declaration.interfaces.is_empty() || declaration.oddities.contains(&Oddity::DirectInterfacesOnly);
+        let interfaces_to_write =
+            if is_as_listed { declaration.interfaces.clone() } else { scope.own_interfaces(declaration) };
+        Self { declaration, interfaces_to_write, overriders: scope.overriders(declaration) }
+    }
 }
 
 #[derive(Serialize)]
@@ -54,7 +82,7 @@ pub struct Emitted {
 }
 
 /// Has the assembly written to `file`, if there is one, in place of sending it back.
-pub fn emit(types: &TypesToLoad<'_>, core_library: &str, file: Option<&Path>) -> Result<Emitted> {
+pub fn emit(types: &TypesToLoad<'_>, core_library: &str, file: Option<AssemblyFile<'_>>) -> Result<Emitted> {
     let TypesToLoad { subjects, alignment, .. } = *types;
     ask("emit", &Request { core_library, declarations: declarations(types), subjects, alignment, file })
 }
@@ -75,5 +103,6 @@ pub fn declarations_where<'a>(types: &TypesToLoad<'a>, stays: impl Fn(&Declarati
         kind: it.kind,
         is_abstract: it.is_abstract,
     };
+    let written = written.into_iter().map(|it| Written::new(types.scope, it)).collect();
     Declarations { types: written, externals: externals.into_iter().map(external).collect() }
 }

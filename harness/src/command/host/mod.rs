@@ -1,5 +1,6 @@
 //! The host tool, which runs on the SDK's runtime. It writes assemblies and reads them, and reads C# and projects.
 
+pub mod compile;
 pub mod emit;
 mod reading;
 mod server;

@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 use super::server::ask;
 use crate::command::console::{self, counted};
 use crate::command::error::{Error, Result};
-use crate::model::{Name, Runtime};
+use crate::model::{Name, Primitive, Runtime, Type};
 
 /// The runtime that the inputs are read for.
 #[derive(Clone, Serialize)]
@@ -179,5 +179,7 @@ fn blame_overflow(error: Error, files: impl Iterator<Item = impl Display>) -> Er
 
 /// The framework's structs that C# can use for a field, and its classes that C# can derive from.
 pub fn public_types(request: &Import<'_>) -> Result<Vec<Name>> {
-    ask("public", request)
+    // A signature must spell these by their keywords.
+    let is_builtin = |name: &Name| Primitive::ALL.iter().any(|&it| Type::from(it).metadata_name() == *name);
+    Ok(ask::<Vec<Name>>("public", request)?.into_iter().filter(|name| !is_builtin(name)).collect())
 }

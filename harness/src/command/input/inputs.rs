@@ -1,5 +1,6 @@
 //! What a command was given, and the library that this comes to on a runtime.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
@@ -16,7 +17,7 @@ use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::host::{self, Bodies, Import, SourceFile, Target};
 use crate::command::probe::{Framework, Probe};
 use crate::command::text::{self, STANDARD_INPUT};
-use crate::model::{Corpus, Name, Runtime, Type, framework};
+use crate::model::{Corpus, Name, Type, framework};
 
 /// What a command line says of its inputs.
 pub struct InputRequest<'a> {
@@ -152,8 +153,12 @@ impl Inputs {
 
     fn library(&self, framework: &Framework, is_measured: bool, wanted: &[String]) -> Result<Library> {
         let mut reading = Reading { framework, is_measured, request: None, omissions: Vec::new() };
+        let mut public = Cow::Borrowed(&framework::of(framework.build.runtime).public[..]);
+        if framework.may_have_new_types && self.is_empty() && wanted.is_empty() {
+            public = Cow::Owned(host::public_types(self.request_of(&mut reading)?)?);
+        }
         if framework.is_unfamiliar {
-            self.request_of(&mut reading)?.roots = self.framework_roots(framework.build.runtime, wanted);
+            self.request_of(&mut reading)?.roots = self.framework_roots(&public, wanted);
         } else if self.needs_dotnet() {
             self.request_of(&mut reading)?;
         }
@@ -162,14 +167,15 @@ impl Inputs {
         }
         let mut library = self.with_subjects(&mut reading, wanted)?;
         self.validate(&library)?;
-        library.notes.omissions = reading.omissions;
+        library.drop_unproved_bounds();
+        (library.public, library.notes.omissions) = (public, reading.omissions);
         Ok(library)
     }
 
     /// The framework types that may be used with no declaration: by generated types, by a corpus, or in a repro.
-    fn framework_roots(&self, runtime: Runtime, wanted: &[String]) -> Vec<Name> {
+    fn framework_roots(&self, public: &[Name], wanted: &[String]) -> Vec<Name> {
         let may_use_any = (self.is_empty() && wanted.is_empty()) || self.has_corpora();
-        let public = framework::of(runtime).public.iter().filter(|name| may_use_any && self.corpus.get(name).is_none());
+        let public = public.iter().filter(|name| may_use_any && self.corpus.get(name).is_none());
         FRAMEWORK_ROOTS.iter().map(|&root| root.into()).chain(public.cloned()).collect()
     }
 

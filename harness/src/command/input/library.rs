@@ -1,5 +1,6 @@
 //! The declarations that the inputs come to on one runtime.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use itertools::Itertools;
@@ -8,13 +9,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::assemblies::Assemblies;
 use super::notebook::Notebook;
 use super::selection::Selection;
-use crate::command::generate::FRAMEWORK_ROOTS;
+use crate::command::generate::{FRAMEWORK_ROOTS, novelties};
 use crate::command::host::SourceType;
 use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
 
 pub struct Library {
     pub corpus: Corpus,
     pub(super) builtin: &'static Corpus,
+    /// The framework's structs and base classes that C# can use.
+    pub(super) public: Cow<'static, [Name]>,
+    /// The framework structs of another runtime for which it has only a plain struct with the same fields.
+    stand_ins: FxHashSet<Name>,
     pub(super) sources: Sources,
     pub assemblies: Assemblies,
     pub selection: Selection,
@@ -34,6 +39,8 @@ impl Library {
         Self {
             corpus: Corpus::default(),
             builtin: framework::declarations(runtime),
+            public: Cow::Borrowed(&framework::of(runtime).public),
+            stand_ins: FxHashSet::default(),
             sources: Sources::default(),
             assemblies: Assemblies::default(),
             selection: Selection::default(),
@@ -69,6 +76,46 @@ impl Library {
         Scope::new([&self.corpus, self.builtin])
     }
 
+    pub fn public_framework_types(&self) -> &[Name] {
+        &self.public
+    }
+
+    /// So that a diff can show what is special about a struct that this runtime lacks.
+    pub fn add_stand_ins_for(&mut self, newer: &Self) {
+        let theirs = newer.scope();
+        let added = novelties::structs(&self.scope(), &theirs, &newer.public)
+            .into_iter()
+            .filter(|it| self.scope().get(&it.name).is_none());
+        let stand_ins: Vec<Declaration> = added.filter_map(|it| novelties::stand_in(&theirs, it)).collect();
+        self.stand_ins.extend(stand_ins.iter().map(|it| it.name.clone()));
+        self.corpus.extend(stand_ins);
+    }
+
+    pub fn stand_in_for(&self, ty: &Type) -> Option<&Declaration> {
+        self.scope().declaration(ty).filter(|it| self.stand_ins.contains(&it.name))
+    }
+
+    /// A copy of a type must load as the type does. So where only variance or an interface of the framework meets a
+    /// bound, neither of which is read, the bound goes.
+    pub(super) fn drop_unproved_bounds(&mut self) {
+        loop {
+            let (scope, mut unproved) = (self.scope(), FxHashSet::default());
+            for owner in self.corpus.declarations() {
+                let mut check = |ty: &Type| {
+                    unproved
+                        .extend(scope.declaration(ty).filter(|it| it.compiled && !scope.meets_bounds(ty, Some(owner))))
+                };
+                owner.all_types().for_each(|ty| ty.walk(&mut check));
+            }
+            let without: Vec<Declaration> =
+                unproved.into_iter().map(|it| Declaration { bounds: Vec::new(), ..it.clone() }).collect();
+            if without.is_empty() {
+                return;
+            }
+            self.corpus.extend(without);
+        }
+    }
+
     /// The error in a type's source that keeps it from being read.
     pub fn flaw_of<'a>(&self, declaration: &'a Declaration) -> Option<&'a Name> {
         declaration.missing.as_ref().filter(|_| self.sources.types.contains_key(&declaration.name))
@@ -89,7 +136,7 @@ impl Library {
     /// A corpus may use a framework type that this runtime lacks. That is a missing dependency, and no bad input.
     pub(super) fn declare_absent_framework_types(&mut self, runtime: Runtime) {
         let (scope, mut undeclared) = (self.scope(), FxHashSet::default());
-        for ty in self.corpus.declarations().iter().flat_map(Declaration::types) {
+        for ty in self.corpus.declarations().iter().flat_map(Declaration::all_types) {
             ty.walk(&mut |part| match part {
                 Type::Named(name, _) if scope.get(name).is_none() => _ = undeclared.insert(name.clone()),
                 _ => {}

@@ -16,25 +16,29 @@ pub struct Framework {
     folder: Option<PathBuf>,
     /// The embedded declarations may not be its own: it is another patch, a preview or a local build.
     pub is_unfamiliar: bool,
+    /// It is of a release that we have no declarations of, or a local build.
+    pub may_have_new_types: bool,
 }
 
 impl Framework {
     /// A release that is named with no version is taken to have the embedded declarations, so a corpus needs no .NET.
     pub fn of_build(build: Build) -> Self {
         let is_unfamiliar = build.exact_version().is_some_and(|it| !is_embedded(build.runtime, &it.to_string()));
-        Self { build, folder: None, is_unfamiliar }
+        Self { build, folder: None, is_unfamiliar, may_have_new_types: false }
     }
 
     pub fn of_probe(probe: &Probe) -> Self {
         let (runtime, version) = (probe.runtime, &probe.identity.version);
         let build = version.parse().map_or(runtime.into(), |version| Build::exact(runtime, version));
         let is_unfamiliar = probe.pinned.is_none() || !is_embedded(runtime, version);
-        Self { build, folder: Some(probe.framework.clone()), is_unfamiliar }
+        let may_have_new_types =
+            runtime.release > Some(Runtime::NEWEST) || (probe.pinned.is_none() && !runtime.is_standalone());
+        Self { build, folder: Some(probe.framework.clone()), is_unfamiliar, may_have_new_types }
     }
 
     /// Whatever is in this folder.
     pub fn at(folder: PathBuf, runtime: Runtime) -> Self {
-        Self { build: runtime.into(), folder: Some(folder), is_unfamiliar: true }
+        Self { build: runtime.into(), folder: Some(folder), is_unfamiliar: true, may_have_new_types: true }
     }
 
     /// Only a path has to be started, to tell what it is.

@@ -11,15 +11,18 @@ use super::health::Health;
 use super::identity::Identity;
 use super::pool::Pool;
 use super::precompiled::Precompiler;
+use super::program::Ran;
 use super::reply::{Descriptor, Reply};
+use super::statics;
 use super::target::Target;
 use crate::command::error::{Error, Result};
+use crate::command::host::compile::compile;
 use crate::command::host::emit::{TypesToLoad, emit};
 use crate::command::host::{self, UserAssembly};
 use crate::command::launch::{Launcher, Route, framework_within};
 use crate::command::stop::lock;
 use crate::command::toolchain::{Program, sdk, versions};
-use crate::model::{Build, Outcome, Runtime, View};
+use crate::model::{Build, Declaration, Outcome, Runtime, Statics, View};
 
 /// Writing a type takes a fraction of the time that measuring it does.
 const PROBES_PER_HOST: usize = 3;
@@ -148,6 +151,28 @@ impl Probe {
             Processes::ForEachBatch(precompiler) => precompiler.descriptors(&self.asker(), types)?,
         };
         Ok(replies.into_iter().map(Reply::into_descriptors).collect())
+    }
+
+    /// Touches the static fields of copies of the types, in order, in a new process. Precompiled code is not asked.
+    pub fn statics(&self, types: &TypesToLoad<'_>) -> Result<Vec<Option<Statics>>> {
+        let Processes::Kept(pool) = &self.processes else { return Ok(vec![None; types.subjects.len()]) };
+        // A copy has no static constructor.
+        let copies = TypesToLoad { has_own_assembly: &Declaration::is_framework, alignment: false, ..*types };
+        let replies = self.ask_kept(pool, "statics", &copies, true)?.into_iter();
+        let places = replies.map(|reply| if let Reply::Statics(places) = reply { Some(places) } else { None });
+        Ok(statics::judge(types.scope, self.runtime, types.subjects, places.collect()))
+    }
+
+    /// Compiles a program against the runtime's own assemblies, and runs it in a new process.
+    pub fn run(&self, program: &str) -> Result<Ran> {
+        let target = host::Target::new(self.runtime, self.framework.clone());
+        match &self.processes {
+            Processes::Kept(pool) => Ok(match compile(program, &target, None)? {
+                Ok(image) => pool.run(&image, self.patience)?.into(),
+                Err(error) => Ran::Uncompiled(error),
+            }),
+            Processes::ForEachBatch(precompiler) => precompiler.run(program, &target, self.patience),
+        }
     }
 
     fn ask_kept(&self, pool: &Pool, question: &str, types: &TypesToLoad<'_>, fresh: bool) -> Result<Vec<Reply>> {

@@ -11,8 +11,10 @@ mod live;
 mod message;
 mod pool;
 mod precompiled;
+mod program;
 mod recovery;
 mod reply;
+mod statics;
 mod target;
 
 pub use death::Death;
@@ -20,5 +22,6 @@ pub use framework::Framework;
 pub use health::{Health, RandomDeaths};
 pub use identity::Identity;
 pub use live::{PinnedBuild, Probe};
+pub use program::Ran;
 pub use reply::Descriptor;
 pub use target::Target;

@@ -111,6 +111,17 @@ impl Pool {
         Ok(Exchange { replies, fault: None })
     }
 
+    /// Runs a program in a process of its own, and gives what it prints. `image` is as in [`Emitted::images`].
+    pub fn run(&self, image: &str, patience: Duration) -> Result<std::result::Result<String, Fault>> {
+        let _pass = self.gate.enter();
+        let worker = self.take_worker(true)?;
+        worker.server.send(format!("run\t{image}").into());
+        Ok(worker
+            .server
+            .receive(patience)?
+            .and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line))))
+    }
+
     fn take_worker(&self, fresh: bool) -> Result<Worker> {
         let warm = if fresh { None } else { lock(&self.idle).pop() };
         let mut worker = match warm {

@@ -22,6 +22,14 @@ pub struct Descriptor {
     pub rva: bool,
 }
 
+/// Where a static field lies, and what its type needs.
+#[derive(Clone, Copy, Deserialize)]
+pub(super) struct Place {
+    pub address: u64,
+    pub size: u32,
+    pub alignment: u32,
+}
+
 /// In JSON it is the name of its kind, or an object whose one key is that name.
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -50,6 +58,7 @@ pub(super) enum Reply {
     /// The runtime did not use the precompiled code of the type's measuring method.
     LeftToJit,
     Descriptors(Vec<Descriptor>),
+    Statics(Vec<Place>),
     /// It does not load. This has the exception.
     Refused(String),
     /// It loads, and marshalling it throws.
@@ -98,7 +107,7 @@ impl Reply {
             Self::Unmeasured(why) => Outcome::Unknown(tidy(&why)),
             Self::Fault(why) => Outcome::Crashed(why),
             Self::Died(death) => death.outcome(),
-            Self::Unseen | Self::LeftToJit | Self::Descriptors(_) => {
+            Self::Unseen | Self::LeftToJit | Self::Descriptors(_) | Self::Statics(_) => {
                 Outcome::Unknown("the probe answered another question than it was asked".to_owned())
             }
         }

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::outline::{FieldOutline, Outline};
 use crate::command::probe::Descriptor;
 use crate::model::{
-    Arrival, FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Passing, Runtime, Standing, WrongGcMap, format,
+    Arrival, FieldOffset, Kind, Layout, LayoutKind, Name, Outcome, Passing, Runtime, Standing, Statics, WrongGcMap,
+    format,
 };
 
 pub const FORMAT: u32 = 1;
@@ -86,6 +87,9 @@ pub struct Record {
     /// Only where the collector follows other slots than the reference fields.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gc_map: Option<Box<WrongGcMap>>,
+    /// Only where the static fields have been touched.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub statics: Option<Box<Statics>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub descriptors: Option<Vec<Descriptor>>,
     /// The runtime whose rules stood in for those of `runtime`.
@@ -195,6 +199,7 @@ impl Record {
                     left_to_jit: outcome.is_left_to_jit(),
                     at_odds: outcome.of_runtime_at_odds().map(|it| Box::new(Self::of(record.name.clone(), it))),
                     gc_map: layout.wrong_gc_map.clone(),
+                    statics: layout.statics.clone(),
                     ..record
                 };
             }
@@ -286,7 +291,12 @@ impl Record {
                     None => self.left_to_jit.then_some(Standing::LeftToJit),
                 };
                 let layout = Layout::new(size, self.alignment, self.stride, fields.collect());
-                Outcome::Loaded(Layout { standing, wrong_gc_map: self.gc_map.clone(), ..layout })
+                Outcome::Loaded(Layout {
+                    standing,
+                    wrong_gc_map: self.gc_map.clone(),
+                    statics: self.statics.clone(),
+                    ..layout
+                })
             }
             (None, None) => Outcome::Refused(why),
             (None, Some(Trouble::Unknown)) => Outcome::Unknown(why),

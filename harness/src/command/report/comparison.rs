@@ -29,6 +29,9 @@ pub struct Comparison {
     /// `not_checked`, by the id of the defect or [`UNREPEATABLE`].
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub not_checked_for: BTreeMap<String, u64>,
+    /// The generated types that are for `diff` alone. A check does not measure them.
+    #[serde(default)]
+    pub no_prediction: u64,
     /// The types on which the sides agree, but for which a ReadyToRun runtime used no precompiled code.
     #[serde(default)]
     pub left_to_jit: u64,
@@ -125,6 +128,7 @@ impl Comparison {
             (&mut self.different, other.different),
             (&mut self.unmeasured, other.unmeasured),
             (&mut self.declined, other.declined),
+            (&mut self.no_prediction, other.no_prediction),
             (&mut self.left_to_jit, other.left_to_jit),
             (&mut self.unseen, other.unseen),
             (&mut self.defective, other.defective),

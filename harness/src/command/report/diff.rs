@@ -62,6 +62,7 @@ fn crossing(size: Option<u64>, arrival: Option<Arrival>) -> String {
     let size = size.map_or(String::new(), |size| format!(", {}", counted(size, "byte")));
     size + match arrival {
         Some(Arrival::FirstElement) => ", only its first element",
+        Some(Arrival::OneWay) => ", does not come back",
         Some(Arrival::Overwritten) => ", overwritten",
         _ => "",
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::command::compare::{ComparisonKind, Harm, Terms, judge};
 use crate::command::explain::FindingKind;
 use crate::command::record::Record;
+use crate::command::shrink::Shown;
 use crate::model::View;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,6 +41,12 @@ pub struct Finding {
     pub csharp: String,
     pub corpus: String,
     pub program: String,
+    /// What came of running the program on each real runtime, if that was done.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shown: Option<Shown>,
+    /// In hexadecimal, where C# cannot declare the types.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub assembly: Option<String>,
     pub fields: usize,
     pub shrunk: bool,
     /// It was seen again in a process that had been asked nothing else.
@@ -53,7 +60,7 @@ pub struct Finding {
     pub own: Option<Box<[Record; 2]>>,
     pub twin: Option<Twin>,
     pub replay: String,
-    /// It is a documented runtime defect, met in types that are not the user's.
+    /// It was met in types that are not the user's, and is a documented runtime defect or one that both sides have.
     pub excused: bool,
     /// The reason, if it is a known difference.
     pub known: Option<String>,
@@ -150,7 +157,8 @@ impl Finding {
 
     /// Takes in another finding of the same cause. It keeps the repro that does the worse harm, or else the better one.
     pub fn absorb(&mut self, mut other: Self) {
-        if (other.harm(), !other.shrunk, other.fields) < (self.harm(), !self.shrunk, self.fields) {
+        let rank = |it: &Self| (it.harm(), it.shown == Some(Shown::ByNeither), !it.shrunk, it.shown, it.fields);
+        if rank(&other) < rank(self) {
             std::mem::swap(self, &mut other);
         }
         self.types += other.types;

@@ -15,6 +15,7 @@ use crate::command::text;
 use crate::model::format;
 
 const TEMPORARY: &str = ".clrlayout-";
+const ASSEMBLY: &str = "dll";
 
 pub struct Folder {
     path: PathBuf,
@@ -22,9 +23,21 @@ pub struct Folder {
     findings: FxHashSet<(PathBuf, String)>,
 }
 
-fn files_of(finding: &Finding) -> [(PathBuf, &str); 2] {
+fn files_of(finding: &Finding) -> Vec<(PathBuf, &str)> {
     let program = PathBuf::from(&finding.repro);
-    [(program.with_extension("jsonl"), &finding.corpus), (program, &finding.program)]
+    let assembly = finding.assembly.as_deref().map(|digits| (program.with_extension(ASSEMBLY), digits));
+    [(program.with_extension("jsonl"), finding.corpus.as_str()), (program, &finding.program)]
+        .into_iter()
+        .chain(assembly)
+        .collect()
+}
+
+/// A report has an assembly in hexadecimal.
+fn bytes_of(file: &Path, content: &str) -> Vec<u8> {
+    if file.extension().is_none_or(|it| it != ASSEMBLY) {
+        return content.into();
+    }
+    (0..content.len()).step_by(2).map_while(|at| u8::from_str_radix(content.get(at..at + 2)?, 16).ok()).collect()
 }
 
 impl Folder {
@@ -82,7 +95,7 @@ impl Folder {
             // Made like any other file, where the default would let only its owner read it.
             let create = |path: &Path| std::fs::File::create_new(path);
             let mut file = tempfile::Builder::new().prefix(TEMPORARY).make_in(&self.path, create)?;
-            file.write_all(content.as_bytes())?;
+            file.write_all(&bytes_of(name, content))?;
             file.persist(&target).map(drop).map_err(|failure| failure.error)
         };
         write().map_err(|error| Error::unavailable(format!("cannot write {}: {error}", target.display())))

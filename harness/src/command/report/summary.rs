@@ -18,7 +18,7 @@ pub struct Report {
     pub different: u64,
     pub unmeasured: u64,
     pub declined: u64,
-    /// Generated types that ran into a documented runtime defect. They are checked, but neither same nor different.
+    /// Generated types that ran into an excused runtime defect. They are checked, but neither same nor different.
     pub defective: u64,
     /// Types that differ only where an answer is arbitrary.
     #[serde(default)]

@@ -38,7 +38,8 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
     for defect in report.defects.iter().filter(|_| !replaying) {
         let _ = writeln!(
             text,
-            "{YELLOW}documented runtime defect{YELLOW:#} [{}], in {}:",
+            "{YELLOW}{}{YELLOW:#} [{}], in {}:",
+            words::tag(defect),
             printable(&defect.id),
             printable(&words::reach(defect))
         );
@@ -53,6 +54,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
             (it.different, "different"),
             (it.unmeasured, "unmeasured"),
             (it.declined, "declined"),
+            (it.no_prediction, "with no prediction"),
             (it.left_to_jit, "left to the JIT"),
             (it.unseen, "in no call"),
             (it.not_checked, "not checked"),

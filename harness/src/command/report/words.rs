@@ -9,7 +9,9 @@ use crate::command::console::{counted, grouped};
 use crate::command::explain::FindingKind;
 use crate::command::generate;
 use crate::command::record::Provenance;
+use crate::command::shrink::Shown;
 use crate::model::View;
+use crate::predict::DEFECTS;
 
 /// The part of clrlayout's documentation that lists what no generated type has.
 pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
@@ -31,7 +33,10 @@ pub fn headline(report: &Report) -> String {
     };
     let outcome = match report.defective {
         0 => outcome,
-        types => format!("{outcome}, beyond {} that met a documented runtime defect", counted(types, "type")),
+        types => {
+            let which = if report.defects.iter().all(is_documented) { "a documented runtime defect" } else { "a runtime defect" };
+            format!("{outcome}, beyond {} that met {which}", counted(types, "type"))
+        }
     };
     let harms = harms(report);
     let outcome = if harms.is_empty() { outcome } else { format!("{outcome}: {harms}") };
@@ -88,10 +93,15 @@ pub fn score(comparison: &Comparison) -> String {
     format!("{}.{:02}%", hundredths / 100, hundredths % 100)
 }
 
+fn is_documented(finding: &Finding) -> bool {
+    DEFECTS.iter().any(|defect| finding.goes_by(defect.id))
+}
+
 pub fn tag(finding: &Finding) -> &'static str {
     match finding.kind {
         _ if finding.known.is_some() => "known",
-        _ if finding.excused => "documented runtime defect",
+        _ if finding.excused && is_documented(finding) => "documented runtime defect",
+        _ if finding.excused => "undocumented defect of both runtimes",
         FindingKind::New => "new",
         FindingKind::Crash => "crash",
         FindingKind::Timeout => "time-out",
@@ -119,15 +129,23 @@ pub fn names(finding: &Finding, most: usize) -> String {
     finding.names.iter().take(most).map(String::as_str).chain(rest.then_some("and more")).join(", ")
 }
 
-pub fn caveat(finding: &Finding) -> Option<&'static str> {
+pub fn caveat(finding: &Finding) -> Option<String> {
     let is_shrinkable = finding.kind != FindingKind::Changed && finding.types > 0;
-    match (finding.shrunk, finding.confirmed) {
+    let of_shrinking = match (finding.shrunk, finding.confirmed) {
         (false, true) if is_shrinkable => Some("Not shrunk: this is the type as it was found."),
         (false, false) if is_shrinkable => {
             Some("Not shrunk, and not confirmed in a fresh process: this is the type as it was found.")
         }
         _ => None,
-    }
+    };
+    let of_program = match finding.shown {
+        Some(Shown::ByAssembly) => Some(
+            "C# cannot express all that it takes, so the repro has the types in an assembly, which is also beside it as a .dll.",
+        ),
+        Some(Shown::ByNeither) => Some("The repro's program does not show it, and says why. The replay command does."),
+        Some(Shown::ByProgram) | None => None,
+    };
+    Some(of_shrinking.into_iter().chain(of_program).join(" ")).filter(|it| !it.is_empty())
 }
 
 pub const SHRUNK: &str = "The smallest type that does the same";

@@ -27,7 +27,8 @@ impl<'a> Answers<'a> {
     pub fn ask(pair: &'a Pair, batch: &'a Batch) -> Result<Self> {
         let alignment = pair.kind.looks_at(Facet::Alignment) && batch.wants_alignment;
         let at_risk = batch.at_risk.as_deref();
-        let question = Question { alignment, at_risk, ..Question::new(&batch.local, &batch.subjects) };
+        let question =
+            Question { alignment, at_risk, touched: &batch.touched, ..Question::new(&batch.local, &batch.subjects) };
         let (from, coverage) = match pair.from.kind.rules_of() {
             Some(_) => predict_and_count(&pair.from, batch),
             None => (pair.from.answer(&question)?, Vec::new()),

@@ -2,6 +2,7 @@
 
 use crate::model::{Corpus, Type};
 
+#[derive(Default)]
 pub struct Batch {
     pub local: Corpus,
     pub subjects: Vec<Type>,
@@ -11,4 +12,14 @@ pub struct Batch {
     pub wants_alignment: bool,
     /// The subjects that a source may have to be asked about alone, if they have been searched for.
     pub at_risk: Option<Vec<Type>>,
+    /// The orders in which subjects have their static fields touched.
+    pub touched: Vec<Vec<Type>>,
+    /// How many generated types a check has left out, because they are for `diff` alone.
+    pub no_prediction: u64,
+}
+
+impl Batch {
+    pub fn touched_before(&self, ty: &Type) -> &[Type] {
+        self.touched.iter().find_map(|order| Some(&order[..order.iter().position(|it| it == ty)?])).unwrap_or_default()
+    }
 }

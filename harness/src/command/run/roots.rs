@@ -132,7 +132,7 @@ impl RootFinder<'_> {
     }
 
     fn own_root(&self, seen: Observation<'_>, cause: Cause) -> Root {
-        let has_other_layout = !seen.verdict.differs_only_in(&[Facet::GcMap, Facet::Precompiled]);
+        let has_other_layout = !seen.verdict.differs_only_in(Facet::BESIDE_LAYOUT);
         let stands_alone = match cause {
             Cause::Presence(_) | Cause::Fault(..) => true,
             // A defect excuses no answer but the one that it causes.
@@ -148,7 +148,10 @@ impl RootFinder<'_> {
         let size = |ty: &Type| self.scope.members(ty).len() + 4 * self.scope.base_and_structs(ty).len();
         let rank = |it: &&Member<'_>| (!self.explainer.has_one_cause(&it.root), size(&it.root), *it.ty != it.root);
         let Member { ty, root } = members.iter().min_by_key(rank).expect("a group has members");
-        let before = |ty: &Type| pair.sources().map(|source| source.loaded_before(ty)).concat();
+        let before = |ty: &Type| match self.answers.of(ty).iter().any(|it| it.misplaced_static().is_some()) {
+            true => self.answers.batch.touched_before(ty).to_vec(),
+            false => pair.sources().map(|source| source.loaded_before(ty)).concat(),
+        };
         CauseGroup {
             types: members.iter().map(|it| it.ty.clone()).collect(),
             through_others: members.iter().filter(|it| *it.ty != it.root).count() as u64,

@@ -167,6 +167,7 @@ impl Results<'_> {
         comparison.defective += tally.defective;
         comparison.declined += tally.declined;
         tally.not_checked.iter().for_each(|(reason, &types)| comparison.let_go(reason, types));
+        comparison.no_prediction += tally.no_prediction;
         comparison.left_to_jit += tally.left_to_jit;
         comparison.unseen += tally.unseen;
         comparison.unmeasured += tally.unmeasured.len() as u64;

@@ -19,6 +19,7 @@ pub struct Tally {
     pub different: u64,
     pub defective: u64,
     pub declined: u64,
+    pub no_prediction: u64,
     pub left_to_jit: u64,
     pub unseen: u64,
     /// How many types had an answer that was let go, by the id of the defect or [`UNREPEATABLE`].
@@ -42,7 +43,7 @@ pub fn compare(pair: &Pair, batch: &Batch, plan: &Plan) -> Result<Tally> {
         counter.answers.add_types_within(&notable)?;
         counter.count_by_cause(&notable);
     }
-    Ok(Tally { coverage: counter.answers.coverage, ..counter.tally })
+    Ok(Tally { coverage: counter.answers.coverage, no_prediction: batch.no_prediction, ..counter.tally })
 }
 
 struct Counter<'a> {
@@ -106,7 +107,7 @@ impl Counter<'_> {
     fn is_flawed_alike(&self, ty: &Type, [from, to]: [&Outcome; 2]) -> bool {
         let has_flaw = || self.answers.sides.iter().any(|side| Flaw::of(side, ty).is_some());
         match self.pair.kind {
-            _ if to.is_fault() || to.wrong_gc_map().is_some() => true,
+            _ if to.is_fault() || to.wrong_gc_map().is_some() || to.misplaced_static().is_some() => true,
             ComparisonKind::Check => from.is_corrupt() || to.of_runtime_at_odds().is_some(),
             ComparisonKind::Diff | ComparisonKind::Lock => self.plan.has_users_types() && has_flaw(),
         }

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::batch::Batch;
 use super::plan::Plan;
 use super::thinning;
-use crate::command::compare::Pair;
-use crate::command::generate::{Capabilities, GROUP, Generator, curated};
+use crate::command::compare::{ComparisonKind, Pair};
+use crate::command::generate::{Capabilities, GROUP, Generator, Theme, curated, novelties};
 use crate::command::input::pattern;
-use crate::model::{Corpus, Engine, Kind, Scope, Type, View};
+use crate::model::{Corpus, Declaration, Engine, Kind, Runtime, Scope, Type, View, framework};
 
 const GROUPS_PER_BATCH: u64 = 32;
 /// Where each batch is compiled ahead of time, which takes seconds before the first type.
@@ -30,7 +30,11 @@ impl<'a> Work<'a> {
         let real = pair.sources().into_iter().map(|it| &it.library.corpus).filter(|it| !it.declarations().is_empty());
         let capabilities =
             Capabilities::with_real_frameworks(&pair.runtimes(), pair.to.view, &real.collect::<Vec<&Corpus>>());
-        let curated = if plan.generator.is_some() { curated::corpus(&capabilities) } else { Corpus::default() };
+        let mut curated = Corpus::default();
+        if plan.generator.is_some() {
+            curated = curated::corpus(&capabilities);
+            curated.extend(holders_of_novelties(pair));
+        }
         let mut work = Self { pair, plan, capabilities, curated, listed: Vec::new() };
         // With --type, a recording's other types are not missed.
         let chosen = |ty: &&Type| {
@@ -66,7 +70,9 @@ impl<'a> Work<'a> {
         let used = subjects[start..].iter().filter_map(|ty| Some((ty, scope.declaration(ty)?)));
         let used = used.flat_map(|(ty, declaration)| declaration.types().map(|used| used.substitute(ty.parts())));
         let worth_asking = |ty: &Type| match (ty, scope.declaration(ty)) {
-            (Type::Array(..), _) => self.pair.kind.looks_at_arrays() && self.pair.to.view == View::Managed,
+            (Type::Array(..), _) => {
+                (self.pair.kind.looks_at_arrays() || !self.plan.has_users_types()) && self.pair.to.view == View::Managed
+            }
             (_, Some(it)) if it.missing.is_some() || matches!(it.kind, Kind::Interface | Kind::Enum) => false,
             (_, Some(it)) => self.pair.kind.looks_into_framework() || !it.is_framework(),
             _ => false,
@@ -131,28 +137,30 @@ impl<'a> Work<'a> {
                     .nth(index as usize)
                     .unwrap_or_default()
                     .to_vec();
-                Batch { local: self.curated.clone(), subjects, count: 0, wants_alignment: true, at_risk: None }
+                let touched = vec![self.pair.to.with_statics_at_risk(&subjects)];
+                Batch { local: self.curated.clone(), subjects, wants_alignment: true, touched, ..Batch::default() }
             }
         };
         if self.plan.generator.is_some() && !self.plan.only.is_empty() {
             let place = |ty: &Type| self.plan.only.iter().position(|name| *name == ty.metadata_name());
             batch.subjects.retain(|ty| place(ty).is_some());
             batch.subjects.sort_by_key(place);
+            batch.touched.iter_mut().for_each(|order| order.retain(|ty| place(ty).is_some()));
         }
         batch
     }
 
     fn generated(&self, generator: Generator, index: u64) -> Batch {
-        let mut batch = Batch {
-            local: Corpus::default(),
-            subjects: Vec::new(),
-            count: 0,
-            wants_alignment: matches!(generator, Generator::Exhaustive),
-            at_risk: None,
-        };
+        let mut batch = Batch { wants_alignment: matches!(generator, Generator::Exhaustive), ..Batch::default() };
         let mut groups: Vec<u64> = Vec::new();
         for own in index * self.groups_per_batch()..self.own_groups().min((index + 1) * self.groups_per_batch()) {
             let group = self.plan.shard.group(own);
+            let theme = generator.theme(&self.capabilities, group);
+            batch.count = self.count().min((group + 1) * GROUP);
+            if self.pair.kind == ComparisonKind::Check && !theme.has_predictions() {
+                batch.no_prediction += if self.plan.only.is_empty() { batch.count - group * GROUP } else { 0 };
+                continue;
+            }
             let (declarations, start) =
                 (generator.group(&self.capabilities, group, self.count()), batch.subjects.len());
             batch
@@ -162,13 +170,34 @@ impl<'a> Work<'a> {
             self.add_derived(&self.pair.to.scope(&batch.local), &mut batch.subjects, start);
             generator.reorder(group, &mut batch.subjects[start..]);
             groups.resize(batch.subjects.len(), group);
-            batch.count = self.count().min((group + 1) * GROUP);
+            if theme == Theme::Statics {
+                let scope = self.pair.to.scope(&batch.local);
+                let has_statics =
+                    |ty: &&Type| scope.declaration(ty).is_some_and(|it| !it.is_framework() && !it.statics.is_empty());
+                batch.touched.push(batch.subjects[start..].iter().filter(has_statics).cloned().collect());
+            }
         }
         if self.plan.only.is_empty() {
             thinning::thin(self.pair, &mut batch, &groups);
         }
         batch
     }
+}
+
+/// A diff is about what changed between its two sides, and a check about what has since the release before its rules.
+fn holders_of_novelties(pair: &Pair) -> Vec<Declaration> {
+    let (from, to) = (pair.from.runtime, pair.to.runtime);
+    let before = match pair.kind {
+        ComparisonKind::Check if pair.predicts_with_own_rules() => {
+            Scope::new([framework::declarations(to.previous_verified())])
+        }
+        ComparisonKind::Diff if Runtime { release: to.release, ..from } == to => pair.from.library.scope(),
+        _ => return Vec::new(),
+    };
+    let after = pair.to.library.scope();
+    let structs = novelties::structs(&before, &after, &pair.to.library.public_framework_types());
+    let is_on_both_sides = |it: &&Declaration| pair.from.library.scope().get(&it.name).is_some();
+    structs.into_iter().filter(is_on_both_sides).flat_map(novelties::holder).collect()
 }
 
 fn subjects_of(corpus: &Corpus) -> impl Iterator<Item = Type> {

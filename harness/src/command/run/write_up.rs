@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::roots::CauseGroup;
@@ -10,7 +11,8 @@ use crate::command::explain::title::{self, Example, Title};
 use crate::command::explain::{Blame, Cause, FindingKind, describe};
 use crate::command::record::Record;
 use crate::command::report::{Finding, Twin};
-use crate::command::shrink::{Case, Shrunk, repro};
+use crate::command::shrink::repro::{self, Repro};
+use crate::command::shrink::{Case, Demonstration, Shrunk};
 use crate::command::source::{Layouts, Question, Source, to_record};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Corpus, Name, Outcome, Type};
@@ -58,6 +60,10 @@ impl Writer<'_> {
         let is_declared =
             pair.to.scope(&local).declaration(&case.subject).is_some() || !case.subject.parts().is_empty();
         let [from, to] = of_repro.records;
+        let demonstration = match is_declared {
+            true => self.demonstration(&shown, &cause, &outcomes, &comments),
+            false => Demonstration::not_run(repro::comments(&comments)),
+        };
         Finding {
             repro: Finding::repro_of(&id),
             id,
@@ -69,12 +75,12 @@ impl Writer<'_> {
             heading: Some(heading),
             csharp: repro::declarations(&shown, pair.to.view),
             corpus: shown.corpus().to_string(),
-            program: if is_declared { self.program(&shown, &outcomes, &comments) } else { repro::comments(&comments) },
+            program: demonstration.program,
+            shown: demonstration.shown,
+            assembly: demonstration.assembly,
             fields: case.field_count(),
             shrunk: is_shrunk,
-            confirmed: is_shrunk
-                || outcomes.iter().any(Outcome::is_fault)
-                || self.recurs(&local, &case.subject, &outcomes),
+            confirmed: is_shrunk || outcomes.iter().any(Outcome::is_fault) || self.recurs(&local, &case, &outcomes),
             labels: self.labels(),
             from,
             to,
@@ -157,15 +163,27 @@ impl Writer<'_> {
         [format!("{}.", title.heading), title.change, advice].into_iter().chain(answers).collect()
     }
 
-    fn program(&self, case: &Case, outcomes: &[Outcome; 2], comments: &[String]) -> String {
-        let runtime = self.pair.precompiled_runtime().unwrap_or(self.pair.to.runtime);
-        let prints_gc_map = outcomes.iter().filter_map(Outcome::wrong_gc_map).any(|it| !it.in_array);
-        repro::program(case, self.pair.to.view, runtime, comments, prints_gc_map)
+    /// A recording cannot run a program, and a documented defect that is excused has its own page.
+    fn demonstration(&self, case: &Case, cause: &Cause, outcomes: &[Outcome; 2], header: &[String]) -> Demonstration {
+        let pair = self.pair;
+        let runtime = pair.precompiled_runtime().unwrap_or(pair.to.runtime);
+        let stand_ins = case
+            .framework_names()
+            .unique()
+            .filter_map(|it| pair.from.library.stand_in_for(&Type::named(it.clone())))
+            .collect();
+        let repro = Repro { case, view: pair.to.view, runtime, header, outcomes, stand_ins };
+        if pair.kind.can_shrink() && !self.excuses(cause) {
+            Demonstration::of(pair, &repro)
+        } else {
+            Demonstration::not_run(repro.program())
+        }
     }
 
     /// Whether both sources say the same again, when asked about this type alone.
-    fn recurs(&self, local: &Corpus, ty: &Type, outcomes: &[Outcome; 2]) -> bool {
-        let question = Question { fresh: true, ..Question::new(local, std::slice::from_ref(ty)) };
+    fn recurs(&self, local: &Corpus, case: &Case, outcomes: &[Outcome; 2]) -> bool {
+        let touched = &Vec::from_iter(outcomes.iter().find_map(Outcome::misplaced_static).map(|_| case.load_order()));
+        let question = Question { fresh: true, touched, ..Question::new(local, std::slice::from_ref(&case.subject)) };
         let terms = Terms::strict(self.pair.to.view);
         let repeats = |again: [Vec<Outcome>; 2]| {
             outcomes.iter().zip(again).all(|(first, again)| judge(first, &again[0], &terms) == Verdict::Same)

@@ -21,7 +21,7 @@ pub fn lines(declaration: &Declaration) -> Vec<String> {
 }
 
 fn heading(declaration: &Declaration) -> String {
-    let Declaration { parameters, constraints, .. } = declaration;
+    let parameters = &declaration.parameters;
     let keyword = match declaration.kind {
         Kind::RefStruct => "ref struct",
         Kind::Struct => "struct",
@@ -39,7 +39,9 @@ fn heading(declaration: &Declaration) -> String {
         identifier(&without_file_prefix(declaration.simple_name())),
         if own.is_empty() { String::new() } else { format!("<{}>", own.iter().join(", ")) },
         declaration.base.as_ref().map_or(String::new(), |base| format!(" : {}", spell(base, declaration))),
-        parameters.iter().zip(constraints).skip(outer).filter_map(where_clause).format("")
+        (outer as u16..parameters.len() as u16)
+            .filter_map(|it| where_clause(declaration, it, &|ty| spell(ty, declaration)))
+            .format("")
     )
 }
 

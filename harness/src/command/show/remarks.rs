@@ -25,8 +25,14 @@ impl<'a> Remarks<'a> {
             return assumptions;
         }
         let corruption = self.published.as_ref().and_then(|published| published.warning(ty, outcome));
-        let of_runtime =
-            [self.predicted_reason(ty), self.left_to_jit(ty), self.defect(ty), self.gc_map(ty), corruption];
+        let of_runtime = [
+            self.predicted_reason(ty),
+            self.left_to_jit(ty),
+            self.defect(ty),
+            self.gc_map(ty),
+            self.statics(ty),
+            corruption,
+        ];
         assumptions.into_iter().chain(of_runtime.into_iter().flatten()).collect()
     }
 
@@ -55,6 +61,11 @@ impl<'a> Remarks<'a> {
         let mistakes = self.layouts.outcome(ty).wrong_gc_map()?.mistakes().join(", and ");
         let runtime = self.layouts.source.runtime;
         Some(format!("warning: on {runtime} the garbage collector {mistakes} [wrong-gc-map]. That corrupts the heap."))
+    }
+
+    fn statics(&self, ty: &Type) -> Option<String> {
+        let (misplaced, runtime) = (self.layouts.outcome(ty).misplaced_static()?.words(), self.layouts.source.runtime);
+        Some(format!("warning: {runtime} {misplaced}, when the types are touched in this order [misplaced-static]."))
     }
 
     fn defect(&self, ty: &Type) -> Option<String> {

@@ -4,7 +4,7 @@ use compact_str::format_compact;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expressible;
+use crate::command::generate::expressible;
 use crate::command::input::Library;
 use crate::model::{Corpus, Declaration, Kind, Name, Primitive, Scope, Storage, Type, walk};
 
@@ -81,18 +81,19 @@ impl Case {
 
     /// The names that it uses and does not declare.
     pub fn framework_names(&self) -> impl Iterator<Item = &Name> {
-        let types = self.declarations.iter().flat_map(Declaration::types).chain(&self.before).chain([&self.subject]);
+        let types =
+            self.declarations.iter().flat_map(Declaration::all_types).chain(&self.before).chain([&self.subject]);
         types.flat_map(Type::names).filter(|name| self.declarations.iter().all(|it| it.name != **name))
     }
 
     pub fn rewrite(&mut self, mut change: impl FnMut(&mut Type)) {
-        let declared = self.declarations.iter_mut().flat_map(Declaration::types_mut);
+        let declared = self.declarations.iter_mut().flat_map(Declaration::all_types_mut);
         for ty in declared.chain(&mut self.before).chain([&mut self.subject]) {
             ty.rewrite(&mut change);
         }
     }
 
-    /// Drops the declarations that the subject no longer leads to.
+    /// Drops the declarations that the subject no longer leads to, and the overrides of methods that are gone.
     pub fn pruned(mut self) -> Self {
         let by_name: FxHashMap<&str, &Declaration> =
             self.declarations.iter().map(|it| (it.name.as_str(), it)).collect();
@@ -102,6 +103,19 @@ impl Case {
         });
         let reached: FxHashSet<Name> = reached.map(Name::from).collect();
         self.declarations.retain(|declaration| reached.contains(&declaration.name));
+        self.without_idle_overrides()
+    }
+
+    fn without_idle_overrides(mut self) -> Self {
+        if self.declarations.iter().any(|it| !it.overrides.is_empty()) {
+            let corpus = self.corpus();
+            for declaration in &mut self.declarations {
+                let overriders = Scope::new([&corpus]).overriders(declaration);
+                declaration
+                    .overrides
+                    .retain(|it| overriders.iter().any(|overrider| overrider.method.name == it.method));
+            }
+        }
         self
     }
 
@@ -122,16 +136,27 @@ impl Case {
         case
     }
 
-    /// With types called A, B, C and fields F1, F2, F3.
+    /// With types called A, B, C, fields F1, F2, F3, and methods M1, M2, M3.
     pub fn lettered(&self) -> Self {
         let letter = |index: usize| {
             if index < 5 { format_compact!("{}", char::from(b'A' + index as u8)) } else { format_compact!("A{index}") }
         };
-        let mut case = self.with_simple_names(|index, _| letter(index));
+        let mut case = self.with_simple_names(|index, it| {
+            format_compact!("{}{}", if it.kind == Kind::Interface { "I" } else { "" }, letter(index))
+        });
         let fields = case.declarations.iter_mut().filter(|it| it.kind != Kind::Enum).flat_map(|it| &mut it.fields);
         (1..).zip(fields).for_each(|(number, field)| field.name = format_compact!("F{number}"));
         let statics = case.declarations.iter_mut().flat_map(|it| &mut it.statics);
         (1..).zip(statics).for_each(|(number, field)| field.name = format_compact!("S{number}"));
+        let methods = self.declarations.iter().flat_map(|it| &it.methods).map(|method| &method.name);
+        let numbered: FxHashMap<&Name, Name> =
+            methods.unique().zip((1..).map(|number| format_compact!("M{number}"))).collect();
+        for declaration in &mut case.declarations {
+            let overridden = declaration.overrides.iter_mut().map(|it| &mut it.method);
+            for name in declaration.methods.iter_mut().map(|it| &mut it.name).chain(overridden) {
+                *name = numbered.get(&*name).unwrap_or(name).clone();
+            }
+        }
         case
     }
 
@@ -184,7 +209,7 @@ impl Case {
 }
 
 fn names_used_by(declaration: &Declaration) -> impl Iterator<Item = &str> {
-    declaration.types().flat_map(Type::names).map(Name::as_str).chain(declaration.enclosing_name())
+    declaration.all_types().flat_map(Type::names).map(Name::as_str).chain(declaration.enclosing_name())
 }
 
 /// C#'s keywords are all lower case, so a name that could be one is set apart.

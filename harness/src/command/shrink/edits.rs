@@ -1,8 +1,11 @@
 //! The ways to make a case smaller, boldest first.
 
 use compact_str::format_compact;
+use itertools::Itertools;
 
 use super::case::Case;
+use super::editor::Editor;
+use super::relation_edits::{remove_relations, simplify_methods};
 use crate::model::Primitive::{Bool, Byte, Int, Long, Short};
 use crate::model::{CharSet, Declaration, Kind, LayoutKind, Scope, Storage, Type};
 
@@ -28,7 +31,7 @@ const LARGE_SIZE: u32 = 60_000;
 pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = Edit> + 'a {
     let each = move |pass: fn(&mut Editor<'_>)| {
         (0..case.declarations.len()).rev().flat_map(move |index| {
-            let mut editor = Editor { case, scope, index, changes: Vec::new() };
+            let mut editor = Editor { declaration: &case.declarations[index], scope, changes: Vec::new() };
             pass(&mut editor);
             editor.changes.into_iter().map(move |(change, words)| {
                 let mut edited = case.clone();
@@ -50,6 +53,8 @@ pub fn edits<'a>(case: &'a Case, scope: &'a Scope<'a>) -> impl Iterator<Item = E
         .chain(shorter_orders(case))
         .chain(unnested(case))
         .chain(each(remove_members))
+        .chain(each(remove_relations))
+        .chain(each(simplify_methods))
         .chain(folded_into_size(case))
         .chain(each(simplify_types))
         .chain(copies)
@@ -81,15 +86,16 @@ fn plain_copy(case: &Case, scope: &Scope<'_>, ty: &Type) -> Option<Edit> {
         ready_to_run: false,
         parameters: Vec::new(),
         constraints: Vec::new(),
+        bounds: Vec::new(),
         ..original.clone()
     };
     if !case.declarations.contains(original) {
         copy.statics.clear();
         copy.interface_arguments.clear();
     }
-    copy.types_mut().for_each(|own| *own = own.substitute(ty.parts()).into_owned());
+    copy.all_types_mut().for_each(|own| *own = own.substitute(ty.parts()).into_owned());
     let mut edited = case.clone();
-    let user = edited.declarations.iter().position(|it| it.types().any(|used| used == ty));
+    let user = edited.declarations.iter().position(|it| it.all_types().any(|used| used == ty));
     edited.declarations.insert(user.unwrap_or(edited.declarations.len()), copy);
     edited.rewrite(|part| {
         if part == ty {
@@ -154,7 +160,12 @@ fn fewer_parameters(case: &Case) -> impl Iterator<Item = Edit> {
             _ => {}
         });
         let (declaration, mut is_used) = (&mut edited.declarations[index], false);
-        for ty in declaration.types_mut() {
+        declaration.bounds.retain(|bound| usize::from(bound.parameter) != parameter);
+        declaration
+            .bounds
+            .iter_mut()
+            .for_each(|bound| bound.parameter -= u16::from(usize::from(bound.parameter) > parameter));
+        for ty in declaration.all_types_mut() {
             ty.rewrite(&mut |part| {
                 if let Type::Parameter(number) = part {
                     is_used |= usize::from(*number) == parameter;
@@ -170,34 +181,12 @@ fn fewer_parameters(case: &Case) -> impl Iterator<Item = Edit> {
     })
 }
 
-type Change = Box<dyn FnOnce(&mut Declaration)>;
-
-struct Editor<'a> {
-    case: &'a Case,
-    scope: &'a Scope<'a>,
-    index: usize,
-    changes: Vec<(Change, String)>,
-}
-
-impl<'a> Editor<'a> {
-    fn declaration(&self) -> &'a Declaration {
-        &self.case.declarations[self.index]
-    }
-
-    fn offer(&mut self, words: String, change: impl FnOnce(&mut Declaration) + 'static) {
-        self.changes.push((Box::new(change), words));
-    }
-}
-
 fn remove_members(editor: &mut Editor<'_>) {
-    let Declaration { name, base, fields, statics, kind, .. } = editor.declaration();
-    if statics.len() > 1 {
-        editor.offer(format!("remove {name}'s static fields"), |it| it.statics.clear());
-    }
-    for (index, field) in statics.iter().enumerate() {
-        editor.offer(format!("remove {}", field.name), move |it| _ = it.statics.remove(index));
-    }
-    for index in 0..editor.declaration().interface_arguments.len() {
+    let Declaration { name, base, fields, statics, kind, .. } = editor.declaration;
+    editor.offer_removals(&statics.iter().map(|it| it.name.as_str()).collect_vec(), |it, range| {
+        _ = it.statics.drain(range)
+    });
+    for index in 0..editor.declaration.interface_arguments.len() {
         editor.offer(format!("take away an interface of {name}"), move |it| _ = it.interface_arguments.remove(index));
     }
     if let Some(base) = base {
@@ -206,32 +195,27 @@ fn remove_members(editor: &mut Editor<'_>) {
             editor.offer(format!("skip {name}'s base class"), |it| it.base = Some(grandparent));
         }
     }
-    let mut run = if *kind == Kind::Enum { 0 } else { fields.len() };
-    while run > 0 {
-        for start in (0..fields.len()).step_by(run) {
-            let range = start..fields.len().min(start + run);
-            let names: Vec<&str> = fields[range.clone()].iter().take(3).map(|field| field.name.as_str()).collect();
-            editor
-                .offer(format!("remove {}{}", names.join(", "), if range.len() > 3 { " and on" } else { "" }), |it| {
-                    _ = it.fields.drain(range)
-                });
-        }
-        run /= 2;
+    if *kind != Kind::Enum {
+        editor.offer_removals(&fields.iter().map(|it| it.name.as_str()).collect_vec(), |it, range| {
+            _ = it.fields.drain(range)
+        });
     }
 }
 
 fn simplify_types(editor: &mut Editor<'_>) {
-    let declaration = editor.declaration();
+    let declaration = editor.declaration;
     let base = declaration.base.iter().map(|_| "the base class");
     let fields = declaration.fields.iter().map(|field| field.name.as_str());
     let members = base.chain(fields).chain(declaration.statics.iter().map(|field| field.name.as_str()));
     let members = members.chain(declaration.interface_arguments.iter().map(|_| "an interface's argument"));
-    for (index, (member, ty)) in members.zip(declaration.types()).enumerate().filter(|_| declaration.kind != Kind::Enum)
+    let members = members.chain(std::iter::repeat("a type in its interfaces, constraints or methods"));
+    for (index, (member, ty)) in
+        members.zip(declaration.all_types()).enumerate().filter(|_| declaration.kind != Kind::Enum)
     {
         for simpler in simpler_types(editor.scope, ty) {
             let words =
                 format!("make {member} {}", crate::command::generate::csharp::spell(&simpler, &declaration.parameters));
-            editor.offer(words, move |it| it.types_mut().skip(index).take(1).for_each(|ty| *ty = simpler.clone()));
+            editor.offer(words, move |it| it.all_types_mut().skip(index).take(1).for_each(|ty| *ty = simpler.clone()));
         }
     }
 }
@@ -254,7 +238,8 @@ fn simpler_types(scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
 }
 
 fn drop_attributes(editor: &mut Editor<'_>) {
-    let Declaration { name, kind, fields, .. } = editor.declaration();
+    let Declaration { name, kind, fields, .. } = editor.declaration;
+    editor.offer(format!("drop {name}'s constraints"), |it| it.constraints.iter_mut().for_each(Vec::clear));
     if !matches!(kind, Kind::Struct | Kind::RefStruct | Kind::Class) {
         return;
     }
@@ -270,7 +255,6 @@ fn drop_attributes(editor: &mut Editor<'_>) {
     editor.offer(format!("enable runtime marshalling for {name}"), |it| it.disable_runtime_marshalling = false);
     editor.offer(format!("drop {name}'s abstract"), |it| it.is_abstract = false);
     editor.offer(format!("drop {name}'s ComImport"), |it| it.com_import = false);
-    editor.offer(format!("drop {name}'s constraints"), |it| it.constraints.iter_mut().for_each(Vec::clear));
     editor.offer(format!("drop {name}'s ThreadStatic"), |it| {
         it.statics.iter_mut().for_each(|it| it.thread_static = false)
     });
@@ -287,12 +271,12 @@ fn drop_attributes(editor: &mut Editor<'_>) {
 }
 
 fn lower_numbers(editor: &mut Editor<'_>) {
-    let Declaration { name, pack, size, inline_array, fields, .. } = editor.declaration();
+    let Declaration { name, pack, size, inline_array, fields, .. } = editor.declaration;
     let below = |number: u32| {
         // Steps of every scale, so that a threshold is reached in few of them.
         let nearer = (1..u32::BITS).map(move |scale| number - (number >> scale));
         let tries = [0, 1, 2, 4, 8, 16, number / 16 * 8].into_iter().chain(nearer).chain([number.saturating_sub(8)]);
-        itertools::Itertools::unique(tries.filter(move |&lower| lower < number))
+        tries.filter(move |&lower| lower < number).unique()
     };
     for lower in below(*size).filter(|&lower| lower > 0) {
         editor.offer(format!("set {name}'s Size to {lower}"), move |it| it.size = lower);

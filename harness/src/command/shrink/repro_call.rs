@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::repro_instance;
 use crate::command::console::printable;
 use crate::command::generate::csharp;
-use crate::model::{Declaration, Scope, Type};
+use crate::model::{Arrival, Declaration, Outcome, Scope, Type};
 
 const MEMBERS: &str = include_str!("repro_call.cs.txt");
 
@@ -14,28 +14,44 @@ const RESTRICTED: [&str; 4] =
     ["System.ArgIterator", "System.RuntimeArgumentHandle", "System.TypedReference", "System.Void"];
 
 /// The members of `Repro` that `PrintCall` needs, if the subject has fields that a call could pass.
-pub fn members(scope: &Scope<'_>, subject: &Type) -> Option<String> {
+pub fn members(scope: &Scope<'_>, subject: &Type, outcomes: &[Outcome; 2]) -> Option<String> {
     let declaration = scope.declaration(subject).filter(|it| it.kind.is_struct() || it.has_layout())?;
     if declaration.core_name().is_some_and(|name| RESTRICTED.contains(&name)) {
         return None;
     }
-    let [printing, by_reference, by_value] = MEMBERS.split("//---\n").collect_vec()[..] else {
-        unreachable!("the template has two alternatives")
+    let [printing, by_reference, by_value, overwriting] = MEMBERS.split("//---\n").collect_vec()[..] else {
+        unreachable!("the template has four parts")
     };
     let name = printable(&csharp::spell(subject, &[]));
+    let direction = if can_convert_back(scope, subject) { "In, Out" } else { "In" };
     let (parameter, argument) = match declaration.kind.is_struct() {
-        true => (format!("[In] ref {name}"), "ref value"),
-        false => (format!("[In, MarshalAs(UnmanagedType.LPStruct)] {name}"), "value"),
+        true => (format!("[{direction}] ref {name}"), "ref value"),
+        false => (format!("[{direction}, MarshalAs(UnmanagedType.LPStruct)] {name}"), "value"),
     };
-    let mut call = by_reference
+    let instance = repro_instance::filled(scope, subject, declaration);
+    let mut calls = outcomes.iter().filter_map(|it| it.layout()?.call.as_ref());
+    let mut call = match calls.any(|it| it.arrivals.contains(&Arrival::OneWay)) {
+        true => format!("{by_reference}\n{overwriting}")
+            .replace("//BACK\n", "        PrintWhatComesBack(value, arrived.Length);\n"),
+        false => by_reference.replace("//BACK\n", ""),
+    };
+    call = call
         .replace("$PARAMETER", &parameter)
         .replace("$ARGUMENT", argument)
-        .replace("$SIZE", &size(scope, subject, declaration, &name));
+        .replace("$SIZE", &size(scope, subject, declaration, &name))
+        .replace("$SUBJECT", &name)
+        .replace("$VALUES", &instance.values);
     if declaration.disable_runtime_marshalling && declaration.kind.is_struct() {
         let by_value = by_value.replace("$SUBJECT", &name);
         call = format!("#if NET7_0_OR_GREATER\n{by_value}#else\n{call}#endif\n");
     }
-    Some(format!("{printing}\n{call}\n{}", repro_instance::method(scope, subject, declaration)))
+    Some(format!("{printing}\n{call}\n{}", instance.method))
+}
+
+/// In the copy of a union, a number may lie over a pointer that the runtime would follow.
+fn can_convert_back(scope: &Scope<'_>, subject: &Type) -> bool {
+    let is_union = |ty: &Type| scope.ancestry(ty).any(|(_, it)| it.layout_kind().allows_overlap());
+    !scope.embedded_types(subject).iter().any(|ty| is_union(ty) && scope.holds_reference(ty))
 }
 
 /// An expression for the number of bytes to look at.

@@ -11,16 +11,38 @@ use super::weight::weigh;
 use crate::command::compare::Pair;
 use crate::command::explain::{Cause, Explainer, FindingKind};
 use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::model::{Corpus, Name};
+use crate::model::{Corpus, Name, Outcome, limits};
 
 /// Candidates in a step's first batch. More would save trips, but the first that still differs makes the rest useless.
 const CANDIDATES: usize = 32;
 
+/// What it takes to try a case.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Symptom {
+    /// Many cases can be asked at once.
+    Answer,
+    /// The sources crash or hang on it, which would take other cases along.
+    Fault,
+    /// Its static fields have to be touched, in a process of its own.
+    MisplacedStatic,
+}
+
+impl Symptom {
+    pub fn of(outcomes: &[Outcome; 2]) -> Self {
+        if outcomes.iter().any(Outcome::is_fault) {
+            Self::Fault
+        } else if outcomes.iter().any(|it| it.misplaced_static().is_some()) {
+            Self::MisplacedStatic
+        } else {
+            Self::Answer
+        }
+    }
+}
+
 pub struct Search<'a> {
     pair: &'a Pair,
     pub cause: &'a Cause,
-    /// The sources crash or hang on it.
-    pub faulty: bool,
+    pub symptom: Symptom,
     /// The framework types that the case began with. Others may be private, and no use in a repro.
     original: Vec<Name>,
     /// The smallest so far.
@@ -35,13 +57,13 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(pair: &'a Pair, case: &Case, cause: &'a Cause, faulty: bool) -> Self {
+    pub fn new(pair: &'a Pair, case: &Case, cause: &'a Cause, symptom: Symptom) -> Self {
         let (original, case) = (case.framework_names().cloned().collect(), case.with_identifiers());
         let (failed, failed_before) = Default::default();
         Self {
             pair,
             cause,
-            faulty,
+            symptom,
             original,
             case,
             looked_at: 0,
@@ -131,7 +153,7 @@ impl<'a> Search<'a> {
     }
 
     fn candidates_per_batch(&self) -> usize {
-        if self.faulty || self.is_foreseen() {
+        if self.symptom != Symptom::Answer || self.is_foreseen() {
             1
         } else if self.pair.compiles_each_question() {
             MOST_CASES
@@ -150,6 +172,7 @@ impl<'a> Search<'a> {
                 .all(|name| FRAMEWORK_ROOTS.contains(&name.as_str()) || self.original.contains(name))
             && candidate.declarations.iter().all(|declaration| scope.validate(declaration).is_ok())
             && scope.closure(&candidate.load_order()).is_ok()
+            && candidate.declarations.iter().all(|it| scope.ancestry(&it.open_type()).count() <= limits::NESTING)
             && (!must_be_expressible || candidate.is_expressible(&scope))
     }
 }

@@ -6,7 +6,7 @@ use itertools::{Itertools, izip};
 
 use super::case::Case;
 use super::edits::Edit;
-use super::search::Search;
+use super::search::{Search, Symptom};
 use super::trial::{Trial, try_afresh, try_lists};
 use super::twin;
 use crate::command::compare::Pair;
@@ -51,18 +51,18 @@ pub fn cases_at_once(pair: &Pair, done: usize) -> usize {
 
 /// It leaves out a case whose copy does not show the cause. Whatever stops the shrinking, the findings stand unshrunk.
 pub fn shrink<'a>(pair: &'a Pair, differences: &[Difference<'a>]) -> Vec<Smallest<'a>> {
-    let is_faulty = |it: &Difference<'_>| it.outcomes.iter().any(Outcome::is_fault);
-    // A crash would take the other cases' candidates with it.
-    let groups = differences.chunk_by(|one, next| !is_faulty(one) && !is_faulty(next));
-    let searches = groups.filter_map(|group| forgiving(pair, || shrink_together(pair, group, is_faulty(&group[0]))));
+    let symptom = |it: &Difference<'_>| Symptom::of(it.outcomes);
+    let groups = differences.chunk_by(|one, next| [one, next].map(symptom) == [Symptom::Answer; 2]);
+    let searches = groups.filter_map(|group| forgiving(pair, || shrink_together(pair, group, symptom(&group[0]))));
     searches.flatten().map(|search| Smallest { case: search.case.lettered(), search }).collect()
 }
 
-fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], faulty: bool) -> Result<Vec<Search<'a>>> {
+fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], symptom: Symptom) -> Result<Vec<Search<'a>>> {
     let patience = LONGEST_PATIENCE.min(PATIENCE_FOR_EACH * differences.len() as u32);
-    let deadline = Instant::now() + if faulty { PATIENCE_WITH_FAULTS } else { patience };
-    let searches = differences.iter().map(|it| Search::new(pair, it.case, it.cause, faulty)).collect_vec();
-    let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]))?;
+    let deadline = Instant::now() + if symptom == Symptom::Fault { PATIENCE_WITH_FAULTS } else { patience };
+    let searches = differences.iter().map(|it| Search::new(pair, it.case, it.cause, symptom)).collect_vec();
+    let touches_statics = symptom == Symptom::MisplacedStatic;
+    let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]), touches_statics)?;
     let shows = |(search, trials): &(Search<'_>, Vec<Trial>)| trials.iter().any(|trial| search.is_shown_by(trial));
     let mut searches = searches.into_iter().zip(of_copies).filter(shows).map(|(search, _)| search).collect_vec();
     loop {
@@ -70,7 +70,7 @@ fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], faulty: b
         if proposed.iter().all(Vec::is_empty) {
             return Ok(searches);
         }
-        let trials = try_lists(pair, proposed.iter().map(|candidates| candidates.iter().collect()))?;
+        let trials = try_lists(pair, proposed.iter().map(|candidates| candidates.iter().collect()), touches_statics)?;
         for (search, candidates, trials) in izip!(&mut searches, proposed, trials) {
             search.learn(candidates, &trials);
         }
@@ -86,16 +86,17 @@ impl<'a> Smallest<'a> {
     /// Nothing, if it does not show the cause in a fresh process.
     pub fn confirm(self, pair: &Pair) -> Option<Shrunk> {
         let Self { case, search } = self;
-        let trial = forgiving(pair, || try_afresh(pair, &case))?.filter(|trial| search.is_shown_by(trial))?;
+        let trial = forgiving(pair, || try_afresh(pair, &case, search.symptom == Symptom::MisplacedStatic))?
+            .filter(|trial| search.is_shown_by(trial))?;
         // Sources that are wrong alike agree already.
-        let has_no_twin = search.faulty || search.cause.blame() == Some(Blame::Alike);
+        let has_no_twin = search.symptom != Symptom::Answer || search.cause.blame() == Some(Blame::Alike);
         let twin = if has_no_twin { None } else { forgiving(pair, || twin::find(pair, &search, &case))? };
         Some(Shrunk { case, cause: trial.cause?, outcomes: trial.outcomes, twin })
     }
 }
 
 /// The crashes that shrinking brings about are not held against a source.
-fn forgiving<T>(pair: &Pair, work: impl FnOnce() -> Result<T>) -> Option<T> {
+pub(super) fn forgiving<T>(pair: &Pair, work: impl FnOnce() -> Result<T>) -> Option<T> {
     pair.healths().for_each(|health| health.forgive(true));
     let result = work();
     pair.healths().for_each(|health| health.forgive(false));

@@ -19,36 +19,44 @@ pub struct Trial {
 }
 
 /// In a process that has been asked nothing else, and under the case's own names.
-pub fn try_afresh(pair: &Pair, case: &Case) -> Result<Option<Trial>> {
-    Ok(ask(pair, &case.corpus(), &[case.load_order()], true)?.pop())
+pub fn try_afresh(pair: &Pair, case: &Case, touches_statics: bool) -> Result<Option<Trial>> {
+    Ok(ask(pair, &case.corpus(), &[case.load_order()], true, touches_statics)?.pop())
 }
 
 /// Tries the cases of several lists at once, and gives a list of trials for each.
-pub fn try_lists<'a>(pair: &Pair, lists: impl Iterator<Item = Vec<&'a Case>>) -> Result<Vec<Vec<Trial>>> {
+pub fn try_lists<'a>(
+    pair: &Pair,
+    lists: impl Iterator<Item = Vec<&'a Case>>,
+    touches_statics: bool,
+) -> Result<Vec<Vec<Trial>>> {
     let lists: Vec<Vec<&Case>> = lists.collect();
     let mut trials = Vec::new();
     for cases in lists.concat().chunks(MOST_CASES) {
-        trials.extend(try_together(pair, cases)?);
+        trials.extend(try_together(pair, cases, touches_statics)?);
     }
     let mut trials = trials.into_iter();
     Ok(lists.iter().map(|list| trials.by_ref().take(list.len()).collect()).collect())
 }
 
 /// Each case gets a namespace, so that all fit in one assembly.
-pub fn try_together(pair: &Pair, cases: &[&Case]) -> Result<Vec<Trial>> {
+pub fn try_together(pair: &Pair, cases: &[&Case], touches_statics: bool) -> Result<Vec<Trial>> {
     let (mut corpus, mut orders) = (Corpus::default(), Vec::new());
     for (number, case) in cases.iter().enumerate() {
         let apart = case.renamed(|_, declaration| format_compact!("Candidate{number}.{}", declaration.name));
         orders.push(apart.load_order());
         corpus.extend(apart.declarations);
     }
-    ask(pair, &corpus, &orders, false)
+    ask(pair, &corpus, &orders, false, touches_statics)
 }
 
 /// Each order ends in the subject of its case.
-fn ask(pair: &Pair, local: &Corpus, orders: &[Vec<Type>], fresh: bool) -> Result<Vec<Trial>> {
+fn ask(pair: &Pair, local: &Corpus, orders: &[Vec<Type>], fresh: bool, touches_statics: bool) -> Result<Vec<Trial>> {
     let subjects = orders.concat();
-    let sides = pair.layouts(&Question { fresh, ..Question::new(local, &subjects) })?;
+    let sides = pair.layouts(&Question {
+        fresh,
+        touched: if touches_statics { orders } else { &[] },
+        ..Question::new(local, &subjects)
+    })?;
     let explainer = Explainer::new(pair, local);
     let trial = |ty: &Type| {
         let outcomes = sides.each_ref().map(|side| side.outcome(ty).clone());

@@ -2,7 +2,7 @@
 
 use super::case::Case;
 use super::edits::PLAIN;
-use crate::model::{CharSet, Declaration, Kind, LayoutKind, Scope, Type};
+use crate::model::{CharSet, Declaration, Kind, LayoutKind, Method, OverrideStyle, Scope, Type};
 
 /// Compared in order. Every step of shrinking lowers it, so shrinking ends.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,6 +12,11 @@ pub struct Weight {
     attributes: usize,
     field_types: usize,
     numbers: u64,
+}
+
+fn relations(declaration: &Declaration) -> usize {
+    let Declaration { interface_arguments, interfaces, bounds, methods, overrides, oddities, .. } = declaration;
+    interface_arguments.len() + interfaces.len() + bounds.len() + methods.len() + overrides.len() + oddities.len()
 }
 
 /// `scope` has the case's declarations. There is no weight for a case that contains itself.
@@ -30,7 +35,7 @@ pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
         .iter()
         .filter(|it| it.parameters.is_empty() || !borrowed.iter().any(|used| used.name == it.name));
     let own_extras = |it: &Declaration| {
-        if case.declarations.contains(it) { it.statics.len() + it.interface_arguments.len() } else { 0 }
+        if case.declarations.contains(it) { it.statics.len() + relations(it) } else { 0 }
     };
     let members = plain.chain(borrowed.iter().copied()).map(|it| 1 + 2 * (it.fields.len() + own_extras(it))).sum();
     let mut weight = Weight {
@@ -57,13 +62,19 @@ pub fn weigh(case: &Case, scope: &Scope<'_>) -> Option<Weight> {
         ];
         weight.attributes +=
             it.constraints.iter().flatten().count() + it.statics.iter().filter(|it| it.thread_static).count();
+        weight.attributes += it.methods.iter().flat_map(Method::types).count();
+        weight.attributes += it
+            .overrides
+            .iter()
+            .map(|it| usize::from(it.style != OverrideStyle::Explicit) + it.result.iter().len())
+            .sum::<usize>();
         weight.exotic += it.parameters.len() + usize::from(it.enclosing_name().is_some());
         weight.attributes += layout.unwrap_or(3) + 2 * set.iter().filter(|set| **set).count();
-        weight.exotic += it.types().map(|ty| ty.count_parts() - 1).sum::<usize>();
+        weight.exotic += it.all_types().map(|ty| ty.count_parts() - 1).sum::<usize>();
         weight.numbers +=
             u64::from(it.pack) + u64::from(it.size) + u64::from(it.inline_array.map_or(0, i32::unsigned_abs));
         weight.field_types +=
-            it.types().map(|ty| PLAIN.iter().position(|plain| plain == ty).unwrap_or(PLAIN.len())).sum::<usize>();
+            it.all_types().map(|ty| PLAIN.iter().position(|plain| plain == ty).unwrap_or(PLAIN.len())).sum::<usize>();
         for field in &it.fields {
             weight.attributes += field.marshal.map_or(0, |marshal| 1 + usize::from(marshal.element.is_some()));
             let length = if let Type::FixedBuffer(_, length) = field.ty { length } else { 0 };

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::command_line::CommandLine;
 use super::interface::{Abilities, Exceptions, Question, Source, SourceKind, fill_in};
 use crate::command::error::Result;
-use crate::command::host::emit::{TypesToLoad, emit};
+use crate::command::host::emit::{AssemblyFile, TypesToLoad, emit};
 use crate::command::input::Library;
 use crate::command::probe::{Health, Probe};
 use crate::command::process::{self, Fault};
@@ -110,7 +110,11 @@ impl External {
         }
         let folder = tempfile::tempdir()?;
         let file = folder.path().join("batch.dll");
-        emit(&TypesToLoad { alignment: false, ..*types }, self.probe.runtime.core_library(), Some(&file))?;
+        emit(
+            &TypesToLoad { alignment: false, ..*types },
+            self.probe.runtime.core_library(),
+            Some(AssemblyFile { name: "batch", file: &file }),
+        )?;
         let answers = self.run(&file)?.inspect_err(|fault| self.health.lost_process(fault));
         match &answers {
             Ok(_) => self.health.answered(subjects.len()),

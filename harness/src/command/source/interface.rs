@@ -5,9 +5,9 @@ use std::sync::Arc;
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
-use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild};
+use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild, Ran};
 use crate::command::record::{Provenance, Recording};
-use crate::model::{Corpus, Outcome, Patched, Runtime, Scope, Type, View};
+use crate::model::{Corpus, Outcome, Patched, Runtime, Scope, StaticField, Type, View};
 use crate::predict::{Predictor, Rules};
 
 pub struct Source {
@@ -73,6 +73,11 @@ pub trait SourceKind: Send + Sync {
         Vec::new()
     }
 
+    /// What comes of a C# program on its runtime, if it has one.
+    fn run(&self, _program: &str) -> Result<Option<Ran>> {
+        Ok(None)
+    }
+
     /// For each type, what the runtime's `FieldDesc`s hold.
     fn descriptors(&self, _: &Source, types: &[Type]) -> Result<Vec<Option<Vec<Descriptor>>>> {
         Ok(vec![None; types.len()])
@@ -121,11 +126,13 @@ pub struct Question<'a> {
     pub calls: bool,
     /// If it is known already, the only subjects that may have to be asked alone. The search for them takes time.
     pub at_risk: Option<&'a [Type]>,
+    /// The types whose static fields are to be touched. Each list is an order, and gets a process of its own.
+    pub touched: &'a [Vec<Type>],
 }
 
 impl<'a> Question<'a> {
     pub fn new(local: &'a Corpus, subjects: &'a [Type]) -> Self {
-        Self { local, subjects, alignment: false, fresh: false, calls: true, at_risk: None }
+        Self { local, subjects, alignment: false, fresh: false, calls: true, at_risk: None, touched: &[] }
     }
 }
 
@@ -194,6 +201,16 @@ impl Source {
 
     pub fn is_framework(&self, ty: &Type) -> bool {
         self.library.scope().declaration(ty).is_some_and(|declaration| declaration.is_framework())
+    }
+
+    /// Those of a user's types that have static fields to touch. A reference is left to the collector, and is no risk.
+    pub fn with_statics_at_risk(&self, types: &[Type]) -> Vec<Type> {
+        let scope = self.library.scope();
+        let is_at_risk = |field: &StaticField| field.thread_static || !scope.is_reference(&field.ty);
+        let has_any = |ty: &&Type| {
+            scope.declaration(ty).is_some_and(|it| !it.is_framework() && it.statics.iter().any(is_at_risk))
+        };
+        types.iter().filter(has_any).cloned().collect()
     }
 
     pub fn is_copy(&self, scope: &Scope<'_>, ty: &Type) -> bool {

@@ -15,6 +15,9 @@ use crate::model::{Arrival, Corpus, Layout, Outcome, Scope, Storage, Type, View,
 /// How many fields of a union are held against one of its buffers, so that the time stays linear.
 const MOST_RIVALS: usize = 64;
 
+/// How many types have their static fields touched in one process, which has to answer in time.
+const MOST_TOUCHED: usize = 1024;
+
 pub struct Layouts<'a> {
     pub source: &'a Source,
     scope: Scope<'a>,
@@ -34,7 +37,9 @@ impl<'a> Layouts<'a> {
         if source.view == View::Marshalled && source.knows_calls {
             types = with_embedded(&scope, types);
         }
-        let outcomes = source.answer(&Question { alignment: true, ..Question::new(local, &types) })?;
+        let touched =
+            &source.with_statics_at_risk(subjects).chunks(MOST_TOUCHED).map(Vec::from).collect::<Vec<Vec<Type>>>();
+        let outcomes = source.answer(&Question { alignment: true, touched, ..Question::new(local, &types) })?;
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {
             let members = layouts.scope.members(&ty);

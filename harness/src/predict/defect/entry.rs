@@ -37,6 +37,8 @@ pub(crate) enum Answer {
     Predicted,
     /// The predicted layout, with this map for the collector.
     WrongMap(MapOf),
+    /// The predicted layout, with a thread-static field at an address that is 4 modulo 8.
+    HalfAlignedThreadStatic,
     /// A refusal with this exception. The `Marshal` class says what is predicted.
     Throws(&'static str),
     Dies(DeathKind),

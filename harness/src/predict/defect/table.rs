@@ -1,7 +1,8 @@
 //! The runtime defects that docs/defects.md describes. Of two that fit an answer equally well, the first names it.
 
 use super::entry::Answer::{
-    self, Arbitrary, Dies, FailsAtRandom, LeftToJit, Predicted, Throws, Unpredictable, WrongMap,
+    self, Arbitrary, Dies, FailsAtRandom, HalfAlignedThreadStatic, LeftToJit, Predicted, Throws, Unpredictable,
+    WrongMap,
 };
 use super::entry::Trigger::{AtOdds, Compiler, InMono, Runtime};
 use super::entry::{Defect, Way};
@@ -56,6 +57,22 @@ pub static DEFECTS: &[Defect] = &[
         title: "Loading a LayoutKind.Explicit type kills the process if it holds a ref struct in which there is a struct with no references",
         occurs: |on, _| on.engine == CoreClr && on.is_before_patch(7, 4),
         ways: &[Way { trigger: Runtime(load::names_data_in_ref_union), answers: ANYTHING }],
+    },
+    Defect {
+        id: "thread-static-misaligned",
+        title: "A thread-static long, double or pointer can lie at an address that is 4 modulo 8, depending on the classes that were touched before",
+        occurs: |on, view| {
+            view == Managed
+                && on.pointer_size() == 8
+                && (on.is(CoreClr, 9..=9) || (on.is(CoreClr, ..) && on.is_before_patch(10, 13)))
+        },
+        ways: &[Way { trigger: Runtime(load::has_wide_thread_static), answers: &[HalfAlignedThreadStatic] }],
+    },
+    Defect {
+        id: "generic-default-cycle",
+        title: "Loading a type overflows the stack if an interface implements a generic static method for a type that leads back to it",
+        occurs: |on, _| on.is(CoreClr, 7..),
+        ways: &[Way { trigger: Runtime(load::names_generic_static_default), answers: &[Dies(StackOverflow)] }],
     },
     Defect {
         id: "size-overflow",

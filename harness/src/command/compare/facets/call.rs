@@ -30,6 +30,7 @@ fn arrival_words(arrival: Arrival, name: &str) -> String {
     match arrival {
         Arrival::FirstElement => format!("passes only the first element of {name}"),
         Arrival::Overwritten => format!("writes another field over {name}"),
+        Arrival::OneWay => format!("does not bring back what the callee writes to {name}"),
         Arrival::Whole | Arrival::Unseen => format!("passes all of {name}"),
     }
 }

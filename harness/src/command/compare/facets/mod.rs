@@ -9,6 +9,7 @@ mod marshal_class;
 mod plain;
 mod precompiled;
 mod size;
+mod statics;
 
 pub use self::loading::words as loading_in_words;
 use super::difference::Difference;
@@ -18,7 +19,7 @@ use crate::model::{Facet, Outcome};
 type Compare = fn([&Outcome; 2], &Terms) -> Option<Difference>;
 
 /// The first that differs says what harm is done. `lock.rs` adds those that only a recording's lines have.
-const FACETS: [(Facet, Compare); 8] = [
+const FACETS: [(Facet, Compare); 9] = [
     (Facet::Loading, loading::compare),
     (Facet::Fields, fields::compare),
     (Facet::Size, size::compare),
@@ -26,6 +27,7 @@ const FACETS: [(Facet, Compare); 8] = [
     (Facet::Call, call::compare),
     (Facet::MarshalClass, marshal_class::compare),
     (Facet::GcMap, gc_map::compare),
+    (Facet::Statics, statics::compare),
     (Facet::Precompiled, precompiled::compare),
 ];
 

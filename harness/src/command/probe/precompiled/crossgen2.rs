@@ -50,6 +50,15 @@ pub fn compile(
     Ok(Ok(assemblies.collect()))
 }
 
+/// For an assembly that needs only the framework. Gives its image.
+pub fn compile_one(runtime: Runtime, built: &Path, assembly: &str, folder: &Path) -> CompilerResult<PathBuf> {
+    fs_err::create_dir(folder.join(OUTPUT))?;
+    let name = Name::from(assembly);
+    let image = Image { written: BTreeSet::from([&name]), ..Image::default() };
+    let compiled = compiler::run("crossgen2", built, folder, [common_arguments(runtime), image.arguments(0)].concat())?;
+    Ok(compiled.map(|()| folder.join(output_file(assembly))))
+}
+
 /// Only those of the user's assemblies are compiled that the subjects lead to.
 fn images<'a>(code: &'a WrittenBatch, types: &TypesToLoad<'a>) -> Vec<Image<'a>> {
     let mut images: BTreeMap<Option<&Name>, Image<'_>> = BTreeMap::new();

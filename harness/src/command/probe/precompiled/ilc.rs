@@ -5,7 +5,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::code::{WrittenBatch, input_file};
+use super::code::input_file;
 use super::compiler::{self, CompilerResult};
 use crate::command::error::{Error, Result};
 use crate::command::launch::linker;
@@ -23,7 +23,7 @@ const KEPT: [&str; 6] =
 pub fn compile(
     runtime: Runtime,
     built: &Path,
-    code: &WrittenBatch,
+    main_assembly: &str,
     has_reflection: bool,
     batch_folder: &Path,
 ) -> CompilerResult<()> {
@@ -35,7 +35,7 @@ pub fn compile(
         Some((option, _)) => KEPT.contains(&option),
         None => false,
     };
-    let mut arguments: Vec<OsString> = vec![input_file(&code.main).into(), "-o".into(), OBJECT.into()];
+    let mut arguments: Vec<OsString> = vec![input_file(main_assembly).into(), "-o".into(), OBJECT.into()];
     arguments.extend(of_sdk.lines().filter(is_kept).map(OsString::from));
     arguments.push("--directpinvoke:libc!bsearch".into());
     arguments.push(if has_reflection { "--scanreflection" } else { "--reflectiondata:none" }.into());

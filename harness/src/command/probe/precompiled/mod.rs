@@ -5,6 +5,7 @@ mod compiler;
 mod crossgen2;
 mod ilc;
 mod marks;
+mod program;
 mod questions;
 mod ready_to_run;
 
@@ -83,8 +84,10 @@ impl Precompiler {
         let users_assemblies = lock(&self.users_assemblies).clone();
         let code = WrittenBatch::write(self.runtime, &self.built, &users_assemblies, types, wanted, folder.path())?;
         let compiled = match self.runtime.engine {
-            Engine::NativeAot => ilc::compile(self.runtime, &self.built, &code, wanted.is_marshalled(), folder.path())?
-                .map(|()| Vec::new()),
+            Engine::NativeAot => {
+                ilc::compile(self.runtime, &self.built, &code.main, wanted.is_marshalled(), folder.path())?
+                    .map(|()| Vec::new())
+            }
             _ => crossgen2::compile(self.runtime, &self.built, &code, types, folder.path())?,
         };
         let assemblies = match compiled {
@@ -114,7 +117,7 @@ impl Precompiler {
             let types = TypesToLoad { scope, subjects: &[], has_own_assembly: &|_| false, alignment: false };
             let code =
                 WrittenBatch::write(self.runtime, &self.built, &[], &types, Wanted::Layout(View::Managed), work)?;
-            ilc::compile(self.runtime, &self.built, &code, true, work)?.map_err(Error::unavailable)?;
+            ilc::compile(self.runtime, &self.built, &code.main, true, work)?.map_err(Error::unavailable)?;
             Ok(fs_err::rename(work.join(ilc::PROGRAM), made.join(ilc::PROGRAM))?)
         })
     }

@@ -6,13 +6,15 @@ mod measurement;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use self::copies::CopyCheck;
 use self::measurement::{Measurement, note_unexplained_fault};
 use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
-use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild, Probe};
+use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild, Probe, Ran};
 use crate::command::record::Provenance;
 use crate::model::{Corpus, Engine, Outcome, Patched, Scope, Type, View};
 use crate::predict::Rules;
@@ -26,6 +28,50 @@ pub fn source(label: String, probe: Arc<Probe>, library: Arc<Library>, view: Vie
 }
 
 impl Measured {
+    /// The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
+    fn layouts(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
+        let at_risk = self.to_ask_alone(source, question.local, question.at_risk.unwrap_or(question.subjects), view);
+        if at_risk.is_empty() {
+            return self.ask_together(source, question, view);
+        }
+        let others: Vec<Type> = question.subjects.iter().filter(|ty| !at_risk.contains(ty)).cloned().collect();
+        let mut of_others = self.ask_together(source, &Question { subjects: &others, ..*question }, view)?.into_iter();
+        let mut outcomes = Vec::with_capacity(question.subjects.len());
+        for ty in question.subjects {
+            if at_risk.contains(&ty) {
+                outcomes.push(self.ask_alone(source, ty, question, view)?);
+            } else {
+                outcomes.push(of_others.next().unwrap_or(Outcome::Absent));
+            }
+        }
+        Ok(outcomes)
+    }
+
+    /// A subject that has no layout is not touched.
+    fn add_statics(
+        &self,
+        source: &Source,
+        question: &Question<'_>,
+        order: &[Type],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let mut answers: FxHashMap<&Type, &mut Outcome> = question.subjects.iter().zip(outcomes).collect();
+        let scope = &source.scope(question.local);
+        let may_load = |ty: &&Type| answers.get(ty).map_or(scope.declares_all_in(ty), |it| it.layout().is_some());
+        let subjects: &Vec<Type> = &order.iter().filter(may_load).cloned().collect();
+        if !subjects.iter().any(|ty| answers.contains_key(ty)) {
+            return Ok(());
+        }
+        let statics =
+            self.0.statics(&TypesToLoad { scope, subjects, has_own_assembly: &|_| false, alignment: false })?;
+        for (ty, statics) in subjects.iter().zip(statics) {
+            if let Some(Outcome::Loaded(layout)) = answers.remove(ty) {
+                layout.statics = statics.map(Box::new);
+            }
+        }
+        Ok(())
+    }
+
     fn ask_together(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
         let measurement = Measurement { source, probe: &self.0, question, view };
         source.ask_if_declared(question, view, |types| measurement.answer(types))
@@ -56,23 +102,16 @@ impl SourceKind for Measured {
         Provenance::Measured
     }
 
-    /// The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
     fn answer(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
-        let at_risk = self.to_ask_alone(source, question.local, question.at_risk.unwrap_or(question.subjects), view);
-        if at_risk.is_empty() {
-            return self.ask_together(source, question, view);
-        }
-        let others: Vec<Type> = question.subjects.iter().filter(|ty| !at_risk.contains(ty)).cloned().collect();
-        let mut of_others = self.ask_together(source, &Question { subjects: &others, ..*question }, view)?.into_iter();
-        let mut outcomes = Vec::with_capacity(question.subjects.len());
-        for ty in question.subjects {
-            if at_risk.contains(&ty) {
-                outcomes.push(self.ask_alone(source, ty, question, view)?);
-            } else {
-                outcomes.push(of_others.next().unwrap_or(Outcome::Absent));
-            }
+        let mut outcomes = self.layouts(source, question, view)?;
+        for order in question.touched.iter().filter(|_| view == View::Managed) {
+            self.add_statics(source, question, order, &mut outcomes)?;
         }
         Ok(outcomes)
+    }
+
+    fn run(&self, program: &str) -> Result<Option<Ran>> {
+        self.0.run(program).map(Some)
     }
 
     fn identity(&self) -> Option<&Identity> {

@@ -1,6 +1,6 @@
 //! The triggers of the defects that show as a type loads.
 
-use crate::model::{LayoutKind, Type, View};
+use crate::model::{Kind, LayoutKind, Storage, Type, View};
 use crate::predict::coreclr::facts::{FieldShape, Shape};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::load::{complete, names_trigger};
@@ -9,6 +9,20 @@ use crate::predict::rule::Rule;
 pub fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let Ok(shape) = loader.shape(ty) else { return false };
     shape.with_bases().flat_map(|level| &level.placed.placements).any(|it| it.rule == Rule::MixedUpFiller)
+}
+
+pub fn has_wide_thread_static(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let scope = loader.scope;
+    let is_wide =
+        |field: &Type| matches!(scope.storage(&field.substitute(ty.parts())), Storage::Scalar(it) if it.size(8) == 8);
+    scope.declaration(ty).is_some_and(|it| it.statics.iter().any(|field| field.thread_static && is_wide(&field.ty)))
+}
+
+pub fn names_generic_static_default(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let scope = loader.scope;
+    let used = scope.declarations_reached(std::slice::from_ref(ty), |it| !it.is_framework() && !it.compiled);
+    let mut overriders = used.into_iter().filter(|it| it.kind == Kind::Interface).flat_map(|it| scope.overriders(it));
+    overriders.any(|it| it.method.is_static && it.method.generic.is_some())
 }
 
 pub fn holds_overflowed_size(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
