@@ -48,6 +48,7 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
             &[TYPE_LOAD, INVALID_OPERATION, ARGUMENT]
         }
         Rule::HandleInElement => &[INVALID_OPERATION],
+        Rule::HandleInEmbedded => &[NOT_SUPPORTED],
         _ => &[TYPE_LOAD],
     }
 }

@@ -30,6 +30,7 @@ mod union;
 pub(crate) use blittability::{Blittability, Unblittable};
 pub(crate) use defect::{Answer, DEFECTS, Defect};
 pub(crate) use failure::Failure;
+pub(crate) use place::intrinsic::is_never_by_value;
 pub use predictor::Predictor;
 pub(crate) use quirk::{Effect, Quirk};
 pub(crate) use ready_to_run::DisagreementKind;

@@ -348,6 +348,11 @@ quirks! {
         of "a struct that is within 64 bytes of 2 GiB",
         there "fails to compile a program that uses it",
         elsewhere "compiles it";
+    LargestElementRefused "largest-element-refused", Refuses, issue 130018,
+        applies |on| on.is_precompiled(..=10),
+        of "an array whose elements take exactly 65,535 bytes",
+        there "cannot compile code for it ahead of time",
+        elsewhere "compiles code for it";
     PrecompiledForAvx2 "precompiled-for-avx2", Moves, issue 129012,
         applies |on| on.engine == ReadyToRun && on.has_release(11..) && on.arch == Arch::X64 && on.os != Os::Mac,
         of "a Nullable<T> whose T holds a Vector<T>",

@@ -197,6 +197,8 @@ rules! {
         "From .NET 11, a P/Invoke converts no ANSI char in a SAFEARRAY, and an array of IUnknown pointers only where there is COM.";
     HandleInElement "handle-in-element" |run| run.marshalled() && run.coreclr(),
         "A P/Invoke converts no SafeHandle within the elements of an array.";
+    HandleInEmbedded "handle-in-embedded" |run| run.marshalled() && run.coreclr(),
+        "A P/Invoke converts no SafeHandle or CriticalHandle back within an embedded object or array.";
     HoldsVector "holds-vector" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, a P/Invoke that marshals takes no struct that has a Vector<T> in it.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,

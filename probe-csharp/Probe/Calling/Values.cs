@@ -177,6 +177,8 @@ internal sealed unsafe class Values(Handles? handles, int firstNumber)
         {
             fixed (byte* pinned = &Instances.DataOf(array))
             {
+                byte* first = (byte*)Marshal.UnsafeAddrOfPinnedArrayElement(array, 0);
+                isSafeToConvertBack &= !type.GetElementType()!.IsValueType || handles?.TryFill(first, type.GetElementType()!, length) != false;
                 foreach (int index in new[] { 0, length - 1 })
                 {
                     Visit((byte*)Marshal.UnsafeAddrOfPinnedArrayElement(array, index), type.GetElementType()!);

@@ -129,6 +129,9 @@ impl Power {
             |mistake: &Mistake| scores.get(mistake).into_iter().flatten().any(|it| it.holds && it.is_enough());
         let wanted: Vec<Mistake> =
             all.iter().filter(|(mistake, holds)| *holds && !is_shown(mistake)).map(|(mistake, _)| *mistake).collect();
+        if wanted.is_empty() {
+            return Ok(());
+        }
         let catch = |seed: u64| {
             let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
             let plan = Plan {
@@ -142,7 +145,7 @@ impl Power {
             first_catches(&pair, &plan, &wanted)
         };
         let catches: Vec<BTreeMap<Mistake, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;
-        for (mistake, holds) in all {
+        for (mistake, holds) in all.into_iter().filter(|(mistake, holds)| !holds || wanted.contains(mistake)) {
             let types = catches.iter().filter_map(|of_seed| of_seed.get(&mistake).copied()).sorted().collect();
             scores.entry(mistake).or_default().push(Score { check: check.clone(), holds, types });
         }

@@ -117,7 +117,11 @@ impl Cause {
     /// A defect in a user's type is news to that user. In a generated one it is no fault of the predictor if it is
     /// documented, and no change between two runtimes that give the same answer.
     pub fn is_excused_in_generated_types(&self, kind: ComparisonKind) -> bool {
-        if kind == ComparisonKind::Check { matches!(self, Self::Defect(..)) } else { self.blame() == Some(Blame::Alike) }
+        if kind == ComparisonKind::Check {
+            matches!(self, Self::Defect(..))
+        } else {
+            self.blame() == Some(Blame::Alike)
+        }
     }
 
     /// Whether a smaller type still shows this cause. Its outline may change as it shrinks, and so may what moves.

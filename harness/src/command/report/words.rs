@@ -34,7 +34,11 @@ pub fn headline(report: &Report) -> String {
     let outcome = match report.defective {
         0 => outcome,
         types => {
-            let which = if report.defects.iter().all(is_documented) { "a documented runtime defect" } else { "a runtime defect" };
+            let which = if report.defects.iter().all(is_documented) {
+                "a documented runtime defect"
+            } else {
+                "a runtime defect"
+            };
             format!("{outcome}, beyond {} that met {which}", counted(types, "type"))
         }
     };

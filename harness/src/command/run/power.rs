@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use super::plan::Plan;
 use super::work::Work;
-use crate::command::compare::Pair;
+use crate::command::compare::{Pair, Terms, Verdict, judge};
 use crate::command::error::Result;
 use crate::command::explain::{Account, Accountant};
 use crate::command::source::Question;
-use crate::model::Type;
+use crate::model::{Corpus, Outcome, Type, View};
 use crate::predict::{Defect, Predictor, Quirk, Rules};
 
 /// The defects that a run of the default length cannot be expected to show.
-const UNTIMED: [&str; 8] = [
+const UNTIMED: [&str; 7] = [
     // The types that show these end a compile, and such a run has none.
     "statics-in-overlap-check",
     "by-val-array-cycle",
@@ -22,9 +22,8 @@ const UNTIMED: [&str; 8] = [
     // These show only in some processes.
     "embedded-class-overrun",
     "empty-last-field",
-    // About one type in 7,000 shows each.
-    "unfollowed-elements",
-    "followed-padding",
+    // Its types are for `diff` alone.
+    "generic-default-cycle",
 ];
 
 /// What there is to catch.
@@ -46,32 +45,95 @@ impl Mistake {
     }
 }
 
-/// How many of the plan's generated types a `check` has asked about when it first catches each. Curated ones are left out.
-/// It stops once it has all that are `wanted`.
+/// The runtime is asked about this many of the types that may catch a mistake, in each run.
+const MOST_SUSPECTS: usize = 40;
+
+/// A generated type that may catch some mistakes.
+struct Suspect {
+    ty: Type,
+    /// How many types the run has by then.
+    number: u64,
+    mistakes: Vec<Mistake>,
+}
+
+/// How many of the plan's generated types a `check` has come to when it first catches each of the `wanted` mistakes.
+///
+/// A type can catch a flipped quirk only if that changes its prediction, and a defect only if it has the trigger. So the
+/// runtime is asked about those alone, and its answers decide.
 pub fn first_catches(pair: &Pair, plan: &Plan, wanted: &[Mistake]) -> Result<BTreeMap<Mistake, u64>> {
-    let (work, mut catches, mut asked) = (Work::new(pair, plan), BTreeMap::new(), 0);
+    let (work, mut catches) = (Work::new(pair, plan), BTreeMap::new());
+    let (mut number, mut tries) = (0, BTreeMap::<Mistake, usize>::new());
     for batch in (0..work.batches()).filter(|&index| !work.is_listed(index)).map(|index| work.batch(index)) {
-        if wanted.iter().all(|mistake| catches.contains_key(mistake)) {
+        let is_open = |it: &&Mistake| !catches.contains_key(*it) && tries.get(*it) < Some(&MOST_SUSPECTS);
+        let judges = Judges::new(pair, &batch.local, wanted.iter().filter(is_open).copied());
+        if judges.wrong.is_empty() {
             break;
         }
-        let answers = pair.to.answer(&Question::new(&batch.local, &batch.subjects))?;
-        let with_rules =
-            |rules: Rules| Accountant::of(&pair.to, Predictor::with_rules(pair.to.scope(&batch.local), rules));
-        let right = with_rules(pair.to.rules);
-        let flip = |&quirk: &Quirk| (Mistake::Flipped(quirk), with_rules(pair.to.rules.flipped(quirk)));
-        let wrong: Vec<(Mistake, Accountant<'_>)> = Quirk::ALL.iter().map(flip).collect();
-        for (ty, answer) in batch.subjects.iter().zip(&answers) {
-            asked += u64::from(matches!(ty, Type::Named(_, arguments) if arguments.is_empty()));
-            let account = right.account(ty, answer);
-            if let Some(defect) = account.defect() {
-                catches.entry(Mistake::Defect(defect)).or_insert(asked);
-            }
-            for (mistake, accountant) in wrong.iter().filter(|_| account.is_foreseen()) {
-                if !catches.contains_key(mistake) && accountant.account(ty, answer) == Account::Unexplained {
-                    catches.insert(*mistake, asked);
-                }
+        let mut suspects = Vec::new();
+        for ty in &batch.subjects {
+            number = number.max(index_of(ty).unwrap_or(0) + 1);
+            let mut mistakes = judges.may_be_caught_by(ty);
+            mistakes.retain(|mistake| {
+                let tried = tries.entry(*mistake).or_default();
+                *tried += 1;
+                *tried <= MOST_SUSPECTS
+            });
+            suspects.extend((!mistakes.is_empty()).then(|| Suspect { ty: ty.clone(), number, mistakes }));
+        }
+        if suspects.is_empty() {
+            continue;
+        }
+        let subjects: Vec<Type> = suspects.iter().map(|it| it.ty.clone()).collect();
+        let answers =
+            pair.to.answer(&Question { touched: &batch.touched, ..Question::new(&batch.local, &subjects) })?;
+        for (Suspect { ty, number, mistakes }, answer) in suspects.iter().zip(&answers) {
+            for &mistake in mistakes.iter().filter(|&&it| judges.is_caught(it, ty, answer)) {
+                catches.entry(mistake).or_insert(*number);
             }
         }
     }
     Ok(catches)
+}
+
+/// A generated type that is not generic has its index at the end of its name.
+fn index_of(ty: &Type) -> Option<u64> {
+    let Type::Named(name, arguments) = ty else { return None };
+    name.rsplit(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok().filter(|_| arguments.is_empty())
+}
+
+struct Judges<'a> {
+    view: View,
+    right: Accountant<'a>,
+    /// For a defect there is no wrong predictor.
+    wrong: BTreeMap<Mistake, Option<Accountant<'a>>>,
+}
+
+impl<'a> Judges<'a> {
+    fn new(pair: &'a Pair, local: &'a Corpus, mistakes: impl Iterator<Item = Mistake>) -> Self {
+        let with_rules = |rules: Rules| Accountant::of(&pair.to, Predictor::with_rules(pair.to.scope(local), rules));
+        let wrong = mistakes.map(|mistake| match mistake {
+            Mistake::Flipped(quirk) => (mistake, Some(with_rules(pair.to.rules.flipped(quirk)))),
+            Mistake::Defect(_) => (mistake, None),
+        });
+        Self { view: pair.to.view, right: with_rules(pair.to.rules), wrong: wrong.collect() }
+    }
+
+    fn may_be_caught_by(&self, ty: &Type) -> Vec<Mistake> {
+        let (predicted, terms) = (self.right.predict(ty), Terms::strict(self.view));
+        let may_be = |(mistake, wrong): &(&Mistake, &Option<Accountant<'_>>)| match (mistake, wrong) {
+            (Mistake::Defect(defect), _) => {
+                defect.ways.iter().any(|way| self.right.predictor.triggers(way.trigger, ty, self.view))
+            }
+            (_, wrong) => wrong.as_ref().is_some_and(|it| judge(&it.predict(ty), &predicted, &terms) != Verdict::Same),
+        };
+        self.wrong.iter().filter(may_be).map(|(mistake, _)| *mistake).collect()
+    }
+
+    fn is_caught(&self, mistake: Mistake, ty: &Type, answer: &Outcome) -> bool {
+        let account = self.right.account(ty, answer);
+        match &self.wrong[&mistake] {
+            Some(wrong) => account.is_foreseen() && wrong.account(ty, answer) == Account::Unexplained,
+            None => account.defect().map(Mistake::Defect) == Some(mistake),
+        }
+    }
 }

@@ -1,12 +1,14 @@
 //! Shows layouts to a person.
 
 pub mod at;
+mod by_value;
 mod cache_lines;
 pub mod call;
 pub mod columns;
 mod conversions;
 pub mod descriptors;
 mod facts;
+mod misaligned;
 mod names;
 pub mod order;
 mod paste;

@@ -1,6 +1,7 @@
 //! What there is to add to an answer: what was assumed, why a type is refused, and the defects that it can meet.
 
 use super::published::Published;
+use super::{by_value, misaligned};
 use crate::command::source::{Layouts, Source};
 use crate::model::{Corpus, Outcome, Type};
 use crate::predict::Predictor;
@@ -33,7 +34,8 @@ impl<'a> Remarks<'a> {
             self.statics(ty),
             corruption,
         ];
-        assumptions.into_iter().chain(of_runtime.into_iter().flatten()).collect()
+        let of_declaration = [misaligned::warning(self.layouts, ty), by_value::warning(self.layouts, ty)];
+        assumptions.into_iter().chain(of_runtime.into_iter().chain(of_declaration).flatten()).collect()
     }
 
     /// A runtime seldom says which rule a type breaks, and in a cycle it refuses every member alike.

@@ -91,6 +91,9 @@ fn the_recordings_catch_each_quirk_when_it_is_flipped() {
         (Quirk::MissingOffsetUnchecked, true),
         (Quirk::InlineArrays, false),
         (Quirk::RefusedWhileConverting, false),
+        // No array is recorded. `tests/command/reach.rs` measures this one.
+        (Quirk::LargestElementRefused, true),
+        (Quirk::LargestElementRefused, false),
         // The cases of these are among the defects, which are not recorded. The examples in the docs show them.
         (Quirk::StructTakenForFiller, true),
         (Quirk::StructTakenForFiller, false),

@@ -7,6 +7,7 @@ use crate::model::{Declaration, Engine, Scope, unqualified};
 use crate::predict::load::{self, Cache, DeclaredType, EngineLoader, LoadResult};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
 
 /// The framework's structs that have `NonVersionableAttribute`, which is a promise that their layout never changes.
 const NON_VERSIONABLE: [&str; 12] = [
@@ -36,7 +37,9 @@ pub type Loader<'a> = load::Loader<'a, Compiler>;
 impl EngineLoader for Compiler {
     type Facts = Facts;
 
-    const LARGEST_ELEMENT: u64 = 65_535;
+    fn largest_element(rules: Rules) -> u64 {
+        if rules.has(Quirk::LargestElementRefused) { 65_534 } else { 65_535 }
+    }
     const KEEPS_DEPENDENCIES: bool = false;
 
     fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Shape> {

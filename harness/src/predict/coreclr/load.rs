@@ -10,11 +10,14 @@ use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, EngineLoader, LoadResult, constraints};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
+use crate::predict::rules::Rules;
 
 impl EngineLoader for CoreClr {
     type Facts = Facts;
 
-    const LARGEST_ELEMENT: u64 = 65_535;
+    fn largest_element(_: Rules) -> u64 {
+        65_535
+    }
 
     fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Shape> {
         let (scope, declaration) = (loader.scope, ty.declaration);

@@ -210,10 +210,10 @@ pub static DEFECTS: &[Defect] = &[
         title: "A call converts inherited characters and strings by the CharSet of the derived class, although their room is by that of the base class",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..),
         ways: &[
-            Way { trigger: Runtime(call::inherits_text_of_other_width), answers: &[Arbitrary(&[Call])] },
+            Way { trigger: Runtime(call::inherits_text_of_other_width), answers: &[Arbitrary(&[Call]), FailsAtRandom] },
             Way {
                 trigger: Runtime(call::inherits_text_of_other_width_in_a_union),
-                answers: &[Arbitrary(&[Fields, Call, MarshalClass])],
+                answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
             },
         ],
     },

@@ -21,7 +21,7 @@ pub trait EngineLoader: Sized {
     type Facts;
 
     /// The largest size of an array's element.
-    const LARGEST_ELEMENT: u64;
+    fn largest_element(rules: Rules) -> u64;
 
     /// Whether it goes on to load a type's [`Dependencies`], which then have to be kept.
     const KEEPS_DEPENDENCIES: bool = true;
@@ -165,7 +165,7 @@ impl<'a, E: EngineLoader> Loader<'a, E> {
         if shape.is_byref_like() {
             return refuse(Rule::BadArgument);
         }
-        if size > E::LARGEST_ELEMENT {
+        if size > E::largest_element(self.rules) {
             return refuse(Rule::TooLarge);
         }
         Ok(size)

@@ -5,6 +5,7 @@ use super::place::place;
 use crate::model::Type;
 use crate::predict::load::{self, DeclaredType, EngineLoader, LoadResult, constraints};
 use crate::predict::place::{FieldShape, Shape};
+use crate::predict::rules::Rules;
 
 pub struct Mono;
 
@@ -13,7 +14,9 @@ pub type Loader<'a> = load::Loader<'a, Mono>;
 impl EngineLoader for Mono {
     type Facts = Facts;
 
-    const LARGEST_ELEMENT: u64 = u64::MAX;
+    fn largest_element(_: Rules) -> u64 {
+        u64::MAX
+    }
 
     fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Shape<Facts>> {
         let base = loader.base_shape(ty)?;

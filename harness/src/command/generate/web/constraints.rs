@@ -5,6 +5,7 @@ use crate::model::{Bound, Constraint, Corpus, Declaration, Kind, Scope, Type};
 
 /// A constraint has to be passed on through this many generic types at most.
 const LONGEST_CHAIN: usize = 3;
+const TRIES_FOR_A_BOUND: usize = 3;
 const FLAGS: [Constraint; 6] =
     [Constraint::Class, Constraint::Struct, Constraint::Unmanaged, Constraint::New, Constraint::Out, Constraint::In];
 
@@ -13,15 +14,22 @@ impl Weaver<'_, '_> {
         for generic in 0..self.web.len() {
             let Declaration { kind, parameters, .. } = &self.web[generic];
             for parameter in 0..if *kind == Kind::Enum { 0 } else { parameters.len() as u16 } {
-                if self.builder.chance(self.weights.constraints)
-                    && let Some(ty) = self.bound_for(generic, parameter)
-                {
-                    self.attempt(generic, |it| it.bounds.push(Bound { parameter, ty }));
+                if self.builder.chance(self.weights.constraints) {
+                    self.add_bound(generic, parameter);
                 }
                 if self.builder.chance(self.weights.constraints / 3) {
                     let flag = self.builder.pick(&FLAGS);
                     self.attempt(generic, |it| it.constraints[usize::from(parameter)].push(flag));
                 }
+            }
+        }
+    }
+
+    fn add_bound(&mut self, generic: usize, parameter: u16) {
+        for _ in 0..TRIES_FOR_A_BOUND {
+            let Some(ty) = self.bound_for(generic, parameter) else { return };
+            if self.attempt(generic, |it| it.bounds.push(Bound { parameter, ty })) {
+                return;
             }
         }
     }
@@ -37,8 +45,8 @@ impl Weaver<'_, '_> {
         }
     }
 
-    /// Keeps the change only if the web is still sound.
-    fn attempt(&mut self, generic: usize, change: impl FnOnce(&mut Declaration)) {
+    /// Keeps the change only if the web is still sound, and says whether it is.
+    fn attempt(&mut self, generic: usize, change: impl FnOnce(&mut Declaration)) -> bool {
         let before = self.web.clone();
         change(&mut self.web[generic]);
         for _ in 0..LONGEST_CHAIN {
@@ -46,9 +54,11 @@ impl Weaver<'_, '_> {
                 break;
             }
         }
-        if !self.is_sound() {
+        let is_sound = self.is_sound();
+        if !is_sound {
             self.web = before;
         }
+        is_sound
     }
 
     /// A supertype of one of the parameter's arguments, in terms of the generic type's own parameters.

@@ -98,7 +98,7 @@ impl Weaver<'_, '_> {
             web.push(generic(format_compact!("I{index}"), Kind::Interface, self.builder.pick(&[0, 1, 1, 1, 1, 2])));
         }
         for index in first..first + self.builder.pick(&[0, 1, 2, 2, 2, 3]) {
-            let (kind, arity) = (self.kind(), self.builder.pick(&[1, 1, 2]));
+            let (kind, arity) = (self.kind(), self.builder.pick(&[1, 2]));
             web.push(generic(format_compact!("G{index}"), kind, arity));
             if self.builder.chance(self.weights.fields / 2) {
                 web.push(nested_enum(&web[web.len() - 1]));
@@ -180,9 +180,12 @@ impl Weaver<'_, '_> {
         };
         let others: Vec<usize> = (0..self.web.len()).filter(|&it| takes(&self.web[it])).collect();
         let interfaces = if takes(&self.web[0]) { &declaration.interfaces[..] } else { &[] };
-        let derives = |it: &Declaration| it.base.iter().chain(&it.interfaces).any(|ty| ty.names().first() == Some(&&declaration.name));
+        let derives = |it: &Declaration| {
+            it.base.iter().chain(&it.interfaces).any(|ty| ty.names().first() == Some(&&declaration.name))
+        };
         let is_alike = |it: &Declaration| it.parameters.is_empty() == (parameters == 0);
-        let below: Vec<usize> = others.iter().copied().filter(|&it| derives(&self.web[it]) && is_alike(&self.web[it])).collect();
+        let below: Vec<usize> =
+            others.iter().copied().filter(|&it| derives(&self.web[it]) && is_alike(&self.web[it])).collect();
         let weights = [
             u32::from(parameters > 0) * if may_nest == 1 { 30 } else { 150 },
             45 * may_nest * u32::from(takes(declaration) && declaration.kind != Kind::Interface),

@@ -3,7 +3,7 @@
 use super::field::LARGEST_STRUCT;
 use super::layout::layout_of;
 use super::stubs::Stub;
-use super::{arrival, managed, pointers, stubs};
+use super::{arrival, managed, pointers, stubs, way_back};
 use crate::model::{Declaration, Passing, Type};
 use crate::predict::blittability::FIELDS_ONLY;
 use crate::predict::coreclr::core31;
@@ -106,6 +106,7 @@ fn converted(loader: &mut Loader<'_>, ty: &Type, shape: &Shape) -> Result<Trace,
         stubs::check(loader, ty)?;
         managed::check(loader, ty)?;
     }
+    way_back::check(loader, ty)?;
     let order_rule = if shape.facts.is_explicit { Rule::DeclaredExplicit } else { Rule::DeclaredSequential };
     let mut trace = Trace::new(order_rule, Size::new(native.extent.size, native.size_rule));
     let placements: Vec<_> = native.all_fields().map(|field| field.placement).collect();

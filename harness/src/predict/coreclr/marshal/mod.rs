@@ -11,3 +11,4 @@ mod pointers;
 pub mod registers;
 pub mod simple;
 pub mod stubs;
+mod way_back;
