@@ -136,6 +136,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("room-before-refusal", "-r net11.0 --marshal -t RoomBeforeRefusal"),
         ("extended-offsets-converted", "-r net11.0-aot --marshal -t ExtendedOffsetsConverted"),
         ("generic-extended-layout", "-r net11.0-browser-wasm -t GenericExtendedLayout"),
+        ("thread-static-misaligned", "-r net9.0 -t NarrowThreadStatic -t ThreadStaticMisaligned"),
         ("crowded-union", "-r net11.0 -t CrowdedExtendedUnion"),
         ("float-load-order", "-r net10.0-linux-arm64 -t FloatLoadOrder"),
         ("data-in-ref-union", "-r 7.0.2 -t DataInRefUnion"),

@@ -1,6 +1,7 @@
 //! The command and the library as users meet them, on real runtimes. A runtime that is missing fails the tests.
 
 mod builds;
+mod by_value;
 mod cache;
 mod check;
 mod copies;
@@ -24,6 +25,7 @@ mod precompiled;
 mod predictors;
 mod projects;
 mod questions;
+mod reach;
 mod reports;
 mod shards;
 mod sources;

@@ -158,8 +158,7 @@ impl Score {
         self.types.len() >= SEEDS_NEEDED
     }
 
-    /// A quirk is scored where it holds, unless nothing can show it there.
     fn rank(&self) -> impl Ord {
-        (self.holds && !self.types.is_empty(), self.types.len(), std::cmp::Reverse(self.types.iter().sum::<u64>()))
+        (self.holds, self.types.len(), std::cmp::Reverse(self.types.iter().sum::<u64>()))
     }
 }

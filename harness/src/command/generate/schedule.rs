@@ -37,7 +37,7 @@ impl Theme {
             (0..4, View::Marshalled) => Self::Stacks(4 * cycle + slot),
             (_, View::Marshalled) => Self::Drawn,
             (0..7, _) => Self::Stacks(7 * cycle + slot),
-            (7..13, _) => Self::Webs,
+            (7..13 | 16..18, _) => Self::Webs,
             (13, _) if capabilities.invalid_metadata => Self::ForeignMetadata,
             (14 | 15, _) if group < EARLY_GROUPS => Self::Statics,
             (14, _) if cycle.is_multiple_of(CYCLES_PER_LATE_STATICS) => Self::Statics,

@@ -103,6 +103,7 @@ impl RowMaker<'_> {
                 part.cut_short.map(|it| format!("only the first of {} crosses", counted(it.length, "element"))),
                 shared.then(|| "overlaps".to_owned()),
                 (layout.arrival(index) == Arrival::Overwritten).then(|| "overwritten".to_owned()),
+                (layout.arrival(index) == Arrival::OneWay).then(|| "does not come back".to_owned()),
                 inherited.map(|owner| format!("from {}", readable(&Type::named(owner.clone()).short_csharp_name()))),
             ];
             rows.push(Row {

@@ -200,10 +200,13 @@ pub static DEFECTS: &[Defect] = &[
         id: "pointer-array-overrun",
         title: "A ByValArray of pointers has the room of what they point to, but a call copies whole pointers, over the fields that follow and beyond",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..=10),
-        ways: &[Way {
-            trigger: Runtime(call::converts_crowded_pointers),
-            answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
-        }],
+        ways: &[
+            Way {
+                trigger: Runtime(call::converts_crowded_pointers),
+                answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
+            },
+            Way { trigger: Runtime(call::converts_roomy_pointers), answers: &[FailsAtRandom] },
+        ],
     },
     Defect {
         id: "inherited-charset",

@@ -7,6 +7,7 @@ mod methods;
 use std::ops::Range;
 
 use compact_str::format_compact;
+use itertools::Itertools;
 
 use super::builder::Builder;
 use super::expressible;
@@ -17,8 +18,10 @@ use crate::model::{Corpus, Declaration, Field, Kind, Name, Primitive, Scope, Sta
 const COMMON_CLASSES: [&str; 4] =
     ["System.EventArgs", "System.Exception", "System.Random", "System.Threading.Tasks.Task"];
 const DEEPEST_ARGUMENT: u32 = 2;
+/// About one draft in ten has a cycle of generic types.
+const DRAFTS_FOR_A_CYCLE: u32 = 6;
 
-/// How often, in a hundred, each thing is chosen within one web.
+/// How often each thing is chosen within one web, mostly in a hundred.
 struct Weights {
     structs: u32,
     fields: u32,
@@ -26,6 +29,8 @@ struct Weights {
     methods: u32,
     static_virtuals: u32,
     constraints: u32,
+    /// How many times likelier than usual an argument is to lead back to the type that gives it.
+    cycles: u32,
 }
 
 struct Weaver<'b, 'a> {
@@ -50,10 +55,16 @@ impl Builder<'_> {
             methods: self.pick(&[0, 0, 50, 70]),
             static_virtuals: self.pick(&[0, 0, 50, 90]) * u32::from(self.capabilities.static_abstract_methods),
             constraints: self.pick(&[0, 50, 100, 100]),
+            cycles: self.pick(&[1, 4]),
         };
         let common_class = Type::named(self.pick(&COMMON_CLASSES));
         let mut weaver = Weaver { builder: self, weights, common_class, web: Vec::new() };
-        while !weaver.try_draft(first) {}
+        for _ in 0..if weaver.weights.cycles > 1 { DRAFTS_FOR_A_CYCLE } else { 1 } {
+            while !weaver.try_draft(first) {}
+            if weaver.has_generic_cycle() {
+                break;
+            }
+        }
         weaver.add_constraints();
         weaver.add_overrides();
         if weaver.builder.capabilities.invalid_metadata && weaver.builder.chance(8) {
@@ -92,10 +103,18 @@ impl Weaver<'_, '_> {
             && scope.closure(&Vec::from_iter(self.web.iter().map(Declaration::open_type))).is_ok()
     }
 
+    /// Whether a generic type names a later one among its supertypes, which in turn derives from it.
+    fn has_generic_cycle(&self) -> bool {
+        let mut generics = self.web.iter().filter(|it| !it.parameters.is_empty()).tuple_combinations();
+        generics.any(|(above, below)| {
+            derives(below, above) && supertypes(above).any(|ty| ty.names().contains(&&below.name))
+        })
+    }
+
     fn headings(&mut self, first: u64) -> Vec<Declaration> {
         let mut web = Vec::new();
         for index in first..first + self.builder.pick(&[1, 2, 2, 3, 3]) {
-            web.push(generic(format_compact!("I{index}"), Kind::Interface, self.builder.pick(&[0, 1, 1, 1, 1, 2])));
+            web.push(generic(format_compact!("I{index}"), Kind::Interface, self.builder.pick(&[0, 1, 1, 1, 2, 2])));
         }
         for index in first..first + self.builder.pick(&[0, 1, 2, 2, 2, 3]) {
             let (kind, arity) = (self.kind(), self.builder.pick(&[1, 2]));
@@ -180,18 +199,18 @@ impl Weaver<'_, '_> {
         };
         let others: Vec<usize> = (0..self.web.len()).filter(|&it| takes(&self.web[it])).collect();
         let interfaces = if takes(&self.web[0]) { &declaration.interfaces[..] } else { &[] };
-        let derives = |it: &Declaration| {
-            it.base.iter().chain(&it.interfaces).any(|ty| ty.names().first() == Some(&&declaration.name))
-        };
         let is_alike = |it: &Declaration| it.parameters.is_empty() == (parameters == 0);
-        let below: Vec<usize> =
-            others.iter().copied().filter(|&it| derives(&self.web[it]) && is_alike(&self.web[it])).collect();
+        let below: Vec<usize> = others
+            .iter()
+            .copied()
+            .filter(|&it| derives(&self.web[it], declaration) && is_alike(&self.web[it]))
+            .collect();
         let weights = [
             u32::from(parameters > 0) * if may_nest == 1 { 30 } else { 150 },
-            45 * may_nest * u32::from(takes(declaration) && declaration.kind != Kind::Interface),
+            20 * self.weights.cycles * may_nest * u32::from(takes(declaration)),
             20 * may_nest * u32::from(!interfaces.is_empty()),
             20 * may_nest,
-            50 * may_nest * u32::from(!below.is_empty()),
+            40 * self.weights.cycles * may_nest * u32::from(!below.is_empty()),
             if parameters > 0 { 8 } else { 45 },
         ];
         match self.builder.weighted(&weights) {
@@ -224,6 +243,14 @@ impl Weaver<'_, '_> {
             self.add_any_constraint();
         }
     }
+}
+
+fn supertypes(declaration: &Declaration) -> impl Iterator<Item = &Type> {
+    declaration.base.iter().chain(&declaration.interfaces)
+}
+
+fn derives(below: &Declaration, above: &Declaration) -> bool {
+    supertypes(below).any(|ty| ty.names().first() == Some(&&above.name))
 }
 
 fn generic(name: Name, kind: Kind, arity: usize) -> Declaration {

@@ -1,5 +1,7 @@
 //! The triggers of the defects that only a real call meets.
 
+use std::cmp::Ordering;
+
 use std::rc::Rc;
 
 use super::marshal::marshalled_with;
@@ -101,15 +103,25 @@ pub fn is_refused_and_huge(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool 
 
 /// Whether a call converts a `ByValArray` of pointers whose elements have less room than a pointer takes.
 pub fn converts_crowded_pointers(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    converts_pointers(loader, ty, view, Ordering::Less)
+}
+
+/// On the way back, all of the room is copied into the array.
+pub fn converts_roomy_pointers(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    converts_pointers(loader, ty, view, Ordering::Greater)
+}
+
+/// `room` is how that of a `ByValArray` compares with the size of its pointers.
+fn converts_pointers(loader: &mut Loader<'_>, ty: &Type, view: View, room: Ordering) -> bool {
     let (scope, pointer) = (loader.scope, loader.rules.pointer_size());
-    let is_crowded = |(member, field): (&Member<'_>, &PlacedField)| {
+    let has_that_room = |(member, field): (&Member<'_>, &PlacedField)| {
         let count = member.field.marshal.and_then(|marshal| marshal.count).unwrap_or(0);
         matches!((&*member.ty, member.ty.parts()), (Type::Array(..), [Type::Pointer(_)]))
             && field.form.rule == Rule::NativeByValue
-            && field.form.extent.size < pointer * u64::from(count)
+            && field.form.extent.size.cmp(&(pointer * u64::from(count))) == room
     };
     view == View::Marshalled
         && needed_stubs(loader, ty)
             .iter()
-            .any(|stub| scope.members(&stub.ty).iter().zip(stub.native.all_fields()).any(is_crowded))
+            .any(|stub| scope.members(&stub.ty).iter().zip(stub.native.all_fields()).any(has_that_room))
 }

@@ -1,0 +1,89 @@
+//! The places where .NET's real bugs have been: statics, calls both ways, constraints and limits.
+
+use serde_json::Value;
+
+use crate::support::*;
+
+/// The one finding that a test is about, which its own repro has to show.
+#[track_caller]
+fn shown_finding(report: &Value) -> &Value {
+    assert_eq!(findings(report).len(), 1, "{:?}", ids(report));
+    let finding = &findings(report)[0];
+    assert_eq!(finding["shown"], "by-program", "{finding}");
+    finding
+}
+
+#[test]
+fn random_types_find_the_misaligned_thread_static() {
+    let sandbox = Sandbox::new();
+    sandbox.run("diff --from 10.0.12 --to 10.0.13 --count 10000 --seed 1 --out out").exits(1);
+    assert_eq!(shown_finding(&sandbox.report("out"))["id"], "thread-static-misaligned");
+}
+
+#[test]
+fn the_repro_of_a_constraint_cycle_keeps_the_constraint_and_the_interface() {
+    let code = "
+        public interface IPair<T, U> where T : U { }
+        public interface INode<T> : IPair<Node<T>, INode<T>> { }
+        public struct Node<T> : INode<T> { public int Depth; }
+        public struct Leaf : INode<string> { public long Id; public byte Kind; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    sandbox.run("diff a.cs -t Leaf --from 8.0.0 --to 8.0.6 --out out").exits(1);
+    let report = sandbox.report("out");
+    let repro = sandbox.read(&format!("out/findings/{}.cs", shown_finding(&report)["id"].as_str().unwrap()));
+    assert!(repro.contains("where T : U") && repro.contains("interface"), "{repro}");
+}
+
+#[test]
+fn a_generic_default_in_a_cycle_still_overflows_the_stack() {
+    let line = format!("measure {} -t GenericDefaultCycle -r net11.0", quoted("corpus/defects.jsonl"));
+    Sandbox::new().run(&line).exits(3).says("Stack overflow").says("generic-default-cycle");
+}
+
+#[test]
+fn a_call_has_embedded_objects_filled_in_and_converts_them_back() {
+    let code = "
+        using System.Runtime.InteropServices;
+        [StructLayout(LayoutKind.Sequential)] class Label { public object Owner; }
+        struct Labelled { public Label Label; }
+        [StructLayout(LayoutKind.Sequential)] class Lock { public CriticalHandle Handle; }
+        struct Locked { public Lock Lock; }
+        struct Latch { public CriticalHandle Handle; }
+        struct Latches { [MarshalAs(UnmanagedType.ByValArray, SizeConst = 3)] public Latch[] All; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    for verb in ["measure", "predict"] {
+        let line = format!("{verb} a.cs -t Labelled -t Locked -t Latches -t Latch -r net11.0 --marshal --format json");
+        let passed: Vec<Value> = sandbox.run(&line).exits(0).lines().iter().map(|it| it["passed"].clone()).collect();
+        assert_eq!(passed, ["never", "never", "never", "converted"], "{verb}");
+    }
+}
+
+#[test]
+fn native_aot_10_refuses_the_largest_element_that_coreclr_takes() {
+    let code = "
+        using System.Runtime.CompilerServices;
+        [InlineArray(65535)] public struct Largest { public byte First; }
+        [InlineArray(65534)] public struct Smaller { public byte First; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
+    for verb in ["measure", "predict"] {
+        let refused = |runtime: &str| -> Vec<bool> {
+            let line = format!("{verb} a.cs -t Largest[] -t Smaller[] -r {runtime} --format json");
+            sandbox.run(&line).exits(0).lines().iter().map(|it| it["error"].is_string()).collect()
+        };
+        assert_eq!([refused("net10.0-aot"), refused(X64)], [[true, false], [false, false]], "{verb}");
+    }
+}
+
+#[test]
+fn a_misaligned_handle_pointer_or_long_is_warned_of() {
+    let code = "
+        using System.Runtime.InteropServices;
+        [StructLayout(LayoutKind.Explicit)] struct Pinned { [FieldOffset(0)] byte Kind; [FieldOffset(2)] GCHandle Pin; }
+        [StructLayout(LayoutKind.Sequential, Pack = 4)] unsafe struct Packed { int Kind; long Total; void* Next; }
+        [StructLayout(LayoutKind.Sequential, Pack = 1)] struct Lucky { long Total; byte Kind; int Count; }";
+    let lines = Sandbox::with(&[("a.cs", code)]).run(&format!("predict a.cs -r {X64} --format json")).exits(0).lines();
+    let notes: Vec<String> = lines.iter().map(|it| it["notes"].to_string()).collect();
+    assert!(notes[0].contains("Pin is a handle at offset 2"), "{notes:?}");
+    assert!(notes[1].contains("Total is a 64-bit field at offset 4 and Next is a pointer at offset 12"), "{notes:?}");
+    assert!(!notes[2].contains("misaligned"), "{notes:?}");
+}
