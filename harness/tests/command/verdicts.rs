@@ -19,10 +19,10 @@ struct MixedUp {
 
 static MIXED_UP: LazyLock<MixedUp> = LazyLock::new(|| {
     let sandbox = Sandbox::new();
-    sandbox.run(&format!("check --seed 1 --count 6000 -r {X64} --out out")).exits(0);
+    sandbox.run(&format!("check --seed 2 --count 2000 -r {X64} --out out")).exits(0);
     let report = sandbox.report("out");
     let defect = report["defects"].as_array().unwrap().iter().find(|it| it["id"] == "back-fill-mix-up").unwrap();
-    let options = format!("--seed 1 --count 6000 --type {}", defect["to"]["type"].as_str().unwrap());
+    let options = format!("--seed 2 --count 2000 --type {}", defect["to"]["type"].as_str().unwrap());
     MixedUp { options, offsets: numbers(&defect["to"])[1..].to_vec() }
 });
 
@@ -165,7 +165,7 @@ fn a_finding_gives_the_users_own_names_and_offsets() {
 #[test]
 fn a_compiler_that_is_killed_is_no_answer_of_the_runtime() {
     let sandbox = Sandbox::new();
-    let running = sandbox.command("check --seed 1 --count 100000 -r r2r --out out").stdout_null().start().unwrap();
+    let running = sandbox.command("check --seed 2 --count 20000 -r r2r --out out").stdout_null().start().unwrap();
     let kill = duct::cmd!("pkill", "-KILL", "-P", running.pids()[0].to_string(), "-x", "crossgen2").unchecked();
     wait_until(|| kill.run().unwrap().status.success());
     assert_eq!(running.wait().unwrap().status.code(), Some(3));

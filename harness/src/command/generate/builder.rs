@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use compact_str::format_compact;
+use rand::Rng;
 use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::capabilities::Capabilities;
@@ -15,13 +15,6 @@ use crate::model::{Declaration, Kind, Name, Type};
 
 /// A type for a field or an argument.
 pub type Choice = (Type, Estimate);
-
-/// One of a seed's independent sequences.
-pub fn stream(seed: u64, number: u64) -> ChaCha8Rng {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    random.set_stream(number);
-    random
-}
 
 pub struct Builder<'a> {
     pub random: ChaCha8Rng,

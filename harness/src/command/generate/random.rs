@@ -7,13 +7,13 @@ use compact_str::format_compact;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use super::builder::{Builder, stream};
+use super::builder::Builder;
 use super::capabilities::Capabilities;
 use super::estimate::{Estimate, Known};
 use super::features::Features;
 use super::group::{BLOCK, GROUP};
 use super::numbers::{ALL_BITS, CHEAP_BITS};
-use super::schedule::Theme;
+use super::schedule::{Theme, stream};
 use crate::model::{Declaration, Field, Kind, LayoutKind, StaticField, Type};
 
 /// Outside a group of large types, one that may be larger than this is not used again, so that sizes do not snowball.

@@ -1,8 +1,8 @@
 //! Which groups have which theme. Some must come up evenly, or are dear, so that is not left to chance.
 
-use rand::Rng;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use super::builder::stream;
 use super::capabilities::Capabilities;
 use crate::model::View;
 
@@ -27,6 +27,13 @@ pub enum Theme {
     Webs,
     ForeignMetadata,
     Crowds,
+}
+
+/// One of a seed's independent sequences.
+pub fn stream(seed: u64, number: u64) -> ChaCha8Rng {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    random.set_stream(number);
+    random
 }
 
 impl Theme {

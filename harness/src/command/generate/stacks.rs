@@ -8,10 +8,11 @@ use std::ops::Range;
 use compact_str::format_compact;
 use rand::seq::SliceRandom;
 
-use super::builder::{Builder, Choice, stream};
+use super::builder::{Builder, Choice};
 use super::estimate::Estimate;
 use super::group::{BLOCK, GROUP};
 use super::headings::DEEPEST_INHERITANCE;
+use super::schedule::stream;
 use crate::model::Kind::{self, Class, RefStruct, Struct};
 use crate::model::{Declaration, Field, LayoutKind, Primitive, Type, View};
 

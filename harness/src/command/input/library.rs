@@ -91,6 +91,11 @@ impl Library {
         self.corpus.extend(stand_ins);
     }
 
+    /// In a run of generated types, these are the declarations of a framework that was read, if one was.
+    pub fn read_declarations(&self) -> Option<&Corpus> {
+        Some(&self.corpus).filter(|it| it.declarations().len() > self.stand_ins.len())
+    }
+
     pub fn stand_in_for(&self, ty: &Type) -> Option<&Declaration> {
         self.scope().declaration(ty).filter(|it| self.stand_ins.contains(&it.name))
     }

@@ -27,7 +27,7 @@ pub struct Work<'a> {
 
 impl<'a> Work<'a> {
     pub fn new(pair: &'a Pair, plan: &'a Plan) -> Self {
-        let real = pair.sources().into_iter().map(|it| &it.library.corpus).filter(|it| !it.declarations().is_empty());
+        let real = pair.sources().into_iter().filter_map(|it| it.library.read_declarations());
         let capabilities =
             Capabilities::with_real_frameworks(&pair.runtimes(), pair.to.view, &real.collect::<Vec<&Corpus>>());
         let mut curated = Corpus::default();

@@ -8,15 +8,19 @@ use crate::model::anatomy::{Anatomy, overlapping};
 use crate::model::{Corpus, Engine, Outcome, Runtime, Storage, Type, View};
 use crate::predict::Predictor;
 
+/// A seed's first group that is not for `diff` alone.
+pub fn predictable_group(seed: u64, runtime: Runtime, view: View) -> Corpus {
+    let (generator, capabilities) = (Generator::Random { seed }, Capabilities::common_to(&[runtime], view));
+    let group = (0..).find(|&group| generator.theme(&capabilities, group).has_predictions()).unwrap();
+    generator.group(&capabilities, group, u64::MAX).into_iter().collect()
+}
+
 /// Runs a property on a group of generated types, on any runtime.
 fn for_generated_types(property: impl Fn(&Corpus, Runtime, &Predictor<'_>, &Type)) {
     let config = ProptestConfig { cases: 400, failure_persistence: None, ..ProptestConfig::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let each = |(seed, runtime): (u64, Runtime)| {
-        let corpus: Corpus = Generator::Random { seed }
-            .group(&Capabilities::common_to(&[runtime], View::Managed), 0, GROUP)
-            .into_iter()
-            .collect();
+        let corpus = predictable_group(seed, runtime, View::Managed);
         let predictor = Predictor::new(&corpus, runtime);
         for declaration in corpus.declarations().iter().filter(|it| it.is_subject()) {
             property(&corpus, runtime, &predictor, &Type::named(declaration.name.clone()));
@@ -32,6 +36,20 @@ fn every_generated_type_is_valid_and_has_an_answer() {
         predictor.scope().validate(predictor.scope().declaration(ty).unwrap()).unwrap();
         assert!(matches!(predictor.predict(ty), Outcome::Loaded(_) | Outcome::Refused(_)));
     });
+}
+
+#[test]
+fn every_type_for_diff_alone_is_valid() {
+    for runtime in ["net5.0", "net11.0", "net10.0-aot"].map(|name| name.parse::<Runtime>().unwrap()) {
+        let (generator, capabilities) =
+            (Generator::Random { seed: 1 }, Capabilities::common_to(&[runtime], View::Managed));
+        for group in (0..300).filter(|&group| !generator.theme(&capabilities, group).has_predictions()) {
+            let corpus: Corpus = generator.group(&capabilities, group, u64::MAX).into_iter().collect();
+            let predictor = Predictor::new(&corpus, runtime);
+            assert!(corpus.declarations().len() as u64 >= GROUP);
+            corpus.declarations().iter().for_each(|it| predictor.scope().validate(it).unwrap());
+        }
+    }
 }
 
 #[test]

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
+use super::properties::predictable_group;
 use super::scripted_run::{DEFECTS, Types, as_predicted, passes};
-use crate::command::generate::{Capabilities, GROUP, Generator};
 use crate::model::anatomy::Anatomy;
 use crate::model::{Arrival, Corpus, Layout, Outcome, Passing, Runtime, Standing, Type, View, WrongGcMap};
 use crate::predict::Predictor;
@@ -104,11 +104,12 @@ impl Spoil {
 
 /// A group of generated types, and the cases of all defects.
 fn types(seed: u64, runtime: Runtime, view: View) -> Types {
-    let capabilities = Capabilities::common_to(&[runtime], view);
-    let mut corpus: Corpus = Generator::Random { seed }.group(&capabilities, 0, GROUP).into_iter().collect();
+    let mut corpus = predictable_group(seed, runtime, view);
     // Not every runtime before .NET 11 has an answer for extended layout.
     corpus.extend(DEFECTS.declarations().iter().filter(|it| !it.name.contains("Extended")).cloned());
-    let subjects = corpus.declarations().iter().filter(|it| it.is_subject()).map(|it| Type::named(it.name.clone()));
+    // A type with interfaces that have methods has no prediction.
+    let subjects = corpus.declarations().iter().filter(|it| it.is_subject() && it.interfaces.is_empty());
+    let subjects = subjects.map(|it| Type::named(it.name.clone()));
     Types { subjects: subjects.collect(), corpus, view, are_generated: true }
 }
 

@@ -155,7 +155,10 @@ pub static DEFECTS: &[Defect] = &[
         id: "empty-inline-array",
         title: "Marshalling an inline array of a class whose marshalled size is 0 divides by zero",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 10..),
-        ways: &[Way { trigger: Runtime(marshal::embeds_inline_array_of_zero_size), answers: &[Dies(DivisionByZero)] }],
+        ways: &[Way {
+            trigger: Runtime(marshal::embeds_inline_array_of_zero_size),
+            answers: &[Dies(DivisionByZero), Throws("DivideByZeroException")],
+        }],
     },
     Defect {
         id: "empty-last-field",
