@@ -194,7 +194,7 @@ rules! {
         "From .NET 11, a P/Invoke takes a ref struct only if it is blittable.";
     InconvertibleElement "inconvertible-element"
         |run| run.marshalled() && (run.has(Quirk::InterfaceArraysNeedCom) || run.has(Quirk::AnsiSafeArraysRefused)),
-        "From .NET 11, a P/Invoke converts no ANSI char in a SAFEARRAY, and an array of IUnknown pointers only where there is COM.";
+        "From .NET 11, a P/Invoke converts no ANSI char in a SAFEARRAY, and an array of IUnknown pointers only where there is COM. .NET Core 3.1 converts no array of void pointers back.";
     HandleInElement "handle-in-element" |run| run.marshalled() && run.coreclr(),
         "A P/Invoke converts no SafeHandle within the elements of an array.";
     HandleInEmbedded "handle-in-embedded" |run| run.marshalled() && run.coreclr(),

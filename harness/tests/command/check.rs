@@ -131,6 +131,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("inherited-charset", "-r net10.0 --marshal -t InheritedCharSet"),
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArrayOverrun"),
+        ("pointer-array-overrun", "-r net10.0 --marshal -t PointersDoNotComeBack"),
         ("ref-struct-refused", "-r net11.0 --marshal -t RefStructRefused"),
         ("generic-field-refused", "-r net11.0 --marshal -t GenericFieldRefused"),
         ("room-before-refusal", "-r net11.0 --marshal -t RoomBeforeRefusal"),

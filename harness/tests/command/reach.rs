@@ -59,6 +59,17 @@ fn a_call_has_embedded_objects_filled_in_and_converts_them_back() {
 }
 
 #[test]
+fn a_decimal_is_found_where_it_is_although_an_array_overwrites_its_start() {
+    let code = "
+        using System.Runtime.InteropServices;
+        [StructLayout(LayoutKind.Explicit)] struct Price {
+            [FieldOffset(8)] decimal Amount;
+            [FieldOffset(0), MarshalAs(UnmanagedType.ByValArray, SizeConst = 6)] short[] Digits;
+        }";
+    Sandbox::with(&[("a.cs", code)]).run("check a.cs -r net11.0 --marshal").exits(0);
+}
+
+#[test]
 fn native_aot_10_refuses_the_largest_element_that_coreclr_takes() {
     let code = "
         using System.Runtime.CompilerServices;

@@ -8,7 +8,7 @@ namespace ClrLayout.Probe.Calling;
 /// <summary>A value that has been set within a field.</summary>
 /// <param name="offset">Where <c>Marshal.OffsetOf</c> puts it, from the start of the field.</param>
 /// <param name="isAlone">No other field has its bytes, so whatever changes in a call comes from this value.</param>
-internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false, bool isEmptyStruct = false)
+internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false, int reach = 8)
 {
     public long Offset { get; } = offset;
 
@@ -18,7 +18,7 @@ internal readonly struct Mark(long offset, bool isAlone, bool isNumber = false, 
     public bool IsNumber { get; } = isNumber;
 
     /// <summary>The change lies within this many of its first bytes.</summary>
-    public int Reach { get; } = isNumber || isEmptyStruct ? 1 : 8;
+    public int Reach { get; } = isNumber ? 1 : reach;
 }
 
 /// <summary>Sets the first value within a field, sees which bytes of a call that changes, and clears the value again.</summary>
@@ -63,8 +63,8 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
         {
             // These two are converted as a whole, and not every pattern of bits is a value.
             return type == typeof(DateTime) ? Set(at, new DateTime(2001, 2, 3, 4, 5, 6), mark)
-                : type == typeof(decimal) ? Set(at, 0.0001m, mark)
-                : Fields.Declared(type).Length == 0 ? Set(at, Letter, new Mark(mark.Offset, mark.IsAlone, isEmptyStruct: true))
+                : type == typeof(decimal) ? Set(at, 0.0001m, new Mark(mark.Offset, mark.IsAlone, reach: sizeof(decimal)))
+                : Fields.Declared(type).Length == 0 ? Set(at, Letter, new Mark(mark.Offset, mark.IsAlone, reach: 1))
                 : TryMarkFields(at, type, mark);
         }
 

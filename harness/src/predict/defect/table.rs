@@ -201,14 +201,14 @@ pub static DEFECTS: &[Defect] = &[
     },
     Defect {
         id: "pointer-array-overrun",
-        title: "A ByValArray of pointers has the room of what they point to, but a call copies whole pointers, over the fields that follow and beyond",
+        title: "A ByValArray of pointers has the room of what they point to, but a call copies whole pointers, over the fields that follow and beyond, and mostly dies as it converts them back",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..=10),
         ways: &[
             Way {
                 trigger: Runtime(call::converts_crowded_pointers),
                 answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
             },
-            Way { trigger: Runtime(call::converts_roomy_pointers), answers: &[FailsAtRandom] },
+            Way { trigger: Runtime(call::converts_pointers_back), answers: &[FailsAtRandom] },
         ],
     },
     Defect {

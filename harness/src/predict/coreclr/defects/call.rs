@@ -1,7 +1,5 @@
 //! The triggers of the defects that only a real call meets.
 
-use std::cmp::Ordering;
-
 use std::rc::Rc;
 
 use super::marshal::marshalled_with;
@@ -9,7 +7,6 @@ use crate::model::{Kind, LayoutKind, Member, Primitive, Type, Unmanaged, View};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::marshal::call::{self, needed_stubs};
 use crate::predict::coreclr::marshal::managed::is_shared_reference;
-use crate::predict::coreclr::marshal::native::PlacedField;
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -103,25 +100,34 @@ pub fn is_refused_and_huge(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool 
 
 /// Whether a call converts a `ByValArray` of pointers whose elements have less room than a pointer takes.
 pub fn converts_crowded_pointers(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
-    converts_pointers(loader, ty, view, Ordering::Less)
+    let pointer = loader.rules.pointer_size();
+    view == View::Marshalled && pointer_arrays(loader, ty).iter().any(|it| it.room < pointer * it.count)
 }
 
-/// On the way back, all of the room is copied into the array.
-pub fn converts_roomy_pointers(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
-    converts_pointers(loader, ty, view, Ordering::Greater)
+/// Only an array of pointers to the signed integer that is as large as a pointer comes back.
+pub fn converts_pointers_back(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    let harmless = Type::from(if loader.rules.pointer_size() == 8 { Primitive::Long } else { Primitive::Int });
+    view == View::Marshalled && pointer_arrays(loader, ty).iter().any(|it| it.target != harmless)
 }
 
-/// `room` is how that of a `ByValArray` compares with the size of its pointers.
-fn converts_pointers(loader: &mut Loader<'_>, ty: &Type, view: View, room: Ordering) -> bool {
-    let (scope, pointer) = (loader.scope, loader.rules.pointer_size());
-    let has_that_room = |(member, field): (&Member<'_>, &PlacedField)| {
-        let count = member.field.marshal.and_then(|marshal| marshal.count).unwrap_or(0);
-        matches!((&*member.ty, member.ty.parts()), (Type::Array(..), [Type::Pointer(_)]))
-            && field.form.rule == Rule::NativeByValue
-            && field.form.extent.size.cmp(&(pointer * u64::from(count))) == room
-    };
-    view == View::Marshalled
-        && needed_stubs(loader, ty)
-            .iter()
-            .any(|stub| scope.members(&stub.ty).iter().zip(stub.native.all_fields()).any(has_that_room))
+/// A `ByValArray` of pointers that a call converts.
+struct PointerArray {
+    target: Type,
+    count: u64,
+    room: u64,
+}
+
+fn pointer_arrays(loader: &mut Loader<'_>, ty: &Type) -> Vec<PointerArray> {
+    let mut arrays = Vec::new();
+    for stub in needed_stubs(loader, ty) {
+        for (member, field) in loader.scope.members(&stub.ty).iter().zip(stub.native.all_fields()) {
+            if let (Type::Array(..), [Type::Pointer(target)]) = (&*member.ty, member.ty.parts())
+                && field.form.rule == Rule::NativeByValue
+            {
+                let count = member.field.marshal.and_then(|marshal| marshal.count).unwrap_or(0).into();
+                arrays.push(PointerArray { target: Type::clone(target), count, room: field.form.extent.size });
+            }
+        }
+    }
+    arrays
 }
