@@ -10,6 +10,8 @@ pub(crate) struct Rules {
     pub engine: Engine,
     /// The size of `Vector<T>`, which depends on the processor.
     pub vector_bytes: u32,
+    /// Whether interfaces, bounds, methods and oddities are taken to change nothing, in place of giving no answer.
+    pub ignores_relations: bool,
     /// A bit for each quirk that the runtime has.
     quirks: [u64; WORDS],
 }
@@ -24,7 +26,7 @@ impl Rules {
             let (word, bit) = position(quirk);
             quirks[word] |= bit;
         }
-        Self { engine: runtime.engine, vector_bytes: if uses_avx2 { 32 } else { 16 }, quirks }
+        Self { engine: runtime.engine, vector_bytes: if uses_avx2 { 32 } else { 16 }, ignores_relations: false, quirks }
     }
 
     pub fn has(self, quirk: Quirk) -> bool {
@@ -45,6 +47,10 @@ impl Rules {
 
     pub fn with_vector_bytes(self, vector_bytes: u32) -> Self {
         Self { vector_bytes, ..self }
+    }
+
+    pub fn ignoring_relations(self) -> Self {
+        Self { ignores_relations: true, ..self }
     }
 
     pub fn pointer_size(self) -> u64 {

@@ -15,10 +15,10 @@ fn from_6_to_7_the_reported_changes_are_found_and_named() {
     let report = sandbox.report("out");
     assert!(findings(&report).len() <= 25);
     for finding in findings(&report) {
-        assert!(
-            finding["fields"].as_u64().unwrap() <= 12 && finding["kind"] != "new" && finding["twin"].is_object(),
-            "{finding}"
-        );
+        // There are no rules for static virtual methods, and a crash has no twin.
+        let is_named = finding["kind"] != "new" || finding["title"].as_str().unwrap().contains("static virtual");
+        let has_twin = finding["twin"].is_object() || finding["harm"] == "corrupts";
+        assert!(finding["fields"].as_u64().unwrap() <= 12 && is_named && has_twin, "{finding}");
     }
     assert!(findings(&report).iter().any(|finding| finding["through_others"].as_u64() > Some(0)));
 }

@@ -59,13 +59,17 @@ fn a_call_has_embedded_objects_filled_in_and_converts_them_back() {
 }
 
 #[test]
-fn a_decimal_is_found_where_it_is_although_an_array_overwrites_its_start() {
+fn a_field_is_found_in_the_copy_although_its_start_is_overwritten_or_cannot_be_converted() {
     let code = "
         using System.Runtime.InteropServices;
         [StructLayout(LayoutKind.Explicit)] struct Price {
             [FieldOffset(8)] decimal Amount;
             [FieldOffset(0), MarshalAs(UnmanagedType.ByValArray, SizeConst = 6)] short[] Digits;
-        }";
+        }
+        struct Odd { [MarshalAs(UnmanagedType.LPWStr)] byte Code; }
+        struct Flagged { Odd Odd; bool Flag; }
+        [ExtendedLayout(ExtendedLayoutKind.CUnion)] struct Either { Flagged Flagged; }
+        struct Outer { Either Either; bool IsSet; }";
     Sandbox::with(&[("a.cs", code)]).run("check a.cs -r net11.0 --marshal").exits(0);
 }
 

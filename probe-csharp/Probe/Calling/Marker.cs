@@ -1,6 +1,7 @@
 #if NETCOREAPP
 using System;
 using System.Collections.Generic;
+using System.Reflection;
 using System.Runtime.InteropServices;
 
 namespace ClrLayout.Probe.Calling;
@@ -32,6 +33,9 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
     private readonly HashSet<Type> searched = [];
 
     private (Mark Mark, List<int> Changed, byte[] Arrived)? result;
+
+    /// <summary>A struct with extended layout is copied as it lies in memory, with all that it holds.</summary>
+    private bool isWithinExtendedLayout;
 
     /// <summary>Gives nothing if the field has no value that can be set. A marker is used once.</summary>
     public (Mark Mark, List<int> Changed, byte[] Arrived)? TryMark(byte* owner, Slot slot)
@@ -85,14 +89,18 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
             return false;
         }
 
+        bool wasWithin = isWithinExtendedLayout;
+        isWithinExtendedLayout |= (type.Attributes & TypeAttributes.LayoutMask) == TypeAttributes.LayoutMask;
         foreach (Slot slot in Array.FindAll(Slot.Of(type), slot => slot.Field.DeclaringType == type))
         {
-            if (ClaimedOffset(slot) is long offset && TryMark(data, slot, new Mark(mark.Offset + offset, mark.IsAlone)))
+            long? offset = isWithinExtendedLayout ? slot.Offset : ClaimedOffset(slot);
+            if (offset is not null && TryMark(data, slot, new Mark(mark.Offset + offset.Value, mark.IsAlone)))
             {
                 return true;
             }
         }
 
+        isWithinExtendedLayout = wasWithin;
         return false;
     }
 

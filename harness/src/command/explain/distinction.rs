@@ -4,7 +4,7 @@ use super::account::Accountant;
 use super::cause::{Cause, Departure};
 use crate::command::compare::{Harm, Pair, Terms, Verdict, judge};
 use crate::command::source::{Exceptions, Source};
-use crate::model::{Corpus, Declaration, Kind, Name, Outcome, Type};
+use crate::model::{Corpus, Declaration, Kind, Name, Outcome, Scope, Type};
 use crate::predict::{Failure, Predictor, Quirk, Rule, Rules, Trace};
 
 pub struct Distinctions<'a> {
@@ -44,8 +44,8 @@ impl<'a> Distinctions<'a> {
         Self {
             pair,
             local,
-            from: Accountant::of(from, from.predictor(local)),
-            to: Accountant::of(to, to.predictor(local)),
+            from: accountant(from, from.scope(local), from.rules),
+            to: accountant(to, to.scope(local), to.rules),
             swaps,
         }
     }
@@ -135,9 +135,8 @@ impl<'a> Distinctions<'a> {
         let (before, after) = (self.pair.from.scope(self.local), self.pair.to.scope(self.local));
         let matters = |new: &&&Declaration| {
             let swapped = Corpus::from_iter([(**new).clone()]);
-            let predictor = Predictor::with_rules(before.with(&swapped), self.pair.from.rules);
-            let verdict =
-                self.pair.judge(ty, &self.from.predict(ty), &Accountant::of(&self.pair.from, predictor).predict(ty));
+            let with_swapped = accountant(&self.pair.from, before.with(&swapped), self.pair.from.rules);
+            let verdict = self.pair.judge(ty, &self.from.predict(ty), &with_swapped.predict(ty));
             matches!(verdict, Verdict::Different(_))
         };
         // An enum has no layout of its own, and so is not among the parts.
@@ -172,5 +171,10 @@ fn made_like<'a>(source: &'a Source, other: &'a Source, respect: Distinction, lo
         Distinction::VectorWidth => (source.scope(local), source.rules.with_vector_bytes(other.rules.vector_bytes)),
         Distinction::Declarations => (other.scope(local), source.rules),
     };
-    Accountant::of(source, Predictor::with_rules(scope, rules))
+    accountant(source, scope, rules)
+}
+
+/// A quirk that gives both answers names the cause, whatever interfaces the type has besides.
+fn accountant<'a>(source: &Source, scope: Scope<'a>, rules: Rules) -> Accountant<'a> {
+    Accountant::of(source, Predictor::with_rules(scope, rules.ignoring_relations()))
 }

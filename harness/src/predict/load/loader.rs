@@ -239,7 +239,9 @@ fn why_unpredictable(ty: DeclaredType<'_>, rules: Rules) -> Option<String> {
     if parameters.len() != ty.arguments.len() {
         return Some(format!("{name} takes {} generic arguments", parameters.len()));
     }
-    if !ty.declaration.oddities.is_empty() || (ty.declaration.has_relations() && !ty.declaration.compiled) {
+    let is_beyond_rules =
+        !ty.declaration.oddities.is_empty() || (ty.declaration.has_relations() && !ty.declaration.compiled);
+    if is_beyond_rules && !rules.ignores_relations {
         return Some(format!("{name} has interfaces, bounds, methods or oddities, for which there are no rules"));
     }
     let lacks_offset = || fields.iter().any(|field| field.offset.is_none());
