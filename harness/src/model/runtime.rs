@@ -237,10 +237,11 @@ impl Runtime {
         Self { release: self.release.max(nearest.release), ..nearest }
     }
 
-    /// The newest verified runtime of an earlier release, or the oldest that there is.
+    /// The verified runtime of the release before on the same platform, or the oldest that there is.
     pub(crate) fn previous_verified(self) -> Self {
-        let previous = Self::releases().filter(|&it| Some(it) < self.release).last();
-        Self { release: previous.or(self.release), ..self }.verified()
+        let own = self.verified();
+        let is_earlier = |it: &Self| it.release < self.release && Self { release: own.release, ..*it } == own;
+        Self::all_verified().into_iter().rfind(is_earlier).unwrap_or(own)
     }
 
     /// The verified runtime whose framework stands for this one's. ReadyToRun code runs on CoreCLR's.

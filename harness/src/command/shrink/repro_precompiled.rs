@@ -21,7 +21,10 @@ pub fn how_to_run(engine: Engine) -> &'static str {
 pub fn code(scope: &Scope<'_>, subject: &Type, view: View) -> String {
     let statements = match subject {
         _ if view == View::Marshalled => marshalled(scope, subject),
-        Type::Array(element, _) => vec![format!("Print(\"stride\", sizeof({}));", spell(element))],
+        Type::Array(element, _) => vec![
+            format!("GC.KeepAlive(typeof({}));", spell(subject)),
+            format!("Print(\"stride\", sizeof({}));", spell(element)),
+        ],
         _ if scope.is_value_type(subject) => of_struct(scope, subject),
         _ => of_class(scope, subject),
     };

@@ -5,7 +5,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 use crate::command::generate::{Capabilities, GROUP, Generator};
 use crate::model::anatomy::{Anatomy, overlapping};
-use crate::model::{Corpus, Engine, Outcome, Runtime, Storage, Type, View};
+use crate::model::{Corpus, Engine, Outcome, Runtime, Storage, Type, View, framework};
 use crate::predict::Predictor;
 
 /// A seed's first group that is not for `diff` alone.
@@ -36,6 +36,15 @@ fn every_generated_type_is_valid_and_has_an_answer() {
         predictor.scope().validate(predictor.scope().declaration(ty).unwrap()).unwrap();
         assert!(matches!(predictor.predict(ty), Outcome::Loaded(_) | Outcome::Refused(_)));
     });
+}
+
+#[test]
+fn the_release_before_each_runtime_has_a_framework() {
+    for runtime in Runtime::all_verified() {
+        let previous = runtime.previous_verified();
+        assert!(previous.release <= runtime.release && previous.arch == runtime.arch, "{runtime}");
+        assert!(!framework::of(previous).public.is_empty(), "{runtime}");
+    }
 }
 
 #[test]
