@@ -155,6 +155,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("static-cycle", "-r wasm -t StaticCycle"),
         ("array-cycle", "-r mono -t JaggedArrayCycle"),
         ("late-refusal", "-r net9.0-browser-wasm -t HoldsRefusedBuffer"),
+        ("late-refusal", "-r net11.0-browser-wasm -t ExtendedHidesAuto"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
         ("array-cycle", "-r mono -t BaseOfJaggedElement"),
     ];

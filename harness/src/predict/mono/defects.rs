@@ -1,7 +1,7 @@
 //! Finds the types that trigger Mono's defects. docs/defects.md has an example of each.
 
 use super::load::Loader;
-use crate::model::{LayoutKind, Scope, Type, View, limits, walk};
+use crate::model::{LayoutKind, Primitive, Scope, Type, View, limits, walk};
 use crate::predict::failure::Failure;
 use crate::predict::load::{DeclaredType, names_trigger};
 use crate::predict::rule::Rule;
@@ -20,7 +20,8 @@ pub fn names_overflowed_size(loader: &mut Loader<'_>, ty: &Type, _: View) -> boo
 
 pub fn names_refused_type(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     // Mono notices in time that the type itself is invalid, unless it is generic.
-    let is_noticed_in_time = ty.parts().is_empty() && !has_refused_field(loader, ty);
+    let is_noticed_in_time =
+        ty.parts().is_empty() && !has_refused_field(loader, ty) && !may_hide_auto_struct(loader.scope, ty);
     let is_refused = |loader: &mut Loader<'_>, used: &Type| loader.shape(used).is_err_and(|it| it.is_refusal());
     let is_noticed_late = |used: &&Type| *used != ty || !is_noticed_in_time;
     names_trigger(loader, "refused", ty, is_refused)
@@ -42,6 +43,17 @@ fn has_refused_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let Ok(declaration) = loader.declaration(ty) else { return false };
     let declared = DeclaredType::of(loader.scope, declaration, ty);
     loader.field_shapes(declared).is_err_and(|it| it.is_refusal())
+}
+
+/// Under extended layout, a `bool` or a `char` can keep Mono from seeing a `LayoutKind.Auto` struct that is held too.
+fn may_hide_auto_struct(scope: &Scope<'_>, ty: &Type) -> bool {
+    if !scope.declaration(ty).is_some_and(|it| it.layout_kind().is_extended()) {
+        return false;
+    }
+    let held = scope.held_types(ty);
+    let mut members = held.iter().flat_map(|it| scope.members(it));
+    held.iter().filter_map(|it| scope.declaration(it)).any(|it| !it.has_layout())
+        && members.any(|it| matches!(*it.ty, Type::Primitive(Primitive::Bool | Primitive::Char)))
 }
 
 pub fn holds_misread_generic(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
