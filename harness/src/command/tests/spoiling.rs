@@ -7,7 +7,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 use super::properties::predictable_group;
 use super::scripted_run::{DEFECTS, Types, as_predicted, passes};
 use crate::model::anatomy::Anatomy;
-use crate::model::{Arrival, Corpus, Layout, Outcome, Passing, Runtime, Standing, Type, View, WrongGcMap};
+use crate::model::{Arrival, Layout, Outcome, Passing, Runtime, Standing, Type, View, WrongGcMap};
 use crate::predict::Predictor;
 
 const RUNS: [(&str, View); 9] = [
