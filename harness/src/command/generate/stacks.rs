@@ -165,7 +165,8 @@ impl Builder<'_> {
     }
 
     fn content(&mut self, content: Content) -> Vec<Choice> {
-        let (parts, count): (&[fn(&mut Self) -> Choice], usize) = match content {
+        type Part<'a> = fn(&mut Builder<'a>) -> Choice;
+        let (parts, count): (&[Part<'_>], usize) = match content {
             Content::Nothing => (&[], 0),
             Content::OneNumber => (&[Self::narrow_value], 1),
             Content::SmallNumbers => (&[Self::narrow_value], 2 + self.index(2)),

@@ -195,7 +195,7 @@ fn holders_of_novelties(pair: &Pair) -> Vec<Declaration> {
         _ => return Vec::new(),
     };
     let after = pair.to.library.scope();
-    let structs = novelties::structs(&before, &after, &pair.to.library.public_framework_types());
+    let structs = novelties::structs(&before, &after, pair.to.library.public_framework_types());
     let is_on_both_sides = |it: &&Declaration| pair.from.library.scope().get(&it.name).is_some();
     structs.into_iter().filter(is_on_both_sides).flat_map(novelties::holder).collect()
 }

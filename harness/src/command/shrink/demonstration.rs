@@ -16,6 +16,7 @@ use crate::model::Declaration;
 /// The best comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(clippy::enum_variant_names, reason = "they are the words of a report")]
 pub enum Shown {
     ByProgram,
     /// C# cannot declare the types so that they show it, and the program loads them from an assembly.
