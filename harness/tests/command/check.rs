@@ -213,7 +213,7 @@ fn csharp_and_emitted_metadata_give_the_same_layouts() {
         let compiled = layouts(&format!("{verb} types.cs"));
         // The C# names in a comment what it cannot express.
         let code = sandbox.read("types.cs");
-        let comments: Vec<&str> = code.lines().filter(|line| line.starts_with("//")).collect();
+        let comments: Vec<&str> = code.lines().filter(|line| line.starts_with("// C# cannot express")).collect();
         let left_out: Vec<&str> =
             comments.iter().flat_map(|line| line.split(|it: char| !it.is_alphanumeric())).collect();
         emitted.retain(|(name, ..)| !left_out.contains(&name.trim_matches('"')));

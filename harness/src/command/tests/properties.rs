@@ -92,9 +92,13 @@ fn references_are_aligned_on_coreclr() {
 
 #[test]
 fn a_base_class_keeps_its_offsets_in_a_derived_one() {
-    for_generated_types(|_, _, predictor, ty| {
+    for_generated_types(|_, runtime, predictor, ty| {
         if let Some((layout, base)) = predictor.layout(ty).zip(predictor.scope().base(ty)) {
-            assert!(layout.fields.starts_with(&predictor.layout(&base).unwrap().fields), "{ty}");
+            let base = predictor.layout(&base).unwrap();
+            // A class that is left to the JIT has the runtime's offsets, and not those of precompiled code.
+            let of_runtime = base.of_runtime_at_odds().filter(|_| predictor.predict(ty).is_left_to_jit());
+            let inherited = &of_runtime.and_then(Outcome::layout).unwrap_or(&base).fields;
+            assert!(layout.fields.starts_with(inherited), "{ty} on {runtime}");
         }
     });
 }
