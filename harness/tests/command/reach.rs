@@ -69,7 +69,10 @@ fn a_field_is_found_in_the_copy_although_its_start_is_overwritten_or_cannot_be_c
         struct Odd { [MarshalAs(UnmanagedType.LPWStr)] byte Code; }
         struct Flagged { Odd Odd; bool Flag; }
         [ExtendedLayout(ExtendedLayoutKind.CUnion)] struct Either { Flagged Flagged; }
-        struct Outer { Either Either; bool IsSet; }";
+        struct Outer { Either Either; bool IsSet; }
+        struct Setting { bool IsOn; short Level; }
+        [StructLayout(LayoutKind.Explicit)] class Packet { [FieldOffset(2)] byte Kind; [FieldOffset(0)] Setting Setting; }
+        [StructLayout(LayoutKind.Sequential)] class Reply : Packet { }";
     Sandbox::with(&[("a.cs", code)]).run("check a.cs -r net11.0 --marshal").exits(0);
 }
 

@@ -50,9 +50,13 @@ internal sealed unsafe class ConvertedCopy(Type type, int size, byte* data, Hand
         }
 
         // Of a blittable base class, OffsetOf gives the offsets in memory. Even in a union there, no other field moves a byte.
-        bool mayBeOffsetInMemory = slot.Field.DeclaringType != type && claimed == slot.Offset;
+        bool mayBeOffsetInMemory = slot.Field.DeclaringType != type && claimed == slot.Offset && !Array.Exists(Slot.Of(slot.Field.DeclaringType!), MovesItsParts);
         return mark.IsAlone || (mayBeOffsetInMemory && changed is [int only] && arrived[only] == Marker.Letter) ? (changed[0] - mark.Offset, Extent(slot)) : (claimed, "unseen");
     }
+
+    /// <summary>Whether it is a struct with a field, at any depth, that lies elsewhere in the copy than in memory.</summary>
+    private static bool MovesItsParts(Slot slot) => slot.Type is { IsValueType: true, IsPrimitive: false, IsEnum: false } held
+        && Array.Exists(Slot.Of(held), part => (Marker.ClaimedOffset(part) ?? part.Offset) != part.Offset || MovesItsParts(part));
 
     /// <summary>Of a field whose start arrives.</summary>
     private string Extent(Slot slot)

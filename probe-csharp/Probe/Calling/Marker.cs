@@ -104,7 +104,7 @@ internal sealed unsafe class Marker(Handles handles, Func<byte[]> pass)
         return false;
     }
 
-    private static long? ClaimedOffset(Slot slot)
+    public static long? ClaimedOffset(Slot slot)
     {
         try
         {
