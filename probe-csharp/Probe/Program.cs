@@ -2,6 +2,8 @@
 using System;
 using System.Runtime.InteropServices.JavaScript;
 #elif !NATIVE_AOT
+using System;
+using System.Runtime.InteropServices;
 using System.Threading;
 #endif
 
@@ -34,12 +36,29 @@ internal static partial class Program
 #else
     // The runtime's type loader recurses once for each level of nesting.
     private const int StackBytes = 64 << 20;
+    private const nint CurrentProcess = -1;
 
     private static void Main()
     {
-        Thread worker = new(() => Lines.Serve(Requests.Serve), StackBytes);
+        bool hasServedAll = false;
+        Thread worker = new(
+            () =>
+            {
+                Lines.Serve(Requests.Serve);
+                hasServedAll = true;
+            },
+            StackBytes);
         worker.Start();
         worker.Join();
+        if (!hasServedAll)
+        {
+            // The runtime would wait for that thread for ever as it shuts down.
+            Console.Error.WriteLine("Stack overflow, for which Wine ended the thread.");
+            TerminateProcess(CurrentProcess, 1);
+        }
     }
+
+    [DllImport("kernel32")]
+    private static extern void TerminateProcess(nint process, uint status);
 #endif
 }

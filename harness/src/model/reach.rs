@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::declaration::Declaration;
+use super::declaration::{Declaration, Kind};
+use super::members::StaticField;
 use super::scope::{Member, Scope, Storage};
 use super::types::Type;
 use super::{limits, walk};
@@ -32,6 +33,13 @@ impl Scope<'_> {
             || (has_union && held.iter().any(|member| self.is_handle(&member.ty)))
     }
 
+    /// Whether our calls can pass it both ways, given that they can so pass what it embeds. A ref struct cannot be kept
+    /// to compare with. In the copy of a union, a number may lie over a pointer that the runtime would follow.
+    pub fn can_be_converted_back(&self, ty: &Type) -> bool {
+        let is_union = self.ancestry(ty).any(|(_, it)| it.layout_kind().allows_overlap() && !it.fields.is_empty());
+        self.declaration(ty).is_some_and(|it| it.kind != Kind::RefStruct) && !(is_union && self.holds_reference(ty))
+    }
+
     /// The type, and all whose marshalled layouts can go into its own, at any depth.
     pub fn embedded_types(&self, ty: &Type) -> Vec<Type> {
         let has_layout = |it: &Type| self.declaration(it).is_some_and(Declaration::has_layout) && !self.is_handle(it);
@@ -42,6 +50,16 @@ impl Scope<'_> {
             });
             of_fields.chain(self.base(next).map(|base| base.into_owned())).filter(has_layout).collect()
         })
+    }
+
+    /// Those of the types that are not the framework's, and have static fields to touch.
+    /// A reference is left to the collector, and is no risk.
+    pub fn with_statics_at_risk(&self, types: &[Type]) -> Vec<Type> {
+        let is_at_risk = |field: &StaticField| field.thread_static || !self.is_reference(&field.ty);
+        let has_any = |ty: &&Type| {
+            self.declaration(ty).is_some_and(|it| !it.is_framework() && it.statics.iter().any(is_at_risk))
+        };
+        types.iter().filter(has_any).cloned().collect()
     }
 
     /// The type, and all that it names, at any depth.

@@ -153,6 +153,10 @@ impl<'a> Scope<'a> {
         matches!(self.storage(ty), Storage::Struct(_))
     }
 
+    pub fn is_interface(&self, ty: &Type) -> bool {
+        self.declaration(ty).is_some_and(|declaration| declaration.kind == Kind::Interface)
+    }
+
     pub fn is_reference(&self, ty: &Type) -> bool {
         matches!(self.storage(ty), Storage::Reference)
     }

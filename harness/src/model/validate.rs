@@ -32,8 +32,7 @@ impl Scope<'_> {
     }
 
     fn validate_relations(&self, declaration: &Declaration) -> Result<(), String> {
-        let is_interface = |ty: &Type| self.declaration(ty).is_some_and(|it| it.kind == Kind::Interface);
-        if let Some(other) = declaration.interfaces.iter().find(|it| !is_interface(it)) {
+        if let Some(other) = declaration.interfaces.iter().find(|it| !self.is_interface(it)) {
             return Err(format!("{other} is not a declared interface"));
         }
         if let Some(bound) =

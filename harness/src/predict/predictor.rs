@@ -37,6 +37,13 @@ impl<'a> Predictor<'a> {
         Self { scope, rules, engine: RefCell::new(EngineState::new(rules.engine)) }
     }
 
+    /// It shows what else is wrong with a type that is refused for an odd alignment, which only an inline array has.
+    pub(crate) fn without_odd_alignments(&self) -> Self {
+        let has_them = self.rules.has(Quirk::InlineArrays);
+        let rules = if has_them { self.rules.flipped(Quirk::InlineArrays) } else { self.rules };
+        Self::with_rules(self.scope.clone(), rules)
+    }
+
     /// Sets the size of `Vector<T>`, which depends on the processor. The default is 32 for CoreCLR on x64 and x86, and
     /// otherwise 16.
     #[must_use]

@@ -117,6 +117,7 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
     let cases = [
         ("back-fill-mix-up", "-r net10.0 -t BackFillMixUp"),
         ("back-fill-mix-up", "-r net10.0 -t FillerAfterOthers"),
+        ("reserved-offset", "-r net10.0 -t Defects.ReservedOffset"),
         ("series-overflow", "-r 3.1 -t SeriesOverflow"),
         ("inherited-series", "-r 3.1 -t InheritedSeries"),
         ("unfollowed-elements", "-r net10.0 -t UnfollowedElements"),

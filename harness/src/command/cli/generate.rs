@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use super::options;
 use super::output::{Status, print};
-use super::run_options::{DEFAULT_COUNT, LARGEST_COUNT, admit_generator};
+use super::run_options::{LARGEST_COUNT, admit_generator};
+use crate::command::run::DEFAULT_COUNT;
 use crate::command::error::Result;
 use crate::command::generate::{Capabilities, GROUP, Generator, csharp, expressible, version};
 use crate::command::stop;

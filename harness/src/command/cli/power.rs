@@ -10,7 +10,6 @@ use rayon::prelude::*;
 
 use super::options;
 use super::output::{Status, show};
-use super::run_options::DEFAULT_COUNT;
 use crate::command::compare::Pair;
 use crate::command::console::{self, DIM, RED, grouped};
 use crate::command::error::{Error, Result};
@@ -44,6 +43,7 @@ const CHECKS: &[(&str, View)] = &[
     ("linux-x64-r2r", View::Managed),
     ("net10.0-linux-x64-r2r", View::Managed),
     ("net8.0-linux-x64-r2r", View::Managed),
+    ("net10.0-linux-x64-aot", View::Managed),
     ("linux-x64-aot", View::Marshalled),
     ("net8.0-linux-x64-aot", View::Marshalled),
     ("net5.0-win-x86", View::Managed),
@@ -66,10 +66,9 @@ pub struct Power {
 }
 
 /// What one runtime's checks made of one mistake.
+#[derive(Default)]
 struct Score {
     check: String,
-    /// The quirk holds for that runtime, and so was flipped by taking it away.
-    holds: bool,
     /// For each seed that caught it, the types that it took, the fewest first.
     types: Vec<u64>,
 }
@@ -77,43 +76,37 @@ struct Score {
 impl Power {
     pub fn run(self) -> Result<Status> {
         let wanted: Vec<Runtime> = self.runtimes.iter().map(|text| options::runtime(text)).try_collect()?;
-        let mut scores: BTreeMap<Mistake, Vec<Score>> = BTreeMap::new();
+        let mut scores: BTreeMap<Mistake, Score> = BTreeMap::new();
+        // A whole run has to cover everything, so there it fails if no check has a runtime for something.
+        if wanted.is_empty() {
+            scores.extend(mistakes().map(|mistake| (mistake, Score::default())));
+        }
         for &(name, view) in CHECKS {
             let build: Build = name.parse().map_err(Error::input)?;
             if wanted.is_empty() || wanted.contains(&build.runtime) {
                 self.score(build, view, &mut scores)?;
             }
         }
-        let (mut grid, mut status) = (Grid::new("llrrr"), Status::Done);
+        let mut grid = Grid::new("llrrr");
         grid.row(DIM, ["quirk or defect", "check", "seeds", "median", "worst"]);
-        for (mistake, scores) in &scores {
-            // A whole run has to cover everything, so there it fails if no check has a runtime for something.
-            let is_covered = scores.iter().any(|it| it.holds);
-            if !is_covered && !wanted.is_empty() {
-                continue;
-            }
-            let Some(best) = scores.iter().max_by_key(|it| it.rank()) else { continue };
-            let is_enough = is_covered && best.is_enough();
-            let figure = |place: u64| best.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
-            let name = match mistake {
-                Mistake::Flipped(quirk) => quirk.name(),
-                Mistake::Defect(defect) => defect.id,
-            };
+        for (&mistake, score) in &scores {
+            let figure = |place: u64| score.types.get(place as usize).map_or("-".to_owned(), |&types| grouped(types));
             let cells = [
-                name.to_owned(),
-                best.check.clone(),
-                best.types.len().to_string(),
+                mistake.name().to_owned(),
+                score.check.clone(),
+                score.seeds_in_time(mistake).to_string(),
                 figure(SEEDS / 2),
                 figure(SEEDS - 1),
             ];
-            grid.row(if is_enough { Style::new() } else { RED }, cells);
-            status = if is_enough { status } else { Status::Different };
+            grid.row(if score.is_enough(mistake) { Style::new() } else { RED }, cells);
         }
         show(&grid.to_string())?;
-        Ok(status)
+        let are_all_caught = scores.iter().all(|(&mistake, score)| score.is_enough(mistake));
+        Ok(if are_all_caught { Status::Done } else { Status::Different })
     }
 
-    fn score(&self, build: Build, view: View, scores: &mut BTreeMap<Mistake, Vec<Score>>) -> Result<()> {
+    /// It keeps each mistake's best score.
+    fn score(&self, build: Build, view: View, scores: &mut BTreeMap<Mistake, Score>) -> Result<()> {
         let check = format!("{build}{}", if view == View::Marshalled { " --marshal" } else { "" });
         console::status(format_args!("{check}"));
         let probe = Probe::start_to_measure(&Target::Named(build), None, rayon::current_num_threads())?;
@@ -121,14 +114,13 @@ impl Power {
         let to = measured::source(check.clone(), probe, library, view);
         let from = predicted::source_to_check(&to);
         let pair = Pair::new(check.clone(), from, to, false);
-        let quirks = Quirk::ALL.iter().map(|&quirk| (Mistake::Flipped(quirk), pair.to.rules.has(quirk)));
-        let defects = DEFECTS.iter().map(|it| (Mistake::Defect(it), it.occurs_on(pair.to.patched(), view)));
-        let all: Vec<(Mistake, bool)> = quirks.chain(defects).filter(|(mistake, _)| mistake.can_be_timed()).collect();
+        let holds = |mistake: &Mistake| match mistake {
+            Mistake::Flipped(quirk) => pair.to.rules.has(*quirk),
+            Mistake::Defect(defect) => defect.occurs_on(pair.to.patched(), view),
+        };
         // The slow runtimes come last, and are spared what an earlier check has shown.
-        let is_shown =
-            |mistake: &Mistake| scores.get(mistake).into_iter().flatten().any(|it| it.holds && it.is_enough());
-        let wanted: Vec<Mistake> =
-            all.iter().filter(|(mistake, holds)| *holds && !is_shown(mistake)).map(|(mistake, _)| *mistake).collect();
+        let is_shown = |mistake: &Mistake| scores.get(mistake).is_some_and(|it| it.is_enough(*mistake));
+        let wanted: Vec<Mistake> = mistakes().filter(|it| holds(it) && !is_shown(it)).collect();
         if wanted.is_empty() {
             return Ok(());
         }
@@ -136,7 +128,7 @@ impl Power {
             let generator = Some(Generator::Random { seed: u64::from(self.seed) + seed });
             let plan = Plan {
                 generator,
-                count: Some(DEFAULT_COUNT),
+                count: wanted.iter().map(|it| it.types_allowed()).max(),
                 is_timed: false,
                 only: Vec::new(),
                 patterns: Vec::new(),
@@ -145,20 +137,28 @@ impl Power {
             first_catches(&pair, &plan, &wanted)
         };
         let catches: Vec<BTreeMap<Mistake, u64>> = (0..SEEDS).into_par_iter().map(catch).collect::<Result<_>>()?;
-        for (mistake, holds) in all.into_iter().filter(|(mistake, holds)| !holds || wanted.contains(mistake)) {
+        for mistake in wanted {
             let types = catches.iter().filter_map(|of_seed| of_seed.get(&mistake).copied()).sorted().collect();
-            scores.entry(mistake).or_default().push(Score { check: check.clone(), holds, types });
+            let (score, best) = (Score { check: check.clone(), types }, scores.entry(mistake).or_default());
+            if score.seeds_in_time(mistake) >= best.seeds_in_time(mistake) {
+                *best = score;
+            }
         }
         Ok(())
     }
 }
 
+fn mistakes() -> impl Iterator<Item = Mistake> {
+    let quirks = Quirk::ALL.iter().copied().map(Mistake::Flipped);
+    quirks.chain(DEFECTS.iter().map(Mistake::Defect)).filter(|it| it.can_be_timed())
+}
+
 impl Score {
-    fn is_enough(&self) -> bool {
-        self.types.len() >= SEEDS_NEEDED
+    fn seeds_in_time(&self, mistake: Mistake) -> usize {
+        self.types.iter().filter(|&&types| types <= mistake.types_allowed()).count()
     }
 
-    fn rank(&self) -> impl Ord {
-        (self.holds, self.types.len(), std::cmp::Reverse(self.types.iter().sum::<u64>()))
+    fn is_enough(&self, mistake: Mistake) -> bool {
+        self.seeds_in_time(mistake) >= SEEDS_NEEDED
     }
 }

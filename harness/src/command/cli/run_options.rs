@@ -14,7 +14,6 @@ use crate::command::probe::{Probe, Target};
 use crate::command::run::Shard;
 use crate::model::View;
 
-pub const DEFAULT_COUNT: u64 = 10_000;
 /// Far beyond any run, and small enough that no sum of counts overflows.
 pub const LARGEST_COUNT: u64 = 1 << 48;
 

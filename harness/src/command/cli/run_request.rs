@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::options::{self, InputOptions};
-use super::run_options::{DEFAULT_COUNT, RunOptions};
+use super::run_options::RunOptions;
+use crate::command::run::DEFAULT_COUNT;
 use crate::command::compare::Pair;
 use crate::command::digest::digest;
 use crate::command::error::Result;

@@ -84,12 +84,15 @@ impl<'a> Accountant<'a> {
         }
     }
 
-    /// Where a type leads to several that are refused, the predictor does not know which the runtime comes to first.
+    /// Where a type leads to several refusals, the predictor does not know which the runtime comes to first.
     fn breaks_another_rule_first(&self, evidence: &Evidence<'_>) -> bool {
         let refusal = evidence.answer.refusal().filter(|_| evidence.verdict.is_only_another_exception());
         let Some(refusal) = refusal.map(|why| Outcome::Refused(why.to_owned())) else { return false };
-        let is_refused_so = |used: &Type| judge(&self.predictor.predict(used), &refusal, &self.terms) == Verdict::Same;
-        self.predictor.scope().named_types(evidence.ty).iter().any(is_refused_so)
+        let used = self.predictor.scope().named_types(evidence.ty);
+        let refuses_one_so = |predictor: &Predictor<'_>| {
+            used.iter().any(|ty| judge(&predictor.predict(ty), &refusal, &self.terms) == Verdict::Same)
+        };
+        refuses_one_so(&self.predictor) || refuses_one_so(&self.predictor.without_odd_alignments())
     }
 
     /// The first that the type triggers, and that causes this answer exactly, or else by making it arbitrary.

@@ -1,5 +1,6 @@
 //! A run's folder. Each file is replaced whole, so that neither a kill nor a full disk leaves half of one.
 
+use std::borrow::Cow;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -15,7 +16,6 @@ use crate::command::text;
 use crate::model::format;
 
 const TEMPORARY: &str = ".clrlayout-";
-const ASSEMBLY: &str = "dll";
 
 pub struct Folder {
     path: PathBuf,
@@ -23,21 +23,15 @@ pub struct Folder {
     findings: FxHashSet<(PathBuf, String)>,
 }
 
-fn files_of(finding: &Finding) -> Vec<(PathBuf, &str)> {
+fn files_of(finding: &Finding) -> Vec<(PathBuf, Cow<'_, [u8]>)> {
     let program = PathBuf::from(&finding.repro);
-    let assembly = finding.assembly.as_deref().map(|digits| (program.with_extension(ASSEMBLY), digits));
-    [(program.with_extension("jsonl"), finding.corpus.as_str()), (program, &finding.program)]
-        .into_iter()
-        .chain(assembly)
-        .collect()
+    let corpus = (program.with_extension("jsonl"), finding.corpus.as_bytes().into());
+    let assembly = finding.assembly.as_deref().map(|digits| (program.with_extension("dll"), from_hex(digits).into()));
+    [corpus, (program, finding.program.as_bytes().into())].into_iter().chain(assembly).collect()
 }
 
-/// A report has an assembly in hexadecimal.
-fn bytes_of(file: &Path, content: &str) -> Vec<u8> {
-    if file.extension().is_none_or(|it| it != ASSEMBLY) {
-        return content.into();
-    }
-    (0..content.len()).step_by(2).map_while(|at| u8::from_str_radix(content.get(at..at + 2)?, 16).ok()).collect()
+fn from_hex(digits: &str) -> Vec<u8> {
+    (0..digits.len()).step_by(2).map_while(|at| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok()).collect()
 }
 
 impl Folder {
@@ -68,15 +62,15 @@ impl Folder {
     pub fn write(&mut self, report: &Report) -> Result<()> {
         let mut current = FxHashSet::default();
         for (file, content) in report.all_findings().flat_map(files_of) {
-            let entry = (file, digest(content));
+            let entry = (file, digest(&content));
             if !self.findings.contains(&entry) {
-                self.replace(&entry.0, content)?;
+                self.replace(&entry.0, &content)?;
             }
             current.insert(entry);
         }
         self.replace(
             Path::new("report.json"),
-            &(serde_json::to_string_pretty(report).map_err(std::io::Error::from)? + "\n"),
+            serde_json::to_string_pretty(report).map_err(std::io::Error::from)? + "\n",
         )?;
         let kept: FxHashSet<&PathBuf> = current.iter().map(|(file, _)| file).collect();
         for (outdated, _) in self.findings.iter().filter(|(file, _)| !kept.contains(file)) {
@@ -84,18 +78,18 @@ impl Folder {
             let _ = std::fs::remove_file(self.path.join(outdated));
         }
         self.findings = current;
-        self.replace(Path::new("report.md"), &markdown::render(report))?;
-        self.replace(Path::new("report.html"), &html::render(report))?;
-        self.replace(Path::new("junit.xml"), &junit::render(report))
+        self.replace(Path::new("report.md"), markdown::render(report))?;
+        self.replace(Path::new("report.html"), html::render(report))?;
+        self.replace(Path::new("junit.xml"), junit::render(report))
     }
 
-    fn replace(&self, name: &Path, content: &str) -> Result<()> {
+    fn replace(&self, name: &Path, content: impl AsRef<[u8]>) -> Result<()> {
         let target = self.path.join(name);
         let write = || -> std::io::Result<()> {
             // Made like any other file, where the default would let only its owner read it.
             let create = |path: &Path| std::fs::File::create_new(path);
             let mut file = tempfile::Builder::new().prefix(TEMPORARY).make_in(&self.path, create)?;
-            file.write_all(&bytes_of(name, content))?;
+            file.write_all(content.as_ref())?;
             file.persist(&target).map(drop).map_err(|failure| failure.error)
         };
         write().map_err(|error| Error::unavailable(format!("cannot write {}: {error}", target.display())))

@@ -15,5 +15,5 @@ mod work;
 mod write_up;
 
 pub use budget::Budget;
-pub use plan::{Plan, Shard};
+pub use plan::{DEFAULT_COUNT, Plan, Shard};
 pub use runner::Run;

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::generate::Generator;
 
+pub const DEFAULT_COUNT: u64 = 10_000;
+
 /// One of several equal parts of a run. It takes every `of`-th group, so the parts add up to the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {

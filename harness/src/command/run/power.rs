@@ -2,28 +2,54 @@
 
 use std::collections::BTreeMap;
 
-use super::plan::Plan;
+use super::plan::{DEFAULT_COUNT, Plan};
 use super::work::Work;
 use crate::command::compare::{Pair, Terms, Verdict, judge};
 use crate::command::error::Result;
 use crate::command::explain::{Account, Accountant};
 use crate::command::source::Question;
 use crate::model::{Corpus, Outcome, Type, View};
-use crate::predict::{Defect, Predictor, Quirk, Rules};
+use crate::predict::{Answer, Defect, Predictor, Quirk, Rules};
 
-/// The defects that a run of the default length cannot be expected to show.
-const UNTIMED: [&str; 7] = [
+/// The quirks and defects that a `check` of random types cannot be expected to show.
+const UNTIMED: [&str; 11] = [
     // The types that show these end a compile, and such a run has none.
     "statics-in-overlap-check",
     "by-val-array-cycle",
-    // The one is predicted, and the other has no prediction, so neither has a second answer to differ from.
-    "marshalled-base-ignored",
+    "largest-structs-refused",
+    "unloadable-field-ends-compile",
+    // These have no prediction to differ from.
     "embedding-cycle",
+    "missing-offset-unchecked",
+    // Its types have the trigger of `shared-native-layout` too, which lets any answer go.
+    "shared-code-converts",
     // These show only in some processes.
     "embedded-class-overrun",
     "empty-last-field",
+    // It takes about a million types.
+    "reserved-offset",
     // Its types are for `diff` alone.
     "generic-default-cycle",
+];
+
+/// Those that need so much at once that they are given ten times as many types.
+const RARE: [&str; 16] = [
+    "ansi-safe-arrays-refused",
+    "array-of-itself-refused",
+    "crowded-union",
+    "enclosing-types-load-for-call",
+    "float-load-order",
+    "followed-padding",
+    "inline-array-checked-first",
+    "inline-array-overrun",
+    "interface-arrays-need-com",
+    "largest-element-refused",
+    "nested-ref-fields-unchecked",
+    "nullable-layout",
+    "precompiled-for-avx2",
+    "refused-while-converting",
+    "room-before-refusal",
+    "shared-native-layout",
 ];
 
 /// What there is to catch.
@@ -35,13 +61,19 @@ pub enum Mistake {
 }
 
 impl Mistake {
-    pub fn can_be_timed(self) -> bool {
+    pub fn name(self) -> &'static str {
         match self {
-            // The types that show these end a compile, and a run of the default length has none.
-            Self::Flipped(Quirk::LargestStructsRefused | Quirk::UnloadableFieldEndsCompile) => false,
-            Self::Defect(defect) => !UNTIMED.contains(&defect.id),
-            Self::Flipped(_) => true,
+            Self::Flipped(quirk) => quirk.name(),
+            Self::Defect(defect) => defect.id,
         }
+    }
+
+    pub fn can_be_timed(self) -> bool {
+        !UNTIMED.contains(&self.name())
+    }
+
+    pub fn types_allowed(self) -> u64 {
+        if RARE.contains(&self.name()) { 10 * DEFAULT_COUNT } else { DEFAULT_COUNT }
     }
 }
 
@@ -64,7 +96,7 @@ pub fn first_catches(pair: &Pair, plan: &Plan, wanted: &[Mistake]) -> Result<BTr
     let (work, mut catches) = (Work::new(pair, plan), BTreeMap::new());
     let (mut number, mut tries) = (0, BTreeMap::<Mistake, usize>::new());
     for batch in (0..work.batches()).filter(|&index| !work.is_listed(index)).map(|index| work.batch(index)) {
-        let is_open = |it: &&Mistake| !catches.contains_key(*it) && tries.get(*it) < Some(&MOST_SUSPECTS);
+        let is_open = |it: &&Mistake| number < it.types_allowed() && !catches.contains_key(*it) && tries.get(*it) < Some(&MOST_SUSPECTS);
         let judges = Judges::new(pair, &batch.local, wanted.iter().filter(is_open).copied());
         if judges.wrong.is_empty() {
             break;
@@ -131,9 +163,15 @@ impl<'a> Judges<'a> {
 
     fn is_caught(&self, mistake: Mistake, ty: &Type, answer: &Outcome) -> bool {
         let account = self.right.account(ty, answer);
-        match &self.wrong[&mistake] {
-            Some(wrong) => account.is_foreseen() && wrong.account(ty, answer) == Account::Unexplained,
-            None => account.defect().map(Mistake::Defect) == Some(mistake),
+        let is_predicted = |defect: &Defect| {
+            let mut ways = defect.ways.iter().filter(|way| matches!(way.answers, [Answer::Predicted]));
+            account == Account::Sound && ways.any(|way| self.right.predictor.triggers(way.trigger, ty, self.view))
+        };
+        match (mistake, &self.wrong[&mistake]) {
+            (Mistake::Defect(defect), _) => account.defect() == Some(defect) || is_predicted(defect),
+            (_, wrong) => {
+                account.is_foreseen() && wrong.as_ref().is_some_and(|it| it.account(ty, answer) == Account::Unexplained)
+            }
         }
     }
 }

@@ -137,7 +137,8 @@ impl<'a> Work<'a> {
                     .nth(index as usize)
                     .unwrap_or_default()
                     .to_vec();
-                let touched = vec![self.pair.to.with_statics_at_risk(&subjects)];
+                // The curated types are not in this scope, which spares a default run a process.
+                let touched = vec![self.pair.to.library.scope().with_statics_at_risk(&subjects)];
                 Batch { local: self.curated.clone(), subjects, wants_alignment: true, touched, ..Batch::default() }
             }
         };
@@ -171,10 +172,8 @@ impl<'a> Work<'a> {
             generator.reorder(group, &mut batch.subjects[start..]);
             groups.resize(batch.subjects.len(), group);
             if theme == Theme::Statics {
-                let scope = self.pair.to.scope(&batch.local);
-                let has_statics =
-                    |ty: &&Type| scope.declaration(ty).is_some_and(|it| !it.is_framework() && !it.statics.is_empty());
-                batch.touched.push(batch.subjects[start..].iter().filter(has_statics).cloned().collect());
+                let touched = self.pair.to.scope(&batch.local).with_statics_at_risk(&batch.subjects[start..]);
+                batch.touched.push(touched);
             }
         }
         if self.plan.only.is_empty() {

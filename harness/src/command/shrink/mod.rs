@@ -13,6 +13,7 @@ mod repro_precompiled;
 mod repro_statics;
 mod search;
 mod shrinker;
+mod symptom;
 mod trial;
 mod twin;
 mod weight;

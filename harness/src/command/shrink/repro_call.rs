@@ -23,7 +23,8 @@ pub fn members(scope: &Scope<'_>, subject: &Type, outcomes: &[Outcome; 2]) -> Op
         unreachable!("the template has four parts")
     };
     let name = printable(&csharp::spell(subject, &[]));
-    let direction = if can_convert_back(scope, subject) { "In, Out" } else { "In" };
+    let comes_back = scope.embedded_types(subject).iter().all(|ty| scope.can_be_converted_back(ty));
+    let direction = if comes_back { "In, Out" } else { "In" };
     let (parameter, argument) = match declaration.kind.is_struct() {
         true => (format!("[{direction}] ref {name}"), "ref value"),
         false => (format!("[{direction}, MarshalAs(UnmanagedType.LPStruct)] {name}"), "value"),
@@ -46,12 +47,6 @@ pub fn members(scope: &Scope<'_>, subject: &Type, outcomes: &[Outcome; 2]) -> Op
         call = format!("#if NET7_0_OR_GREATER\n{by_value}#else\n{call}#endif\n");
     }
     Some(format!("{printing}\n{call}\n{}", instance.method))
-}
-
-/// In the copy of a union, a number may lie over a pointer that the runtime would follow.
-fn can_convert_back(scope: &Scope<'_>, subject: &Type) -> bool {
-    let is_union = |ty: &Type| scope.ancestry(ty).any(|(_, it)| it.layout_kind().allows_overlap());
-    !scope.embedded_types(subject).iter().any(|ty| is_union(ty) && scope.holds_reference(ty))
 }
 
 /// An expression for the number of bytes to look at.

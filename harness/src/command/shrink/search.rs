@@ -6,38 +6,16 @@ use rustc_hash::FxHashSet;
 
 use super::case::Case;
 use super::edits::edits;
+use super::symptom::Symptom;
 use super::trial::{MOST_CASES, Trial};
 use super::weight::weigh;
 use crate::command::compare::Pair;
 use crate::command::explain::{Cause, Explainer, FindingKind};
 use crate::command::generate::FRAMEWORK_ROOTS;
-use crate::model::{Corpus, Name, Outcome, limits};
+use crate::model::{Corpus, Name, limits};
 
 /// Candidates in a step's first batch. More would save trips, but the first that still differs makes the rest useless.
 const CANDIDATES: usize = 32;
-
-/// What it takes to try a case.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Symptom {
-    /// Many cases can be asked at once.
-    Answer,
-    /// The sources crash or hang on it, which would take other cases along.
-    Fault,
-    /// Its static fields have to be touched, in a process of its own.
-    MisplacedStatic,
-}
-
-impl Symptom {
-    pub fn of(outcomes: &[Outcome; 2]) -> Self {
-        if outcomes.iter().any(Outcome::is_fault) {
-            Self::Fault
-        } else if outcomes.iter().any(|it| it.misplaced_static().is_some()) {
-            Self::MisplacedStatic
-        } else {
-            Self::Answer
-        }
-    }
-}
 
 pub struct Search<'a> {
     pair: &'a Pair,

@@ -6,7 +6,8 @@ use itertools::{Itertools, izip};
 
 use super::case::Case;
 use super::edits::Edit;
-use super::search::{Search, Symptom};
+use super::search::Search;
+use super::symptom::Symptom;
 use super::trial::{Trial, try_afresh, try_lists};
 use super::twin;
 use crate::command::compare::Pair;
@@ -61,8 +62,7 @@ fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], symptom: 
     let patience = LONGEST_PATIENCE.min(PATIENCE_FOR_EACH * differences.len() as u32);
     let deadline = Instant::now() + if symptom == Symptom::Fault { PATIENCE_WITH_FAULTS } else { patience };
     let searches = differences.iter().map(|it| Search::new(pair, it.case, it.cause, symptom)).collect_vec();
-    let touches_statics = symptom == Symptom::MisplacedStatic;
-    let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]), touches_statics)?;
+    let of_copies = try_lists(pair, searches.iter().map(|search| vec![&search.case]), symptom)?;
     let shows = |(search, trials): &(Search<'_>, Vec<Trial>)| trials.iter().any(|trial| search.is_shown_by(trial));
     let mut searches = searches.into_iter().zip(of_copies).filter(shows).map(|(search, _)| search).collect_vec();
     loop {
@@ -70,7 +70,7 @@ fn shrink_together<'a>(pair: &'a Pair, differences: &[Difference<'a>], symptom: 
         if proposed.iter().all(Vec::is_empty) {
             return Ok(searches);
         }
-        let trials = try_lists(pair, proposed.iter().map(|candidates| candidates.iter().collect()), touches_statics)?;
+        let trials = try_lists(pair, proposed.iter().map(|candidates| candidates.iter().collect()), symptom)?;
         for (search, candidates, trials) in izip!(&mut searches, proposed, trials) {
             search.learn(candidates, &trials);
         }
@@ -86,7 +86,7 @@ impl<'a> Smallest<'a> {
     /// Nothing, if it does not show the cause in a fresh process.
     pub fn confirm(self, pair: &Pair) -> Option<Shrunk> {
         let Self { case, search } = self;
-        let trial = forgiving(pair, || try_afresh(pair, &case, search.symptom == Symptom::MisplacedStatic))?
+        let trial = forgiving(pair, || try_afresh(pair, &case, search.symptom))?
             .filter(|trial| search.is_shown_by(trial))?;
         // Sources that are wrong alike agree already.
         let has_no_twin = search.symptom != Symptom::Answer || search.cause.blame() == Some(Blame::Alike);

@@ -17,7 +17,7 @@ pub fn find(pair: &Pair, search: &Search<'_>, case: &Case) -> Result<Option<Edit
         edited != case && edited.subject == case.subject && search.is_sound(edited, &edited.corpus(), true)
     };
     let near: Vec<Edit> = edits(case, &scope).filter(sound).take(CANDIDATES).collect();
-    let trials = try_together(pair, &near.iter().map(|(edited, _)| edited).collect::<Vec<&Case>>(), false)?;
+    let trials = try_together(pair, &near.iter().map(|(edited, _)| edited).collect::<Vec<&Case>>(), search.symptom)?;
     let agreed =
         near.into_iter().zip(trials).filter(|(_, trial)| trial.verdict == Verdict::Same && trial.cause.is_none());
     let distance = |((edited, words), trial): &(Edit, Trial)| {

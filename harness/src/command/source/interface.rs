@@ -7,7 +7,7 @@ use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
 use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild, Ran};
 use crate::command::record::{Provenance, Recording};
-use crate::model::{Corpus, Outcome, Patched, Runtime, Scope, StaticField, Type, View};
+use crate::model::{Corpus, Outcome, Patched, Runtime, Scope, Type, View};
 use crate::predict::{Predictor, Rules};
 
 pub struct Source {
@@ -201,16 +201,6 @@ impl Source {
 
     pub fn is_framework(&self, ty: &Type) -> bool {
         self.library.scope().declaration(ty).is_some_and(|declaration| declaration.is_framework())
-    }
-
-    /// Those of a user's types that have static fields to touch. A reference is left to the collector, and is no risk.
-    pub fn with_statics_at_risk(&self, types: &[Type]) -> Vec<Type> {
-        let scope = self.library.scope();
-        let is_at_risk = |field: &StaticField| field.thread_static || !scope.is_reference(&field.ty);
-        let has_any = |ty: &&Type| {
-            scope.declaration(ty).is_some_and(|it| !it.is_framework() && it.statics.iter().any(is_at_risk))
-        };
-        types.iter().filter(has_any).cloned().collect()
     }
 
     pub fn is_copy(&self, scope: &Scope<'_>, ty: &Type) -> bool {

@@ -38,7 +38,7 @@ impl<'a> Layouts<'a> {
             types = with_embedded(&scope, types);
         }
         let touched =
-            &source.with_statics_at_risk(subjects).chunks(MOST_TOUCHED).map(Vec::from).collect::<Vec<Vec<Type>>>();
+            &source.library.scope().with_statics_at_risk(subjects).chunks(MOST_TOUCHED).map(Vec::from).collect::<Vec<Vec<Type>>>();
         let outcomes = source.answer(&Question { alignment: true, touched, ..Question::new(local, &types) })?;
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {

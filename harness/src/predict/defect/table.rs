@@ -72,7 +72,7 @@ pub static DEFECTS: &[Defect] = &[
         id: "generic-default-cycle",
         title: "Loading a type overflows the stack if an interface implements a generic static method for a type that leads back to it",
         occurs: |on, _| on.is(CoreClr, 7..),
-        ways: &[Way { trigger: Runtime(load::names_generic_static_default), answers: &[Dies(StackOverflow)] }],
+        ways: &[Way { trigger: Runtime(load::names_generic_default_cycle), answers: &[Dies(StackOverflow)] }],
     },
     Defect {
         id: "size-overflow",
@@ -84,6 +84,12 @@ pub static DEFECTS: &[Defect] = &[
             Way { trigger: Compiler(compiler::has_overflowed_object_size), answers: &[Predicted] },
             Way { trigger: InMono(mono::names_overflowed_size), answers: ANYTHING },
         ],
+    },
+    Defect {
+        id: "reserved-offset",
+        title: "Loading a class that is too large kills the process, in place of the exception, if one of its fields fills the gap after its base class at offset 134,217,722",
+        occurs: |on, _| on.is(CoreClr, ..),
+        ways: &[Way { trigger: Runtime(load::names_gap_at_reserved_offset), answers: &[Dies(AccessViolation)] }],
     },
     Defect {
         id: "inherited-series",

@@ -35,11 +35,7 @@ pub fn can_override(scope: &Scope<'_>, declaration: &Declaration) -> bool {
 /// Such an interface cannot be a generic argument.
 pub fn has_static_virtual_method(scope: &Scope<'_>, ty: &Type) -> bool {
     let has_one = |it: &Declaration| it.methods.iter().any(|it| it.is_static && it.dispatch != Dispatch::Direct);
-    is_interface(scope, ty) && scope.supertypes(ty).iter().filter_map(|it| scope.declaration(it)).any(has_one)
-}
-
-fn is_interface(scope: &Scope<'_>, ty: &Type) -> bool {
-    scope.declaration(ty).is_some_and(|it| it.kind == Kind::Interface)
+    scope.is_interface(ty) && scope.supertypes(ty).iter().filter_map(|it| scope.declaration(it)).any(has_one)
 }
 
 fn is_reference(scope: &Scope<'_>, ty: &Type, owner: &Declaration) -> bool {
@@ -51,13 +47,13 @@ fn is_reference(scope: &Scope<'_>, ty: &Type, owner: &Declaration) -> bool {
 fn can_constrain(scope: &Scope<'_>, owner: &Declaration, parameter: u16) -> bool {
     let flags = &owner.constraints[usize::from(parameter)];
     let of_kind = flags.iter().filter(|it| matches!(it, Class | Struct | Unmanaged | New)).count();
-    let not_interfaces = owner.bounds_of(parameter).filter(|bound| !is_interface(scope, bound)).count();
+    let not_interfaces = owner.bounds_of(parameter).filter(|bound| !scope.is_interface(bound)).count();
     let parameters_above = |own: u16| {
         owner.bounds_of(own).filter_map(|bound| if let Type::Parameter(other) = *bound { Some(other) } else { None })
     };
     of_kind + not_interfaces <= 1
         // A class has to come first.
-        && owner.bounds_of(parameter).skip(1).all(|bound| is_interface(scope, bound))
+        && owner.bounds_of(parameter).skip(1).all(|bound| scope.is_interface(bound))
         && owner.bounds_of(parameter).all_unique()
         && owner.bounds_of(parameter).all(|bound| can_be_bound(scope, owner, bound))
         && walk::depth_first(parameters_above(parameter), |&it, next| next.extend(parameters_above(it))).all(|it| it != parameter)

@@ -1,14 +1,27 @@
 //! The triggers of the defects that show as a type loads.
 
-use crate::model::{Kind, LayoutKind, Storage, Type, View};
+use crate::model::{Declaration, Kind, LayoutKind, Storage, Type, View};
 use crate::predict::coreclr::facts::{FieldShape, Shape};
 use crate::predict::coreclr::state::Loader;
+use crate::predict::failure::Failure;
 use crate::predict::load::{complete, names_trigger};
 use crate::predict::rule::Rule;
 
 pub fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let Ok(shape) = loader.shape(ty) else { return false };
     shape.with_bases().flat_map(|level| &level.placed.placements).any(|it| it.rule == Rule::MixedUpFiller)
+}
+
+/// A `FieldDesc` takes this offset to mean that the field's data is elsewhere in its module.
+const BIG_RVA: u64 = (1 << 27) - 6;
+
+/// Whether a class is too large, and the gap after its base class has room for a field at [`BIG_RVA`].
+pub fn names_gap_at_reserved_offset(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "gap at a reserved offset", ty, |loader, used| {
+        let base = loader.scope.base(used).and_then(|base| loader.shape(&base).ok());
+        base.is_some_and(|it| (BIG_RVA - 1..=BIG_RVA).contains(&it.bytes()))
+            && matches!(loader.shape(used), Err(Failure::Refused(Rule::TooLarge, _)))
+    })
 }
 
 pub fn has_wide_thread_static(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
@@ -18,11 +31,15 @@ pub fn has_wide_thread_static(loader: &mut Loader<'_>, ty: &Type, _: View) -> bo
     scope.declaration(ty).is_some_and(|it| it.statics.iter().any(|field| field.thread_static && is_wide(&field.ty)))
 }
 
-pub fn names_generic_static_default(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+pub fn names_generic_default_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let scope = loader.scope;
-    let used = scope.declarations_reached(std::slice::from_ref(ty), |it| !it.is_framework() && !it.compiled);
-    let mut overriders = used.into_iter().filter(|it| it.kind == Kind::Interface).flat_map(|it| scope.overriders(it));
-    overriders.any(|it| it.method.is_static && it.method.generic.is_some())
+    let reached = |types: &[Type]| scope.declarations_reached(types, |it| !it.is_framework() && !it.compiled);
+    let closes_cycle = |interface: &Declaration| {
+        scope.overriders(interface).iter().filter(|it| it.method.is_static && it.method.generic.is_some()).any(|it| {
+            reached(it.overridden.owner.parts()).iter().any(|reached| reached.name == interface.name)
+        })
+    };
+    reached(std::slice::from_ref(ty)).into_iter().any(|it| it.kind == Kind::Interface && closes_cycle(it))
 }
 
 pub fn holds_overflowed_size(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {

@@ -176,8 +176,9 @@ impl FieldMarshaller<'_, '_> {
             (Type::Pointer(_) | Type::FunctionPointer(_), ..) if rules.has(Quirk::PointerElementsAreWhole) => {
                 Some(simple::raw_pointer(rules))
             }
-            // Each pointer takes the room of what it points to. Case: `Shrunk.EmbedsPointers`.
-            (Type::Pointer(target), ..) if **target == Type::Void => {
+            // Each pointer takes the room of what it points to, and a `char` has one byte in any `CharSet`.
+            // Cases: `Shrunk.EmbedsPointers`, `Shrunk.EmbedsPointersToWideText`.
+            (Type::Pointer(target), ..) if matches!(**target, Type::Void | Type::Primitive(Primitive::Char)) => {
                 self.by_value_element(&Primitive::Byte.into(), None)?
             }
             (Type::Pointer(target), ..) => self.by_value_element(target, None)?,

@@ -53,7 +53,11 @@ pub fn build(loader: &mut Loader<'_>, ty: DeclaredType<'_>) -> LoadResult<Native
     let mut exception = base.as_ref().and_then(|base| base.exception.clone());
     let (mut forms, mut embedded) = (Vec::new(), Vec::new());
     for field in &declaration.fields {
-        let form = marshal_field(loader, ty, field)?;
+        // The runtime gets no further than the first field that throws. Case: `Shrunk.EmbedsOverflowAndItself`.
+        let form = marshal_field(loader, ty, field).map_err(|failure| match &exception {
+            Some(earlier) if failure.is_refusal() => Failure::clone(earlier),
+            _ => failure,
+        })?;
         let within = look_within(loader, &ty.type_of(field), form);
         exception = exception.or(within.exception);
         if form.is_none() && unmarshallable_field.is_none() {

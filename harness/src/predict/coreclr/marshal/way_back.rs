@@ -1,14 +1,11 @@
 //! What a call refuses as it converts a type back, after the callee has had it.
 
 use super::layout::layout_of;
-use crate::model::{Declaration, Kind, LayoutKind, Member, Type, walk};
+use crate::model::{Member, Type, walk};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
-
-const HANDLES: [&str; 2] =
-    ["System.Runtime.InteropServices.SafeHandle", "System.Runtime.InteropServices.CriticalHandle"];
 
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
     let scope = loader.scope;
@@ -26,23 +23,15 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
             |it: &Member<'_>| Some(Failure::of_field(refusal_of_field(loader, it, *is_new)?, it.owner, &it.field.name));
         scope.members(part).iter().find_map(refusal)
     });
-    refusal.filter(|_| parts.iter().all(|(part, _)| is_tried_both_ways(loader, part))).map_or(Ok(()), Err)
+    refusal.filter(|_| parts.iter().all(|(part, _)| scope.can_be_converted_back(part))).map_or(Ok(()), Err)
 }
 
 /// An embedded object or array is made anew, and then has no handle to compare the callee's with.
 /// Case: `Shrunk.EmbedsClassWithHandle`.
 fn refusal_of_field(loader: &Loader<'_>, member: &Member<'_>, is_in_new_object: bool) -> Option<Rule> {
-    if is_in_new_object && HANDLES.iter().any(|handle| loader.scope.derives_from(&member.ty, handle)) {
+    if is_in_new_object && loader.scope.is_handle(&member.ty) {
         return Some(Rule::HandleInEmbedded);
     }
     let has_void_pointers = matches!(&*member.ty, Type::Array(element, _) if element.parts() == [Type::Void]);
     (has_void_pointers && loader.rules.has(Quirk::OldFieldMarshallers)).then_some(Rule::InconvertibleElement)
-}
-
-/// The probe passes a ref struct, and a union with a reference in it, one way only.
-fn is_tried_both_ways(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    let scope = loader.scope;
-    let is_union = |it: &Declaration| it.layout_kind() == LayoutKind::Explicit && !it.fields.is_empty();
-    scope.declaration(ty).is_some_and(|it| it.kind != Kind::RefStruct)
-        && !(scope.ancestry(ty).any(|(_, it)| is_union(it)) && loader.shape(ty).is_ok_and(|it| it.has_references))
 }
