@@ -34,6 +34,7 @@ internal static class Program
             "import" => Answer(request, wire.ImportRequest, Import, wire.Imported),
             "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.AvailableNames),
             "public" => Answer(request, wire.ImportRequest, PublicTypes.Names, wire.ListString),
+            "marks" => Answer(request, wire.String, LayoutMarks.Names, wire.ListString),
             _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
         };
     }

@@ -56,9 +56,8 @@ impl Scope<'_> {
     /// A reference is left to the collector, and is no risk.
     pub fn with_statics_at_risk(&self, types: &[Type]) -> Vec<Type> {
         let is_at_risk = |field: &StaticField| field.thread_static || !self.is_reference(&field.ty);
-        let has_any = |ty: &&Type| {
-            self.declaration(ty).is_some_and(|it| !it.is_framework() && it.statics.iter().any(is_at_risk))
-        };
+        let has_any =
+            |ty: &&Type| self.declaration(ty).is_some_and(|it| !it.is_framework() && it.statics.iter().any(is_at_risk));
         types.iter().filter(has_any).cloned().collect()
     }
 

@@ -108,6 +108,16 @@ impl Runtime {
         if self.engine.is_precompiled() { Self { engine: Engine::CoreClr, ..self } } else { self }
     }
 
+    /// The same engine and platform in another release, if that can be measured.
+    pub(crate) fn in_release(self, release: u8) -> Option<Self> {
+        let oldest = match self.engine {
+            Engine::CoreClr => 3,
+            Engine::Mono => Self::OLDEST_WASM,
+            Engine::ReadyToRun | Engine::NativeAot => Self::OLDEST_PRECOMPILED,
+        };
+        Some(Self { release: Some(release), ..self }).filter(|it| release >= oldest && it.why_never_shipped().is_none())
+    }
+
     pub(crate) fn host(release: u8) -> Self {
         let os = match std::env::consts::OS {
             "windows" => Os::Windows,

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::options::{self, STACK_BYTES};
+use super::options;
 use super::output::{Status, complain, conclude};
 use super::run_options::{RunOptions, admit_generator};
 use super::run_request::{RunRequest, with_exact_builds};
@@ -77,9 +77,7 @@ impl<'a> JobRunner<'a> {
         warn_of_doubtful_options(options, &plan);
         let report = request.blank_report(&plan)?;
         let folder = options.out.as_deref().map(Folder::create).transpose()?;
-        // One thread more than there are probes, which makes the next batch while the others wait for theirs.
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(options.jobs() + 1).stack_size(STACK_BYTES);
-        let workers = threads.build().map_err(Error::unavailable)?;
+        let workers = options.workers()?;
         options::announce(report.seed, options.seed);
         Ok(Self {
             request,

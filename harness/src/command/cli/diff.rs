@@ -24,15 +24,15 @@ use crate::model::{Runtime, Type, View};
 #[command(after_help = "With no INPUT and no recording, it takes the curated corpus and --count generated types.")]
 pub struct Diff {
     #[command(flatten)]
-    input: InputOptions,
+    pub input: InputOptions,
     /// A runtime such as net10.0 or 10.0.13, the path of a dotnet or corerun, or a recording (what measure or inspect prints with --format json)
     #[arg(long, value_name = "SOURCE")]
-    from: String,
+    pub from: String,
     /// The same, to compare with
     #[arg(long, value_name = "SOURCE")]
-    to: String,
+    pub to: String,
     #[command(flatten)]
-    run: RunOptions,
+    pub run: RunOptions,
 }
 
 /// What `--from` or `--to` names.
@@ -114,6 +114,13 @@ impl Diff {
         let (recorded, of_dump) = (recordings > 0, of_dump.unwrap_or_default());
         let request = RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recorded, of_dump };
         comparisons::run(&request, &jobs)
+    }
+
+    /// Starts a diff that has one runtime on each side.
+    pub fn open_alone(&self, name: String) -> Result<Pair> {
+        let (from, to) = (Argument::Live(options::target(&self.from)?), Argument::Live(options::target(&self.to)?));
+        let pair = (self.job(&from, &to, &[]).open)(&self.input.read(self.run.framework)?, &self.input.types)?;
+        Ok(Pair { name, ..pair })
     }
 
     fn job<'a>(&'a self, from: &'a Argument, to: &'a Argument, words: &[String]) -> Job<'a> {

@@ -10,6 +10,8 @@ Examples:
   clrlayout measure Game.dll -r x86 --marshal
   # Which of your types an upgrade moves
   clrlayout diff Game.dll --from net8.0 --to net10.0
+  # What a new .NET changed
+  clrlayout release 11.0.0 --out report
   # A command's options, and more examples
   clrlayout predict --help
 
@@ -62,6 +64,20 @@ Examples:
   clrlayout diff Game.dll --from net9.0 --to net10.0
   # Whether a layout has changed since it was recorded
   clrlayout diff Game.dll --from layouts.jsonl --to net10.0-linux-x64";
+
+pub const RELEASE: &str = "\
+Examples:
+  # What .NET 11 changed since the newest patch of .NET 10
+  clrlayout release 11.0.0 --out report
+  # What the newest patch changed
+  clrlayout release 10.0.x";
+
+pub const HISTORY: &str = "\
+Examples:
+  # Since when a type has had its layout
+  clrlayout history Game.dll --type Player --from 8.0.0
+  # Which version changed what a P/Invoke passes on 32-bit Windows
+  clrlayout history Interop.cs --marshal -r win-x86 --from 9.0.0";
 
 pub const INSPECT: &str = "\
 Examples:

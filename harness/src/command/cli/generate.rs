@@ -6,9 +6,9 @@ use itertools::Itertools;
 use super::options;
 use super::output::{Status, print};
 use super::run_options::{LARGEST_COUNT, admit_generator};
-use crate::command::run::DEFAULT_COUNT;
 use crate::command::error::Result;
 use crate::command::generate::{Capabilities, GROUP, Generator, csharp, expressible, version};
+use crate::command::run::DEFAULT_COUNT;
 use crate::command::stop;
 use crate::model::{Corpus, Declaration, Runtime, Scope, View};
 

@@ -8,6 +8,7 @@ mod diff;
 mod examples;
 mod export;
 mod generate;
+mod history;
 mod inspect;
 mod layouts;
 mod merge;
@@ -15,6 +16,7 @@ mod options;
 mod output;
 mod platforms;
 mod power;
+mod release;
 mod run_options;
 mod run_request;
 mod runtimes;
@@ -44,6 +46,12 @@ enum Command {
     /// Find what moves between two runtimes or recordings
     #[command(after_help = examples::DIFF)]
     Diff(diff::Diff),
+    /// Report what a version of .NET changed, in every way that this host can tell
+    #[command(after_help = examples::RELEASE)]
+    Release(release::Release),
+    /// Show since which version of .NET types have been laid out as they are
+    #[command(after_help = examples::HISTORY)]
+    History(history::History),
     /// Show how types are laid out, from their declarations alone
     #[command(after_help = examples::PREDICT)]
     Predict(layouts::Predict),
@@ -109,6 +117,8 @@ impl Command {
         match self {
             Self::Check(command) => command.run(),
             Self::Diff(command) => command.run(),
+            Self::Release(command) => command.run(),
+            Self::History(command) => command.run(),
             Self::Predict(command) => command.run(),
             Self::Measure(command) => command.run(),
             Self::Inspect(command) => command.run(),

@@ -20,7 +20,7 @@ pub const STACK_BYTES: usize = 64 << 20;
 const HOW_TO_NAME_A_VERSION: &str =
     "an exact build is named like 10.0.13 or 11.0.0-win-x86, and the newest like 10.0.x";
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct InputOptions {
     /// C# source, a project, a solution, an assembly, an app, a .nupkg, a corpus (.jsonl), a folder, or - for standard input
     #[arg(value_name = "INPUT")]
@@ -107,6 +107,18 @@ pub fn build_like(text: &str, default: Runtime) -> Result<Build> {
         (Err(unknown), None) => return Err(in_its_own_words(&unknown).with_help(HOW_TO_NAME_A_VERSION)),
     };
     Ok(Build { runtime, version })
+}
+
+/// A version of .NET, or a release, with no platform.
+pub fn version(text: &str) -> Result<Build> {
+    let named = build(text)?;
+    let is_only_number = text.starts_with(|it: char| it.is_ascii_digit() || it == 'n')
+        && Some(named.runtime) == named.runtime.release.map(Runtime::host);
+    if is_only_number {
+        return Ok(named);
+    }
+    Err(Error::input(format!("'{text}' is not a version"))
+        .with_help("write one like 10.0.13 or 10.0.x, with no platform"))
 }
 
 /// For a command to which all versions of a release are the same.

@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::command::console::{self, CYAN, RED, YELLOW, printable};
 use crate::command::error::{Error, Result};
 use crate::command::report::folder::Folder;
+use crate::command::report::release_page::Page;
 use crate::command::report::{Report, terminal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,7 +47,8 @@ pub fn note(text: &str, beside_json: bool) -> Result<()> {
 pub fn conclude(report: &Report, mut folder: Option<Folder>) -> Result<Status> {
     let written = folder.as_mut().map_or(Ok(()), |folder| folder.write(report));
     let place: Option<&Path> = folder.as_ref().filter(|_| written.is_ok()).map(Folder::path);
-    match show(&terminal::render(report, place)) {
+    let text = Page::of(report).map_or_else(|| terminal::render(report, place), |page| page.terminal(place));
+    match show(&text) {
         // The exit status still tells a reader that left early how the run went.
         Err(Error::Io(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => written,
         shown => written.and(shown),

@@ -17,7 +17,7 @@ use crate::model::View;
 /// Far beyond any run, and small enough that no sum of counts overflows.
 pub const LARGEST_COUNT: u64 = 1 << 48;
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Run options")]
 pub struct RunOptions {
     /// The seed of the generated types [default: drawn, and printed]
@@ -43,7 +43,7 @@ pub struct RunOptions {
     pub shard: Option<Shard>,
     /// How many probes work at once on each runtime [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
+    pub jobs: Option<u16>,
     /// Write report.json, report.md, report.html, junit.xml and findings/ here
     #[arg(long, short, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -61,6 +61,12 @@ pub struct RunOptions {
 impl RunOptions {
     pub fn jobs(&self) -> usize {
         self.jobs.map_or(std::thread::available_parallelism().map_or(1, NonZeroUsize::get), usize::from)
+    }
+
+    /// One thread more than there are probes, which makes the next batch while the others wait for theirs.
+    pub fn workers(&self) -> Result<rayon::ThreadPool> {
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs() + 1).stack_size(options::STACK_BYTES);
+        threads.build().map_err(Error::unavailable)
     }
 
     pub fn start_probe(&self, target: &Target) -> Result<Arc<Probe>> {

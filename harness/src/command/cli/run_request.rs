@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use super::options::{self, InputOptions};
 use super::run_options::RunOptions;
-use crate::command::run::DEFAULT_COUNT;
 use crate::command::compare::Pair;
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::generate::{self, Generator};
 use crate::command::probe::PinnedBuild;
 use crate::command::report::{self, Report, known};
+use crate::command::run::DEFAULT_COUNT;
 use crate::command::run::{Plan, Shard};
 use crate::model::Type;
 
@@ -111,7 +111,7 @@ impl RunRequest<'_> {
     }
 }
 
-fn option(name: &str, value: Option<String>) -> Vec<String> {
+pub fn option(name: &str, value: Option<String>) -> Vec<String> {
     value.map_or(Vec::new(), |value| vec![name.to_owned(), value])
 }
 

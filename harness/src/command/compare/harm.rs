@@ -29,6 +29,11 @@ impl Harm {
         matches!(self, Self::Added | Self::Removed)
     }
 
+    /// Whether a program that worked can now fail.
+    pub fn is_regression(self) -> bool {
+        self <= Self::Removed
+    }
+
     /// As in JSON.
     pub fn name(self) -> &'static str {
         match self {

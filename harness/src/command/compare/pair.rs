@@ -20,8 +20,10 @@ pub struct Pair {
     pub to: Source,
     /// No quirk or defect is named as a cause, so all differences are grouped by what their shrunk types look like.
     pub unaided: bool,
+    /// Crashes that no defect explains are shrunk one by one, which is slow, in place of sharing a finding.
+    pub tells_faults_apart: bool,
     pub kind: ComparisonKind,
-    exceptions: [Exceptions; 2],
+    pub exceptions: [Exceptions; 2],
 }
 
 impl Pair {
@@ -39,7 +41,8 @@ impl Pair {
         };
         let exceptions = [&from, &to]
             .map(|it| if has_other_exceptions(it) { Exceptions::Untold } else { it.abilities().exceptions });
-        Self { name, from: Source { knows_calls, ..from }, to: Source { knows_calls, ..to }, unaided, kind, exceptions }
+        let (from, to) = (Source { knows_calls, ..from }, Source { knows_calls, ..to });
+        Self { name, from, to, unaided, tells_faults_apart: false, kind, exceptions }
     }
 
     pub fn sources(&self) -> [&Source; 2] {

@@ -23,8 +23,8 @@ pub enum Cause {
     Contradiction(Contradiction, Blame),
     /// A runtime defect that is documented.
     Defect(&'static Defect, Blame, Harm),
-    /// A crash or a hang, and whether the other side refuses the type.
-    Fault(Flaw, bool, Blame),
+    /// A crash or a hang, whether the other side refuses the type, and its outline if faults are told apart.
+    Fault(Flaw, bool, Option<String>, Blame),
     /// A type came or went.
     Presence(Harm),
     /// A recorded type changed, and no quirk says why.
@@ -102,7 +102,7 @@ impl Cause {
             | Self::New(_, harm, _) => *harm,
             Self::Newcomer(_) => Harm::Added,
             Self::Contradiction(contradiction, blame) => blame.harm(Flaw::Contradiction(*contradiction)),
-            Self::Fault(flaw, _, blame) => blame.harm(*flaw),
+            Self::Fault(flaw, .., blame) => blame.harm(*flaw),
         }
     }
 
@@ -128,6 +128,7 @@ impl Cause {
     pub fn is_shown_by(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::New(..), Self::New(..)) => self.harm() == other.harm(),
+            (Self::Fault(..), Self::Fault(..)) => (self.name(), self.blame()) == (other.name(), other.blame()),
             _ => self == other,
         }
     }
@@ -142,7 +143,7 @@ impl Cause {
             Self::Newcomer(name) => format!("added-{}", digest(name)),
             Self::Defect(defect, ..) => defect.id.to_owned(),
             Self::Contradiction(contradiction, _) => contradiction.name().to_owned(),
-            Self::Fault(flaw, refused, _) => {
+            Self::Fault(flaw, refused, ..) => {
                 let what = if *flaw == Flaw::Hang { "hang" } else { "crash" };
                 format!("{what}{}", if *refused { "-instead-of-refusal" } else { "" })
             }

@@ -6,7 +6,7 @@ use crate::command::compare::Harm;
 use crate::command::digest::digest;
 use crate::model::{Declaration, Dispatch, Kind, LayoutKind, Primitive, Scope, Storage, Type};
 
-fn heading(declaration: &Declaration) -> String {
+pub(super) fn heading(declaration: &Declaration) -> String {
     let layout = match declaration.layout_kind() {
         LayoutKind::Auto => "an auto",
         LayoutKind::Sequential => "a sequential",
@@ -44,20 +44,22 @@ pub fn outline(scope: &Scope<'_>, ty: &Type) -> String {
 /// What the type, or any that it names, has beyond fields and a base class. What a compiler has checked does not count.
 fn relations(scope: &Scope<'_>, ty: &Type) -> String {
     let all = scope.declarations_reached(std::slice::from_ref(ty), |it| !it.is_framework() && !it.compiled);
-    let words_for = |it: &Declaration| {
-        let has_method =
-            |is_static: bool| it.methods.iter().any(|it| it.dispatch != Dispatch::Direct && it.is_static == is_static);
-        let marks = [
-            (!it.interfaces.is_empty(), "interfaces"),
-            (!it.bounds.is_empty(), "constraints"),
-            (has_method(false), "virtual methods"),
-            (has_method(true), "static virtual methods"),
-            (it.overrides.iter().any(|it| it.result.is_some()), "covariant results"),
-        ];
-        let marks = marks.into_iter().filter(|(has, _)| *has).map(|(_, words)| words.to_owned());
-        marks.chain(it.oddities.iter().map(|it| it.words())).collect_vec()
-    };
-    all.into_iter().filter(|it| !it.compiled).flat_map(words_for).sorted().dedup().join(" and ")
+    all.into_iter().filter(|it| !it.compiled).flat_map(relations_of).sorted().dedup().join(" and ")
+}
+
+pub(super) fn relations_of(declaration: &Declaration) -> Vec<String> {
+    let Declaration { interfaces, bounds, methods, overrides, oddities, .. } = declaration;
+    let has_method =
+        |is_static: bool| methods.iter().any(|it| it.dispatch != Dispatch::Direct && it.is_static == is_static);
+    let marks = [
+        (!interfaces.is_empty(), "interfaces"),
+        (!bounds.is_empty(), "constraints"),
+        (has_method(false), "virtual methods"),
+        (has_method(true), "static virtual methods"),
+        (overrides.iter().any(|it| it.result.is_some()), "covariant results"),
+    ];
+    let marks = marks.into_iter().filter(|(has, _)| *has).map(|(_, words)| words.to_owned());
+    marks.chain(oddities.iter().map(|it| it.words())).collect()
 }
 
 /// A shrunk type in words, without its numbers: "a sequential class below an explicit class".

@@ -177,7 +177,9 @@ impl<'a> Explainer<'a> {
     fn unnamed(&self, seen: Observation<'_>, flaw: Flaw, blame: Blame) -> Cause {
         match flaw {
             Flaw::Crash | Flaw::Hang => {
-                Cause::Fault(flaw, seen.answers().iter().any(|it| it.refusal().is_some()), blame)
+                let is_told_apart = self.pair.tells_faults_apart && matches!(blame, Blame::To | Blame::Mended);
+                let outline = is_told_apart.then(|| describe::outline(&self.pair.to.scope(self.local), seen.ty));
+                Cause::Fault(flaw, seen.answers().iter().any(|it| it.refusal().is_some()), outline, blame)
             }
             Flaw::Contradiction(contradiction) => Cause::Contradiction(contradiction, blame),
             Flaw::AtOdds => self.of_rules(seen, Facet::Precompiled, blame.harm(flaw)),

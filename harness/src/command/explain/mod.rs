@@ -7,7 +7,9 @@ mod distinction;
 mod explainer;
 mod side_names;
 pub mod title;
+mod traits;
 
 pub use account::{Account, Accountant};
 pub use cause::{Blame, Cause, FindingKind};
 pub use explainer::{Explainer, Observation};
+pub use traits::Traits;

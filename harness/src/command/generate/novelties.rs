@@ -5,20 +5,37 @@ use compact_str::format_compact;
 use super::framework::are_alike;
 use crate::model::{Constraint, Declaration, Field, Kind, Name, Primitive, Scope, Storage, Type};
 
+/// The attributes and enum values that random types can have, of those that came after .NET Core 3.1.
+pub const MARKS: [&str; 8] = [
+    "System.Reflection.GenericParameterAttributes.AllowByRefLike",
+    "System.Reflection.TypeAttributes.ExtendedLayout",
+    "System.Runtime.CompilerServices.DisableRuntimeMarshallingAttribute",
+    "System.Runtime.CompilerServices.InlineArrayAttribute",
+    "System.Runtime.InteropServices.ExtendedLayoutAttribute",
+    "System.Runtime.InteropServices.ExtendedLayoutKind.CStruct",
+    "System.Runtime.InteropServices.ExtendedLayoutKind.CUnion",
+    "System.Runtime.InteropServices.LayoutKind.Extended",
+];
+
 /// Those of the `public` types of `after` that `before` lacks, or declares otherwise.
 pub fn structs<'a>(before: &Scope<'_>, after: &Scope<'a>, public: &[Name]) -> Vec<&'a Declaration> {
     let is_novel = |new: &&Declaration| before.get(&new.name).is_none_or(|old| !are_alike((before, old), (after, new)));
     public.iter().filter_map(|name| after.get(name)).filter(|it| it.kind.is_struct()).filter(is_novel).collect()
 }
 
-/// Its layout shows the struct's alignment and its size. There is none if we cannot tell which arguments would do.
-pub fn holder(held: &Declaration) -> Option<Declaration> {
+/// The type itself, or a plain instantiation of it. There is none if we cannot tell which arguments would do.
+pub fn closed(declaration: &Declaration) -> Option<Type> {
     let argument = |constraints: &Vec<Constraint>| match constraints {
         _ if constraints.contains(&Constraint::Other) => None,
         _ if constraints.contains(&Constraint::Class) => Some(Type::Object),
         _ => Some(Primitive::Int.into()),
     };
-    let ty = Type::Named(held.name.clone(), held.constraints.iter().map(argument).collect::<Option<_>>()?);
+    Some(Type::Named(declaration.name.clone(), declaration.constraints.iter().map(argument).collect::<Option<_>>()?))
+}
+
+/// Its layout shows the struct's alignment and its size.
+pub fn holder(held: &Declaration) -> Option<Declaration> {
+    let ty = closed(held)?;
     let name = held.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
     let fields =
         vec![Field::new("Before", Primitive::Byte), Field::new("Value", ty), Field::new("After", Primitive::Byte)];

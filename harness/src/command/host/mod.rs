@@ -7,7 +7,7 @@ mod server;
 
 pub use emit::TypesToLoad;
 pub use reading::{
-    AvailableNames, Bodies, Import, Imported, SourceFile, SourceType, Target, UserAssembly, import, names, plan_build,
-    projects_in, public_types,
+    AvailableNames, Bodies, Import, Imported, SourceFile, SourceType, Target, UserAssembly, import, layout_marks,
+    names, plan_build, projects_in, public_types,
 };
 pub use server::{allow, ask, shut_down, warm_up};

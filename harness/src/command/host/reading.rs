@@ -151,6 +151,11 @@ pub fn projects_in(solution: &Path) -> Result<Vec<PathBuf>> {
     ask("solution", &solution)
 }
 
+/// The attributes and enum values of a framework with which a declaration can ask for a layout.
+pub fn layout_marks(framework: &Path) -> Result<Vec<String>> {
+    ask("marks", &framework)
+}
+
 pub fn plan_build(project: &Path, target: &Target) -> Result<BuildPlan> {
     #[derive(Serialize)]
     struct Request<'a> {

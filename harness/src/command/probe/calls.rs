@@ -74,7 +74,8 @@ fn combine(types: &TypesToLoad<'_>, ty: &Type, of_call: Reply, marshal_class: Ou
         return marshal_class.unseen();
     }
     // Where the type itself was written from its declaration, the copy is as good as the type.
-    let is_failed_copy = !of_call.shows_that_it_loads() && types.scope.declaration(ty).is_some_and(types.has_own_assembly);
+    let is_failed_copy =
+        !of_call.shows_that_it_loads() && types.scope.declaration(ty).is_some_and(types.has_own_assembly);
     match of_call.into_outcome(types.scope.fields_of(ty)) {
         Outcome::Refused(why) if is_failed_copy => {
             Outcome::Unknown(format!("a copy of it, to call with, does not load: {why}"))

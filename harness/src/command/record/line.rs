@@ -306,6 +306,14 @@ impl Record {
         }
     }
 
+    /// Its answer on one line.
+    pub fn in_brief(&self) -> String {
+        let fields: String =
+            self.fields().iter().take(20).map(|field| format!(", {} at {}", field.name, field.offset)).collect();
+        let at_odds = self.at_odds.as_ref().map_or(String::new(), |it| format!("; to the runtime, {}", it.in_brief()));
+        self.problem().unwrap_or_else(|| format!("size {}{fields}{at_odds}", self.size.unwrap_or_default()))
+    }
+
     /// Why there is no layout, in a sentence.
     pub fn problem(&self) -> Option<String> {
         let why = self.error.as_deref().or(self.declined.then_some("the predictor declines it"))?;

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::command::compare::{ComparisonKind, Harm, Terms, judge};
-use crate::command::explain::FindingKind;
+use crate::command::explain::{FindingKind, Traits};
 use crate::command::record::Record;
 use crate::command::shrink::Shown;
 use crate::model::View;
+use crate::predict::DEFECTS;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Finding {
@@ -47,6 +48,17 @@ pub struct Finding {
     /// In hexadecimal, where C# cannot declare the types.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assembly: Option<String>,
+    /// What the program printed on each real runtime, if it shows the finding.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub printed: Vec<String>,
+    /// For a regression in a release, a bug report in Markdown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bug_report: Option<String>,
+    /// In a release, the other findings that were taken to have the same cause. They are counted in this one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variants: Vec<Variant>,
+    #[serde(skip)]
+    pub traits: Traits,
     pub fields: usize,
     pub shrunk: bool,
     /// It was seen again in a process that had been asked nothing else.
@@ -70,6 +82,24 @@ pub struct Finding {
 pub struct Twin {
     pub change: String,
     pub csharp: String,
+}
+
+/// A finding in brief.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Variant {
+    pub id: String,
+    pub harm: Harm,
+    pub title: String,
+    pub types: u64,
+    pub csharp: String,
+    pub replay: String,
+}
+
+impl From<&Finding> for Variant {
+    fn from(finding: &Finding) -> Self {
+        let Finding { id, title, types, csharp, replay, .. } = finding.clone();
+        Self { id, harm: finding.harm(), title, types, csharp, replay }
+    }
 }
 
 /// Two layouts of one type, with their labels.
@@ -149,10 +179,15 @@ impl Finding {
         }
     }
 
+    pub fn is_documented_defect(&self) -> bool {
+        DEFECTS.iter().any(|defect| self.goes_by(defect.id))
+    }
+
     pub fn goes_by(&self, id: &str) -> bool {
         // Its direction is in its id only while another finding has the same cause.
         let is_with_direction = self.direction().is_some_and(|direction| id == format!("{}-{direction}", self.id));
-        self.id == id || self.family.as_deref() == Some(id) || is_with_direction
+        let is_of_variant = self.variants.iter().any(|it| it.id == id);
+        self.id == id || self.family.as_deref() == Some(id) || is_with_direction || is_of_variant
     }
 
     /// Takes in another finding of the same cause. It keeps the repro that does the worse harm, or else the better one.
@@ -161,6 +196,11 @@ impl Finding {
         if rank(&other) < rank(self) {
             std::mem::swap(self, &mut other);
         }
+        self.count_in(other);
+    }
+
+    /// Adds another finding's types to this one's.
+    pub fn count_in(&mut self, other: Self) {
         self.types += other.types;
         self.through_others += other.through_others;
         self.names =

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
 use super::finding::Finding;
+use super::release_page::Page;
 use super::summary::{FORMAT, Report};
 use super::{html, junit, markdown};
 use crate::command::digest::digest;
@@ -27,7 +28,8 @@ fn files_of(finding: &Finding) -> Vec<(PathBuf, Cow<'_, [u8]>)> {
     let program = PathBuf::from(&finding.repro);
     let corpus = (program.with_extension("jsonl"), finding.corpus.as_bytes().into());
     let assembly = finding.assembly.as_deref().map(|digits| (program.with_extension("dll"), from_hex(digits).into()));
-    [corpus, (program, finding.program.as_bytes().into())].into_iter().chain(assembly).collect()
+    let bug_report = finding.bug_report.as_ref().map(|text| (program.with_extension("md"), text.as_bytes().into()));
+    [corpus, (program, finding.program.as_bytes().into())].into_iter().chain(assembly).chain(bug_report).collect()
 }
 
 fn from_hex(digits: &str) -> Vec<u8> {
@@ -78,8 +80,12 @@ impl Folder {
             let _ = std::fs::remove_file(self.path.join(outdated));
         }
         self.findings = current;
-        self.replace(Path::new("report.md"), markdown::render(report))?;
-        self.replace(Path::new("report.html"), html::render(report))?;
+        let [as_markdown, as_html] = match Page::of(report) {
+            Some(page) => [page.markdown(), page.html()],
+            None => [markdown::render(report), html::render(report)],
+        };
+        self.replace(Path::new("report.md"), as_markdown)?;
+        self.replace(Path::new("report.html"), as_html)?;
         self.replace(Path::new("junit.xml"), junit::render(report))
     }
 

@@ -15,7 +15,7 @@ const MOST_NAMES: usize = 500;
 const MOST_LINES: usize = 100;
 
 /// Text that Markdown, and the HTML within it, will show as it is.
-fn text(plain: &str) -> String {
+pub(super) fn text(plain: &str) -> String {
     let escape = |letter: char| match letter {
         '<' => "&lt;".to_owned(),
         '>' => "&gt;".to_owned(),
@@ -27,7 +27,7 @@ fn text(plain: &str) -> String {
 }
 
 /// The same at the start of a line, where a file's name could begin a heading or a list.
-fn paragraph(plain: &str) -> String {
+pub(super) fn paragraph(plain: &str) -> String {
     let escaped = text(plain);
     match escaped.chars().next() {
         Some(first) if first.is_ascii_digit() || "#+- ".contains(first) => {
@@ -37,13 +37,13 @@ fn paragraph(plain: &str) -> String {
     }
 }
 
-fn block(language: &str, content: &str) -> String {
-    let lines = content
-        .lines()
-        .take(MOST_LINES)
-        .map(printable)
-        .chain((content.lines().count() > MOST_LINES).then(|| "...".to_owned()))
-        .join("\n");
+pub(super) fn block(language: &str, content: &str) -> String {
+    let rest = (content.lines().count() > MOST_LINES).then_some("...");
+    whole_block(language, &content.lines().take(MOST_LINES).chain(rest).join("\n"))
+}
+
+pub(super) fn whole_block(language: &str, content: &str) -> String {
+    let lines = content.lines().map(printable).join("\n");
     let fence = "`".repeat(lines.split(|letter| letter != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
     format!("{fence}{language}\n{lines}\n{fence}\n\n")
 }

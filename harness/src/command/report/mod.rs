@@ -10,11 +10,13 @@ pub mod known;
 mod markdown;
 mod merge;
 mod picture;
+pub mod release;
+pub mod release_page;
 mod summary;
 pub mod terminal;
 mod words;
 
 pub use comparison::{Comparison, Side, UNREPEATABLE};
-pub use finding::{Finding, Twin, direction};
+pub use finding::{Finding, Twin, Variant, direction};
 pub use merge::merge;
 pub use summary::{FORMAT, Report};

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::comparison::{Comparison, Side};
 use super::finding::Finding;
 use super::known::{self, KnownDifference};
+use super::release::Release;
 use crate::command::console::counted;
 use crate::model::Build;
 
@@ -37,6 +38,8 @@ pub struct Report {
     pub framework: bool,
     /// Shards of one run have the same.
     pub run: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub release: Option<Release>,
     pub comparisons: Vec<Comparison>,
     pub findings: Vec<Finding>,
     /// The findings of the `defective` types, which do not fail the run.
@@ -147,7 +150,8 @@ impl Report {
 
     /// Those that are about this kind of run.
     fn known_differences(&self) -> impl Iterator<Item = &KnownDifference> {
-        self.known.iter().filter(|known| (known.marshal, known.framework) == (self.marshalled, self.framework))
+        let kind = (self.marshalled, self.framework);
+        self.known.iter().filter(move |known| self.release.is_some() || (known.marshal, known.framework) == kind)
     }
 
     fn mark_known_findings(&mut self) {
@@ -156,19 +160,21 @@ impl Report {
         }
     }
 
-    /// A finding is known only if it is known for every runtime that it was seen on.
+    /// A finding is known only if it is known for every runtime that it was seen on. In a release, one is enough.
     fn known_reason(&self, finding: &Finding) -> Option<String> {
         let entry = |side: &Side| {
             let is_for_side = |known: &KnownDifference| known.runtimes.iter().any(|build| side.is(build));
             self.known_differences().find(|known| finding.goes_by(&known.id) && is_for_side(known))
         };
-        let entries: Vec<&KnownDifference> = self.sides_of(finding).map(entry).collect::<Option<_>>()?;
+        let entries = self.sides_of(finding).map(entry).filter(|it| it.is_some() || self.release.is_none());
+        let entries: Vec<&KnownDifference> = entries.collect::<Option<_>>()?;
         Some(entries.first()?.reason.clone())
     }
 
     fn stale_differences(&self) -> Vec<String> {
         let mut stale = Vec::new();
-        for known in self.known_differences().filter(|_| self.incomplete.is_empty()) {
+        // The next patch no longer differs in what this one did, and one file serves them all.
+        for known in self.known_differences().filter(|_| self.incomplete.is_empty() && self.release.is_none()) {
             for runtime in &known.runtimes {
                 let was_looked_for = self.comparisons.iter().any(|it| it.is_on(runtime) && it.is_whole());
                 if was_looked_for && !self.occurs(&known.id, runtime) {

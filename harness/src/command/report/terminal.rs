@@ -102,7 +102,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
     text + &format!("{style}{}{style:#}{seed}{place}\n", words::headline(report))
 }
 
-fn indented(text: &str, most: usize) -> String {
+pub(super) fn indented(text: &str, most: usize) -> String {
     let lines = text.lines().take(most).chain((text.lines().count() > most).then_some("..."));
     lines.map(|line| format!("    {}", printable(line)).trim_end().to_owned() + "\n").collect()
 }
@@ -140,7 +140,7 @@ fn finding(finding: &Finding, folder: Option<&Path>) -> String {
     text + "\n"
 }
 
-fn layouts(layouts: &Layouts) -> String {
+pub(super) fn layouts(layouts: &Layouts) -> String {
     let mut text = format!("\n  the layout of {}:\n", printable(&layouts.records[1].name));
     for line in diff::layouts(layouts).iter().take(MOST_LINES) {
         let style = match line.chars().next() {

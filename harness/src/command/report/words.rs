@@ -11,7 +11,6 @@ use crate::command::generate;
 use crate::command::record::Provenance;
 use crate::command::shrink::Shown;
 use crate::model::View;
-use crate::predict::DEFECTS;
 
 /// The part of clrlayout's documentation that lists what no generated type has.
 pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
@@ -34,7 +33,7 @@ pub fn headline(report: &Report) -> String {
     let outcome = match report.defective {
         0 => outcome,
         types => {
-            let which = if report.defects.iter().all(is_documented) {
+            let which = if report.defects.iter().all(Finding::is_documented_defect) {
                 "a documented runtime defect"
             } else {
                 "a runtime defect"
@@ -97,14 +96,10 @@ pub fn score(comparison: &Comparison) -> String {
     format!("{}.{:02}%", hundredths / 100, hundredths % 100)
 }
 
-fn is_documented(finding: &Finding) -> bool {
-    DEFECTS.iter().any(|defect| finding.goes_by(defect.id))
-}
-
 pub fn tag(finding: &Finding) -> &'static str {
     match finding.kind {
         _ if finding.known.is_some() => "known",
-        _ if finding.excused && is_documented(finding) => "documented runtime defect",
+        _ if finding.excused && finding.is_documented_defect() => "documented runtime defect",
         _ if finding.excused => "undocumented defect of both runtimes",
         FindingKind::New => "new",
         FindingKind::Crash => "crash",

@@ -3,7 +3,8 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use crate::command::stop::lock;
+use crate::command::error::Error;
+use crate::command::stop::{self, lock};
 
 /// The share of the time by which batches should have ended. The rest is for slow ones, and for shrinking.
 const WORKING_SHARE: f64 = 0.9;
@@ -13,11 +14,22 @@ const SLOWEST_YET_TO_COME: u32 = 3;
 pub struct Budget {
     end: Option<Instant>,
     slowest_batch: Mutex<Duration>,
+    /// A batch that the deadline cuts off is left out, and does not leave the run incomplete.
+    may_cut_off: bool,
 }
 
 impl Budget {
     pub fn from_now(time: Option<Duration>) -> Self {
-        Self { end: time.map(|time| Instant::now() + time.mul_f64(WORKING_SHARE)), slowest_batch: Mutex::default() }
+        let end = time.map(|time| Instant::now() + time.mul_f64(WORKING_SHARE));
+        Self { end, slowest_batch: Mutex::default(), may_cut_off: false }
+    }
+
+    pub fn cutting_off(self) -> Self {
+        Self { may_cut_off: true, ..self }
+    }
+
+    pub fn has_cut_off(&self) -> bool {
+        self.may_cut_off && matches!(stop::check(), Err(Error::OutOfTime))
     }
 
     pub fn has_room(&self) -> bool {

@@ -14,6 +14,8 @@ type Caused = (Cause, CauseGroup);
 /// How often one outline is shrunk, in case it hides more than one cause; and how many shrinks a comparison gets.
 const SHRINKS_PER_OUTLINE: u32 = 2;
 const MOST_SHRINKS: u32 = 400;
+/// Each takes seconds to shrink, and a defect that overwrites memory has no end of them.
+const MOST_FAULTS: usize = 4;
 const NAMES_OF_GENERATED: usize = 5;
 /// Beyond this many, the types of a recording that changed share one finding.
 const MOST_FINDINGS: usize = 200;
@@ -40,6 +42,11 @@ impl<'a> Collector<'a> {
 
     /// Takes groups with different causes. Says whether there is a new finding, or a better repro for an old one.
     pub fn add(&mut self, groups: &[Caused]) -> bool {
+        for (cause, group) in groups {
+            if let Some(index) = self.finding_of_fault(cause, group) {
+                self.assigned.entry(cause.clone()).or_insert((index, 0));
+            }
+        }
         let (to_investigate, settled): (Vec<&Caused>, Vec<&Caused>) =
             groups.iter().partition(|(cause, _)| self.needs_a_look(cause));
         for (cause, group) in settled {
@@ -65,6 +72,16 @@ impl<'a> Collector<'a> {
             is_news |= news;
         }
         is_news
+    }
+
+    /// Where faults are told apart: the finding whose shrunk case has no trait that this one lacks.
+    fn finding_of_fault(&self, cause: &Cause, group: &CauseGroup) -> Option<usize> {
+        let Cause::Fault(_, _, Some(_), _) = cause else { return None };
+        let (name, traits) = (cause.name()?, self.writer.traits(&group.case));
+        let is_alike = |(_, it): &(usize, &Finding)| it.goes_by(&name) && it.harm() == cause.harm();
+        let alike: Vec<(usize, &Finding)> = self.findings.iter().enumerate().filter(is_alike).collect();
+        let covering = alike.iter().find(|(_, it)| it.traits.are_among(&traits));
+        covering.or(alike.get(MOST_FAULTS - 1)).map(|(index, _)| *index)
     }
 
     fn needs_a_look(&self, cause: &Cause) -> bool {

@@ -96,7 +96,9 @@ pub fn first_catches(pair: &Pair, plan: &Plan, wanted: &[Mistake]) -> Result<BTr
     let (work, mut catches) = (Work::new(pair, plan), BTreeMap::new());
     let (mut number, mut tries) = (0, BTreeMap::<Mistake, usize>::new());
     for batch in (0..work.batches()).filter(|&index| !work.is_listed(index)).map(|index| work.batch(index)) {
-        let is_open = |it: &&Mistake| number < it.types_allowed() && !catches.contains_key(*it) && tries.get(*it) < Some(&MOST_SUSPECTS);
+        let is_open = |it: &&Mistake| {
+            number < it.types_allowed() && !catches.contains_key(*it) && tries.get(*it) < Some(&MOST_SUSPECTS)
+        };
         let judges = Judges::new(pair, &batch.local, wanted.iter().filter(is_open).copied());
         if judges.wrong.is_empty() {
             break;

@@ -106,7 +106,10 @@ impl Batches<'_> {
     fn compare(&self, index: u64) -> Compared {
         let batch = self.work.batch(index);
         let compare = || tally::compare(self.pair, &batch, self.plan);
-        let tally = stop::check().and_then(|()| self.budget.timed(compare));
+        let mut tally = stop::check().and_then(|()| self.budget.timed(compare));
+        if self.budget.has_cut_off() {
+            tally = Ok(Tally { unmeasured: Vec::new(), ..tally.unwrap_or_default() });
+        }
         Compared { index, types: batch.subjects.len() as u64, tally }
     }
 
@@ -196,7 +199,7 @@ impl Results<'_> {
             comparison.incomplete.push(reason);
             comparison.unmeasured += work.types_from(self.taken);
         } else {
-            comparison.cut_short = self.taken < work.batches() && !work.is_endless();
+            comparison.cut_short = (self.taken < work.batches() || batches.budget.has_cut_off()) && !work.is_endless();
         }
         for losses in pair.healths().map(Health::losses) {
             comparison.timeouts += losses.timeouts;

@@ -194,9 +194,12 @@ fn holders_of_novelties(pair: &Pair) -> Vec<Declaration> {
         _ => return Vec::new(),
     };
     let after = pair.to.library.scope();
-    let structs = novelties::structs(&before, &after, pair.to.library.public_framework_types());
+    let public = pair.to.library.public_framework_types();
+    let with_stand_ins = public.iter().filter_map(|name| pair.from.library.stand_in_for(&Type::named(name.clone())));
     let is_on_both_sides = |it: &&Declaration| pair.from.library.scope().get(&it.name).is_some();
-    structs.into_iter().filter(is_on_both_sides).flat_map(novelties::holder).collect()
+    let structs =
+        novelties::structs(&before, &after, public).into_iter().filter(is_on_both_sides).chain(with_stand_ins);
+    structs.unique_by(|it| &it.name).flat_map(novelties::holder).collect()
 }
 
 fn subjects_of(corpus: &Corpus) -> impl Iterator<Item = Type> {

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::roots::CauseGroup;
 use crate::command::compare::{ComparisonKind, Harm, Pair, Terms, Verdict, judge, misplaced_field};
+use crate::command::digest::digest;
 use crate::command::explain::title::{self, Example, Title};
-use crate::command::explain::{Blame, Cause, FindingKind, describe};
+use crate::command::explain::{Blame, Cause, FindingKind, Traits, describe};
 use crate::command::record::Record;
 use crate::command::report::{Finding, Twin};
 use crate::command::shrink::repro::{self, Repro};
@@ -78,6 +79,8 @@ impl Writer<'_> {
             program: demonstration.program,
             shown: demonstration.shown,
             assembly: demonstration.assembly,
+            printed: demonstration.printed,
+            traits: self.traits(&case),
             fields: case.field_count(),
             shrunk: is_shrunk,
             confirmed: is_shrunk || outcomes.iter().any(Outcome::is_fault) || self.recurs(&local, &case, &outcomes),
@@ -92,10 +95,18 @@ impl Writer<'_> {
         }
     }
 
+    pub fn traits(&self, case: &Case) -> Traits {
+        Traits::of(&self.pair.to.scope(&case.corpus()), &case.load_order())
+    }
+
     /// A finding's id and, if a known difference with the name of its cause is to cover it too, that name.
     pub fn ids(&self, cause: &Cause, description: &str) -> (String, Option<String>) {
         let name = match cause {
             Cause::New(_, harm, _) => describe::id(*harm, description),
+            Cause::Fault(_, _, Some(_), _) => {
+                let name = cause.name().unwrap_or_default();
+                return (format!("{name}-{}", digest(description)), Some(name));
+            }
             _ => cause.name().unwrap_or_default(),
         };
         let ending = match cause.blame() {
@@ -159,7 +170,7 @@ impl Writer<'_> {
 
     fn comments(&self, title: Title, records: &[Record; 2]) -> Vec<String> {
         let advice = "Found by clrlayout. Run this as a console program, with unsafe code allowed.".to_owned();
-        let answers = self.labels().into_iter().zip(records).map(|(label, it)| format!("  {label}: {}", in_brief(it)));
+        let answers = self.labels().into_iter().zip(records).map(|(label, it)| format!("  {label}: {}", it.in_brief()));
         [format!("{}.", title.heading), title.change, advice].into_iter().chain(answers).collect()
     }
 
@@ -207,11 +218,4 @@ fn with_owners(side: &Layouts<'_>, ty: &Type) -> Outcome {
     let mut answer = side.outcome(ty).clone();
     answer.rename_fields(&|name| format!("{}.{name}", owners.get(name).unwrap_or(ty).short_csharp_name()).into());
     answer
-}
-
-fn in_brief(record: &Record) -> String {
-    let fields: String =
-        record.fields().iter().take(20).map(|field| format!(", {} at {}", field.name, field.offset)).collect();
-    let at_odds = record.at_odds.as_ref().map_or(String::new(), |it| format!("; to the runtime, {}", in_brief(it)));
-    record.problem().unwrap_or_else(|| format!("size {}{fields}{at_odds}", record.size.unwrap_or_default()))
 }

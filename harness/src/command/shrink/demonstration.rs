@@ -31,11 +31,13 @@ pub struct Demonstration {
     pub shown: Option<Shown>,
     /// In hexadecimal.
     pub assembly: Option<String>,
+    /// What it prints on each side that is a real runtime, if it shows the finding.
+    pub printed: Vec<String>,
 }
 
 impl Demonstration {
     pub fn not_run(program: String) -> Self {
-        Self { program, shown: None, assembly: None }
+        Self { program, shown: None, assembly: None, printed: Vec::new() }
     }
 
     pub fn of(pair: &Pair, repro: &Repro<'_>) -> Self {
@@ -44,28 +46,31 @@ impl Demonstration {
 
     fn run(pair: &Pair, repro: &Repro<'_>) -> Result<Self> {
         let program = repro.program();
-        let Some(doubt) = why_not_shown(pair, repro, &program)? else {
-            return Ok(Self { program, shown: Some(Shown::ByProgram), assembly: None });
+        let doubt = match try_out(pair, repro, &program)? {
+            Ok(printed) => return Ok(Self { program, shown: Some(Shown::ByProgram), assembly: None, printed }),
+            Err(doubt) => doubt,
         };
         // A program that loads an assembly is not compiled ahead of time.
         if pair.precompiled_runtime().is_none() {
             let assembly = write_assembly(pair, repro)?;
             let program = repro.program_with(&assembly);
-            if why_not_shown(pair, repro, &program)?.is_none() {
-                return Ok(Self { program, shown: Some(Shown::ByAssembly), assembly: Some(assembly.hexadecimal) });
+            if let Ok(printed) = try_out(pair, repro, &program)? {
+                let assembly = Some(assembly.hexadecimal);
+                return Ok(Self { program, shown: Some(Shown::ByAssembly), assembly, printed });
             }
         }
         let warning = super::repro::comments(&[format!("This program does not show the finding: {doubt}")]);
-        Ok(Self { program: warning + &program, shown: Some(Shown::ByNeither), assembly: None })
+        Ok(Self { shown: Some(Shown::ByNeither), ..Self::not_run(warning + &program) })
     }
 }
 
-fn why_not_shown(pair: &Pair, repro: &Repro<'_>, program: &str) -> Result<Option<String>> {
+/// Gives what the program prints on each side, or else why that does not show the finding.
+fn try_out(pair: &Pair, repro: &Repro<'_>, program: &str) -> Result<std::result::Result<Vec<String>, String>> {
     let mut runs = Vec::new();
     for (source, answer) in pair.sources().into_iter().zip(repro.outcomes) {
         let Some(ran) = source.kind.run(program)? else { continue };
         if !printed::agrees(&ran, answer) {
-            return Ok(Some(match ran {
+            return Ok(Err(match ran {
                 Ran::Uncompiled(error) => format!("it does not compile for {}: {error}", source.label),
                 Ran::Failed(fault) => format!("on {}, {fault}", source.label),
                 Ran::Printed(_) => format!("on {} it prints: {}", source.label, printed::essence(&ran).join("; ")),
@@ -76,8 +81,14 @@ fn why_not_shown(pair: &Pair, repro: &Repro<'_>, program: &str) -> Result<Option
     let [from, to] = repro.outcomes;
     let should_differ =
         pair.judge(&repro.case.subject, from, to) != Verdict::Same && !from.is_fault() && !to.is_fault();
-    let is_alike = runs.len() == 2 && runs.iter().map(printed::essence).all_equal();
-    Ok((should_differ && is_alike).then(|| "it prints the same on both sides".to_owned()))
+    if should_differ && runs.len() == 2 && runs.iter().map(printed::essence).all_equal() {
+        return Ok(Err("it prints the same on both sides".to_owned()));
+    }
+    let words = |ran: Ran| match ran {
+        Ran::Printed(text) | Ran::Uncompiled(text) => text.lines().join("\n"),
+        Ran::Failed(fault) => fault.to_string(),
+    };
+    Ok(Ok(runs.into_iter().map(words).collect()))
 }
 
 fn write_assembly(pair: &Pair, repro: &Repro<'_>) -> Result<Assembly> {

@@ -101,8 +101,11 @@ impl<'a> Search<'a> {
         let one_cause = Explainer::new(self.pair, &corpus).has_one_cause(&self.case.subject);
         let worth_trying = |candidate: &Case| {
             let corpus = candidate.corpus();
-            let lighter =
-                || weigh(candidate, &self.pair.to.scope(&corpus)).is_some_and(|lighter| Some(lighter) < weight);
+            // A case that only just overflows the probe's stack would not overflow that of its repro.
+            let lighter = || match (weigh(candidate, &self.pair.to.scope(&corpus)), &weight) {
+                (Some(new), Some(old)) => new < *old && !(self.symptom == Symptom::Fault && new.creeps_up_on(old)),
+                _ => false,
+            };
             // The predictor spares the runtimes the candidates that cannot show the cause.
             let expected = || {
                 let explainer = Explainer::new(self.pair, &corpus);

@@ -86,8 +86,8 @@ impl<'a> Smallest<'a> {
     /// Nothing, if it does not show the cause in a fresh process.
     pub fn confirm(self, pair: &Pair) -> Option<Shrunk> {
         let Self { case, search } = self;
-        let trial = forgiving(pair, || try_afresh(pair, &case, search.symptom))?
-            .filter(|trial| search.is_shown_by(trial))?;
+        let trial =
+            forgiving(pair, || try_afresh(pair, &case, search.symptom))?.filter(|trial| search.is_shown_by(trial))?;
         // Sources that are wrong alike agree already.
         let has_no_twin = search.symptom != Symptom::Answer || search.cause.blame() == Some(Blame::Alike);
         let twin = if has_no_twin { None } else { forgiving(pair, || twin::find(pair, &search, &case))? };

@@ -14,6 +14,14 @@ pub struct Weight {
     numbers: u64,
 }
 
+impl Weight {
+    /// Whether it only takes less than half off a number that may be near the size of a stack.
+    pub fn creeps_up_on(&self, before: &Self) -> bool {
+        const SMALLEST_STACK: u64 = 1 << 20;
+        Self { numbers: before.numbers, ..*self } == *before && self.numbers > SMALLEST_STACK.max(before.numbers / 2)
+    }
+}
+
 fn relations(declaration: &Declaration) -> usize {
     let Declaration { interface_arguments, interfaces, bounds, methods, overrides, oddities, .. } = declaration;
     interface_arguments.len() + interfaces.len() + bounds.len() + methods.len() + overrides.len() + oddities.len()

@@ -37,8 +37,13 @@ impl<'a> Layouts<'a> {
         if source.view == View::Marshalled && source.knows_calls {
             types = with_embedded(&scope, types);
         }
-        let touched =
-            &source.library.scope().with_statics_at_risk(subjects).chunks(MOST_TOUCHED).map(Vec::from).collect::<Vec<Vec<Type>>>();
+        let touched = &source
+            .library
+            .scope()
+            .with_statics_at_risk(subjects)
+            .chunks(MOST_TOUCHED)
+            .map(Vec::from)
+            .collect::<Vec<Vec<Type>>>();
         let outcomes = source.answer(&Question { alignment: true, touched, ..Question::new(local, &types) })?;
         let mut layouts = Self::of_answers(source, local, types.iter().cloned().zip(outcomes));
         for ty in types {

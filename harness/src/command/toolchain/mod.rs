@@ -1,7 +1,7 @@
 //! Builds our C# programs with the .NET SDK, which also fetches each runtime, and keeps them in the cache.
 
 pub mod cache;
-mod feed;
+pub mod feed;
 pub mod inventory;
 mod isolation;
 mod program;

@@ -14,6 +14,7 @@ use std::time::Duration;
 use clap::Args;
 
 pub use self::json::record;
+pub use self::questions::layouts as measured_layouts;
 pub use self::request::Format;
 use self::request::{Detail, Request};
 use super::options;

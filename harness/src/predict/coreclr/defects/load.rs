@@ -35,9 +35,11 @@ pub fn names_generic_default_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) 
     let scope = loader.scope;
     let reached = |types: &[Type]| scope.declarations_reached(types, |it| !it.is_framework() && !it.compiled);
     let closes_cycle = |interface: &Declaration| {
-        scope.overriders(interface).iter().filter(|it| it.method.is_static && it.method.generic.is_some()).any(|it| {
-            reached(it.overridden.owner.parts()).iter().any(|reached| reached.name == interface.name)
-        })
+        scope
+            .overriders(interface)
+            .iter()
+            .filter(|it| it.method.is_static && it.method.generic.is_some())
+            .any(|it| reached(it.overridden.owner.parts()).iter().any(|reached| reached.name == interface.name))
     };
     reached(std::slice::from_ref(ty)).into_iter().any(|it| it.kind == Kind::Interface && closes_cycle(it))
 }

@@ -10,12 +10,27 @@ use crate::command::console::{grouped, printable};
 
 const MOST_NAMES: usize = 500;
 
-pub fn render(report: &Report) -> String {
+const TEMPLATES: [(&str, &str); 4] = [
+    ("head.html", include_str!("head.html")),
+    ("layouts.html", include_str!("layouts.html")),
+    ("release.html", include_str!("release.html")),
+    ("report.html", include_str!("report.html")),
+];
+
+pub(super) fn fill(template: &str, content: Value) -> String {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
+    environment.set_keep_trailing_newline(true);
     environment.add_filter("grouped", grouped);
     environment.add_filter("line", |text: &str| printable(text));
     environment.add_filter("code", |text: &str| text.lines().map(printable).join("\n"));
+    for (name, text) in TEMPLATES {
+        environment.add_template(name, text).expect("the template is valid");
+    }
+    environment.get_template(template).and_then(|it| it.render(content)).expect("the template fits its content")
+}
+
+pub fn render(report: &Report) -> String {
     let comparisons = report.comparisons.iter().map(|it| {
         context! { it, score => words::score(it), identities => words::identities(it), coverage => words::coverage(it) }
     });
@@ -32,7 +47,7 @@ pub fn render(report: &Report) -> String {
         }
     });
     let page = context! {
-        report => context! { checked => report.checked, different => report.different, unmeasured => report.unmeasured },
+        report => context! { checked => report.checked, different => report.different, unmeasured => report.unmeasured, findings => report.findings.len() },
         shrunk => words::SHRUNK,
         command => report.command,
         version => report.clrlayout,
@@ -44,12 +59,10 @@ pub fn render(report: &Report) -> String {
         comparisons => comparisons.collect::<Vec<Value>>(),
         findings => findings.collect::<Vec<Value>>(),
     };
-    environment
-        .render_named_str("report.html", include_str!("report.html"), page)
-        .expect("the template fits its context")
+    fill("report.html", page)
 }
 
-fn layouts(layouts: Layouts) -> Value {
+pub(super) fn layouts(layouts: Layouts) -> Value {
     let [from, to] = &layouts.records;
     context! {
         name => to.name,
