@@ -35,6 +35,22 @@ fn the_repro_of_a_constraint_cycle_keeps_the_constraint_and_the_interface() {
 }
 
 #[test]
+fn a_new_struct_that_the_runtime_knows_by_name_is_a_finding() {
+    let sandbox = Sandbox::new();
+    let holders = "-t Holds.System_Numerics_Decimal64 -t Holds.System_Numerics_Decimal128";
+    sandbox.run(&format!("diff --from net10.0 --to net11.0 --count 0 --seed 1 {holders} --out out")).exits(1);
+    let report = sandbox.report("out");
+    assert_eq!(report["checked"], 2);
+    assert!(shown_finding(&report)["title"].as_str().unwrap().starts_with("Added: System.Numerics.Decimal128,"));
+}
+
+#[test]
+fn a_stack_overflow_under_wine_is_a_death_and_no_hang() {
+    let line = format!("measure {} -t GenericDefaultCycle -r net10.0-win-x86", quoted("corpus/defects.jsonl"));
+    Sandbox::new().run(&line).exits(3).says("Stack overflow");
+}
+
+#[test]
 fn a_generic_default_in_a_cycle_still_overflows_the_stack() {
     let line = format!("measure {} -t GenericDefaultCycle -r net11.0", quoted("corpus/defects.jsonl"));
     Sandbox::new().run(&line).exits(3).says("Stack overflow").says("generic-default-cycle");

@@ -111,7 +111,8 @@ fn brief(description: &str) -> &str {
 
 /// A description in .NET's own words, for a title.
 pub fn in_dotnet_words(description: &str) -> String {
-    const WORDS: [(&str, &str); 7] = [
+    const WORDS: [(&str, &str); 8] = [
+        ("an auto class below an auto class below ", "a class that is derived from "),
         ("an auto ", "a LayoutKind.Auto "),
         ("a sequential ", "a LayoutKind.Sequential "),
         ("an explicit ", "a LayoutKind.Explicit "),

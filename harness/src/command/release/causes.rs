@@ -29,20 +29,23 @@ pub fn is_inconclusive(finding: &Finding) -> bool {
     did_not_recur || (finding.types > 0 && is_fault(&finding.from) && is_fault(&finding.to))
 }
 
-/// `first` is the name of the comparison that has plain types on the host.
-pub fn by_cause(findings: Vec<Finding>, first: &str) -> Vec<Finding> {
+/// Each finding is from one of the `comparisons`, of which the first has plain types on the host.
+pub fn by_cause(findings: Vec<Finding>, comparisons: &[String]) -> Vec<Finding> {
+    let place = |finding: &Finding| comparisons.iter().position(|name| finding.comparisons.contains_key(name));
     let mut causes: Vec<Vec<Finding>> = Vec::new();
     for finding in findings.into_iter().sorted_by_key(|it| (!it.shrunk, it.traits.count())) {
-        let strongest = |cause: &[Finding]| cause.iter().filter_map(|it| evidence(it, &finding, first)).min();
+        let strongest =
+            |cause: &[Finding]| cause.iter().filter_map(|it| evidence(it, &finding, place(it) == Some(0))).min();
         match causes.iter().enumerate().filter_map(|(index, cause)| Some((strongest(cause)?, index))).min() {
             Some((_, index)) => causes[index].push(finding),
             None => causes.push(vec![finding]),
         }
     }
-    with_distinct_ids(causes.into_iter().map(as_one).collect())
+    with_distinct_ids(causes.into_iter().map(|members| as_one(members, place)).collect())
 }
 
-fn evidence(simpler: &Finding, finding: &Finding, first: &str) -> Option<Evidence> {
+/// `shows_everywhere` says that the simpler one needs no particular platform, engine or call.
+fn evidence(simpler: &Finding, finding: &Finding, shows_everywhere: bool) -> Option<Evidence> {
     let (shared, names) = (simpler.traits.shared_with(&finding.traits), [simpler, finding].map(name));
     if new_message(simpler).is_some_and(|it| Some(it) == new_message(finding)) && shared.count() > 0 {
         return Some(Evidence::Message);
@@ -53,7 +56,7 @@ fn evidence(simpler: &Finding, finding: &Finding, first: &str) -> Option<Evidenc
         [Some(_), Some(_)] if simpler.kind == finding.kind => return None,
         _ => {}
     }
-    let shows_there = simpler.comparisons.keys().any(|name| name == first || finding.comparisons.contains_key(name));
+    let shows_there = shows_everywhere || simpler.comparisons.keys().eq(finding.comparisons.keys());
     let has_its_traits = simpler.traits.are_among(&finding.traits) && shows_there;
     if (has_its_traits || simpler.traits == finding.traits) && may_come_of(finding.harm(), simpler.harm()) {
         return Some(Evidence::Traits);
@@ -97,13 +100,13 @@ fn new_message(finding: &Finding) -> Option<String> {
 }
 
 /// The cause does the worst of its harms, side effects apart, and has the best repro of that.
-fn as_one(mut members: Vec<Finding>) -> Finding {
+fn as_one(mut members: Vec<Finding>, place: impl Fn(&Finding) -> Option<usize>) -> Finding {
     let types = members.iter().map(|it| (it.harm(), it.types)).into_grouping_map().sum();
     let commonest = types.values().copied().max().unwrap_or_default();
     let is_side_effect = |harm: Harm| harm > Harm::Hangs && types[&harm] * SIDE_EFFECT < commonest;
     members.sort_by_key(|it| {
         let harm = (is_side_effect(it.harm()), !it.harm().is_regression(), it.harm() != Harm::Mended, it.harm());
-        (harm, it.printed.is_empty(), !it.shrunk, name(it).is_none(), it.shown, it.corpus.len())
+        (harm, it.printed.is_empty(), !it.shrunk, name(it).is_none(), it.shown, place(it), it.corpus.len())
     });
     let mut lead = members.remove(0);
     for other in members {

@@ -24,8 +24,9 @@ impl Budget {
         Self { end, slowest_batch: Mutex::default(), may_cut_off: false }
     }
 
-    pub fn cutting_off(self) -> Self {
-        Self { may_cut_off: true, ..self }
+    /// It starts batches for three quarters of the time, however slow they are, and leaves the rest for shrinking.
+    pub fn cutting_off_after(time: Duration) -> Self {
+        Self { end: Some(Instant::now() + time * 3 / 4), slowest_batch: Mutex::default(), may_cut_off: true }
     }
 
     pub fn has_cut_off(&self) -> bool {
@@ -33,7 +34,8 @@ impl Budget {
     }
 
     pub fn has_room(&self) -> bool {
-        self.end.is_none_or(|end| Instant::now() + *lock(&self.slowest_batch) * SLOWEST_YET_TO_COME < end)
+        let needed = if self.may_cut_off { Duration::ZERO } else { *lock(&self.slowest_batch) * SLOWEST_YET_TO_COME };
+        self.end.is_none_or(|end| Instant::now() + needed < end)
     }
 
     pub fn timed<T>(&self, batch: impl FnOnce() -> T) -> T {

@@ -264,6 +264,9 @@ fn drop_attributes(editor: &mut Editor<'_>) {
     editor.offer(format!("drop {name}'s InlineArray"), |it| it.inline_array = None);
     for (index, field) in fields.iter().enumerate().filter(|(_, field)| field.marshal.is_some()) {
         editor.offer(format!("drop {}'s MarshalAs", field.name), move |it| it.fields[index].marshal = None);
+        editor.offer(format!("make {} a bool with no MarshalAs", field.name), move |it| {
+            (it.fields[index].ty, it.fields[index].marshal) = (Bool.into(), None)
+        });
         editor.offer(format!("drop {}'s ArraySubType", field.name), move |it| {
             it.fields[index].marshal.iter_mut().for_each(|it| it.element = None)
         });

@@ -1,5 +1,6 @@
 //! Tests that span several of the command's folders. None needs .NET.
 
+mod causes;
 mod imports;
 mod properties;
 mod recorded;

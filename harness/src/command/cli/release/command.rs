@@ -7,7 +7,7 @@ use clap::Args;
 use semver::Version;
 
 use super::part_runner::{PartRunner, Unmade};
-use super::parts::PARTS;
+use super::parts::{PARTS, Part};
 use crate::command::cli::options;
 use crate::command::cli::output::{Status, conclude};
 use crate::command::cli::run_options::RunOptions;
@@ -157,7 +157,7 @@ fn add_up(
             _ => changes.push(finding.clone()),
         }
     }
-    report.findings = by_cause(changes, &PARTS[0].name());
+    report.findings = by_cause(changes, &PARTS.map(Part::name));
     report.findings.iter_mut().for_each(|finding| finding.bug_report = bug_report(&release, finding));
     (report.release, report.comparisons) = (Some(release), comparisons.to_vec());
     report.settle();

@@ -63,13 +63,12 @@ impl<'a> PartRunner<'a> {
         // The first use of a build fetches it, which may take all the time that is left.
         stop::set_deadline(Some(self.end));
         stop::check()?;
+        // If the first cannot be had, opening it says which versions there are.
+        if let Some(why) = (left.len() < PARTS.len()).then(|| unpublished(&builds)).flatten() {
+            return Err(Unmade::LeftOut(why));
+        }
         let mut diff = self.diff(part, &builds);
-        let is_first = left.len() == PARTS.len();
-        let pair = diff.open_alone(part.name()).map_err(|error| match unpublished(&builds) {
-            Some(why) if !is_first && !error.is_stop() => Unmade::LeftOut(why),
-            _ => error.into(),
-        })?;
-        let pair = Pair { tells_faults_apart: true, ..pair };
+        let pair = Pair { tells_faults_apart: true, ..diff.open_alone(part.name())? };
         let (comparison, findings) = match part.types {
             Types::Framework => self.compare_frameworks(&mut diff, &pair, &builds)?,
             Types::Generated(..) => self.compare(&diff, &pair, self.share(left)),
@@ -111,7 +110,7 @@ impl<'a> PartRunner<'a> {
             pair,
             plan: &plan,
             workers: &self.workers,
-            budget: Budget::from_now(Some(time)).cutting_off(),
+            budget: Budget::cutting_off_after(time),
             replay: &|types: &[Type], count: u64| request.replay(&plan, &request.words, types, count),
             command: request.whole_command(&plan, &request.words),
             on_finding: &mut |_, _| Ok(()),

@@ -27,12 +27,12 @@ const X86: Option<(Os, Arch)> = Some((Os::Windows, Arch::X86));
 pub const PARTS: [Part; 8] = [
     Part::new(None, Engine::CoreClr, Types::Generated(View::Managed, 200_000), 5),
     Part::new(None, Engine::CoreClr, Types::Framework, 1),
-    Part::new(None, Engine::CoreClr, Types::Generated(View::Marshalled, 10_000), 7),
-    Part::new(X86, Engine::CoreClr, Types::Generated(View::Managed, 30_000), 2),
-    Part::new(X86, Engine::CoreClr, Types::Generated(View::Marshalled, 3_000), 3),
-    Part::new(None, Engine::ReadyToRun, Types::Generated(View::Managed, 8_000), 2),
-    Part::new(None, Engine::NativeAot, Types::Generated(View::Managed, 8_000), 3),
-    Part::new(None, Engine::NativeAot, Types::Generated(View::Marshalled, 2_000), 3),
+    Part::new(None, Engine::CoreClr, Types::Generated(View::Marshalled, 10_000), 12),
+    Part::new(X86, Engine::CoreClr, Types::Generated(View::Managed, 30_000), 1),
+    Part::new(X86, Engine::CoreClr, Types::Generated(View::Marshalled, 3_000), 2),
+    Part::new(None, Engine::ReadyToRun, Types::Generated(View::Managed, 8_000), 1),
+    Part::new(None, Engine::NativeAot, Types::Generated(View::Managed, 8_000), 2),
+    Part::new(None, Engine::NativeAot, Types::Generated(View::Marshalled, 2_000), 2),
 ];
 
 impl Part {
@@ -57,8 +57,8 @@ impl Part {
         let platform = self.runtime().identifier();
         let engine = if self.engine.is_precompiled() { format!(" {}", self.engine.name()) } else { String::new() };
         match self.types {
-            Types::Generated(View::Managed, _) => format!("{platform}{engine}, in memory"),
-            Types::Generated(View::Marshalled, _) => format!("{platform}{engine}, marshalled"),
+            Types::Generated(View::Managed, _) => format!("{platform}{engine} in memory"),
+            Types::Generated(View::Marshalled, _) => format!("{platform}{engine} marshalled"),
             Types::Framework => "the framework's own types".to_owned(),
         }
     }

@@ -159,7 +159,7 @@ fn sections<'a>(report: &'a Report, release: &Release) -> Vec<Section<'a>> {
 
 fn entry<'a>(report: &Report, release: &Release, finding: &'a Finding, number: usize) -> Entry<'a> {
     let seen_in = report.comparisons.iter().map(|it| &it.name).filter(|name| finding.comparisons.contains_key(*name));
-    let reach = format!("Seen in {}, on: {}.", counted(finding.types, "type"), seen_in.format("; "));
+    let reach = format!("Seen in {}: {}.", counted(finding.types, "type"), listed(&seen_in.cloned().collect_vec()));
     let twin = finding.twin.as_ref().map(|it| format!("The two versions agree if you {}.", it.change));
     let known = finding.known.as_ref().map(|reason| format!("Known: {reason}"));
     let what = words::change(finding).map(str::to_owned).into_iter().chain(twin).join(" ");
@@ -192,11 +192,13 @@ fn history_command(release: &Release, finding: &Finding) -> Option<String> {
 
 fn left_out(report: &Report, release: &Release) -> Vec<String> {
     let by_reason = release.left_out.iter().chunk_by(|it| &it.why);
-    let unmade = by_reason
-        .into_iter()
-        .map(|(why, parts)| format!("Left out, since {why}: {}.", parts.map(|it| &it.name).format("; ")));
-    let cut_short = report.comparisons.iter().filter(|it| it.cut_short).map(|it| &it.name).join("; ");
-    unmade.chain((!cut_short.is_empty()).then(|| format!("Cut short, since the time was up: {cut_short}."))).collect()
+    let unmade = by_reason.into_iter().map(|(why, parts)| {
+        format!("Left out, since {why}: {}.", listed(&parts.map(|it| it.name.clone()).collect_vec()))
+    });
+    let cut_short = report.comparisons.iter().filter(|it| it.cut_short).map(|it| &it.name).join(", ");
+    let cut_short = (!cut_short.is_empty()).then(|| format!("Cut short, since the time was up: {cut_short}."));
+    let slow = "Left out, since they are slow here: other platforms, and the browser. clrlayout diff takes them.";
+    unmade.chain(cut_short).chain([slow.to_owned()]).collect()
 }
 
 fn notes(report: &Report, release: &Release) -> Vec<Note> {

@@ -26,7 +26,7 @@ impl Page<'_> {
         if let Some((file, entries)) = self.report.entries_to_add() {
             let _ = writeln!(text, "{}\n\n{}", printable(&words::how_to_accept(file)), indented(&entries, usize::MAX));
         }
-        let compared = format!("Compared: {}.", self.report.comparisons.iter().map(|it| &it.name).format("; "));
+        let compared = format!("Compared: {}.", self.report.comparisons.iter().map(|it| &it.name).format(", "));
         let notes = self.notes.iter().map(|note| format!("{}.", note.summary));
         let place = match folder {
             Some(folder) => format!("The report is in {}.", folder.display()),
