@@ -64,6 +64,15 @@ impl Launcher {
         Ok(Self { command: with_settings(command).dir(std::env::temp_dir()), prefix })
     }
 
+    /// Most processes answer one question, so they optimise only the code that they run often.
+    pub fn with_tiered_compilation(self) -> Self {
+        let settings =
+            [("TieredCompilation", "1"), ("TC_CallCountThreshold", "1000"), ("TC_BackgroundWorkerTimeoutMs", "0")];
+        let command =
+            settings.iter().fold(self.command.clone(), |it, (name, value)| it.env(format!("DOTNET_{name}"), value));
+        Self { command, ..self }
+    }
+
     /// A file of ours, as the probe must name it.
     pub fn path_for_probe(&self, path: &str) -> String {
         if self.prefix.is_some() { format!("Z:{}", path.replace('/', "\\")) } else { path.to_owned() }

@@ -22,7 +22,7 @@ use crate::command::host::{self, UserAssembly};
 use crate::command::launch::{Launcher, Route, framework_within};
 use crate::command::stop::lock;
 use crate::command::toolchain::{Program, sdk, versions};
-use crate::model::{Build, Declaration, Outcome, Runtime, Statics, View};
+use crate::model::{Build, Declaration, Engine, Outcome, Runtime, Statics, View};
 
 /// Writing a type takes a fraction of the time that measuring it does.
 const PROBES_PER_HOST: usize = 3;
@@ -87,7 +87,12 @@ impl Probe {
                 (Processes::ForEachBatch(precompiler), identity)
             }
             None => {
-                let (pool, identity) = Pool::start(Arc::new(Launcher::new(&route, &built)?))?;
+                let mut launcher = Launcher::new(&route, &built)?;
+                // Before .NET 8, whether a call throws can depend on how far its caller is optimised.
+                if wanted.is_some_and(|it| it.is(Engine::CoreClr, 8..)) {
+                    launcher = launcher.with_tiered_compilation();
+                }
+                let (pool, identity) = Pool::start(Arc::new(launcher))?;
                 (Processes::Kept(pool), identity)
             }
         };

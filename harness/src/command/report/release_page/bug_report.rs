@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::heading::heading;
 use crate::command::report::finding::Finding;
 use crate::command::report::markdown::{paragraph, text, whole_block};
 use crate::command::report::release::Release;
@@ -25,7 +26,7 @@ pub fn bug_report(Release { version, since, .. }: &Release, finding: &Finding) -
         }
     };
     let parts = [
-        format!("# {}\n\n", text(&format!("Regression in .NET {version}. {}", words::heading(finding)))),
+        format!("# {}\n\n", text(&format!("Regression in .NET {version}. {}", heading(finding)))),
         format!("{}\n\n", paragraph(words::change(finding).unwrap_or_default())),
         format!("## Versions\n\n- Last seen to work: .NET {}\n- Fails: .NET {}\n", text(since), text(version)),
         format!("- Seen on: {}\n\n", text(&finding.comparisons.keys().join(", "))),

@@ -5,6 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::heading::heading;
 use crate::command::compare::Harm;
 use crate::command::console::{counted, grouped};
 use crate::command::report::finding::Finding;
@@ -170,7 +171,7 @@ fn entry<'a>(report: &Report, release: &Release, finding: &'a Finding, number: u
     Entry {
         finding,
         number,
-        heading: words::heading(finding),
+        heading: heading(finding),
         sentences: [what, reach].into_iter().chain(words::caveat(finding)).chain(known).collect(),
         more,
         commands: [finding.replay.clone()].into_iter().chain(history_command(release, finding)).join("\n"),

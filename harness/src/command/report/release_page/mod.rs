@@ -2,6 +2,7 @@
 
 mod bug_report;
 mod content;
+mod heading;
 mod html;
 mod markdown;
 mod terminal;
