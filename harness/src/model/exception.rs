@@ -26,6 +26,12 @@ pub(crate) fn naming(exceptions: &[&str], reason: String) -> String {
     }
 }
 
+/// A message without the names and the numbers in it.
+pub(crate) fn wording(message: &str) -> String {
+    let outside_quotes: String = message.split('\'').step_by(2).collect();
+    outside_quotes.replace(|letter: char| letter.is_ascii_digit(), "")
+}
+
 /// How a process died, in terms that hold on every platform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DeathKind {

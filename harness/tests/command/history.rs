@@ -46,6 +46,7 @@ fn bad_usage_names_its_cause() {
         ("", "there is nothing to lay out"),
         ("a.cs --from 10.0.13 --to 8.0.0", "--from is the oldest version"),
         ("a.cs --from 10.0.13-win-x86", "is not a version"),
+        ("a.cs -r net8.0", "-r takes a platform alone"),
         ("a.cs -r mono", "has no published builds"),
         ("a.cs -r wasm --marshal", "--marshal is for CoreCLR and NativeAOT"),
         ("a.cs -t Lief --from 11.0.0 --to 11.0.0", "Lief"),

@@ -11,7 +11,7 @@ namespace ClrLayout.Host.Reading;
 /// <summary>The attributes and enum values of a framework with which a declaration can ask for a layout.</summary>
 internal static class LayoutMarks
 {
-    private const AttributeTargets Declarations = AttributeTargets.Assembly | AttributeTargets.Class | AttributeTargets.Struct | AttributeTargets.Field;
+    private const AttributeTargets Declarations = AttributeTargets.Class | AttributeTargets.Struct | AttributeTargets.Field;
 
     private static readonly string[] WordsOfLayout = ["Layout", "Align", "Offset", "Packed", "InlineArray"];
 
@@ -42,7 +42,7 @@ internal static class LayoutMarks
             }
 
             // The runtime looks an attribute up by its name, so any that it acts on is spelled out in its library.
-            if (IsForDeclarations(type) && (isOfLayout || runtime.AsSpan().IndexOf(Encoding.UTF8.GetBytes(name)) >= 0))
+            if (IsForDeclarations(type, name) && (isOfLayout || runtime.AsSpan().IndexOf(Encoding.UTF8.GetBytes(name)) >= 0))
             {
                 names.Add(name);
             }
@@ -54,7 +54,8 @@ internal static class LayoutMarks
     private static IEnumerable<string> Values(DefinedType type) => type.Definition.GetFields().Select(type.File.Reader.GetFieldDefinition)
         .Where(field => field.Attributes.HasFlag(FieldAttributes.Literal)).Select(field => type.File.Reader.GetString(field.Name));
 
-    private static bool IsForDeclarations(DefinedType type) =>
+    /// <summary>Of the attributes for a whole assembly, only those about marshalling bear on its types.</summary>
+    private static bool IsForDeclarations(DefinedType type, string name) =>
         Attributes.Find(type.File.Reader, type.Definition.GetCustomAttributes(), "System", "AttributeUsageAttribute") is BlobReader usage
-        && ((AttributeTargets)usage.ReadInt32() & Declarations) != 0;
+        && ((AttributeTargets)usage.ReadInt32() & (name.Contains("Marshal") ? Declarations | AttributeTargets.Assembly : Declarations)) != 0;
 }

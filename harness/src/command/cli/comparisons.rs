@@ -114,6 +114,7 @@ impl<'a> JobRunner<'a> {
             budget: Budget::from_now(share),
             replay: &|types: &[Type], count: u64| self.request.replay(&self.plan, &words, types, count),
             command: self.output.report.command.clone(),
+            earlier: None,
             on_finding: &mut |so_far: &Comparison, findings: &[Finding]| self.output.save_so_far(so_far, findings),
         };
         let (comparison, findings) = run.compare(blank);

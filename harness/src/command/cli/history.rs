@@ -1,6 +1,6 @@
 //! `history`: since which version some types have been laid out as they are.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use clap::Args;
@@ -79,25 +79,15 @@ impl History {
     /// The published builds within the range.
     fn builds(&self) -> Result<BTreeMap<Version, Build>> {
         let platform = self.platform()?;
-        let (from, to) = (bound(self.from.as_deref(), 0)?, bound(self.to.as_deref(), u64::MAX)?);
+        let range = bound(self.from.as_deref(), 0)?..=bound(self.to.as_deref(), u64::MAX)?;
         let (sdk, mut builds) = (sdk::find()?, BTreeMap::new());
-        let releases: BTreeSet<u64> = feed::published(sdk, platform)?
-            .iter()
-            .chain(&feed::published(sdk, Runtime::host(Runtime::NEWEST))?)
-            .map(|it| it.major)
-            .collect();
-        for runtime in releases.into_iter().filter_map(|release| platform.in_release(release.try_into().ok()?)) {
-            let published = feed::published(sdk, runtime)?;
-            let of_release =
-                published.iter().filter(|it| Some(it.major) == runtime.release.map(u64::from)).collect_vec();
-            // Previews count until their release ships, and where a bound names one.
-            let has_shipped = of_release.iter().any(|it| it.pre.is_empty());
-            let wants_previews =
-                [&from, &to].iter().any(|it| !it.pre.is_empty() && Some(it.major) == runtime.release.map(u64::from));
-            let counts =
-                |it: &&Version| (&from..=&to).contains(it) && (it.pre.is_empty() || !has_shipped || wants_previews);
-            let runnable = of_release.into_iter().filter(counts).filter(|it| options::version(&it.to_string()).is_ok());
-            builds.extend(runnable.map(|version| (version.clone(), Build::exact(runtime, version.clone()))));
+        // Which packages a runtime needs depends on its release.
+        let of_host = feed::published(sdk, Runtime::host(Runtime::NEWEST))?;
+        for release in of_host.iter().filter_map(|it| u8::try_from(it.major).ok()).dedup() {
+            let Some(runtime) = platform.in_release(release) else { continue };
+            let versions = history::within(&range, release, &feed::published(sdk, runtime)?);
+            let supported = versions.into_iter().filter(|it| options::version(&it.to_string()).is_ok());
+            builds.extend(supported.map(|version| (version.clone(), Build::exact(runtime, version))));
         }
         if builds.is_empty() {
             let problem =
@@ -109,10 +99,12 @@ impl History {
 
     fn platform(&self) -> Result<Runtime> {
         let host = Runtime::host(Runtime::NEWEST);
-        let platform = self
-            .platform
-            .as_deref()
-            .map_or(Ok(host), |text| Ok::<_, Error>(options::build_like(text, host)?.runtime))?;
+        let Some(text) = &self.platform else { return Ok(host) };
+        let platform = options::build_like(text, host)?.runtime;
+        if options::starts_with_version(text) {
+            return Err(Error::input(format!("-r takes a platform alone, and {text} has a version"))
+                .with_help("give the versions with --from and --to, as in -r win-x86 --from 8.0.0"));
+        }
         if platform.is_standalone() {
             return Err(Error::input("the stand-alone Mono has no published builds to go through"));
         }

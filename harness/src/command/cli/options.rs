@@ -109,12 +109,14 @@ pub fn build_like(text: &str, default: Runtime) -> Result<Build> {
     Ok(Build { runtime, version })
 }
 
+pub fn starts_with_version(text: &str) -> bool {
+    text.starts_with("net") || text.starts_with(|letter: char| letter.is_ascii_digit())
+}
+
 /// A version of .NET, or a release, with no platform.
 pub fn version(text: &str) -> Result<Build> {
     let named = build(text)?;
-    let is_only_number = text.starts_with(|it: char| it.is_ascii_digit() || it == 'n')
-        && Some(named.runtime) == named.runtime.release.map(Runtime::host);
-    if is_only_number {
+    if starts_with_version(text) && Some(named.runtime) == named.runtime.release.map(Runtime::host) {
         return Ok(named);
     }
     Err(Error::input(format!("'{text}' is not a version"))

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::command::record::{Record, Recording};
 use crate::command::source::Layouts;
 use crate::model::anatomy::{Anatomy, overlapping, size_in_memory};
-use crate::model::{Layout, LayoutKind, Name, Type, View, limits};
+use crate::model::{Layout, LayoutKind, Name, Scope, Type, View, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Contradiction {
@@ -90,7 +90,11 @@ impl Instance {
         // A struct that has two layouts has no one size.
         let size =
             |ty: &Type| if side.outcome(ty).of_runtime_at_odds().is_some() { 1 } else { size_in_memory(side, ty) };
-        let fields = layout.fields.iter().zip(&members).map(|(field, member)| bytes(field.offset, size(&member.ty)));
+        let bytes_of = |offset: u32, ty: &Type| match size(ty) {
+            0 if has_no_data(side.scope(), ty) => offset.into()..offset.into(),
+            size => bytes(offset, size),
+        };
+        let fields = layout.fields.iter().zip(&members).map(|(field, member)| bytes_of(field.offset, &member.ty));
         let mut levels: Vec<Level> = Vec::new();
         for own in members.chunk_by(|first, second| std::ptr::eq(first.owner, second.owner)) {
             let start = levels.last().map_or(0, |base| base.fields.end);
@@ -138,6 +142,12 @@ impl Instance {
             own.iter().zip(overlapping(own)).map(|(bytes, overlaps)| overlaps || bytes.start < base_end);
         Some(level.fields.start + colliding.rposition(|collides| collides)?)
     }
+}
+
+/// On Mono such a struct can take no room.
+fn has_no_data(scope: &Scope<'_>, ty: &Type) -> bool {
+    scope.is_struct(ty)
+        && scope.held_types(ty).iter().flat_map(|held| scope.members(held)).all(|it| scope.is_struct(&it.ty))
 }
 
 fn bytes(offset: u32, size: u64) -> Range<u64> {

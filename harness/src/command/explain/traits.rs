@@ -42,12 +42,22 @@ impl Traits {
         self.0.is_subset(&other.0)
     }
 
-    pub fn shared_with(&self, other: &Self) -> Self {
-        Self(&self.0 & &other.0)
+    fn telling_ones(&self) -> impl Iterator<Item = &Trait> {
+        self.0.iter().filter(|it| !matches!(it, Trait::Usual(_)))
     }
 
-    pub fn has_telling_one(&self) -> bool {
-        self.0.iter().any(|it| !matches!(it, Trait::Usual(_)))
+    /// Whether the other has all of these, and they are too rare for that to be chance.
+    pub fn stand_out_among(&self, other: &Self) -> bool {
+        self.are_among(other) && self.share_telling_one(other)
+    }
+
+    pub fn share_telling_one(&self, other: &Self) -> bool {
+        self.telling_ones().any(|it| other.0.contains(it))
+    }
+
+    /// Whether the other is the same, or the same with only usual things around it.
+    pub fn are_core_of(&self, other: &Self) -> bool {
+        self == other || (self.stand_out_among(other) && self.telling_ones().eq(other.telling_ones()))
     }
 
     pub fn framework_bases(&self) -> impl Iterator<Item = &String> {
@@ -132,12 +142,12 @@ impl Traits {
         ty.walk(&mut |part| {
             let Storage::Struct(declaration) = scope.storage(part) else { return };
             let arguments = part.parts();
+            // Where an argument matters, any generic struct would do, so its name is no trait.
             if owner.is_some_and(|owner| arguments.iter().any(|it| it.mentions(|name| *name == owner.name))) {
                 self.telling("names itself in a generic argument");
             } else if arguments.iter().any(|it| scope.is_reference(it)) {
                 self.telling("generic struct over a reference");
             } else if declaration.is_framework() {
-                // Where an argument matters, any generic struct would do, and the shrinker has no smaller one.
                 self.telling(declaration.name.as_str());
             }
         });

@@ -11,16 +11,18 @@ use crate::command::shrink::Shown;
 /// A harm that has less than this share of the types of a cause's commonest is a side effect of it.
 const SIDE_EFFECT: u64 = 20;
 
-/// Why two findings are taken to have one cause. The strongest comes first.
+/// Why a finding is taken to have an earlier one's cause. The strongest comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Evidence {
-    /// The new version refuses both in the same words, and their cases have something in common.
+    /// The new version refuses both in the same words, and their cases have something rare in common.
     Message,
     Name,
-    /// One case has all the traits of the other, and so is that case with more around it.
+    /// Its case is the earlier one's, with nothing rare around it.
     Traits,
-    /// Both are a crash that came, or that went, and their cases have something rare in common.
-    Death,
+    /// Both are a crash that came or went, or one refusal that went, and their cases have something rare in common.
+    Symptom,
+    /// There was no time to shrink either, so nothing tells them apart.
+    NotShrunk,
 }
 
 /// Whether a finding says nothing of the new version. Some defects give arbitrary answers, which differ by chance.
@@ -34,9 +36,8 @@ pub fn by_cause(findings: Vec<Finding>, comparisons: &[String]) -> Vec<Finding> 
     let place = |finding: &Finding| comparisons.iter().position(|name| finding.comparisons.contains_key(name));
     let mut causes: Vec<Vec<Finding>> = Vec::new();
     for finding in findings.into_iter().sorted_by_key(|it| (!it.shrunk, it.traits.count())) {
-        let strongest =
-            |cause: &[Finding]| cause.iter().filter_map(|it| evidence(it, &finding, place(it) == Some(0))).min();
-        match causes.iter().enumerate().filter_map(|(index, cause)| Some((strongest(cause)?, index))).min() {
+        let evidence = |cause: &[Finding]| evidence(cause, &finding, place(&cause[0]) == Some(0));
+        match causes.iter().enumerate().filter_map(|(index, cause)| Some((evidence(cause)?, index))).min() {
             Some((_, index)) => causes[index].push(finding),
             None => causes.push(vec![finding]),
         }
@@ -44,26 +45,48 @@ pub fn by_cause(findings: Vec<Finding>, comparisons: &[String]) -> Vec<Finding> 
     with_distinct_ids(causes.into_iter().map(|members| as_one(members, place)).collect())
 }
 
-/// `shows_everywhere` says that the simpler one needs no particular platform, engine or call.
-fn evidence(simpler: &Finding, finding: &Finding, shows_everywhere: bool) -> Option<Evidence> {
-    let (shared, names) = (simpler.traits.shared_with(&finding.traits), [simpler, finding].map(name));
-    if new_message(simpler).is_some_and(|it| Some(it) == new_message(finding)) && shared.count() > 0 {
+/// A cause starts with its simplest finding. `shows_everywhere` says that this needs no particular platform or call.
+fn evidence(cause: &[Finding], finding: &Finding, shows_everywhere: bool) -> Option<Evidence> {
+    let is_akin = |it: &&Finding| it.traits.share_telling_one(&finding.traits);
+    let has_its_name = |it: &Finding| (name(it).is_some() && name(it) == name(finding)) || it.is_copy_of(finding);
+    // A quirk and a defect can be two sides of one change, but two of a kind are two changes.
+    let has_other_name =
+        |it: &Finding| name(it).is_some() && name(finding).is_some() && is_defect(it) == is_defect(finding);
+    let has_its_message = |it: &Finding| new_message(it).is_some() && new_message(it) == new_message(finding);
+    let (is_named_alike, is_named_apart) = (cause.iter().any(has_its_name), cause.iter().any(has_other_name));
+    // Which of two refusals comes first is no cause of its own, even where a quirk has a name for it.
+    let may_join = is_named_alike || !is_named_apart || finding.harm() == Harm::ThrowsAnother;
+    if may_join && cause.iter().filter(is_akin).any(has_its_message) {
         return Some(Evidence::Message);
     }
-    match names {
-        [Some(one), Some(other)] if one == other => return Some(Evidence::Name),
-        // A quirk and a defect can be two sides of one change.
-        [Some(_), Some(_)] if simpler.kind == finding.kind => return None,
-        _ => {}
+    if is_named_alike || is_named_apart {
+        return is_named_alike.then_some(Evidence::Name);
     }
-    let shows_there = shows_everywhere || simpler.comparisons.keys().eq(finding.comparisons.keys());
-    let has_its_traits = simpler.traits.are_among(&finding.traits) && shows_there;
-    if (has_its_traits || simpler.traits == finding.traits) && may_come_of(finding.harm(), simpler.harm()) {
-        return Some(Evidence::Traits);
+    let simplest = &cause[0];
+    let has_its_traits = match finding.shrunk {
+        true => simplest.traits.are_core_of(&finding.traits) && may_come_of(finding.harm(), simplest.harm()),
+        false => simplest.traits.stand_out_among(&finding.traits) && finding.harm() == simplest.harm(),
+    };
+    let shows_there = shows_everywhere || simplest.comparisons.keys().eq(finding.comparisons.keys());
+    if has_its_traits && (shows_there || simplest.traits == finding.traits) {
+        Some(Evidence::Traits)
+    } else if cause.iter().filter(is_akin).any(|it| has_same_symptom(it, finding)) {
+        Some(Evidence::Symptom)
+    } else {
+        let is_unsorted = |it: &Finding| !it.shrunk && name(it).is_none();
+        (is_unsorted(simplest) && is_unsorted(finding) && simplest.harm() == finding.harm())
+            .then_some(Evidence::NotShrunk)
     }
+}
+
+fn has_same_symptom(one: &Finding, other: &Finding) -> bool {
     let is_death = |it: &Finding| is_fault(&it.from) || is_fault(&it.to);
-    let is_same_death = is_death(simpler) && is_death(finding) && simpler.harm() == finding.harm();
-    (is_same_death && shared.has_telling_one()).then_some(Evidence::Death)
+    let is_one_refusal = one.harm() == Harm::StartsLoading && one.wordings() == other.wordings();
+    one.harm() == other.harm() && ((is_death(one) && is_death(other)) || is_one_refusal)
+}
+
+fn is_defect(finding: &Finding) -> bool {
+    finding.kind == FindingKind::RuntimeDefect
 }
 
 /// A regression is not put down to a change that does no harm. One that moves a field can get a type refused.
@@ -90,12 +113,9 @@ fn name(finding: &Finding) -> Option<&str> {
     is_named.then(|| finding.family.as_deref().unwrap_or(&finding.id))
 }
 
-/// The words in which only the new version refuses the case, without the names and numbers in them.
+/// The words in which only the new version refuses the case.
 fn new_message(finding: &Finding) -> Option<String> {
-    let [before, now] = [&finding.from, &finding.to].map(|answer| {
-        let outside_quotes = answer.to_outcome().refusal()?.split('\'').step_by(2).join("");
-        Some(outside_quotes.replace(|letter: char| letter.is_ascii_digit(), ""))
-    });
+    let [before, now] = finding.wordings();
     now.filter(|now| Some(now) != before.as_ref())
 }
 
@@ -105,17 +125,24 @@ fn as_one(mut members: Vec<Finding>, place: impl Fn(&Finding) -> Option<usize>) 
     let commonest = types.values().copied().max().unwrap_or_default();
     let is_side_effect = |harm: Harm| harm > Harm::Hangs && types[&harm] * SIDE_EFFECT < commonest;
     members.sort_by_key(|it| {
-        let harm = (is_side_effect(it.harm()), !it.harm().is_regression(), it.harm() != Harm::Mended, it.harm());
+        let harm = (is_side_effect(it.harm()), rank(it.harm()));
         (harm, it.printed.is_empty(), !it.shrunk, name(it).is_none(), it.shown, place(it), it.corpus.len())
     });
     let mut lead = members.remove(0);
     for other in members {
-        if lead.variants.iter().map(|it| &it.id).chain([&lead.id]).all(|id| *id != other.id) {
-            lead.variants.push(Variant::from(&other));
+        match lead.variants.iter_mut().find(|it| it.id == other.id) {
+            Some(variant) => variant.types += other.types,
+            None if other.id != lead.id => lead.variants.push(Variant::from(&other)),
+            None => {}
         }
         lead.count_in(other);
     }
     lead
+}
+
+/// That a bug is mended says more than what moved with it, and another exception says the least.
+fn rank(harm: Harm) -> impl Ord {
+    (!harm.is_regression(), harm != Harm::Mended, harm == Harm::ThrowsAnother, harm)
 }
 
 /// An id comes from a description of the shrunk type, which two causes can share.

@@ -8,7 +8,7 @@ use crate::command::compare::{ComparisonKind, Harm, Terms, judge};
 use crate::command::explain::{FindingKind, Traits};
 use crate::command::record::Record;
 use crate::command::shrink::Shown;
-use crate::model::View;
+use crate::model::{View, exception};
 use crate::predict::DEFECTS;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -177,6 +177,16 @@ impl Finding {
             },
             None => Layouts { labels: self.labels.clone(), records: [from.clone(), to.clone()] },
         }
+    }
+
+    /// The words of each side's refusal, if it refuses the repro.
+    pub fn wordings(&self) -> [Option<String>; 2] {
+        [&self.from, &self.to].map(|answer| answer.to_outcome().refusal().map(exception::wording))
+    }
+
+    /// Whether the two have one repro, from whichever comparisons.
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        self.id == other.id && self.corpus == other.corpus
     }
 
     pub fn is_documented_defect(&self) -> bool {

@@ -1,5 +1,6 @@
 //! What the report of `release` has beyond that of a `diff`.
 
+use semver::Version;
 use serde::{Deserialize, Serialize};
 
 use super::finding::Variant;
@@ -15,6 +16,16 @@ pub struct Release {
     pub private_changes: Vec<String>,
     /// Differences that say nothing of the new version: they did not show again, or it is a crash on both sides.
     pub set_aside: Vec<Variant>,
+}
+
+impl Release {
+    pub fn between([since, version]: &[Version; 2]) -> Self {
+        Self { version: version.to_string(), since: since.to_string(), ..Self::default() }
+    }
+
+    pub fn leave_out(&mut self, name: String, why: String) {
+        self.left_out.push(LeftOut { name, why });
+    }
 }
 
 /// A comparison that was not made.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::likeness::like_finding;
 use super::roots::CauseGroup;
 use super::write_up::Writer;
 use crate::command::explain::{Cause, describe};
@@ -14,8 +15,6 @@ type Caused = (Cause, CauseGroup);
 /// How often one outline is shrunk, in case it hides more than one cause; and how many shrinks a comparison gets.
 const SHRINKS_PER_OUTLINE: u32 = 2;
 const MOST_SHRINKS: u32 = 400;
-/// Each takes seconds to shrink, and a defect that overwrites memory has no end of them.
-const MOST_FAULTS: usize = 4;
 const NAMES_OF_GENERATED: usize = 5;
 /// Beyond this many, the types of a recording that changed share one finding.
 const MOST_FINDINGS: usize = 200;
@@ -23,6 +22,7 @@ const OTHERS: &str = "others";
 
 pub struct Collector<'a> {
     writer: Writer<'a>,
+    earlier: Option<&'a [Finding]>,
     pub findings: Vec<Finding>,
     /// The finding that each cause is counted under, and how often it has been shrunk.
     assigned: BTreeMap<Cause, (usize, u32)>,
@@ -30,8 +30,8 @@ pub struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(writer: Writer<'a>) -> Self {
-        Self { writer, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
+    pub fn new(writer: Writer<'a>, earlier: Option<&'a [Finding]>) -> Self {
+        Self { writer, earlier, findings: Vec::new(), assigned: BTreeMap::new(), shrinks: 0 }
     }
 
     /// How many groups are best added together. The report is written again after each time.
@@ -42,11 +42,7 @@ impl<'a> Collector<'a> {
 
     /// Takes groups with different causes. Says whether there is a new finding, or a better repro for an old one.
     pub fn add(&mut self, groups: &[Caused]) -> bool {
-        for (cause, group) in groups {
-            if let Some(index) = self.finding_of_fault(cause, group) {
-                self.assigned.entry(cause.clone()).or_insert((index, 0));
-            }
-        }
+        groups.iter().for_each(|(cause, group)| self.assign_by_likeness(cause, group));
         let (to_investigate, settled): (Vec<&Caused>, Vec<&Caused>) =
             groups.iter().partition(|(cause, _)| self.needs_a_look(cause));
         for (cause, group) in settled {
@@ -74,14 +70,15 @@ impl<'a> Collector<'a> {
         is_news
     }
 
-    /// Where faults are told apart: the finding whose shrunk case has no trait that this one lacks.
-    fn finding_of_fault(&self, cause: &Cause, group: &CauseGroup) -> Option<usize> {
-        let Cause::Fault(_, _, Some(_), _) = cause else { return None };
-        let (name, traits) = (cause.name()?, self.writer.traits(&group.case));
-        let is_alike = |(_, it): &(usize, &Finding)| it.goes_by(&name) && it.harm() == cause.harm();
-        let alike: Vec<(usize, &Finding)> = self.findings.iter().enumerate().filter(is_alike).collect();
-        let covering = alike.iter().find(|(_, it)| it.traits.are_among(&traits));
-        covering.or(alike.get(MOST_FAULTS - 1)).map(|(index, _)| *index)
+    fn assign_by_likeness(&mut self, cause: &Cause, group: &CauseGroup) {
+        let Some(earlier) = self.earlier.filter(|_| self.needs_a_look(cause)) else { return };
+        let Some(like) = like_finding(&self.writer, (cause, group), &self.findings, earlier) else { return };
+        let index = self.findings.iter().position(|it| it.is_copy_of(like)).unwrap_or(self.findings.len());
+        if index == self.findings.len() {
+            let (types, through_others, comparisons, names) = Default::default();
+            self.findings.push(Finding { types, through_others, comparisons, names, ..like.clone() });
+        }
+        self.assigned.insert(cause.clone(), (index, SHRINKS_PER_OUTLINE));
     }
 
     fn needs_a_look(&self, cause: &Cause) -> bool {

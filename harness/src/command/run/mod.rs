@@ -4,6 +4,7 @@ mod answers;
 mod batch;
 mod budget;
 mod collect;
+mod likeness;
 mod plan;
 pub mod power;
 mod roots;

@@ -38,17 +38,22 @@ pub struct Run<'a> {
     /// The command that repeats the run.
     pub command: String,
     pub on_finding: OnFinding<'a>,
+    /// In a release, the findings of the comparisons before this one. Types that are like one of them are not shrunk.
+    pub earlier: Option<&'a [Finding]>,
 }
 
 impl Run<'_> {
     /// Whatever goes wrong, what was found until then is kept, and the comparison says why it is incomplete.
     pub fn compare(self, blank: Comparison) -> (Comparison, Vec<Finding>) {
-        let Self { pair, plan, workers, budget, replay, command, on_finding } = self;
+        let Self { pair, plan, workers, budget, replay, command, on_finding, earlier } = self;
         let started = Instant::now();
         let batches = Batches { pair, plan, work: Work::new(pair, plan), budget, is_halted: AtomicBool::new(false) };
         let mut results = Results {
             comparison: with_sources(blank, pair),
-            collector: Collector::new(Writer { pair, has_users_types: plan.has_users_types(), replay, command }),
+            collector: Collector::new(
+                Writer { pair, has_users_types: plan.has_users_types(), replay, command },
+                earlier,
+            ),
             on_finding,
             taken: 0,
             failure: None,

@@ -38,6 +38,7 @@ fn finding(id: &str, comparison: usize, harm: Harm, keys: &str, words: &str) -> 
         types: 10,
         comparisons: [(COMPARISONS[comparison].to_owned(), 10)].into(),
         traits: Traits::of(&Scope::new([&corpus]), &[Type::named("A")]),
+        corpus: corpus.to_string(),
         shrunk: true,
         from,
         to,
@@ -68,6 +69,23 @@ fn a_case_with_more_around_it_joins_the_plain_one_wherever_that_shows() {
     };
     assert_eq!([joined(0, 2), joined(1, 1)], [["plain+packed"]; 2]);
     assert_eq!(joined(2, 0), ["packed", "plain"]);
+}
+
+#[test]
+fn a_plain_case_does_not_swallow_those_that_have_more() {
+    let plain = r#""kind":"struct","fields":[{"name":"F","type":"bool"}]"#;
+    assert_eq!(
+        causes([finding("plain", 0, Moves, plain, ""), finding("ref", 0, Moves, REF_BOOL, "")]),
+        ["plain", "ref"]
+    );
+}
+
+#[test]
+fn an_unnamed_finding_is_no_bridge_between_two_names() {
+    let named = |id: &str, keys: &str| Finding { kind: FindingKind::Explained, ..finding(id, 0, Moves, keys, "") };
+    let findings =
+        [finding("new", 0, Moves, POINTERS, ""), named("one", PACKED_POINTERS), named("two", SIZED_POINTERS)];
+    assert_eq!(causes(findings), ["one+new", "two"]);
 }
 
 #[test]

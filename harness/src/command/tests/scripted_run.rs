@@ -72,6 +72,7 @@ impl Types {
             budget: Budget::from_now(None),
             replay: &|_, _| String::new(),
             command: String::new(),
+            earlier: None,
             on_finding: &mut |_, _| Ok(()),
         };
         let (comparison, findings) = run.compare(Comparison { name: "scripted".to_owned(), ..Comparison::default() });

@@ -8,7 +8,8 @@ use crate::predict::place::{FieldShape, UnplacedType};
 #[derive(Debug)]
 pub struct Facts {
     pub blocker: Option<Blocker>,
-    /// It is `LayoutKind.Auto`, or has such a struct in its fields at any depth. Mono overlooks a generic one.
+    /// It is `LayoutKind.Auto`, or has such a struct in its fields at any depth. Mono overlooks a generic one,
+    /// and one with no fields at all.
     pub is_or_holds_auto: bool,
 }
 
@@ -21,7 +22,9 @@ impl Facts {
         } else {
             ty.fields.iter().position(|field| !is_field_blittable(field)).map(Blocker::Field)
         };
-        let is_auto = !ty.declaration.has_layout() || holds_auto(ty);
+        // Case: `Extended.HoldsEmptyAuto`.
+        let has_fields = !ty.fields.is_empty() || !ty.declaration.statics.is_empty();
+        let is_auto = (!ty.declaration.has_layout() && has_fields) || holds_auto(ty);
         Self { blocker, is_or_holds_auto: is_auto && ty.declaration.parameters.is_empty() }
     }
 }

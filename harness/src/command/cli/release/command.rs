@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use semver::Version;
 
-use super::part_runner::{PartRunner, Unmade};
+use super::part_runner::PartRunner;
 use super::parts::{PARTS, Part};
 use crate::command::cli::options;
 use crate::command::cli::output::{Status, conclude};
@@ -19,7 +19,7 @@ use crate::command::error::{Error, Result};
 use crate::command::generate::{self, Generator};
 use crate::command::release::{by_cause, is_inconclusive, previous};
 use crate::command::report::folder::Folder;
-use crate::command::report::release::{self, LeftOut};
+use crate::command::report::release;
 use crate::command::report::release_page::bug_report;
 use crate::command::report::{self, Comparison, Finding, Report, Variant, known};
 use crate::command::toolchain::{feed, sdk, versions};
@@ -60,32 +60,37 @@ impl Release {
         let mut folder = self.out.as_deref().map(Folder::create).transpose()?;
         options::announce(seed, self.seed);
         let options = RunOptions { seed, time: self.time, unaided: self.unaided, ..RunOptions::default() };
-        let mut runner = PartRunner::new(&versions, options, end)?;
-        let (mut comparisons, mut findings) = (Vec::new(), Vec::new());
-        for (done, part) in PARTS.iter().enumerate() {
-            console::status(format_args!("[{}/{}] {}", done + 1, PARTS.len(), part.name()));
-            match runner.run(&PARTS[done..]) {
-                Ok((comparison, found)) => {
-                    comparisons.push(comparison);
-                    findings.extend(found);
-                }
+        let (mut release, mut parts) = (release::Release::between(&versions), Vec::new());
+        for part in PARTS {
+            match part.builds(&versions) {
+                Ok(builds) => parts.push((part, builds)),
+                Err(why) => release.leave_out(part.name(), why),
+            }
+        }
+        let mut runner = PartRunner::new(release, options, end)?;
+        let mut comparisons = Vec::new();
+        for (done, (part, builds)) in parts.iter().enumerate() {
+            console::status(format_args!("[{}/{}] {}", done + 1, parts.len(), part.name()));
+            let weight_left: f64 = parts[done..].iter().map(|(it, _)| f64::from(it.weight)).sum();
+            match runner.run(*part, builds, f64::from(part.weight) / weight_left) {
+                Ok(comparison) => comparisons.push(comparison),
                 // Without the first there is nothing to report, and the others would fail alike.
-                Err(Unmade::Failed(error)) if done == 0 => return Err(error),
-                Err(Unmade::Failed(error)) => {
+                Err(error) if done == 0 => return Err(error),
+                Err(Error::OutOfTime) => runner.release.leave_out(part.name(), "the time was up".to_owned()),
+                Err(error) => {
                     let incomplete = vec![format!("{}: {error}", part.name())];
                     comparisons.push(Comparison { name: part.name(), incomplete, ..Comparison::default() });
                 }
-                Err(Unmade::LeftOut(why)) => runner.release.left_out.push(LeftOut { name: part.name(), why }),
             }
             if let Some(folder) = &mut folder {
                 let unfinished = Report {
                     incomplete: vec!["the run had not ended when this was written".to_owned()],
                     ..blank.clone()
                 };
-                folder.write(&add_up(unfinished, runner.release.clone(), &comparisons, &findings))?;
+                folder.write(&add_up(unfinished, runner.release.clone(), &comparisons, &runner.findings))?;
             }
         }
-        conclude(&add_up(blank, runner.release, &comparisons, &findings), folder)
+        conclude(&add_up(blank, runner.release, &comparisons, &runner.findings), folder)
     }
 
     /// The earlier comes first.

@@ -2,86 +2,59 @@
 
 use std::time::{Duration, Instant};
 
-use semver::Version;
-
-use super::parts::{PARTS, Part, Types};
+use super::parts::{Part, Types};
 use crate::command::cli::diff::Diff;
 use crate::command::cli::options::InputOptions;
 use crate::command::cli::run_options::RunOptions;
 use crate::command::cli::run_request::RunRequest;
 use crate::command::compare::Pair;
-use crate::command::error::{Error, Result};
+use crate::command::error::Result;
 use crate::command::input::Inputs;
-use crate::command::launch::Route;
 use crate::command::probe::Framework;
 use crate::command::release::framework;
 use crate::command::report::release::Release;
 use crate::command::report::{Comparison, Finding};
 use crate::command::run::{Budget, Run};
-use crate::command::toolchain::{feed, sdk};
 use crate::command::{host, stop};
 use crate::model::{Build, Type, View};
 
-const TIME_IS_UP: &str = "the time was up";
-
-/// Why a part has no comparison.
-pub enum Unmade {
-    /// It cannot be had, which is no failure.
-    LeftOut(String),
-    Failed(Error),
-}
-
-impl From<Error> for Unmade {
-    fn from(error: Error) -> Self {
-        if matches!(error, Error::OutOfTime) { Self::LeftOut(TIME_IS_UP.to_owned()) } else { Self::Failed(error) }
-    }
-}
-
 type Compared = (Comparison, Vec<Finding>);
 
-pub struct PartRunner<'a> {
-    versions: &'a [Version; 2],
+pub struct PartRunner {
     /// What all parts have in common.
     options: RunOptions,
     end: Instant,
     workers: rayon::ThreadPool,
     pub release: Release,
+    /// Those of the parts that have run.
+    pub findings: Vec<Finding>,
 }
 
-impl<'a> PartRunner<'a> {
-    pub fn new(versions: &'a [Version; 2], options: RunOptions, end: Instant) -> Result<Self> {
-        let [since, version] = versions.each_ref().map(Version::to_string);
-        let release = Release { version, since, ..Release::default() };
-        Ok(Self { versions, workers: options.workers()?, options, end, release })
+impl PartRunner {
+    pub fn new(release: Release, options: RunOptions, end: Instant) -> Result<Self> {
+        Ok(Self { workers: options.workers()?, options, end, release, findings: Vec::new() })
     }
 
-    /// Runs the first of the parts that are left, in its share of the time.
-    pub fn run(&mut self, left: &[Part]) -> std::result::Result<Compared, Unmade> {
-        let (part, [since, version]) = (left[0], self.versions);
-        let builds = [part.build(since).map_err(Unmade::LeftOut)?, part.build(version).map_err(Unmade::LeftOut)?];
-        Route::find(builds[1].runtime).map_err(|error| Unmade::LeftOut(error.to_string()))?;
+    /// The part gets this share of the time that is left once its builds have started.
+    pub fn run(&mut self, part: Part, builds: &[Build; 2], share: f64) -> Result<Comparison> {
         // The first use of a build fetches it, which may take all the time that is left.
         stop::set_deadline(Some(self.end));
         stop::check()?;
-        // If the first cannot be had, opening it says which versions there are.
-        if let Some(why) = (left.len() < PARTS.len()).then(|| unpublished(&builds)).flatten() {
-            return Err(Unmade::LeftOut(why));
-        }
-        let mut diff = self.diff(part, &builds);
+        let mut diff = self.diff(part, builds);
         let pair = Pair { tells_faults_apart: true, ..diff.open_alone(part.name())? };
         let (comparison, findings) = match part.types {
-            Types::Framework => self.compare_frameworks(&mut diff, &pair, &builds)?,
-            Types::Generated(..) => self.compare(&diff, &pair, self.share(left)),
+            Types::Framework => self.compare_frameworks(&mut diff, &pair, builds)?,
+            Types::Generated(..) => self.compare(&diff, &pair, self.time_left().mul_f64(share)),
         };
         if comparison.checked == 0 && comparison.incomplete.is_empty() {
             stop::check()?;
         }
-        Ok((comparison, findings))
+        self.findings.extend(findings);
+        Ok(comparison)
     }
 
-    fn share(&self, left: &[Part]) -> Duration {
-        let weights: u32 = left.iter().map(|it| it.weight).sum();
-        self.end.saturating_duration_since(Instant::now()) * left[0].weight / weights
+    fn time_left(&self) -> Duration {
+        self.end.saturating_duration_since(Instant::now())
     }
 
     fn diff(&self, part: Part, [from, to]: &[Build; 2]) -> Diff {
@@ -113,6 +86,7 @@ impl<'a> PartRunner<'a> {
             budget: Budget::cutting_off_after(time),
             replay: &|types: &[Type], count: u64| request.replay(&plan, &request.words, types, count),
             command: request.whole_command(&plan, &request.words),
+            earlier: Some(&self.findings),
             on_finding: &mut |_, _| Ok(()),
         };
         run.compare(Comparison { name: pair.name.clone(), shards: vec![1], shard_count: 1, ..Comparison::default() })
@@ -130,22 +104,9 @@ impl<'a> PartRunner<'a> {
         diff.input.types = changes.noticeable.iter().map(Type::metadata_name).collect();
         let (mut comparison, findings) = match changes.noticeable.is_empty() {
             true => (Comparison { name: pair.name.clone(), ..Comparison::default() }, Vec::new()),
-            false => self.compare(
-                diff,
-                &diff.open_alone(pair.name.clone())?,
-                self.end.saturating_duration_since(Instant::now()),
-            ),
+            false => self.compare(diff, &diff.open_alone(pair.name.clone())?, self.time_left()),
         };
         (comparison.checked, comparison.notes) = (changes.compared, Vec::new());
         Ok((comparison, findings))
     }
-}
-
-/// Says so if the sources answer, and lack one of the builds.
-fn unpublished(builds: &[Build; 2]) -> Option<String> {
-    builds.iter().find_map(|build @ Build { runtime, .. }| {
-        let (version, published) = (build.exact_version()?, feed::published(sdk::find().ok()?, *runtime).ok()?);
-        let package = format!("{} {version} for {}", runtime.engine.name(), runtime.identifier());
-        (!published.contains(version)).then(|| format!("no NuGet source has {package}"))
-    })
 }

@@ -2,6 +2,8 @@
 
 use semver::Version;
 
+use crate::command::launch::Route;
+use crate::command::toolchain::{feed, sdk};
 use crate::model::{Arch, Build, Engine, Os, Runtime, View};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,12 +47,18 @@ impl Part {
         self.platform.map_or(host, |(os, arch)| Runtime { os, arch, ..host })
     }
 
-    /// An error says why there is no such build.
-    pub fn build(self, version: &Version) -> Result<Build, String> {
-        let runtime = u8::try_from(version.major).ok().and_then(|release| self.runtime().in_release(release));
-        let runtime =
-            runtime.ok_or_else(|| "code that is compiled ahead of time is measured only from .NET 8".to_owned())?;
-        Ok(Build::exact(runtime, version.clone()))
+    /// Its build of each version. An error says why this host cannot compare the two.
+    pub fn builds(self, [since, version]: &[Version; 2]) -> Result<[Build; 2], String> {
+        let build = |version: &Version| {
+            let runtime = u8::try_from(version.major).ok().and_then(|release| self.runtime().in_release(release));
+            let runtime = runtime.ok_or("code that is compiled ahead of time is measured only from .NET 8")?;
+            Ok::<_, String>(Build::exact(runtime, version.clone()))
+        };
+        let builds = [build(since)?, build(version)?];
+        Route::find(self.runtime()).map_err(|error| error.to_string())?;
+        // The host's own builds are not optional, and the error in starting one says which versions there are.
+        let is_optional = self.runtime() != Runtime::host(Runtime::NEWEST);
+        builds.iter().filter(|_| is_optional).find_map(why_unpublished).map_or(Ok(builds), Err)
     }
 
     pub fn name(self) -> String {
@@ -62,4 +70,11 @@ impl Part {
             Types::Framework => "the framework's own types".to_owned(),
         }
     }
+}
+
+/// Nothing, unless the sources answer and lack the build.
+fn why_unpublished(build @ Build { runtime, .. }: &Build) -> Option<String> {
+    let (version, published) = (build.exact_version()?, feed::published(sdk::find().ok()?, *runtime).ok()?);
+    let package = format!("{} {version} for {}", runtime.engine.name(), runtime.identifier());
+    (!published.contains(version)).then(|| format!("no NuGet source has {package}"))
 }

@@ -161,6 +161,11 @@ fn sections<'a>(report: &'a Report, release: &Release) -> Vec<Section<'a>> {
 fn entry<'a>(report: &Report, release: &Release, finding: &'a Finding, number: usize) -> Entry<'a> {
     let seen_in = report.comparisons.iter().map(|it| &it.name).filter(|name| finding.comparisons.contains_key(*name));
     let reach = format!("Seen in {}: {}.", counted(finding.types, "type"), listed(&seen_in.cloned().collect_vec()));
+    let other_harms = finding.variants.iter().filter(|it| it.harm.is_regression() && it.harm != finding.harm());
+    let reach = match other_harms.map(|it| it.types).sum() {
+        0 => reach,
+        types => format!("{reach} In other forms it is a regression, for {}.", counted(types, "type")),
+    };
     let twin = finding.twin.as_ref().map(|it| format!("The two versions agree if you {}.", it.change));
     let known = finding.known.as_ref().map(|reason| format!("Known: {reason}"));
     let what = words::change(finding).map(str::to_owned).into_iter().chain(twin).join(" ");
