@@ -8,6 +8,7 @@ use crate::model::{CharSet, Declaration, Field, Kind, LayoutKind, Primitive, Sco
 
 /// No limit on a size is lower than this.
 const HUGE: u64 = 60_000;
+const USUAL_RELATIONS: [&str; 2] = ["interfaces", "virtual methods"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Trait {
@@ -96,7 +97,9 @@ impl Traits {
         ];
         usual.into_iter().filter(|(has, _)| *has).for_each(|(_, words)| self.usual(words));
         telling.into_iter().filter(|(has, _)| *has).for_each(|(_, words)| self.telling(words));
-        relations_of(it).into_iter().for_each(|words| self.telling(words));
+        for words in relations_of(it) {
+            if USUAL_RELATIONS.contains(&words.as_str()) { self.usual(words) } else { self.telling(words) }
+        }
         match it.base.as_ref().and_then(|base| scope.declaration(base)) {
             Some(base) if base.is_framework() => _ = self.0.insert(Trait::Below(base.name.to_string())),
             Some(base) => self.usual(format!("{:?} below {:?}", it.layout_kind(), base.layout_kind())),

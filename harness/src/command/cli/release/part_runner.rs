@@ -18,6 +18,8 @@ use crate::command::run::{Budget, Run};
 use crate::command::{host, stop};
 use crate::model::{Build, Type, View};
 
+const LONGEST_FOR_EACH_WEIGHT: Duration = Duration::from_secs(45);
+
 type Compared = (Comparison, Vec<Finding>);
 
 pub struct PartRunner {
@@ -44,13 +46,19 @@ impl PartRunner {
         let pair = Pair { tells_faults_apart: true, ..diff.open_alone(part.name())? };
         let (comparison, findings) = match part.types {
             Types::Framework => self.compare_frameworks(&mut diff, &pair, builds)?,
-            Types::Generated(..) => self.compare(&diff, &pair, self.time_left().mul_f64(share)),
+            Types::Generated(..) => self.compare(&diff, &pair, self.time_for(part, share)),
         };
         if comparison.checked == 0 && comparison.incomplete.is_empty() {
             stop::check()?;
         }
         self.findings.extend(findings);
         Ok(comparison)
+    }
+
+    /// With a fixed number of types, a part that has stalled on one does not get all that the others have left.
+    fn time_for(&self, part: Part, share: f64) -> Duration {
+        let most = if self.options.time.is_some() { Duration::MAX } else { LONGEST_FOR_EACH_WEIGHT * part.weight };
+        self.time_left().mul_f64(share).min(most)
     }
 
     fn time_left(&self) -> Duration {

@@ -32,7 +32,7 @@ pub const PARTS: [Part; 8] = [
     Part::new(None, Engine::CoreClr, Types::Generated(View::Marshalled, 10_000), 12),
     Part::new(X86, Engine::CoreClr, Types::Generated(View::Managed, 30_000), 1),
     Part::new(X86, Engine::CoreClr, Types::Generated(View::Marshalled, 3_000), 2),
-    Part::new(None, Engine::ReadyToRun, Types::Generated(View::Managed, 8_000), 1),
+    Part::new(None, Engine::ReadyToRun, Types::Generated(View::Managed, 8_000), 2),
     Part::new(None, Engine::NativeAot, Types::Generated(View::Managed, 8_000), 2),
     Part::new(None, Engine::NativeAot, Types::Generated(View::Marshalled, 2_000), 2),
 ];
