@@ -94,7 +94,7 @@ impl RunRequest<'_> {
 
     pub fn blank_report(&self, plan: &Plan) -> Result<Report> {
         let (options, parts) = (self.options, self.choice_of_types(plan));
-        let run = digest(&format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::version(self.input.view())));
+        let run = digest(format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::version(self.input.view())));
         Ok(Report {
             format: report::FORMAT,
             clrlayout: env!("CARGO_PKG_VERSION").to_owned(),

@@ -148,7 +148,7 @@ impl Cause {
                 format!("{what}{}", if *refused { "-instead-of-refusal" } else { "" })
             }
             Self::Presence(harm) => format!("types-{}", harm.name()),
-            Self::Changed(ty, _) => format!("changed-{}", digest(&ty.to_string())),
+            Self::Changed(ty, _) => format!("changed-{}", digest(ty.to_string())),
             Self::New(..) => return None,
         })
     }

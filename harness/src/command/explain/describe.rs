@@ -133,5 +133,5 @@ pub fn id(harm: Harm, description: &str) -> String {
         Harm::ThrowsAnother => "The exception differs for",
         _ => "The layout differs for",
     };
-    format!("new-{}", digest(&format!("{what} {}", brief(description))))
+    format!("new-{}", digest(format!("{what} {}", brief(description))))
 }

@@ -82,7 +82,7 @@ pub fn build_solution(
 pub fn build(project: &Path, target: &Target, symbols: &[String]) -> Result<PathBuf> {
     let full_path = std::path::absolute(project)?;
     let key = (&full_path, target.choice_of_framework(), symbols, env!("CARGO_PKG_VERSION"));
-    let name = format!("build-{}-{}", digest(&format!("{key:?}")), Program::Host.stamp(sdk::find()?));
+    let name = format!("build-{}-{}", digest(format!("{key:?}")), Program::Host.stamp(sdk::find()?));
     let lock = cache::lock_file(&name)?;
     cache::wait_for(|| lock.try_lock())?;
 
@@ -119,7 +119,7 @@ fn stamp(folders: &[PathBuf], files: &[PathBuf]) -> String {
     };
     // A recording or a report that is written beside the project is no part of its build.
     let may_be_read = |path: &PathBuf| !path.extension().is_some_and(|it| it == "jsonl" || it == "md" || it == "html");
-    digest(&inherited.chain(within.filter(may_be_read)).chain(files.iter().cloned()).map(state).join("\n"))
+    digest(inherited.chain(within.filter(may_be_read)).chain(files.iter().cloned()).map(state).join("\n"))
 }
 
 fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &Path) -> Result<()> {
