@@ -17,7 +17,7 @@ use crate::command::input::Inputs;
 use crate::command::probe::{Probe, Target};
 use crate::command::record::Record;
 use crate::command::source::{measured, to_record};
-use crate::command::toolchain::{feed, sdk};
+use crate::command::toolchain::{feed, sdk, versions};
 use crate::model::{Build, Corpus, Outcome, Runtime, Type, WhichVersion};
 
 #[derive(Args)]
@@ -38,6 +38,15 @@ pub struct History {
     format: Format,
 }
 
+/// What one build has made of the input.
+struct Measured {
+    /// In the input's order.
+    types: Vec<Type>,
+    answers: Answers,
+    /// The projects of a solution that did not build for it.
+    omissions: Vec<String>,
+}
+
 impl History {
     pub fn run(self) -> Result<Status> {
         if self.input.paths.is_empty() && self.input.types.is_empty() {
@@ -48,8 +57,9 @@ impl History {
         let builds = self.builds()?;
         let (mut subjects, mut unrun) = (Vec::new(), Vec::new());
         let measure = |version: &Version| match self.measure(&builds[version], &inputs) {
-            Ok((types, answers)) => {
+            Ok(Measured { types, answers, omissions }) => {
                 subjects.extend(types);
+                unrun.extend(omissions.iter().map(|omission| format!("on {version}: {omission}")));
                 Ok(Some(answers))
             }
             // The newest build has read the input, so it is this one that is too old for it.
@@ -112,8 +122,7 @@ impl History {
         Ok(platform)
     }
 
-    /// Gives the subjects in the input's order too.
-    fn measure(&self, build: &Build, inputs: &Inputs) -> Result<(Vec<Type>, Answers)> {
+    fn measure(&self, build: &Build, inputs: &Inputs) -> Result<Measured> {
         console::status(format_args!("measuring on {build}"));
         let probe = Probe::start_to_measure(&Target::Named(build.clone()), None, 1)?;
         let library = inputs.library_to_measure(&probe, &self.input.types)?;
@@ -127,7 +136,7 @@ impl History {
         let layouts = measured_layouts(&source, &nothing, &subjects)?;
         let answers =
             subjects.iter().map(|ty| (ty.clone(), (layouts.outcome(ty).clone(), to_record(&layouts, ty)))).collect();
-        Ok((subjects, answers))
+        Ok(Measured { types: subjects, answers, omissions: source.library.notes.omissions.clone() })
     }
 
     /// In a table, the types that have changed come last, where a long list leaves them in sight.
@@ -145,11 +154,9 @@ impl History {
 /// A release with no patch, or no version at all, reaches as far as `farthest`.
 fn bound(text: Option<&str>, farthest: u64) -> Result<Version> {
     let Some(text) = text else { return Ok(Version::new(farthest, farthest, farthest)) };
-    let Build { runtime, version } = options::version(text)?;
-    Ok(match version {
-        WhichVersion::Exact(version) => version,
-        _ => Version::new(runtime.release.map_or(0, u64::from), farthest, farthest),
-    })
+    let build = options::version(text)?;
+    let named = if build.version == WhichVersion::Default { None } else { versions::settle(&build)? };
+    Ok(named.unwrap_or(Version::new(build.runtime.release.map_or(0, u64::from), farthest, farthest)))
 }
 
 fn no_answers(subjects: &[Type], error: &Error) -> Answers {

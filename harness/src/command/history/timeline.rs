@@ -7,12 +7,11 @@ use itertools::Itertools;
 use semver::Version;
 use serde::Serialize;
 
-use crate::command::compare::Harm;
-use crate::command::compare::{ComparisonKind, Terms, Verdict, judge};
+use crate::command::compare::{ComparisonKind, Harm, Terms, Verdict, judge};
 use crate::command::console::{BOLD, DIM, GREEN, RED, printable};
 use crate::command::grid::Grid;
 use crate::command::record::Record;
-use crate::model::{Outcome, Type, View};
+use crate::model::{Facet, Outcome, Type, View};
 
 /// What one build says of each type that it has.
 pub type Answers = BTreeMap<Type, (Outcome, Record)>;
@@ -36,8 +35,16 @@ impl Span<'_> {
     }
 }
 
+/// A diff leaves an alignment to the types that hold a struct, and there may be none here.
 fn verdict(before: &Outcome, now: &Outcome, view: View) -> Verdict {
-    judge(before, now, &Terms { kind: ComparisonKind::Diff, ..Terms::strict(view) })
+    let strict = Terms::strict(view);
+    match judge(before, now, &Terms { kind: ComparisonKind::Diff, ..strict }) {
+        Verdict::Same => {
+            let all = judge(before, now, &strict);
+            Verdict::of(all.differences().iter().filter(|it| it.facet == Facet::Alignment).cloned().collect())
+        }
+        verdict => verdict,
+    }
 }
 
 fn is_alike(before: &Outcome, now: &Outcome, view: View) -> bool {
@@ -96,12 +103,44 @@ pub fn table(ty: &Type, spans: &[Span<'_>], view: View) -> String {
 
 fn step(before: &Span<'_>, now: &Span<'_>, view: View) -> Option<(Style, String)> {
     let verdict = verdict(before.outcome, now.outcome, view);
-    let first = verdict.differences().first()?;
-    let style = match first.harm {
+    let first = verdict.differences().first().filter(|_| before.has_answer() && now.has_answer())?;
+    let harm = if before.outcome.is_fault() && now.outcome.is_answer() { Harm::Mended } else { first.harm };
+    let style = match harm {
         harm if harm.is_regression() => RED,
         Harm::Mended | Harm::StartsLoading => GREEN,
         _ => DIM,
     };
-    let ([was, is], harm) = (&first.words, first.harm.words(ComparisonKind::Diff, view));
+    let ([was, is], harm) = (&first.words, harm.words(ComparisonKind::Diff, view));
     Some((style, format!("-> {harm}: {} {was}, and {} {is}", before.last, now.first)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Layout;
+
+    fn table_of(outcomes: [Outcome; 2]) -> String {
+        let ty = Type::named("A");
+        let answers = outcomes.map(|it| Answers::from([(ty.clone(), (it.clone(), Record::of("A".to_owned(), &it)))]));
+        let builds = [10, 11].map(|release| Version::new(release, 0, 0)).into_iter().zip(answers).collect();
+        table(&ty, &spans(&builds, &ty, View::Managed), View::Managed)
+    }
+
+    fn aligned_to(alignment: u32) -> Outcome {
+        Outcome::Loaded(Layout::new(16, Some(alignment), None, Vec::new()))
+    }
+
+    #[test]
+    fn a_crash_that_goes_away_is_mended() {
+        let crash = || Outcome::Crashed("died".to_owned());
+        assert!(table_of([crash(), aligned_to(8)]).contains("-> Mended: 10.0.0 crashes on it"));
+        assert!(table_of([aligned_to(8), crash()]).contains("-> Corrupts memory or crashes"));
+        assert!(!table_of([crash(), Outcome::Unknown("no".to_owned())]).contains("->"));
+    }
+
+    #[test]
+    fn another_alignment_starts_a_span() {
+        assert!(table_of([8, 16].map(aligned_to)).contains("10.0.0 aligns it to 8, and 11.0.0 aligns it to 16"));
+        assert!(table_of([8, 8].map(aligned_to)).contains("10.0.0 to 11.0.0"));
+    }
 }

@@ -1,11 +1,12 @@
 //! Joins the findings of several comparisons that have one cause. A table's name can join two, but none is needed.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use crate::command::compare::Harm;
 use crate::command::explain::FindingKind;
 use crate::command::record::Record;
-use crate::command::report::{Finding, Variant};
+use crate::command::report::{Finding, ON_BOTH_OTHERWISE, Variant};
 use crate::command::shrink::Shown;
 
 /// A harm that has less than this share of the types of a cause's commonest is a side effect of it.
@@ -21,14 +22,20 @@ enum Evidence {
     Traits,
     /// Both are a crash that came or went, or one refusal that went, and their cases have something rare in common.
     Symptom,
-    /// There was no time to shrink either, so nothing tells them apart.
+    /// Neither was shrunk, so nothing tells them apart.
     NotShrunk,
 }
 
 /// Whether a finding says nothing of the new version. Some defects give arbitrary answers, which differ by chance.
 pub fn is_inconclusive(finding: &Finding) -> bool {
-    let did_not_recur = finding.shown == Some(Shown::ByNeither) && (!finding.shrunk || finding.harm() == Harm::Mended);
-    did_not_recur || (finding.types > 0 && is_fault(&finding.from) && is_fault(&finding.to))
+    let has_recurred = match finding.harm() {
+        Harm::Mended => false,
+        Harm::StopsLoading => finding.shrunk || finding.confirmed,
+        _ => finding.shrunk,
+    };
+    let kills_both = finding.types > 0 && is_fault(&finding.from) && is_fault(&finding.to);
+    let corrupts_both = is_defect(finding) && finding.id.ends_with(ON_BOTH_OTHERWISE);
+    (finding.shown == Some(Shown::ByNeither) && !has_recurred) || kills_both || corrupts_both
 }
 
 /// Each finding is from one of the `comparisons`, of which the first has plain types on the host.
@@ -147,11 +154,11 @@ fn rank(harm: Harm) -> impl Ord {
 
 /// An id comes from a description of the shrunk type, which two causes can share.
 fn with_distinct_ids(mut findings: Vec<Finding>) -> Vec<Finding> {
-    for index in 0..findings.len() {
-        let id = findings[index].id.clone();
-        let earlier = findings[..index].iter().filter(|it| it.id == id || it.family.as_ref() == Some(&id)).count();
-        if findings[..index].iter().any(|it| it.id == id) {
-            findings[index].rename(format!("{id}-{}", earlier + 1), Some(id));
+    let mut counts: FxHashMap<String, u32> = FxHashMap::default();
+    for finding in &mut findings {
+        let count = counts.entry(finding.id.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if *count > 1 {
+            finding.rename(format!("{}-{count}", finding.id), finding.family.clone());
         }
     }
     findings

@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use crate::command::compare::Pair;
+use crate::command::compare::{Pair, Verdict};
 use crate::command::error::Result;
 use crate::command::generate::novelties;
 use crate::command::host;
@@ -22,6 +22,7 @@ pub struct Changes {
     /// The public structs that changed size, and the types that no longer load.
     pub noticeable: Vec<Type>,
     pub private: Vec<Type>,
+    pub unmeasured: u64,
 }
 
 /// The pair's subjects are the types of both frameworks, of which `public` are the later one's public ones.
@@ -37,6 +38,7 @@ pub fn changes(pair: &Pair, public: &[Name]) -> Result<Changes> {
         for (ty, before, now) in itertools::izip!(types, before, now) {
             let verdict = pair.judge(ty, &before, &now);
             changes.compared += u64::from(verdict.is_reached());
+            changes.unmeasured += u64::from(matches!(verdict, Verdict::Unmeasured(_)));
             let Some(first) = verdict.differences().first() else { continue };
             let has_other_size = before.layout().map(|it| it.size) != now.layout().map(|it| it.size);
             if first.harm.is_regression() || (has_other_size && is_public_struct(ty)) {

@@ -11,6 +11,9 @@ use crate::command::shrink::Shown;
 use crate::model::{View, exception};
 use crate::predict::DEFECTS;
 
+/// It ends the id of a defect that both sides have, with different answers.
+pub const ON_BOTH_OTHERWISE: &str = "-changed";
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Finding {
     /// The name of the quirk or the defect, if one explains it.
@@ -196,7 +199,8 @@ impl Finding {
     pub fn goes_by(&self, id: &str) -> bool {
         // Its direction is in its id only while another finding has the same cause.
         let is_with_direction = self.direction().is_some_and(|direction| id == format!("{}-{direction}", self.id));
-        let is_of_variant = self.variants.iter().any(|it| it.id == id);
+        // Whoever accepts a mild form has not accepted a worse one.
+        let is_of_variant = self.variants.iter().any(|it| it.id == id && it.harm <= self.harm());
         self.id == id || self.family.as_deref() == Some(id) || is_with_direction || is_of_variant
     }
 

@@ -17,6 +17,6 @@ pub mod terminal;
 mod words;
 
 pub use comparison::{Comparison, Side, UNREPEATABLE};
-pub use finding::{Finding, Twin, Variant, direction};
+pub use finding::{Finding, ON_BOTH_OTHERWISE, Twin, Variant, direction};
 pub use merge::merge;
 pub use summary::{FORMAT, Report};

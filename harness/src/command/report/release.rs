@@ -14,7 +14,7 @@ pub struct Release {
     pub new_structs: Vec<NewStruct>,
     /// The framework's classes and private structs that are laid out otherwise.
     pub private_changes: Vec<String>,
-    /// Differences that say nothing of the new version: they did not show again, or it is a crash on both sides.
+    /// Differences that say nothing of the new version: they did not show again, or it is a bug on both sides.
     pub set_aside: Vec<Variant>,
 }
 

@@ -175,17 +175,14 @@ pub fn problems(report: &Report) -> Vec<String> {
 pub fn notes(report: &Report) -> Vec<String> {
     let of_comparison = |it: &Comparison| {
         let cut_short = it.cut_short.then(|| "the time was up before --count was reached".to_owned());
-        it.notes
-            .iter()
-            .cloned()
-            .chain(cut_short)
-            .chain(left_to_jit(it))
-            .chain(unseen(it))
-            .chain(not_checked(it))
-            .chain(lost_processes(it))
-            .collect::<Vec<String>>()
+        it.notes.iter().cloned().chain(cut_short).chain(gaps(it)).collect::<Vec<String>>()
     };
     report.comparisons.iter().flat_map(of_comparison).chain(other_generator(report)).unique().collect()
+}
+
+/// The types that were asked about, and whose answers count for nothing.
+pub fn gaps(it: &Comparison) -> Vec<String> {
+    [left_to_jit(it), unseen(it), not_checked(it), lost_processes(it)].into_iter().flatten().collect()
 }
 
 fn other_generator(report: &Report) -> Option<String> {

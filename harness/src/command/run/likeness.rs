@@ -6,7 +6,8 @@ use crate::command::explain::Cause;
 use crate::command::report::Finding;
 use crate::model::exception;
 
-/// Each takes seconds to shrink, and a defect that overwrites memory has no end of them.
+/// Each takes seconds to shrink, and a defect that overwrites memory has no end of them. Beyond this many,
+/// one rare trait in common is enough.
 const MOST_FAULTS: usize = 4;
 /// One message can hide a few causes.
 const SHRINKS_PER_MESSAGE: usize = 3;
@@ -28,7 +29,8 @@ pub fn like_finding<'a>(
             let alike: Vec<&Finding> = with_its_harm(own).filter(|it| it.goes_by(&name)).collect();
             let of_earlier = shrunk_earlier().filter(|it| it.goes_by(&name));
             let covering = alike.iter().copied().chain(of_earlier).find(|it| it.traits.stand_out_among(&traits));
-            covering.or(alike.get(MOST_FAULTS - 1).copied())
+            let akin = alike.iter().copied().find(|it| it.traits.share_telling_one(&traits));
+            covering.or(akin.filter(|_| alike.len() >= MOST_FAULTS))
         }
         Cause::New(..) => {
             let wordings = group.outcomes.each_ref().map(|it| it.refusal().map(exception::wording));

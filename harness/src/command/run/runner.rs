@@ -47,7 +47,8 @@ impl Run<'_> {
     pub fn compare(self, blank: Comparison) -> (Comparison, Vec<Finding>) {
         let Self { pair, plan, workers, budget, replay, command, on_finding, earlier } = self;
         let started = Instant::now();
-        let batches = Batches { pair, plan, work: Work::new(pair, plan), budget, is_halted: AtomicBool::new(false) };
+        let (is_halted, has_lost_listed_types) = Default::default();
+        let batches = Batches { pair, plan, work: Work::new(pair, plan), budget, is_halted, has_lost_listed_types };
         let mut results = Results {
             comparison: with_sources(blank, pair),
             collector: Collector::new(
@@ -94,6 +95,8 @@ struct Batches<'a> {
     work: Work<'a>,
     budget: Budget,
     is_halted: AtomicBool,
+    /// The deadline has cut off a batch of them.
+    has_lost_listed_types: AtomicBool,
 }
 
 impl Batches<'_> {
@@ -114,6 +117,7 @@ impl Batches<'_> {
         let mut tally = stop::check().and_then(|()| self.budget.timed(compare));
         if self.budget.has_cut_off() {
             tally = Ok(Tally { unmeasured: Vec::new(), ..tally.unwrap_or_default() });
+            self.has_lost_listed_types.fetch_or(self.work.is_listed(index), Ordering::Relaxed);
         }
         Compared { index, types: batch.subjects.len() as u64, tally }
     }
@@ -204,7 +208,9 @@ impl Results<'_> {
             comparison.incomplete.push(reason);
             comparison.unmeasured += work.types_from(self.taken);
         } else {
-            comparison.cut_short = (self.taken < work.batches() || batches.budget.has_cut_off()) && !work.is_endless();
+            let has_types_left = self.taken < work.batches() || batches.budget.has_cut_off();
+            comparison.cut_short =
+                (has_types_left && !work.is_endless()) || batches.has_lost_listed_types.load(Ordering::Relaxed);
         }
         for losses in pair.healths().map(Health::losses) {
             comparison.timeouts += losses.timeouts;

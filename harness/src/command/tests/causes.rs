@@ -126,4 +126,16 @@ fn a_regression_that_a_fresh_process_confirms_is_never_set_aside() {
     let unshown =
         |shrunk: bool| Finding { shrunk, shown: Some(Shown::ByNeither), ..finding("a", 0, Corrupts, CHARS, "") };
     assert_eq!([true, false].map(|shrunk| is_inconclusive(&unshown(shrunk))), [false, true]);
+    let refused = |confirmed: bool| Finding { confirmed, harm: Some(StopsLoading), ..unshown(false) };
+    assert_eq!([true, false].map(|confirmed| is_inconclusive(&refused(confirmed))), [false, true]);
+}
+
+#[test]
+fn accepting_one_finding_accepts_no_other_cause_and_no_worse_form() {
+    let words = "TypeLoadException: argument 1, 'A', is no good";
+    let forms = [finding("mild", 0, ThrowsAnother, REF_FIELD, words), finding("bad", 0, StopsLoading, REF_BOOL, words)];
+    let [cause] = by_cause(forms.into(), &[]).try_into().unwrap();
+    assert_eq!(["bad", "mild"].map(|id| cause.goes_by(id)), [true, false]);
+    let namesakes = by_cause([CHARS, REF_BOOL].map(|keys| finding("new", 0, Moves, keys, "")).into(), &[]);
+    assert_eq!(namesakes.iter().filter(|it| it.goes_by("new")).count(), 1);
 }

@@ -16,6 +16,7 @@ use crate::command::compare::Harm;
 use crate::command::console;
 use crate::command::digest::digest;
 use crate::command::error::{Error, Result};
+use crate::command::explain::FindingKind;
 use crate::command::generate::{self, Generator};
 use crate::command::release::{by_cause, is_inconclusive, previous};
 use crate::command::report::folder::Folder;
@@ -72,7 +73,12 @@ impl Release {
         for (done, (part, builds)) in parts.iter().enumerate() {
             console::status(format_args!("[{}/{}] {}", done + 1, parts.len(), part.name()));
             let weight_left: f64 = parts[done..].iter().map(|(it, _)| f64::from(it.weight)).sum();
-            match runner.run(*part, builds, f64::from(part.weight) / weight_left) {
+            let mut result = runner.run(*part, builds, f64::from(part.weight) / weight_left);
+            if done == 0 && matches!(result, Err(Error::OutOfTime)) {
+                result = runner.run(*part, builds, 1.0);
+            }
+            let is_interrupted = matches!(result, Err(Error::Interrupted));
+            match result {
                 Ok(comparison) => comparisons.push(comparison),
                 // Without the first there is nothing to report, and the others would fail alike.
                 Err(error) if done == 0 => return Err(error),
@@ -89,11 +95,14 @@ impl Release {
                 };
                 folder.write(&add_up(unfinished, runner.release.clone(), &comparisons, &runner.findings))?;
             }
+            if is_interrupted {
+                break;
+            }
         }
         conclude(&add_up(blank, runner.release, &comparisons, &runner.findings), folder)
     }
 
-    /// The earlier comes first.
+    /// The one to compare with comes first.
     fn versions(&self) -> Result<[Version; 2]> {
         let version = published_version(&self.version)?;
         let since = match &self.since {
@@ -110,6 +119,9 @@ impl Release {
             return Err(
                 Error::input(format!("--since names {version} too")).with_help("leave it out, for the version before")
             );
+        }
+        if since > version {
+            console::warn(format_args!("{since} is the later version, so this tells what comes of going back from it"));
         }
         Ok([since, version])
     }
@@ -153,7 +165,7 @@ fn add_up(
     let mut changes = Vec::new();
     for finding in findings {
         // The private fields of a base class move those of any class below it.
-        let is_private = finding.harm() == Harm::Moves
+        let is_private = (finding.harm() == Harm::Moves && finding.shrunk && finding.kind != FindingKind::Explained)
             && finding.traits.framework_bases().any(|base| release.private_changes.contains(base));
         match finding {
             _ if finding.excused => report.add_finding(finding.clone()),

@@ -114,7 +114,12 @@ impl PartRunner {
             true => (Comparison { name: pair.name.clone(), ..Comparison::default() }, Vec::new()),
             false => self.compare(diff, &diff.open_alone(pair.name.clone())?, self.time_left()),
         };
-        (comparison.checked, comparison.notes) = (changes.compared, Vec::new());
+        if comparison.cut_short {
+            let names = diff.input.types.join(", ");
+            comparison.incomplete.push(format!("the time was up before these changes were written up: {names}"));
+        }
+        (comparison.checked, comparison.unmeasured) = (changes.compared, changes.unmeasured);
+        comparison.notes.clear();
         Ok((comparison, findings))
     }
 }

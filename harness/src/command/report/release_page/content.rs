@@ -176,11 +176,19 @@ fn entry<'a>(report: &Report, release: &Release, finding: &'a Finding, number: u
     Entry {
         finding,
         number,
-        heading: heading(finding),
+        heading: heading(finding) + &narrow_reach(report, finding).unwrap_or_default(),
         sentences: [what, reach].into_iter().chain(words::caveat(finding)).chain(known).collect(),
         more,
         commands: [finding.replay.clone()].into_iter().chain(history_command(release, finding)).join("\n"),
     }
+}
+
+/// For a finding that only an engine or a platform other than the host's has shown.
+fn narrow_reach(report: &Report, finding: &Finding) -> Option<String> {
+    let seen_in = report.comparisons.iter().filter(|it| finding.comparisons.contains_key(&it.name));
+    let runtime = seen_in.filter_map(|it| Some(it.to.as_ref()?.runtime)).all_equal_value().ok()?;
+    let place = if runtime.engine.is_precompiled() { runtime.engine.name().to_owned() } else { runtime.identifier() };
+    (runtime != report.comparisons.first()?.to.as_ref()?.runtime).then(|| format!(" (only on {place})"))
 }
 
 /// It is to be run in the report's folder.
@@ -217,8 +225,9 @@ fn notes(report: &Report, release: &Release) -> Vec<Note> {
         report.defects.iter().map(|it| format!("{}: {}", it.family.as_ref().unwrap_or(&it.id), words::heading(it)));
     let notes = [
         note("Changes that are private to the framework", release.private_changes.clone()),
-        note("Differences that did not show again, or that are a crash on both versions", set_aside.collect()),
+        note("Differences that did not show again, or that are a bug on both versions", set_aside.collect()),
         note("Bugs that both versions have", of_both.collect()),
+        note("Notes on answers that were not counted", report.comparisons.iter().flat_map(words::gaps).collect()),
     ];
     notes.into_iter().filter(|it| !it.list.is_empty()).collect()
 }
