@@ -1,5 +1,6 @@
 using System;
 using ClrLayout.Host.Calling;
+using ClrLayout.Host.Locating;
 using ClrLayout.Host.Precompiling;
 using ClrLayout.Host.Projects;
 using ClrLayout.Host.Reading;
@@ -35,6 +36,7 @@ internal static class Program
             "names" => Answer(request, wire.ImportRequest, Importer.Names, wire.AvailableNames),
             "public" => Answer(request, wire.ImportRequest, PublicTypes.Names, wire.ListString),
             "marks" => Answer(request, wire.String, LayoutMarks.Names, wire.ListString),
+            "locate" => Answer(request, wire.String, Locator.TypesOf, wire.PositionsByType),
             _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
         };
     }

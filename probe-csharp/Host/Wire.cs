@@ -1,6 +1,7 @@
 using System;
 using System.Collections.Generic;
 using System.Text.Json.Serialization;
+using ClrLayout.Host.Locating;
 
 namespace ClrLayout.Host;
 
@@ -17,6 +18,7 @@ namespace ClrLayout.Host;
 [JsonSerializable(typeof(ImportRequest))]
 [JsonSerializable(typeof(Imported))]
 [JsonSerializable(typeof(AvailableNames))]
+[JsonSerializable(typeof(Dictionary<string, Positions>), TypeInfoPropertyName = "PositionsByType")]
 internal sealed partial class Wire : JsonSerializerContext;
 
 /// <param name="Types">The declarations to write.</param>
@@ -91,6 +93,14 @@ internal sealed record Target(string Name, string TargetFramework, string Platfo
         "osx" => !OperatingSystem.IsMacOS(),
         _ => false,
     };
+
+    /// <summary>Those whose assemblies the host takes, the nearest first.</summary>
+    public string[] RuntimeIdentifiers() => Platform.Split('-') switch
+    {
+        ["win" or "browser", _] parts => [Platform, parts[0], "any"],
+        [string system, string processor] => [Platform, system, $"unix-{processor}", "unix", "any"],
+        _ => [Platform, "unix", "any"],
+    };
 }
 
 /// <param name="File">Where to write the program as well, for a compiler to read.</param>
@@ -132,6 +142,7 @@ internal enum Bodies
 /// <param name="Roots">The names of further types that are wanted.</param>
 /// <param name="Scratch">A folder for this request alone, for what is compiled, unpacked or copied.</param>
 /// <param name="NeedsAnAssembly">There is no other input, so it is an error if no candidate is of use.</param>
+/// <param name="WithUses">The instantiations that the inputs use are wanted too.</param>
 /// <param name="Measured">A probe will load the assemblies.</param>
 /// <param name="Precompiled">The assemblies will be compiled ahead of time first.</param>
 internal sealed record ImportRequest(
@@ -146,10 +157,12 @@ internal sealed record ImportRequest(
     List<string> Roots,
     string Scratch,
     bool NeedsAnAssembly,
+    bool WithUses,
     bool Measured,
     bool Precompiled);
 
 /// <param name="Own">The names of the inputs' own types. The other declarations are what those depend on.</param>
+/// <param name="Used">The closed instantiations of the generic ones among those that the inputs use.</param>
 /// <param name="Assemblies">The inputs, and all that they refer to outside the framework.</param>
 /// <param name="StaticClasses">The names of those among the declarations.</param>
 /// <param name="Sources">The types that were read from C#.</param>
@@ -157,6 +170,7 @@ internal sealed record ImportRequest(
 internal sealed record Imported(
     List<Declaration> Types,
     List<string> Own,
+    List<string> Used,
     List<UserAssembly> Assemblies,
     List<string> StaticClasses,
     Dictionary<string, SourceType> Sources,
@@ -168,10 +182,11 @@ internal sealed record AvailableNames(List<string> InSource, List<string> InAsse
 /// <param name="File">Where it is declared.</param>
 /// <param name="Compiled">It is in an assembly. Otherwise there is only its declaration.</param>
 /// <param name="Notes">What was assumed about it, and what it lacks.</param>
-internal sealed record SourceType(string File, bool Compiled, List<string> Notes);
+internal sealed record SourceType(string File, bool Compiled, List<string> Notes, Positions? Positions);
 
 /// <param name="Path">The file for the probe to load.</param>
 /// <param name="Copy">The platform cannot load the real one, so that file is a copy for any processor.</param>
 /// <param name="Obstacle">Why neither the assembly nor a copy can be loaded, to follow its name in a sentence.</param>
 /// <param name="Lacks">On Mono, the assemblies in which it names types that cannot be found.</param>
-internal sealed record UserAssembly(string Name, string Path, bool Copy = false, string? Obstacle = null, List<string>? Lacks = null);
+/// <param name="Original">The user's own file, which <paramref name="Path"/> may be a changed copy of.</param>
+internal sealed record UserAssembly(string Name, string Path, bool Copy = false, string? Obstacle = null, List<string>? Lacks = null, string? Original = null);

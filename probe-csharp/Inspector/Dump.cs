@@ -3,7 +3,6 @@ using System.IO;
 using System.Linq;
 using System.Runtime.InteropServices;
 using ClrLayout.Host;
-using Microsoft.Diagnostics.NETCore.Client;
 using Microsoft.Diagnostics.Runtime;
 
 namespace ClrLayout.Inspector;
@@ -48,7 +47,7 @@ internal sealed class Dump
         DataTargetLimits limits = new() { MaxElfProgramHeaders = MostMappings, MaxElfFileTableEntries = MostMappings, MaxMachOLoadCommands = MostMappings };
         Images images = new(request.References);
         DataTargetOptions options = new() { FileLocator = images, SymbolPaths = [], Limits = limits };
-        DataTarget target = request.Process is int process ? Snapshot(process, request.File, options) : DataTarget.LoadDump(request.File, options);
+        DataTarget target = request.Process is int process ? Snapshot.Of(process, request.File, options) : DataTarget.LoadDump(request.File, options);
         if (target.DataReader.Architecture != RuntimeInformation.ProcessArchitecture)
         {
             string platform = target.DataReader.Architecture.ToString().ToLowerInvariant();
@@ -90,30 +89,5 @@ internal sealed class Dump
         {
             return false;
         }
-    }
-
-    /// <summary>The process stands still only while the snapshot is made.</summary>
-    private static DataTarget Snapshot(int process, string file, DataTargetOptions options)
-    {
-        try
-        {
-            if (OperatingSystem.IsWindows())
-            {
-                return DataTarget.CreateSnapshotAndAttach(process, options);
-            }
-
-            // ClrMD would do the same, but leave the file behind if we were ended. To createdump, % starts a pattern.
-            new DiagnosticsClient(process).WriteDump(DumpType.Full, file.Replace("%", "%%", StringComparison.Ordinal));
-        }
-        catch (Exception error) when (error is ServerNotAvailableException or ArgumentException)
-        {
-            throw new InputException("no .NET process of that id takes requests from this user; if its diagnostics are turned off, take a dump with createdump");
-        }
-        catch (DiagnosticsClientException error)
-        {
-            throw new InputException($"it could not write a snapshot to {Path.GetTempPath()}, which needs room for all of its memory, and the same user: {error.Message}");
-        }
-
-        return DataTarget.LoadDump(file, options);
     }
 }

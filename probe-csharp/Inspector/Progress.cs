@@ -13,7 +13,8 @@ internal sealed class Progress(ulong totalBytes)
     public void Add(ulong bytes)
     {
         done += bytes;
-        if (done >= (percent + 1) * step)
+        // A damaged heap can lead in a circle, and silence is how that is noticed.
+        if (percent < 100 && done >= (percent + 1) * step)
         {
             percent = done / step;
             Server.Send("Progress", Encoding.UTF8.GetBytes($"{percent}"));

@@ -21,6 +21,7 @@ pub const CYAN: Style = AnsiColor::Cyan.on_default();
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Text on one line, with whatever could move the cursor or reorder its neighbours written as an escape.
+/// So is what would make it a command in the log of a GitHub workflow.
 pub fn printable(text: &str) -> String {
     let hidden = |letter: char| {
         letter.is_control()
@@ -34,7 +35,8 @@ pub fn printable(text: &str) -> String {
             shown.push(letter);
         }
     }
-    shown
+    let shown = shown.replace("##[", "##\\u005b");
+    if shown.trim_start().starts_with("::") { shown.replacen(':', "\\u003a", 1) } else { shown }
 }
 
 /// 1234567 as 1,234,567.
@@ -44,6 +46,17 @@ pub fn grouped(number: u64) -> String {
 
 pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+/// The first few names, and how many more there are.
+pub fn some_of(names: &[String]) -> String {
+    const MOST_NAMED: usize = 3;
+    match names.split_at_checked(MOST_NAMED) {
+        Some((first, rest)) if !rest.is_empty() => {
+            format!("{} and {} more", first.join(", "), grouped(rest.len() as u64))
+        }
+        _ => names.join(", "),
+    }
 }
 
 pub fn say(style: Style, label: &str, message: impl Display) {

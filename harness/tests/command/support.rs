@@ -100,6 +100,7 @@ impl Sandbox {
     pub fn command_on_any_sdk(&self, line: &str) -> duct::Expression {
         duct::cmd(env!("CARGO_BIN_EXE_clrlayout"), shell_words::split(line).unwrap())
             .dir(self.path(""))
+            .env_remove("GITHUB_ACTIONS")
             .stdin_null()
             .unchecked()
     }

@@ -28,8 +28,12 @@ internal static class DependencyFinder
         return places;
     }
 
+    /// <summary>Those of each deps.json in a folder.</summary>
+    public static IEnumerable<RuntimeLibrary> LibrariesBeside(string folder) =>
+        Directory.EnumerateFiles(folder, "*.deps.json").Order(StringComparer.Ordinal).SelectMany(LibrariesIn);
+
     /// <summary>Nothing, if the file is no such manifest.</summary>
-    public static IReadOnlyList<RuntimeLibrary> LibrariesIn(string depsFile)
+    private static IReadOnlyList<RuntimeLibrary> LibrariesIn(string depsFile)
     {
         try
         {
@@ -47,7 +51,7 @@ internal static class DependencyFinder
     private static IEnumerable<Place> Search(string folder, List<(string Name, Version Version)> lacking, Target target)
     {
         PackageCache cache = new(folder, target);
-        IEnumerable<string?> listed = Directory.EnumerateFiles(folder, "*.deps.json").Order(StringComparer.Ordinal).SelectMany(LibrariesIn)
+        IEnumerable<string?> listed = LibrariesBeside(folder)
             .Where(library => library.Type == "package")
             .Select(library => NuGetVersion.TryParse(library.Version, out NuGetVersion? version) ? cache.Library(new Package(library.Name, version)) : null);
 

@@ -21,8 +21,7 @@ internal static class Packages
         List<string> folders = [.. files
             .Where(file => file.EndsWith(".dll", StringComparison.OrdinalIgnoreCase) || file.EndsWith("/_._", StringComparison.Ordinal))
             .Select(file => file[..Math.Max(0, file.LastIndexOf('/'))]).Distinct()];
-        string[] systems = [target.Platform, target.Platform.Split('-')[0], target.IsWindows ? "win" : "unix", "any"];
-        List<(string Folder, NuGetFramework Framework)> choices = [.. systems.Select(system => $"runtimes/{system}/lib").Append("lib")
+        List<(string Folder, NuGetFramework Framework)> choices = [.. target.RuntimeIdentifiers().Select(system => $"runtimes/{system}/lib").Append("lib")
             .Select(parent => BestIn(parent, folders, target)).OfType<(string, NuGetFramework)>()];
         return choices.OrderBy(choice => !TargetFrameworks.Fits(choice.Framework, target)).Select(choice => choice.Folder).FirstOrDefault();
     }

@@ -65,7 +65,7 @@ internal static class Unpacker
     private static List<string> OfBundle(string path, long header, string folder)
     {
         Bundle.Extract(path, header, folder);
-        List<string> own = [.. Directory.EnumerateFiles(folder, "*.deps.json").SelectMany(DependencyFinder.LibrariesIn)
+        List<string> own = [.. DependencyFinder.LibrariesBeside(folder)
             .Where(library => library.Type == "project")
             .SelectMany(library => library.RuntimeAssemblyGroups.SelectMany(group => group.AssetPaths))
             .Select(file => Path.Combine(folder, Path.GetFileName(file)))];

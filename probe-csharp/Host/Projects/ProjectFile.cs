@@ -43,6 +43,25 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
 
     public bool GetsFrameworkSymbols => UsesSdk && !IsTrue(Property("DisableImplicitFrameworkDefines"));
 
+    /// <summary>Those for its platform's version, such as WINDOWS10_0_17763_0_OR_GREATER. The SDK lists the versions that there are.</summary>
+    public IEnumerable<string> PlatformSymbols
+    {
+        get
+        {
+            if (Framework is not { HasPlatform: true, Platform: string platform } || !Version.TryParse(Property("TargetPlatformVersion"), out Version? own))
+            {
+                return [];
+            }
+
+            string Name(string version) => platform.ToUpperInvariant() + version.Replace('.', '_');
+            IEnumerable<string> reached = project.GetItems("SdkSupportedTargetPlatformVersion")
+                .Select(item => item.GetMetadataValue("NormalizedSupportedTargetPlatformVersion") is { Length: > 0 } normal ? normal : item.EvaluatedInclude)
+                .Where(it => Version.TryParse(it, out Version? version) && WithFourParts(version) <= WithFourParts(own));
+            bool hasCsWinRT3 = IsTrue(Property("IncludeWindowsSDKRefFrameworkReferences")) && IsTrue(Property("_TargetPlatformVersionUsesCsWinRT3"));
+            return [Name(Property("EffectiveTargetPlatformVersion") ?? own.ToString()), .. reached.Select(it => $"{Name(it)}_OR_GREATER"), .. hasCsWinRT3 ? ["CSWINRT3_0"] : (string[])[]];
+        }
+    }
+
     public bool HasTargetsThatAddSource => project.Targets.Values.Where(target => !Sdk.Holds(target.FullPath)).SelectMany(target => target.Children).Any(step => step switch
     {
         ProjectItemGroupTaskInstance group => group.Items.Any(item => item.ItemType == "Compile"),
@@ -108,6 +127,8 @@ internal sealed class ProjectFile(ProjectInstance project, string? alias, string
     public bool Compiles(string file) => SourceSet.Contains(file);
 
     private static bool IsTrue(string? value) => "true".Equals(value, StringComparison.OrdinalIgnoreCase);
+
+    private static Version WithFourParts(Version version) => new(version.Major, version.Minor, Math.Max(0, version.Build), Math.Max(0, version.Revision));
 
     private static string FullPathOf(ProjectItemInstance item) => item.GetMetadataValue("FullPath");
 

@@ -2,6 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
+using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.Metadata.Ecma335;
 using System.Reflection.PortableExecutable;
@@ -14,7 +15,7 @@ internal sealed class AssemblyFile : IDisposable
     private readonly IDisposable storage;
     private Dictionary<string, EntityHandle>? types;
 
-    /// <summary>One whose metadata comes from a process's memory. It has no <see cref="Headers"/>.</summary>
+    /// <summary>One whose metadata comes from a process's memory. It has no <see cref="Image"/>.</summary>
     public AssemblyFile(string path, MetadataReaderProvider metadata, bool isReadyToRun)
         : this(path, metadata, metadata.GetMetadataReader(MetadataReaderOptions.None))
     {
@@ -55,7 +56,9 @@ internal sealed class AssemblyFile : IDisposable
 
     public string? CompositeImage { get; }
 
-    public PEHeaders Headers => ((PEReader)storage).PEHeaders;
+    public PEReader Image => (PEReader)storage;
+
+    public PEHeaders Headers => Image.PEHeaders;
 
     public bool IsReadyToRun { get; }
 
@@ -122,6 +125,12 @@ internal sealed class AssemblyFile : IDisposable
     /// <summary>The arguments of an attribute in System.Runtime.CompilerServices, which the runtime too knows by name alone.</summary>
     public BlobReader? FindAttribute(CustomAttributeHandleCollection attributes, string name) =>
         Attributes.Find(Reader, attributes, "System.Runtime.CompilerServices", name);
+
+    /// <summary>Nothing, if the method has no IL.</summary>
+    public MethodBodyBlock? BodyOf(MethodDefinition method) =>
+        method.RelativeVirtualAddress != 0 && (method.ImplAttributes & MethodImplAttributes.CodeTypeMask) == MethodImplAttributes.IL
+            ? Image.GetMethodBody(method.RelativeVirtualAddress)
+            : null;
 
     /// <summary>Where in the file a row of a metadata table begins. Rows count from 1.</summary>
     public int OffsetOfRow(TableIndex table, int row) =>

@@ -5,6 +5,7 @@ using System.Linq;
 using System.Reflection;
 using System.Reflection.Metadata;
 using ClrLayout.Host.Dependencies;
+using ClrLayout.Host.Generics;
 using ClrLayout.Host.Sources;
 
 namespace ClrLayout.Host.Reading;
@@ -110,21 +111,23 @@ internal sealed class Importer(AssemblySet assemblies)
     private Imported Run(ImportRequest request, Inputs inputs)
     {
         SourceImporter? sources = inputs.Workspace is null ? null : new SourceImporter(this, inputs.Workspace);
-        List<AssemblyFile> built = [.. inputs.Assemblies.Select(OpenInput), .. request.Candidates.SelectMany(OpenCandidate)];
+        List<AssemblyFile> built = [.. inputs.Assemblies.Select(OpenInput), .. inputs.Candidates.SelectMany(OpenCandidate)];
         if (built.Count == 0 && sources is null && notes.Count > 0 && request.NeedsAnAssembly)
         {
             throw new InputException($"there is no usable assembly in the input:\n{string.Join('\n', notes)}");
         }
 
         // The inputs' types are named first, so that on a clash it is the other that is qualified.
-        List<string> own = [.. sources?.RequireGiven() ?? [], .. built.SelectMany(file => file.Guard(() => OwnTypesOf(file).ConvertAll(Require)))];
+        List<DefinedType> defined = [.. sources?.CompiledTypes() ?? [], .. built.SelectMany(OwnTypesOf)];
+        List<string> own = [.. sources?.RequireUncompiled() ?? [], .. defined.Select(type => type.File.Guard(() => Require(type)))];
+        List<string> used = request.WithUses ? UsedInstantiations.Import(this, assemblies.CoreLibrary.Name, defined, sources, notes) : [];
         RequireRoots(request.Roots.Where(root => !taken.Contains(root) && sources?.TryRequire(root) != true));
         declarations.AddRange([.. sources?.ReadSymbols() ?? []]);
         ReadRequired();
-        notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.DoubtfulPlaces)]);
+        notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.DoubtfulPlaces), .. inputs.Notes]);
         List<UserAssembly> userAssemblies = UserAssemblies([.. sources?.Assemblies ?? [], .. built], request);
         List<string> staticClasses = [.. names.Where(it => it.Key.Definition.Attributes.HasFlag(Static)).Select(it => it.Value), .. sources?.StaticClasses() ?? []];
-        return new Imported(declarations, own, userAssemblies, staticClasses, sources?.Describe() ?? [], inputs.Workspace?.CompileError, [.. notes.Distinct()]);
+        return new Imported(declarations, own, used, userAssemblies, staticClasses, sources?.Describe() ?? [], inputs.Workspace?.CompileError, [.. notes.Distinct()]);
     }
 
     private void RequireRoots(IEnumerable<string> roots)

@@ -13,11 +13,16 @@ internal sealed class Inputs
 
     private Inputs(ImportRequest request)
     {
-        Strays = [.. request.Strays.Concat(request.Sources.Where(file => file.InProject).Select(file => Path.GetDirectoryName(Path.GetFullPath(file.Path))!))
+        Strays = [.. request.Strays.Concat(request.Sources.Where(file => file.InProject).Select(file => FolderOf(file.Path)))
             .Select(Path.GetFullPath).Distinct()];
-        Assemblies = [.. request.Inputs.SelectMany(path => Unpacker.AssembliesOf(path, request.Target, request.Scratch)).DistinctBy(Path.GetFullPath)];
-        List<string> built = [.. Assemblies, .. request.Candidates];
-        References = [.. request.References, .. built.Select(path => Path.GetDirectoryName(Path.GetFullPath(path))!).Distinct()];
+        List<string> named = [.. request.Inputs.SelectMany(path => Unpacker.AssembliesOf(path, request.Target, request.Scratch))];
+        RuntimeTargets forPlatform = new(named.Concat(request.Candidates).Select(FolderOf).Concat(request.References), request.Target);
+        Assemblies = [.. named.Select(path => forPlatform.InPlaceOf(path) ?? path).DistinctBy(Path.GetFullPath)];
+        Candidates = [.. request.Candidates.Select(forPlatform.InPlaceOf).OfType<string>().DistinctBy(Path.GetFullPath)];
+        Notes = [.. named.Select(Path.GetFullPath).Select(forPlatform.InPlaceOf).Intersect(forPlatform.Chosen).Except(named.Select(Path.GetFullPath))
+            .Select(path => $"took {Words.ShortPath(path!)}, as the app's deps.json has it on {request.Target.Platform}")];
+        List<string> built = [.. named, .. Candidates];
+        References = [.. request.References.Where(File.Exists), .. forPlatform.Chosen, .. request.References.Where(Directory.Exists), .. built.Select(FolderOf).Distinct()];
         Dependencies = DependencyFinder.Find([.. built, .. request.References.Where(File.Exists)], References, request.Target);
         if (request.Sources.Count > 0)
         {
@@ -32,7 +37,12 @@ internal sealed class Inputs
 
     public List<string> Assemblies { get; }
 
-    /// <summary>Those that the user gave, and then what lies beside the inputs.</summary>
+    /// <summary>Assemblies from a folder, which may be no use.</summary>
+    public List<string> Candidates { get; }
+
+    public List<string> Notes { get; }
+
+    /// <summary>Those that the user gave, and then what lies beside the inputs. An assembly for the platform comes before any folder.</summary>
     public List<string> References { get; }
 
     public List<Place> Dependencies { get; }
@@ -59,6 +69,8 @@ internal sealed class Inputs
     }
 
     public AssemblySet Open(Target target) => new(References, target.Framework, Dependencies.ConvertAll(place => place.Folder), Strays);
+
+    private static string FolderOf(string file) => Path.GetDirectoryName(Path.GetFullPath(file))!;
 
     private static bool IsAt(string reference, string folder) => Path.GetFullPath(File.Exists(reference) ? Path.Combine(reference, "..") : reference) == folder;
 }

@@ -8,9 +8,11 @@ using System.Runtime.CompilerServices;
 namespace ClrLayout.Host.Reading;
 
 /// <summary>Spells a signature as a corpus does, and has each type that it names imported.</summary>
-internal sealed class SignatureSpeller(Importer importer, AssemblyFile file, string coreLibrary) : ISignatureTypeProvider<string, object?>
+internal class SignatureSpeller(Importer importer, AssemblyFile file, string coreLibrary) : ISignatureTypeProvider<string, object?>
 {
     private static readonly Dictionary<SignatureTypeCode, string> Keywords = TypeNames.Keywords.ToDictionary(pair => pair.Value, pair => pair.Key);
+
+    protected AssemblyFile File => file;
 
     public string Spell(EntityHandle handle) => handle.Kind switch
     {
@@ -23,10 +25,10 @@ internal sealed class SignatureSpeller(Importer importer, AssemblyFile file, str
         ? importer.Require(coreLibrary, "System.TypedReference", isValueType: true)
         : Keywords[(SignatureTypeCode)typeCode];
 
-    public string GetTypeFromDefinition(MetadataReader reader, TypeDefinitionHandle handle, byte rawTypeKind) =>
+    public virtual string GetTypeFromDefinition(MetadataReader reader, TypeDefinitionHandle handle, byte rawTypeKind) =>
         importer.Require(new DefinedType(file, handle));
 
-    public string GetTypeFromReference(MetadataReader reader, TypeReferenceHandle handle, byte rawTypeKind)
+    public virtual string GetTypeFromReference(MetadataReader reader, TypeReferenceHandle handle, byte rawTypeKind)
     {
         string name = file.NameOf(handle);
         return importer.Require(file.AssemblyOf(handle), name, rawTypeKind == (byte)SignatureTypeKind.ValueType);
@@ -53,7 +55,7 @@ internal sealed class SignatureSpeller(Importer importer, AssemblyFile file, str
 
     public string GetGenericTypeParameter(object? genericContext, int index) => $"!{index}";
 
-    public string GetGenericMethodParameter(object? genericContext, int index) => throw new BadImageFormatException("a field has a method's type parameter");
+    public virtual string GetGenericMethodParameter(object? genericContext, int index) => throw new BadImageFormatException("a field has a method's type parameter");
 
     public string GetModifiedType(string modifier, string unmodifiedType, bool isRequired) => unmodifiedType;
 

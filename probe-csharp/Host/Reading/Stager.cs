@@ -11,7 +11,7 @@ internal sealed class Stager(AssemblySet assemblies, string platform, bool preco
 {
     public List<UserAssembly> Stage(List<AssemblyFile> files)
     {
-        List<UserAssembly> staged = files.ConvertAll(file => file.Guard(() => Stage(file)));
+        List<UserAssembly> staged = files.ConvertAll(file => file.Guard(() => Stage(file)) with { Original = file.Path });
         if (platform == "mono")
         {
             Facades facades = new(assemblies);

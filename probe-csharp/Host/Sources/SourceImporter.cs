@@ -1,6 +1,7 @@
 using System;
 using System.Collections.Generic;
 using System.Linq;
+using ClrLayout.Host.Generics;
 using ClrLayout.Host.Reading;
 using Microsoft.CodeAnalysis;
 
@@ -15,10 +16,21 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
 
     public List<AssemblyFile> Assemblies => compiled;
 
-    /// <summary>The types of the given files and, if those were compiled, what the compiler made for them.</summary>
-    public List<string> RequireGiven() => workspace.Compiled is null
-        ? workspace.Given.ConvertAll(Require)
-        : [.. compiled.Zip(workspace.Units, GivenIn).SelectMany(types => types).Select(importer.Require)];
+    public bool HasUncompiledGenerics => workspace.Compiled is null && workspace.Given.Any(type => type.IsGenericType);
+
+    /// <summary>The types of the given files, and what the compiler made for them. There are none unless the files were compiled.</summary>
+    public IEnumerable<DefinedType> CompiledTypes() => compiled.Zip(workspace.Units, GivenIn).SelectMany(types => types);
+
+    /// <summary>The types of the given files, unless those were compiled.</summary>
+    public List<string> RequireUncompiled() => workspace.Compiled is null ? workspace.Given.ConvertAll(Require) : [];
+
+    public void AddUncompiledTo(Uses uses)
+    {
+        if (workspace.Compiled is null)
+        {
+            new SourceUses(uses, workspace, Require).AddAll();
+        }
+    }
 
     /// <summary>Has a type of the other files imported, if there is one of this name.</summary>
     public bool TryRequire(string name)

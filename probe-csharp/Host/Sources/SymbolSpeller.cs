@@ -31,6 +31,7 @@ internal sealed class SymbolSpeller(Func<INamedTypeSymbol, string> require)
         IPointerTypeSymbol pointer => $"{Spell(pointer.PointedAtType)}*",
         IFunctionPointerTypeSymbol { Signature: IMethodSymbol method } =>
             $"delegate*[{string.Join(',', method.Parameters.Select(it => Spell(it.Type, it.RefKind)).Prepend(Spell(method.ReturnType, method.RefKind)))}]",
+        ITypeParameterSymbol { DeclaringMethod: not null } parameter => $"!!{parameter.Ordinal}",
         ITypeParameterSymbol parameter => $"!{Symbols.ArgumentsOf(parameter.ContainingType.ContainingType).Count + parameter.Ordinal}",
         IErrorTypeSymbol unknown => require(unknown),
 

@@ -1,6 +1,7 @@
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
+using ClrLayout.Host.Locating;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -54,6 +55,8 @@ internal sealed class Workspace
 
     public Unit UnitOf(INamedTypeSymbol type) => Units.First(unit => unit.Name == type.ContainingAssembly.Name);
 
+    public IEnumerable<SemanticModel> GivenModels() => GivenTrees().Select(it => compilations[it.Unit].GetSemanticModel(it.Tree));
+
     /// <summary>A type in source as its own unit has it. Another unit, with other references, sees a stand-in.</summary>
     public INamedTypeSymbol Original(INamedTypeSymbol type) =>
         type.OriginalDefinition.DeclaringSyntaxReferences is [SyntaxReference first, ..] && type.ContainingAssembly is not ISourceAssemblySymbol
@@ -64,7 +67,7 @@ internal sealed class Workspace
     {
         Unit unit = UnitOf(type);
         string file = type.Locations[0].SourceTree is { FilePath: { Length: > 0 } path } ? Words.ShortPath(path) : unit.Name;
-        return new SourceType(file, Compiled is not null, new Assumptions(type, unit, FactsOf(unit)).Notes());
+        return new SourceType(file, Compiled is not null, new Assumptions(type, unit, FactsOf(unit)).Notes(), Positions.Of(type, Position.Relative));
     }
 
     /// <summary>A partial struct with no field, in a project whose build adds source. One byte would hardly be its size.</summary>

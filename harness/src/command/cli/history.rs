@@ -9,7 +9,7 @@ use semver::Version;
 
 use super::layouts::{Format, measured_layouts};
 use super::options::{self, InputOptions};
-use super::output::{Status, note, print, show};
+use super::output::{Status, json_line, note, print, show};
 use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::history::{self, Answers, Span};
@@ -49,7 +49,7 @@ struct Measured {
 
 impl History {
     pub fn run(self) -> Result<Status> {
-        if self.input.paths.is_empty() && self.input.types.is_empty() {
+        if self.input.paths.is_empty() && self.input.types.is_empty() && self.input.patterns.is_empty() {
             return Err(Error::input("there is nothing to lay out")
                 .with_help("give a file, or name a framework type with --type"));
         }
@@ -142,9 +142,7 @@ impl History {
     /// In a table, the types that have changed come last, where a long list leaves them in sight.
     fn write(&self, timelines: &[(&Type, Vec<Span<'_>>)]) -> Result<()> {
         if self.format == Format::Json {
-            let mut spans = timelines.iter().flat_map(|(_, spans)| spans);
-            return spans
-                .try_for_each(|span| print(&(serde_json::to_string(span).map_err(std::io::Error::from)? + "\n")));
+            return timelines.iter().flat_map(|(_, spans)| spans).try_for_each(|span| print(&json_line(span)?));
         }
         let in_order = timelines.iter().sorted_by_key(|(_, spans)| spans.len() > 1);
         show(&in_order.map(|(ty, spans)| history::table(ty, spans, self.input.view())).join(""))

@@ -16,6 +16,7 @@ mod options;
 mod output;
 mod platforms;
 mod power;
+mod record_again;
 mod release;
 mod run_options;
 mod run_request;

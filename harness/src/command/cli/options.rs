@@ -31,6 +31,9 @@ pub struct InputOptions {
     /// Only the types whose names fit this pattern, in which * is any text: '*Vertex*'. Repeat it for several
     #[arg(long = "match", value_name = "PATTERN")]
     pub patterns: Vec<String>,
+    /// Leave out the types whose names fit this pattern, unless --type names them. Repeat it for several
+    #[arg(long = "exclude", value_name = "PATTERN")]
+    pub excluded: Vec<String>,
     /// Define a symbol for #if in source and projects. Repeat it for several
     #[arg(long = "define", value_name = "SYMBOL", value_delimiter = ',', value_parser = symbol)]
     pub defines: Vec<String>,
@@ -44,8 +47,8 @@ pub struct InputOptions {
 
 impl InputOptions {
     pub fn read(&self, whole_framework: bool) -> Result<Inputs> {
-        let Self { paths, references, defines, patterns, .. } = self;
-        Inputs::read(&InputRequest { paths, references, defines, patterns, whole_framework })
+        let Self { paths, references, defines, patterns, excluded, .. } = self;
+        Inputs::read(&InputRequest { paths, references, defines, patterns, excluded, whole_framework })
     }
 
     pub fn view(&self) -> View {
@@ -63,7 +66,7 @@ impl InputOptions {
         }
     }
 
-    /// As they would be typed again, but for `--type` and `--match`.
+    /// As they would be typed again, but for `--type`, `--match` and `--exclude`.
     pub fn words(&self) -> Vec<String> {
         let references = self.references.iter().flat_map(|path| ["--reference".to_owned(), path_word(path)]);
         self.paths

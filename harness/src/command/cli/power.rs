@@ -132,6 +132,7 @@ impl Power {
                 is_timed: false,
                 only: Vec::new(),
                 patterns: Vec::new(),
+                excluded: Vec::new(),
                 shard: Shard::WHOLE,
             };
             first_catches(&pair, &plan, &wanted)

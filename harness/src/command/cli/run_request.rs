@@ -38,6 +38,7 @@ impl RunRequest<'_> {
             is_timed: time.is_some(),
             only: self.input.types.clone(),
             patterns: self.input.patterns.clone(),
+            excluded: self.input.excluded.clone(),
             shard: shard.unwrap_or(Shard::WHOLE),
         }
     }
@@ -82,6 +83,7 @@ impl RunRequest<'_> {
         let mut parts = vec![self.corpus_words(plan, plan.count)];
         parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
         parts.extend(plan.patterns.iter().map(|pattern| option("--match", Some(pattern.clone()))));
+        parts.extend(plan.excluded.iter().map(|pattern| option("--exclude", Some(pattern.clone()))));
         parts
     }
 

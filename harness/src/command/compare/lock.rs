@@ -4,15 +4,18 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::difference::Difference;
+use super::framework::keeps_own_fields;
 use super::harm::Harm;
-use super::namesakes::Namesakes;
+use super::outlines::{
+    cuts, field_moves, first_changed_field, namesakes, redeclarations, resizing, resizings, spelled,
+};
 use super::pair::Pair;
 use super::terms::Terms;
 use super::verdict::{Verdict, judge};
 use crate::command::error::Result;
-use crate::command::record::{FieldOutline, FieldRecord, GcKind, Outline, Record, Recording};
+use crate::command::record::{GcKind, Outline, Record, Recording};
 use crate::command::source::{Layouts, Source, to_record};
-use crate::model::{Arrival, Corpus, Facet, Kind, Name, Type};
+use crate::model::{Corpus, Facet, Name, Type, View};
 
 /// Each is a clause, such as "Id was int and is now float".
 #[derive(Default)]
@@ -51,16 +54,26 @@ impl Lock {
     /// Whether the two lines are of different declarations, so that no runtime is to blame for what differs.
     pub fn is_redeclared(&self, ty: &Type, verdict: &Verdict) -> bool {
         let Some((records, changes)) = self.0.get(ty) else { return false };
-        let [from, to] = records.each_ref().map(|record| own_fields(record).map(|field| &field.name));
+        let [from, to] = records.each_ref().map(|record| record.own_fields().map(|field| &field.name));
         let moves_only_within = verdict.differences().first().is_some_and(|it| it.facet == Facet::Held);
         !changes.redeclared.is_empty() || moves_only_within || (!from.eq(to) && *verdict != Verdict::Same)
+    }
+
+    /// Where to look for what was declared otherwise: in the type or in one that it holds, and at which field.
+    pub fn place_of_change(&self, pair: &Pair, ty: &Type) -> (Type, Option<Name>) {
+        let Some(([from, to], _)) = self.0.get(ty) else { return (ty.clone(), None) };
+        let within =
+            held(pair, [from, to]).into_iter().map(|outlines| (Recording::subject(&outlines[1].name), outlines));
+        let mut all = [(ty.clone(), [from.outline(), to.outline()])].into_iter().chain(within);
+        all.find_map(|(ty, [before, now])| Some((ty, Some(first_changed_field(&before, &now)?))))
+            .unwrap_or((ty.clone(), None))
     }
 
     /// The last word on a type, given the verdict on its answers under these terms.
     pub fn revise(&self, ty: &Type, verdict: Verdict, terms: &Terms) -> Verdict {
         let Some((records, changes)) = self.0.get(ty) else { return verdict };
         let mut differences = verdict.differences().to_vec();
-        if !differences.is_empty() && only_the_framework_changed(records) {
+        if !differences.is_empty() && keeps_own_fields(records) {
             let [from, to] = records.each_ref().map(Record::to_outcome);
             let by_order = judge(&from, &to, &Terms { names: false, ..*terms });
             let has_moved = by_order.differences().iter().any(|it| it.facet == Facet::Fields);
@@ -84,15 +97,6 @@ fn records(source: &Source, local: &Corpus, types: &[Type]) -> Result<Vec<Record
         None => Layouts::ask(source, local, types)?,
     };
     Ok(types.iter().map(|ty| to_record(&layouts, ty)).collect())
-}
-
-fn own_fields(record: &Record) -> impl Iterator<Item = &FieldRecord> {
-    record.fields().iter().filter(|field| !field.framework)
-}
-
-fn only_the_framework_changed(records: &[Record; 2]) -> bool {
-    let [from, to] = records.each_ref().map(|record| own_fields(record).map(|field| (&field.name, field.offset)));
-    from.eq(to)
 }
 
 /// What is missing from either line is not compared, so a recording with fewer keys locks less.
@@ -152,102 +156,14 @@ fn has_own_line(pair: &Pair, name: &str) -> bool {
 }
 
 /// Both sides' outlines of the types that either line holds. Under `--type`, a recording may have one elsewhere.
-fn held(pair: &Pair, [from, to]: [&Record; 2]) -> Vec<[Outline; 2]> {
+pub(super) fn held(pair: &Pair, [from, to]: [&Record; 2]) -> Vec<[Outline; 2]> {
     let sides = [(&pair.from, from), (&pair.to, to)].map(|(source, record)| {
         let by_name: FxHashMap<&str, &Outline> = record.holds.iter().map(|it| (it.name.as_str(), it)).collect();
         move |name: &str| by_name.get(name).copied().cloned().or_else(|| source.kind.recording()?.outline(name))
     });
     let names = from.holds.iter().chain(&to.holds).map(|it| it.name.as_str()).unique();
-    names.filter_map(|name| Some([sides[0](name)?, sides[1](name)?])).collect()
-}
-
-/// In the order of `now`.
-fn namesakes<'a, T>(before: &'a [T], now: &'a [T], name: fn(&T) -> &Name) -> Vec<(&'a T, &'a T)> {
-    let pairs = Namesakes::of([now, before], name).pairs;
-    pairs.into_iter().map(|[later, earlier]| (&before[earlier], &now[later])).collect()
-}
-
-fn spelled(name: &str) -> String {
-    Recording::field_type(name).csharp_name()
-}
-
-/// `held` is the type's name, if it is not the one that the finding is about.
-fn redeclarations(before: &Outline, now: &Outline, held: Option<&str>) -> Vec<String> {
-    let (it, mut clauses) = (held.unwrap_or("it"), Vec::new());
-    if let Some((was, is)) = before.kind.zip(now.kind).filter(|(was, is)| was != is) {
-        clauses.push(format!("{it} was {} and is now {}", kind_words(was), kind_words(is)));
-    }
-    if let Some((was, is)) = before.layout.zip(now.layout).filter(|(was, is)| !was.may_be(*is)) {
-        clauses.push(format!("{it} was {} and is now {}", was.csharp(), is.csharp()));
-    }
-    for (earlier, field) in namesakes(&before.fields, &now.fields, |it| &it.name) {
-        let Some((was, is)) = earlier.ty.as_ref().zip(field.ty.as_ref()) else { continue };
-        if was == is || Recording::field_type(was) == Recording::field_type(is) {
-            continue;
-        }
-        let what = match held {
-            Some(name) if now.kind == Some(Kind::Enum) => format!("the underlying type of {name}"),
-            Some(name) => format!("{name}.{}", field.name),
-            None => field.name.to_string(),
-        };
-        clauses.push(format!("{what} was {} and is now {}", spelled(was), spelled(is)));
-    }
-    clauses
-}
-
-fn field_moves(before: &Outline, now: &Outline) -> Vec<String> {
-    let mut clauses = Vec::new();
-    for (these, those, what) in [(before, now, "gone"), (now, before, "new")] {
-        let others = those.fields.iter().counts_by(|it| &it.name);
-        let alone = these.fields.iter().filter(|it| !others.contains_key(&it.name));
-        clauses.extend(alone.map(|it| format!("{} is {what}", it.name)));
-    }
-    let shared = namesakes(&before.fields, &now.fields, |it| &it.name);
-    let offsets = |(earlier, field): &(&FieldOutline, &FieldOutline)| earlier.offset.zip(field.offset);
-    for pair in &shared {
-        if let Some((was, is)) = offsets(pair).filter(|(was, is)| was != is) {
-            clauses.push(format!("{} was at {was} and is now at {is}", pair.1.name));
-        }
-    }
-    // A generic struct has no marshalled offsets of its own, so its order is all that there is to go by.
-    let reordered = !before.fields.iter().map(|it| &it.name).eq(now.fields.iter().map(|it| &it.name));
-    if clauses.is_empty() && reordered && shared.iter().any(|pair| offsets(pair).is_none()) {
-        clauses.push("the fields are in another order".to_owned());
-    }
-    clauses
-}
-
-/// The fields that keep their type, and are marshalled to another width.
-fn resizings(before: &Outline, now: &Outline) -> Vec<String> {
-    let clause = |(earlier, field): (&FieldOutline, &FieldOutline)| {
-        let (was, is) = earlier.size.zip(field.size).filter(|(was, is)| was != is)?;
-        (field.ty.is_some() && earlier.ty == field.ty).then(|| resizing(&field.name, was, is))
+    let is_compared_itself = |name: &str| {
+        pair.to.view == View::Managed && pair.sources().iter().all(|it| it.is_in_use(&Recording::subject(name)))
     };
-    namesakes(&before.fields, &now.fields, |it| &it.name).into_iter().filter_map(clause).collect()
-}
-
-fn resizing(name: &str, was: u64, is: u64) -> String {
-    format!("the size of {name} was {was} and is now {is}")
-}
-
-fn cuts(before: &Outline, now: &Outline) -> Vec<String> {
-    let clause = |(earlier, field): (&FieldOutline, &FieldOutline)| match earlier.arrives.zip(field.arrives)? {
-        (Arrival::Whole, Arrival::FirstElement) => {
-            Some(format!("only the first element of {} crosses now", field.name))
-        }
-        (Arrival::FirstElement, Arrival::Whole) => Some(format!("all elements of {} cross now", field.name)),
-        _ => None,
-    };
-    namesakes(&before.fields, &now.fields, |it| &it.name).into_iter().filter_map(clause).collect()
-}
-
-fn kind_words(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Struct => "a struct",
-        Kind::RefStruct => "a ref struct",
-        Kind::Class => "a class",
-        Kind::Enum => "an enum",
-        Kind::Interface => "an interface",
-        Kind::Delegate => "a delegate",
-    }
+    names.filter(|name| !is_compared_itself(name)).filter_map(|name| Some([sides[0](name)?, sides[1](name)?])).collect()
 }

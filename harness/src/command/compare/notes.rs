@@ -11,7 +11,7 @@ impl Pair {
     pub fn notes(&self) -> Vec<String> {
         let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes.all());
         let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
-        let generic = self.to.library.note_on_generic_types().filter(|_| self.dumps().is_empty());
+        let generic = self.to.library.note_on_generic_types().filter(|_| self.kind != ComparisonKind::Lock);
         of_inputs
             .chain(assumed)
             .chain(generic)

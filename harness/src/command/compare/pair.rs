@@ -113,7 +113,11 @@ impl Pair {
 
     /// Whether a type that was not asked for may be blamed for a change in one that was.
     pub fn may_be_root(&self, ty: &Type) -> bool {
-        !self.to.is_framework(ty) && (self.takes_instantiations() || ty.parts().is_empty())
+        let is_in_use = || self.sources().iter().all(|source| source.is_in_use(ty));
+        !self.to.is_framework(ty)
+            && (self.takes_instantiations()
+                || ty.parts().is_empty()
+                || (self.kind == ComparisonKind::Lock && is_in_use()))
     }
 
     /// The types whose layouts go into this one's. A recording can tell, where there is no declaration.

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::cause::{Blame, Cause, Departure};
 use super::side_names::side_names;
 use crate::command::compare::{
-    ComparisonKind, Harm, MisplacedField, Pair, Terms, Verdict, judge, loading_in_words, lock,
+    ComparisonKind, Harm, MisplacedField, Pair, Terms, Verdict, generics, judge, loading_in_words, lock,
 };
 use crate::command::probe::RandomDeaths;
 use crate::command::record::Record;
@@ -20,6 +20,15 @@ pub struct Title {
     pub heading: String,
     /// What happened before and what happens now, in whole sentences.
     pub change: String,
+}
+
+impl Title {
+    fn new(pair: &Pair, harm: Harm, subject: &str, sentences: &[String]) -> Self {
+        Self {
+            heading: format!("{}: {subject}", harm.words(pair.kind, pair.to.view)),
+            change: sentences.iter().map(|words| sentence(words)).join(" "),
+        }
+    }
 }
 
 /// What the two sides said of the type that a title gives the figures of.
@@ -61,13 +70,33 @@ pub fn of(cause: &Cause, pair: &Pair, kind_of_type: &str, example: &Example) -> 
         Cause::Contradiction(it, blame) => (writer.defect(it.title(), *blame), writer.measured()),
         Cause::Fault(..) | Cause::New(..) if pair.kind.can_shrink() => (kind_of_type.to_owned(), writer.measured()),
         Cause::Fault(..) | Cause::New(..) => (example.records[1].name.clone(), writer.measured()),
-        Cause::Presence(_) => writer.presence(cause.harm()),
-        Cause::Changed(ty, _) => (ty.metadata_name(), writer.changed()),
+        Cause::Presence(_) => presence(&writer.names, cause.harm()),
+        Cause::Changed(ty, _) => {
+            let of_generic = generics::change_behind(pair, ty).map(|it| changed(&writer.names, &it.name, it.clauses));
+            (ty.metadata_name(), of_generic.into_iter().chain(writer.changed()).collect())
+        }
     };
-    Title {
-        heading: format!("{}: {subject}", cause.harm().words(pair.kind, pair.to.view)),
-        change: sentences.iter().map(|words| sentence(words)).join(" "),
-    }
+    Title::new(pair, cause.harm(), &subject, &sentences)
+}
+
+pub fn of_generic(pair: &Pair, change: &generics::Change) -> Title {
+    let (names, name) = (side_names(pair), &change.records[1].name);
+    let (subject, sentences) = match change.harm.comes_or_goes() {
+        true => presence(&names, change.harm),
+        false => (name.clone(), vec![changed(&names, name, change.clauses.clone())]),
+    };
+    Title::new(pair, change.harm, &subject, &sentences)
+}
+
+fn presence([from, to]: &[String; 2], harm: Harm) -> (String, Vec<String>) {
+    let (has, lacks) = if harm == Harm::Added { (to, from) } else { (from, to) };
+    (format!("types that only {has} has"), vec![format!("{lacks} has no such types")])
+}
+
+fn changed([from, to]: &[String; 2], name: &str, clauses: Vec<String>) -> String {
+    let rest = clauses.len().checked_sub(MOST_CHANGES).filter(|&rest| rest > 0).map(|rest| format!("and {rest} more"));
+    let listed = clauses.into_iter().take(MOST_CHANGES).chain(rest).join("; ");
+    format!("From {from} to {to}, {name} changed: {listed}")
 }
 
 pub fn of_random_deaths(pair: &Pair, harm: Harm, deaths: &[Option<RandomDeaths>; 2]) -> Title {
@@ -118,22 +147,13 @@ impl Writer<'_> {
         }
     }
 
-    fn presence(&self, harm: Harm) -> (String, Vec<String>) {
-        let [from, to] = &self.names;
-        let (has, lacks) = if harm == Harm::Added { (to, from) } else { (from, to) };
-        (format!("types that only {has} has"), vec![format!("{lacks} has no such types")])
-    }
-
     fn changed(&self) -> Vec<String> {
         let changes = lock::changes(self.pair, self.example.records.each_ref());
         let all = [changes.redeclared, lock::moves(self.example.records.each_ref()), changes.moved_within].concat();
         if all.is_empty() {
             return self.measured();
         }
-        let rest = all.len().checked_sub(MOST_CHANGES).filter(|&rest| rest > 0).map(|rest| format!("and {rest} more"));
-        let listed = all.into_iter().take(MOST_CHANGES).chain(rest).join("; ");
-        let ([from, to], name) = (&self.names, &self.example.records[1].name);
-        [vec![format!("From {from} to {to}, {name} changed: {listed}")], self.flaws()].concat()
+        [vec![changed(&self.names, &self.example.records[1].name, all)], self.flaws()].concat()
     }
 
     fn measured_since(&self, reason: String) -> Vec<String> {

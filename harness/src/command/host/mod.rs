@@ -2,10 +2,12 @@
 
 pub mod compile;
 pub mod emit;
+mod positions;
 mod reading;
 mod server;
 
 pub use emit::TypesToLoad;
+pub use positions::{Position, Positions, locate};
 pub use reading::{
     AvailableNames, Bodies, Import, Imported, SourceFile, SourceType, Target, UserAssembly, import, layout_marks,
     names, plan_build, projects_in, public_types,

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::positions::Positions;
 use super::server::ask;
 use crate::command::console::{self, counted};
 use crate::command::error::{Error, Result};
@@ -74,6 +75,8 @@ pub struct Import<'a> {
     pub scratch: PathBuf,
     /// There is no other input, so it is an error if no candidate is of use.
     pub needs_an_assembly: bool,
+    /// The instantiations that the inputs use are wanted too.
+    pub with_uses: bool,
     /// A probe will load the assemblies.
     pub measured: bool,
     /// The assemblies will be compiled ahead of time first.
@@ -85,6 +88,8 @@ pub struct Imported {
     /// They are left unparsed, since one that is beyond a limit is no fault of the host's.
     pub types: Vec<Box<RawValue>>,
     pub own: Vec<Name>,
+    /// The closed instantiations of those that the inputs use. One can be beyond a limit too.
+    pub used: Vec<String>,
     pub assemblies: Vec<UserAssembly>,
     pub static_classes: Vec<Name>,
     pub sources: FxHashMap<Name, SourceType>,
@@ -102,6 +107,7 @@ pub struct SourceType {
     pub compiled: bool,
     /// What was assumed about it, and what it lacks.
     pub notes: Vec<String>,
+    pub positions: Option<Positions>,
 }
 
 /// The names of all the types that could be imported.
@@ -137,6 +143,8 @@ pub struct UserAssembly {
     /// On Mono, the assemblies in which it names types that cannot be found.
     #[serde(default)]
     pub lacks: Vec<Name>,
+    /// The user's own file, if `path` may be a changed copy of it.
+    pub original: Option<String>,
 }
 
 pub fn import(request: &Import<'_>) -> Result<Imported> {

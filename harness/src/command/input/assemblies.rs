@@ -1,10 +1,13 @@
 //! The user's assemblies, and whether a runtime gets each type from its own, from a copy of that, or written anew.
 
+use std::sync::Mutex;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::command::host::UserAssembly;
-use crate::model::{Corpus, Declaration, Name, Runtime};
+use crate::command::host::{self, Positions, UserAssembly};
+use crate::command::stop::lock;
+use crate::model::{Corpus, Declaration, Name, Runtime, unqualified};
 
 #[derive(Default)]
 pub struct Assemblies {
@@ -15,6 +18,8 @@ pub struct Assemblies {
     pub(super) in_place: FxHashSet<Name>,
     /// The files that the runtime cannot load as they are, by name.
     unloadable: FxHashMap<Name, UserAssembly>,
+    /// By assembly and then by type, for those that have been asked about. It takes a while to find them.
+    positions: Mutex<FxHashMap<Name, FxHashMap<Name, Positions>>>,
 }
 
 impl Assemblies {
@@ -26,6 +31,16 @@ impl Assemblies {
     /// A repro's types have no assembly, and may have the names of the user's.
     pub fn is_in_place(&self, declaration: &Declaration) -> bool {
         declaration.assembly.is_some() && self.in_place.contains(&declaration.name)
+    }
+
+    pub(super) fn positions_of(&self, declaration: &Declaration) -> Option<Positions> {
+        let file = self.files.iter().find(|it| Some(&it.name) == declaration.assembly.as_ref())?;
+        let locate = || host::locate(file.original.as_ref().unwrap_or(&file.path)).unwrap_or_default();
+        lock(&self.positions)
+            .entry(file.name.clone())
+            .or_insert_with(locate)
+            .get(unqualified(&declaration.name))
+            .cloned()
     }
 
     pub fn has_copies(&self) -> bool {

@@ -26,8 +26,10 @@ const INHERITED: [&str; 7] = [
 ];
 
 /// Analyzers and warnings have no say in a layout, and a newer SDK than the project's own has more of them.
-const SETTINGS: [&str; 8] = [
+/// The PDB says where a type is declared.
+const SETTINGS: [&str; 9] = [
     "-p:CopyLocalLockFileAssemblies=true",
+    "-p:DebugType=portable",
     "-p:EnableWindowsTargeting=true",
     "-p:GeneratePackageOnBuild=false",
     "-p:RunAnalyzers=false",

@@ -25,6 +25,7 @@ pub struct InputRequest<'a> {
     pub references: &'a [PathBuf],
     pub defines: &'a [String],
     pub patterns: &'a [String],
+    pub excluded: &'a [String],
     /// The runtime's own assemblies are the input.
     pub whole_framework: bool,
 }
@@ -36,6 +37,7 @@ pub struct Inputs {
     references: Vec<PathBuf>,
     defines: Vec<String>,
     pub(super) patterns: Vec<String>,
+    pub(super) excluded: Vec<String>,
     pub(super) corpus: Corpus,
     /// The corpus file and the line that each of its declarations came from.
     pub(super) origins: FxHashMap<Name, (PathBuf, usize)>,
@@ -65,6 +67,7 @@ impl Inputs {
             references: request.references.to_vec(),
             defines: request.defines.to_vec(),
             patterns: request.patterns.to_vec(),
+            excluded: request.excluded.to_vec(),
             whole_framework: request.whole_framework,
             ..Self::default()
         };
@@ -165,6 +168,9 @@ impl Inputs {
         if !self.of_dump.is_empty() {
             self.request_of(&mut reading)?.roots.extend(self.names_in_dump());
         }
+        if let Some(request) = &mut reading.request {
+            request.with_uses = !self.whole_framework && (wanted.is_empty() || !self.patterns.is_empty());
+        }
         let mut library = self.with_subjects(&mut reading, wanted)?;
         self.validate(&library)?;
         library.drop_unproved_bounds();
@@ -225,6 +231,7 @@ impl Inputs {
             roots: Vec::new(),
             scratch: new_folder(self.scratch.path()?)?,
             needs_an_assembly: !self.has_corpora(),
+            with_uses: false,
             measured: is_measured,
             precompiled: runtime.engine.is_precompiled(),
         })
@@ -254,6 +261,7 @@ impl Inputs {
         }
         imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.notes.add(note));
         library.selection.own.extend(imported.own);
+        library.selection.in_use = imported.used.iter().filter_map(|spelled| spelled.parse().ok()).collect();
         library.assemblies.files = imported.assemblies;
         library.selection.static_classes = imported.static_classes.into_iter().collect();
         library.sources = Sources { types: imported.sources, compile_error: imported.compile_error };

@@ -10,8 +10,8 @@ use super::assemblies::Assemblies;
 use super::notebook::Notebook;
 use super::selection::Selection;
 use crate::command::generate::{FRAMEWORK_ROOTS, novelties};
-use crate::command::host::SourceType;
-use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework};
+use crate::command::host::{Positions, SourceType};
+use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework, is_compiler_made};
 
 pub struct Library {
     pub corpus: Corpus,
@@ -105,12 +105,12 @@ impl Library {
     pub(super) fn drop_unproved_bounds(&mut self) {
         loop {
             let (scope, mut unproved) = (self.scope(), FxHashSet::default());
-            for owner in self.corpus.declarations() {
-                let mut check = |ty: &Type| {
-                    unproved
-                        .extend(scope.declaration(ty).filter(|it| it.compiled && !scope.meets_bounds(ty, Some(owner))))
-                };
-                owner.all_types().for_each(|ty| ty.walk(&mut check));
+            let declared =
+                self.corpus.declarations().iter().flat_map(|it| it.all_types().map(move |ty| (ty, Some(it))));
+            for (written, owner) in declared.chain(self.selection.in_use.iter().map(|ty| (ty, None))) {
+                written.walk(&mut |ty| {
+                    unproved.extend(scope.declaration(ty).filter(|it| it.compiled && !scope.meets_bounds(ty, owner)));
+                });
             }
             let without: Vec<Declaration> =
                 unproved.into_iter().map(|it| Declaration { bounds: Vec::new(), ..it.clone() }).collect();
@@ -118,6 +118,28 @@ impl Library {
                 return;
             }
             self.corpus.extend(without);
+        }
+    }
+
+    /// A generic class or struct that a person wrote, in source or in one of the user's assemblies.
+    pub fn generic_definition(&self, name: &Name) -> Option<&Declaration> {
+        let is_users = self.assemblies.in_place.contains(name) || self.sources.types.contains_key(name);
+        let is_written = !is_compiler_made(&Type::named(name.clone())) && !self.selection.static_classes.contains(name);
+        let declaration = self.corpus.get(name).filter(|it| is_users && is_written && !it.parameters.is_empty())?;
+        (declaration.kind.is_struct() || declaration.kind == Kind::Class).then_some(declaration)
+    }
+
+    /// Those among the types that were asked for.
+    pub fn generic_definitions(&self) -> impl Iterator<Item = &Declaration> {
+        self.selection.generic_types.iter().filter_map(|name| self.generic_definition(name))
+    }
+
+    /// Where a type of the user's is declared, if its source or a PDB tells.
+    pub fn positions_of(&self, ty: &Type) -> Option<Positions> {
+        let declaration = self.scope().declaration(ty)?;
+        match self.sources.types.get(&declaration.name) {
+            Some(in_source) => in_source.positions.clone(),
+            None => self.assemblies.positions_of(declaration),
         }
     }
 

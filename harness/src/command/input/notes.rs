@@ -1,6 +1,7 @@
 //! What a reader has to know about how the inputs were read.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::library::Library;
 use super::names;
@@ -42,12 +43,13 @@ impl Library {
         Some(format!("the source leaves some things open, and `predict` names them for each type; for one, {first}"))
     }
 
-    /// Names a few of the generic types that were left out, and says how to ask about one.
+    /// Names a few of the generic types that nothing closes, and says how to ask about one.
     pub fn note_on_generic_types(&self) -> Option<String> {
         const MOST_NAMED: usize = 8;
         let scope = self.scope();
-        let written =
-            self.selection.generic_types.iter().filter(|name| !is_compiler_made(&Type::named((*name).clone())));
+        let closed: FxHashSet<&Name> = self.selection.in_use.iter().map(|ty| ty.names()[0]).collect();
+        let open = self.selection.generic_types.iter().filter(|name| !closed.contains(name));
+        let written = open.filter(|name| !is_compiler_made(&Type::named((*name).clone())));
         let types: Vec<&Declaration> = written.filter_map(|name| scope.get(name)).collect();
         let example = names::example_of(types.first()?);
         let listed = types.iter().take(MOST_NAMED).map(|it| names::with_parameters(it)).join(", ");

@@ -1,4 +1,4 @@
-//! `--match`: picks types by a pattern in which `*` stands for any text.
+//! `--match` and `--exclude`: picks types by a pattern in which `*` stands for any text.
 
 use crate::model::{Type, without_file_prefix};
 
@@ -14,6 +14,12 @@ pub fn matches_any(patterns: &[String], ty: &Type) -> bool {
             std::iter::once(name.as_str()).chain(name.match_indices('.').map(|(dot, _)| &name[dot + 1..]));
         endings.any(|ending| patterns.iter().any(|pattern| spells(&pattern.to_lowercase().replace('+', "."), ending)))
     })
+}
+
+/// An instantiation is left out with any of its arguments.
+pub fn excludes(patterns: &[String], ty: &Type) -> bool {
+    let is_excluded = |part: &Type| matches!(part, Type::Named(..)) && excludes(patterns, part);
+    !patterns.is_empty() && (matches_any(patterns, ty) || ty.parts().iter().any(is_excluded))
 }
 
 fn spells(pattern: &str, text: &str) -> bool {

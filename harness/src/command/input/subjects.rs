@@ -9,7 +9,7 @@ use super::names::not_found;
 use super::{pattern, resolve};
 use crate::command::error::{Error, Result};
 use crate::command::host::{self, Bodies};
-use crate::model::{Declaration, Kind, Name, Type, unqualified};
+use crate::model::{Declaration, Kind, Name, Type, is_compiler_made, unqualified};
 
 impl Inputs {
     /// The library with its subjects. It is read again if they lie beyond what the inputs need.
@@ -44,7 +44,9 @@ impl Inputs {
         }
 
         let named: Vec<Type> = types.into_iter().map(|ty| resolve::into_subject(ty, &library.scope())).try_collect()?;
-        let (listed, generic) = self.listed(&library, wanted);
+        let (mut listed, generic) = self.listed(&library, wanted);
+        library.selection.in_use = self.in_use(&library, wanted).filter(|ty| !named.contains(ty)).cloned().collect();
+        listed.extend(library.selection.in_use.iter().cloned().sorted());
         library.selection.subjects =
             named.iter().chain(listed.iter().filter(|ty| !named.contains(ty))).cloned().collect();
         library.selection.subjects.extend(self.found_in_dump(&library, wanted));
@@ -63,8 +65,7 @@ impl Inputs {
     fn found_in_dump(&self, library: &Library, wanted: &[String]) -> Vec<Type> {
         let (scope, listed): (_, FxHashSet<&Type>) = (library.scope(), library.selection.subjects.iter().collect());
         let is_users = |name: &Name| scope.get(name).is_some_and(|it| !it.is_framework());
-        let takes_all = wanted.is_empty() && self.patterns.is_empty();
-        let is_picked = |ty: &&Type| takes_all || pattern::matches_any(&self.patterns, ty);
+        let is_picked = |ty: &&Type| self.picks(ty, wanted);
         let is_found = |ty: &&Type| scope.declares_all_in(ty) && scope.validate_type(ty, 0, None).is_ok();
         let further = self.of_dump.iter().filter(is_picked).filter(|ty| !listed.contains(ty)).filter(is_found);
         further.filter(|ty| self.is_empty() || ty.mentions(is_users)).cloned().collect()
@@ -91,11 +92,33 @@ impl Inputs {
         !self.sources.is_empty() && unresolved.iter().any(|name| name.contains('<') || is_method(name))
     }
 
+    /// Whether a type is wanted without being named.
+    fn picks(&self, ty: &Type, wanted: &[String]) -> bool {
+        let takes_all = wanted.is_empty() && self.patterns.is_empty();
+        (takes_all || pattern::matches_any(&self.patterns, ty)) && !pattern::excludes(&self.excluded, ty)
+    }
+
+    /// Nobody has asked for these, so one that could have no answer is left out.
+    fn in_use<'a>(&'a self, library: &'a Library, wanted: &'a [String]) -> impl Iterator<Item = &'a Type> {
+        let scope = library.scope();
+        // A recording does not tell namesakes apart within an instantiation, and the compiler renumbers its own types.
+        let is_unsteady = |name: &Name| unqualified(name) != name || is_compiler_made(&Type::named(name.clone()));
+        let is_whole = move |ty: &Type| {
+            let is_missing = |name: &Name| scope.get(name).is_none_or(|it| it.missing.is_some());
+            let is_known = |part: &Type| !part.mentions(is_missing);
+            let is_valid = is_known(ty) && scope.validate_type(ty, 0, None).is_ok();
+            is_valid && scope.closure([ty]).is_ok_and(|parts| parts.iter().all(is_known))
+        };
+        library.selection.in_use.iter().filter(move |ty| {
+            let has_definition = ty.names().first().is_some_and(|name| library.generic_definition(name).is_some());
+            has_definition && self.picks(ty, wanted) && !ty.mentions(is_unsteady) && is_whole(ty)
+        })
+    }
+
     /// The inputs' own types that are wanted without being named, and the generic ones among them, which have no layout yet.
     fn listed(&self, library: &Library, wanted: &[String]) -> (Vec<Type>, Vec<Name>) {
         let scope = library.scope();
-        let takes_all = wanted.is_empty() && self.patterns.is_empty();
-        let is_picked = |name: &&Name| takes_all || pattern::matches_any(&self.patterns, &Type::named((*name).clone()));
+        let is_picked = |name: &&Name| self.picks(&Type::named((*name).clone()), wanted);
         let picked = || library.selection.own.iter().filter(is_picked).filter_map(|name| scope.get(name));
         let has_instances = |it: &&Declaration| matches!(it.kind, Kind::Class | Kind::Struct | Kind::RefStruct);
         // One whose source has an error is listed too, to be told of.

@@ -148,7 +148,7 @@ fn open(origin: Origin<'_>, references: &[PathBuf]) -> Result<(Inspector, Option
     match origin {
         Origin::File(path) => {
             file::admit(path)?;
-            let inspector = Inspector::start(path.display().to_string())?;
+            let mut inspector = Inspector::start(path.display().to_string())?;
             let opened = inspector.open(path, None, references)?;
             Ok((inspector, None, opened))
         }
@@ -159,7 +159,7 @@ fn open(origin: Origin<'_>, references: &[PathBuf]) -> Result<(Inspector, Option
 /// A busy process may be in the middle of a collection, and then another attempt is made.
 fn take_snapshot(id: u32, references: &[PathBuf], attempts: usize) -> Result<(Inspector, Option<TempDir>, Opened)> {
     let folder = tempfile::Builder::new().prefix("clrlayout-").tempdir()?;
-    let inspector = Inspector::start(format!("process {id}"))?;
+    let mut inspector = Inspector::start(format!("process {id}"))?;
     let opened = inspector.open(&folder.path().join("snapshot"), Some(id), references)?;
     if opened.is_in_collection && attempts > 1 {
         drop((inspector, folder));

@@ -22,10 +22,15 @@ use crate::command::toolchain::sdk;
 use crate::model::Name;
 
 /// A snapshot of a large process can take this long, with no word of progress.
-const PATIENCE: Duration = Duration::from_secs(30 * 60);
+const PATIENCE_WITH_A_PROCESS: Duration = Duration::from_secs(30 * 60);
+/// A damaged dump can lead its reader in a circle. A sound one is read many times faster than these allow.
+const LEAST_PATIENCE: Duration = Duration::from_secs(20);
+const BYTES_FOR_EACH_FURTHER_SECOND: u64 = 50 << 20;
 
 pub struct Inspector {
     server: Server,
+    /// How long it may be silent.
+    patience: Duration,
     /// The dump or the process, as errors call it.
     pub name: String,
 }
@@ -34,18 +39,22 @@ impl Inspector {
     pub fn start(name: String) -> Result<Self> {
         let sdk = sdk::find()?;
         let program = Program::Inspector.build(sdk)?.join("clrlayout-inspector.dll");
-        Ok(Self { server: Server::start(&with_settings(sdk.command([program])))?, name })
+        Ok(Self { server: Server::start(&with_settings(sdk.command([program])))?, patience: LEAST_PATIENCE, name })
     }
 
     /// With a process, `file` is where its snapshot goes.
-    pub fn open(&self, file: &Path, process: Option<u32>, references: &[PathBuf]) -> Result<Opened> {
+    pub fn open(&mut self, file: &Path, process: Option<u32>, references: &[PathBuf]) -> Result<Opened> {
         let request = serde_json::json!({
             "file": file.to_string_lossy(),
             "process": process,
             "runtimes": texts(&trusted_runtimes()?),
             "references": texts(references),
         });
-        self.ask_slowly(if process.is_some() { "taking a snapshot of" } else { "opening" }, "open", &request)
+        let doing = if process.is_some() { "taking a snapshot of" } else { "opening" };
+        self.patience = if process.is_some() { PATIENCE_WITH_A_PROCESS } else { patience_with(file) };
+        let opened = self.ask_slowly(doing, "open", &request);
+        self.patience = if file.is_file() { patience_with(file) } else { self.patience };
+        opened
     }
 
     pub fn census(&self, samples: usize) -> Result<Census> {
@@ -104,7 +113,7 @@ impl Inspector {
         self.server.send(message);
         loop {
             let parse = |line: Vec<u8>| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line));
-            match self.server.receive(PATIENCE)?.and_then(parse) {
+            match self.server.receive(self.patience)?.and_then(parse) {
                 Ok(Reply::Ok(reply)) => return Ok(reply),
                 Ok(Reply::Progress(done)) => percent.store(done, Ordering::Relaxed),
                 Ok(Reply::Err(problem)) => return Err(Error::input(format!("{}: {problem}", self.name))),
@@ -132,6 +141,11 @@ impl fmt::Display for Work<'_> {
             percent => write!(out, ", {percent}% of the heap"),
         }
     }
+}
+
+fn patience_with(dump: &Path) -> Duration {
+    LEAST_PATIENCE
+        + Duration::from_secs(std::fs::metadata(dump).map_or(0, |it| it.len()) / BYTES_FOR_EACH_FURTHER_SECOND)
 }
 
 fn texts(paths: &[PathBuf]) -> Vec<String> {

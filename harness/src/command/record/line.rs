@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::generic::Generic;
 use super::outline::{FieldOutline, Outline};
 use crate::command::probe::Descriptor;
 use crate::model::{
@@ -64,6 +65,12 @@ pub struct Record {
     /// The user's structs and enums within it that have no line of their own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holds: Vec<Outline>,
+    /// Only for a generic type without its arguments.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generic: Option<Box<Generic>>,
+    /// It is an instantiation that is there because the input uses it.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub in_use: bool,
     /// Given only where another type has the same name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub assembly: Option<Name>,
@@ -244,6 +251,11 @@ impl Record {
 
     pub fn fields(&self) -> &[FieldRecord] {
         self.fields.as_deref().unwrap_or_default()
+    }
+
+    /// Those that the framework does not declare.
+    pub fn own_fields(&self) -> impl Iterator<Item = &FieldRecord> {
+        self.fields().iter().filter(|field| !field.framework)
     }
 
     /// How much of one of its fields a call passes, if that is known.

@@ -1,5 +1,6 @@
 //! Layouts that were saved earlier.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -9,7 +10,7 @@ use super::line::{GcKind, Provenance, Record};
 use super::outline::Outline;
 use crate::command::error::{Error, Result};
 use crate::command::text;
-use crate::model::{Runtime, Type, View, limits};
+use crate::model::{Build, Name, Runtime, Type, View, limits};
 
 /// The lines of one file that speak of one build.
 #[derive(Debug)]
@@ -21,6 +22,10 @@ pub struct Recording {
     pub version: Option<String>,
     pub subjects: Vec<Type>,
     records: FxHashMap<Type, Record>,
+    /// The lines of the generic types without their arguments, which are no subjects.
+    pub generics: BTreeMap<Name, Record>,
+    /// All that the file has, as `-r` would name them.
+    pub builds_in_file: Vec<String>,
     /// The types that the lines hold, by name.
     held: FxHashMap<String, Outline>,
     is_one_of_several: bool,
@@ -47,10 +52,11 @@ impl Recording {
             recordings[index].add(record).map_err(|problem| Error::at_line(path, number, problem))?;
         }
         if recordings.is_empty() {
-            Err(Error::in_file(path, "there is no layout in this recording"))
-        } else {
-            Ok(recordings)
+            return Err(Error::in_file(path, "there is no layout in this recording"));
         }
+        let builds: Vec<String> = recordings.iter().map(|it| it.build().to_string()).collect();
+        recordings.iter_mut().for_each(|it| it.builds_in_file.clone_from(&builds));
+        Ok(recordings)
     }
 
     fn empty(file: String, runtime: Runtime, version: Option<String>) -> Self {
@@ -61,6 +67,8 @@ impl Recording {
             version,
             subjects,
             records,
+            generics: BTreeMap::new(),
+            builds_in_file: Vec::new(),
             held,
             is_one_of_several,
             knows_calls,
@@ -75,6 +83,11 @@ impl Recording {
         [&self.runtime.to_string()].into_iter().chain(version).join(" ")
     }
 
+    fn build(&self) -> Build {
+        let version = self.version.as_ref().filter(|_| self.is_one_of_several).and_then(|it| it.parse().ok());
+        version.map_or(self.runtime.into(), |version| Build::exact(self.runtime, version))
+    }
+
     fn add(&mut self, record: Record) -> std::result::Result<(), String> {
         self.version.take_if(|version| Some(&*version) != record.version.as_ref());
         self.knows_calls |= record.passed.is_some();
@@ -83,6 +96,10 @@ impl Recording {
         self.held.extend(record.holds.iter().map(|it| (it.name.clone(), it.clone())));
         let name =
             record.assembly.as_ref().map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name));
+        if record.generic.is_some() {
+            self.generics.insert(name.into(), record);
+            return Ok(());
+        }
         let ty = Self::subject(&name);
         match self.records.get(&ty) {
             None => self.subjects.push(ty.clone()),

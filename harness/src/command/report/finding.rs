@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::location::{Location, MOST_LOCATIONS};
 use crate::command::compare::{ComparisonKind, Harm, Terms, judge};
 use crate::command::explain::{FindingKind, Traits};
 use crate::command::record::Record;
@@ -39,6 +41,9 @@ pub struct Finding {
     pub comparisons: BTreeMap<String, u64>,
     /// All of the types if they are the user's, and the first few if they are generated.
     pub names: Vec<String>,
+    /// Those of the user's types that show the cause themselves.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub locations: Vec<Location>,
     /// The file of the standalone program, within the report's folder.
     pub repro: String,
     /// The repro's declarations, as C# and as a corpus.
@@ -160,9 +165,10 @@ impl Finding {
         self.harm().words(kind, self.view())
     }
 
-    /// Nothing, if no type is to blame.
+    /// Nothing, if no type is to blame, or only a generic type's declaration.
     pub fn layouts_of_repro(&self) -> Option<Layouts> {
-        (self.types > 0).then(|| self.layouts([&self.from, &self.to]))
+        let is_generic = self.from.generic.is_some() || self.to.generic.is_some();
+        (self.types > 0 && !is_generic).then(|| self.layouts([&self.from, &self.to]))
     }
 
     pub fn layouts_of_own_type(&self) -> Option<Layouts> {
@@ -213,12 +219,18 @@ impl Finding {
         self.count_in(other);
     }
 
+    /// The instantiations of one generic type share a location.
+    pub fn add_locations(&mut self, more: impl IntoIterator<Item = Location>) {
+        let all = std::mem::take(&mut self.locations).into_iter().chain(more);
+        self.locations = all.unique_by(|it| it.position.clone()).take(MOST_LOCATIONS).collect();
+    }
+
     /// Adds another finding's types to this one's.
     pub fn count_in(&mut self, other: Self) {
+        self.add_locations(other.locations);
         self.types += other.types;
         self.through_others += other.through_others;
-        self.names =
-            itertools::Itertools::unique(std::mem::take(&mut self.names).into_iter().chain(other.names)).collect();
+        self.names = std::mem::take(&mut self.names).into_iter().chain(other.names).unique().collect();
         for (name, types) in other.comparisons {
             *self.comparisons.entry(name).or_default() += types;
         }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use itertools::Itertools;
 
 use super::finding::{Finding, Layouts};
+use super::release_page::Page;
 use super::summary::Report;
 use super::{diff, words};
 use crate::command::console::{grouped, printable};
@@ -86,6 +87,7 @@ pub fn render(report: &Report) -> String {
         }
         page.push('\n');
     }
+    page += &how_to_accept(report);
     page.extend((1..).zip(report.all_findings()).take(MOST_FINDINGS).map(|(number, it)| finding(number, it)));
     if let Some((file, entries)) = report.entries_to_add() {
         page +=
@@ -108,10 +110,26 @@ pub fn render(report: &Report) -> String {
         + "\n"
 }
 
+/// The verdict, a line for each finding that fails the run, and what to do about those.
+pub fn in_short(report: &Report) -> String {
+    let verdict = Page::of(report).map_or_else(|| words::headline(report), |page| page.verdict);
+    let of_finding = |it: &Finding| [words::title(it)].into_iter().chain(words::declared_at(it)).join(" ");
+    let lines = report.failures().map(of_finding).chain(words::problems(report)).collect_vec();
+    let rest = (lines.len() > MOST_FINDINGS).then(|| format!("and {} more", lines.len() - MOST_FINDINGS));
+    let list: String =
+        lines.iter().take(MOST_FINDINGS).chain(&rest).map(|it| format!("- {}\n", paragraph(it))).collect();
+    format!("### clrlayout: {}\n\n{list}\n{}", text(&verdict), how_to_accept(report))
+}
+
+fn how_to_accept(report: &Report) -> String {
+    report.command_to_accept().map_or(String::new(), |it| format!("{}\n\n{}", words::IF_MEANT, block("sh", it)))
+}
+
 fn finding(number: usize, finding: &Finding) -> String {
     let mut section = format!("### {number}. {}\n\n", text(&words::heading(finding)));
     section.extend(words::change(finding).map(|change| format!("{}\n\n", paragraph(change))));
     let _ = writeln!(section, "{}.\n", text(&words::reach_and_names(finding, MOST_NAMES)));
+    section.extend(words::declared_at(finding).map(|sentence| format!("{}\n\n", text(&sentence))));
     section.extend(finding.known.iter().map(|reason| format!("Known: {}\n\n", text(reason))));
     section.extend(words::caveat(finding).map(|caveat| format!("{caveat}\n\n")));
     section.extend(finding.layouts_of_own_type().map(|own| format!("{}{}:\n\n", layouts(&own), words::SHRUNK)));

@@ -4,9 +4,11 @@ mod comparison;
 mod diff;
 mod finding;
 pub mod folder;
+pub mod github;
 mod html;
 mod junit;
 pub mod known;
+mod location;
 mod markdown;
 mod merge;
 mod picture;
@@ -18,5 +20,6 @@ mod words;
 
 pub use comparison::{Comparison, Side, UNREPEATABLE};
 pub use finding::{Finding, ON_BOTH_OTHERWISE, Twin, Variant, direction};
+pub use location::{Location, MOST_LOCATIONS};
 pub use merge::merge;
 pub use summary::{FORMAT, Report};

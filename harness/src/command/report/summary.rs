@@ -30,6 +30,9 @@ pub struct Report {
     pub clrlayout: String,
     /// The command that repeats the run.
     pub command: String,
+    /// For a comparison with a recording, the command that records the types again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub record_again: Option<String>,
     pub seed: Option<u64>,
     pub generator: u32,
     pub marshalled: bool,
@@ -125,7 +128,16 @@ impl Report {
     }
 
     pub fn has_failures(&self) -> bool {
-        !self.stale.is_empty() || self.findings.iter().any(|finding| finding.known.is_none())
+        !self.stale.is_empty() || self.failures().next().is_some()
+    }
+
+    pub(super) fn failures(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| finding.known.is_none())
+    }
+
+    /// A defect that the recording has too would be in a new one as well.
+    pub(super) fn command_to_accept(&self) -> Option<&str> {
+        self.record_again.as_deref().filter(|_| self.failures().any(|finding| !finding.unchanged))
     }
 
     /// For a run with `--known`: that file, and the entries that it lacks.
@@ -137,7 +149,7 @@ impl Report {
             marshal: self.marshalled,
             framework: self.framework,
         };
-        let entries: Vec<KnownDifference> = self.findings.iter().filter(|it| it.known.is_none()).map(entry).collect();
+        let entries: Vec<KnownDifference> = self.failures().map(entry).collect();
         let file = self.known_file.as_deref().filter(|_| !entries.is_empty())?;
         Some((file, known::to_toml(entries)?))
     }

@@ -15,6 +15,8 @@ use crate::command::record::Provenance;
 const MOST_FINDINGS: usize = 25;
 const MOST_NAMES: usize = 200;
 const MOST_LINES: usize = 60;
+/// Editors know an error by its having a code.
+const CODE: &str = "CLRL001";
 
 /// `folder` is where the report was written.
 pub fn render(report: &Report, folder: Option<&Path>) -> String {
@@ -34,6 +36,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
             printable(&rest.id),
             printable(&words::names(rest, 10))
         );
+        text += &errors(rest);
     }
     for defect in report.defects.iter().filter(|_| !replaying) {
         let _ = writeln!(
@@ -95,6 +98,7 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
     if words::agrees_on_generated_types(report) {
         let _ = writeln!(text, "{DIM}for what is not generated, see clrlayout's {}{DIM:#}", words::NOT_GENERATED);
     }
+    text.extend(report.command_to_accept().map(|it| format!("{}\n{}", words::IF_MEANT, indented(it, usize::MAX))));
     let style = if report.has_failures() || !report.complete { RED.bold() } else { GREEN.bold() };
     let seed = report.seed.map_or(String::new(), |seed| format!(" (seed {seed})"));
     let place = folder
@@ -137,7 +141,22 @@ fn finding(finding: &Finding, folder: Option<&Path>) -> String {
     for line in twin.chain(repro).chain([format!("replay: {}", finding.replay)]) {
         let _ = writeln!(text, "  {}", printable(&line));
     }
-    text + "\n"
+    text + &errors(finding) + "\n"
+}
+
+/// In the form that MSBuild and editors read.
+fn errors(finding: &Finding) -> String {
+    let mut lines = Vec::new();
+    for location in finding.locations.iter().filter(|_| finding.known.is_none()) {
+        lines.push(format!("{}: error {CODE}: {}", location.position, words::title_at(finding, location)));
+        if let Some(field) = &location.field {
+            lines.push(format!(
+                "{}: info {CODE}: {} is the first field that is declared otherwise",
+                field.position, field.name
+            ));
+        }
+    }
+    lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
 pub(super) fn layouts(layouts: &Layouts) -> String {

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::comparison::{Comparison, Side, UNREPEATABLE};
 use super::finding::Finding;
+use super::location::Location;
 use super::summary::Report;
-use crate::command::console::{counted, grouped};
+use crate::command::console::{counted, grouped, some_of};
 use crate::command::explain::FindingKind;
 use crate::command::generate;
 use crate::command::record::Provenance;
@@ -48,8 +49,7 @@ pub fn headline(report: &Report) -> String {
 
 /// How many of the findings that fail the run do each harm, the worst first.
 fn harms(report: &Report) -> String {
-    let failing = report.findings.iter().filter(|it| it.known.is_none());
-    let counts = failing.map(Finding::harm_in_words).dedup_with_count();
+    let counts = report.failures().map(Finding::harm_in_words).dedup_with_count();
     counts.map(|(count, harm)| format!("{} ({count})", harm.to_lowercase())).join(", ")
 }
 
@@ -146,6 +146,19 @@ pub fn caveat(finding: &Finding) -> Option<String> {
     };
     Some(of_shrinking.into_iter().chain(of_program).join(" ")).filter(|it| !it.is_empty())
 }
+
+/// The title, for one of the finding's locations. It gives the figures of the first, so any other is named.
+pub fn title_at(finding: &Finding, location: &Location) -> String {
+    let title = title(finding);
+    if title.contains(&location.name) { title } else { format!("{}: {title}", location.name) }
+}
+
+pub fn declared_at(finding: &Finding) -> Option<String> {
+    let positions = finding.locations.iter().map(|it| it.position.to_string()).collect_vec();
+    (!positions.is_empty()).then(|| format!("Declared at {}.", some_of(&positions)))
+}
+
+pub const IF_MEANT: &str = "If the change is meant, record it, and commit the file:";
 
 pub const SHRUNK: &str = "The smallest type that does the same";
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::batch::Batch;
 use crate::command::compare::lock::Lock;
-use crate::command::compare::{ComparisonKind, Pair, Verdict, judge};
+use crate::command::compare::{ComparisonKind, Pair, Verdict, is_private_to_framework, judge};
 use crate::command::error::Result;
 use crate::command::explain::Observation;
 use crate::command::source::{Layouts, Question, Source};
@@ -49,6 +49,21 @@ impl<'a> Answers<'a> {
     }
 
     pub fn verdict(&self, ty: &Type) -> Verdict {
+        let verdict = self.full_verdict(ty);
+        if self.is_private_to_framework(ty, &verdict) { Verdict::Same } else { verdict }
+    }
+
+    /// The verdict that is let go, for a class of the user's in which only the framework's part has changed.
+    pub fn change_in_framework(&self, ty: &Type) -> Option<Verdict> {
+        Some(self.full_verdict(ty)).filter(|verdict| self.is_private_to_framework(ty, verdict))
+    }
+
+    fn is_private_to_framework(&self, ty: &Type, verdict: &Verdict) -> bool {
+        let is_users = self.batch.local.declarations().is_empty();
+        is_users && self.pair.kind != ComparisonKind::Check && is_private_to_framework(&self.sides, ty, verdict)
+    }
+
+    fn full_verdict(&self, ty: &Type) -> Verdict {
         let ([from, to], terms) = (self.of(ty), self.pair.terms(ty));
         match (self.lock.revise(ty, judge(from, to, &terms), &terms), self.unsteady.get(ty)) {
             (Verdict::Different(mut differences), Some(facets)) => {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::likeness::like_finding;
 use super::roots::CauseGroup;
 use super::write_up::Writer;
+use crate::command::compare::generics;
 use crate::command::explain::{Cause, describe};
 use crate::command::report::{Finding, direction};
 use crate::command::shrink::{Difference, Smallest, cases_at_once, shrink};
@@ -100,6 +101,7 @@ impl<'a> Collector<'a> {
         finding.types += types;
         finding.through_others += group.through_others;
         *finding.comparisons.entry(self.writer.pair.name.clone()).or_default() += types;
+        finding.add_locations(group.locations.iter().cloned());
         let room = if self.writer.has_users_types {
             usize::MAX
         } else {
@@ -158,6 +160,15 @@ impl<'a> Collector<'a> {
         let before = self.findings[index].program.clone();
         self.findings[index].absorb(finding);
         (index, self.findings[index].program != before)
+    }
+
+    /// It joins the finding of its instantiations, if they have one.
+    pub fn add_generic(&mut self, change: generics::Change) {
+        let finding = self.writer.of_generic(change);
+        match self.findings.iter_mut().find(|it| it.id == finding.id) {
+            Some(of_instantiations) => of_instantiations.count_in(finding),
+            None => self.findings.push(finding),
+        }
     }
 
     /// Adds a finding for each runtime that has died too often with no type to blame.

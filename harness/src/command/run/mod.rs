@@ -12,6 +12,7 @@ mod runner;
 mod steadiness;
 mod tally;
 mod thinning;
+mod uses;
 mod work;
 mod write_up;
 

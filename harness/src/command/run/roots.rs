@@ -3,11 +3,13 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::answers::Answers;
-use crate::command::compare::{ComparisonKind, Harm};
+use crate::command::compare::{ComparisonKind, Harm, generics};
 use crate::command::explain::{Blame, Cause, Explainer, Observation};
+use crate::command::report::{Location, MOST_LOCATIONS};
 use crate::command::shrink::Case;
 use crate::model::{Facet, Outcome, Scope, Type};
 
@@ -21,6 +23,8 @@ pub struct CauseGroup {
     pub outcomes: [Outcome; 2],
     /// The types to load, of which the last leads to the case, and how many must be generated to reach them.
     pub replay: (Vec<Type>, u64),
+    /// Those of the types that show the cause themselves, with the case's first.
+    pub locations: Vec<Location>,
 }
 
 /// It leaves out a type that nothing turns out to be wrong with.
@@ -139,6 +143,14 @@ impl RootFinder<'_> {
             Cause::Defect(..) => self.answers.pair.kind == ComparisonKind::Check,
             _ => false,
         };
+        // All instantiations of a generic type change with it.
+        let cause = match cause {
+            Cause::Changed(ty, harm) => {
+                let generic = generics::change_behind(self.answers.pair, &ty).map(|change| Type::named(change.name));
+                Cause::Changed(generic.unwrap_or(ty), harm)
+            }
+            other => other,
+        };
         Root { ty: seen.ty.clone(), cause, can_move_others: has_other_layout && !stands_alone }
     }
 
@@ -152,7 +164,10 @@ impl RootFinder<'_> {
             true => self.answers.batch.touched_before(ty).to_vec(),
             false => pair.sources().map(|source| source.loaded_before(ty)).concat(),
         };
+        let roots = [root].into_iter().chain(members.iter().map(|it| &it.root)).unique();
+        let places = roots.map(|root| self.answers.lock.place_of_change(pair, root));
         CauseGroup {
+            locations: places.filter_map(|(ty, field)| Location::of(pair, &ty, field)).take(MOST_LOCATIONS).collect(),
             types: members.iter().map(|it| it.ty.clone()).collect(),
             through_others: members.iter().filter(|it| *it.ty != it.root).count() as u64,
             case: Case::extract(&self.scope, &pair.to.library, root, before(root)),

@@ -15,13 +15,14 @@ use super::plan::Plan;
 use super::tally::{self, Tally};
 use super::work::Work;
 use super::write_up::{Replay, Writer};
-use crate::command::compare::Pair;
-use crate::command::console::Progress;
+use crate::command::compare::{Pair, generics};
+use crate::command::console::{Progress, counted, some_of};
 use crate::command::error::{Error, Result};
 use crate::command::probe::Health;
 use crate::command::report::{Comparison, Finding, Side};
 use crate::command::source::Source;
 use crate::command::stop;
+use crate::model::Type;
 use crate::predict::Rule;
 
 const UNMEASURED_NAMED: usize = 20;
@@ -57,6 +58,7 @@ impl Run<'_> {
             ),
             on_finding,
             taken: 0,
+            changed_in_framework: Vec::new(),
             failure: None,
         };
         let (sender, receiver) = mpsc::sync_channel(workers.current_num_threads());
@@ -64,6 +66,9 @@ impl Run<'_> {
             scope.spawn(|_| batches.compare_all(sender));
             results.take_all(receiver, &batches);
         });
+        if plan.shard.index == 1 {
+            results.compare_generics(pair, plan);
+        }
         let (mut comparison, findings) = results.finish(&batches);
         comparison.seconds = (started.elapsed().as_secs_f64() * 10.0).round() / 10.0;
         (comparison, findings)
@@ -79,6 +84,12 @@ fn with_sources(mut comparison: Comparison, pair: &Pair) -> Comparison {
         comparison.coverage = applicable.map(|rule| (rule.name().to_owned(), 0)).collect();
     }
     comparison
+}
+
+fn note_on_framework(changed: &[String]) -> Option<String> {
+    let (types, names) = (counted(changed.len() as u64, "type"), some_of(changed));
+    (!changed.is_empty())
+        .then(|| format!("only the framework's private fields differ, and none of yours moves, in {types}: {names}"))
 }
 
 struct Compared {
@@ -135,6 +146,7 @@ struct Results<'a> {
     on_finding: OnFinding<'a>,
     /// How many batches have been taken.
     taken: u64,
+    changed_in_framework: Vec<String>,
     failure: Option<Error>,
 }
 
@@ -172,7 +184,24 @@ impl Results<'_> {
         written
     }
 
+    fn compare_generics(&mut self, pair: &Pair, plan: &Plan) {
+        let names =
+            generics::names(pair).into_iter().filter(|&name| plan.picks(&Type::named(name.clone()))).collect_vec();
+        if !names.is_empty() && !generics::are_recorded(pair) {
+            let types = counted(names.len() as u64, "generic type");
+            let note =
+                format!("not compared, since a recording has no generic types: {types}; record again to guard them");
+            return self.comparison.notes.push(note);
+        }
+        self.comparison.checked += names.len() as u64;
+        for change in names.into_iter().filter_map(|name| generics::change(pair, name)) {
+            self.comparison.different += 1;
+            self.collector.add_generic(change);
+        }
+    }
+
     fn add_figures(&mut self, tally: &Tally) {
+        self.changed_in_framework.extend(tally.changed_in_framework.iter().cloned());
         let comparison = &mut self.comparison;
         comparison.checked += tally.checked;
         comparison.different += tally.different;
@@ -216,7 +245,8 @@ impl Results<'_> {
             comparison.timeouts += losses.timeouts;
             comparison.crashes += losses.crashes;
         }
-        comparison.notes.extend(pair.notes());
+        comparison.notes.extend(pair.notes().into_iter().chain(work.notes.iter().cloned()));
+        comparison.notes.extend(note_on_framework(&self.changed_in_framework));
         comparison
             .incomplete
             .extend(pair.sources().iter().flat_map(|it| &it.library.notes.omissions).unique().cloned());

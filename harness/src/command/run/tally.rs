@@ -29,6 +29,8 @@ pub struct Tally {
     pub coverage: Vec<u64>,
     /// The ids of the differences that a lock does not count.
     pub waived: Vec<String>,
+    /// The user's classes that differ only in what is private to the framework.
+    pub changed_in_framework: Vec<String>,
     pub groups: BTreeMap<Cause, CauseGroup>,
 }
 
@@ -64,6 +66,9 @@ impl Counter<'_> {
         if self.pair.kind == ComparisonKind::Lock && (is_left_out || verdict == Verdict::Same) {
             self.waive(ty);
         }
+        if self.plan.has_users_types() && !is_left_out {
+            self.note_change_in_framework(ty);
+        }
         let seen = self.answers.observation(ty, &verdict);
         let [from, to] = seen.answers();
         match &verdict {
@@ -91,6 +96,13 @@ impl Counter<'_> {
         if let Some(first) = self.pair.judge(ty, from, to).differences().first() {
             self.tally.waived.extend(cause_in_a_lock(ty, first.harm).name());
         }
+    }
+
+    fn note_change_in_framework(&mut self, ty: &Type) {
+        let Some(verdict) = self.answers.change_in_framework(ty) else { return };
+        let cause = self.explainer.change(self.answers.observation(ty, &verdict));
+        self.tally.waived.extend(cause.and_then(|it| it.name()));
+        self.tally.changed_in_framework.push(ty.csharp_name());
     }
 
     /// A type that was declared anew is reported for that, and may have its known flaw all the same.

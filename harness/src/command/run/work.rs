@@ -4,10 +4,9 @@ use itertools::Itertools;
 
 use super::batch::Batch;
 use super::plan::Plan;
-use super::thinning;
+use super::{thinning, uses};
 use crate::command::compare::{ComparisonKind, Pair};
 use crate::command::generate::{Capabilities, GROUP, Generator, Theme, curated, novelties};
-use crate::command::input::pattern;
 use crate::model::{Corpus, Declaration, Engine, Kind, Runtime, Scope, Type, View, framework};
 
 const GROUPS_PER_BATCH: u64 = 32;
@@ -23,6 +22,8 @@ pub struct Work<'a> {
     capabilities: Capabilities,
     curated: Corpus,
     listed: Vec<Type>,
+    /// On the types that are left out.
+    pub notes: Vec<String>,
 }
 
 impl<'a> Work<'a> {
@@ -35,18 +36,18 @@ impl<'a> Work<'a> {
             curated = curated::corpus(&capabilities);
             curated.extend(holders_of_novelties(pair));
         }
-        let mut work = Self { pair, plan, capabilities, curated, listed: Vec::new() };
+        let mut work = Self { pair, plan, capabilities, curated, listed: Vec::new(), notes: Vec::new() };
         // With --type, a recording's other types are not missed.
-        let chosen = |ty: &&Type| {
-            plan.takes_all()
-                || pattern::matches_any(&plan.patterns, ty)
-                || plan.only.contains(&ty.metadata_name())
-                || pair.sources().iter().any(|it| it.library.selection.subjects.contains(ty))
-        };
-        let mut listed: Vec<Type> =
-            pair.subjects().into_iter().filter(chosen).cloned().chain(subjects_of(&work.curated)).collect();
+        let is_named = |ty: &Type| pair.sources().iter().any(|it| it.library.selection.named().contains(ty));
+        let chosen = pair.subjects().into_iter().filter(|ty| plan.picks(ty) || is_named(ty));
+        let mut listed;
+        (listed, work.notes) = uses::of_both_sides(pair, chosen);
+        listed.extend(subjects_of(&work.curated));
         if plan.generator.is_some() || plan.takes_all() {
             work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
+        }
+        if plan.has_users_types() {
+            listed = listed.into_iter().unique().filter(|ty| plan.picks(ty) || is_named(ty)).collect();
         }
         if plan.generator.is_some() && plan.only.is_empty() && pair.compiles_each_question() {
             // They would add half a minute to every run. The recordings in `corpus/` have them.

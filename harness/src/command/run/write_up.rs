@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::roots::CauseGroup;
-use crate::command::compare::{ComparisonKind, Harm, Pair, Terms, Verdict, judge, misplaced_field};
+use super::roots::{CauseGroup, cause_in_a_lock};
+use crate::command::compare::{ComparisonKind, Harm, Pair, Terms, Verdict, generics, judge, misplaced_field};
 use crate::command::digest::digest;
 use crate::command::explain::title::{self, Example, Title};
 use crate::command::explain::{Blame, Cause, FindingKind, Traits, describe};
 use crate::command::record::Record;
-use crate::command::report::{Finding, ON_BOTH_OTHERWISE, Twin};
+use crate::command::report::{Finding, Location, ON_BOTH_OTHERWISE, Twin};
 use crate::command::shrink::repro::{self, Repro};
 use crate::command::shrink::{Case, Demonstration, Shrunk};
 use crate::command::source::{Layouts, Question, Source, to_record};
@@ -118,6 +118,29 @@ impl Writer<'_> {
             _ => cause.harm().name(),
         };
         (format!("{name}-{ending}"), Some(name))
+    }
+
+    pub fn of_generic(&self, change: generics::Change) -> Finding {
+        let (Title { heading, change: words }, ty) = (title::of_generic(self.pair, &change), Type::named(change.name));
+        let (id, [from, to]) = (cause_in_a_lock(&ty, change.harm).name().unwrap_or_default(), change.records);
+        Finding {
+            repro: Finding::repro_of(&id),
+            id,
+            kind: FindingKind::Changed,
+            harm: Some(change.harm),
+            title: format!("{heading}. {words}"),
+            types: 1,
+            comparisons: BTreeMap::from([(self.pair.name.clone(), 1)]),
+            names: vec![ty.metadata_name()],
+            locations: Vec::from_iter(Location::of(self.pair, &ty, change.field)),
+            program: repro::comments(&[format!("{heading}."), words]),
+            heading: Some(heading),
+            labels: self.labels(),
+            from,
+            to,
+            replay: self.command.clone(),
+            ..Finding::default()
+        }
     }
 
     pub fn random_deaths(&self) -> Option<Finding> {

@@ -2,6 +2,7 @@
 
 use super::names::listed;
 use super::side::Side;
+use super::warnings::{Warning, WarningKind};
 use crate::command::console::grouped;
 use crate::command::record::Provenance;
 use crate::model::anatomy::Anatomy;
@@ -51,18 +52,25 @@ pub fn loses_data(side: &Side<'_>, ty: &Type) -> bool {
 }
 
 pub fn warnings(side: &Side<'_>, ty: &Type) -> Vec<String> {
+    warnings_with_kinds(side, ty).into_iter().map(|(_, words)| words).collect()
+}
+
+pub(super) fn warnings_with_kinds(side: &Side<'_>, ty: &Type) -> Vec<Warning> {
     let Some(conversions) = &side.conversions else { return Vec::new() };
     let (source, outcome, changes) = (side.layouts.source, conversions.layouts.outcome(ty), conversions.of(ty));
+    let of_lost_data = changes.warnings_of_lost_data().map(|words| (WarningKind::LostData, words));
     // A marshalled table has the widths in it.
     if source.view == View::Marshalled {
-        return changes.warnings_of_lost_data().chain(marshal_class(outcome)).collect();
+        return of_lost_data.chain(marshal_class(outcome).map(|words| (WarningKind::MarshalSize, words))).collect();
     }
     let suffix = if source.provenance() == Provenance::Measured { " (predicted)" } else { "" };
-    let of_fields = changes.warning_of_widths().into_iter().chain(changes.warnings_of_lost_data());
+    let of_fields =
+        changes.warning_of_widths().map(|words| (WarningKind::Resized, words)).into_iter().chain(of_lost_data);
     // Many a struct that nobody would pass has a size and throws: one with an `ImmutableArray<T>` in it, for one.
     let is_news =
         outcome.layout().is_some() || side.layouts.scope().declaration(ty).is_some_and(is_written_for_interop);
-    of_fields.chain(marshal_size(outcome).filter(|_| is_news)).map(|warning| warning + suffix).collect()
+    let of_size = marshal_size(outcome).filter(|_| is_news).map(|words| (WarningKind::MarshalSize, words));
+    of_fields.chain(of_size).map(|(kind, words)| (kind, words + suffix)).collect()
 }
 
 /// Whether it has an attribute that is mostly there for native code.

@@ -21,8 +21,10 @@ mod side;
 pub mod summary;
 pub mod table;
 mod verdict;
+mod warnings;
 
 pub use names::as_written;
 pub use published::Published;
 pub use side::{Offsets, Side};
 pub use verdict::{Verdict, is_settled};
+pub use warnings::{WarningCounts, WarningKind};

@@ -1,6 +1,11 @@
 //! What there is to add to an answer: what was assumed, why a type is refused, and the defects that it can meet.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
 use super::published::Published;
+use super::warnings::{Warning, WarningKind};
 use super::{by_value, misaligned};
 use crate::command::source::{Layouts, Source};
 use crate::model::{Corpus, Outcome, Type};
@@ -10,11 +15,13 @@ pub struct Remarks<'a> {
     layouts: &'a Layouts<'a>,
     pub predictor: Predictor<'a>,
     published: Option<Published<'a>>,
+    warnings: RefCell<FxHashMap<Type, Vec<Warning>>>,
 }
 
 impl<'a> Remarks<'a> {
     pub fn new(layouts: &'a Layouts<'a>, local: &'a Corpus) -> Self {
-        Self { layouts, predictor: layouts.source.predictor(local), published: Published::of(layouts.source) }
+        let (predictor, published) = (layouts.source.predictor(local), Published::of(layouts.source));
+        Self { layouts, predictor, published, warnings: RefCell::default() }
     }
 
     pub fn about(&self, ty: &Type) -> Vec<String> {
@@ -25,17 +32,28 @@ impl<'a> Remarks<'a> {
         if matches!(outcome, Outcome::Absent | Outcome::Unknown(_)) {
             return assumptions;
         }
-        let corruption = self.published.as_ref().and_then(|published| published.warning(ty, outcome));
-        let of_runtime = [
-            self.predicted_reason(ty),
-            self.left_to_jit(ty),
-            self.defect(ty),
-            self.gc_map(ty),
-            self.statics(ty),
-            corruption,
+        let notes = assumptions.into_iter().chain(self.predicted_reason(ty)).chain(self.left_to_jit(ty));
+        notes.chain(self.warnings(ty).into_iter().map(|(_, words)| words)).collect()
+    }
+
+    pub(super) fn warnings(&self, ty: &Type) -> Vec<Warning> {
+        self.warnings.borrow_mut().entry(ty.clone()).or_insert_with(|| self.find_warnings(ty)).clone()
+    }
+
+    fn find_warnings(&self, ty: &Type) -> Vec<Warning> {
+        let outcome = self.layouts.outcome(ty);
+        if matches!(outcome, Outcome::Absent | Outcome::Unknown(_)) {
+            return Vec::new();
+        }
+        let warnings = [
+            (WarningKind::Defect, self.defect(ty)),
+            (WarningKind::Defect, self.gc_map(ty)),
+            (WarningKind::Defect, self.statics(ty)),
+            (WarningKind::ReadyToRun, self.published.as_ref().and_then(|published| published.warning(ty, outcome))),
+            (WarningKind::Misaligned, misaligned::warning(self.layouts, ty)),
+            (WarningKind::ByValue, by_value::warning(self.layouts, ty)),
         ];
-        let of_declaration = [misaligned::warning(self.layouts, ty), by_value::warning(self.layouts, ty)];
-        assumptions.into_iter().chain(of_runtime.into_iter().chain(of_declaration).flatten()).collect()
+        warnings.into_iter().filter_map(|(kind, words)| Some((kind, words?))).collect()
     }
 
     /// A runtime seldom says which rule a type breaks, and in a cycle it refuses every member alike.

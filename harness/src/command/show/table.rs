@@ -92,7 +92,7 @@ pub fn table(side: &Side<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String
         marshalling,
     ];
     for warning in warnings.into_iter().flatten() {
-        let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&warning));
+        let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&side.with_position(ty, warning)));
     }
     text
 }

@@ -199,6 +199,14 @@ impl Source {
         self.kind.recording().map_or(&self.library.selection.subjects, |recording| &recording.subjects)
     }
 
+    /// Whether it is one of those only because the input uses that instantiation.
+    pub fn is_in_use(&self, ty: &Type) -> bool {
+        match self.kind.recording() {
+            Some(recording) => recording.get(ty).is_some_and(|line| line.in_use),
+            None => self.library.selection.in_use.contains(ty),
+        }
+    }
+
     pub fn is_framework(&self, ty: &Type) -> bool {
         self.library.scope().declaration(ty).is_some_and(|declaration| declaration.is_framework())
     }

@@ -1,29 +1,23 @@
 //! Writes what a source says of a type as a record.
 
+use super::interface::Source;
 use super::layouts::Layouts;
 use crate::command::record::{FORMAT, FieldOutline, Outline, Record};
 use crate::model::anatomy::{Anatomy, Part};
-use crate::model::{Arrival, Declaration, Layout, Passing, Scope, Type, Unmanaged, View, unqualified, walk};
+use crate::model::{
+    Arrival, Corpus, Declaration, Kind, Layout, Name, Outcome, Passing, Scope, Type, Unmanaged, View, unqualified, walk,
+};
 
 pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     let (source, scope) = (layouts.source, layouts.scope());
     if let Some(record) = source.kind.recording().and_then(|recording| recording.get(ty)) {
         return record.clone();
     }
-    let declaration = scope.declaration(ty);
     let mut record = Record {
-        runtime: Some(source.runtime),
-        version: source.version.clone(),
-        kind: declaration.map(|declaration| declaration.kind),
-        layout: declaration.map(Declaration::layout_kind),
         base: scope.base(ty).map(|base| base.metadata_name()),
-        assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
-        marshalled: source.view == View::Marshalled,
+        in_use: source.is_in_use(ty),
         copy: source.is_copy(scope, ty),
-        rules: source.fallback_runtime(),
-        source: Some(source.provenance()),
-        format: Some(FORMAT),
-        ..Record::of(ty.metadata_name(), layouts.outcome(ty))
+        ..heading(layouts, ty)
     };
     if record.marshalled && source.knows_calls && layouts.outcome(ty).refusal().is_some() {
         record.passed = Some(Passing::Never);
@@ -44,6 +38,42 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     record
 }
 
+/// The line of a generic type without its arguments.
+pub fn record_of_generic(source: &Source, name: &Name) -> Option<Record> {
+    if let Some(recording) = source.kind.recording() {
+        return recording.generics.get(name).cloned();
+    }
+    let (declaration, nothing) = (source.library.generic_definition(name)?, Corpus::default());
+    let (ty, why) = (Type::named(name.clone()), "a generic type has no layout without its arguments".to_owned());
+    let layouts = Layouts::of_answers(source, &nothing, [(ty.clone(), Outcome::Unknown(why))]);
+    let mut holds = outlines_within(&layouts, &declaration.open_type(), false);
+    // Another generic type has a line of its own.
+    holds.retain(|held| held.kind == Some(Kind::Enum) || !held.name.contains('['));
+    Some(Record {
+        generic: Some(Box::new(declaration.into())),
+        base: declaration.base.as_ref().map(Type::metadata_name),
+        holds,
+        ..heading(&layouts, &ty)
+    })
+}
+
+/// What does not depend on a type's arguments, or on its parts.
+fn heading(layouts: &Layouts<'_>, ty: &Type) -> Record {
+    let (source, declaration) = (layouts.source, layouts.scope().declaration(ty));
+    Record {
+        runtime: Some(source.runtime),
+        version: source.version.clone(),
+        kind: declaration.map(|declaration| declaration.kind),
+        layout: declaration.map(Declaration::layout_kind),
+        assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
+        marshalled: source.view == View::Marshalled,
+        rules: source.fallback_runtime(),
+        source: Some(source.provenance()),
+        format: Some(FORMAT),
+        ..Record::of(ty.metadata_name(), layouts.outcome(ty))
+    }
+}
+
 fn size_of(part: &Part) -> Option<u64> {
     Some(part.size()).filter(|&size| size > 0)
 }
@@ -59,7 +89,8 @@ fn outlines_within(layouts: &Layouts<'_>, ty: &Type, is_passed_as_is: bool) -> V
             || layout.map(Layout::is_passed_as_is) == layouts.outcome(held).layout().map(Layout::is_passed_as_is);
         // Only a generic struct of the framework's can hold one of the user's.
         let may_be_users = !declaration.is_framework() || !held.parts().is_empty();
-        may_be_users && !(layouts.is_listed(held) && is_as_on_its_own)
+        // An earlier recording has the instantiations that are in use only as outlines.
+        may_be_users && !(layouts.is_listed(held) && is_as_on_its_own && !layouts.source.is_in_use(held))
     };
     let within = |ty: &Type| held_by(scope, ty, view).into_iter().filter(lacks_line);
     let outline_of = |held: Type| {

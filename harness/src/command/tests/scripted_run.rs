@@ -63,6 +63,7 @@ impl Types {
             is_timed: false,
             only: self.subjects.iter().map(Type::metadata_name).collect(),
             patterns: Vec::new(),
+            excluded: Vec::new(),
             shard: Shard::WHOLE,
         };
         let run = Run {

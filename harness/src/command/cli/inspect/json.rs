@@ -4,8 +4,7 @@ use serde::Serialize;
 
 use super::shown::Shown;
 use crate::command::cli::layouts::record;
-use crate::command::cli::output::print;
-use crate::command::console::printable;
+use crate::command::cli::output::{json_line, print};
 use crate::command::error::Result;
 use crate::command::inspector::Population;
 use crate::command::record::Record;
@@ -33,7 +32,6 @@ pub fn assemblies_in(ty: &Type) -> Vec<&str> {
     assemblies
 }
 
-/// JSON may hold characters that a terminal would act on. As escapes they mean the same.
 pub fn print_line(layout: &Record, more: &impl Serialize) -> Result<()> {
     #[derive(Serialize)]
     struct Line<'a, T> {
@@ -42,5 +40,5 @@ pub fn print_line(layout: &Record, more: &impl Serialize) -> Result<()> {
         #[serde(flatten)]
         more: &'a T,
     }
-    print(&(printable(&serde_json::to_string(&Line { layout, more }).map_err(std::io::Error::from)?) + "\n"))
+    print(&json_line(&Line { layout, more })?)
 }

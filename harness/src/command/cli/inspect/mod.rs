@@ -40,6 +40,9 @@ pub struct Inspect {
     /// Rank only the types whose names fit this pattern, in which * is any text: 'MyApp.*'. Repeat it for several
     #[arg(long = "match", value_name = "PATTERN", group = "question")]
     patterns: Vec<String>,
+    /// Leave the types whose names fit this pattern out of the ranking. Repeat it for several
+    #[arg(long = "exclude", value_name = "PATTERN", conflicts_with_all = ["types", "address"])]
+    excluded: Vec<String>,
     /// An assembly, or a folder of them, that the process had loaded from a path that is not here
     #[arg(long = "reference", value_name = "PATH")]
     references: Vec<PathBuf>,
@@ -69,7 +72,7 @@ impl Inspect {
         let shown = Shown { dump: &dump, side: &side, located: &located, format: self.format };
         let mut problems = match self.address.zip(object) {
             Some((address, object)) => object::print(&shown, address, &object)?,
-            None if chosen.is_empty() => ranking::print(&shown, &self.patterns)?,
+            None if chosen.is_empty() => ranking::print(&shown, &self.patterns, &self.excluded)?,
             None => types::print(&shown, &chosen)?,
         };
         problems.extend(dump.problem.iter().map(|problem| format!("{}: {problem}", dump.inspector.name)));

@@ -55,10 +55,11 @@ impl Row<'_> {
 }
 
 /// It gives what keeps the answer from being whole.
-pub fn print(shown: &Shown<'_>, patterns: &[String]) -> Result<Vec<String>> {
+pub fn print(shown: &Shown<'_>, patterns: &[String], excluded: &[String]) -> Result<Vec<String>> {
     let mut finder = WasteFinder::new(shown.side);
     let is_wanted = |it: &&HeapType| {
-        patterns.is_empty() || pattern::matches_any(patterns, &it.ty.clone().unwrap_or(Type::named(&it.name)))
+        let ty = it.ty.clone().unwrap_or(Type::named(&it.name));
+        (patterns.is_empty() || pattern::matches_any(patterns, &ty)) && !pattern::excludes(excluded, &ty)
     };
     let mut rows: Vec<Row<'_>> = Vec::new();
     for of in shown.dump.heap.iter().filter(is_wanted) {

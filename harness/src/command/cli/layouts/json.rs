@@ -2,11 +2,12 @@
 
 use super::questions;
 use super::request::{Detail, Request};
+use crate::command::cli::output::json_line;
 use crate::command::error::Result;
 use crate::command::record::Record;
 use crate::command::show::summary::{Figures, Rank, rank};
 use crate::command::show::{Side, at, call, reasons};
-use crate::command::source::to_record;
+use crate::command::source::{Source, record_of_generic, to_record};
 use crate::model::{Outcome, Type};
 
 /// A runtime's lines stand together.
@@ -16,7 +17,7 @@ pub fn lines(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subj
         let descriptors = questions::descriptors(side, subjects, detail)?;
         for (index, ty) in subjects.iter().enumerate().filter(|(_, ty)| has_line(side, ty)) {
             let explanation = (detail == Some(Detail::Explanation)).then(|| reasons::reasons(side, ty, 0));
-            text += &line(&Record {
+            text += &json_line(&Record {
                 at: request.at.and_then(|offset| at::record(side, ty, offset)),
                 explanation: explanation.unwrap_or_default(),
                 descriptors: descriptors.get(index).cloned().flatten(),
@@ -32,7 +33,7 @@ pub fn summary_lines(sides: &[Side<'_>], ty: &Type) -> Result<(Rank, String)> {
     let figures: Vec<Option<Figures>> = sides.iter().map(|side| Figures::of(side, ty)).collect();
     let mut text = String::new();
     for (side, figures) in sides.iter().zip(&figures).filter(|(side, _)| has_line(side, ty)) {
-        text += &line(&Record { saving: figures.and_then(|it| it.saving), ..record(side, ty) })?;
+        text += &json_line(&Record { saving: figures.and_then(|it| it.saving), ..record(side, ty) })?;
     }
     Ok((rank(&figures), text))
 }
@@ -51,6 +52,8 @@ pub fn record(side: &Side<'_>, ty: &Type) -> Record {
     }
 }
 
-fn line(record: &Record) -> Result<String> {
-    Ok(serde_json::to_string(record).map_err(std::io::Error::from)? + "\n")
+/// A line for each generic type, with what decides the layouts of its instantiations.
+pub fn lines_of_generics(source: &Source) -> Result<String> {
+    let records = source.library.generic_definitions().filter_map(|it| record_of_generic(source, &it.name));
+    records.map(|record| json_line(&record)).collect()
 }

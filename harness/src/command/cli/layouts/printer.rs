@@ -10,7 +10,7 @@ use crate::command::error::{Error, Result};
 use crate::command::input::Inputs;
 use crate::command::probe::Target;
 use crate::command::show::summary::Summary;
-use crate::command::show::{Published, Side};
+use crate::command::show::{Published, Side, WarningKind};
 use crate::command::source::{Layouts, Source};
 use crate::command::stop;
 use crate::model::{Corpus, Type};
@@ -50,6 +50,10 @@ pub fn run(
     let omissions: Vec<&String> = sources.iter().flat_map(|source| &source.library.notes.omissions).unique().collect();
     notes.extend(omissions.iter().map(|&omission| omission.clone()));
     notes.extend(tally.note_on_unanswered());
+    match request.warning {
+        Some(kind) => notes.push(tally.warnings.note_on(kind)),
+        None => notes.extend(tally.warnings.notes(request.summary)),
+    }
     notes.iter().try_for_each(|text| note(text, request.format == Format::Json))?;
     Ok(if tally.unanswered > 0 || !omissions.is_empty() { Status::Incomplete } else { status })
 }
@@ -84,6 +88,10 @@ fn print_layouts(request: &Request, detail: Option<Detail>, sources: &[Source], 
         if leaves_out_agreeing(request, sources) {
             tally.leave_out_agreeing(&sides, &mut shown);
         }
+        if let Some(kind) = request.warning {
+            shown.retain(|ty| WarningKind::all_of(&sides, ty).contains(&kind));
+        }
+        shown.iter().for_each(|ty| tally.warnings.add(&sides, ty));
         match (request.summary, request.format) {
             (false, Format::Table) => show(&tables::tables(request, detail, &sides, &shown)?)?,
             (false, Format::Json) => print(&json::lines(request, detail, &sides, &shown)?)?,
@@ -97,5 +105,8 @@ fn print_layouts(request: &Request, detail: Option<Detail>, sources: &[Source], 
     }
     show(&summary.table(sources))?;
     print(&summary_lines.into_iter().sorted_by_key(|(rank, _)| *rank).map(|(_, lines)| lines).join(""))?;
+    for source in sources.iter().filter(|_| request.records_generics()) {
+        print(&json::lines_of_generics(source)?)?;
+    }
     Ok(tally)
 }

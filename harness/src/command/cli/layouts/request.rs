@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use crate::command::cli::options::{self, InputOptions};
 use crate::command::error::{Error, Result};
 use crate::command::probe::Target;
-use crate::command::show::Offsets;
+use crate::command::show::{Offsets, WarningKind};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -24,6 +24,9 @@ pub struct Request {
     /// Leave out the types on which all of the runtimes agree
     #[arg(long)]
     pub different: bool,
+    /// Only the types that have a warning of this kind
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub warning: Option<WarningKind>,
     /// Show a row for each type, the most wasteful first: its size, its padding, what a better order would save, and whether it is blittable
     #[arg(long, conflicts_with_all = ["at", "offsets"])]
     pub summary: bool,
@@ -49,6 +52,11 @@ fn offset(text: &str) -> std::result::Result<u32, std::num::ParseIntError> {
 }
 
 impl Request {
+    /// Whether what is printed is a whole recording, which has a line for each generic type.
+    pub fn records_generics(&self) -> bool {
+        self.format == Format::Json && !self.different && self.warning.is_none() && self.at.is_none()
+    }
+
     /// The runtimes to ask, if the options make sense together.
     pub fn targets(&self) -> Result<Vec<Target>> {
         if self.input.paths.is_empty() && self.input.types.is_empty() && self.input.patterns.is_empty() {

@@ -57,13 +57,19 @@ pub fn choose(request: &Request, sources: &[Source]) -> Result<Subjects> {
         }
     }
 
-    let mut notes: Vec<String> = libraries().filter_map(Library::note_on_generic_types).unique().collect();
+    let has_lines = request.records_generics() && libraries().any(|it| it.generic_definitions().next().is_some());
+    let but = if has_lines { "; a change in its declaration fails a diff all the same" } else { "" };
+    let mut notes: Vec<String> =
+        libraries().filter_map(Library::note_on_generic_types).unique().map(|note| note + but).collect();
     if !unwanted.is_empty() {
         let kinds =
             unwanted.into_iter().sorted().dedup_with_count().map(|(count, kind)| kind.counted(count)).join(", ");
         notes.push(format!("left out {kinds}; --type and --format json show them"));
     }
     if shown.is_empty() && notes.is_empty() && !sources.is_empty() {
+        if !request.input.excluded.is_empty() {
+            return Err(Error::input("--exclude leaves no class or struct").with_help("give it a narrower pattern"));
+        }
         if !request.input.patterns.is_empty() {
             return Err(Error::input(format!("no class or struct matches {}", request.input.patterns.join(" or ")))
                 .with_help("* stands for any text, as in --match '*Vertex*'"));

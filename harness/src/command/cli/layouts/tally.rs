@@ -4,13 +4,14 @@ use rustc_hash::FxHashSet;
 
 use crate::command::console::{counted, grouped};
 use crate::command::probe::Death;
-use crate::command::show::{Side, Verdict, call, is_settled};
+use crate::command::show::{Side, Verdict, WarningCounts, call, is_settled};
 use crate::command::source::Source;
 use crate::model::Type;
 
 #[derive(Default)]
 pub struct Tally {
     pub unanswered: u64,
+    pub warnings: WarningCounts,
     /// A source's position, and a type whose own answer there is that the process failed.
     faults: FxHashSet<(usize, Type)>,
     agreeing: u64,

@@ -30,7 +30,7 @@ pub struct Page<'a> {
     #[serde(skip)]
     pub(super) report: &'a Report,
     pub(super) title: String,
-    pub(super) verdict: String,
+    pub verdict: String,
     /// What keeps the verdict from being the whole story.
     pub(super) warnings: Vec<String>,
     #[serde(skip)]
