@@ -14,6 +14,7 @@ mod input;
 mod inspect;
 mod inspector;
 mod launch;
+mod paths;
 mod probe;
 mod process;
 mod record;

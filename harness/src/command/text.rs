@@ -5,8 +5,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::command::console;
 use crate::command::error::{Error, Result};
+use crate::command::{console, paths};
 use crate::model::limits;
 
 pub const STANDARD_INPUT: &str = "-";
@@ -22,7 +22,7 @@ pub fn refuse_if_huge(path: &Path, bytes: u64) -> Result<()> {
 }
 
 pub fn read(path: &Path) -> Result<String> {
-    let unreadable = |error: std::io::Error| Error::in_file(path, error);
+    let unreadable = |error: std::io::Error| paths::unreadable(path, &error);
     let file: Box<dyn Read> = if path.as_os_str() == STANDARD_INPUT {
         Box::new(std::io::stdin())
     } else {

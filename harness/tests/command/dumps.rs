@@ -270,6 +270,12 @@ fn a_dump_of_net10_has_what_the_program_stored_and_what_sos_shows() {
     );
     here.run(&format!("inspect heap.dmp --address {}", facts["samples"])).exits(0).says("1234").says("(99,990 more)");
     here.run("inspect heap.dmp --match 'Shop.S*'").exits(0).says("better orders would save 800,016 bytes");
+    assert!(!here.run("inspect heap.dmp --exclude 'Shop.*'").exits(0).out.contains("Shop.Sample"));
+
+    let signal = |name: &str| duct::cmd!("kill", name, shop.0.id().to_string()).run().unwrap();
+    signal("-STOP");
+    here.run(&format!("inspect --pid {}", shop.0.id())).exits(2).says("it is stopped");
+    signal("-CONT");
 
     // The process is read where its assemblies are gone, and goes on.
     std::fs::rename(here.path("app"), here.path("moved")).unwrap();

@@ -200,4 +200,14 @@ fn bad_input_names_the_file_the_line_and_the_cause() {
         sandbox.run(&format!("predict {name}")).exits(2).says(message);
     }
     sandbox.run("measure absent.cs").exits(2).says("absent.cs: No such file");
+    sandbox.write("Source/Packet.cs", "struct Packet { }");
+    for (line, advice) in [
+        ("predict source/Packet.cs", "did you mean Source/Packet.cs?"),
+        ("predict Source/Paket.cs", "did you mean Source/Packet.cs?"),
+        ("predict bin/Packet.dll", "build it first"),
+        ("predict 'Source/*.cs'", "give the folder"),
+        ("diff Source --from absent.jsonl --to net10.0", "clrlayout measure INPUT --format json > FILE"),
+    ] {
+        sandbox.run(line).exits(2).says(advice);
+    }
 }

@@ -11,6 +11,8 @@ mod dumps;
 mod examples;
 mod faults;
 mod gc_map;
+mod generics;
+mod guard;
 mod history;
 mod inputs;
 mod isolation;

@@ -98,9 +98,18 @@ impl Sandbox {
     }
 
     pub fn command_on_any_sdk(&self, line: &str) -> duct::Expression {
+        self.bare_command(line).env_remove("GITHUB_ACTIONS")
+    }
+
+    /// The step's summary goes to `summary.md`.
+    pub fn in_github_actions(&self, line: &str) -> duct::Expression {
+        let command = self.bare_command(line).env("CLRLAYOUT_SDK", SDK);
+        command.env("GITHUB_ACTIONS", "true").env("GITHUB_STEP_SUMMARY", self.path("summary.md"))
+    }
+
+    fn bare_command(&self, line: &str) -> duct::Expression {
         duct::cmd(env!("CARGO_BIN_EXE_clrlayout"), shell_words::split(line).unwrap())
             .dir(self.path(""))
-            .env_remove("GITHUB_ACTIONS")
             .stdin_null()
             .unchecked()
     }

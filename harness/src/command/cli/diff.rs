@@ -149,7 +149,10 @@ impl Diff {
                 .map(|recording| Argument::Recorded(text.to_owned(), Arc::new(recording)))
                 .collect());
         }
-        let side = Argument::Live(options::target(text)?);
+        let side = Argument::Live(options::target(text).map_err(|error| {
+            let help = format!("{}\nfor a recording, give the path of its file", error.help().unwrap_or_default());
+            error.with_help(help)
+        })?);
         side.runtime().map(|runtime| self.input.admit(runtime)).transpose()?;
         Ok(vec![side])
     }

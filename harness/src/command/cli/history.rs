@@ -31,7 +31,7 @@ pub struct History {
     #[arg(long, value_name = "VERSION")]
     to: Option<String>,
     /// A platform such as win-x86, linux-arm64, r2r or wasm [default: the host]
-    #[arg(long = "runtime", short, value_name = "PLATFORM")]
+    #[arg(long = "runtime", short = 'r', value_name = "PLATFORM")]
     platform: Option<String>,
     /// With json, there is a line for each type and each span of versions that answer alike
     #[arg(long, value_enum, default_value = "table", hide_possible_values = true)]

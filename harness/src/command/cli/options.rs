@@ -138,7 +138,8 @@ pub fn target(text: &str) -> Result<Target> {
         (Ok(build), _) => Ok(Target::Named(build)),
         (_, Some(file)) => Ok(Target::Path(file)),
         (Err(_), None) if text.contains(['/', '\\']) => {
-            Err(Error::in_file(path, "there is no dotnet or corerun there"))
+            Err(Error::in_file(path, "there is no dotnet or corerun there")
+                .with_help("a runtime needs no path: name it, as net10.0 or 10.0.13, and it is fetched"))
         }
         (Err(error), None) => Err(error),
     }

@@ -147,9 +147,13 @@ fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &P
     if let Some(trouble) = finished.trouble_of_the_machine() {
         return Err(Error::unavailable(format!("{doing} could not finish: {trouble}")));
     }
-    let error = Error::in_file(project, format!("the build failed:\n{}", sdk::errors_of(&finished)));
+    let errors = sdk::errors_of(&finished);
+    let error = Error::in_file(project, format!("the build failed:\n{errors}"));
     let is_csharp = project.extension().is_some_and(|it| it.eq_ignore_ascii_case("csproj"));
-    Err(if is_csharp {
+    Err(if errors.contains("error NU1") {
+        let restore = format!("dotnet restore {}", shell_words::quote(&project.to_string_lossy()));
+        error.with_help(format!("its packages could not be restored; see to your NuGet sources until {restore} works"))
+    } else if is_csharp {
         error.with_help("give its folder in place of the project, which needs no build")
     } else {
         error

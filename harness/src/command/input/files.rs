@@ -8,9 +8,8 @@ use walkdir::{DirEntry, WalkDir};
 
 use crate::command::console::counted;
 use crate::command::error::{Error, Result};
+use crate::command::paths;
 use crate::command::text::{self, STANDARD_INPUT};
-
-/// The path that stands for standard input.
 
 #[derive(Debug, Default)]
 pub struct Files {
@@ -79,7 +78,7 @@ impl Files {
             self.streams.push(path.to_owned());
             return Ok(());
         }
-        let metadata = std::fs::metadata(path).map_err(|error| Error::in_file(path, error))?;
+        let metadata = std::fs::metadata(path).map_err(|error| paths::unreadable(path, &error))?;
         if metadata.is_dir() {
             return self.add_folder(path);
         }
@@ -133,7 +132,8 @@ impl Files {
         }
         if sources.is_empty() && corpora.is_empty() && assemblies.is_empty() {
             let error = Error::in_file(folder, "there is no .cs, .dll, .exe or .jsonl file in this folder");
-            return Err(unbuilt.into_iter().fold(error, Error::with_help));
+            let advice = "bin, obj and hidden folders below it are passed over, so name a file in one of those itself";
+            return Err(error.with_help(unbuilt.as_deref().unwrap_or(advice)));
         }
         self.notes.extend(unbuilt);
 

@@ -11,12 +11,12 @@ use super::files::Files;
 use super::imported::parse_declarations;
 use super::library::{Library, Sources};
 use super::scratch::{Scratch, new_folder};
-use crate::command::console;
 use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
 use crate::command::host::{self, Bodies, Import, SourceFile, Target};
 use crate::command::probe::{Framework, Probe};
 use crate::command::text::{self, STANDARD_INPUT};
+use crate::command::{console, paths};
 use crate::model::{Corpus, Name, Type, framework};
 
 /// What a command line says of its inputs.
@@ -72,7 +72,7 @@ impl Inputs {
             ..Self::default()
         };
         for reference in request.references {
-            std::fs::metadata(reference).map_err(|error| Error::in_file(reference, error))?;
+            std::fs::metadata(reference).map_err(|error| paths::unreadable(reference, &error))?;
         }
         for path in &inputs.files.sources {
             inputs.sources.push(SourceFile {
@@ -284,11 +284,11 @@ fn parse_corpus(path: &Path, text: &str) -> Result<(Corpus, Vec<usize>)> {
     }
     Corpus::parse_with_lines(text).map_err(|error| {
         let is_recording = text.lines().nth(error.line - 1).is_some_and(|line| line.contains("\"runtime\""));
-        let error = Error::at_line(path, error.line, error.problem);
         if is_recording {
-            error.with_help("this looks like a recording, which goes after diff's --from or --to")
+            Error::at_line(path, error.line, "this is a layout, and no type's declaration")
+                .with_help("this looks like a recording, which goes after diff's --from or --to")
         } else {
-            error
+            Error::at_line(path, error.line, error.problem)
         }
     })
 }

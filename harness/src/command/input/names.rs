@@ -82,7 +82,11 @@ pub fn not_found<'a>(wanted: &str, names: impl Iterator<Item = &'a Name>) -> Err
     let nearest =
         near.min_set_by_key(|(distance, _)| *distance).into_iter().take(3).map(|(_, name)| readable(name)).join(" or ");
     let error = Error::input(format!("there is no type {}", readable(wanted)));
-    if nearest.is_empty() { error } else { error.with_help(format!("did you mean {nearest}?")) }
+    match nearest.is_empty() {
+        true => error
+            .with_help("clrlayout predict INPUT --summary lists an input's types, and --reference adds an assembly"),
+        false => error.with_help(format!("did you mean {nearest}?")),
+    }
 }
 
 /// `Lib.Buffer<T>`.

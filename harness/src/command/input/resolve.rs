@@ -31,7 +31,8 @@ pub fn into_subject(mut ty: Type, scope: &Scope<'_>) -> Result<Type> {
     if has_instances {
         Ok(ty)
     } else {
-        Err(Error::input(format!("{ty} has no layout: only classes, structs and arrays do")))
+        Err(Error::input(format!("{ty} has no layout: only classes, structs and arrays do"))
+            .with_help("name a class or a struct that has a field of that type, or that implements it"))
     }
 }
 
@@ -58,7 +59,9 @@ fn parse_wanted(text: &str, own: &[Name]) -> Result<Type> {
         Some(name) => Ok(Type::named(name.clone())),
         None => type_name::parse(text).map(as_declared).or_else(|problem| {
             let printed = own.iter().find(|name| Type::named((*name).clone()).csharp_name() == text);
-            printed.map(|name| Type::named(name.clone())).ok_or_else(|| Error::input(problem))
+            printed.map(|name| Type::named(name.clone())).ok_or_else(|| {
+                Error::input(problem).with_help("write it as C# does, and in quotes, as in --type 'List<int>'")
+            })
         }),
     }
 }

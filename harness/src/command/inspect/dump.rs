@@ -11,6 +11,7 @@ use super::names::parse_type;
 use crate::command::error::{Error, Result};
 use crate::command::input::Library;
 use crate::command::inspector::{Address, Census, Inspector, Opened, Population};
+use crate::command::paths;
 use crate::command::source::Source;
 use crate::command::source::dumped::{self, Locations, MethodTables};
 use crate::model::{Declaration, Name, Runtime, Type};
@@ -143,7 +144,7 @@ impl Dump {
 
 fn open(origin: Origin<'_>, references: &[PathBuf]) -> Result<(Inspector, Option<TempDir>, Opened)> {
     for reference in references {
-        std::fs::metadata(reference).map_err(|error| Error::in_file(reference, error))?;
+        std::fs::metadata(reference).map_err(|error| paths::unreadable(reference, &error))?;
     }
     match origin {
         Origin::File(path) => {

@@ -6,15 +6,16 @@ use std::path::Path;
 
 use crate::command::console::grouped;
 use crate::command::error::{Error, Result};
+use crate::command::paths;
 use crate::model::{Os, Runtime};
 
 pub fn admit(path: &Path) -> Result<()> {
     let fail = |problem: &dyn std::fmt::Display| Error::in_file(path, problem);
-    let metadata = std::fs::metadata(path).map_err(|error| fail(&error))?;
+    let metadata = std::fs::metadata(path).map_err(|error| paths::unreadable(path, &error))?;
     if !metadata.is_file() {
         return Err(fail(&"this is not a file").with_help("give a dump, or a running process with --pid"));
     }
-    let mut headers = Headers(BufReader::new(File::open(path).map_err(|error| fail(&error))?));
+    let mut headers = Headers(BufReader::new(File::open(path).map_err(|error| paths::unreadable(path, &error))?));
     let Some(format) = Format::of(&mut headers) else {
         let cause = if metadata.len() == 0 { "the file is empty" } else { "this is not a dump" };
         return Err(fail(&cause).with_help("dotnet-dump collect takes one, and so does the runtime's createdump"));

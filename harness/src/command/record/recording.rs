@@ -9,8 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::line::{GcKind, Provenance, Record};
 use super::outline::Outline;
 use crate::command::error::{Error, Result};
-use crate::command::text;
+use crate::command::{paths, text};
 use crate::model::{Build, Name, Runtime, Type, View, limits};
+
+const HOW_TO_RECORD: &str =
+    "a recording is what measure --format json prints, as in: clrlayout measure INPUT --format json > FILE";
 
 /// The lines of one file that speak of one build.
 #[derive(Debug)]
@@ -37,6 +40,11 @@ pub struct Recording {
 impl Recording {
     /// One for each runtime in the file, or for each version of one whose types are there for several.
     pub fn read(path: &Path, view: View) -> Result<Vec<Self>> {
+        if let Err(error) = std::fs::metadata(path) {
+            let error = paths::unreadable(path, &error);
+            let help = format!("{}\n{HOW_TO_RECORD}", error.help().unwrap_or_default());
+            return Err(error.with_help(help));
+        }
         let lines = read_lines(path, view)?;
         let with_several_builds = runtimes_with_several_builds(&lines);
         let mut recordings: Vec<Self> = Vec::new();
@@ -52,7 +60,7 @@ impl Recording {
             recordings[index].add(record).map_err(|problem| Error::at_line(path, number, problem))?;
         }
         if recordings.is_empty() {
-            return Err(Error::in_file(path, "there is no layout in this recording"));
+            return Err(Error::in_file(path, "there is no layout in this recording").with_help(HOW_TO_RECORD));
         }
         let builds: Vec<String> = recordings.iter().map(|it| it.build().to_string()).collect();
         recordings.iter_mut().for_each(|it| it.builds_in_file.clone_from(&builds));
@@ -191,8 +199,10 @@ fn read_lines(path: &Path, view: View) -> Result<Vec<Line>> {
     let mut lines = Vec::new();
     for (number, json) in (1..).zip(text::read(path)?.lines()).filter(|(_, json)| !json.trim().is_empty()) {
         let fail = |problem: &str| Error::at_line(path, number, problem);
-        let record = Record::parse(json)
-            .map_err(|problem| fail(&problem).with_help("a recording is what measure --format json prints"))?;
+        let record = Record::parse(json).map_err(|problem| {
+            let problem = if json.trim_start().starts_with('{') { &problem } else { "this is no line of JSON" };
+            fail(problem).with_help(HOW_TO_RECORD)
+        })?;
         let runtime = record.runtime.ok_or_else(|| fail("a recorded layout needs a runtime"))?;
         if record.marshalled != (view == View::Marshalled) {
             return Err(fail(if record.marshalled {

@@ -43,7 +43,8 @@ impl Folder {
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
                 Error::unavailable(format!("{}: {error}", path.display()))
             }
-            _ => Error::in_file(path, error),
+            _ => Error::in_file(path, format!("the report cannot be written there: {error}"))
+                .with_help("give --out a folder that this user may write to"),
         })?;
         for entry in
             fs_err::read_dir(path)?.flatten().filter(|entry| entry.file_name().to_string_lossy().starts_with(TEMPORARY))

@@ -48,6 +48,10 @@ impl<'a> Work<'a> {
         }
         if plan.has_users_types() {
             listed = listed.into_iter().unique().filter(|ty| plan.picks(ty) || is_named(ty)).collect();
+            let is_lost = listed.is_empty() && !(plan.patterns.is_empty() && plan.excluded.is_empty());
+            work.notes.extend(is_lost.then(|| {
+                "--match and --exclude leave no layout to compare; in a pattern, * stands for any text".to_owned()
+            }));
         }
         if plan.generator.is_some() && plan.only.is_empty() && pair.compiles_each_question() {
             // They would add half a minute to every run. The recordings in `corpus/` have them.
