@@ -343,6 +343,33 @@ fn a_dump_of_net8_is_read_with_the_library_in_our_cache_and_never_with_the_one_t
     here.run(&format!("inspect --pid {}", shop.0.id())).exits(3).says("it needs the debugging library of .NET 8.0.");
 }
 
+/// A pointer to itself makes a list that has no end.
+#[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
+fn a_dump_whose_pointers_lead_in_circles_is_told_to_be_damaged() {
+    let here = build_shop("net10.0");
+    let (shop, _) = start_shop(&here);
+    shop.dump("--withheap", &here.path("heap.dmp"));
+    let sound = std::fs::read(here.path("heap.dmp")).unwrap();
+    let word = |place: usize| u64::from_le_bytes(sound[place..place + 8].try_into().unwrap());
+    let headers = (0..word(56) as u16).map(|index| word(32) as usize + 56 * usize::from(index));
+    let is_writable_memory = |&header: &usize| word(header) == (6 << 32 | 1);
+    let words_of = |header: usize| {
+        (0..word(header + 32)).step_by(8).map(move |at| (word(header + 8) + at, word(header + 16) + at))
+    };
+    let is_pointer = |&(place, _): &(u64, u64)| (0x5500 << 32..0x8000 << 32).contains(&word(place as usize));
+    let pointers: Vec<(u64, u64)> = headers.filter(is_writable_memory).flat_map(words_of).filter(is_pointer).collect();
+    let statuses = (0..20).map(|first| {
+        let mut bytes = sound.clone();
+        for &(place, address) in pointers.iter().skip(first).step_by(499) {
+            bytes[place as usize..][..8].copy_from_slice(&address.to_le_bytes());
+        }
+        here.write("damaged.dmp", bytes);
+        here.run("inspect damaged.dmp").says("damaged.dmp: ").status
+    });
+    assert!(statuses.into_iter().all(|status| status == 2 || status == 3));
+}
+
 #[test]
 fn a_dump_of_net11_with_runtime_async_is_read_whole() {
     let here = write_shop("net10.0");

@@ -6,7 +6,7 @@ use crate::support::*;
 
 const STORE: &str = "
     using System;
-    using System.Collections.Generic;
+    using System.Collections.Generic; using System.Runtime.InteropServices;
     namespace Store;
     public struct Record<K, V> { public byte Tag; public K Key; public V Value; }
     public struct Unused<T> { public T First; public int Second; public Level Level; }
@@ -78,7 +78,7 @@ fn an_instantiation_that_a_release_moves_is_a_finding() {
 #[test]
 fn a_change_in_a_generic_type_is_one_finding_whether_or_not_anything_closes_it() {
     let here = recorded();
-    let pack = "[System.Runtime.InteropServices.StructLayout(0, Pack = 1)] public struct Unused";
+    let pack = "[StructLayout(LayoutKind.Sequential, Pack = 1)] public struct Unused";
     for (old, new, line, words) in [
         ("public K Key; public V Value;", "public V Value; public K Key;", 5, "the fields are in another order"),
         ("public T First; public int Second;", "public int Second; public T First;", 6, "in another order"),
@@ -93,6 +93,8 @@ fn a_change_in_a_generic_type_is_one_finding_whether_or_not_anything_closes_it()
         let lines: Vec<_> = findings(&report).iter().map(|it| &it["locations"][0]["line"]).collect();
         assert_eq!(lines, [line], "{new}");
     }
+    diff_after(&here, "public struct Unused", "[StructLayout(Unknown)] public struct Unused").exits(3);
+    assert!(findings(&here.report("out")).is_empty());
 }
 
 #[test]

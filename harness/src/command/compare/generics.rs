@@ -48,6 +48,8 @@ pub fn change(pair: &Pair, name: &Name) -> Option<Change> {
             (Harm::Moves, clauses, field)
         }
         [None, Some(_)] => (Harm::Added, Vec::new(), None),
+        // One whose source has an error is told of as a type with no answer.
+        [Some(_), None] if pair.to.library.scope().get(name).is_some_and(|it| it.missing.is_some()) => return None,
         [Some(_), None] => (Harm::Removed, Vec::new(), None),
         [None, None] => return None,
     };

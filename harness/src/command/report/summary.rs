@@ -135,9 +135,9 @@ impl Report {
         self.findings.iter().filter(|finding| finding.known.is_none())
     }
 
-    /// A defect that the recording has too would be in a new one as well.
+    /// A new recording would have the same defects as the old, and the same gaps as this run.
     pub(super) fn command_to_accept(&self) -> Option<&str> {
-        self.record_again.as_deref().filter(|_| self.failures().any(|finding| !finding.unchanged))
+        self.record_again.as_deref().filter(|_| self.complete && self.failures().any(|finding| !finding.unchanged))
     }
 
     /// For a run with `--known`: that file, and the entries that it lacks.
