@@ -108,9 +108,29 @@ fn other_uses_and_other_names_for_parameters_change_no_layout() {
 #[test]
 fn a_recording_from_before_generic_types_were_in_one_still_passes() {
     let here = recorded();
-    let whole = here.read("a.jsonl");
-    let earlier: Vec<&str> = whole.lines().filter(|line| !line.contains('`')).collect();
-    here.write("a.jsonl", earlier.join("\n"));
+    let mut earlier = String::new();
+    for line in here.read("a.jsonl").lines().filter(|line| !line.contains("in_use")) {
+        let mut line: serde_json::Value = serde_json::from_str(line).unwrap();
+        line.as_object_mut().unwrap().remove("generics");
+        earlier += &format!("{line}\n");
+    }
+    here.write("a.jsonl", earlier);
     let ran = diff_after(&here, "int Second", "long Second").exits(0);
     ran.says("7 instantiations").says("5 generic types; record again to guard them");
+}
+
+#[test]
+fn a_librarys_first_generic_type_and_its_only_one_are_guarded_too() {
+    let here = Sandbox::with(&[("a.cs", "struct Plain { int A; }"), ("a.jsonl", "")]);
+    let record = || here.write("a.jsonl", here.run(&format!("measure . -r {X64} --format json")).exits(0).out);
+    let diff = |code: &str| {
+        here.write("a.cs", code);
+        here.run(&format!("diff . --from a.jsonl --to {X64}"))
+    };
+    record();
+    diff("struct Plain { int A; } struct Row<T> { T A, B; }").exits(1).says("Added");
+    here.write("a.cs", "struct Row<T> { T A, B; }");
+    record();
+    diff("struct Row<T> { T A, B; void New() { } }").exits(0);
+    diff("struct Row<T> { T B, A; }").exits(1).says("in another order");
 }

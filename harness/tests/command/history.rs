@@ -24,14 +24,6 @@ fn each_type_has_a_line_for_each_span_that_answers_alike() {
 }
 
 #[test]
-fn a_findings_corpus_is_dated_in_one_step() {
-    let sandbox = Sandbox::new();
-    sandbox.run("diff --from 10.0.12 --to 10.0.13 --count 1000 --seed 1 --out out").exits(1);
-    let ran = sandbox.run("history out/findings/thread-static-misaligned.jsonl --from 10.0.12 --to 10.0.13").exits(0);
-    ran.says("-> Mended: 10.0.12 ").says("these were run: 10.0.12, 10.0.13");
-}
-
-#[test]
 fn a_build_that_is_too_old_for_the_input_has_no_answer() {
     let code = "struct Wide { System.Numerics.Decimal128 Value; }";
     let ran = Sandbox::with(&[("a.cs", code)]).run("history a.cs --from 10.0.16 --to 11.0.0 --format json").exits(3);

@@ -26,7 +26,7 @@ fn locked(before: &str, after: &str, options: &str, status: i32) -> Value {
 /// Each finding's harm, its types, and what its title says changed.
 fn changes(report: &Value) -> Value {
     let change = |it: &Value| {
-        let what = it["title"].as_str().unwrap().split_once(" changed: ").map(|(_, what)| what.to_owned());
+        let what = it["title"].as_str().unwrap().rsplit_once(" changed: ").map(|(_, what)| what.to_owned());
         json!([it["harm"], it["names"], what])
     };
     findings(report).iter().map(change).collect()
@@ -89,9 +89,9 @@ fn a_change_within_a_type_that_has_no_line_of_its_own_is_a_difference() {
     );
     let expected = [
         ("A", "the underlying type of E was int and is now uint."),
-        ("B", "G<int>.N was int and is now float."),
+        ("B", "N was int and is now float."),
         ("C", "the underlying type of F was short and is now ushort."),
-        ("D", "in H<int>, N was at 4 and is now at 0; in H<int>, V was at 0 and is now at 4."),
+        ("D", "N was at 4 and is now at 0; V was at 0 and is now at 4."),
         ("Raw", "b was fixed byte[8] and is now fixed sbyte[8]."),
         ("Tail", "b was fixed byte[8] and is now fixed byte[6]."),
     ];
@@ -112,6 +112,11 @@ fn a_lock_on_one_type_holds_for_the_structs_within_it() {
     let before = "struct In { int X; } struct Out { In I; }";
     let report = locked(before, &before.replace("int", "float"), "--type Out", 1);
     assert_changes(&report, &[("Out", "In.X was int and is now float.")]);
+
+    let before = "struct In { int X, Y; } class Base { int Z; } struct G<T> { T A; int B; } class Out<T> : Base { In I; G<T> G; }";
+    let after = before.replace("X, Y", "Y, X").replace("int Z", "long Z").replace("int B", "int B, C");
+    let what = "Base.Z was int and is now long; in In, the fields are in another order; in G<T>, C is new.";
+    assert_changes(&locked(before, &after, "--match Out", 1), &[("Out`1", what)]);
 }
 
 #[test]
@@ -157,5 +162,5 @@ fn the_frameworks_private_fields_are_not_locked() {
 fn a_type_is_the_same_on_another_architecture() {
     let sandbox = Sandbox::with(&[("a.cs", "enum E { } struct G<T> { T V; } struct A { long L; G<E> G; E E; }")]);
     sandbox.write("x86.jsonl", sandbox.run("predict a.cs -r net10.0-win-x86 --format json").exits(0).out);
-    sandbox.run(&format!("diff a.cs --from x86.jsonl --to {X64}")).exits(0).says("1 checked");
+    sandbox.run(&format!("diff a.cs --from x86.jsonl --to {X64}")).exits(0).says("3 checked");
 }

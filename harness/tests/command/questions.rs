@@ -140,7 +140,7 @@ fn a_struct_is_called_blittable_if_the_runtime_passes_its_own_address() {
     let passed = duct::cmd!("dotnet", sandbox.path("App/App.dll")).read().unwrap();
     assert!(passed.lines().map(|line| line == "True").eq(cases.map(|case| case.2 == "blittable")), "{passed}");
 
-    let tables = sandbox.run(&format!("predict App/App.dll -r {X64}")).exits(0).out;
+    let tables = sandbox.run(&format!("predict App/App.dll --exclude Box -r {X64}")).exits(0).out;
     let said: Vec<&str> = tables.lines().filter(|line| line.contains("blittable")).map(str::trim).collect();
     assert_eq!(said, cases.map(|case| case.2));
 }

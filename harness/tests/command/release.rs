@@ -15,6 +15,24 @@ fn harms_with<'a>(report: &'a Value, code: &str) -> Vec<&'a str> {
 }
 
 #[test]
+fn a_short_run_accounts_for_every_part_and_has_one_verdict_on_every_page() {
+    let sandbox = Sandbox::new();
+    // Fetching a build would take from the time.
+    sandbox.run("measure -t object -r 10.0.12 -r 10.0.13").exits(0);
+    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --time 30s --out out");
+    let report = sandbox.report("out");
+    assert!(report["checked"].as_u64() > Some(0) && harms(&report).iter().all(|harm| *harm == "mended"), "{}", ran.out);
+    let parts = [&report["comparisons"], &report["release"]["left_out"]].map(|it| it.as_array().unwrap().len());
+    assert_eq!(parts[0] + parts[1], 8);
+    let verdict = ran.out.lines().next().unwrap();
+    for page in [&ran.out, &sandbox.read("out/report.md"), &sandbox.read("out/report.html")] {
+        let (start, end) = (page.find(verdict), page.find("clrlayout diff MyLibrary.dll --from 10.0.12 --to 10.0.13"));
+        assert!(verdict.contains("Since 10.0.12, .NET 10.0.13 has") && start.is_some() && start < end, "{page}");
+    }
+}
+
+#[test]
+#[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_patch_that_mends_one_bug_has_one_finding_on_every_page() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --out out").exits(1);

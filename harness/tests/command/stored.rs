@@ -51,7 +51,8 @@ fn a_corpus_has_the_layouts_that_it_had() {
 fn a_layout_line_keeps_its_keys() {
     let ran = Sandbox::new().run(&format!("measure {} -r {X64} --format json", stored("library.cs"))).exits(0);
     let has_layout = |line: &&str| !line.contains("\"error\"");
-    let out = ran.out.lines().filter(has_layout).collect::<Vec<_>>().join("\n");
+    let out =
+        ran.out.lines().filter(has_layout).filter(|line| !line.contains("\"in_use\"")).collect::<Vec<_>>().join("\n");
     let old = read("recording.jsonl").lines().filter(has_layout).collect::<Vec<_>>().join("\n");
     assert_keeps_lines(&old, &Ran { out, ..ran });
 }

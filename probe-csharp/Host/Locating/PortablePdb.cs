@@ -4,6 +4,7 @@ using System.IO;
 using System.IO.Compression;
 using System.Linq;
 using System.Reflection.Metadata;
+using System.Security.Cryptography;
 using System.Text;
 using AssemblyFile = ClrLayout.Host.Reading.AssemblyFile;
 
@@ -18,6 +19,8 @@ internal sealed class PortablePdb(MetadataReaderProvider provider, string assemb
     private readonly MetadataReader reader = provider.GetMetadataReader();
     private readonly Dictionary<string, string> localPaths = [];
     private readonly List<string> roots = [.. FoldersAround(Directory.GetCurrentDirectory()).Union(FoldersAround(Path.GetDirectoryName(assembly)))];
+
+    private ILookup<string, DocumentHandle> Documents => field ??= reader.Documents.ToLookup(PathOf);
 
     public static PortablePdb? Of(AssemblyFile file)
     {
@@ -49,14 +52,15 @@ internal sealed class PortablePdb(MetadataReaderProvider provider, string assemb
     public Position? StartOf(MethodDefinitionHandle method) => reader.GetMethodDebugInformation(method).GetSequencePoints()
         .Where(point => !point.IsHidden).Select(point => new Position(LocalPath(PathOf(point.Document)), point.StartLine, point.StartColumn)).FirstOrDefault();
 
-    /// <summary>A build in CI writes <c>/_/</c> for the repository's root, and a build elsewhere has another. So each end of the path is tried.</summary>
+    /// <summary>A build in CI writes <c>/_/</c> for the repository's root, and a build elsewhere has another. So each end of the path is tried, for the very file that was compiled.</summary>
     public string LocalPath(string built)
     {
         if (!localPaths.TryGetValue(built, out string? local))
         {
             string[] parts = built.Split('/', '\\');
             IEnumerable<string> endings = Enumerable.Range(1, parts.Length - 1).Select(skipped => string.Join('/', parts[skipped..]));
-            string? found = endings.SelectMany(ending => roots.Select(root => Path.Join(root, ending))).Prepend(built).FirstOrDefault(IsSource);
+            IEnumerable<string> elsewhere = endings.SelectMany(ending => roots.Select(root => Path.Join(root, ending))).Where(IsSource);
+            string? found = IsSource(built) ? built : elsewhere.FirstOrDefault(path => HasChecksumOf(built, File.ReadAllBytes(path)));
             localPaths[built] = local = found is null ? built : Position.Relative(found);
         }
 
@@ -69,6 +73,12 @@ internal sealed class PortablePdb(MetadataReaderProvider provider, string assemb
     private static bool IsSource(string path) => path is not ['\\' or '/', '\\' or '/', ..] && File.Exists(path) && new FileInfo(path).Length > 0;
 
     private static IEnumerable<string> FoldersAround(string? folder) => folder is null ? [] : FoldersAround(Path.GetDirectoryName(folder)).Prepend(folder);
+
+    private bool HasChecksumOf(string built, byte[] content)
+    {
+        byte[] checksum = reader.GetBlobBytes(reader.GetDocument(Documents[built].First()).Hash);
+        return checksum.SequenceEqual(checksum.Length == SHA1.HashSizeInBytes ? SHA1.HashData(content) : SHA256.HashData(content));
+    }
 
     private string PathOf(DocumentHandle document) => reader.GetString(reader.GetDocument(document).Name);
 

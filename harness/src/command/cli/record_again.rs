@@ -32,7 +32,7 @@ pub fn command(input: &InputOptions, plan: &Plan, pair: &Pair) -> Option<String>
 
 /// An option stays only if the recording loses no type by it.
 fn choice_of_types(plan: &Plan, recording: &Recording, live: &Source) -> Vec<String> {
-    let generics = recording.generics.keys().map(|name| Type::named(name.clone()));
+    let generics = recording.names_of_generics().map(|name| Type::named(name.clone()));
     let recorded = recording.subjects.iter().cloned().chain(generics).collect_vec();
     let is_picked = |ty: &Type| live.library.selection.named().contains(ty) || pattern::matches_any(&plan.patterns, ty);
     let mut words = Vec::new();

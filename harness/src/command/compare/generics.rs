@@ -1,15 +1,14 @@
-//! Holds a generic type against its line in a recording. It has no layout, so it is its declaration that counts.
+//! Holds a generic type against what a recording has of it. It has no layout, so it is its declaration that counts.
 
 use itertools::Itertools;
 
 use super::harm::Harm;
 use super::kind::ComparisonKind;
-use super::lock::held;
 use super::outlines::{field_moves, first_changed_field, namesakes, redeclarations, spelled};
 use super::pair::Pair;
 use crate::command::record::{FieldOutline, Generic, GenericField, Outline, Record, Recording};
-use crate::command::source::{Source, record_of_generic};
-use crate::model::{MarshalAs, Name, Outcome, Type, View, unqualified};
+use crate::command::source::{Source, generic_of};
+use crate::model::{MarshalAs, Name, Outcome, Type, View};
 
 pub struct Change {
     pub name: Name,
@@ -29,22 +28,22 @@ pub fn names(pair: &Pair) -> Vec<&Name> {
 
 fn names_in(source: &Source) -> Vec<&Name> {
     match source.kind.recording() {
-        Some(recording) => recording.generics.keys().collect(),
+        Some(recording) => recording.names_of_generics().collect(),
         None => source.library.generic_definitions().map(|it| &it.name).collect(),
     }
 }
 
-/// Whether each recording has some generic type. One that has none may be from before they were recorded.
+/// Whether no recording is from before generic types were recorded.
 pub fn are_recorded(pair: &Pair) -> bool {
-    pair.sources().iter().filter_map(|it| it.kind.recording()).all(|recording| !recording.generics.is_empty())
+    pair.sources().iter().filter_map(|it| it.kind.recording()).all(|recording| recording.generics.is_some())
 }
 
 /// Nothing, if it is as it was.
 pub fn change(pair: &Pair, name: &Name) -> Option<Change> {
-    let lines = pair.sources().map(|source| record_of_generic(source, name));
-    let (harm, clauses, field) = match &lines {
-        [Some(from), Some(to)] => {
-            let (clauses, field) = compare(pair, [from, to])?;
+    let sides = pair.sources().map(|source| generic_of(source, name));
+    let (harm, clauses, field) = match &sides {
+        [Some(was), Some(is)] => {
+            let (clauses, field) = compare([was, is], pair.to.view)?;
             (Harm::Moves, clauses, field)
         }
         [None, Some(_)] => (Harm::Added, Vec::new(), None),
@@ -53,7 +52,10 @@ pub fn change(pair: &Pair, name: &Name) -> Option<Change> {
         [Some(_), None] => (Harm::Removed, Vec::new(), None),
         [None, None] => return None,
     };
-    let records = lines.map(|line| line.unwrap_or_else(|| Record::of(unqualified(name).to_owned(), &Outcome::Absent)));
+    let records = sides.map(|side| match side {
+        Some(generic) => Record::of_generics_alone(vec![generic]),
+        None => Record::of(name.to_string(), &Outcome::Absent),
+    });
     Some(Change { name: name.clone(), harm, records, clauses, field })
 }
 
@@ -63,31 +65,33 @@ pub fn change_behind(pair: &Pair, ty: &Type) -> Option<Change> {
     (pair.kind == ComparisonKind::Lock).then(|| change(pair, name))?.filter(|it| !it.harm.comes_or_goes())
 }
 
-fn compare(pair: &Pair, records @ [from, to]: [&Record; 2]) -> Option<(Vec<String>, Option<Name>)> {
-    let (was, is) = (from.generic.as_deref()?, to.generic.as_deref()?);
+fn compare(sides @ [was, is]: [&Generic; 2], view: View) -> Option<(Vec<String>, Option<Name>)> {
     // A parameter may have been renamed.
-    let [before, now] = [(from, was), (to, is)].map(|(line, generic)| outline(line, generic, &is.parameters));
+    let [before, now] = sides.map(|generic| outline(generic, &is.parameters));
     let mut clauses = [redeclarations(&before, &now, None), field_moves(&before, &now)].concat();
-    let base = |line: &Record| line.base.as_ref().map_or("object".to_owned(), |it| spelled(&named(it, &is.parameters)));
-    clauses.extend(differing("the base class", [from, to].map(base)));
+    let base =
+        |it: &Generic| it.base.as_ref().map_or("object".to_owned(), |base| spelled(&named(base, &is.parameters)));
+    clauses.extend(differing("the base class", sides.map(base)));
     clauses.extend(differing("Pack", [was.pack, is.pack]));
     clauses.extend(differing("Size", [was.size, is.size]));
-    clauses.extend(differing("the InlineArray's length", [was, is].map(|it| it.inline_array.unwrap_or(0))));
-    if pair.to.view == View::Marshalled {
-        clauses.extend(differing("CharSet", [was, is].map(|it| format!("{:?}", it.charset))));
+    clauses.extend(differing("the InlineArray's length", sides.map(|it| it.inline_array.unwrap_or(0))));
+    if view == View::Marshalled {
+        clauses.extend(differing("CharSet", sides.map(|it| format!("{:?}", it.charset))));
         for (earlier, field) in namesakes(&was.fields, &is.fields, |it| &it.name) {
             let what = format!("the MarshalAs of {}", field.name);
             clauses.extend(differing(&what, [earlier, field].map(|it| marshalling(it.marshal))));
         }
     }
-    for [before, now] in held(pair, records) {
-        let name = spelled(&now.name);
-        clauses.extend(redeclarations(&before, &now, Some(&name)));
+    for held in &is.holds {
+        let Some(earlier) = was.holds.iter().find(|it| it.name == held.name) else { continue };
+        let name = spelled(&named(&held.name, &is.parameters));
+        clauses.extend(redeclarations(earlier, held, Some(&name)));
+        clauses.extend(field_moves(earlier, held).iter().map(|clause| format!("in {name}, {clause}")));
     }
     (!clauses.is_empty()).then(|| (clauses, first_changed_field(&before, &now)))
 }
 
-fn outline(line: &Record, generic: &Generic, parameters: &[Name]) -> Outline {
+fn outline(generic: &Generic, parameters: &[Name]) -> Outline {
     let field = |it: &GenericField| FieldOutline {
         name: it.name.clone(),
         ty: Some(named(&it.ty, parameters)),
@@ -95,7 +99,8 @@ fn outline(line: &Record, generic: &Generic, parameters: &[Name]) -> Outline {
         size: None,
         arrives: None,
     };
-    Outline { fields: generic.fields.iter().map(field).collect(), ..line.outline() }
+    let fields = generic.fields.iter().map(field).collect();
+    Outline { name: generic.name.to_string(), kind: Some(generic.kind), layout: Some(generic.layout), fields }
 }
 
 /// The type, with each generic parameter called by its name.

@@ -15,12 +15,14 @@ use super::verdict::{Verdict, judge};
 use crate::command::error::Result;
 use crate::command::record::{GcKind, Outline, Record, Recording};
 use crate::command::source::{Layouts, Source, to_record};
-use crate::model::{Corpus, Facet, Name, Type, View};
+use crate::model::{Corpus, Facet, Name, Type};
 
 /// Each is a clause, such as "Id was int and is now float".
 #[derive(Default)]
 pub struct Changes {
     pub redeclared: Vec<String>,
+    /// Those of `redeclared` that are about an instantiation which is a subject too.
+    in_instantiations: Vec<String>,
     /// What moved inside a field, where no other line of the recording would show it.
     pub moved_within: Vec<String>,
 }
@@ -43,12 +45,15 @@ impl Lock {
         self.0.get(ty).map_or(&[], |(_, changes)| &changes.redeclared)
     }
 
-    /// Whether its declaration changed in some way that it does not just inherit.
+    /// Whether its declaration changed in some way that it does not just inherit, or hold in another subject.
     pub fn is_itself_redeclared(&self, ty: &Type) -> bool {
         let Some(([_, now], changes)) = self.0.get(ty) else { return false };
         let inherited: FxHashSet<&String> =
             now.base.iter().flat_map(|it| self.redeclared(&Recording::subject(it))).collect();
-        changes.redeclared.iter().any(|change| !inherited.contains(change))
+        changes
+            .redeclared
+            .iter()
+            .any(|change| !inherited.contains(change) && !changes.in_instantiations.contains(change))
     }
 
     /// Whether the two lines are of different declarations, so that no runtime is to blame for what differs.
@@ -126,7 +131,11 @@ pub fn changes(pair: &Pair, [from, to]: [&Record; 2]) -> Changes {
     changes.moved_within.extend(cuts(&before, &now));
     for [before, now] in held(pair, [from, to]) {
         let name = spelled(&now.name);
-        changes.redeclared.extend(redeclarations(&before, &now, Some(&name)));
+        let redeclared = redeclarations(&before, &now, Some(&name));
+        if pair.sources().iter().all(|source| source.is_in_use(&Recording::subject(&now.name))) {
+            changes.in_instantiations.extend(redeclared.iter().cloned());
+        }
+        changes.redeclared.extend(redeclared);
         let resized = if from.runtime == to.runtime { resizings(&before, &now) } else { Vec::new() };
         let clauses = [field_moves(&before, &now), resized, cuts(&before, &now)].concat();
         changes.moved_within.extend(clauses.iter().map(|clause| format!("in {name}, {clause}")));
@@ -156,14 +165,11 @@ fn has_own_line(pair: &Pair, name: &str) -> bool {
 }
 
 /// Both sides' outlines of the types that either line holds. Under `--type`, a recording may have one elsewhere.
-pub(super) fn held(pair: &Pair, [from, to]: [&Record; 2]) -> Vec<[Outline; 2]> {
+fn held(pair: &Pair, [from, to]: [&Record; 2]) -> Vec<[Outline; 2]> {
     let sides = [(&pair.from, from), (&pair.to, to)].map(|(source, record)| {
         let by_name: FxHashMap<&str, &Outline> = record.holds.iter().map(|it| (it.name.as_str(), it)).collect();
         move |name: &str| by_name.get(name).copied().cloned().or_else(|| source.kind.recording()?.outline(name))
     });
     let names = from.holds.iter().chain(&to.holds).map(|it| it.name.as_str()).unique();
-    let is_compared_itself = |name: &str| {
-        pair.to.view == View::Managed && pair.sources().iter().all(|it| it.is_in_use(&Recording::subject(name)))
-    };
-    names.filter(|name| !is_compared_itself(name)).filter_map(|name| Some([sides[0](name)?, sides[1](name)?])).collect()
+    names.filter_map(|name| Some([sides[0](name)?, sides[1](name)?])).collect()
 }

@@ -11,7 +11,9 @@ impl Pair {
     pub fn notes(&self) -> Vec<String> {
         let of_inputs = self.sources().into_iter().flat_map(|source| source.library.notes.all());
         let assumed = self.sources().into_iter().filter_map(|source| source.library.note_on_assumptions());
-        let generic = self.to.library.note_on_generic_types().filter(|_| self.kind != ComparisonKind::Lock);
+        // A lock holds their declarations, which says nothing of another runtime.
+        let are_guarded = self.kind == ComparisonKind::Lock && self.from.runtime == self.to.runtime;
+        let generic = self.to.library.note_on_generic_types().filter(|_| !are_guarded && self.dumps().is_empty());
         of_inputs
             .chain(assumed)
             .chain(generic)

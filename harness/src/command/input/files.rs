@@ -47,6 +47,11 @@ fn is_app(path: &Path) -> bool {
     }
 }
 
+/// One that a shell is about to write is empty.
+fn is_recording(path: &Path) -> bool {
+    text::read(path).is_ok_and(|text| text.lines().next().is_none_or(|line| line.contains("\"runtime\":")))
+}
+
 /// The files below a folder, but for hidden ones and for what a build leaves beside the source.
 pub fn files_below(folder: &Path) -> impl Iterator<Item = walkdir::Result<PathBuf>> {
     let wanted = |entry: &DirEntry| {
@@ -111,7 +116,8 @@ impl Files {
         let having = |extensions: &[&str]| -> Vec<PathBuf> {
             found.iter().filter(|path| extensions.contains(&extension(path).as_str())).cloned().collect()
         };
-        let (sources, corpora, mut assemblies) = (having(&["cs"]), having(&["jsonl"]), having(&["dll", "exe"]));
+        let (sources, mut corpora, mut assemblies) = (having(&["cs"]), having(&["jsonl"]), having(&["dll", "exe"]));
+        corpora.retain(|path| !is_recording(path));
         // A translation has no types.
         assemblies.retain(|path| extension(&path.with_extension("")) != "resources");
 

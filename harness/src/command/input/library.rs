@@ -121,6 +121,11 @@ impl Library {
         }
     }
 
+    /// Whether any type was read from source, or from an assembly of the user's.
+    pub fn has_users_code(&self) -> bool {
+        !self.assemblies.in_place.is_empty() || !self.sources.types.is_empty()
+    }
+
     /// A generic class or struct that a person wrote, in source or in one of the user's assemblies.
     pub fn generic_definition(&self, name: &Name) -> Option<&Declaration> {
         let is_users = self.assemblies.in_place.contains(name) || self.sources.types.contains_key(name);

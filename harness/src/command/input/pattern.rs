@@ -1,19 +1,29 @@
 //! `--match` and `--exclude`: picks types by a pattern in which `*` stands for any text.
 
+use itertools::Itertools;
+
+use super::names::readable;
 use crate::model::{Type, without_file_prefix};
 
 /// A pattern may spell the whole of the C# name, or any end of it that follows a dot. Case does not matter.
 pub fn matches_any(patterns: &[String], ty: &Type) -> bool {
-    // A generic type goes by its name alone too.
-    let bare = match ty {
-        Type::Named(name, _) => without_file_prefix(name.split('`').next().unwrap_or(name)).replace('+', "."),
-        _ => String::new(),
-    };
-    [ty.csharp_name(), bare].iter().map(|name| name.to_lowercase()).any(|name| {
-        let mut endings =
-            std::iter::once(name.as_str()).chain(name.match_indices('.').map(|(dot, _)| &name[dot + 1..]));
-        endings.any(|ending| patterns.iter().any(|pattern| spells(&pattern.to_lowercase().replace('+', "."), ending)))
+    let mut names = vec![ty.csharp_name()];
+    // A generic type goes by its name alone too, and by that with blanks for its arguments.
+    if let Type::Named(name, _) = ty {
+        let levels =
+            without_file_prefix(name).split('+').map(|level| level.split('`').next().unwrap_or(level)).join(".");
+        names.extend([levels, readable(name)]);
+    }
+    names.iter().map(|name| name.to_lowercase()).any(|name| {
+        endings(&name).any(|ending| patterns.iter().any(|it| spells(&it.to_lowercase().replace('+', "."), ending)))
     })
+}
+
+/// The dots within a generic type's arguments are no part of its own name.
+fn endings(name: &str) -> impl Iterator<Item = &str> {
+    let is_outside = |dot: usize| name[..dot].matches('<').count() == name[..dot].matches('>').count();
+    let dots = name.match_indices('.').map(|(dot, _)| dot).filter(move |&dot| is_outside(dot));
+    std::iter::once(name).chain(dots.map(|dot| &name[dot + 1..]))
 }
 
 /// An instantiation is left out with any of its arguments.
@@ -40,5 +50,14 @@ mod tests {
         let wrong = ["Vertex", "*Vertex", "esh*", "Game", "VertexD*Data", ""];
         assert_eq!(right.iter().find(|it| !matches(it)), None);
         assert_eq!(wrong.iter().find(|it| matches(it)), None);
+    }
+
+    #[test]
+    fn a_generic_type_goes_by_its_own_name_and_not_by_its_arguments() {
+        let picks = |pattern: &str, name: &str| matches_any(&[pattern.to_owned()], &name.parse().unwrap());
+        for name in ["Store.Table`1+Bucket", "Store.Table`1+Bucket[Disk.Format.Header]"] {
+            let patterns = ["Table.Bucket", "Bucket", "Table<*>.Bucket", "Table", "Format.*"];
+            assert_eq!(patterns.map(|pattern| picks(pattern, name)), [true, true, true, false, false], "{name}");
+        }
     }
 }

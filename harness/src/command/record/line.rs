@@ -65,9 +65,10 @@ pub struct Record {
     /// The user's structs and enums within it that have no line of their own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holds: Vec<Outline>,
-    /// Only for a generic type without its arguments.
+    /// Generic types whose names come just before this one's. A line of their own would have neither a layout nor an
+    /// error, and readers count on one of the two.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub generic: Option<Box<Generic>>,
+    pub generics: Option<Vec<Generic>>,
     /// It is an instantiation that is there because the input uses it.
     #[serde(default, skip_serializing_if = "is_false")]
     pub in_use: bool,
@@ -221,6 +222,17 @@ impl Record {
             Outcome::TimedOut(why) => (Some(Trouble::TimedOut), why.as_str()),
         };
         Self { outcome: trouble, error: Some(why.to_owned()), ..record }
+    }
+
+    /// For where there is no other line to hold a generic type.
+    pub fn of_generics_alone(generics: Vec<Generic>) -> Self {
+        let name = generics.first().map(|it| it.name.to_string()).unwrap_or_default();
+        let why = "a generic type has no layout without its arguments".to_owned();
+        Self { generics: Some(generics), ..Self::of(name, &Outcome::Unknown(why)) }
+    }
+
+    pub fn has_generics_alone(&self) -> bool {
+        self.generics.iter().flatten().any(|it| it.name == self.name)
     }
 
     pub fn parse(line: &str) -> Result<Self, String> {

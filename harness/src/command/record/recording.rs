@@ -6,6 +6,7 @@ use std::path::Path;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::generic::Generic;
 use super::line::{GcKind, Provenance, Record};
 use super::outline::Outline;
 use crate::command::error::{Error, Result};
@@ -25,8 +26,8 @@ pub struct Recording {
     pub version: Option<String>,
     pub subjects: Vec<Type>,
     records: FxHashMap<Type, Record>,
-    /// The lines of the generic types without their arguments, which are no subjects.
-    pub generics: BTreeMap<Name, Record>,
+    /// Nothing, if it is from before they were recorded.
+    pub generics: Option<BTreeMap<Name, Generic>>,
     /// All that the file has, as `-r` would name them.
     pub builds_in_file: Vec<String>,
     /// The types that the lines hold, by name.
@@ -75,7 +76,7 @@ impl Recording {
             version,
             subjects,
             records,
-            generics: BTreeMap::new(),
+            generics: None,
             builds_in_file: Vec::new(),
             held,
             is_one_of_several,
@@ -92,11 +93,11 @@ impl Recording {
     }
 
     fn build(&self) -> Build {
-        let version = self.version.as_ref().filter(|_| self.is_one_of_several).and_then(|it| it.parse().ok());
+        let version = self.version.as_ref().and_then(|it| it.parse().ok());
         version.map_or(self.runtime.into(), |version| Build::exact(self.runtime, version))
     }
 
-    fn add(&mut self, record: Record) -> std::result::Result<(), String> {
+    fn add(&mut self, mut record: Record) -> std::result::Result<(), String> {
         self.version.take_if(|version| Some(&*version) != record.version.as_ref());
         self.knows_calls |= record.passed.is_some();
         self.is_of_dump |= record.count.is_some();
@@ -104,8 +105,11 @@ impl Recording {
         self.held.extend(record.holds.iter().map(|it| (it.name.clone(), it.clone())));
         let name =
             record.assembly.as_ref().map_or(record.name.clone(), |assembly| format!("[{assembly}]{}", record.name));
-        if record.generic.is_some() {
-            self.generics.insert(name.into(), record);
+        let is_subject = !record.has_generics_alone();
+        if let Some(generics) = record.generics.take() {
+            self.generics.get_or_insert_default().extend(generics.into_iter().map(|it| (it.name.clone(), it)));
+        }
+        if !is_subject {
             return Ok(());
         }
         let ty = Self::subject(&name);
@@ -141,6 +145,10 @@ impl Recording {
 
     pub fn get(&self, ty: &Type) -> Option<&Record> {
         self.records.get(ty)
+    }
+
+    pub fn names_of_generics(&self) -> impl Iterator<Item = &Name> {
+        self.generics.iter().flat_map(BTreeMap::keys)
     }
 
     /// Of a type that has a line, or that some line holds.

@@ -167,7 +167,7 @@ impl Finding {
 
     /// Nothing, if no type is to blame, or only a generic type's declaration.
     pub fn layouts_of_repro(&self) -> Option<Layouts> {
-        let is_generic = self.from.generic.is_some() || self.to.generic.is_some();
+        let is_generic = self.from.has_generics_alone() || self.to.has_generics_alone();
         (self.types > 0 && !is_generic).then(|| self.layouts([&self.from, &self.to]))
     }
 

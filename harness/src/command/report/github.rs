@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::finding::Finding;
 use super::location::Location;
+use super::release_page::Page;
 use super::summary::Report;
 use super::{markdown, words};
 use crate::command::console::{self, printable};
@@ -27,8 +28,9 @@ pub fn annotations(report: &Report) -> String {
 /// The verdict does not depend on it.
 pub fn add_to_step_summary(report: &Report) {
     let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else { return };
+    let verdict = Page::of(report).map_or_else(|| words::headline(report), |page| page.verdict);
     let file = fs_err::OpenOptions::new().append(true).create(true).open(path);
-    if let Err(error) = file.and_then(|mut file| file.write_all(markdown::in_short(report).as_bytes())) {
+    if let Err(error) = file.and_then(|mut file| file.write_all(markdown::in_short(report, &verdict).as_bytes())) {
         console::warn(format_args!("the step's summary was not written: {error}"));
     }
 }

@@ -5,7 +5,6 @@ use std::fmt::Write;
 use itertools::Itertools;
 
 use super::finding::{Finding, Layouts};
-use super::release_page::Page;
 use super::summary::Report;
 use super::{diff, words};
 use crate::command::console::{grouped, printable};
@@ -111,14 +110,13 @@ pub fn render(report: &Report) -> String {
 }
 
 /// The verdict, a line for each finding that fails the run, and what to do about those.
-pub fn in_short(report: &Report) -> String {
-    let verdict = Page::of(report).map_or_else(|| words::headline(report), |page| page.verdict);
+pub fn in_short(report: &Report, verdict: &str) -> String {
     let of_finding = |it: &Finding| [words::title(it)].into_iter().chain(words::declared_at(it)).join(" ");
     let lines = report.failures().map(of_finding).chain(words::problems(report)).collect_vec();
     let rest = (lines.len() > MOST_FINDINGS).then(|| format!("and {} more", lines.len() - MOST_FINDINGS));
     let list: String =
         lines.iter().take(MOST_FINDINGS).chain(&rest).map(|it| format!("- {}\n", paragraph(it))).collect();
-    format!("### clrlayout: {}\n\n{list}\n{}", text(&verdict), how_to_accept(report))
+    format!("### clrlayout: {}\n\n{list}\n{}", text(verdict), how_to_accept(report))
 }
 
 fn how_to_accept(report: &Report) -> String {

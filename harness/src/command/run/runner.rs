@@ -189,8 +189,9 @@ impl Results<'_> {
             generics::names(pair).into_iter().filter(|&name| plan.picks(&Type::named(name.clone()))).collect_vec();
         if !names.is_empty() && !generics::are_recorded(pair) {
             let types = counted(names.len() as u64, "generic type");
-            let note =
-                format!("not compared, since a recording has no generic types: {types}; record again to guard them");
+            let note = format!(
+                "not compared, since a recording is from before those were in one: {types}; record again to guard them"
+            );
             return self.comparison.notes.push(note);
         }
         self.comparison.checked += names.len() as u64;

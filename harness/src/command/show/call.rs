@@ -2,7 +2,7 @@
 
 use super::names::listed;
 use super::side::Side;
-use super::warnings::{Warning, WarningKind};
+use super::warning_kind::{Warning, WarningKind};
 use crate::command::console::grouped;
 use crate::command::record::Provenance;
 use crate::model::anatomy::Anatomy;

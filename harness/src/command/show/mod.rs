@@ -21,10 +21,12 @@ mod side;
 pub mod summary;
 pub mod table;
 mod verdict;
-mod warnings;
+mod warning_counts;
+mod warning_kind;
 
 pub use names::as_written;
 pub use published::Published;
 pub use side::{Offsets, Side};
 pub use verdict::{Verdict, is_settled};
-pub use warnings::{WarningCounts, WarningKind};
+pub use warning_counts::{WarningCounts, kinds_of_warning};
+pub use warning_kind::WarningKind;

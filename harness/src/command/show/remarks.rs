@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::published::Published;
-use super::warnings::{Warning, WarningKind};
+use super::warning_kind::{Warning, WarningKind};
 use super::{by_value, misaligned};
 use crate::command::source::{Layouts, Source};
 use crate::model::{Corpus, Outcome, Type};

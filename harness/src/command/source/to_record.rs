@@ -2,10 +2,10 @@
 
 use super::interface::Source;
 use super::layouts::Layouts;
-use crate::command::record::{FORMAT, FieldOutline, Outline, Record};
+use crate::command::record::{FORMAT, FieldOutline, Generic, Outline, Record};
 use crate::model::anatomy::{Anatomy, Part};
 use crate::model::{
-    Arrival, Corpus, Declaration, Kind, Layout, Name, Outcome, Passing, Scope, Type, Unmanaged, View, unqualified, walk,
+    Arrival, Corpus, Declaration, Layout, Name, Passing, Scope, Type, Unmanaged, View, unqualified, walk,
 };
 
 pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
@@ -13,11 +13,15 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     if let Some(record) = source.kind.recording().and_then(|recording| recording.get(ty)) {
         return record.clone();
     }
+    let declaration = scope.declaration(ty);
     let mut record = Record {
+        kind: declaration.map(|declaration| declaration.kind),
+        layout: declaration.map(Declaration::layout_kind),
         base: scope.base(ty).map(|base| base.metadata_name()),
+        assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
         in_use: source.is_in_use(ty),
         copy: source.is_copy(scope, ty),
-        ..heading(layouts, ty)
+        ..with_source(source, Record::of(ty.metadata_name(), layouts.outcome(ty)))
     };
     if record.marshalled && source.knows_calls && layouts.outcome(ty).refusal().is_some() {
         record.passed = Some(Passing::Never);
@@ -38,39 +42,33 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     record
 }
 
-/// The line of a generic type without its arguments.
-pub fn record_of_generic(source: &Source, name: &Name) -> Option<Record> {
+/// What decides the layouts of a generic type's instantiations.
+pub fn generic_of(source: &Source, name: &Name) -> Option<Generic> {
     if let Some(recording) = source.kind.recording() {
-        return recording.generics.get(name).cloned();
+        return recording.generics.as_ref()?.get(name).cloned();
     }
-    let (declaration, nothing) = (source.library.generic_definition(name)?, Corpus::default());
-    let (ty, why) = (Type::named(name.clone()), "a generic type has no layout without its arguments".to_owned());
-    let layouts = Layouts::of_answers(source, &nothing, [(ty.clone(), Outcome::Unknown(why))]);
-    let mut holds = outlines_within(&layouts, &declaration.open_type(), false);
-    // Another generic type has a line of its own.
-    holds.retain(|held| held.kind == Some(Kind::Enum) || !held.name.contains('['));
-    Some(Record {
-        generic: Some(Box::new(declaration.into())),
-        base: declaration.base.as_ref().map(Type::metadata_name),
-        holds,
-        ..heading(&layouts, &ty)
-    })
+    let (library, nothing) = (&source.library, Corpus::default());
+    let (declaration, layouts) = (library.generic_definition(name)?, Layouts::of_answers(source, &nothing, []));
+    let ty = declaration.open_type();
+    let bases =
+        layouts.scope().ancestry(&ty).skip(1).filter(|(base, it)| !it.is_framework() && !layouts.is_listed(base));
+    let mut holds: Vec<Outline> = bases.map(|(base, it)| outline(&layouts, &base, it, None)).collect();
+    holds.extend(outlines_within(&layouts, &ty, false));
+    let is_recorded = |name: &str| library.generic_definitions().any(|it| it.name == name);
+    holds.retain(|held| !held.name.split_once('[').is_some_and(|(generic, _)| is_recorded(generic)));
+    Some(Generic::new(declaration, holds))
 }
 
-/// What does not depend on a type's arguments, or on its parts.
-fn heading(layouts: &Layouts<'_>, ty: &Type) -> Record {
-    let (source, declaration) = (layouts.source, layouts.scope().declaration(ty));
+/// Adds what each line of a source has.
+pub fn with_source(source: &Source, record: Record) -> Record {
     Record {
         runtime: Some(source.runtime),
         version: source.version.clone(),
-        kind: declaration.map(|declaration| declaration.kind),
-        layout: declaration.map(Declaration::layout_kind),
-        assembly: declaration.filter(|it| unqualified(&it.name) != it.name).and_then(|it| it.assembly.clone()),
         marshalled: source.view == View::Marshalled,
         rules: source.fallback_runtime(),
         source: Some(source.provenance()),
         format: Some(FORMAT),
-        ..Record::of(ty.metadata_name(), layouts.outcome(ty))
+        ..record
     }
 }
 

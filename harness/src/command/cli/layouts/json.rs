@@ -1,5 +1,8 @@
 //! Some types' layouts as JSON Lines.
 
+use itertools::izip;
+
+use super::generics::Generics;
 use super::questions;
 use super::request::{Detail, Request};
 use crate::command::cli::output::json_line;
@@ -7,13 +10,19 @@ use crate::command::error::Result;
 use crate::command::record::Record;
 use crate::command::show::summary::{Figures, Rank, rank};
 use crate::command::show::{Side, at, call, reasons};
-use crate::command::source::{Source, record_of_generic, to_record};
+use crate::command::source::to_record;
 use crate::model::{Outcome, Type};
 
 /// A runtime's lines stand together.
-pub fn lines(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subjects: &[Type]) -> Result<String> {
+pub fn lines(
+    request: &Request,
+    detail: Option<Detail>,
+    sides: &[Side<'_>],
+    generics: &[Generics],
+    subjects: &[Type],
+) -> Result<String> {
     let mut text = String::new();
-    for side in sides {
+    for (side, generics) in sides.iter().zip(generics) {
         let descriptors = questions::descriptors(side, subjects, detail)?;
         for (index, ty) in subjects.iter().enumerate().filter(|(_, ty)| has_line(side, ty)) {
             let explanation = (detail == Some(Detail::Explanation)).then(|| reasons::reasons(side, ty, 0));
@@ -21,6 +30,7 @@ pub fn lines(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subj
                 at: request.at.and_then(|offset| at::record(side, ty, offset)),
                 explanation: explanation.unwrap_or_default(),
                 descriptors: descriptors.get(index).cloned().flatten(),
+                generics: generics.on_line_of(ty),
                 ..record(side, ty)
             })?;
         }
@@ -29,11 +39,12 @@ pub fn lines(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], subj
 }
 
 /// One type's lines for `--summary`, and where they go in it. They are whole, so a summary is a recording too.
-pub fn summary_lines(sides: &[Side<'_>], ty: &Type) -> Result<(Rank, String)> {
+pub fn summary_lines(sides: &[Side<'_>], generics: &[Generics], ty: &Type) -> Result<(Rank, String)> {
     let figures: Vec<Option<Figures>> = sides.iter().map(|side| Figures::of(side, ty)).collect();
     let mut text = String::new();
-    for (side, figures) in sides.iter().zip(&figures).filter(|(side, _)| has_line(side, ty)) {
-        text += &json_line(&Record { saving: figures.and_then(|it| it.saving), ..record(side, ty) })?;
+    for (side, figures, generics) in izip!(sides, &figures, generics).filter(|(side, ..)| has_line(side, ty)) {
+        let (saving, generics) = (figures.and_then(|it| it.saving), generics.on_line_of(ty));
+        text += &json_line(&Record { saving, generics, ..record(side, ty) })?;
     }
     Ok((rank(&figures), text))
 }
@@ -50,10 +61,4 @@ pub fn record(side: &Side<'_>, ty: &Type) -> Record {
         notes: [side.layouts.source.library.notes.all(), side.remarks.about(ty), of_call].concat(),
         ..to_record(side.layouts, ty)
     }
-}
-
-/// A line for each generic type, with what decides the layouts of its instantiations.
-pub fn lines_of_generics(source: &Source) -> Result<String> {
-    let records = source.library.generic_definitions().filter_map(|it| record_of_generic(source, &it.name));
-    records.map(|record| json_line(&record)).collect()
 }

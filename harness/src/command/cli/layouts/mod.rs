@@ -1,5 +1,6 @@
 //! `predict` and `measure`: the layouts of the inputs' types, as tables or as JSON.
 
+mod generics;
 mod json;
 mod printer;
 mod questions;

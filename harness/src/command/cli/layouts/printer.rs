@@ -2,15 +2,16 @@
 
 use itertools::Itertools;
 
+use super::generics::Generics;
 use super::request::{Detail, Format, Request};
 use super::tally::Tally;
 use super::{json, questions, subjects, tables};
-use crate::command::cli::output::{Status, complain, note, print, show};
+use crate::command::cli::output::{Status, complain, json_line, note, print, show};
 use crate::command::error::{Error, Result};
 use crate::command::input::Inputs;
 use crate::command::probe::Target;
 use crate::command::show::summary::Summary;
-use crate::command::show::{Published, Side, WarningKind};
+use crate::command::show::{Published, Side, kinds_of_warning};
 use crate::command::source::{Layouts, Source};
 use crate::command::stop;
 use crate::model::{Corpus, Type};
@@ -69,6 +70,9 @@ fn print_layouts(request: &Request, detail: Option<Detail>, sources: &[Source], 
     let (mut summary, mut summary_lines) = (Summary::default(), Vec::new());
     let chunk_size = if sources.iter().any(Source::compiles_each_question) { COMPILED_CHUNK } else { CHUNK };
     let predictors: Vec<Option<Source>> = sources.iter().map(questions::predictor_of_calls).collect();
+    let generics_of =
+        |source: &Source| if request.records_generics() { Generics::of(source) } else { Generics::default() };
+    let generics: Vec<Generics> = sources.iter().map(generics_of).collect();
     for chunk in subjects.chunks(chunk_size) {
         stop::check()?;
         let answers: Vec<Layouts<'_>> =
@@ -89,24 +93,22 @@ fn print_layouts(request: &Request, detail: Option<Detail>, sources: &[Source], 
             tally.leave_out_agreeing(&sides, &mut shown);
         }
         if let Some(kind) = request.warning {
-            shown.retain(|ty| WarningKind::all_of(&sides, ty).contains(&kind));
+            shown.retain(|ty| kinds_of_warning(&sides, ty).contains(&kind));
         }
         shown.iter().for_each(|ty| tally.warnings.add(&sides, ty));
         match (request.summary, request.format) {
             (false, Format::Table) => show(&tables::tables(request, detail, &sides, &shown)?)?,
-            (false, Format::Json) => print(&json::lines(request, detail, &sides, &shown)?)?,
+            (false, Format::Json) => print(&json::lines(request, detail, &sides, &generics, &shown)?)?,
             (true, Format::Table) => shown.iter().for_each(|ty| summary.add(&sides, ty)),
             (true, Format::Json) => {
                 for ty in &shown {
-                    summary_lines.push(json::summary_lines(&sides, ty)?);
+                    summary_lines.push(json::summary_lines(&sides, &generics, ty)?);
                 }
             }
         }
     }
     show(&summary.table(sources))?;
     print(&summary_lines.into_iter().sorted_by_key(|(rank, _)| *rank).map(|(_, lines)| lines).join(""))?;
-    for source in sources.iter().filter(|_| request.records_generics()) {
-        print(&json::lines_of_generics(source)?)?;
-    }
+    generics.iter().flat_map(|it| &it.own_line).try_for_each(|line| print(&json_line(line)?))?;
     Ok(tally)
 }

@@ -52,7 +52,7 @@ fn offset(text: &str) -> std::result::Result<u32, std::num::ParseIntError> {
 }
 
 impl Request {
-    /// Whether what is printed is a whole recording, which has a line for each generic type.
+    /// Whether what is printed is a whole recording, which has the generic types too.
     pub fn records_generics(&self) -> bool {
         self.format == Format::Json && !self.different && self.warning.is_none() && self.at.is_none()
     }
