@@ -250,7 +250,7 @@ quirks! {
         elsewhere "does not look into the blittable type";
     RefStructsNotConverted "ref-structs-not-converted", RefusesToMarshal, issue 125352,
         applies |on| on.is(CoreClr, 11..),
-        of "a ref struct that is not blittable, as one with a bool is",
+        of "a ref struct that is not blittable, such as one with a bool",
         there "throws a TypeLoadException at a P/Invoke that takes it",
         elsewhere "passes a converted copy";
     SharedCodeConverts "shared-code-converts", RefusesToMarshal, issue 125352,

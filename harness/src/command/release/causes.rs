@@ -35,7 +35,10 @@ pub fn is_inconclusive(finding: &Finding) -> bool {
     };
     let kills_both = finding.types > 0 && is_fault(&finding.from) && is_fault(&finding.to);
     let corrupts_both = is_defect(finding) && finding.id.ends_with(ON_BOTH_OTHERWISE);
-    (finding.shown == Some(Shown::ByNeither) && !has_recurred) || kills_both || corrupts_both
+    // No program that worked can have had such a type, and nothing has shown that its crash is new.
+    let was_refused = finding.from.to_outcome().refusal().is_some();
+    let is_stray_crash = was_refused && is_fault(&finding.to) && !finding.shrunk && finding.printed.is_empty();
+    (finding.shown == Some(Shown::ByNeither) && !has_recurred) || kills_both || corrupts_both || is_stray_crash
 }
 
 /// Each finding is from one of the `comparisons`, of which the first has plain types on the host.

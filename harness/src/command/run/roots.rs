@@ -162,7 +162,7 @@ impl RootFinder<'_> {
         let Member { ty, root } = members.iter().min_by_key(rank).expect("a group has members");
         let before = |ty: &Type| match self.answers.of(ty).iter().any(|it| it.misplaced_static().is_some()) {
             true => self.answers.batch.touched_before(ty).to_vec(),
-            false => pair.sources().map(|source| source.loaded_before(ty)).concat(),
+            false => pair.sources().into_iter().flat_map(|source| source.loaded_before(ty)).unique().collect(),
         };
         let roots = [root].into_iter().chain(members.iter().map(|it| &it.root)).unique();
         let places = roots.map(|root| self.answers.lock.place_of_change(pair, root));

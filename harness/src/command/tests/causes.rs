@@ -131,6 +131,15 @@ fn a_regression_that_a_fresh_process_confirms_is_never_set_aside() {
 }
 
 #[test]
+fn a_crash_in_place_of_a_refusal_counts_only_once_it_is_shrunk() {
+    let crash = finding("a", 0, Corrupts, CHARS, "");
+    let of_refused =
+        |shrunk: bool| Finding { shrunk, from: finding("a", 0, StartsLoading, CHARS, "no").from, ..crash.clone() };
+    assert_eq!([true, false].map(|shrunk| is_inconclusive(&of_refused(shrunk))), [false, true]);
+    assert!(!is_inconclusive(&Finding { shrunk: false, ..crash }));
+}
+
+#[test]
 fn accepting_one_finding_accepts_no_other_cause_and_no_worse_form() {
     let words = "TypeLoadException: argument 1, 'A', is no good";
     let forms = [finding("mild", 0, ThrowsAnother, REF_FIELD, words), finding("bad", 0, StopsLoading, REF_BOOL, words)];

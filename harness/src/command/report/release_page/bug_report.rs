@@ -28,7 +28,7 @@ pub fn bug_report(Release { version, since, .. }: &Release, finding: &Finding) -
     let parts = [
         format!("# {}\n\n", text(&format!("Regression in .NET {version}. {}", heading(finding)))),
         format!("{}\n\n", paragraph(words::change(finding).unwrap_or_default())),
-        format!("## Versions\n\n- Last seen to work: .NET {}\n- Fails: .NET {}\n", text(since), text(version)),
+        format!("## Versions\n\n- Last seen without it: .NET {}\n- Fails: .NET {}\n", text(since), text(version)),
         format!("- Seen on: {}\n\n", text(&finding.comparisons.keys().join(", "))),
         format!("## Reproduction steps\n\n{steps}"),
         format!("## Expected behavior\n\nAs on {}:\n\n{}", text(before), whole_block("text", &expected)),

@@ -81,7 +81,7 @@ impl<'a> Page<'a> {
             sections: sections(report, release),
             left_out: left_out(report, release),
             notes: notes(report, release),
-            advice: "These try your own types on the two builds, in memory and then as a P/Invoke passes them. \
+            advice: "With the .NET tool clrlayout, these try your own types on the two builds, in memory and then as a P/Invoke passes them. \
                      Give them your assemblies, projects or solution."
                 .to_owned(),
             commands: format!("{diff}\n{diff} --marshal"),
@@ -95,8 +95,10 @@ impl<'a> Page<'a> {
 
 fn verdict(report: &Report, Release { version, since, .. }: &Release) -> String {
     let count = |harms: &[Harm]| report.findings.iter().filter(|it| harms.contains(&it.harm())).count() as u64;
+    let moves_in_other_forms = report.findings.iter().flat_map(|it| &it.variants).any(|it| it.harm == Harm::Moves);
     // That nothing broke and nothing moved is worth saying.
     let counts = SECTIONS.iter().enumerate().filter_map(|(index, (_, noun, harms))| match count(harms) {
+        0 if harms.contains(&Harm::Moves) && moves_in_other_forms => None,
         0 => (index < 2).then(|| format!("no {noun}")),
         findings => Some(counted(findings, noun)),
     });
@@ -161,17 +163,25 @@ fn sections<'a>(report: &'a Report, release: &Release) -> Vec<Section<'a>> {
 fn entry<'a>(report: &Report, release: &Release, finding: &'a Finding, number: usize) -> Entry<'a> {
     let seen_in = report.comparisons.iter().map(|it| &it.name).filter(|name| finding.comparisons.contains_key(*name));
     let reach = format!("Seen in {}: {}.", counted(finding.types, "type"), listed(&seen_in.cloned().collect_vec()));
-    let other_harms = finding.variants.iter().filter(|it| it.harm.is_regression() && it.harm != finding.harm());
-    let reach = match other_harms.map(|it| it.types).sum() {
-        0 => reach,
-        types => format!("{reach} In other forms it is a regression, for {}.", counted(types, "type")),
+    let in_other_forms = |what: &str, does_it: fn(Harm) -> bool| {
+        let forms = finding.variants.iter().filter(|it| does_it(it.harm) && it.harm != finding.harm());
+        let types: u64 = forms.map(|it| it.types).sum();
+        (types > 0).then(|| format!(" In other forms it {what}, for {}.", counted(types, "type")))
     };
+    let other_harms = [
+        in_other_forms("is a regression", Harm::is_regression),
+        in_other_forms("moves fields", |it| it == Harm::Moves),
+    ];
+    let reach = reach + &other_harms.into_iter().flatten().join("");
     let twin = finding.twin.as_ref().map(|it| format!("The two versions agree if you {}.", it.change));
     let known = finding.known.as_ref().map(|reason| format!("Known: {reason}"));
     let what = words::change(finding).map(str::to_owned).into_iter().chain(twin).join(" ");
     let more = match finding.variants.len() as u64 {
-        0 => "To replay it, and to date it".to_owned(),
-        variants => format!("To replay it, to date it, and {} of it", counted(variants, "other form")),
+        0 => "To see it again, and to find the first version that has it".to_owned(),
+        variants => format!(
+            "{} of it, and how to see it again and find the first version that has it",
+            counted(variants, "other form")
+        ),
     };
     Entry {
         finding,

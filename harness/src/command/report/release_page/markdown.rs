@@ -11,7 +11,8 @@ impl Page<'_> {
     pub fn markdown(&self) -> String {
         let mut page = format!("# {}\n\n**{}**\n\n", text(&self.title), text(&self.verdict));
         if !self.report.findings.is_empty() {
-            page += "Before you upgrade, run [two commands](#does-it-touch-my-code) to see whether any of it touches your code.\n\n";
+            page += "Before you upgrade, run [two commands](#does-it-touch-my-code) to see whether any of it touches your code. \
+                     Not every platform [was compared](#what-was-compared).\n\n";
         }
         page.extend(self.warnings.iter().map(|warning| format!("> {}\n\n", paragraph(warning))));
         for section in self.sections.iter().filter(|it| !it.entries.is_empty() || !it.remarks.is_empty()) {
