@@ -288,3 +288,12 @@ fn a_struct_is_passed_by_value_although_the_type_around_it_is_refused() {
     let sandbox = Sandbox::with(&[("a.cs", source)]);
     assert_eq!(sandbox.run("measure a.cs -t Inner --marshal --format json").exits(0).numbers("Refused+Inner"), [1]);
 }
+
+#[test]
+fn a_struct_that_was_passed_as_a_field_is_tried_again_as_an_element() {
+    let code = "[StructLayout(LayoutKind.Sequential)] class Owner { SafeHandle Handle; }
+        [StructLayout(LayoutKind.Explicit)] struct Slot { [FieldOffset(0)] Owner Owner; }
+        struct Slots { Slot First; [MarshalAs(UnmanagedType.ByValArray, SizeConst = 1)] Slot[] Rest; }";
+    let ran = Sandbox::with(&[("a.cs", code)]).run(&format!("measure a.cs --marshal -t Slots -r {X64} --format json"));
+    assert!(ran.lines()[0]["error"].as_str().unwrap().starts_with("InvalidOperationException"), "{}", ran.out);
+}

@@ -9,18 +9,19 @@ namespace ClrLayout.Probe.Calling;
 /// <remarks>A runtime can come upon what it refuses in one of those only as it converts it.</remarks>
 internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
 {
-    private readonly HashSet<Type> visited = [];
+    /// <summary>A runtime refuses more within an array's elements, so there a type is tried again.</summary>
+    private readonly HashSet<(Type Type, bool IsInArray)> visited = [];
 
     /// <summary>Returns false if one of them cannot be set.</summary>
     /// <param name="isAlone">No field lies over this value. One that did would take an object for one of its own type.</param>
-    public bool TryPassEach(byte* data, Type type, bool isAlone = true) =>
-        !visited.Add(type) || Array.TrueForAll(Slot.Of(type), slot => TryPass(data + slot.Offset, slot, isAlone && slot.IsAlone));
+    public bool TryPassEach(byte* data, Type type, bool isAlone = true, bool isInArray = false) =>
+        !visited.Add((type, isInArray)) || Array.TrueForAll(Slot.Of(type), slot => TryPass(data + slot.Offset, slot, isAlone && slot.IsAlone, isInArray));
 
-    private bool TryPass(byte* at, Slot slot, bool isAlone)
+    private bool TryPass(byte* at, Slot slot, bool isAlone, bool isInArray)
     {
         if (slot.Type is { IsValueType: true } held)
         {
-            return TryPassEach(at, held, isAlone);
+            return TryPassEach(at, held, isAlone, isInArray);
         }
 
         if (slot.Type?.GetElementType() is { IsValueType: true, IsPrimitive: false, IsAutoLayout: false } element && slot.ByValArrayLength is int length)
@@ -28,20 +29,20 @@ internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
             return isAlone && TryPassArray(at, Instances.BlankArray(slot.Type, length), element);
         }
 
-        return !IsEmbedded(slot) || (isAlone && Instances.CanMake(slot.Type!) && TryPassObject(at, slot.Type!));
+        return !IsEmbedded(slot) || (isAlone && Instances.CanMake(slot.Type!) && TryPassObject(at, slot.Type!, isInArray));
     }
 
     /// <summary>On .NET Core 3.1 a class that has no marshalled size is passed as a COM pointer too.</summary>
     public static bool IsEmbedded(Slot slot) => slot is { Type: { IsValueType: false, IsAutoLayout: false } type, IsComPointer: false }
         && (Environment.Version.Major >= 5 || MarshalledLayout.SizeOf(type) is not null);
 
-    private bool TryPassObject(byte* at, Type type)
+    private bool TryPassObject(byte* at, Type type, bool isInArray)
     {
         object instance = Instances.Blank(type);
         fixed (byte* data = &Instances.DataOf(instance))
         {
             using Stored stored = new(at, instance);
-            return handles.TryFillFields(data, type) && PassAndGoOn(data, type);
+            return handles.TryFillFields(data, type) && PassAndGoOn(data, type, isInArray);
         }
     }
 
@@ -51,14 +52,14 @@ internal sealed unsafe class EmbeddedObjects(Handles handles, Action pass)
         {
             using Stored stored = new(at, array);
             byte* first = (byte*)Marshal.UnsafeAddrOfPinnedArrayElement(array, 0);
-            return handles.TryFill(first, element, array.Length) && PassAndGoOn(first, element);
+            return handles.TryFill(first, element, array.Length) && PassAndGoOn(first, element, isInArray: true);
         }
     }
 
-    private bool PassAndGoOn(byte* data, Type type)
+    private bool PassAndGoOn(byte* data, Type type, bool isInArray)
     {
         pass();
-        return TryPassEach(data, type);
+        return TryPassEach(data, type, isAlone: true, isInArray);
     }
 }
 #endif
