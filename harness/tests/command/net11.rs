@@ -73,3 +73,23 @@ fn a_framework_type_that_is_gone_is_removed_and_one_whose_enum_shrank_is_explain
     let verdicts: Vec<_> = findings(&report).iter().map(|it| json!([it["harm"], it["kind"]])).collect();
     assert_eq!(verdicts, [json!(["removed", "changed"]), json!(["moves", "changed"])]);
 }
+
+#[test]
+fn a_call_needs_only_the_layout_of_the_type_around_its_argument() {
+    let around = [
+        ("Class", "Tag<BadClass> F;"),
+        ("Static", "static BadStruct F;"),
+        ("Deep", "Tag<List<BadStruct>> F;"),
+        ("Struct", "Tag<BadStruct> F;"),
+    ];
+    let mut code = "struct Tag<T> { int Id; }
+        [StructLayout(LayoutKind.Explicit)] class BadClass { [FieldOffset(1)] object F; }
+        [StructLayout(LayoutKind.Explicit)] struct BadStruct { [FieldOffset(1)] object F; }"
+        .to_owned();
+    code.extend(around.map(|(name, field)| format!("struct {name} {{ {field} struct Flag {{ bool On; }} }}")));
+    let sandbox = Sandbox::with(&[("a.cs", &code)]);
+    for verb in ["predict", "measure"] {
+        let ran = sandbox.run(&format!("{verb} a.cs --marshal --match Flag -r 11.0.0 --format json")).exits(0);
+        assert_eq!(around.map(|(name, _)| ran.numbers(&format!("{name}+Flag")).len()), [2, 2, 2, 0], "{verb}");
+    }
+}

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::cache::LoadResult;
 use super::dependencies::{Dependencies, LoadLevel};
 use super::loader::{EngineLoader, Loader};
-use crate::model::Type;
+use crate::model::{Declaration, Type, walk};
 use crate::predict::failure::Failure;
 use crate::predict::place::Shape;
 use crate::predict::rule::Rule;
@@ -19,7 +19,8 @@ pub fn load<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> LoadResul
 
 /// The same for a type of any kind. For an array or a pointer, this loads the type that it leads to.
 pub fn load_any<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Result<(), Failure> {
-    load_to_level(loader, ty, LoadLevel::FullyLoaded)
+    let dependencies = dependencies_of(loader, ty)?;
+    DependencyLoader { loader, queue: Vec::new() }.run(dependencies, LoadLevel::FullyLoaded)
 }
 
 /// Why [`load_any`] would throw. A type that we have no declaration of most likely loads.
@@ -27,14 +28,17 @@ pub fn refusal<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option
     load_any(loader, ty).err().filter(Failure::is_refusal)
 }
 
-/// The same for a type that is loaded only because it encloses another, which stops short of the last level.
-pub fn refusal_as_enclosing<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
-    load_to_level(loader, ty, LoadLevel::Statics).err().filter(Failure::is_refusal)
-}
-
-fn load_to_level<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type, level: LoadLevel) -> Result<(), Failure> {
-    let dependencies = dependencies_of(loader, ty)?;
-    DependencyLoader { loader, queue: Vec::new() }.run(dependencies, level)
+/// Why a type cannot even be laid out. That takes the structs among the generic arguments within it, but no class.
+pub fn refusal_to_lay_out<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
+    /// Generic arguments can expand for ever.
+    const MOST_TYPES: usize = 200;
+    let scope = loader.scope;
+    let needed = walk::nearest_first([ty.clone()], |ty, next| {
+        next.extend(scope.base_and_structs(ty));
+        next.extend(ty.parts().iter().filter(|argument| scope.is_struct(argument)).cloned());
+        next.extend(scope.declaration(ty).filter(|it| it.core_name().is_none()).map(Declaration::open_type));
+    });
+    needed.take(MOST_TYPES).find_map(|ty| loader.shape(&ty).err().filter(Failure::is_refusal))
 }
 
 /// Lays out the type that `ty` is or leads to, and gives the index of its dependencies.

@@ -86,10 +86,7 @@ fn check_as_generic_argument(loader: &mut Loader<'_>, ty: &Type) -> Result<(), F
         return Ok(());
     }
     // Case: `Shrunk.HoldsNestedInRefused+Flag`.
-    scope
-        .enclosing_types(ty)
-        .find_map(|enclosing| complete::refusal_as_enclosing(loader, &enclosing))
-        .map_or(Ok(()), Err)
+    scope.enclosing_types(ty).find_map(|enclosing| complete::refusal_to_lay_out(loader, &enclosing)).map_or(Ok(()), Err)
 }
 
 /// Whether the field is of a generic parameter that stands for a reference type. All such instantiations share their code.
