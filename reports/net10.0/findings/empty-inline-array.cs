@@ -1,0 +1,87 @@
+// Corrupts memory or crashes: on .NET 10, marshalling an inline array of a class whose marshalled size is 0 divides by zero.
+// .NET 9 marshals it. .NET 10 crashes on it.
+// Found by clrlayout. Run this as a console program, with unsafe code allowed.
+//   9.0.23-linux-x64: size 1, F1 at 0
+//   10.0.16-linux-x64: the process died (signal: 8 (SIGFPE))
+using System;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Reflection;
+using System.Reflection.Emit;
+
+[StructLayout(LayoutKind.Explicit)]
+public class A { }
+
+[InlineArray(1)]
+public struct B { public A F1; }
+
+static class Repro
+{
+    // Apart from Main, so that a type that does not load can be caught.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    static Type Subject() => typeof(B);
+
+    static void Main()
+    {
+        Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}");
+        try
+        {
+            Type type = Subject();
+            Console.WriteLine($"{type}: size {SizeOf(type)}");
+            if (type.IsArray) Console.WriteLine($"stride {SizeOf(type.GetElementType().IsValueType ? type.GetElementType() : typeof(IntPtr))}");
+            else PrintFields(type, type);
+        }
+        catch (Exception error)
+        {
+            Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+        }
+        PrintCall();
+    }
+
+    static void PrintFields(Type type, Type level)
+    {
+        if (level.BaseType != null) PrintFields(type, level.BaseType);
+        const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        foreach (FieldInfo field in level.GetFields(Own)) Console.WriteLine($"{field.Name}: offset {OffsetOf(type, field)}");
+    }
+
+    static long OffsetOf(Type type, FieldInfo field) => (long)Marshal.OffsetOf(type, field.Name);
+
+    static int SizeOf(Type type) => Marshal.SizeOf(type);
+
+    static void PrintCall()
+    {
+        NativeLibrary.SetDllImportResolver(typeof(Repro).Assembly, new DllImportResolver(FindCLibrary));
+        try
+        {
+            Console.WriteLine($"a call passes [{BitConverter.ToString(Call())}]");
+        }
+        catch (Exception error)
+        {
+            Console.WriteLine($"a call throws {error.GetType().Name}: {error.Message}");
+        }
+    }
+
+    static IntPtr FindCLibrary(string name, System.Reflection.Assembly caller, DllImportSearchPath? path) =>
+        RuntimeInformation.IsOSPlatform(OSPlatform.Windows) ? NativeLibrary.Load("msvcrt") : IntPtr.Zero;
+
+    [DllImport("libc", CallingConvention = CallingConvention.Cdecl)]
+    static extern unsafe void* memcpy(void* to, [In, Out] ref B from, IntPtr count);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    static unsafe byte[] Call()
+    {
+        var value = Filled();
+        memcpy(null, ref value, IntPtr.Zero); // so that the call throws before Marshal.SizeOf can
+        byte[] arrived = new byte[Marshal.SizeOf(typeof(B))];
+        fixed (byte* to = arrived) memcpy(to, ref value, (IntPtr)arrived.Length);
+        return arrived;
+    }
+
+    static unsafe B Filled()
+    {
+        B value = default;
+        value.F1 = (A)RuntimeHelpers.GetUninitializedObject(typeof(A));
+        return value;
+    }
+}

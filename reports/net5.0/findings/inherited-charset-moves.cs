@@ -1,0 +1,88 @@
+// Moves when marshalled: on .NET 5, a call converts inherited characters and strings by the CharSet of the derived class, although their room is by that of the base class.
+// .NET Core 3.1 passes all of F2. .NET 5 writes another field over F2.
+// Found by clrlayout. Run this as a console program, with unsafe code allowed.
+//   3.1.32-linux-x64: size 2, F1 at 0, F2 at 1
+//   5.0.17-linux-x64: size 2, F1 at 0, F2 at 1
+using System;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Reflection;
+using System.Reflection.Emit;
+
+[StructLayout(LayoutKind.Sequential)]
+public class A { public char F1; }
+
+[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)]
+public class B : A { public byte F2; }
+
+static class Repro
+{
+    // Apart from Main, so that a type that does not load can be caught.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    static Type Subject() => typeof(B);
+
+    static void Main()
+    {
+        Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}");
+        try
+        {
+            Type type = Subject();
+            Console.WriteLine($"{type}: size {SizeOf(type)}");
+            if (type.IsArray) Console.WriteLine($"stride {SizeOf(type.GetElementType().IsValueType ? type.GetElementType() : typeof(IntPtr))}");
+            else PrintFields(type, type);
+        }
+        catch (Exception error)
+        {
+            Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+        }
+        PrintCall();
+    }
+
+    static void PrintFields(Type type, Type level)
+    {
+        if (level.BaseType != null) PrintFields(type, level.BaseType);
+        const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        foreach (FieldInfo field in level.GetFields(Own)) Console.WriteLine($"{field.Name}: offset {OffsetOf(type, field)}");
+    }
+
+    static long OffsetOf(Type type, FieldInfo field) => (long)Marshal.OffsetOf(type, field.Name);
+
+    static int SizeOf(Type type) => Marshal.SizeOf(type);
+
+    static void PrintCall()
+    {
+        NativeLibrary.SetDllImportResolver(typeof(Repro).Assembly, new DllImportResolver(FindCLibrary));
+        try
+        {
+            Console.WriteLine($"a call passes [{BitConverter.ToString(Call())}]");
+        }
+        catch (Exception error)
+        {
+            Console.WriteLine($"a call throws {error.GetType().Name}: {error.Message}");
+        }
+    }
+
+    static IntPtr FindCLibrary(string name, System.Reflection.Assembly caller, DllImportSearchPath? path) =>
+        RuntimeInformation.IsOSPlatform(OSPlatform.Windows) ? NativeLibrary.Load("msvcrt") : IntPtr.Zero;
+
+    [DllImport("libc", CallingConvention = CallingConvention.Cdecl)]
+    static extern unsafe void* memcpy(void* to, [In, Out, MarshalAs(UnmanagedType.LPStruct)] B from, IntPtr count);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    static unsafe byte[] Call()
+    {
+        var value = Filled();
+        memcpy(null, value, IntPtr.Zero); // so that the call throws before Marshal.SizeOf can
+        byte[] arrived = new byte[Marshal.SizeOf(typeof(B))];
+        fixed (byte* to = arrived) memcpy(to, value, (IntPtr)arrived.Length);
+        return arrived;
+    }
+
+    static unsafe B Filled()
+    {
+        B value = (B)RuntimeHelpers.GetUninitializedObject(typeof(B));
+        ((A)value).F1 = 'a';
+        value.F2 = 2;
+        return value;
+    }
+}
