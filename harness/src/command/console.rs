@@ -35,7 +35,9 @@ pub fn printable(text: &str) -> String {
             shown.push(letter);
         }
     }
-    let shown = shown.replace("##[", "##\\u005b");
+    if shown.contains("##[") {
+        shown = shown.replace("##[", "##\\u005b");
+    }
     if shown.trim_start().starts_with("::") { shown.replacen(':', "\\u003a", 1) } else { shown }
 }
 
@@ -48,15 +50,21 @@ pub fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
-/// The first few names, and how many more there are.
+/// The first `most` items and, as a last one, how many more there are.
+pub fn cut_short(items: impl ExactSizeIterator<Item = String>, most: usize) -> impl Iterator<Item = String> {
+    let more = items.len().saturating_sub(most) as u64;
+    items.take(most).chain((more > 0).then(|| format!("{} more", grouped(more))))
+}
+
+/// The first `most` items, and how many more there are, as in "A, B and 5 more".
+pub fn first_of(items: &[String], most: usize, joint: &str) -> String {
+    let mut shown: Vec<String> = cut_short(items.iter().cloned(), most).collect();
+    let more = shown.pop_if(|_| items.len() > most).map(|more| format!(" and {more}"));
+    shown.join(joint) + &more.unwrap_or_default()
+}
+
 pub fn some_of(names: &[String]) -> String {
-    const MOST_NAMED: usize = 3;
-    match names.split_at_checked(MOST_NAMED) {
-        Some((first, rest)) if !rest.is_empty() => {
-            format!("{} and {} more", first.join(", "), grouped(rest.len() as u64))
-        }
-        _ => names.join(", "),
-    }
+    first_of(names, 3, ", ")
 }
 
 pub fn say(style: Style, label: &str, message: impl Display) {

@@ -46,6 +46,13 @@ impl Error {
         self
     }
 
+    /// Adds a line to the help that it has.
+    #[must_use]
+    pub fn with_more_help(self, advice: impl Display) -> Self {
+        let help = self.help().map_or(advice.to_string(), |help| format!("{help}\n{advice}"));
+        self.with_help(help)
+    }
+
     pub fn help(&self) -> Option<&str> {
         match self {
             Self::Input { help, .. } | Self::Unavailable { help, .. } => help.as_deref(),

@@ -46,6 +46,13 @@ pub fn read(path: &Path) -> Result<String> {
     }
 }
 
+/// The first few thousand letters, whatever they are.
+pub fn start_of(path: &Path) -> std::io::Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(8 << 10).read_to_end(&mut bytes)?;
+    Ok(guess(&bytes).decode(&bytes).0.into_owned())
+}
+
 /// Code and JSON begin with ASCII, which in UTF-16 has a zero in every other byte.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     match bytes {

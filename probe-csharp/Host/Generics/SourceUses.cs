@@ -30,14 +30,6 @@ internal sealed class SourceUses(Uses uses, Workspace workspace, Func<INamedType
         }
     }
 
-    private static IEnumerable<ITypeSymbol> PartsOf(ITypeSymbol type) => type switch
-    {
-        IArrayTypeSymbol array => PartsOf(array.ElementType),
-        IPointerTypeSymbol pointer => PartsOf(pointer.PointedAtType),
-        INamedTypeSymbol named => Symbols.ArgumentsOf(named).SelectMany(PartsOf).Prepend(named),
-        _ => [type],
-    };
-
     private void Add(ISymbol? symbol)
     {
         switch (symbol)
@@ -56,7 +48,7 @@ internal sealed class SourceUses(Uses uses, Workspace workspace, Func<INamedType
     /// <summary>One that is open is closed along with the innermost type or method whose parameter it has.</summary>
     private void Add(string generic, List<ITypeSymbol> arguments)
     {
-        List<ITypeSymbol> parts = [.. arguments.SelectMany(PartsOf)];
+        List<ITypeSymbol> parts = [.. arguments.SelectMany(Symbols.PartsOf)];
         List<ISymbol> owners = [.. parts.OfType<ITypeParameterSymbol>().Select(parameter => parameter.ContainingSymbol)];
         bool cannotBeSpelled = parts.Any(part => part is IErrorTypeSymbol or { IsAnonymousType: true })
             || owners.Any(owner => owner is not (INamedTypeSymbol or IMethodSymbol { MethodKind: not MethodKind.LocalFunction }));

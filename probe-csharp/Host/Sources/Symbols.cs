@@ -32,14 +32,16 @@ internal static class Symbols
 
     public static ITypeSymbol TypeOf(ISymbol field) => field is IEventSymbol declared ? declared.Type : ((IFieldSymbol)field).Type;
 
-    /// <summary>The classes, structs and others that a signature names, at any depth.</summary>
-    public static IEnumerable<INamedTypeSymbol> NamedIn(ITypeSymbol type) => type switch
+    /// <summary>The types and generic parameters that a signature names, at any depth.</summary>
+    public static IEnumerable<ITypeSymbol> PartsOf(ITypeSymbol type) => type switch
     {
-        IArrayTypeSymbol array => NamedIn(array.ElementType),
-        IPointerTypeSymbol pointer => NamedIn(pointer.PointedAtType),
-        INamedTypeSymbol named => ArgumentsOf(named).SelectMany(NamedIn).Prepend(named),
-        _ => [],
+        IArrayTypeSymbol array => PartsOf(array.ElementType),
+        IPointerTypeSymbol pointer => PartsOf(pointer.PointedAtType),
+        INamedTypeSymbol named => ArgumentsOf(named).SelectMany(PartsOf).Prepend(named),
+        _ => [type],
     };
+
+    public static IEnumerable<INamedTypeSymbol> NamedIn(ITypeSymbol type) => PartsOf(type).OfType<INamedTypeSymbol>();
 
     /// <summary>An attribute by its name alone, as the runtime knows it.</summary>
     public static AttributeData? Attribute(ISymbol symbol, string name) => symbol.GetAttributes().FirstOrDefault(attribute =>

@@ -46,7 +46,7 @@ impl Check {
         let jobs: Vec<Job<'_>> = targets.iter().map(|target| self.job(target, left_out)).collect();
         let words = self.words(&targets);
         comparisons::run(
-            &RunRequest { verb: "check", input: &self.input, options: &self.run, words, recorded: false, of_dump: &[] },
+            &RunRequest { verb: "check", input: &self.input, options: &self.run, words, recordings: &[], of_dump: &[] },
             &jobs,
         )
     }

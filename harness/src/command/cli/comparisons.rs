@@ -98,7 +98,7 @@ impl<'a> JobRunner<'a> {
         let pair = (job.open)(&self.inputs, named_inputs)?;
         self.words = with_exact_builds(&self.words, &pair);
         self.output.report.command = self.request.whole_command(&self.plan, &self.words);
-        self.output.report.record_again = record_again::command(self.request.input, &self.plan, &pair);
+        self.output.report.record_again = record_again::command(self.request, &self.plan, &pair);
         self.output.save_so_far(&self.blank(job), &[])?;
         Ok(pair)
     }
@@ -132,7 +132,7 @@ impl<'a> JobRunner<'a> {
             name: job.name.clone(),
             shards: vec![self.plan.shard.index],
             shard_count: self.plan.shard.of,
-            partial: !self.plan.takes_all() || !self.plan.excluded.is_empty(),
+            partial: !self.plan.only.is_empty() || !self.plan.patterns.is_empty(),
             ..Comparison::default()
         }
     }
@@ -165,7 +165,7 @@ fn warn_of_doubtful_options(options: &RunOptions, plan: &Plan) {
             "no types are generated with an input or --framework, so --seed, --count and --generator have no effect",
         );
     }
-    if plan.generator.is_some() && !plan.excluded.is_empty() {
+    if plan.generator.is_some() && !plan.patterns.excluded.is_empty() {
         console::warn("--exclude has no effect, since there is no input");
     }
     if plan.shard.of > 1 && options.seed.is_none() && plan.generator.and_then(Generator::seed).is_some() {

@@ -72,11 +72,12 @@ impl Argument {
         self.runtime().map_or(self.word(), |runtime| format!("{runtime}{version}"))
     }
 
+    fn recording(&self) -> Option<&Recording> {
+        if let Self::Recorded(_, recording) = self { Some(recording) } else { None }
+    }
+
     fn types_of_dump(&self) -> Option<&[Type]> {
-        match self {
-            Self::Recorded(_, recording) if recording.is_of_dump() => Some(&recording.subjects),
-            _ => None,
-        }
+        Some(&self.recording().filter(|it| it.is_of_dump())?.subjects)
     }
 
     fn word(&self) -> String {
@@ -111,8 +112,9 @@ impl Diff {
         if recordings == 2 && from.len() + to.len() > 2 {
             jobs.extend(jobs_for_missing(&from, &to).chain(jobs_for_missing(&to, &from)));
         }
-        let (recorded, of_dump) = (recordings > 0, of_dump.unwrap_or_default());
-        let request = RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recorded, of_dump };
+        let recordings = &from.iter().chain(&to).filter_map(Argument::recording).collect_vec();
+        let of_dump = of_dump.unwrap_or_default();
+        let request = RunRequest { verb: "diff", input: &self.input, options: &self.run, words, recordings, of_dump };
         comparisons::run(&request, &jobs)
     }
 
@@ -149,10 +151,8 @@ impl Diff {
                 .map(|recording| Argument::Recorded(text.to_owned(), Arc::new(recording)))
                 .collect());
         }
-        let side = Argument::Live(options::target(text).map_err(|error| {
-            let help = format!("{}\nfor a recording, give the path of its file", error.help().unwrap_or_default());
-            error.with_help(help)
-        })?);
+        let or_recording = |error: Error| error.with_more_help("for a recording, give the path of its file");
+        let side = Argument::Live(options::target(text).map_err(or_recording)?);
         side.runtime().map(|runtime| self.input.admit(runtime)).transpose()?;
         Ok(vec![side])
     }

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::platforms;
 use crate::command::console;
 use crate::command::error::{Error, Result};
-use crate::command::input::{InputRequest, Inputs};
+use crate::command::input::{InputRequest, Inputs, Patterns};
 use crate::command::probe::Target;
 use crate::command::text::STANDARD_INPUT;
 use crate::command::toolchain::sdk;
@@ -47,8 +47,12 @@ pub struct InputOptions {
 
 impl InputOptions {
     pub fn read(&self, whole_framework: bool) -> Result<Inputs> {
-        let Self { paths, references, defines, patterns, excluded, .. } = self;
-        Inputs::read(&InputRequest { paths, references, defines, patterns, excluded, whole_framework })
+        let Self { paths, references, defines, .. } = self;
+        Inputs::read(&InputRequest { paths, references, defines, patterns: self.patterns(), whole_framework })
+    }
+
+    pub fn patterns(&self) -> Patterns {
+        Patterns { matching: self.patterns.clone(), excluded: self.excluded.clone() }
     }
 
     pub fn view(&self) -> View {
@@ -68,15 +72,24 @@ impl InputOptions {
 
     /// As they would be typed again, but for `--type`, `--match` and `--exclude`.
     pub fn words(&self) -> Vec<String> {
-        let references = self.references.iter().flat_map(|path| ["--reference".to_owned(), path_word(path)]);
         self.paths
             .iter()
             .map(|path| path_word(path))
-            .chain(references)
-            .chain(self.defines.iter().flat_map(|symbol| ["--define".to_owned(), symbol.clone()]))
+            .chain(option("--reference", self.references.iter().map(|path| path_word(path))))
+            .chain(option("--define", &self.defines))
             .chain(self.marshal.then(|| "--marshal".to_owned()))
             .collect()
     }
+}
+
+/// The words of an option, once for each of its values.
+pub fn option(name: &str, values: impl IntoIterator<Item = impl Display>) -> Vec<String> {
+    values.into_iter().flat_map(|value| [name.to_owned(), value.to_string()]).collect()
+}
+
+/// The words that choose among types.
+pub fn choice_of_types(named: &[String], patterns: &Patterns) -> Vec<String> {
+    [option("--type", named), option("--match", &patterns.matching), option("--exclude", &patterns.excluded)].concat()
 }
 
 fn symbol(text: &str) -> std::result::Result<String, &'static str> {

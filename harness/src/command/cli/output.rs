@@ -38,8 +38,12 @@ pub fn print(text: &str) -> Result<()> {
 
 /// In ASCII, which survives a shell that takes it for another encoding, and has nothing that a terminal would act on.
 pub fn json_line(value: &impl Serialize) -> Result<String> {
+    let json = serde_json::to_string(value).map_err(std::io::Error::from)?;
+    if json.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return Ok(json + "\n");
+    }
     let mut line = String::new();
-    for unit in serde_json::to_string(value).map_err(std::io::Error::from)?.encode_utf16() {
+    for unit in json.encode_utf16() {
         match u8::try_from(unit) {
             Ok(byte @ b' '..=b'~') => line.push(byte.into()),
             _ => line += &format!("\\u{unit:04x}"),

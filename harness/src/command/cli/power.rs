@@ -131,8 +131,7 @@ impl Power {
                 count: wanted.iter().map(|it| it.types_allowed()).max(),
                 is_timed: false,
                 only: Vec::new(),
-                patterns: Vec::new(),
-                excluded: Vec::new(),
+                patterns: Default::default(),
                 shard: Shard::WHOLE,
             };
             first_catches(&pair, &plan, &wanted)

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use super::options::{self, InputOptions};
+use super::options::{self, InputOptions, option};
 use super::run_options::RunOptions;
 use crate::command::compare::Pair;
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::generate::{self, Generator};
 use crate::command::probe::PinnedBuild;
+use crate::command::record::Recording;
 use crate::command::report::{self, Report, known};
 use crate::command::run::DEFAULT_COUNT;
 use crate::command::run::{Plan, Shard};
@@ -20,8 +21,8 @@ pub struct RunRequest<'a> {
     pub options: &'a RunOptions,
     /// The options that ask for all of the comparisons.
     pub words: Vec<String>,
-    /// The types come from recordings, so none is generated even when there is no input.
-    pub recorded: bool,
+    /// All that the files after `--from` and `--to` have. With any, no type is generated even when there is no input.
+    pub recordings: &'a [&'a Recording],
     /// The types of a dump that is compared with a runtime.
     pub of_dump: &'a [Type],
 }
@@ -29,7 +30,7 @@ pub struct RunRequest<'a> {
 impl RunRequest<'_> {
     pub fn plan(&self) -> Plan {
         let RunOptions { seed, count, exhaustive, time, shard, .. } = *self.options;
-        let generates = !self.recorded && !self.options.has_input(self.input);
+        let generates = self.recordings.is_empty() && !self.options.has_input(self.input);
         let generator = generates.then(|| Generator::new(exhaustive, seed));
         let count = generator.map_or(count, |it| it.count(count)).or(time.is_none().then_some(DEFAULT_COUNT));
         Plan {
@@ -37,8 +38,7 @@ impl RunRequest<'_> {
             count,
             is_timed: time.is_some(),
             only: self.input.types.clone(),
-            patterns: self.input.patterns.clone(),
-            excluded: self.input.excluded.clone(),
+            patterns: self.input.patterns(),
             shard: shard.unwrap_or(Shard::WHOLE),
         }
     }
@@ -80,17 +80,13 @@ impl RunRequest<'_> {
     }
 
     fn choice_of_types(&self, plan: &Plan) -> Vec<Vec<String>> {
-        let mut parts = vec![self.corpus_words(plan, plan.count)];
-        parts.extend(plan.only.iter().map(|name| option("--type", Some(name.clone()))));
-        parts.extend(plan.patterns.iter().map(|pattern| option("--match", Some(pattern.clone()))));
-        parts.extend(plan.excluded.iter().map(|pattern| option("--exclude", Some(pattern.clone()))));
-        parts
+        vec![self.corpus_words(plan, plan.count), options::choice_of_types(&plan.only, &plan.patterns)]
     }
 
     /// The command that compares just these types. `comparison` has the options that ask for their comparison alone.
     pub fn replay(&self, plan: &Plan, comparison: &[String], types: &[Type], count: u64) -> String {
         let name = |ty: &Type| if plan.generator.is_some() { ty.metadata_name() } else { ty.to_string() };
-        let named = types.iter().flat_map(|ty| ["--type".to_owned(), name(ty)]).collect();
+        let named = option("--type", types.iter().map(name));
         self.command(&[self.corpus_words(plan, Some(count)), comparison.to_vec(), named])
     }
 
@@ -111,10 +107,6 @@ impl RunRequest<'_> {
             ..Report::default()
         })
     }
-}
-
-pub fn option(name: &str, value: Option<String>) -> Vec<String> {
-    value.map_or(Vec::new(), |value| vec![name.to_owned(), value])
 }
 
 /// The options with each of the pair's runtimes named by its exact build, so that they mean the same next month.

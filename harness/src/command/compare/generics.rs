@@ -7,7 +7,7 @@ use super::kind::ComparisonKind;
 use super::outlines::{field_moves, first_changed_field, namesakes, redeclarations, spelled};
 use super::pair::Pair;
 use crate::command::record::{FieldOutline, Generic, GenericField, Outline, Record, Recording};
-use crate::command::source::{Source, generic_of};
+use crate::command::source::Source;
 use crate::model::{MarshalAs, Name, Outcome, Type, View};
 
 pub struct Change {
@@ -40,8 +40,8 @@ pub fn are_recorded(pair: &Pair) -> bool {
 
 /// Nothing, if it is as it was.
 pub fn change(pair: &Pair, name: &Name) -> Option<Change> {
-    let sides = pair.sources().map(|source| generic_of(source, name));
-    let (harm, clauses, field) = match &sides {
+    let sides = pair.generics.each_ref().map(|generics| generics.get(name));
+    let (harm, clauses, field) = match sides {
         [Some(was), Some(is)] => {
             let (clauses, field) = compare([was, is], pair.to.view)?;
             (Harm::Moves, clauses, field)
@@ -53,7 +53,7 @@ pub fn change(pair: &Pair, name: &Name) -> Option<Change> {
         [None, None] => return None,
     };
     let records = sides.map(|side| match side {
-        Some(generic) => Record::of_generics_alone(vec![generic]),
+        Some(generic) => Record::of_generics_alone(vec![generic.clone()]),
         None => Record::of(name.to_string(), &Outcome::Absent),
     });
     Some(Change { name: name.clone(), harm, records, clauses, field })
@@ -62,7 +62,7 @@ pub fn change(pair: &Pair, name: &Name) -> Option<Change> {
 /// The change in the declaration of the generic type that this is an instantiation of.
 pub fn change_behind(pair: &Pair, ty: &Type) -> Option<Change> {
     let Type::Named(name, _) = ty else { return None };
-    (pair.kind == ComparisonKind::Lock).then(|| change(pair, name))?.filter(|it| !it.harm.comes_or_goes())
+    change(pair, name).filter(|it| !it.harm.comes_or_goes())
 }
 
 fn compare(sides @ [was, is]: [&Generic; 2], view: View) -> Option<(Vec<String>, Option<Name>)> {

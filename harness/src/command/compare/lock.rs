@@ -132,7 +132,7 @@ pub fn changes(pair: &Pair, [from, to]: [&Record; 2]) -> Changes {
     for [before, now] in held(pair, [from, to]) {
         let name = spelled(&now.name);
         let redeclared = redeclarations(&before, &now, Some(&name));
-        if pair.sources().iter().all(|source| source.is_in_use(&Recording::subject(&now.name))) {
+        if pair.is_in_use(&Recording::subject(&now.name)) {
             changes.in_instantiations.extend(redeclared.iter().cloned());
         }
         changes.redeclared.extend(redeclared);

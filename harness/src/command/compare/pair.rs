@@ -1,5 +1,7 @@
 //! Two sources to compare.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -9,9 +11,9 @@ use super::verdict::{Verdict, judge};
 use crate::command::digest::digest;
 use crate::command::error::Result;
 use crate::command::probe::Health;
-use crate::command::record::Recording;
-use crate::command::source::{Exceptions, Layouts, Question, Source};
-use crate::model::{Facet, Outcome, Runtime, Scope, Type, View};
+use crate::command::record::{Generic, Recording};
+use crate::command::source::{Exceptions, Layouts, Question, Source, generics_of};
+use crate::model::{Facet, Name, Outcome, Runtime, Scope, Type, View};
 
 /// In `check`, `from` is a predictor.
 pub struct Pair {
@@ -24,6 +26,8 @@ pub struct Pair {
     pub tells_faults_apart: bool,
     pub kind: ComparisonKind,
     pub exceptions: [Exceptions; 2],
+    /// The generic types of each side. Only a lock has any.
+    pub generics: [BTreeMap<Name, Generic>; 2],
 }
 
 impl Pair {
@@ -42,7 +46,8 @@ impl Pair {
         let exceptions = [&from, &to]
             .map(|it| if has_other_exceptions(it) { Exceptions::Untold } else { it.abilities().exceptions });
         let (from, to) = (Source { knows_calls, ..from }, Source { knows_calls, ..to });
-        Self { name, from, to, unaided, tells_faults_apart: false, kind, exceptions }
+        let generics = if kind == ComparisonKind::Lock { [&from, &to].map(generics_of) } else { Default::default() };
+        Self { name, from, to, unaided, tells_faults_apart: false, kind, exceptions, generics }
     }
 
     pub fn sources(&self) -> [&Source; 2] {
@@ -90,7 +95,13 @@ impl Pair {
 
     pub fn terms(&self, ty: &Type) -> Terms {
         let names = self.kind.looks_into_framework() || !self.to.is_framework(ty);
-        Terms { kind: self.kind, view: self.to.view, names, exceptions: self.exceptions }
+        Terms {
+            kind: self.kind,
+            view: self.to.view,
+            names,
+            alignment: self.kind.looks_at(Facet::Alignment),
+            exceptions: self.exceptions,
+        }
     }
 
     pub fn judge(&self, ty: &Type, from: &Outcome, to: &Outcome) -> Verdict {
@@ -113,11 +124,15 @@ impl Pair {
 
     /// Whether a type that was not asked for may be blamed for a change in one that was.
     pub fn may_be_root(&self, ty: &Type) -> bool {
-        let is_in_use = || self.sources().iter().all(|source| source.is_in_use(ty));
         !self.to.is_framework(ty)
             && (self.takes_instantiations()
                 || ty.parts().is_empty()
-                || (self.kind == ComparisonKind::Lock && is_in_use()))
+                || (self.kind == ComparisonKind::Lock && self.is_in_use(ty)))
+    }
+
+    /// Whether both sides have this instantiation as a subject, because their code uses it.
+    pub fn is_in_use(&self, ty: &Type) -> bool {
+        self.sources().iter().all(|source| source.is_in_use(ty))
     }
 
     /// The types whose layouts go into this one's. A recording can tell, where there is no declaration.

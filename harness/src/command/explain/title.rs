@@ -7,6 +7,7 @@ use super::side_names::side_names;
 use crate::command::compare::{
     ComparisonKind, Harm, MisplacedField, Pair, Terms, Verdict, generics, judge, loading_in_words, lock,
 };
+use crate::command::console::cut_short;
 use crate::command::probe::RandomDeaths;
 use crate::command::record::Record;
 use crate::model::{Engine, Facet, Layout, Outcome};
@@ -94,9 +95,7 @@ fn presence([from, to]: &[String; 2], harm: Harm) -> (String, Vec<String>) {
 }
 
 fn changed([from, to]: &[String; 2], name: &str, clauses: Vec<String>) -> String {
-    let rest = clauses.len().checked_sub(MOST_CHANGES).filter(|&rest| rest > 0).map(|rest| format!("and {rest} more"));
-    let listed = clauses.into_iter().take(MOST_CHANGES).chain(rest).join("; ");
-    format!("From {from} to {to}, {name} changed: {listed}")
+    format!("From {from} to {to}, {name} changed: {}", cut_short(clauses.into_iter(), MOST_CHANGES).join("; "))
 }
 
 pub fn of_random_deaths(pair: &Pair, harm: Harm, deaths: &[Option<RandomDeaths>; 2]) -> Title {

@@ -15,9 +15,19 @@ const FILES: [&str; 6] = [
 /// These are about crossgen2 and ilc, and a Mono does not survive all of them.
 const PRECOMPILED: &str = include_str!("../../../../corpus/precompiled.jsonl");
 
-/// The cases that the runtimes can take. One that names a case that is left out is left out too.
+const DEFECTS: &str = include_str!("../../../../corpus/defects.jsonl");
+
 pub fn corpus(capabilities: &Capabilities) -> Corpus {
-    let texts = FILES.into_iter().chain(capabilities.precompiled.then_some(PRECOMPILED));
+    admitted(FILES.into_iter().chain(capabilities.precompiled.then_some(PRECOMPILED)), capabilities)
+}
+
+/// A case of each documented defect. They are no part of [`corpus`].
+pub fn defects(capabilities: &Capabilities) -> Corpus {
+    admitted([DEFECTS].into_iter(), capabilities)
+}
+
+/// The cases that the runtimes can take. One that names a case that is left out is left out too.
+fn admitted<'a>(texts: impl Iterator<Item = &'a str>, capabilities: &Capabilities) -> Corpus {
     let files = texts.map(|text| text.parse::<Corpus>().expect("the curated files are corpora"));
     let mut cases: Corpus = files.flat_map(Corpus::into_declarations).collect();
     loop {

@@ -11,7 +11,7 @@ use crate::command::compare::{ComparisonKind, Harm, Terms, Verdict, judge};
 use crate::command::console::{BOLD, DIM, GREEN, RED, printable};
 use crate::command::grid::Grid;
 use crate::command::record::Record;
-use crate::model::{Facet, Outcome, Type, View};
+use crate::model::{Outcome, Type, View};
 
 /// What one build says of each type that it has.
 pub type Answers = BTreeMap<Type, (Outcome, Record)>;
@@ -35,16 +35,9 @@ impl Span<'_> {
     }
 }
 
-/// A diff leaves an alignment to the types that hold a struct, and there may be none here.
+/// As in a diff, but an alignment counts, since no type here may hold the struct.
 fn verdict(before: &Outcome, now: &Outcome, view: View) -> Verdict {
-    let strict = Terms::strict(view);
-    match judge(before, now, &Terms { kind: ComparisonKind::Diff, ..strict }) {
-        Verdict::Same => {
-            let all = judge(before, now, &strict);
-            Verdict::of(all.differences().iter().filter(|it| it.facet == Facet::Alignment).cloned().collect())
-        }
-        verdict => verdict,
-    }
+    judge(before, now, &Terms { kind: ComparisonKind::Diff, ..Terms::strict(view) })
 }
 
 fn is_alike(before: &Outcome, now: &Outcome, view: View) -> bool {
@@ -104,13 +97,12 @@ pub fn table(ty: &Type, spans: &[Span<'_>], view: View) -> String {
 fn step(before: &Span<'_>, now: &Span<'_>, view: View) -> Option<(Style, String)> {
     let verdict = verdict(before.outcome, now.outcome, view);
     let first = verdict.differences().first().filter(|_| before.has_answer() && now.has_answer())?;
-    let harm = if before.outcome.is_fault() && now.outcome.is_answer() { Harm::Mended } else { first.harm };
-    let style = match harm {
+    let style = match first.harm {
         harm if harm.is_regression() => RED,
         Harm::Mended | Harm::StartsLoading => GREEN,
         _ => DIM,
     };
-    let ([was, is], harm) = (&first.words, harm.words(ComparisonKind::Diff, view));
+    let ([was, is], harm) = (&first.words, first.harm.words(ComparisonKind::Diff, view));
     Some((style, format!("-> {harm}: {} {was}, and {} {is}", before.last, now.first)))
 }
 

@@ -47,9 +47,13 @@ fn is_app(path: &Path) -> bool {
     }
 }
 
+pub fn is_line_of_recording(line: &str) -> bool {
+    line.contains("\"runtime\":")
+}
+
 /// One that a shell is about to write is empty.
 fn is_recording(path: &Path) -> bool {
-    text::read(path).is_ok_and(|text| text.lines().next().is_none_or(|line| line.contains("\"runtime\":")))
+    text::start_of(path).is_ok_and(|start| start.lines().next().is_none_or(is_line_of_recording))
 }
 
 /// The files below a folder, but for hidden ones and for what a build leaves beside the source.

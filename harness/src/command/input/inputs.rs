@@ -7,9 +7,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::build;
-use super::files::Files;
+use super::files::{Files, is_line_of_recording};
 use super::imported::parse_declarations;
 use super::library::{Library, Sources};
+use super::pattern::Patterns;
 use super::scratch::{Scratch, new_folder};
 use crate::command::error::{Error, Result};
 use crate::command::generate::FRAMEWORK_ROOTS;
@@ -24,8 +25,7 @@ pub struct InputRequest<'a> {
     pub paths: &'a [PathBuf],
     pub references: &'a [PathBuf],
     pub defines: &'a [String],
-    pub patterns: &'a [String],
-    pub excluded: &'a [String],
+    pub patterns: Patterns,
     /// The runtime's own assemblies are the input.
     pub whole_framework: bool,
 }
@@ -36,8 +36,7 @@ pub struct Inputs {
     files: Files,
     references: Vec<PathBuf>,
     defines: Vec<String>,
-    pub(super) patterns: Vec<String>,
-    pub(super) excluded: Vec<String>,
+    pub(super) patterns: Patterns,
     pub(super) corpus: Corpus,
     /// The corpus file and the line that each of its declarations came from.
     pub(super) origins: FxHashMap<Name, (PathBuf, usize)>,
@@ -66,8 +65,7 @@ impl Inputs {
             files: Files::gather(request.paths)?,
             references: request.references.to_vec(),
             defines: request.defines.to_vec(),
-            patterns: request.patterns.to_vec(),
-            excluded: request.excluded.to_vec(),
+            patterns: request.patterns.clone(),
             whole_framework: request.whole_framework,
             ..Self::default()
         };
@@ -169,7 +167,7 @@ impl Inputs {
             self.request_of(&mut reading)?.roots.extend(self.names_in_dump());
         }
         if let Some(request) = &mut reading.request {
-            request.with_uses = !self.whole_framework && (wanted.is_empty() || !self.patterns.is_empty());
+            request.with_uses = !self.whole_framework && (wanted.is_empty() || !self.patterns.matching.is_empty());
         }
         let mut library = self.with_subjects(&mut reading, wanted)?;
         self.validate(&library)?;
@@ -261,7 +259,7 @@ impl Inputs {
         }
         imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.notes.add(note));
         library.selection.own.extend(imported.own);
-        library.selection.in_use = imported.used.iter().filter_map(|spelled| spelled.parse().ok()).collect();
+        library.selection.instantiations = imported.used.iter().filter_map(|spelled| spelled.parse().ok()).collect();
         library.assemblies.files = imported.assemblies;
         library.selection.static_classes = imported.static_classes.into_iter().collect();
         library.sources = Sources { types: imported.sources, compile_error: imported.compile_error };
@@ -283,8 +281,7 @@ fn parse_corpus(path: &Path, text: &str) -> Result<(Corpus, Vec<usize>)> {
         return Err(Error::in_file(path, "the file is empty"));
     }
     Corpus::parse_with_lines(text).map_err(|error| {
-        let is_recording = text.lines().nth(error.line - 1).is_some_and(|line| line.contains("\"runtime\""));
-        if is_recording {
+        if text.lines().nth(error.line - 1).is_some_and(is_line_of_recording) {
             Error::at_line(path, error.line, "this is a layout, and no type's declaration")
                 .with_help("this looks like a recording, which goes after diff's --from or --to")
         } else {

@@ -127,11 +127,15 @@ impl Library {
     }
 
     /// A generic class or struct that a person wrote, in source or in one of the user's assemblies.
-    pub fn generic_definition(&self, name: &Name) -> Option<&Declaration> {
+    pub(super) fn generic_definition(&self, name: &Name) -> Option<&Declaration> {
         let is_users = self.assemblies.in_place.contains(name) || self.sources.types.contains_key(name);
         let is_written = !is_compiler_made(&Type::named(name.clone())) && !self.selection.static_classes.contains(name);
         let declaration = self.corpus.get(name).filter(|it| is_users && is_written && !it.parameters.is_empty())?;
         (declaration.kind.is_struct() || declaration.kind == Kind::Class).then_some(declaration)
+    }
+
+    pub fn all_generic_definitions(&self) -> impl Iterator<Item = &Declaration> {
+        self.corpus.declarations().iter().filter_map(|it| self.generic_definition(&it.name))
     }
 
     /// Those among the types that were asked for.

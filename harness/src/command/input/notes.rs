@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::library::Library;
 use super::names;
+use crate::command::console::first_of;
 use crate::model::{Declaration, Kind, Name, Type, is_compiler_made, unqualified};
 
 impl Library {
@@ -52,9 +53,7 @@ impl Library {
         let written = open.filter(|name| !is_compiler_made(&Type::named((*name).clone())));
         let types: Vec<&Declaration> = written.filter_map(|name| scope.get(name)).collect();
         let example = names::example_of(types.first()?);
-        let listed = types.iter().take(MOST_NAMED).map(|it| names::with_parameters(it)).join(", ");
-        let more =
-            if types.len() > MOST_NAMED { format!(" and {} more", types.len() - MOST_NAMED) } else { String::new() };
-        Some(format!("left out {listed}{more}: a generic type needs its arguments, as in --type '{example}'"))
+        let listed = first_of(&types.iter().map(|it| names::with_parameters(it)).collect_vec(), MOST_NAMED, ", ");
+        Some(format!("left out {listed}: a generic type needs its arguments, as in --type '{example}'"))
     }
 }

@@ -5,8 +5,42 @@ use itertools::Itertools;
 use super::names::readable;
 use crate::model::{Type, without_file_prefix};
 
+#[derive(Clone, Debug, Default)]
+pub struct Patterns {
+    /// Those of `--match`.
+    pub matching: Vec<String>,
+    /// Those of `--exclude`.
+    pub excluded: Vec<String>,
+}
+
+impl Patterns {
+    pub fn is_empty(&self) -> bool {
+        self.matching.is_empty() && self.excluded.is_empty()
+    }
+
+    /// Whether every type is wanted but those that are excluded, given the names after `--type`.
+    pub fn takes_all(&self, named: &[String]) -> bool {
+        named.is_empty() && self.matching.is_empty()
+    }
+
+    /// Whether a type is wanted without being one of those names.
+    pub fn picks(&self, ty: &Type, named: &[String]) -> bool {
+        (self.takes_all(named) || self.matches(ty)) && !excludes(&self.excluded, ty)
+    }
+
+    pub fn matches(&self, ty: &Type) -> bool {
+        matches_any(&self.matching, ty)
+    }
+
+    /// Those of `--exclude` that leave none of these types out.
+    pub fn excluding_none_of(&self, types: &[Type]) -> Vec<String> {
+        let is_harmless = |it: &&String| !types.iter().any(|ty| excludes(std::slice::from_ref(it), ty));
+        self.excluded.iter().filter(is_harmless).cloned().collect()
+    }
+}
+
 /// A pattern may spell the whole of the C# name, or any end of it that follows a dot. Case does not matter.
-pub fn matches_any(patterns: &[String], ty: &Type) -> bool {
+fn matches_any(patterns: &[String], ty: &Type) -> bool {
     let mut names = vec![ty.csharp_name()];
     // A generic type goes by its name alone too, and by that with blanks for its arguments.
     if let Type::Named(name, _) = ty {
@@ -27,7 +61,7 @@ fn endings(name: &str) -> impl Iterator<Item = &str> {
 }
 
 /// An instantiation is left out with any of its arguments.
-pub fn excludes(patterns: &[String], ty: &Type) -> bool {
+fn excludes(patterns: &[String], ty: &Type) -> bool {
     let is_excluded = |part: &Type| matches!(part, Type::Named(..)) && excludes(patterns, part);
     !patterns.is_empty() && (matches_any(patterns, ty) || ty.parts().iter().any(is_excluded))
 }

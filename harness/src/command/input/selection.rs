@@ -14,7 +14,9 @@ pub struct Selection {
     pub(super) own: Vec<Name>,
     /// For a name that several of them have, the qualified names of all but the first.
     pub(super) namesakes: FxHashMap<Name, Vec<Name>>,
-    /// The instantiations that are subjects because the inputs use them.
+    /// All that the inputs use.
+    pub(super) instantiations: Vec<Type>,
+    /// Those of them that are subjects for no other reason.
     pub in_use: FxHashSet<Type>,
     /// Those that would be subjects if they were not generic.
     pub(super) generic_types: Vec<Name>,

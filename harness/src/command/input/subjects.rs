@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::inputs::{Inputs, Reading};
 use super::library::Library;
 use super::names::not_found;
-use super::{pattern, resolve};
+use super::resolve;
 use crate::command::error::{Error, Result};
 use crate::command::host::{self, Bodies};
 use crate::model::{Declaration, Kind, Name, Type, is_compiler_made, unqualified};
@@ -15,7 +15,7 @@ impl Inputs {
     /// The library with its subjects. It is read again if they lie beyond what the inputs need.
     pub(super) fn with_subjects<'a>(&'a self, reading: &mut Reading<'a>, wanted: &[String]) -> Result<Library> {
         let mut library = self.assemble(reading)?;
-        if self.is_empty() && !self.patterns.is_empty() {
+        if self.is_empty() && !self.patterns.matching.is_empty() {
             library = self.with_matches_in_framework(reading)?;
         }
         let mut types: Vec<Type> = Vec::new();
@@ -65,7 +65,7 @@ impl Inputs {
     fn found_in_dump(&self, library: &Library, wanted: &[String]) -> Vec<Type> {
         let (scope, listed): (_, FxHashSet<&Type>) = (library.scope(), library.selection.subjects.iter().collect());
         let is_users = |name: &Name| scope.get(name).is_some_and(|it| !it.is_framework());
-        let is_picked = |ty: &&Type| self.picks(ty, wanted);
+        let is_picked = |ty: &&Type| self.patterns.picks(ty, wanted);
         let is_found = |ty: &&Type| scope.declares_all_in(ty) && scope.validate_type(ty, 0, None).is_ok();
         let further = self.of_dump.iter().filter(is_picked).filter(|ty| !listed.contains(ty)).filter(is_found);
         further.filter(|ty| self.is_empty() || ty.mentions(is_users)).cloned().collect()
@@ -75,7 +75,7 @@ impl Inputs {
     fn with_matches_in_framework<'a>(&'a self, reading: &mut Reading<'a>) -> Result<Library> {
         let request = self.request_of(reading)?;
         let mut names = host::names(request)?.in_assemblies;
-        names.retain(|name| pattern::matches_any(&self.patterns, &Type::named(name.clone())));
+        names.retain(|name| self.patterns.matches(&Type::named(name.clone())));
         request.roots.extend(names.clone());
         let mut library = self.assemble(reading)?;
         library.selection.own = names;
@@ -92,12 +92,6 @@ impl Inputs {
         !self.sources.is_empty() && unresolved.iter().any(|name| name.contains('<') || is_method(name))
     }
 
-    /// Whether a type is wanted without being named.
-    fn picks(&self, ty: &Type, wanted: &[String]) -> bool {
-        let takes_all = wanted.is_empty() && self.patterns.is_empty();
-        (takes_all || pattern::matches_any(&self.patterns, ty)) && !pattern::excludes(&self.excluded, ty)
-    }
-
     /// Nobody has asked for these, so one that could have no answer is left out.
     fn in_use<'a>(&'a self, library: &'a Library, wanted: &'a [String]) -> impl Iterator<Item = &'a Type> {
         let scope = library.scope();
@@ -109,16 +103,16 @@ impl Inputs {
             let is_valid = is_known(ty) && scope.validate_type(ty, 0, None).is_ok();
             is_valid && scope.closure([ty]).is_ok_and(|parts| parts.iter().all(is_known))
         };
-        library.selection.in_use.iter().filter(move |ty| {
+        library.selection.instantiations.iter().filter(move |ty| {
             let has_definition = ty.names().first().is_some_and(|name| library.generic_definition(name).is_some());
-            has_definition && self.picks(ty, wanted) && !ty.mentions(is_unsteady) && is_whole(ty)
+            has_definition && self.patterns.picks(ty, wanted) && !ty.mentions(is_unsteady) && is_whole(ty)
         })
     }
 
     /// The inputs' own types that are wanted without being named, and the generic ones among them, which have no layout yet.
     fn listed(&self, library: &Library, wanted: &[String]) -> (Vec<Type>, Vec<Name>) {
         let scope = library.scope();
-        let is_picked = |name: &&Name| self.picks(&Type::named((*name).clone()), wanted);
+        let is_picked = |name: &&Name| self.patterns.picks(&Type::named((*name).clone()), wanted);
         let picked = || library.selection.own.iter().filter(is_picked).filter_map(|name| scope.get(name));
         let has_instances = |it: &&Declaration| matches!(it.kind, Kind::Class | Kind::Struct | Kind::RefStruct);
         // One whose source has an error is listed too, to be told of.

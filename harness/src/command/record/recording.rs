@@ -28,8 +28,6 @@ pub struct Recording {
     records: FxHashMap<Type, Record>,
     /// Nothing, if it is from before they were recorded.
     pub generics: Option<BTreeMap<Name, Generic>>,
-    /// All that the file has, as `-r` would name them.
-    pub builds_in_file: Vec<String>,
     /// The types that the lines hold, by name.
     held: FxHashMap<String, Outline>,
     is_one_of_several: bool,
@@ -41,11 +39,7 @@ pub struct Recording {
 impl Recording {
     /// One for each runtime in the file, or for each version of one whose types are there for several.
     pub fn read(path: &Path, view: View) -> Result<Vec<Self>> {
-        if let Err(error) = std::fs::metadata(path) {
-            let error = paths::unreadable(path, &error);
-            let help = format!("{}\n{HOW_TO_RECORD}", error.help().unwrap_or_default());
-            return Err(error.with_help(help));
-        }
+        std::fs::metadata(path).map_err(|error| paths::unreadable(path, &error).with_more_help(HOW_TO_RECORD))?;
         let lines = read_lines(path, view)?;
         let with_several_builds = runtimes_with_several_builds(&lines);
         let mut recordings: Vec<Self> = Vec::new();
@@ -63,8 +57,6 @@ impl Recording {
         if recordings.is_empty() {
             return Err(Error::in_file(path, "there is no layout in this recording").with_help(HOW_TO_RECORD));
         }
-        let builds: Vec<String> = recordings.iter().map(|it| it.build().to_string()).collect();
-        recordings.iter_mut().for_each(|it| it.builds_in_file.clone_from(&builds));
         Ok(recordings)
     }
 
@@ -77,7 +69,6 @@ impl Recording {
             subjects,
             records,
             generics: None,
-            builds_in_file: Vec::new(),
             held,
             is_one_of_several,
             knows_calls,
@@ -92,7 +83,7 @@ impl Recording {
         [&self.runtime.to_string()].into_iter().chain(version).join(" ")
     }
 
-    fn build(&self) -> Build {
+    pub fn build(&self) -> Build {
         let version = self.version.as_ref().and_then(|it| it.parse().ok());
         version.map_or(self.runtime.into(), |version| Build::exact(self.runtime, version))
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::command::compare::Harm;
 use crate::command::explain::FindingKind;
 use crate::command::record::Record;
-use crate::command::report::{Finding, ON_BOTH_OTHERWISE, Variant};
+use crate::command::report::{Finding, Variant};
 use crate::command::shrink::Shown;
 
 /// A harm that has less than this share of the types of a cause's commonest is a side effect of it.
@@ -34,7 +34,7 @@ pub fn is_inconclusive(finding: &Finding) -> bool {
         _ => finding.shrunk,
     };
     let kills_both = finding.types > 0 && is_fault(&finding.from) && is_fault(&finding.to);
-    let corrupts_both = is_defect(finding) && finding.id.ends_with(ON_BOTH_OTHERWISE);
+    let corrupts_both = is_defect(finding) && finding.is_flawed_on_both;
     // No program that worked can have had such a type, and nothing has shown that its crash is new.
     let was_refused = finding.from.to_outcome().refusal().is_some();
     let is_stray_crash = was_refused && is_fault(&finding.to) && !finding.shrunk && finding.printed.is_empty();

@@ -13,9 +13,6 @@ use crate::command::shrink::Shown;
 use crate::model::{View, exception};
 use crate::predict::DEFECTS;
 
-/// It ends the id of a defect that both sides have, with different answers.
-pub const ON_BOTH_OTHERWISE: &str = "-changed";
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Finding {
     /// The name of the quirk or the defect, if one explains it.
@@ -30,6 +27,9 @@ pub struct Finding {
     /// Both sides give the same answer, and something is wrong with it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unchanged: bool,
+    /// Something is wrong with the answers of both sides, and they differ.
+    #[serde(skip)]
+    pub is_flawed_on_both: bool,
     pub title: String,
     /// The start of the title: the harm and the kind of type.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -19,7 +19,7 @@ pub mod terminal;
 mod words;
 
 pub use comparison::{Comparison, Side, UNREPEATABLE};
-pub use finding::{Finding, ON_BOTH_OTHERWISE, Twin, Variant, direction};
+pub use finding::{Finding, Twin, Variant, direction};
 pub use location::{Location, MOST_LOCATIONS};
 pub use merge::merge;
 pub use summary::{FORMAT, Report};

@@ -49,13 +49,13 @@ impl<'a> Answers<'a> {
     }
 
     pub fn verdict(&self, ty: &Type) -> Verdict {
-        let verdict = self.full_verdict(ty);
-        if self.is_private_to_framework(ty, &verdict) { Verdict::Same } else { verdict }
+        self.verdicts(ty).0
     }
 
-    /// The verdict that is let go, for a class of the user's in which only the framework's part has changed.
-    pub fn change_in_framework(&self, ty: &Type) -> Option<Verdict> {
-        Some(self.full_verdict(ty)).filter(|verdict| self.is_private_to_framework(ty, verdict))
+    /// The verdict and, for a class of the user's in which only the framework's part has changed, the one that is let go.
+    pub fn verdicts(&self, ty: &Type) -> (Verdict, Option<Verdict>) {
+        let verdict = self.full_verdict(ty);
+        if self.is_private_to_framework(ty, &verdict) { (Verdict::Same, Some(verdict)) } else { (verdict, None) }
     }
 
     fn is_private_to_framework(&self, ty: &Type, verdict: &Verdict) -> bool {

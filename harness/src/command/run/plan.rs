@@ -5,7 +5,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::command::generate::Generator;
-use crate::command::input::pattern;
+use crate::command::input::Patterns;
 use crate::model::Type;
 
 pub const DEFAULT_COUNT: u64 = 10_000;
@@ -51,10 +51,8 @@ pub struct Plan {
     pub is_timed: bool,
     /// The names of the only generated or curated types to compare.
     pub only: Vec<String>,
-    /// Those of `--match`, which pick among the inputs' types and a recording's.
-    pub patterns: Vec<String>,
-    /// Those of `--exclude`.
-    pub excluded: Vec<String>,
+    /// They pick among the inputs' types and a recording's.
+    pub patterns: Patterns,
     pub shard: Shard,
 }
 
@@ -66,12 +64,11 @@ impl Plan {
 
     /// Neither `--type` nor `--match` leaves a type out.
     pub fn takes_all(&self) -> bool {
-        self.only.is_empty() && self.patterns.is_empty()
+        self.patterns.takes_all(&self.only)
     }
 
     /// Whether a type of the inputs or of a recording is wanted, as far as its name tells.
     pub fn picks(&self, ty: &Type) -> bool {
-        let matches = self.takes_all() || pattern::matches_any(&self.patterns, ty);
-        (matches && !pattern::excludes(&self.excluded, ty)) || self.only.contains(&ty.metadata_name())
+        self.patterns.picks(ty, &self.only) || self.only.contains(&ty.metadata_name())
     }
 }

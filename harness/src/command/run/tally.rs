@@ -59,15 +59,15 @@ struct Counter<'a> {
 impl Counter<'_> {
     /// A type is notable if the sources differ on it, or if something is wrong with what both say.
     fn count_unless_notable(&mut self, ty: &Type) -> bool {
-        let verdict = self.answers.verdict(ty);
+        let (verdict, of_framework) = self.answers.verdicts(ty);
         let is_left_out = !self.pair.kind.looks_at_compiler_made_types()
             && is_compiler_made(ty)
             && !self.plan.only.contains(&ty.metadata_name());
         if self.pair.kind == ComparisonKind::Lock && (is_left_out || verdict == Verdict::Same) {
             self.waive(ty);
         }
-        if self.plan.has_users_types() && !is_left_out {
-            self.note_change_in_framework(ty);
+        if let Some(verdict) = of_framework.filter(|_| self.plan.has_users_types() && !is_left_out) {
+            self.note_change_in_framework(ty, &verdict);
         }
         let seen = self.answers.observation(ty, &verdict);
         let [from, to] = seen.answers();
@@ -98,9 +98,8 @@ impl Counter<'_> {
         }
     }
 
-    fn note_change_in_framework(&mut self, ty: &Type) {
-        let Some(verdict) = self.answers.change_in_framework(ty) else { return };
-        let cause = self.explainer.change(self.answers.observation(ty, &verdict));
+    fn note_change_in_framework(&mut self, ty: &Type, verdict: &Verdict) {
+        let cause = self.explainer.change(self.answers.observation(ty, verdict));
         self.tally.waived.extend(cause.and_then(|it| it.name()));
         self.tally.changed_in_framework.push(ty.csharp_name());
     }

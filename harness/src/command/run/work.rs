@@ -8,6 +8,7 @@ use super::{thinning, uses};
 use crate::command::compare::{ComparisonKind, Pair};
 use crate::command::generate::{Capabilities, GROUP, Generator, Theme, curated, novelties};
 use crate::model::{Corpus, Declaration, Engine, Kind, Runtime, Scope, Type, View, framework};
+use crate::predict::Defect;
 
 const GROUPS_PER_BATCH: u64 = 32;
 /// Where each batch is compiled ahead of time, which takes seconds before the first type.
@@ -35,20 +36,23 @@ impl<'a> Work<'a> {
         if plan.generator.is_some() {
             curated = curated::corpus(&capabilities);
             curated.extend(holders_of_novelties(pair));
+            curated.extend(cases_of_known_crashes(pair, &capabilities));
         }
         let mut work = Self { pair, plan, capabilities, curated, listed: Vec::new(), notes: Vec::new() };
         // With --type, a recording's other types are not missed.
         let is_named = |ty: &Type| pair.sources().iter().any(|it| it.library.selection.named().contains(ty));
-        let chosen = pair.subjects().into_iter().filter(|ty| plan.picks(ty) || is_named(ty));
+        let is_wanted = |ty: &Type| plan.picks(ty) || is_named(ty);
         let mut listed;
-        (listed, work.notes) = uses::of_both_sides(pair, chosen);
+        (listed, work.notes) = uses::of_both_sides(pair, pair.subjects().into_iter().filter(|ty| is_wanted(ty)));
         listed.extend(subjects_of(&work.curated));
+        let given = listed.len();
         if plan.generator.is_some() || plan.takes_all() {
             work.add_derived(&pair.to.scope(&work.curated), &mut listed, 0);
         }
         if plan.has_users_types() {
-            listed = listed.into_iter().unique().filter(|ty| plan.picks(ty) || is_named(ty)).collect();
-            let is_lost = listed.is_empty() && !(plan.patterns.is_empty() && plan.excluded.is_empty());
+            let derived = listed.split_off(given).into_iter().filter(is_wanted);
+            listed = listed.into_iter().chain(derived).unique().collect();
+            let is_lost = listed.is_empty() && !plan.patterns.is_empty();
             work.notes.extend(is_lost.then(|| {
                 "--match and --exclude leave no layout to compare; in a pattern, * stands for any text".to_owned()
             }));
@@ -205,6 +209,20 @@ fn holders_of_novelties(pair: &Pair) -> Vec<Declaration> {
     let structs =
         novelties::structs(&before, &after, public).into_iter().filter(is_on_both_sides).chain(with_stand_ins);
     structs.unique_by(|it| &it.name).flat_map(novelties::holder).collect()
+}
+
+/// Random types can miss a rare crash. So a diff between two releases asks about each that the first is known for.
+fn cases_of_known_crashes(pair: &Pair, capabilities: &Capabilities) -> Vec<Declaration> {
+    let from = &pair.from;
+    if pair.kind != ComparisonKind::Diff || from.runtime.release == pair.to.runtime.release {
+        return Vec::new();
+    }
+    let cases = curated::defects(capabilities);
+    let predictor = from.predictor(&cases);
+    let kills = |ty: &Type| predictor.defect(ty, from.patched(), from.view).is_some_and(Defect::only_kills);
+    let fatal: Vec<Type> = subjects_of(&cases).filter(kills).collect();
+    let used = from.scope(&cases).declarations_used_by(&fatal);
+    used.into_iter().filter(|it| cases.get(&it.name).is_some()).cloned().collect()
 }
 
 fn subjects_of(corpus: &Corpus) -> impl Iterator<Item = Type> {

@@ -11,7 +11,7 @@ use crate::command::digest::digest;
 use crate::command::explain::title::{self, Example, Title};
 use crate::command::explain::{Blame, Cause, FindingKind, Traits, describe};
 use crate::command::record::Record;
-use crate::command::report::{Finding, Location, ON_BOTH_OTHERWISE, Twin};
+use crate::command::report::{Finding, Location, Twin};
 use crate::command::shrink::repro::{self, Repro};
 use crate::command::shrink::{Case, Demonstration, Shrunk};
 use crate::command::source::{Layouts, Question, Source, to_record};
@@ -72,6 +72,7 @@ impl Writer<'_> {
             kind: cause.kind(),
             harm: Some(cause.harm()),
             unchanged: self.is_unchanged(&cause),
+            is_flawed_on_both: cause.blame() == Some(Blame::Both),
             title: format!("{heading}. {change}"),
             heading: Some(heading),
             csharp: repro::declarations(&shown, pair.to.view),
@@ -111,7 +112,7 @@ impl Writer<'_> {
         };
         let ending = match cause.blame() {
             // Whoever accepts a wrong answer has not accepted that it changes.
-            Some(Blame::Both) => return (name + ON_BOTH_OTHERWISE, None),
+            Some(Blame::Both) => return (name + "-changed", None),
             // Other types of the run may meet the defect on one side only.
             Some(Blame::Alike) if self.excuses(cause) => "on-both",
             _ if cause.is_usual(self.pair) => return (name, None),

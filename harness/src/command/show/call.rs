@@ -3,7 +3,7 @@
 use super::names::listed;
 use super::side::Side;
 use super::warning_kind::{Warning, WarningKind};
-use crate::command::console::grouped;
+use crate::command::console::cut_short;
 use crate::command::record::Provenance;
 use crate::model::anatomy::Anatomy;
 use crate::model::{CharSet, Declaration, FieldOffset, Layout, LayoutKind, Outcome, Passing, Type, View};
@@ -97,9 +97,8 @@ fn marshal_class(outcome: &Outcome) -> Option<String> {
 
 fn figures(layout: &Layout, fields: Vec<&FieldOffset>) -> String {
     let size = format!("Marshal.SizeOf gives {}", layout.size);
-    let more = (fields.len() > MOST_OFFSETS).then(|| format!("{} more", grouped((fields.len() - MOST_OFFSETS) as u64)));
-    let named = fields.iter().take(MOST_OFFSETS).map(|it| format!("{} at {}", it.name, it.offset));
-    if fields.is_empty() { size } else { format!("{size}, and OffsetOf has {}", listed(named.chain(more))) }
+    let named = cut_short(fields.iter().map(|it| format!("{} at {}", it.name, it.offset)), MOST_OFFSETS);
+    if fields.is_empty() { size } else { format!("{size}, and OffsetOf has {}", listed(named)) }
 }
 
 /// For a layout in memory, only a size that would mislead. One that throws is soon noticed.

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::remedy;
+use crate::command::console::first_of;
 use crate::command::source::Source;
 use crate::model::{Declaration, Engine, Outcome, Primitive, Runtime, Type, View};
 use crate::predict::{DEFECTS, Predictor, Rules};
@@ -70,9 +71,7 @@ impl<'a> Published<'a> {
     }
 
     fn names_of_corrupted(&self, types: impl Iterator<Item = Type>) -> Option<String> {
-        let corrupted: Vec<Type> = types.filter(|ty| self.is_corrupted(ty)).collect();
-        let more = (corrupted.len() > MOST_NAMED).then(|| format!("{} more", corrupted.len() - MOST_NAMED));
-        let names = corrupted.iter().take(MOST_NAMED).map(Type::csharp_name).chain(more).join(", ");
-        (!corrupted.is_empty()).then_some(names)
+        let names = types.filter(|ty| self.is_corrupted(ty)).map(|ty| ty.csharp_name()).collect_vec();
+        (!names.is_empty()).then(|| first_of(&names, MOST_NAMED, ", "))
     }
 }

@@ -25,6 +25,10 @@ impl<'a> Remarks<'a> {
     }
 
     pub fn about(&self, ty: &Type) -> Vec<String> {
+        [self.notes(ty), self.warnings_in_words(ty)].concat()
+    }
+
+    pub fn notes(&self, ty: &Type) -> Vec<String> {
         let outcome = self.layouts.outcome(ty);
         let library = &self.layouts.source.library;
         let mut assumptions = library.assumptions_about(ty);
@@ -32,8 +36,11 @@ impl<'a> Remarks<'a> {
         if matches!(outcome, Outcome::Absent | Outcome::Unknown(_)) {
             return assumptions;
         }
-        let notes = assumptions.into_iter().chain(self.predicted_reason(ty)).chain(self.left_to_jit(ty));
-        notes.chain(self.warnings(ty).into_iter().map(|(_, words)| words)).collect()
+        assumptions.into_iter().chain(self.predicted_reason(ty)).chain(self.left_to_jit(ty)).collect()
+    }
+
+    pub fn warnings_in_words(&self, ty: &Type) -> Vec<String> {
+        self.warnings(ty).into_iter().map(|(_, words)| words).collect()
     }
 
     pub(super) fn warnings(&self, ty: &Type) -> Vec<Warning> {

@@ -49,10 +49,12 @@ impl<'a> Side<'a> {
         self.layouts.outcome(ty).layout()
     }
 
-    /// Puts a warning in the form that MSBuild and editors read, if the type's place is known. A note stays as it is.
-    pub fn with_position(&self, ty: &Type, remark: String) -> String {
-        let positions = remark.contains("warning: ").then(|| self.layouts.source.library.positions_of(ty)).flatten();
-        positions.map_or(remark.clone(), |it| format!("{}: {remark}", it.of_type))
+    /// Puts a warning in the form that MSBuild and editors read, if the type's place is known.
+    pub fn with_position(&self, ty: &Type, warning: String) -> String {
+        match self.layouts.source.library.positions_of(ty) {
+            Some(positions) => format!("{}: {warning}", positions.of_type),
+            None => warning,
+        }
     }
 
     /// The bytes from an object's address to its fields. CoreCLR keeps one word of the header before that address.

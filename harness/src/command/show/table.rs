@@ -86,13 +86,13 @@ pub fn table(side: &Side<'_>, ty: &Type, marshalled: Option<&Outcome>) -> String
         let _ = writeln!(text, "  {}", printable(&fact));
     }
     let marshalling = marshalled.and_then(|native| facts::marshalling(side, ty, layout, native));
-    let warnings = [
+    let remarks = [
         facts::processor_dependence(std::slice::from_ref(side), ty),
-        facts::misaligned_elements(side, ty),
+        facts::misaligned_elements(side, ty).map(|warning| side.with_position(ty, warning)),
         marshalling,
     ];
-    for warning in warnings.into_iter().flatten() {
-        let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&side.with_position(ty, warning)));
+    for remark in remarks.into_iter().flatten() {
+        let _ = writeln!(text, "  {YELLOW}{}{YELLOW:#}", printable(&remark));
     }
     text
 }

@@ -20,4 +20,4 @@ pub use command_line::CommandLine;
 pub use interface::{Exceptions, Question, Source};
 pub use layouts::Layouts;
 pub use native::embedded_by_reference;
-pub use to_record::{generic_of, to_record, with_source};
+pub use to_record::{generics_of, to_record, with_source};

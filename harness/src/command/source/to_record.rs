@@ -1,5 +1,9 @@
 //! Writes what a source says of a type as a record.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
 use super::interface::Source;
 use super::layouts::Layouts;
 use crate::command::record::{FORMAT, FieldOutline, Generic, Outline, Record};
@@ -42,21 +46,24 @@ pub fn to_record(layouts: &Layouts<'_>, ty: &Type) -> Record {
     record
 }
 
-/// What decides the layouts of a generic type's instantiations.
-pub fn generic_of(source: &Source, name: &Name) -> Option<Generic> {
+/// For each of the user's generic types, what decides the layouts of its instantiations.
+pub fn generics_of(source: &Source) -> BTreeMap<Name, Generic> {
     if let Some(recording) = source.kind.recording() {
-        return recording.generics.as_ref()?.get(name).cloned();
+        return recording.generics.clone().unwrap_or_default();
     }
     let (library, nothing) = (&source.library, Corpus::default());
-    let (declaration, layouts) = (library.generic_definition(name)?, Layouts::of_answers(source, &nothing, []));
-    let ty = declaration.open_type();
-    let bases =
-        layouts.scope().ancestry(&ty).skip(1).filter(|(base, it)| !it.is_framework() && !layouts.is_listed(base));
-    let mut holds: Vec<Outline> = bases.map(|(base, it)| outline(&layouts, &base, it, None)).collect();
-    holds.extend(outlines_within(&layouts, &ty, false));
-    let is_recorded = |name: &str| library.generic_definitions().any(|it| it.name == name);
-    holds.retain(|held| !held.name.split_once('[').is_some_and(|(generic, _)| is_recorded(generic)));
-    Some(Generic::new(declaration, holds))
+    let layouts = Layouts::of_answers(source, &nothing, []);
+    let recorded: FxHashSet<&str> = library.generic_definitions().map(|it| it.name.as_str()).collect();
+    let generic_of = |declaration: &Declaration| {
+        let ty = declaration.open_type();
+        let bases =
+            layouts.scope().ancestry(&ty).skip(1).filter(|(base, it)| !it.is_framework() && !layouts.is_listed(base));
+        let mut holds: Vec<Outline> = bases.map(|(base, it)| outline(&layouts, &base, it, None)).collect();
+        holds.extend(outlines_within(&layouts, &ty, false));
+        holds.retain(|held| !held.name.split_once('[').is_some_and(|(generic, _)| recorded.contains(generic)));
+        (declaration.name.clone(), Generic::new(declaration, holds))
+    };
+    library.all_generic_definitions().map(generic_of).collect()
 }
 
 /// Adds what each line of a source has.

@@ -62,8 +62,7 @@ impl Types {
             count: Some(0),
             is_timed: false,
             only: self.subjects.iter().map(Type::metadata_name).collect(),
-            patterns: Vec::new(),
-            excluded: Vec::new(),
+            patterns: Default::default(),
             shard: Shard::WHOLE,
         };
         let run = Run {

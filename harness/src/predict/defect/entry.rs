@@ -59,6 +59,11 @@ impl Defect {
         (self.occurs)(runtime.on(runtime.for_defect_lookup()), view)
     }
 
+    /// Whether all that it ever does is to kill the process, and always in the same way.
+    pub fn only_kills(&self) -> bool {
+        self.ways.iter().flat_map(|way| way.answers).all(|answer| matches!(answer, Answer::Dies(_)))
+    }
+
     /// How ReadyToRun code and the runtime disagree, if that is what it is about.
     pub fn disagreement(&self) -> Option<DisagreementKind> {
         self.ways.iter().find_map(|way| if let Trigger::AtOdds(kind) = way.trigger { Some(kind) } else { None })

@@ -29,6 +29,7 @@ pub fn refusal<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option
 }
 
 /// Why a type cannot even be laid out. That takes the structs among the generic arguments within it, but no class.
+/// Cases: `Shrunk.NamesRefusedClass+Flag`, `Shrunk.NamesRefusedStruct+Flag`.
 pub fn refusal_to_lay_out<E: EngineLoader>(loader: &mut Loader<'_, E>, ty: &Type) -> Option<Failure> {
     /// Generic arguments can expand for ever.
     const MOST_TYPES: usize = 200;

@@ -16,6 +16,11 @@ pub fn pack(declaration: &Declaration) -> Result<u64, Rule> {
     }
 }
 
+/// What a field is aligned to under a `Pack`.
+pub fn packed_alignment(field: Extent, pack: u64) -> Result<u64, Rule> {
+    Some(field.alignment.min(pack)).filter(|packed| packed.is_power_of_two()).ok_or(Rule::OddAlignment)
+}
+
 /// The base class acts as a first field. Cases: `Textbook.MixedPack4`, `Textbook.Loose`, `Reported.Child`.
 pub fn place(declaration: &Declaration, base: Extent, fields: impl Iterator<Item = Extent>) -> Result<Placed, Rule> {
     let pack = pack(declaration)?;
@@ -24,10 +29,7 @@ pub fn place(declaration: &Declaration, base: Extent, fields: impl Iterator<Item
     let mut end = base.size;
     let mut alignment = base.alignment.min(pack);
     for ((field, extent), placement) in declaration.fields.iter().zip(fields).zip(&mut placements) {
-        let packed = extent.alignment.min(pack);
-        if !packed.is_power_of_two() {
-            return Err(Rule::OddAlignment);
-        }
+        let packed = packed_alignment(extent, pack)?;
         *placement = if is_explicit {
             let declared = field.offset.ok_or(Rule::MissingOffset)?;
             let rule = if base.size == 0 { Rule::ExplicitOffset } else { Rule::OffsetAfterParent };

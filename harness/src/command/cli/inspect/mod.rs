@@ -15,6 +15,7 @@ use self::shown::Shown;
 use super::layouts::Format;
 use super::output::{Status, note};
 use crate::command::error::Result;
+use crate::command::input::Patterns;
 use crate::command::inspect::{Dump, Origin};
 use crate::command::inspector::Address;
 use crate::command::show::{Offsets, Side};
@@ -72,7 +73,9 @@ impl Inspect {
         let shown = Shown { dump: &dump, side: &side, located: &located, format: self.format };
         let mut problems = match self.address.zip(object) {
             Some((address, object)) => object::print(&shown, address, &object)?,
-            None if chosen.is_empty() => ranking::print(&shown, &self.patterns, &self.excluded)?,
+            None if chosen.is_empty() => {
+                ranking::print(&shown, &Patterns { matching: self.patterns, excluded: self.excluded })?
+            }
             None => types::print(&shown, &chosen)?,
         };
         problems.extend(dump.problem.iter().map(|problem| format!("{}: {problem}", dump.inspector.name)));

@@ -16,7 +16,7 @@ use crate::command::cli::output::show;
 use crate::command::console::{DIM, GREEN, RED, YELLOW, counted, grouped, printable};
 use crate::command::error::{Error, Result};
 use crate::command::grid::Grid;
-use crate::command::input::pattern;
+use crate::command::input::Patterns;
 use crate::command::inspect::{HeapType, Waste, WasteFinder};
 use crate::command::record::{FORMAT, Provenance, Record};
 use crate::model::anatomy::Anatomy;
@@ -55,19 +55,16 @@ impl Row<'_> {
 }
 
 /// It gives what keeps the answer from being whole.
-pub fn print(shown: &Shown<'_>, patterns: &[String], excluded: &[String]) -> Result<Vec<String>> {
+pub fn print(shown: &Shown<'_>, patterns: &Patterns) -> Result<Vec<String>> {
     let mut finder = WasteFinder::new(shown.side);
-    let is_wanted = |it: &&HeapType| {
-        let ty = it.ty.clone().unwrap_or(Type::named(&it.name));
-        (patterns.is_empty() || pattern::matches_any(patterns, &ty)) && !pattern::excludes(excluded, &ty)
-    };
+    let is_wanted = |it: &&HeapType| patterns.picks(&it.ty.clone().unwrap_or(Type::named(&it.name)), &[]);
     let mut rows: Vec<Row<'_>> = Vec::new();
     for of in shown.dump.heap.iter().filter(is_wanted) {
         let name = of.ty.as_ref().map_or(of.name.clone(), Type::csharp_name);
         rows.push(Row { of, name, waste: of.ty.as_ref().and_then(|ty| finder.waste(ty, &of.population)) });
     }
-    if rows.is_empty() && !patterns.is_empty() {
-        let (dump, patterns) = (&shown.dump.inspector.name, patterns.join(" or "));
+    if rows.is_empty() && !patterns.matching.is_empty() {
+        let (dump, patterns) = (&shown.dump.inspector.name, patterns.matching.join(" or "));
         return Err(Error::input(format!("{dump}: no type on the heap matches {patterns}"))
             .with_help("* stands for any text, as in --match '*Vertex*'"));
     }
@@ -76,7 +73,8 @@ pub fn print(shown: &Shown<'_>, patterns: &[String], excluded: &[String]) -> Res
     });
     match shown.format {
         Format::Table => {
-            let most = if patterns.is_empty() && std::io::stdout().is_terminal() { MOST_ROWS } else { usize::MAX };
+            let most =
+                if patterns.matching.is_empty() && std::io::stdout().is_terminal() { MOST_ROWS } else { usize::MAX };
             show(&table(shown, &rows, most))?
         }
         Format::Json => print_lines(shown, &rows, &mut finder)?,

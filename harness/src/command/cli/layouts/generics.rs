@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::command::record::{Generic, Record};
-use crate::command::source::{Source, generic_of, with_source};
+use crate::command::source::{Source, generics_of, with_source};
 use crate::model::Type;
 
 #[derive(Default)]
@@ -18,7 +18,8 @@ pub struct Generics {
 impl Generics {
     /// Each goes to the subject whose name comes next, which is its first instantiation if it has any.
     pub fn of(source: &Source) -> Self {
-        let all = source.library.generic_definitions().filter_map(|it| generic_of(source, &it.name));
+        let mut by_name = generics_of(source);
+        let all = source.library.generic_definitions().filter_map(|it| by_name.remove(&it.name));
         let subjects: BTreeMap<String, &Type> = source.subjects().iter().map(|ty| (ty.metadata_name(), ty)).collect();
         let Some(&last) = subjects.values().last() else {
             let all = Some(all.collect::<Vec<Generic>>()).filter(|all| !all.is_empty());

@@ -46,8 +46,9 @@ pub fn tables(request: &Request, detail: Option<Detail>, sides: &[Side<'_>], sub
 
 fn remarks(sides: &[Side<'_>], ty: &Type, with_calls: bool) -> String {
     let of_calls = with_calls.then(|| columns::by_runtime(sides, |side: &Side<'_>| call::warnings(side, ty)));
-    let remarks = of_calls.into_iter().flatten().chain(sides.iter().flat_map(|side| side.remarks.about(ty)).unique());
-    remarks
-        .map(|remark| format!("  {YELLOW}{}{YELLOW:#}\n", printable(&sides[0].with_position(ty, as_written(&remark)))))
-        .join("")
+    let of_memory = sides.iter().flat_map(|side| side.remarks.warnings_in_words(ty)).unique();
+    let warnings =
+        of_calls.into_iter().flatten().chain(of_memory).map(|it| sides[0].with_position(ty, as_written(&it)));
+    let notes = sides.iter().flat_map(|side| side.remarks.notes(ty)).unique().map(|it| as_written(&it));
+    notes.chain(warnings).map(|remark| format!("  {YELLOW}{}{YELLOW:#}\n", printable(&remark))).join("")
 }

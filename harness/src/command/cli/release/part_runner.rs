@@ -84,7 +84,7 @@ impl PartRunner {
     fn compare(&self, diff: &Diff, pair: &Pair, time: Duration) -> Compared {
         let words = vec!["--from".to_owned(), diff.from.clone(), "--to".to_owned(), diff.to.clone()];
         let request =
-            RunRequest { verb: "diff", input: &diff.input, options: &diff.run, words, recorded: false, of_dump: &[] };
+            RunRequest { verb: "diff", input: &diff.input, options: &diff.run, words, recordings: &[], of_dump: &[] };
         let plan = request.plan();
         stop::bring_deadline_forward(Some(Instant::now() + time));
         let run = Run {

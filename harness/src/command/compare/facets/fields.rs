@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::command::compare::difference::{Difference, both};
 use crate::command::compare::namesakes::Namesakes;
 use crate::command::compare::terms::Terms;
+use crate::command::console::cut_short;
 use crate::model::{Facet, FieldOffset, Outcome};
 
 /// The layouts below a title have the rest.
@@ -37,10 +38,7 @@ fn first_that_moves(pairs: Vec<[&FieldOffset; 2]>) -> Option<[String; 2]> {
 
 /// What a side says, given the fields that only it has, and those that only the other has.
 fn listed(own: &[&FieldOffset], others: &[&FieldOffset]) -> String {
-    let list = |names: Vec<String>, joint: &str| {
-        let rest = (names.len() > MOST_NAMED).then(|| format!("{} more", names.len() - MOST_NAMED));
-        names.into_iter().take(MOST_NAMED).chain(rest).join(joint)
-    };
+    let list = |names: Vec<String>, joint: &str| cut_short(names.into_iter(), MOST_NAMED).join(joint);
     if own.is_empty() {
         format!("has no {}", list(others.iter().map(|it| it.name.to_string()).collect(), " or "))
     } else {

@@ -2,6 +2,7 @@
 
 use crate::command::compare::difference::Difference;
 use crate::command::compare::harm::Harm;
+use crate::command::compare::kind::ComparisonKind;
 use crate::command::compare::terms::Terms;
 use crate::command::source::Exceptions;
 use crate::model::exception::{TYPE_LOAD, named_in};
@@ -15,6 +16,7 @@ pub fn compare(answers @ [from, to]: [&Outcome; 2], terms: &Terms) -> Option<Dif
             return of_refusals([from, to], terms);
         }
         (Crashed(from), Crashed(to)) => return of_deaths([from, to]),
+        (Crashed(_) | TimedOut(_), _) if to.is_answer() && terms.kind != ComparisonKind::Check => Harm::Mended,
         (_, TimedOut(_)) => Harm::Hangs,
         (Crashed(_), _) | (_, Crashed(_)) => Harm::Corrupts,
         (TimedOut(_), _) => Harm::Hangs,

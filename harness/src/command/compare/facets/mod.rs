@@ -32,6 +32,6 @@ const FACETS: [(Facet, Compare); 9] = [
 ];
 
 pub(super) fn compare(answers: [&Outcome; 2], terms: &Terms) -> Vec<Difference> {
-    let looked_at = FACETS.iter().filter(|(facet, _)| terms.kind.looks_at(*facet));
+    let looked_at = FACETS.iter().filter(|(facet, _)| terms.look_at(*facet));
     looked_at.filter_map(|(_, compare)| compare(answers, terms)).collect()
 }

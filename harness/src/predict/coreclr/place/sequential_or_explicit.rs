@@ -59,6 +59,11 @@ fn in_order(ty: &UnplacedType<'_>, base: &BaseClass, facts: &mut Facts) -> Resul
         let primitive = if facts.is_blittable() { field.marshalled_primitive() } else { field.wrapped_primitive() };
         if primitive.is_some() { Extent::scalar(4) } else { field_extent(field, ty.rules) }
     };
+    // From .NET 10 every alignment is looked at before any offset is. Case: `Shrunk.OddFieldAfterMissingOffset`.
+    if facts.is_explicit && !ty.rules.has(Quirk::OrderedBeforeReordering) {
+        let pack = ordered::pack(ty.declaration)?;
+        ty.fields.iter().try_for_each(|field| ordered::packed_alignment(extent(field), pack).map(drop))?;
+    }
     let placed = ordered::place(ty.declaration, base_class::as_first_member(ty, base), ty.fields.iter().map(extent))?;
     facts.is_zero_sized = placed.size.rule == Rule::EmptyTakesAByte;
     Ok(placed)
