@@ -1,6 +1,7 @@
 using System;
 using System.Collections.Generic;
 using System.Text.Json.Serialization;
+using ClrLayout.Host.Bindings;
 using ClrLayout.Host.Locating;
 
 namespace ClrLayout.Host;
@@ -158,6 +159,7 @@ internal sealed record ImportRequest(
     string Scratch,
     bool NeedsAnAssembly,
     bool WithUses,
+    bool WithNativeCalls,
     bool Measured,
     bool Precompiled);
 
@@ -171,6 +173,7 @@ internal sealed record Imported(
     List<Declaration> Types,
     List<string> Own,
     List<string> Used,
+    NativeCalls? NativeCalls,
     List<UserAssembly> Assemblies,
     List<string> StaticClasses,
     Dictionary<string, SourceType> Sources,

@@ -1,5 +1,6 @@
 //! The `clrlayout` command. docs/internals.md says what each folder does, and which may use which.
 
+mod bindings;
 mod cli;
 mod compare;
 mod console;
@@ -8,6 +9,7 @@ mod error;
 mod explain;
 mod generate;
 mod grid;
+mod header;
 mod history;
 mod host;
 mod input;

@@ -4,10 +4,11 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::de::DeserializeOwned;
 
 use crate::command::error::{Error, Result};
 use crate::command::{console, paths};
-use crate::model::limits;
+use crate::model::{format, limits};
 
 pub const STANDARD_INPUT: &str = "-";
 
@@ -44,6 +45,20 @@ pub fn read(path: &Path) -> Result<String> {
             Ok(if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") })
         }
     }
+}
+
+/// A file of ours in TOML, whose `format` is at most `newest`.
+pub fn read_toml<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
+    let text = read(path)?;
+    let fail = |error: toml::de::Error| {
+        let line =
+            error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
+        Error::at_line(path, line, error.message())
+    };
+    let table: toml::Table = text.parse().map_err(fail)?;
+    let version = table.get("format").and_then(|it| it.as_integer()?.try_into().ok());
+    format::admit(version.unwrap_or(0), newest).map_err(|problem| Error::in_file(path, problem))?;
+    toml::from_str(&text).map_err(fail)
 }
 
 /// The first few thousand letters, whatever they are.

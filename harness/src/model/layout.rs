@@ -6,7 +6,7 @@ use super::statics::Statics;
 use super::types::Name;
 
 /// Which of a type's two layouts is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum View {
     /// In memory.
     Managed,

@@ -1,7 +1,9 @@
 //! The command and the library as users meet them, on real runtimes. A runtime that is missing fails the tests.
 
+mod bindings;
 mod builds;
 mod by_value;
+mod c_layouts;
 mod cache;
 mod check;
 mod copies;

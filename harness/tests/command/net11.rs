@@ -29,6 +29,13 @@ fn random_types_are_laid_out_and_marshalled_as_predicted() {
 }
 
 #[test]
+fn a_diff_between_releases_asks_about_each_known_crash_whatever_the_seed() {
+    let diff = |sides: &str| Sandbox::new().run(&format!("diff {sides} --seed 1 --count 1 --type Defects.LoadOrder"));
+    diff(FROM_TEN).exits(1).says("Mended: ").says("[load-order, ");
+    diff("--from net10.0 --to net10.0").exits(3).says("nothing was compared");
+}
+
+#[test]
 fn a_crash_that_is_gone_is_mended_and_no_longer_warned_of() {
     let source = "struct Id<T> { int N; }  struct Node { Id<Id<Node>> Parent; }  struct Link { Id<Node?> Target; }";
     let sandbox = Sandbox::with(&[("a.cs", source)]);

@@ -315,3 +315,13 @@ fn a_pattern_picks_types_in_every_command() {
     sandbox.run(&format!("diff a.cs --from before.jsonl --to {X64} --match 'Vertex*'")).exits(0);
     sandbox.run(&format!("diff a.cs --from before.jsonl --to {X64} --match '*Vertex*'")).exits(1).says("ColorVertex");
 }
+
+#[test]
+fn a_line_of_dots_in_a_comment_or_a_string_is_no_elision() {
+    let source = "class A { /*\n...\n*/ const string Text = @\"\n...\n\"; struct Whole { int X; }\nstruct Cut { int X;\n...\n} }";
+    let ran = Sandbox::with(&[("a.cs", source)]).run("predict a.cs --format json").exits(0);
+    let is_cut = |name: &str| {
+        ran.lines().iter().any(|it| it["type"] == name && it["notes"].to_string().contains("not all there"))
+    };
+    assert_eq!((ran.numbers("A+Whole"), is_cut("A+Whole"), is_cut("A+Cut")), (vec![4, 0], false, true));
+}

@@ -4,6 +4,7 @@ using System.IO;
 using System.Linq;
 using System.Reflection;
 using System.Reflection.Metadata;
+using ClrLayout.Host.Bindings;
 using ClrLayout.Host.Dependencies;
 using ClrLayout.Host.Generics;
 using ClrLayout.Host.Sources;
@@ -121,13 +122,20 @@ internal sealed class Importer(AssemblySet assemblies)
         List<DefinedType> defined = [.. sources?.CompiledTypes() ?? [], .. built.SelectMany(OwnTypesOf)];
         List<string> own = [.. sources?.RequireUncompiled() ?? [], .. defined.Select(type => type.File.Guard(() => Require(type)))];
         List<string> used = request.WithUses ? UsedInstantiations.Import(this, assemblies.CoreLibrary.Name, defined, sources, notes) : [];
+        NativeCalls? calls = request.WithNativeCalls ? NativeCallsIn(sources, built) : null;
         RequireRoots(request.Roots.Where(root => !taken.Contains(root) && sources?.TryRequire(root) != true));
         declarations.AddRange([.. sources?.ReadSymbols() ?? []]);
         ReadRequired();
         notes.AddRange([.. inputs.Workspace?.Notes ?? [], .. BuiltFor.Notes(built.FindAll(file => !assemblies.IsFramework(file)), request.Target), .. Doubts(inputs.DoubtfulPlaces), .. inputs.Notes]);
         List<UserAssembly> userAssemblies = UserAssemblies([.. sources?.Assemblies ?? [], .. built], request);
         List<string> staticClasses = [.. names.Where(it => it.Key.Definition.Attributes.HasFlag(Static)).Select(it => it.Value), .. sources?.StaticClasses() ?? []];
-        return new Imported(declarations, own, used, userAssemblies, staticClasses, sources?.Describe() ?? [], inputs.Workspace?.CompileError, [.. notes.Distinct()]);
+        return new Imported(declarations, own, used, calls, userAssemblies, staticClasses, sources?.Describe() ?? [], inputs.Workspace?.CompileError, [.. notes.Distinct()]);
+    }
+
+    private NativeCalls NativeCallsIn(SourceImporter? sources, List<AssemblyFile> built)
+    {
+        List<NativeCalls> all = [.. built.Select(file => file.Guard(() => MetadataCalls.In(file, this, assemblies.CoreLibrary.Name))), sources?.NativeCalls() ?? new([], [])];
+        return new NativeCalls([.. all.SelectMany(it => it.Signatures)], [.. all.SelectMany(it => it.CustomMarshalled)]);
     }
 
     private void RequireRoots(IEnumerable<string> roots)

@@ -46,7 +46,8 @@ internal sealed class Compilations(ImportRequest request, List<string> inputs)
     private static SyntaxTree Parse(Unit unit, string path, CSharpParseOptions language)
     {
         SourceFile file = unit.Given.GetValueOrDefault(path) ?? new SourceFile(Words.ShortPath(path), File.ReadAllText(path), InProject: true);
-        return CSharpSyntaxTree.ParseText(unit.Project is null ? Snippets.AsCode(file.Text) : file.Text, language, file.Path);
+        SyntaxTree tree = CSharpSyntaxTree.ParseText(file.Text, language, file.Path);
+        return unit.Project is null ? Snippets.AsCode(tree) : tree;
     }
 
     private static string Generated(Unit unit, CSharpCompilation bare)

@@ -1,6 +1,7 @@
 using System;
 using System.Collections.Generic;
 using System.Linq;
+using ClrLayout.Host.Bindings;
 using ClrLayout.Host.Generics;
 using ClrLayout.Host.Reading;
 using Microsoft.CodeAnalysis;
@@ -32,6 +33,8 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
         }
     }
 
+    public NativeCalls NativeCalls() => SourceCalls.In(workspace, RequireWhereverItIs);
+
     /// <summary>Has a type of the other files imported, if there is one of this name.</summary>
     public bool TryRequire(string name)
     {
@@ -40,7 +43,7 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
             return false;
         }
 
-        _ = workspace.Compiled is null ? Require(found) : importer.Require(found.ContainingAssembly.Name, name, found.IsValueType);
+        _ = RequireWhereverItIs(found);
         return true;
     }
 
@@ -63,6 +66,10 @@ internal sealed class SourceImporter(Importer importer, Workspace workspace)
             : workspace.AllTypes.Select(type => (type, importer.NameIfRequired(type.ContainingAssembly.Name, Symbols.NameOf(type))));
         return imported.Where(it => it.Name is not null).DistinctBy(it => it.Name).ToDictionary(it => it.Name!, it => workspace.Describe(it.Type));
     }
+
+    private string RequireWhereverItIs(INamedTypeSymbol type) => workspace.Compiled is null || type is IErrorTypeSymbol
+        ? Require(type)
+        : importer.Require(type.ContainingAssembly.Name, Symbols.NameOf(type), type.IsValueType);
 
     /// <summary>Only one assembly of each name is read, and a namesake's type may have other fields.</summary>
     private string RequireExactly(INamedTypeSymbol type)

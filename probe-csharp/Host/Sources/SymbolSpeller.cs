@@ -41,7 +41,7 @@ internal sealed class SymbolSpeller(Func<INamedTypeSymbol, string> require)
         ITypeSymbol named => Keyword(named) ?? SpellNamed((INamedTypeSymbol)named),
     };
 
-    private string Spell(ITypeSymbol type, RefKind reference) => reference == RefKind.None ? Spell(type) : $"{Spell(type)}&";
+    public string Spell(ITypeSymbol type, RefKind reference) => reference == RefKind.None ? Spell(type) : $"{Spell(type)}&";
 
     private string SpellNamed(INamedTypeSymbol type)
     {

@@ -32,7 +32,11 @@ internal sealed class Workspace
             (Compiled, CompileError) = Compiler.Compile(Units.ConvertAll(unit => compilations[unit]), mend: request.Bodies == Bodies.Named, request.Scratch);
         }
 
-        NoteWhatWasNotCompiled(request.Bodies);
+        // A binding is all in its declarations, and one with LibraryImport does not compile without its generator.
+        if (!request.WithNativeCalls)
+        {
+            NoteWhatWasNotCompiled(request.Bodies);
+        }
     }
 
     public List<string> Notes { get; } = [];

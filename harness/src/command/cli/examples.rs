@@ -45,6 +45,15 @@ Examples:
   # A recording, for diff to compare with later
   clrlayout measure Game.dll --format json > layouts.jsonl";
 
+pub const BINDINGS: &str = "\
+Examples:
+  # A binding against its header, on this platform
+  clrlayout bindings Meter.cs --header meter.h
+  # On three platforms, none of which has to be here
+  clrlayout bindings Meter.csproj --header include/meter.h -I include -r linux-x64 -r win-x86 -r osx-arm64
+  # With a file that pairs the types whose names have nothing in common
+  clrlayout bindings Meter.dll --header meter.h --map bindings.toml --out report";
+
 pub const CHECK: &str = "\
 Examples:
   # 10,000 new types, on the host and, where that can run, on x86

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bindings;
 mod cache;
 mod check;
 mod comparisons;
@@ -53,6 +54,9 @@ enum Command {
     /// Show since which version of .NET types have been laid out as they are
     #[command(after_help = examples::HISTORY)]
     History(history::History),
+    /// Hold C# structs against the C header that they stand for
+    #[command(after_help = examples::BINDINGS)]
+    Bindings(bindings::Bindings),
     /// Show how types are laid out, from their declarations alone
     #[command(after_help = examples::PREDICT)]
     Predict(layouts::Predict),
@@ -120,6 +124,7 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Release(command) => command.run(),
             Self::History(command) => command.run(),
+            Self::Bindings(command) => command.run(),
             Self::Predict(command) => command.run(),
             Self::Measure(command) => command.run(),
             Self::Inspect(command) => command.run(),

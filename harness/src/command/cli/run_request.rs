@@ -10,7 +10,7 @@ use crate::command::error::Result;
 use crate::command::generate::{self, Generator};
 use crate::command::probe::PinnedBuild;
 use crate::command::record::Recording;
-use crate::command::report::{self, Report, known};
+use crate::command::report::Report;
 use crate::command::run::DEFAULT_COUNT;
 use crate::command::run::{Plan, Shard};
 use crate::model::Type;
@@ -94,17 +94,12 @@ impl RunRequest<'_> {
         let (options, parts) = (self.options, self.choice_of_types(plan));
         let run = digest(format!("{} {} {parts:?}", env!("CARGO_PKG_VERSION"), generate::version(self.input.view())));
         Ok(Report {
-            format: report::FORMAT,
-            clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
-            command: self.whole_command(plan, &self.words),
             seed: plan.generator.and_then(Generator::seed),
             generator: generate::version(self.input.view()),
             marshalled: self.input.marshal,
             framework: options.framework,
-            known_file: options.known.as_deref().map(|path| path.display().to_string()),
             run,
-            known: options.known.as_deref().map(known::read).transpose()?.unwrap_or_default(),
-            ..Report::default()
+            ..Report::blank(self.whole_command(plan, &self.words), options.known.as_deref())?
         })
     }
 }

@@ -76,6 +76,8 @@ pub enum FindingKind {
     /// A type was added, removed or declared otherwise.
     Changed,
     Explained,
+    /// A C# type does not match the C struct that it stands for.
+    Binding,
 }
 
 impl Cause {

@@ -9,7 +9,7 @@ mod server;
 pub use emit::TypesToLoad;
 pub use positions::{Position, Positions, locate};
 pub use reading::{
-    AvailableNames, Bodies, Import, Imported, SourceFile, SourceType, Target, UserAssembly, import, layout_marks,
-    names, plan_build, projects_in, public_types,
+    AvailableNames, Bodies, Import, Imported, NativeCalls, SourceFile, SourceType, Target, UserAssembly, import,
+    layout_marks, names, plan_build, projects_in, public_types,
 };
 pub use server::{allow, ask, shut_down, warm_up};

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -77,6 +77,7 @@ pub struct Import<'a> {
     pub needs_an_assembly: bool,
     /// The instantiations that the inputs use are wanted too.
     pub with_uses: bool,
+    pub with_native_calls: bool,
     /// A probe will load the assemblies.
     pub measured: bool,
     /// The assemblies will be compiled ahead of time first.
@@ -90,12 +91,39 @@ pub struct Imported {
     pub own: Vec<Name>,
     /// The closed instantiations of those that the inputs use. One can be beyond a limit too.
     pub used: Vec<String>,
+    pub native_calls: Option<NativeCalls>,
     pub assemblies: Vec<UserAssembly>,
     pub static_classes: Vec<Name>,
     pub sources: FxHashMap<Name, SourceType>,
     /// The first error that kept any source from being compiled.
     pub compile_error: Option<String>,
     pub notes: Vec<String>,
+}
+
+/// How the inputs hand their types to native code.
+#[derive(Default, Deserialize)]
+pub struct NativeCalls {
+    pub signatures: Vec<NativeSignature>,
+    /// The types that name a marshaller, so that native code never sees their own fields.
+    pub custom_marshalled: FxHashSet<Name>,
+}
+
+/// That of a P/Invoke or of a delegate.
+#[derive(Deserialize)]
+pub struct NativeSignature {
+    /// The C function that a P/Invoke names.
+    pub function: Option<String>,
+    types: Vec<String>,
+    /// The runtime converts what is not behind a pointer.
+    #[serde(default)]
+    pub is_marshalled: bool,
+}
+
+impl NativeSignature {
+    /// The result, and then the parameters. One that is beyond a limit is taken for `void`.
+    pub fn types(&self) -> impl ExactSizeIterator<Item = Type> {
+        self.types.iter().map(|spelled| spelled.parse().unwrap_or(Type::Void))
+    }
 }
 
 /// A type that was read from C#.

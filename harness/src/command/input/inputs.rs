@@ -43,6 +43,7 @@ pub struct Inputs {
     pub(super) sources: Vec<SourceFile>,
     bodies: Bodies,
     whole_framework: bool,
+    with_native_calls: bool,
     /// The types in a dump that the inputs are compared with.
     pub(super) of_dump: Vec<Type>,
     scratch: Scratch,
@@ -102,6 +103,12 @@ impl Inputs {
     #[must_use]
     pub fn without_compiler_made(self) -> Self {
         Self { bodies: Bodies::Unwanted, ..self }
+    }
+
+    /// Has the P/Invokes read too.
+    #[must_use]
+    pub fn with_native_calls(self) -> Self {
+        Self { with_native_calls: true, ..self }
     }
 
     /// Adds the types of a dump to the subjects, as far as they can be found.
@@ -230,6 +237,7 @@ impl Inputs {
             scratch: new_folder(self.scratch.path()?)?,
             needs_an_assembly: !self.has_corpora(),
             with_uses: false,
+            with_native_calls: self.with_native_calls,
             measured: is_measured,
             precompiled: runtime.engine.is_precompiled(),
         })
@@ -260,6 +268,7 @@ impl Inputs {
         imported.notes.into_iter().filter(|_| !self.whole_framework).for_each(|note| library.notes.add(note));
         library.selection.own.extend(imported.own);
         library.selection.instantiations = imported.used.iter().filter_map(|spelled| spelled.parse().ok()).collect();
+        library.native_calls = imported.native_calls.unwrap_or_default();
         library.assemblies.files = imported.assemblies;
         library.selection.static_classes = imported.static_classes.into_iter().collect();
         library.sources = Sources { types: imported.sources, compile_error: imported.compile_error };

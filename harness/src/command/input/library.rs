@@ -10,7 +10,7 @@ use super::assemblies::Assemblies;
 use super::notebook::Notebook;
 use super::selection::Selection;
 use crate::command::generate::{FRAMEWORK_ROOTS, novelties};
-use crate::command::host::{Positions, SourceType};
+use crate::command::host::{NativeCalls, Positions, SourceType};
 use crate::model::{Corpus, Declaration, Kind, Name, Runtime, Scope, Type, framework, is_compiler_made};
 
 pub struct Library {
@@ -23,6 +23,8 @@ pub struct Library {
     pub(super) sources: Sources,
     pub assemblies: Assemblies,
     pub selection: Selection,
+    /// They are read only on request.
+    pub native_calls: NativeCalls,
     pub notes: Notebook,
 }
 
@@ -44,6 +46,7 @@ impl Library {
             sources: Sources::default(),
             assemblies: Assemblies::default(),
             selection: Selection::default(),
+            native_calls: NativeCalls::default(),
             notes: Notebook::default(),
         }
     }
@@ -119,6 +122,11 @@ impl Library {
             }
             self.corpus.extend(without);
         }
+    }
+
+    /// The inputs' own, whether or not they were asked for.
+    pub fn own_types(&self) -> impl Iterator<Item = &Declaration> {
+        self.selection.own.iter().filter_map(|name| self.corpus.get(name))
     }
 
     /// Whether any type was read from source, or from an assembly of the user's.

@@ -114,7 +114,7 @@ fn is_fault(answer: &Record) -> bool {
 /// The quirk, the declaration or the defect. A defect that only happens to touch one side does not say what changed.
 fn name(finding: &Finding) -> Option<&str> {
     let is_named = match finding.kind {
-        FindingKind::Explained | FindingKind::Changed => true,
+        FindingKind::Explained | FindingKind::Changed | FindingKind::Binding => true,
         FindingKind::RuntimeDefect => {
             finding.is_documented_defect() && matches!(finding.harm(), Harm::Corrupts | Harm::Hangs | Harm::Mended)
         }

@@ -64,6 +64,16 @@ pub struct Comparison {
     /// How often each rule that applies decided something.
     pub coverage: BTreeMap<String, u64>,
     pub unreached: Vec<String>,
+    /// Only `bindings` has this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unpaired: Option<Unpaired>,
+}
+
+/// The types of each language that were left without a partner.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Unpaired {
+    pub csharp: Vec<String>,
+    pub c: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use similar::{ChangeTag, TextDiff};
 
 use super::finding::Layouts;
+use super::side_by_side;
 use crate::command::console::{counted, printable};
 use crate::command::record::Recording;
 use crate::command::record::{FieldOutline, FieldRecord, Outline, Record};
@@ -105,8 +106,11 @@ fn held(record: &Record, other: &Record) -> Vec<String> {
     lines
 }
 
-/// Each line starts with `-`, `+` or a space.
-pub fn layouts(Layouts { labels, records: [from, to] }: &Layouts) -> Vec<String> {
+/// Each line starts with `-`, `+`, `!` or a space.
+pub fn layouts(layouts @ Layouts { labels, records: [from, to], .. }: &Layouts) -> Vec<String> {
+    if layouts.is_of_binding {
+        return side_by_side::lines(layouts);
+    }
     let alignment_counts = from.alignment.zip(to.alignment).is_some_and(|(from, to)| from != to);
     let (before, after) = (lines(from, to, alignment_counts), lines(to, from, alignment_counts));
     let diff = TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(&before, &after);

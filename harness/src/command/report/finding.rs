@@ -114,6 +114,8 @@ impl From<&Finding> for Variant {
 pub struct Layouts {
     pub labels: [String; 2],
     pub records: [Record; 2],
+    /// The first is a C struct's.
+    pub is_of_binding: bool,
 }
 
 /// The ending that keeps a finding apart from one of the same cause that does new harm.
@@ -160,6 +162,9 @@ impl Finding {
     }
 
     pub fn harm_in_words(&self) -> &'static str {
+        if self.kind == FindingKind::Binding {
+            return "Wrong binding";
+        }
         let kind =
             if self.replay.starts_with("clrlayout check ") { ComparisonKind::Check } else { ComparisonKind::Diff };
         self.harm().words(kind, self.view())
@@ -183,8 +188,13 @@ impl Finding {
             Some(of_runtime) => Layouts {
                 labels: ["the runtime", "precompiled code"].map(|part| format!("{}: {part}", self.labels[1])),
                 records: [to.with_offsets_of(of_runtime), Record { at_odds: None, ..to.clone() }],
+                is_of_binding: false,
             },
-            None => Layouts { labels: self.labels.clone(), records: [from.clone(), to.clone()] },
+            None => Layouts {
+                labels: self.labels.clone(),
+                records: [from.clone(), to.clone()],
+                is_of_binding: self.kind == FindingKind::Binding,
+            },
         }
     }
 

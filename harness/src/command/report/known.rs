@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::error::{Error, Result};
 use crate::command::text;
-use crate::model::{Build, format};
+use crate::model::Build;
 
 const FORMAT: u32 = 1;
 
@@ -35,16 +35,7 @@ struct File {
 }
 
 pub fn read(path: &Path) -> Result<Vec<KnownDifference>> {
-    let text = text::read(path)?;
-    let fail = |error: toml::de::Error| {
-        let line =
-            error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
-        Error::at_line(path, line, error.message())
-    };
-    let table: toml::Table = text.parse().map_err(fail)?;
-    let version = table.get("format").and_then(|it| it.as_integer()?.try_into().ok());
-    format::admit(version.unwrap_or(0), FORMAT).map_err(|problem| Error::in_file(path, problem))?;
-    let file: File = toml::from_str(&text).map_err(fail)?;
+    let file: File = text::read_toml(path, FORMAT)?;
     match file.difference.iter().find(|known| known.reason.trim().is_empty() || known.runtimes.is_empty()) {
         Some(known) => {
             Err(Error::in_file(path, format!("{} needs a reason, and the runtimes that it holds for", known.id)))

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::compare::Pair;
 use crate::command::host::Position;
+use crate::command::input::Library;
 use crate::model::{Name, Type, unqualified};
 
 /// For one finding.
@@ -16,7 +17,7 @@ pub struct Location {
     pub name: String,
     #[serde(flatten)]
     pub position: Position,
-    /// The first that is declared otherwise than in the recording.
+    /// The first that is declared otherwise than in the recording, or in C.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub field: Option<ChangedField>,
 }
@@ -31,7 +32,11 @@ pub struct ChangedField {
 impl Location {
     /// Nothing, unless the type is the user's, and its source or a PDB tells.
     pub fn of(pair: &Pair, ty: &Type, field: Option<Name>) -> Option<Self> {
-        let mut positions = [&pair.to, &pair.from].into_iter().find_map(|source| source.library.positions_of(ty))?;
+        [&pair.to, &pair.from].into_iter().find_map(|source| Self::in_library(&source.library, ty, field.clone()))
+    }
+
+    pub fn in_library(library: &Library, ty: &Type, field: Option<Name>) -> Option<Self> {
+        let mut positions = library.positions_of(ty)?;
         let field = field.and_then(|name| Some(ChangedField { position: positions.fields.remove(&name)?, name }));
         Some(Self { name: unqualified(ty.names().first()?).to_owned(), position: positions.of_type, field })
     }

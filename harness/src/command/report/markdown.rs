@@ -145,7 +145,8 @@ fn finding(number: usize, finding: &Finding) -> String {
     }
     section
         + &format!(
-            "A standalone program: [{}]({}). To replay it:\n\n{}",
+            "{}: [{}]({}). To replay it:\n\n{}",
+            words::repro(finding),
             text(&finding.repro),
             finding.repro,
             block("sh", &printable(&finding.replay))

@@ -14,11 +14,12 @@ mod merge;
 mod picture;
 pub mod release;
 pub mod release_page;
+mod side_by_side;
 mod summary;
 pub mod terminal;
 mod words;
 
-pub use comparison::{Comparison, Side, UNREPEATABLE};
+pub use comparison::{Comparison, Side, UNREPEATABLE, Unpaired};
 pub use finding::{Finding, Twin, Variant, direction};
 pub use location::{Location, MOST_LOCATIONS};
 pub use merge::merge;

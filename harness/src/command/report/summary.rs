@@ -1,5 +1,7 @@
 //! What a run found: the content of `report.json`, from which every other report is written.
 
+use std::path::Path;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +10,7 @@ use super::finding::Finding;
 use super::known::{self, KnownDifference};
 use super::release::Release;
 use crate::command::console::counted;
+use crate::command::error::Result;
 use crate::model::Build;
 
 pub const FORMAT: u32 = 1;
@@ -54,6 +57,18 @@ pub struct Report {
 }
 
 impl Report {
+    /// For a run that is about to start, with the known differences of a file.
+    pub fn blank(command: String, known_file: Option<&Path>) -> Result<Self> {
+        Ok(Self {
+            format: FORMAT,
+            clrlayout: env!("CARGO_PKG_VERSION").to_owned(),
+            command,
+            known: known_file.map(known::read).transpose()?.unwrap_or_default(),
+            known_file: known_file.map(|path| path.display().to_string()),
+            ..Self::default()
+        })
+    }
+
     pub fn add_finding(&mut self, finding: Finding) {
         let list = if finding.excused { &mut self.defects } else { &mut self.findings };
         match list.iter_mut().find(|known| known.is_like(&finding)) {

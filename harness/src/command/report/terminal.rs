@@ -163,7 +163,7 @@ pub(super) fn layouts(layouts: &Layouts) -> String {
     let mut text = format!("\n  the layout of {}:\n", printable(&layouts.records[1].name));
     for line in diff::layouts(layouts).iter().take(MOST_LINES) {
         let style = match line.chars().next() {
-            Some('-') => RED,
+            Some('-' | '!') => RED,
             Some('+') => GREEN,
             _ => Style::new(),
         };

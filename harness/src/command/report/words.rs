@@ -107,6 +107,7 @@ pub fn tag(finding: &Finding) -> &'static str {
         FindingKind::RuntimeDefect => "runtime defect",
         FindingKind::Changed => "changed",
         FindingKind::Explained => "explained",
+        FindingKind::Binding => "binding",
     }
 }
 
@@ -129,7 +130,7 @@ pub fn names(finding: &Finding, most: usize) -> String {
 }
 
 pub fn caveat(finding: &Finding) -> Option<String> {
-    let is_shrinkable = finding.kind != FindingKind::Changed && finding.types > 0;
+    let is_shrinkable = !matches!(finding.kind, FindingKind::Changed | FindingKind::Binding) && finding.types > 0;
     let of_shrinking = match (finding.shrunk, finding.confirmed) {
         (false, true) if is_shrinkable => Some("Not shrunk: this is the type as it was found."),
         (false, false) if is_shrinkable => {
@@ -150,12 +151,21 @@ pub fn caveat(finding: &Finding) -> Option<String> {
 /// The title, for one of the finding's locations. It gives the figures of the first, so any other is named.
 pub fn title_at(finding: &Finding, location: &Location) -> String {
     let title = title(finding);
-    if title.contains(&location.name) { title } else { format!("{}: {title}", location.name) }
+    if [location.name.clone(), location.name.replace('+', ".")].iter().any(|name| title.contains(name)) {
+        title
+    } else {
+        format!("{}: {title}", location.name)
+    }
 }
 
 pub fn declared_at(finding: &Finding) -> Option<String> {
     let positions = finding.locations.iter().map(|it| it.position.to_string()).collect_vec();
     (!positions.is_empty()).then(|| format!("Declared at {}.", some_of(&positions)))
+}
+
+/// What the finding's `.cs` file is.
+pub fn repro(finding: &Finding) -> &'static str {
+    if finding.kind == FindingKind::Binding { "The finding as a C# file" } else { "A standalone program" }
 }
 
 pub const IF_MEANT: &str = "If the change is meant, record it, and commit the file:";

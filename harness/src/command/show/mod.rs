@@ -11,7 +11,7 @@ mod facts;
 mod misaligned;
 mod names;
 pub mod order;
-mod paste;
+pub mod paste;
 mod published;
 pub mod reasons;
 mod remarks;

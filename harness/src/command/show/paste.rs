@@ -46,7 +46,14 @@ fn heading(declaration: &Declaration) -> String {
 }
 
 fn member(field: &Field, owner: &Declaration) -> String {
-    let attribute = |target: &str| field.marshal.map_or(String::new(), |it| format!("[{target}{}] ", marshal_as(it)));
+    let attribute = |target: &str| {
+        let all = field
+            .offset
+            .map(|offset| format!("FieldOffset({offset})"))
+            .into_iter()
+            .chain(field.marshal.map(marshal_as));
+        all.map(|it| format!("[{target}{it}] ")).collect::<String>()
+    };
     let ty = spell(&field.ty, owner);
     if let Some(name) = property(&field.name) {
         // An explicit implementation has its interface's name in its own, and takes no modifier.

@@ -62,7 +62,9 @@ fn program_or_tool(name: &str) -> Option<(String, State)> {
     }
     // NativeAOT has a second folder, for a program with no types in it.
     let (name, stamp) = without_stamp(name.strip_suffix("-empty").unwrap_or(name))?;
-    let of_ours = [Program::Host, Program::Inspector, Program::PortableProbe].into_iter().find(|it| it.name() == name);
+    let of_ours = [Program::Host, Program::Inspector, Program::Headers, Program::PortableProbe]
+        .into_iter()
+        .find(|it| it.name() == name);
     let of_build = name.parse::<Build>().ok().filter(|build| build.to_string() == name);
     let program = of_ours.or(of_build.as_ref().map(|build| Program::Probe(build.runtime, build.exact_version())))?;
     Some((name.to_owned(), state_of(program, stamp)))

@@ -18,6 +18,7 @@ use crate::model::{Build, Engine, Runtime};
 static PROBE: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Probe");
 static HOST: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Host");
 static INSPECTOR: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Inspector");
+static HEADERS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/probe-csharp/Headers");
 const PROPERTIES: &str = include_str!("../../../../probe-csharp/Directory.Build.props");
 
 /// A build of one of our programs.
@@ -26,6 +27,8 @@ pub enum Program<'a> {
     Host,
     /// It reads dumps with ClrMD, which its build fetches.
     Inspector,
+    /// It reads C headers with libclang, which its build fetches.
+    Headers,
     /// The probe with a runtime of its own and, if that is a precompiled one, with its compiler. With no version,
     /// the SDK picks one.
     Probe(Runtime, Option<&'a Version>),
@@ -58,6 +61,7 @@ impl Program<'_> {
         match self {
             Self::Host => "host".to_owned(),
             Self::Inspector => "inspector".to_owned(),
+            Self::Headers => "headers".to_owned(),
             Self::Probe(runtime, None) => runtime.to_string(),
             Self::Probe(runtime, Some(version)) => Build::exact(runtime, version.clone()).to_string(),
             Self::PortableProbe => "portable".to_owned(),
@@ -86,7 +90,7 @@ impl Program<'_> {
     fn arguments(self, sdk: &Sdk) -> Vec<String> {
         // With no framework named, a project takes the SDK's own.
         let (framework, platform) = match self {
-            Self::Host | Self::Inspector => (None, None),
+            Self::Host | Self::Inspector | Self::Headers => (None, None),
             Self::Probe(runtime, _) => {
                 let known = Runtime { release: runtime.release.min(Some(sdk.release)), ..runtime };
                 (Some(known.target_framework()), runtime.release.map(|_| runtime.identifier()))
@@ -114,6 +118,7 @@ impl Program<'_> {
         match self {
             Self::Host => vec![("Host", &HOST)],
             Self::Inspector => vec![("Inspector", &INSPECTOR), ("Host", &HOST)],
+            Self::Headers => vec![("Headers", &HEADERS)],
             Self::Probe(..) | Self::PortableProbe => vec![("Probe", &PROBE)],
         }
     }
@@ -122,6 +127,7 @@ impl Program<'_> {
         match self {
             Self::Host => "the host tool".to_owned(),
             Self::Inspector => "the inspector, with ClrMD".to_owned(),
+            Self::Headers => "the reader of C headers, with libclang".to_owned(),
             Self::Probe(..) => format!("the probe for {}", self.name()),
             Self::PortableProbe => "the portable probe".to_owned(),
         }

@@ -42,6 +42,7 @@ pub fn render(report: &Report) -> String {
             tag => words::tag(it),
             reach => words::reach_and_names(it, MOST_NAMES),
             declared_at => words::declared_at(it),
+            program => words::repro(it),
             caveat => words::caveat(it),
             own => it.layouts_of_own_type().map(layouts),
             repro => it.layouts_of_repro().map(layouts),
@@ -70,6 +71,7 @@ pub(super) fn layouts(layouts: Layouts) -> Value {
     context! {
         name => to.name,
         labels => layouts.labels,
+        is_of_binding => layouts.is_of_binding,
         diff => diff::layouts(&layouts).join("\n"),
         pictures => [picture::draw(from, to), picture::draw(to, from)],
     }
