@@ -9,7 +9,10 @@ namespace ClrLayout.Headers;
 internal static class Elements
 {
     private static readonly string[] AsWideAsPointers = ["size_t", "ssize_t", "ptrdiff_t", "intptr_t", "uintptr_t"];
-    private static readonly string[] OfFixedWidth = ["int64_t", "uint64_t", "int32_t", "uint32_t"];
+
+    /// <summary>These can be a <c>long</c> on one platform, and keep their width on another where a <c>long</c> does not.</summary>
+    private static readonly string[] OfFixedWidth =
+        ["int64_t", "uint64_t", "int32_t", "uint32_t", "intmax_t", "uintmax_t", "int_least64_t", "uint_least64_t", "int_fast64_t", "uint_fast64_t", "time_t"];
 
     /// <summary>The type of the innermost elements, and how many there are if it is an array at all.</summary>
     public static (CXType Element, long? Length) Of(CXType type)
@@ -35,8 +38,7 @@ internal static class Elements
             CXType_Record => "struct",
             CXType_Pointer or CXType_BlockPointer => "pointer",
             CXType_Float or CXType_Double => "float",
-            CXType_Bool => "bool",
-            not (CXType_Enum or (>= CXType_Char_U and <= CXType_Int128)) => "other",
+            not (CXType_Bool or CXType_Enum or (>= CXType_Char_U and <= CXType_Int128)) => "other",
             _ when typedefs.Intersect(AsWideAsPointers).Any() => "native-integer",
             CXType_Long or CXType_ULong when !typedefs.Intersect(OfFixedWidth).Any() => "long",
             _ => "integer",

@@ -16,6 +16,7 @@ internal sealed class HeaderReader(TranslationUnit unit, List<Error> errors)
     private readonly List<CStruct> structs = [];
     private readonly Dictionary<CXCursor, int> indices = [];
     private readonly Dictionary<string, int> unknownTypes = [];
+    private readonly HashSet<int> namedByTypedef = [];
 
     public Header Read()
     {
@@ -39,8 +40,8 @@ internal sealed class HeaderReader(TranslationUnit unit, List<Error> errors)
                 case CXCursor_TypedefDecl:
                     AddTypedef(declaration);
                     break;
-                case CXCursor_FunctionDecl when !IsForeign(declaration) || SignatureOf(declaration).Any(use => use is not null):
-                    functions.Add(new CFunction(Clang.NameOf(declaration), SignatureOf(declaration)));
+                case CXCursor_FunctionDecl when SignatureOf(declaration) is var signature && (!IsForeign(declaration) || signature.Any(use => use is not null)):
+                    functions.Add(new CFunction(Clang.NameOf(declaration), signature));
                     break;
             }
         }
@@ -53,15 +54,24 @@ internal sealed class HeaderReader(TranslationUnit unit, List<Error> errors)
         || Path.GetFullPath(Clang.PositionOf(declaration.Location).File).StartsWith(AppContext.BaseDirectory, StringComparison.Ordinal);
 
     private static CStruct Spoiled(Position position, List<string> names, bool isForeign, string problem) =>
-        new(names, position, IsUnion: false, isForeign, Size: 0, Alignment: 0, Fields: [], problem);
+        new(names, position, isForeign, Size: 0, Alignment: 0, Fields: [], problem);
 
     private void AddTypedef(CXCursor typedef)
     {
         string name = Clang.NameOf(typedef);
         if (IndexOf(typedef.Type) is int index)
         {
-            structs[index].Names.Remove(name);
-            structs[index].Names.Insert(0, name);
+            // A struct goes by its first typedef. Later ones are aliases.
+            List<string> names = structs[index].Names;
+            if (namedByTypedef.Add(index))
+            {
+                names.Remove(name);
+                names.Insert(0, name);
+            }
+            else if (!names.Contains(name))
+            {
+                names.Add(name);
+            }
         }
         else if (clang.isInvalidDeclaration(typedef) != 0 && problems.Of(typedef) is string problem)
         {
@@ -101,7 +111,7 @@ internal sealed class HeaderReader(TranslationUnit unit, List<Error> errors)
 
         // A bit-field with no name only moves the next one.
         List<CField> fields = [.. Clang.FieldsOf(definition.Type).Select(ReadField).Where(field => field is not { Name: "", Bits: not null })];
-        return new CStruct(names, position, definition.Kind == CXCursor_UnionDecl, IsForeign(definition), definition.Type.SizeOf, definition.Type.AlignOf, fields, Problem: null);
+        return new CStruct(names, position, IsForeign(definition), definition.Type.SizeOf, definition.Type.AlignOf, fields, Problem: null);
     }
 
     private CField ReadField(CXCursor field)
@@ -112,9 +122,10 @@ internal sealed class HeaderReader(TranslationUnit unit, List<Error> errors)
         // clang spells whatever has no name by its place, in brackets.
         string name = Clang.NameOf(field) is string written && !written.Contains('(') ? written : "";
         string spelling = Clang.Text(field.Type.Spelling);
-        if (element.Struct is int index && structs[index] is { Names: [] } unnamed)
+        if (element.Struct is int index && structs[index].Names is [])
         {
-            spelling = (unnamed.IsUnion ? "union" : "struct") + (length is null ? "" : $"[{length}]");
+            bool isUnion = clang.getTypeDeclaration(Elements.Canonical(type)).Kind == CXCursor_UnionDecl;
+            spelling = (isUnion ? "union" : "struct") + (length is null ? "" : $"[{length}]");
         }
 
         return new CField(name, spelling, field.OffsetOfField, field.IsBitField ? field.FieldDeclBitWidth : null, length, element);

@@ -21,7 +21,7 @@ internal sealed record Position(string File, uint Line, uint Column);
 /// <summary>A struct or a union. It has either a layout or a problem.</summary>
 /// <param name="Names">Those of its typedefs, and its tag.</param>
 /// <param name="IsForeign">It is not the library's own: the system declares it, or nothing does.</param>
-internal sealed record CStruct(List<string> Names, Position Position, bool IsUnion, bool IsForeign, long Size, long Alignment, List<CField> Fields, string? Problem);
+internal sealed record CStruct(List<string> Names, Position Position, bool IsForeign, long Size, long Alignment, List<CField> Fields, string? Problem);
 
 /// <param name="Name">It is empty for an anonymous struct or union.</param>
 /// <param name="Bits">The width of a bit-field.</param>

@@ -48,6 +48,14 @@ internal sealed class Problems
 
     private static string? First(IEnumerable<string?> problems) => problems.FirstOrDefault(problem => problem is not null);
 
+    /// <summary>With no macro of that name, <c>struct PACKED { ... }</c> has that for its tag, and is no error.</summary>
+    private static string? OfTag(CXCursor definition)
+    {
+        string tag = Clang.NameOf(definition);
+        bool isAttribute = LooksLikeMacro(tag) && tag.TrimEnd('_').EndsWith("packed", StringComparison.OrdinalIgnoreCase);
+        return isAttribute ? At(definition, $"'{tag}' is not defined as a macro") : null;
+    }
+
     /// <summary>Whole lines count, since an unknown attribute can stand just before or after a definition.</summary>
     private string? ErrorWithin(CXCursor declaration)
     {
@@ -59,7 +67,7 @@ internal sealed class Problems
     {
         CXCursor_TypedefDecl => OfType(clang.getTypedefDeclUnderlyingType(declaration)) ?? OfExpressionsIn(declaration),
         CXCursor_EnumDecl => First(Clang.ChildrenOf(declaration).Select(OfExpressionsIn)),
-        _ => doubts.About(declaration) ?? First(Clang.ChildrenOf(declaration).Select(OfMember)),
+        _ => OfTag(declaration) ?? doubts.About(declaration) ?? First(Clang.ChildrenOf(declaration).Select(OfMember)),
     };
 
     private string? OfMember(CXCursor member) => member.Kind switch

@@ -75,7 +75,6 @@ pub struct CElement {
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum CKind {
-    Bool,
     Integer,
     Long,
     /// Such as `size_t`.

@@ -59,6 +59,8 @@ fn each_platform_has_its_own_verdicts() {
     sandbox.run(replay).exits(1).says("1 of 1 comparison differs");
     sandbox.write("known.toml", format!("[[difference]]\nid = {}\nreason = 'meant'\nruntimes = ['{X64}']", gain["id"]));
     sandbox.run(&format!("{replay} --known known.toml")).exits(0).says("meant");
+    sandbox.write("a.cs", "struct MeterGain { byte Other; }");
+    sandbox.run(&format!("{replay} --known known.toml")).exits(1);
 }
 
 #[test]
@@ -155,6 +157,27 @@ fn each_kind_of_mistake_is_found_and_the_csharp_that_is_offered_is_right() {
             "struct Flags { [MarshalAs(UnmanagedType.ByValArray, SizeConst = 4)] bool[] All; }",
             "All has 16 bytes",
         ),
+        (
+            "struct narrow_text { char text[32]; };",
+            "[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)] struct NarrowText { [MarshalAs(UnmanagedType.ByValTStr, SizeConst = 16)] string Text; }",
+            "Text has characters of 2 bytes",
+        ),
+        ("struct clipped { uint16_t name[8]; };", "unsafe struct Clipped { fixed char Name[8]; }", "Name has 1 byte"),
+        (
+            "struct resulting { uint8_t a, result; int c; };",
+            "struct Resulting { byte A; int C; }",
+            "no field for C's result",
+        ),
+        (
+            "struct lengthy { int a, b, c, d, e, f, g, h, i, j, k, l, m; };",
+            "struct Lengthy { int B, A, C, D, E, F, G, H, I, J, K, L, M; }",
+            "B is at offset 0",
+        ),
+        (
+            "typedef struct { int a; } image; typedef image cube_image;",
+            "struct Image { float A; }",
+            "Image does not match C's image.",
+        ),
         ("struct spaced { char a; _Alignas(16) int b; };", "struct Spaced { byte A; int B; }", "C has b at 16"),
     ];
     let sandbox = with_pairs(cases.iter().map(|(c, csharp, _)| (*c, *csharp)));
@@ -190,10 +213,39 @@ fn only_the_struct_that_is_itself_wrong_is_blamed() {
     sandbox
         .run("bindings a.cs --header a.h --out out")
         .exits(1)
-        .says("right once the structs that they hold are: Box, Branch, Loose");
+        .says("wrong only because of a struct that they hold: Box, Branch, Loose");
     assert_eq!(wrong_types(&sandbox.report("out")), ["Leaf", "Misuse", "Tight", "Top", "Tree"]);
     sandbox.run("bindings a.cs --header a.h --type Branch --out out").exits(1);
     assert_eq!(wrong_types(&sandbox.report("out")), ["Leaf"]);
+    sandbox.run("bindings a.cs --header a.h --type Top").exits(1).says("Top does not match");
+}
+
+#[test]
+fn signatures_say_which_partners_count_and_how_a_type_is_passed() {
+    let import = "[DllImport(\"c\")] static extern void";
+    let calls = format!(
+        "unsafe class Calls {{ {import} draw(ref Rect it); {import} draw_exactly(ref Rect it); {import} open(Device it);
+         {import} post(ref Event it); {import} set(Switches* it); {import} stat(out Info it); {import} stat(out InfoOnLinux it); }}"
+    );
+    let pairs = [
+        ("struct rect { int x, y; }; void draw(struct rect *);", "struct Rect { int X, Y; }"),
+        ("struct exact { float x, y; }; void draw_exactly(struct exact *);", &calls),
+        ("struct device { void *handle; int n; }; void open(struct device *);", "struct Device { nint Handle; }"),
+        ("struct switches { bool a, b; }; void set(struct switches *);", "struct Switches { bool A, B; }"),
+        ("", "delegate void Changed(Switches it);"),
+        ("struct info { long size; }; void stat(struct info *);", "struct Info { int Size; }"),
+        ("", "struct InfoOnLinux { long Size; }"),
+        ("struct event { int done; }; void post(struct event *);", "struct Event { bool Done; }"),
+        ("", "unsafe delegate void Posted(Event* it); struct EventOnLinux { int Done; }"),
+        ("", "struct Endless<T> { Endless<T[]>[] Left; Endless<Endless<T>>[] Right; }"),
+    ];
+    let sandbox = with_pairs(pairs.into_iter());
+    sandbox
+        .run("bindings a.cs --header a.h --out out")
+        .exits(1)
+        .says("Rect does not match C's exact")
+        .says("4 checked");
+    assert_eq!(wrong_types(&sandbox.report("out")), ["Event", "Rect"]);
 }
 
 #[test]
@@ -245,13 +297,14 @@ fn what_is_missing_spoils_only_the_structs_that_need_it() {
         ("PACK_BEGIN\ntypedef struct { char a; int b; } first_t;", "struct First { byte A; int B; }"),
         ("typedef struct { char a; int b; } second_t;\nPACK_END\n", "struct Second { byte A; int B; }"),
         ("typedef struct { char a; int b; } third_t;", "struct Third { byte A; int B; }"),
+        ("typedef struct __packed { char a; int b; } fourth_t;", "struct Fourth { byte A; int B; }"),
         ("struct whole { int a[WIDTH]; };", "struct Whole { int A, B; }"),
     ];
     let sandbox = with_pairs(pairs.into_iter());
     let ran = sandbox.run("bindings a.cs --header a.h -D WIDTH=2 --out out").exits(3);
     ran.says("Aliased: C's aliased cannot be laid out: a.h:6: unknown type name 'lost_t'; not found: gone.h");
     let report = sandbox.report("out");
-    assert_eq!([&report["checked"], &report["unmeasured"], &report["different"]], [3, 9, 0]);
+    assert_eq!([&report["checked"], &report["unmeasured"], &report["different"]], [3, 10, 0]);
 }
 
 #[test]

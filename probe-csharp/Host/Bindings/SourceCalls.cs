@@ -42,11 +42,12 @@ internal static class SourceCalls
             return null;
         }
 
-        string Spell(IParameterSymbol parameter) =>
-            HasMarshaller(parameter.GetAttributes(), "MarshalUsingAttribute") ? "void" : speller.Spell(parameter.Type, parameter.RefKind);
+        string Spell(ITypeSymbol type, RefKind kind, ImmutableArray<AttributeData> attributes) =>
+            HasMarshaller(attributes, "MarshalUsingAttribute") ? "void" : speller.Spell(type, kind);
+        string result = Spell(method.ReturnType, method.RefKind, method.GetReturnTypeAttributes());
         string? function = import is null ? null : import.NamedArguments.FirstOrDefault(it => it.Key == "EntryPoint").Value.Value as string ?? method.Name;
         bool isMarshalled = generated is null && !Symbols.DisablesRuntimeMarshalling(method.ContainingAssembly);
-        return new NativeSignature(function, [speller.Spell(method.ReturnType, method.RefKind), .. method.Parameters.Select(Spell)], isMarshalled);
+        return new NativeSignature(function, [result, .. method.Parameters.Select(it => Spell(it.Type, it.RefKind, it.GetAttributes()))], isMarshalled);
     }
 
     /// <summary>With no type among its arguments, <c>MarshalUsing</c> only gives the length of an array.</summary>

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::mismatch::{Mismatch, misplaced, of_other_kind, of_other_width};
+use super::mismatch::{Mismatch, misplaced, of_other_characters, of_other_kind, of_other_width};
 use super::names;
 use super::shape::{Content, Leaf, Member, Scalar, Shape, covers};
 use crate::model::Primitive;
@@ -109,8 +109,12 @@ impl<'s> Level<'s> {
     fn of_arrays(&self, [ours, theirs]: [&Member; 2], [field, other]: [Leaf; 2]) -> Option<Mismatch> {
         if theirs.length != Some(0) {
             let is_cut_short = ours.size() < theirs.size() && !covers(&self.ours, &other.bytes);
-            return (is_cut_short || (self.trusted && ours.size() != theirs.size()))
-                .then(|| of_other_width(&field, &other));
+            if is_cut_short || (self.trusted && ours.size() != theirs.size()) {
+                return Some(of_other_width(&field, &other));
+            }
+            let are_texts = is_text(ours) && matches!(theirs.content, Content::Scalar(Scalar::Integer));
+            let widths = [ours.width, theirs.width];
+            return (are_texts && ours.width != theirs.width).then(|| of_other_characters(&field, &other, widths));
         }
         // Of a flexible array only the elements can be compared, and bytes will do for any.
         let element = |leaf: Leaf, member: &Member| match member.content {
@@ -147,12 +151,15 @@ fn is_in_place([ours, theirs]: [&Member; 2]) -> bool {
     }
 }
 
+fn is_text(ours: &Member) -> bool {
+    ours.length.is_some() && ours.csharp_type == Some(Primitive::Char.into())
+}
+
 /// As when `ByValTStr` is left out, or is there for a `char *`.
 fn confuses_pointer_and_array([ours, theirs]: [&Member; 2]) -> bool {
     let has_numbers =
         matches!(theirs.content, Content::Scalar(Scalar::Integer | Scalar::Float)) && theirs.length.is_some();
-    let is_text = ours.length.is_some() && ours.csharp_type == Some(Primitive::Char.into());
     // An `nint` can be the first element of an array that is spelled out.
     (ours.scalar() == Some(Scalar::Pointer) && has_numbers && theirs.width != ours.width)
-        || (is_text && theirs.scalar() == Some(Scalar::Pointer))
+        || (is_text(ours) && theirs.scalar() == Some(Scalar::Pointer))
 }

@@ -36,7 +36,7 @@ fn members(field: &CField, shapes: &[Rc<Shape>]) -> Vec<Member> {
 fn scalar(field: &CField) -> Scalar {
     match field.element.kind {
         _ if field.bits.is_some() => Scalar::BitField,
-        CKind::Bool | CKind::Integer | CKind::Long | CKind::NativeInteger => Scalar::Integer,
+        CKind::Integer | CKind::Long | CKind::NativeInteger => Scalar::Integer,
         CKind::Pointer => Scalar::Pointer,
         CKind::Float => Scalar::Float,
         CKind::Struct | CKind::Other => Scalar::Bytes,
@@ -52,7 +52,7 @@ fn csharp_type(element: &CElement) -> Option<Type> {
         (CKind::NativeInteger, false) => Primitive::NUInt,
         (CKind::Float, _) if element.size == 4 => Primitive::Float,
         (CKind::Float, _) => Primitive::Double,
-        (CKind::Bool | CKind::Integer, is_signed) => integer(element.size, is_signed)?,
+        (CKind::Integer, is_signed) => integer(element.size, is_signed)?,
         (CKind::Struct | CKind::Other, _) => return None,
     };
     Some(primitive.into())

@@ -104,8 +104,11 @@ impl Reader<'_> {
             _ => self.held(&element, part),
         };
         let (name, spelling) = (as_written(&part.name), part.ty.short_csharp_name());
-        let width = part.size() / length.unwrap_or(1).max(1);
-        Member { name, bytes: part.bytes.clone(), length, width, content, spelling, csharp_type: Some(element) }
+        // C never gets the elements that marshalling leaves behind.
+        let bytes = part.bytes.start..part.bytes.end - part.unfilled();
+        let length = if part.cut_short.is_some() { Some(1) } else { length };
+        let width = (bytes.end - bytes.start) / length.unwrap_or(1).max(1);
+        Member { name, bytes, length, width, content, spelling, csharp_type: Some(element) }
     }
 
     fn held(&mut self, ty: &Type, part: &Part) -> Content {

@@ -12,19 +12,19 @@ use super::comparison::mismatches;
 use super::csharp_side::CSharpSide;
 use super::map::Map;
 use super::mismatch::{Mismatch, of_other_alignment};
-use super::partners::{Matchmaker, Partners, can_stand_for_c};
-use super::passing::Passing;
+use super::partners::{Evidence, Matchmaker, Partner, Partners, can_stand_for_c};
+use super::routes::{Route, Routes};
 use super::shape::{Content, Shape};
 use crate::command::console::some_of;
 use crate::command::error::Result;
 use crate::command::header::{CStruct, Header};
 use crate::command::source::embedded_by_reference;
-use crate::model::{Corpus, Declaration, Field, LayoutKind, Outcome, Scope, Type, View, walk};
+use crate::model::{Corpus, Declaration, Field, LayoutKind, Outcome, Scope, Type, View, limits, walk};
 
 pub enum Verdict {
     Right,
     Wrong(Wrong),
-    /// A P/Invoke has it, and cannot marshal it. This is the index of its partner.
+    /// A P/Invoke or the map has it, and it cannot be marshalled. This is the index of its partner.
     Refused(usize),
     /// It differs only because it holds a type that is wrong.
     WrongThroughOthers,
@@ -43,7 +43,7 @@ pub struct Judge<'a> {
     pub csharp: &'a CSharpSide,
     pub header: &'a Header,
     pub shapes: Vec<Rc<Shape>>,
-    pub passing: Passing,
+    pub routes: Routes,
     pub partners: Partners,
     pub verdicts: BTreeMap<Type, Verdict>,
     /// For each type that is wrong, one with its partner's size and alignment.
@@ -53,21 +53,21 @@ pub struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn run(csharp: &'a CSharpSide, header: &'a Header, map: &Map) -> Result<Self> {
         let (library, runtime) = (csharp.library(), csharp.in_memory.runtime);
-        let (passing, mapped) = (Passing::of(library), map.entries(library)?);
-        let partners = Matchmaker { library, header, passing: &passing, runtime }.partners(&mapped);
+        let (routes, mapped) = (Routes::of(library), map.entries(library)?);
+        let partners = Matchmaker { library, header, routes: &routes, runtime }.partners(&mapped);
         let (shapes, verdicts, stand_ins) = (c_side::shapes(header), BTreeMap::new(), Corpus::default());
-        let mut judge = Self { csharp, header, shapes, passing, partners, verdicts, stand_ins };
+        let mut judge = Self { csharp, header, shapes, routes, partners, verdicts, stand_ins };
         judge.verdicts = judge.partners.keys().filter_map(|ty| Some((ty.clone(), judge.verdict(ty)?))).collect();
         for (ty, name) in mapped.into_iter().filter(|(_, name)| !name.is_empty() && !header.missing.is_empty()) {
             let verdict = judge.without_c(format!("the header does not define {name}"));
             judge.verdicts.entry(ty).or_insert(verdict);
         }
+        judge.add_wrong_parts();
+        judge.clear_holders();
         for ty in library.selection.named() {
             let verdict = Verdict::None("it was asked for, and has no partner in C, which --map can name".to_owned());
             judge.verdicts.entry(ty.clone()).or_insert(verdict);
         }
-        judge.add_wrong_parts();
-        judge.clear_holders();
         Ok(judge)
     }
 
@@ -77,24 +77,35 @@ impl<'a> Judge<'a> {
 
     /// Nothing, for a type that turns out to be no binding.
     fn verdict(&self, ty: &Type) -> Option<Verdict> {
-        let verdicts = self.partners[ty].iter().filter_map(|&partner| self.against(ty, partner));
-        verdicts.min_by_key(|verdict| match verdict {
-            Verdict::Right => 0,
-            Verdict::None(_) => 1,
-            _ => 2,
-        })
+        let verdicts = self.partners[ty].iter().filter_map(|&partner| Some((partner, self.against(ty, partner)?)));
+        // It is enough to be right for one. But a function that is given it in place of a struct of its very size takes
+        // it for that struct, and for no mere start of it.
+        let rank = |(partner, verdict): &(Partner, Verdict)| match verdict {
+            Verdict::Wrong(it)
+                if partner.evidence.is_of_signature() && it.shape.size == self.shapes[it.partner].size =>
+            {
+                0
+            }
+            Verdict::Right => 1,
+            Verdict::None(_) => 2,
+            _ => 3,
+        };
+        verdicts.min_by_key(rank).map(|(_, verdict)| verdict)
     }
 
-    fn against(&self, ty: &Type, partner: usize) -> Option<Verdict> {
+    fn against(&self, ty: &Type, Partner { index: partner, evidence }: Partner) -> Option<Verdict> {
         let theirs = &self.header.structs[partner];
         if let Some(problem) = &theirs.problem {
             return Some(self.without_c(format!("C's {} cannot be laid out: {problem}", theirs.name())));
         }
-        for &view in self.passing.views(ty) {
+        for &view in self.routes.views(ty) {
             let shape = match self.csharp.shape(ty, view, &self.stand_ins) {
                 Ok(shape) => shape,
                 Err(Outcome::Unknown(why)) => return Some(Verdict::None(why)),
-                Err(_) => return self.passing.is_in_a_signature(ty).then_some(Verdict::Refused(partner)),
+                Err(_) => {
+                    let is_for_c = evidence == Evidence::Map || self.routes.to(ty) == Route::Import;
+                    return is_for_c.then_some(Verdict::Refused(partner));
+                }
             };
             let mismatches = mismatches(&shape, &self.shapes[partner]);
             if !mismatches.is_empty() {
@@ -119,8 +130,7 @@ impl<'a> Judge<'a> {
 
     /// These types, and all that lie within them.
     pub fn with_parts(&self, types: impl IntoIterator<Item = Type>) -> FxHashSet<Type> {
-        const MOST_TYPES: usize = 1 << 20;
-        walk::nearest_first(types, |ty, next| next.extend(self.parts_of(ty))).take(MOST_TYPES).collect()
+        walk::nearest_first(types, |ty, next| next.extend(self.parts_of(ty))).take(limits::INSTANTIATIONS).collect()
     }
 
     fn types_that_are(&self, test: fn(&Verdict) -> bool) -> Vec<Type> {
@@ -133,14 +143,15 @@ impl<'a> Judge<'a> {
         let proven = self.with_parts(self.types_that_are(|it| matches!(it, Verdict::Right)));
         let mut holders = self.types_that_are(|it| matches!(it, Verdict::Wrong(_)));
         while let Some(holder) = holders.pop() {
-            for (part, partner) in self.structs_in_place(&holder) {
+            for (part, index) in self.structs_in_place(&holder) {
+                let partner = Partner { index, evidence: Evidence::Fields };
                 let verdict = match self.verdicts.get(&part) {
                     None if !proven.contains(&part) => self.against(&part, partner),
                     _ => None,
                 };
                 let wrong = match (verdict, self.verdicts.get(&part)) {
                     (Some(Verdict::Wrong(wrong)), _) => Some(wrong),
-                    (_, None | Some(Verdict::Right)) => self.if_misaligned(&part, partner, &holder),
+                    (_, None | Some(Verdict::Right)) => self.if_misaligned(&part, index, &holder),
                     _ => None,
                 };
                 if let Some(wrong) = wrong {
@@ -209,7 +220,7 @@ impl<'a> Judge<'a> {
         let (library, structs) = (self.csharp.library(), &self.header.structs);
         let compared = self.with_parts(self.verdicts.keys().cloned());
         let ours = library.own_types().filter(|it| can_stand_for_c(library, it) && it.parameters.is_empty());
-        let taken = self.verdicts.keys().filter_map(|ty| self.partners.get(ty)).flatten().copied();
+        let taken = self.verdicts.keys().filter_map(|ty| self.partners.get(ty)).flatten().map(|it| it.index);
         let held = |index: &usize, next: &mut Vec<usize>| {
             next.extend(structs[*index].fields.iter().flat_map(|it| it.element.held))
         };

@@ -56,6 +56,12 @@ pub fn of_other_width(field: &Leaf, other: &Leaf) -> Mismatch {
     found(Fault::Width, field, format!("{name} {what} {bytes}, and C's {} {other_is} {theirs}: {result}", other.path))
 }
 
+pub fn of_other_characters(field: &Leaf, other: &Leaf, [ours, theirs]: [u64; 2]) -> Mismatch {
+    let (name, bytes) = (&field.path, counted(ours, "byte"));
+    let sentence = format!("{name} has characters of {bytes}, and C's {} of {theirs}: the text is garbled", other.path);
+    found(Fault::Width, field, sentence)
+}
+
 pub fn of_other_kind(field: &Leaf, other: &Leaf) -> Mismatch {
     let [ours, theirs] = [field, other].map(|it| match it.scalar {
         _ if it.is_array => "an array that lies within the struct",

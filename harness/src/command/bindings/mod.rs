@@ -10,8 +10,8 @@ mod map;
 mod mismatch;
 mod names;
 mod partners;
-mod passing;
 mod remedy;
+mod routes;
 mod shape;
 mod write_up;
 

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::model::{Os, Runtime};
 
 const PADDING: [&str; 9] = ["pad", "padding", "reserved", "unused", "filler", "dummy", "spare", "align", "alignment"];
+const HINTS_OF_NO_USE: [&str; 9] = ["res", "resv", "rsv", "rsvd", "fill", "mbz", "priv", "private", "internal"];
 const BEFORE_A_TYPE: [&str; 3] = ["tag", "native", "internal"];
 const AFTER_A_TYPE: [&str; 8] = ["t", "s", "st", "struct", "native", "raw", "interop", "unmanaged"];
 
@@ -32,8 +33,8 @@ pub fn key(field: &str) -> String {
 
 /// Whether there is any hint that C does nothing with a field.
 pub fn may_be_unused(path: &str) -> bool {
-    let hints = ["pad", "res", "rsv", "unused", "fill", "dummy", "spare", "align", "mbz", "priv", "internal"];
-    path.starts_with('_') || words(path).iter().any(|word| hints.iter().any(|hint| word.starts_with(hint)))
+    let is_hint = |word: &String| PADDING.iter().chain(&HINTS_OF_NO_USE).any(|hint| word == hint);
+    path.starts_with('_') || words(path).iter().any(is_hint)
 }
 
 pub fn is_padding(field: &str) -> bool {
@@ -59,24 +60,41 @@ pub fn of_type(name: &str) -> Vec<String> {
 pub struct Prefixes(Vec<Vec<String>>);
 
 impl Prefixes {
-    pub fn of<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+    /// In C, where prefixes are the custom, the first word of a single name may be one.
+    pub fn of_c<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        Self::of(names, |start, count| count > 1 || start.len() == 1)
+    }
+
+    pub fn of_csharp<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        Self::of(names, |_, count| count > 1)
+    }
+
+    fn of<'a>(names: impl Iterator<Item = &'a str>, is_telling: fn(&[String], usize) -> bool) -> Self {
         const LONGEST: usize = 3;
         let names = names.map(of_type).collect_vec();
         let starts = names.iter().flat_map(|words| (1..words.len().min(LONGEST + 1)).map(|length| &words[..length]));
-        let common = starts.counts().into_iter().filter(|(_, count)| count * 10 >= names.len());
-        Self(common.map(|(start, _)| start.to_vec()).collect())
+        let is_common = |&(start, count): &(&[String], usize)| count * 10 >= names.len() && is_telling(start, count);
+        Self(starts.counts().into_iter().filter(is_common).map(|(start, _)| start.to_vec()).sorted().collect())
     }
 
-    /// A type's name as one word: whole, and without each prefix that it has.
+    /// A type's name as one word: whole, and then without each prefix that it has, the shortest prefix first.
     pub fn stems(&self, name: &str) -> Vec<String> {
         let words = of_type(name);
         let rests = self.0.iter().filter_map(|prefix| words.strip_prefix(prefix.as_slice()));
-        rests.filter(|rest| !rest.is_empty()).chain([words.as_slice()]).map(<[String]>::concat).collect()
+        [words.as_slice()].into_iter().chain(rests.filter(|rest| !rest.is_empty())).map(<[String]>::concat).collect()
     }
 }
 
-/// Whether a type's full name has a word for a system or a width of pointers that the runtime does not have.
-pub fn is_for_another_platform(name: &str, runtime: Runtime) -> bool {
+/// Which platform a type's name says that it is for. The best comes last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Platform {
+    Another,
+    Any,
+    This,
+}
+
+/// It goes by the words for a system, and for a width of pointers, in a type's full name.
+pub fn platform(name: &str, runtime: Runtime) -> Platform {
     let words = words(name);
     let suits_system = |word: &String| match word.as_str() {
         "win" | "windows" => Some(runtime.os == Os::Windows),
@@ -91,8 +109,11 @@ pub fn is_for_another_platform(name: &str, runtime: Runtime) -> bool {
         "64" => Some(runtime.pointer_size() == 8),
         _ => None,
     };
-    let systems = words.iter().filter_map(suits_system).max();
-    systems == Some(false) || words.iter().tuple_windows().filter_map(suits_width).max() == Some(false)
+    match (words.iter().filter_map(suits_system).max(), words.iter().tuple_windows().filter_map(suits_width).max()) {
+        (Some(false), _) | (_, Some(false)) => Platform::Another,
+        (None, None) => Platform::Any,
+        _ => Platform::This,
+    }
 }
 
 #[cfg(test)]
@@ -113,9 +134,23 @@ mod tests {
     }
 
     #[test]
+    fn only_a_whole_word_hints_that_a_field_is_not_used() {
+        assert!(["res1", "reserved_for_later", "_flags", "inner.priv"].into_iter().all(may_be_unused));
+        assert!(!["result", "resolution", "paddle", "privilege"].into_iter().any(may_be_unused));
+    }
+
+    #[test]
+    fn a_word_that_tells_two_names_apart_is_no_prefix() {
+        let of_c = Prefixes::of_c(["kit_key_event", "kit_mouse_event"].into_iter());
+        assert_eq!(of_c.stems("kit_key_event"), ["kitkeyevent", "keyevent"]);
+        assert_eq!(Prefixes::of_csharp(["MouseEvent", "Point"].into_iter()).stems("MouseEvent"), ["mouseevent"]);
+    }
+
+    #[test]
     fn a_platform_is_told_by_a_word_of_the_name() {
         let runtime = "net10.0-win-x64".parse().unwrap();
         let names = ["Unix.Stat", "Info32", "InfoX86", "Win32.Info", "Window", "Info64"];
-        assert_eq!(names.map(|it| is_for_another_platform(it, runtime)), [true, true, true, false, false, false]);
+        use Platform::*;
+        assert_eq!(names.map(|it| platform(it, runtime)), [Another, Another, Another, This, Any, This]);
     }
 }

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::map;
-use super::names::{self, Prefixes};
-use super::passing::{Passing, pointee};
+use super::names::{self, Platform, Prefixes};
+use super::routes::{Routes, pointee};
 use crate::command::header::{CStruct, Header};
 use crate::command::input::Library;
 use crate::command::show::as_written;
@@ -15,24 +15,46 @@ use crate::model::{Declaration, Kind, Primitive, Runtime, Scope, Storage, Type, 
 
 /// The strongest comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Evidence {
+pub enum Evidence {
     Map,
     SignatureAndName,
     Signature,
     Name,
     /// The names are the same but for a library's prefix.
     Stem,
-    /// A signature has another C struct, which this one extends.
+    /// Only the fields tell: a signature has a C struct that this one extends, or a holder has it in the same place.
     Fields,
 }
 
-/// For each C# type, the indices of the C structs that it may stand for, the likeliest first.
-pub type Partners = BTreeMap<Type, Vec<usize>>;
+impl Evidence {
+    pub fn is_of_signature(self) -> bool {
+        matches!(self, Self::SignatureAndName | Self::Signature)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Partner {
+    /// That of the C struct.
+    pub index: usize,
+    pub evidence: Evidence,
+}
+
+/// For each C# type, the C structs that it may stand for, the likeliest first.
+pub type Partners = BTreeMap<Type, Vec<Partner>>;
+
+/// A parameter or a result that is a struct on both sides, behind however many pointers.
+#[derive(PartialEq, Eq, Hash)]
+struct Meeting {
+    ty: Type,
+    index: usize,
+    /// How many more pointers C has there than C# has.
+    more_pointers: i64,
+}
 
 pub struct Matchmaker<'a> {
     pub library: &'a Library,
     pub header: &'a Header,
-    pub passing: &'a Passing,
+    pub routes: &'a Routes,
     pub runtime: Runtime,
 }
 
@@ -48,14 +70,20 @@ pub fn can_stand_for_c(library: &Library, declaration: &Declaration) -> bool {
 
 impl Matchmaker<'_> {
     pub fn partners(&self, mapped: &BTreeMap<Type, &str>) -> Partners {
-        let (by_signature, mut pairs) = (self.by_signature(), self.by_name());
+        let (meetings, mut pairs) = (self.meetings(), self.by_name());
+        let meet = |ty: &Type, index: usize, more_pointers: i64| {
+            meetings.contains(&Meeting { ty: ty.clone(), index, more_pointers })
+        };
+        let scope = self.library.scope();
+        let is_handle = |ty: &Type| scope.declaration(ty).is_some_and(|it| wraps_pointer(&scope, it));
+        pairs.retain(|(ty, index, _)| !(is_handle(ty) && meet(ty, *index, 1)));
         for (ty, index, evidence) in &mut pairs {
-            if by_signature.contains(&(ty.clone(), *index)) {
+            if meet(ty, *index, 0) {
                 *evidence = Evidence::SignatureAndName;
             }
         }
         let named: FxHashSet<Type> = pairs.iter().map(|(ty, ..)| ty.clone()).collect();
-        for (ty, index) in by_signature {
+        for Meeting { ty, index, .. } in meetings.into_iter().filter(|it| it.more_pointers == 0) {
             let extensions = if named.contains(&ty) { Vec::new() } else { self.extensions(&ty, index) };
             pairs.extend(extensions.into_iter().map(|index| (ty.clone(), index, Evidence::Fields)));
             pairs.push((ty, index, Evidence::Signature));
@@ -70,43 +98,46 @@ impl Matchmaker<'_> {
                 .iter()
                 .all(|(rival, _, of_rival)| rival == ty || !self.yields(ty, *evidence, rival, *of_rival))
         };
+        let standing = pairs.iter().filter(stands).sorted_by_key(|(_, index, evidence)| (*evidence, *index));
         let mut partners = Partners::new();
-        for (ty, index, _) in pairs.iter().filter(stands).sorted_by_key(|(_, index, evidence)| (*evidence, *index)) {
-            let of_type = partners.entry(ty.clone()).or_default();
-            of_type.extend((!of_type.contains(index)).then_some(index));
+        for &(ref ty, index, evidence) in standing.unique_by(|(ty, index, _)| (ty, index)) {
+            partners.entry(ty.clone()).or_default().push(Partner { index, evidence });
         }
         partners
     }
 
     /// Of two types for one C struct, one is often a friendlier twin that C never sees, or is for another platform.
     fn yields(&self, ty: &Type, evidence: Evidence, rival: &Type, of_rival: Evidence) -> bool {
-        let is_foreign = |ty: &Type| names::is_for_another_platform(&ty.csharp_name(), self.runtime);
+        let [platform, of_rivals] = [ty, rival].map(|ty| names::platform(&ty.csharp_name(), self.runtime));
         match evidence {
             _ if evidence == Evidence::Map || of_rival == Evidence::Fields => false,
-            _ if is_foreign(ty) != is_foreign(rival) => is_foreign(ty),
+            _ if platform == Platform::Another => true,
+            _ if of_rivals == Platform::Another => false,
             Evidence::Stem if of_rival < evidence => true,
-            _ => !self.passing.is_in_a_signature(ty) && self.passing.is_in_a_signature(rival),
+            _ => (self.routes.to(ty), platform) < (self.routes.to(rival), of_rivals),
         }
     }
 
-    fn by_signature(&self) -> FxHashSet<(Type, usize)> {
+    fn meetings(&self) -> FxHashSet<Meeting> {
         let scope = self.library.scope();
         let functions: FxHashMap<&String, _> =
             self.header.functions.iter().map(|it| (&it.name, &it.signature)).collect();
-        let mut pairs = FxHashSet::default();
+        let mut meetings = FxHashSet::default();
         for ours in &self.library.native_calls.signatures {
             let theirs = ours.function.as_ref().and_then(|name| functions.get(name));
             let Some(theirs) = theirs.filter(|theirs| theirs.len() <= ours.types().len()) else { continue };
             for (ty, theirs) in ours.types().zip(theirs.iter()) {
                 let chain = std::iter::successors(Some(&ty), |ty| pointee(ty)).collect_vec();
                 let target = chain[chain.len() - 1];
-                let pointers = chain.len() as u32 - 1 + u32::from(scope.is_reference(target));
+                let pointers = chain.len() as i64 - 1 + i64::from(scope.is_reference(target));
                 let is_struct = scope.declaration(target).is_some_and(|it| can_stand_for_c(self.library, it));
-                let theirs = theirs.filter(|it| is_struct && it.pointers == pointers);
-                pairs.extend(theirs.map(|it| (target.clone(), it.index)));
+                if let Some(theirs) = theirs.filter(|_| is_struct) {
+                    let more_pointers = i64::from(theirs.pointers) - pointers;
+                    meetings.insert(Meeting { ty: target.clone(), index: theirs.index, more_pointers });
+                }
             }
         }
-        pairs
+        meetings
     }
 
     /// A pointer to a struct can be one to any that starts as it does, as with `sockaddr`. These have the type's fields.
@@ -129,8 +160,8 @@ impl Matchmaker<'_> {
             |it: &&Declaration| can_stand_for_c(self.library, it) && it.has_layout() && it.parameters.is_empty();
         let ours = self.library.own_types().filter(is_candidate).filter(|it| !is_part(&scope, it)).collect_vec();
         let own_names = structs.iter().filter(|it| !it.is_foreign).flat_map(|it| it.names.first());
-        let of_c = Prefixes::of(own_names.chain(self.header.functions.iter().map(|it| &it.name)).map(String::as_str));
-        let of_csharp = Prefixes::of(ours.iter().map(|it| it.simple_name()));
+        let of_c = Prefixes::of_c(own_names.chain(self.header.functions.iter().map(|it| &it.name)).map(String::as_str));
+        let of_csharp = Prefixes::of_csharp(ours.iter().map(|it| it.simple_name()));
 
         let all_names =
             || structs.iter().enumerate().flat_map(|(index, it)| it.names.iter().map(move |it| (it, index)));
@@ -141,8 +172,7 @@ impl Matchmaker<'_> {
         let mut pairs = Vec::new();
         for declaration in ours {
             let name = declaration.simple_name();
-            let with_stem =
-                || of_csharp.stems(name).iter().filter_map(|it| by_stem.get(it)).flatten().copied().collect();
+            let with_stem = || of_csharp.stems(name).iter().find_map(|it| by_stem.get(it).cloned()).unwrap_or_default();
             let (found, evidence): (Vec<usize>, Evidence) = match by_name.get(&names::of_type(name).concat()) {
                 Some(found) => (found.clone(), Evidence::Name),
                 None => (with_stem(), Evidence::Stem),
@@ -167,9 +197,7 @@ fn is_likely(scope: &Scope<'_>, ours: &Declaration, theirs: &CStruct, evidence: 
     if theirs.fields.iter().any(|it| keys.contains(&names::key(&it.name))) {
         return true;
     }
-    // Such a struct mostly wraps a pointer to C's.
-    let is_pointer = |ty: &Type| matches!(scope.storage(ty), Storage::Scalar(Primitive::NInt | Primitive::NUInt));
-    if matches!(ours.fields.as_slice(), [only] if is_pointer(&only.ty)) {
+    if wraps_pointer(scope, ours) {
         return matches!(theirs.fields.as_slice(), [only] if only.length.is_none() && only.element.held.is_none());
     }
     if evidence == Evidence::Stem && ours.fields.iter().any(|it| scope.is_reference(&it.ty) && it.marshal.is_none()) {
@@ -177,6 +205,12 @@ fn is_likely(scope: &Scope<'_>, ours: &Declaration, theirs: &CStruct, evidence: 
     }
     let is_doubtful = is_ambiguous || theirs.is_foreign;
     !is_doubtful || theirs.problem.is_some() || ours.fields.len() == theirs.fields.len()
+}
+
+/// Such a struct is mostly a handle: its pointer is to C's struct.
+fn wraps_pointer(scope: &Scope<'_>, declaration: &Declaration) -> bool {
+    let is_pointer = |ty: &Type| matches!(scope.storage(ty), Storage::Scalar(Primitive::NInt | Primitive::NUInt));
+    matches!(declaration.fields.as_slice(), [only] if is_pointer(&only.ty))
 }
 
 /// Whether it is declared within the struct that holds it, where its name need mean nothing in C.

@@ -18,7 +18,7 @@ const MOST_FIELDS: usize = 12;
 pub fn remedy(judge: &Judge<'_>, ty: &Type, wrong: &Wrong) -> Option<String> {
     let scope = judge.csharp.library().scope();
     let original = scope.declaration(ty).filter(|it| it.parameters.is_empty() && it.base.is_none())?;
-    let (theirs, views) = (&judge.shapes[wrong.partner], judge.passing.views(ty));
+    let (theirs, views) = (&judge.shapes[wrong.partner], judge.routes.views(ty));
     let mut local = judge.stand_ins.clone();
     let is_misaligned = wrong.mismatches[0].fault == Fault::Alignment;
     let suits = |ours: &Shape| is_beyond_doubt(ours, theirs) && (!is_misaligned || ours.alignment == theirs.alignment);
@@ -62,6 +62,7 @@ fn candidates(original: &Declaration, wrong: &Wrong, theirs: &Shape) -> Vec<Decl
         let has_all = original.size > 0 || declaration.fields.len() >= theirs.members.len();
         all.extend(has_all.then_some(Declaration { size, ..declaration }));
     }
+    all.push(Declaration { charset, ..with(&retyped, original.layout_kind()) });
     all.push(Declaration { size, pack: 0, ..with(&placed, LayoutKind::Explicit) });
     all
 }
@@ -148,7 +149,8 @@ fn in_pascal_case(name: &str) -> Name {
 }
 
 fn written(original: &Declaration, right: &Declaration) -> String {
-    let is_long = right.fields.len() > MOST_FIELDS && right.fields.len() == original.fields.len();
+    let keeps_names = right.fields.iter().map(|it| &it.name).eq(original.fields.iter().map(|it| &it.name));
+    let is_long = right.fields.len() > MOST_FIELDS && keeps_names;
     let fields = right.fields.iter().filter(|it| !is_long || !original.fields.contains(it)).cloned().collect();
     let rest = is_long.then(|| "// The other fields stay as they are.".to_owned());
     paste::lines(&Declaration { fields, ..right.clone() }).into_iter().chain(rest).map(|line| line + "\n").collect()

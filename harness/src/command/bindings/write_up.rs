@@ -13,6 +13,7 @@ use crate::command::console::{counted, first_of};
 use crate::command::digest::digest;
 use crate::command::explain::FindingKind;
 use crate::command::header;
+use crate::command::input::Library;
 use crate::command::record::{FieldRecord, Record};
 use crate::command::report::{Comparison, Finding, Location, Side, Unpaired};
 use crate::command::show::as_written;
@@ -77,7 +78,7 @@ fn notes(judge: &Judge<'_>, holders: &[String], unpaired: &Unpaired) -> Vec<Stri
             &header.missing,
         ),
         errors,
-        listed("right once the structs that they hold are", holders),
+        listed("wrong only because of a struct that they hold", holders),
         listed(
             &format!("{} with no partner in C, which --map can name", types(&unpaired.csharp, "C# type")),
             &unpaired.csharp,
@@ -95,7 +96,7 @@ fn of_wrong(judge: &Judge<'_>, ty: &Type, wrong: &Wrong) -> Finding {
     let telling = wrong.mismatches.iter().filter(|it| it.fault != Fault::Missing || !has_moved);
     let told = telling.unique_by(|it| it.fault).map(|it| &it.sentence).join(". ");
     let way = if wrong.view == View::Managed { "as it lies in memory" } else { "marshalled" };
-    let mended = if judge.holds_mended(ty) { ". Take the structs within it for right" } else { "" };
+    let mended = if judge.holds_mended(ty) { ". This assumes that the structs within it have been fixed" } else { "" };
     let harm = match wrong.mismatches.as_slice() {
         [.., last] if last.fault == Fault::TooSmall => Harm::Corrupts,
         all if all.iter().all(|it| it.fault == Fault::Kind) => Harm::ChangesInPlace,
@@ -115,7 +116,7 @@ fn of_wrong(judge: &Judge<'_>, ty: &Type, wrong: &Wrong) -> Finding {
 }
 
 fn of_refused(judge: &Judge<'_>, ty: &Type, partner: usize) -> Finding {
-    let records = judge.passing.views(ty).iter().map(|&view| (view, record(judge, ty, view).error));
+    let records = judge.routes.views(ty).iter().map(|&view| (view, record(judge, ty, view).error));
     let (view, why) = records.max_by_key(|(_, why)| why.is_some()).unwrap_or((View::Marshalled, None));
     let told = format!("On {} a call that has it throws. {}", judge.csharp.in_memory.label, why.unwrap_or_default());
     let locations = Vec::from_iter(Location::in_library(judge.csharp.library(), ty, None));
@@ -124,7 +125,7 @@ fn of_refused(judge: &Judge<'_>, ty: &Type, partner: usize) -> Finding {
 
 fn finding(judge: &Judge<'_>, ty: &Type, partner: usize, view: View, told: String) -> Finding {
     let (library, theirs) = (judge.csharp.library(), &judge.header.structs[partner]);
-    let id = format!("binding-{}", digest(ty.metadata_name()));
+    let id = id_of(library, ty);
     let heading = format!("{} does not match C's {}", ty.csharp_name(), theirs.name());
     let place = library.positions_of(ty).map_or(String::new(), |it| format!(", {}", it.of_type));
     let target = header::target(judge.csharp.in_memory.runtime);
@@ -145,6 +146,12 @@ fn finding(judge: &Judge<'_>, ty: &Type, partner: usize, view: View, told: Strin
         to: record(judge, ty, view),
         ..Finding::default()
     }
+}
+
+/// It is the same on every platform, but not once a field changes: a known difference is not to excuse the next mistake.
+fn id_of(library: &Library, ty: &Type) -> String {
+    let fields = library.scope().members(ty).iter().map(|it| format!("{} {}", it.ty, it.field.name)).join(", ");
+    format!("binding-{}", digest(format!("{}: {fields}", ty.metadata_name())))
 }
 
 /// As it was compared: with the types that it holds mended.

@@ -17,7 +17,7 @@ pub fn lines(Layouts { labels, records: [c, csharp], .. }: &Layouts) -> Vec<Stri
     let [theirs, ours] = [c, csharp].map(|record| record.fields().iter().sorted_by_key(|field| field.offset));
     let rows = theirs.merge_join_by(ours, |theirs, ours| theirs.offset.cmp(&ours.offset)).collect_vec();
     let agrees = |row: &EitherOrBoth<&FieldRecord>| row.clone().both().is_some_and(|(c, csharp)| c.size == csharp.size);
-    let left_out = rows.iter().position(|row| !agrees(row)).unwrap_or(rows.len()).saturating_sub(MOST_ROWS_BEFORE);
+    let left_out = rows.iter().position(|row| !agrees(row)).unwrap_or(0).saturating_sub(MOST_ROWS_BEFORE);
     let mark = |agrees: bool| if agrees { "" } else { "!" }.to_owned();
 
     let mut grid = Grid::new("lrrlrl");
