@@ -108,3 +108,13 @@ fn a_defect_can_end_at_a_patch() {
     let report = sandbox.report("out");
     assert_eq!((ids(&report), &findings(&report)[0]["harm"]), (vec!["data-in-ref-union"], &json!("mended")));
 }
+
+#[test]
+fn a_build_leaves_no_temporary_folder_behind() {
+    let project = r#"<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup></Project>"#;
+    let (sandbox, temporary) =
+        (Sandbox::with(&[("a.csproj", project), ("a.cs", "struct A { }")]), tempfile::tempdir().unwrap());
+    Ran::of(&sandbox.command("predict a.csproj").env("TMPDIR", temporary.path())).exits(0);
+    let left = std::fs::read_dir(temporary.path()).unwrap().map(|it| it.unwrap().file_name().into_string().unwrap());
+    assert_eq!(left.filter(|name| !name.starts_with("NuGetScratch")).collect::<Vec<_>>(), Vec::<String>::new());
+}

@@ -11,7 +11,6 @@ use crate::command::console;
 use crate::command::digest::digest;
 use crate::command::error::{Error, Result};
 use crate::command::host::{self, Target};
-use crate::command::process;
 use crate::command::toolchain::{Program, cache, sdk};
 
 /// A build reads these from the project's folder or from any above it, if they are there.
@@ -131,16 +130,19 @@ fn run_sdk(project: &Path, framework: Option<&str>, symbols: &[String], home: &P
     arguments.extend(framework.into_iter().flat_map(|framework| ["-f".into(), framework.into()]));
     let sdk = sdk::find()?;
     sdk.select_in(home)?;
-    let mut command = sdk.command(arguments).dir(home);
+    let mut variables: Vec<(&str, String)> = Vec::new();
     if !symbols.is_empty() {
         let targets = home.join("symbols.targets");
         fs_err::write(&targets, ADD_SYMBOLS)?;
-        command = command
-            .env("CustomAfterMicrosoftCommonTargets", sdk::escaped(&targets))
-            .env("ClrLayoutSymbols", symbols.join(" "));
+        variables = vec![
+            ("CustomAfterMicrosoftCommonTargets", sdk::escaped(&targets)),
+            ("ClrLayoutSymbols", symbols.join(" ")),
+        ];
     }
+    let prepare =
+        |command: duct::Expression| variables.iter().fold(command.dir(home), |it, (name, value)| it.env(name, value));
     let doing = format!("building {}", project.display());
-    let finished = console::if_slow(&doing, || process::run(&command, sdk::BUILD_PATIENCE))?;
+    let finished = console::if_slow(&doing, || sdk.build(arguments, prepare))?;
     if finished.succeeded() {
         return Ok(());
     }

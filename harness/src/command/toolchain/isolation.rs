@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::sdk::{BUILD_PATIENCE, Sdk, escaped};
+use super::sdk::{BUILD_PATIENCE, Sdk, escaped, is_plain};
 use crate::command::error::Result;
 use crate::command::process::{self, Finished};
 
@@ -115,8 +115,10 @@ impl<'a> Workshop<'a> {
 
     pub fn build(&self, project: &Path, mut arguments: Vec<String>) -> Result<Finished> {
         arguments.extend(SWITCHES.map(String::from));
-        let command = self.sdk.command(arguments).env("RestoreRootConfigDirectory", escaped(self.in_cache));
-        process::run(&command.dir(project).full_env(self.environment.clone()), BUILD_PATIENCE)
+        self.sdk.build(arguments, |command| {
+            let command = command.env("RestoreRootConfigDirectory", escaped(self.in_cache));
+            command.dir(project).full_env(self.environment.clone())
+        })
     }
 
     /// Lists a package's versions as JSON, in the sources that a build here would restore from.
@@ -187,11 +189,4 @@ fn environment(nuget_settings: &str) -> Vec<(OsString, OsString)> {
         .filter(|(name, _)| gets_through(name.to_string_lossy().to_uppercase()))
         .chain(temporary)
         .collect()
-}
-
-/// The SDK's targets and the compiler's command line give a meaning to most punctuation.
-fn is_plain(path: &Path) -> bool {
-    let is_plain =
-        |letter: char| letter.is_alphanumeric() || " _-.~:".contains(letter) || std::path::is_separator(letter);
-    path.to_str().is_some_and(|text| text.chars().all(is_plain))
 }

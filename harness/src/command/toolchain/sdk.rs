@@ -85,6 +85,35 @@ impl Sdk {
         settings.into_iter().fold(duct::cmd(&self.dotnet, arguments), |command, (name, value)| command.env(name, value))
     }
 
+    /// Runs a build, once `prepare` has added to its command. The SDK leaves empty folders in the temporary one, so it gets
+    /// its own. NuGet's locks stay where other builds look for them.
+    pub fn build(
+        &self,
+        arguments: impl IntoIterator<Item = impl Into<OsString>>,
+        prepare: impl FnOnce(duct::Expression) -> duct::Expression,
+    ) -> Result<process::Finished> {
+        let (mut command, temporary) =
+            (self.command(arguments), tempfile::Builder::new().prefix("clrlayout-").tempdir()?);
+        if cfg!(unix)
+            && is_plain(temporary.path())
+            && let Some(locks) = self.nuget_scratch(temporary.path())
+        {
+            command = command.env("TMPDIR", temporary.path()).env("NUGET_SCRATCH", locks);
+        }
+        process::run(&prepare(command), BUILD_PATIENCE)
+    }
+
+    /// It asks from an empty folder, since the user's may have a global.json that names an SDK which is not here.
+    fn nuget_scratch(&self, empty: &Path) -> Option<&'static str> {
+        static FOLDER: OnceLock<Option<String>> = OnceLock::new();
+        let ask = || {
+            let listed =
+                process::run(&self.command(["nuget", "locals", "temp", "--list"]).dir(empty), BUILD_PATIENCE).ok()?;
+            listed.output.lines().find_map(|line| Some(line.split_once("temp: ")?.1.to_owned()))
+        };
+        FOLDER.get_or_init(ask).as_deref()
+    }
+
     /// Makes a `dotnet` that starts in this folder, or below it, take this SDK, whatever a global.json above says.
     pub fn select_in(&self, folder: &Path) -> Result<()> {
         let is_newest = installed().last().is_some_and(|newest| newest.version == self.version);
@@ -110,4 +139,11 @@ pub fn escaped(path: &Path) -> String {
         if "%$@';,?*()".contains(letter) { format!("%{:02X}", u32::from(letter)) } else { letter.to_string() }
     };
     path.to_string_lossy().chars().map(escape).collect()
+}
+
+/// The SDK's targets and the compiler's command line give a meaning to most punctuation.
+pub(super) fn is_plain(path: &Path) -> bool {
+    let is_plain =
+        |letter: char| letter.is_alphanumeric() || " _-.~:".contains(letter) || std::path::is_separator(letter);
+    path.to_str().is_some_and(|text| text.chars().all(is_plain))
 }
