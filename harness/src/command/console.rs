@@ -107,8 +107,8 @@ pub fn if_slow<T>(doing: impl Display + Send, work: impl FnOnce() -> T) -> T {
 pub struct Progress(ProgressBar);
 
 impl Progress {
-    pub fn start(label: &str, batches: Option<u64>) -> Self {
-        let (bar, template) = match batches {
+    pub fn start(label: &str, total: Option<u64>) -> Self {
+        let (bar, template) = match total {
             Some(total) => (ProgressBar::new(total), "{prefix} [{bar:30}] {msg}, {eta} left"),
             None => (ProgressBar::new_spinner(), "{prefix} {msg}, {elapsed}"),
         };
@@ -118,9 +118,9 @@ impl Progress {
         Self(bar)
     }
 
-    pub fn advance(&self, checked: u64, different: u64) {
+    pub fn advance_to(&self, position: u64, checked: u64, different: u64) {
         self.0.set_message(format!("{} checked, {} different", grouped(checked), grouped(different)));
-        self.0.inc(1);
+        self.0.set_position(position);
     }
 }
 

@@ -308,3 +308,24 @@ fn time_ends_a_run_that_has_no_count() {
     sandbox.run(&format!("check --seed 1 --time 10s -r {X64} --out out")).exits(0);
     assert!(sandbox.report("out")["checked"].as_u64().unwrap() > 1000);
 }
+
+#[test]
+fn a_hang_is_no_success_even_if_the_time_is_up_before_its_type_is_found() {
+    let hang_and_then_crawl = r#"if mkdir "$0.failed" 2>/dev/null; then sleep 1000; else sleep 1; echo "$line"; fi"#;
+    with_faulty_runtime("\\[*", hang_and_then_crawl)
+        .run("check --seed 1 --time 8s --timeout 3 --jobs 1 -r ./dotnet")
+        .exits(3)
+        .says("a process hung, and the time was up before the type was found");
+}
+
+#[test]
+fn generated_types_that_the_deadline_cuts_off_are_not_unmeasured() {
+    let answer_and_then_stall = r#"if mkdir "$0.answered" 2>/dev/null; then echo "$line"; else sleep 1000; fi"#;
+    let sandbox = with_faulty_runtime("\\[*", answer_and_then_stall);
+    sandbox
+        .run("check --seed 1 --count 5000 --time 6s --timeout 10m --jobs 1 -r ./dotnet --out out")
+        .exits(0)
+        .says("the time was up before --count was reached");
+    let report = sandbox.report("out");
+    assert!(report["checked"].as_u64() > Some(0) && report["unmeasured"] == 0, "{report}");
+}

@@ -17,7 +17,9 @@ use crate::command::{console, stop};
 use crate::model::Type;
 
 /// How long after `--time` is up the work is cut off.
-const GRACE: Duration = Duration::from_secs(2);
+const GRACE: Duration = Duration::from_secs(1);
+/// The share of the time in which batches begin. The rest is for shrinking what the last of them find.
+const WORKING_SHARE: f64 = 0.95;
 
 /// A comparison whose runtimes have not been started yet.
 pub struct Job<'a> {
@@ -112,7 +114,7 @@ impl<'a> JobRunner<'a> {
             pair,
             plan: &self.plan,
             workers: &self.workers,
-            budget: Budget::from_now(share),
+            budget: Budget::from_now(share.map(|share| share.mul_f64(WORKING_SHARE))),
             replay: &|types: &[Type], count: u64| self.request.replay(&self.plan, &words, types, count),
             command: self.output.report.command.clone(),
             earlier: None,

@@ -4,19 +4,28 @@ use anstyle::Style;
 use clap::Args;
 use itertools::Itertools;
 
-use super::output::{Status, show};
+use super::output::{Status, print, show};
 use crate::command::console::{DIM, YELLOW, printable};
 use crate::command::error::Result;
 use crate::command::grid::Grid;
 use crate::command::launch::Route;
-use crate::command::toolchain::{Program, cache, sdk, versions};
+use crate::command::toolchain::{Program, cache, feed, sdk, versions};
 use crate::model::Runtime;
 
 #[derive(Args)]
-pub struct Runtimes;
+pub struct Runtimes {
+    /// Only list the newest version of each release that your NuGet sources have, a preview's included
+    #[arg(long)]
+    newest: bool,
+}
 
 impl Runtimes {
     pub fn run(self) -> Result<Status> {
+        if self.newest {
+            let published = feed::published(sdk::find()?, Runtime::host(Runtime::NEWEST))?;
+            print(&versions::newest_of_each_release(&published).map(|version| format!("{version}\n")).join(""))?;
+            return Ok(Status::Done);
+        }
         let mut grid = Grid::new("lll");
         let mut advice = Vec::new();
         grid.row(DIM, ["runtime", "runs", "state"]);

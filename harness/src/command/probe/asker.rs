@@ -61,7 +61,11 @@ impl Asker<'_> {
             Err(error) if error.is_stop() => error.to_string(),
             Err(error) => return Err(error),
         };
-        let Recovery { mut replies, blames, .. } = recovery;
+        let Recovery { mut replies, blames, has_open_hang, .. } = recovery;
+        if has_open_hang.get() {
+            let unanswered = subjects.iter().zip(&replies).filter(|(_, reply)| reply.is_none());
+            self.health.suspect_of_hang(unanswered.map(|(ty, _)| ty.clone()));
+        }
         for BlamedSubject { subject, before, fault } in blames {
             let before = before.into_iter().map(|index| subjects[index].clone()).collect();
             let death = Death { subject: subjects[subject].clone(), before, fault };

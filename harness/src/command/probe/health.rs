@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use crate::command::process::Fault;
 use crate::command::stop::lock;
+use crate::model::Type;
 
 /// What a run puts up with from the start, and in a row. Each hundred answers earn one more.
 const PATIENCE: usize = 150;
@@ -35,6 +36,7 @@ pub struct RandomDeaths {
 struct Counts {
     losses: Losses,
     unexplained: Option<Fault>,
+    suspects_of_hang: Vec<Type>,
     requests: u64,
     /// The deaths that no type could be blamed for.
     strays: u64,
@@ -103,6 +105,15 @@ impl Health {
 
     pub fn first_unexplained(&self) -> Option<Fault> {
         lock(&self.0).unexplained.clone()
+    }
+
+    /// A process has hung on one of these, and the run was stopped before it was known which.
+    pub fn suspect_of_hang(&self, types: impl Iterator<Item = Type>) {
+        lock(&self.0).suspects_of_hang.extend(types);
+    }
+
+    pub fn suspects_of_hang(&self, among: &[Type]) -> Vec<Type> {
+        lock(&self.0).suspects_of_hang.iter().filter(|ty| among.contains(ty)).cloned().collect()
     }
 
     /// A type has been blamed.

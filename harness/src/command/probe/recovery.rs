@@ -1,5 +1,6 @@
 //! After a process has failed on a batch: finds the types and the order that make it fail, and gets the other answers.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use super::health::Health;
@@ -34,17 +35,21 @@ pub(super) struct Recovery<'a> {
     /// One for each subject. A subject that is blamed has none.
     pub replies: Vec<Option<Reply>>,
     pub blames: Vec<BlamedSubject>,
+    /// A process has hung, and why is not settled yet.
+    pub has_open_hang: Cell<bool>,
 }
 
 impl<'a> Recovery<'a> {
     pub fn new(pool: &'a Pool, health: &'a Health, request: Request<'a>, subjects: usize) -> Self {
         let replies = std::iter::repeat_with(|| None).take(subjects).collect();
-        Self { pool, health, request: Request { fresh: true, ..request }, replies, blames: Vec::new() }
+        let request = Request { fresh: true, ..request };
+        Self { pool, health, request, replies, blames: Vec::new(), has_open_hang: Cell::new(false) }
     }
 
     /// `fault` is how the whole batch failed. After an error, what has been found so far stands.
     pub fn run(&mut self, fault: Fault) -> Result<()> {
         let had_strays = self.health.strays() > 0;
+        self.has_open_hang.set(matches!(fault, Fault::Silent(_)));
         self.answer_all(fault)?;
         if !had_strays && self.health.strays() > 0 { self.sample_deaths() } else { Ok(()) }
     }
@@ -63,6 +68,7 @@ impl<'a> Recovery<'a> {
         let mut left: Vec<usize> = (0..self.replies.len()).collect();
         loop {
             left = self.investigate(&left, &fault)?;
+            self.has_open_hang.set(false);
             if left.is_empty() || self.health.has_given_up() {
                 return Ok(());
             }
@@ -198,6 +204,7 @@ impl<'a> Recovery<'a> {
         let exchange = self.pool.exchange(&Request { pace, ..self.request }, subjects)?;
         if let Some(fault) = &exchange.fault {
             self.health.lost_process(fault);
+            self.has_open_hang.set(self.has_open_hang.get() || matches!(fault, Fault::Silent(_)));
         }
         Ok(exchange)
     }

@@ -64,7 +64,7 @@ pub fn render(report: &Report) -> String {
     }
     page.push('\n');
     if words::agrees_on_generated_types(report) {
-        let _ = writeln!(page, "For what is not generated, see clrlayout's `{}`.\n", words::NOT_GENERATED);
+        let _ = writeln!(page, "{}\n", words::NOT_GENERATED);
     }
     for (heading, lines) in [("Problems", words::problems(report)), ("Notes", words::notes(report))] {
         if !lines.is_empty() {

@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use anstyle::Style;
+use itertools::Itertools;
 
 use super::finding::{Finding, Layouts};
 use super::summary::Report;
@@ -38,7 +39,9 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
         );
         text += &errors(rest);
     }
-    for defect in report.defects.iter().filter(|_| !replaying) {
+    let (documented, undocumented): (Vec<&Finding>, Vec<&Finding>) =
+        report.defects.iter().filter(|_| !replaying).partition(|it| it.is_documented_defect());
+    for defect in undocumented {
         let _ = writeln!(
             text,
             "{YELLOW}{}{YELLOW:#} [{}], in {}:",
@@ -89,14 +92,14 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
         .iter()
         .filter(|it| !it.unreached.is_empty() && report.seed.is_some() && !it.partial && it.shard_count == 1);
     let coverage = whole.filter_map(|it| Some(format!("{}: {}", it.name, words::coverage(it)?)));
-    for note in words::notes(report).into_iter().chain(coverage) {
+    for note in words::notes(report).into_iter().chain(coverage).chain(note_on_defects(&documented)) {
         let _ = writeln!(text, "{YELLOW}note:{YELLOW:#} {}", printable(&note));
     }
     for problem in words::problems(report) {
         let _ = writeln!(text, "{RED}{}{RED:#}", printable(&problem));
     }
     if words::agrees_on_generated_types(report) {
-        let _ = writeln!(text, "{DIM}for what is not generated, see clrlayout's {}{DIM:#}", words::NOT_GENERATED);
+        let _ = writeln!(text, "{DIM}{}{DIM:#}", words::NOT_GENERATED);
     }
     text.extend(report.command_to_accept().map(|it| format!("{}\n{}", words::IF_MEANT, indented(it, usize::MAX))));
     let style = if report.has_failures() || !report.complete { RED.bold() } else { GREEN.bold() };
@@ -104,6 +107,12 @@ pub fn render(report: &Report, folder: Option<&Path>) -> String {
     let place = folder
         .map_or(String::new(), |folder| format!("; the report is in {}", printable(&folder.display().to_string())));
     text + &format!("{style}{}{style:#}{seed}{place}\n", words::headline(report))
+}
+
+/// They are no news, so only the written report has each in full.
+fn note_on_defects(defects: &[&Finding]) -> Option<String> {
+    let each = defects.iter().map(|it| format!("{} ({})", it.id, grouped(it.types)));
+    (!defects.is_empty()).then(|| format!("documented runtime defects, which --out writes up: {}", each.format(", ")))
 }
 
 pub(super) fn indented(text: &str, most: usize) -> String {
@@ -150,10 +159,7 @@ fn errors(finding: &Finding) -> String {
     for location in finding.locations.iter().filter(|_| finding.known.is_none()) {
         lines.push(format!("{}: error {CODE}: {}", location.position, words::title_at(finding, location)));
         if let Some(field) = &location.field {
-            lines.push(format!(
-                "{}: info {CODE}: {} is the first field that is declared otherwise",
-                field.position, field.name
-            ));
+            lines.push(format!("{}: info {CODE}: {} is the first field that differs", field.position, field.name));
         }
     }
     lines.iter().map(|line| printable(line) + "\n").collect()

@@ -13,8 +13,9 @@ use crate::command::record::Provenance;
 use crate::command::shrink::Shown;
 use crate::model::View;
 
-/// The part of clrlayout's documentation that lists what no generated type has.
-pub const NOT_GENERATED: &str = "docs/generator.md#what-is-not-generated";
+/// Agreement says nothing of types that were never tried.
+pub const NOT_GENERATED: &str =
+    "Random types do not cover everything. To be sure of a type of your own, give its assembly or source as an input.";
 
 pub fn headline(report: &Report) -> String {
     let checked = counted(report.checked, "comparison");
@@ -68,7 +69,7 @@ pub fn title(finding: &Finding) -> String {
     if finding.heading.is_some() { finding.title.clone() } else { heading(finding) }
 }
 
-/// Whether the report should point to [`NOT_GENERATED`]: agreement says nothing of types that were never tried.
+/// Whether the report should say [`NOT_GENERATED`].
 pub fn agrees_on_generated_types(report: &Report) -> bool {
     report.is_of_generated_types() && report.checked > 0 && report.findings.is_empty()
 }
@@ -196,8 +197,10 @@ pub fn problems(report: &Report) -> Vec<String> {
 }
 
 pub fn notes(report: &Report) -> Vec<String> {
+    let has_count = report.command.split_whitespace().any(|word| word == "--count");
+    let goal = if has_count { "--count was reached" } else { "all types had been compared" };
     let of_comparison = |it: &Comparison| {
-        let cut_short = it.cut_short.then(|| "the time was up before --count was reached".to_owned());
+        let cut_short = it.cut_short.then(|| format!("the time was up before {goal}"));
         it.notes.iter().cloned().chain(cut_short).chain(gaps(it)).collect::<Vec<String>>()
     };
     report.comparisons.iter().flat_map(of_comparison).chain(other_generator(report)).unique().collect()

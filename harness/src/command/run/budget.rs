@@ -1,47 +1,71 @@
-//! Decides, under `--time`, whether there is room for another batch. One that is cut off would leave the run incomplete.
+//! Sizes batches by the time that is left, so that a run uses nearly all of it, and the deadline cuts little off.
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use crate::command::error::Error;
-use crate::command::stop::{self, lock};
+use crate::command::stop::lock;
 
-/// The share of the time by which batches should have ended. The rest is for slow ones, and for shrinking.
-const WORKING_SHARE: f64 = 0.9;
-/// Where probes crash or hang, a batch can take several times as long as any before it.
-const SLOWEST_YET_TO_COME: u32 = 3;
+/// Before any batch has been timed, one has this fraction of the full size.
+const FIRST_FRACTION: u64 = 16;
+/// The first types of a run say little about the rest, so a batch is at most this many times as large as the last.
+const MOST_GROWTH: u64 = 4;
+/// A batch is sized to take this share of the time that is left, since it may be slower than the last.
+const SHARE_OF_TIME_LEFT: f64 = 0.5;
+
+#[derive(Clone, Copy)]
+struct TimedBatch {
+    groups: u64,
+    took: Duration,
+}
 
 pub struct Budget {
+    /// No batch of generated types begins after this.
     end: Option<Instant>,
-    slowest_batch: Mutex<Duration>,
-    /// A batch that the deadline cuts off is left out, and does not leave the run incomplete.
-    may_cut_off: bool,
+    last_batch: Mutex<Option<TimedBatch>>,
 }
 
 impl Budget {
     pub fn from_now(time: Option<Duration>) -> Self {
-        let end = time.map(|time| Instant::now() + time.mul_f64(WORKING_SHARE));
-        Self { end, slowest_batch: Mutex::default(), may_cut_off: false }
+        Self { end: time.map(|time| Instant::now() + time), last_batch: Mutex::default() }
     }
 
-    /// It starts batches for three quarters of the time, however slow they are, and leaves the rest for shrinking.
-    pub fn cutting_off_after(time: Duration) -> Self {
-        Self { end: Some(Instant::now() + time * 3 / 4), slowest_batch: Mutex::default(), may_cut_off: true }
+    pub fn is_used_up(&self) -> bool {
+        self.end.is_some_and(|end| Instant::now() >= end)
     }
 
-    pub fn has_cut_off(&self) -> bool {
-        self.may_cut_off && matches!(stop::check(), Err(Error::OutOfTime))
+    /// How many groups of types the next batch should have, if a full one has `full`.
+    pub fn groups_that_fit(&self, full: u64) -> u64 {
+        let Some(end) = self.end else { return full };
+        groups_that_fit(*lock(&self.last_batch), end.saturating_duration_since(Instant::now()), full)
     }
 
-    pub fn has_room(&self) -> bool {
-        let needed = if self.may_cut_off { Duration::ZERO } else { *lock(&self.slowest_batch) * SLOWEST_YET_TO_COME };
-        self.end.is_none_or(|end| Instant::now() + needed < end)
-    }
-
-    pub fn timed<T>(&self, batch: impl FnOnce() -> T) -> T {
+    pub fn timed<T>(&self, groups: u64, batch: impl FnOnce() -> T) -> T {
         let (start, result) = (Instant::now(), batch());
-        let mut slowest = lock(&self.slowest_batch);
-        *slowest = start.elapsed().max(*slowest);
+        *lock(&self.last_batch) = Some(TimedBatch { groups, took: start.elapsed() });
         result
+    }
+}
+
+fn groups_that_fit(last: Option<TimedBatch>, time_left: Duration, full: u64) -> u64 {
+    let groups = last.map_or(full / FIRST_FRACTION, |last| {
+        let growth = time_left.mul_f64(SHARE_OF_TIME_LEFT).div_duration_f64(last.took);
+        ((last.groups as f64 * growth) as u64).min(last.groups * MOST_GROWTH)
+    });
+    groups.clamp(1, full)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn after(groups: u64, took: u64, left: u64) -> u64 {
+        groups_that_fit(Some(TimedBatch { groups, took: Duration::from_secs(took) }), Duration::from_secs(left), 32)
+    }
+
+    #[test]
+    fn batches_start_small_grow_to_the_full_size_and_shrink_towards_the_end() {
+        assert_eq!(groups_that_fit(None, Duration::from_secs(600), 32), 2);
+        assert_eq!([after(2, 1, 600), after(8, 0, 600), after(32, 4, 600)], [8, 32, 32]);
+        assert_eq!([after(32, 4, 4), after(16, 2, 1), after(4, 30, 1), after(4, 0, 0)], [16, 4, 1, 1]);
     }
 }

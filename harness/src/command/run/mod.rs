@@ -2,6 +2,7 @@
 
 mod answers;
 mod batch;
+mod batches;
 mod budget;
 mod collect;
 mod likeness;

@@ -95,7 +95,9 @@ struct Suspect {
 pub fn first_catches(pair: &Pair, plan: &Plan, wanted: &[Mistake]) -> Result<BTreeMap<Mistake, u64>> {
     let (work, mut catches) = (Work::new(pair, plan), BTreeMap::new());
     let (mut number, mut tries) = (0, BTreeMap::<Mistake, usize>::new());
-    for batch in (0..work.batches()).filter(|&index| !work.is_listed(index)).map(|index| work.batch(index)) {
+    let range_from = |first: u64| work.range_from(first, work.groups_per_batch());
+    for groups in std::iter::successors(range_from(work.listed_groups()), |last| range_from(last.end)) {
+        let batch = work.batch(groups);
         let is_open = |it: &&Mistake| {
             number < it.types_allowed() && !catches.contains_key(*it) && tries.get(*it) < Some(&MOST_SUSPECTS)
         };

@@ -1,31 +1,30 @@
 //! Runs one comparison. Batches are compared in parallel, and their results taken in order, so that a run repeats.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::mpsc::{self, Receiver};
 use std::time::Instant;
-
-use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use itertools::Itertools;
 
+use super::batches::{Batches, Compared, CutOff};
 use super::budget::Budget;
 use super::collect::Collector;
 use super::plan::Plan;
-use super::tally::{self, Tally};
-use super::work::Work;
+use super::tally::Tally;
 use super::write_up::{Replay, Writer};
 use crate::command::compare::{Pair, generics};
 use crate::command::console::{Progress, counted, some_of};
 use crate::command::error::{Error, Result};
+use crate::command::explain::FindingKind;
 use crate::command::probe::Health;
 use crate::command::report::{Comparison, Finding, Side};
-use crate::command::source::Source;
 use crate::command::stop;
 use crate::model::Type;
 use crate::predict::Rule;
 
 const UNMEASURED_NAMED: usize = 20;
+const UNTRACED_HANG: &str =
+    "a process hung, and the time was up before the type was found; give a longer --time, or a shorter --timeout";
 
 /// Is called with all that has been found so far, whenever there is a new finding.
 type OnFinding<'a> = &'a mut dyn FnMut(&Comparison, &[Finding]) -> Result<()>;
@@ -48,8 +47,7 @@ impl Run<'_> {
     pub fn compare(self, blank: Comparison) -> (Comparison, Vec<Finding>) {
         let Self { pair, plan, workers, budget, replay, command, on_finding, earlier } = self;
         let started = Instant::now();
-        let (is_halted, has_lost_listed_types) = Default::default();
-        let batches = Batches { pair, plan, work: Work::new(pair, plan), budget, is_halted, has_lost_listed_types };
+        let batches = Batches::new(pair, plan, budget);
         let mut results = Results {
             comparison: with_sources(blank, pair),
             collector: Collector::new(
@@ -58,6 +56,8 @@ impl Run<'_> {
             ),
             on_finding,
             taken: 0,
+            first_cut_off: None,
+            has_untraced_hang: false,
             changed_in_framework: Vec::new(),
             failure: None,
         };
@@ -69,6 +69,8 @@ impl Run<'_> {
         if plan.shard.index == 1 {
             results.compare_generics(pair, plan);
         }
+        // A release must get through all of its parts, and lists the processes that hung.
+        results.has_untraced_hang &= earlier.is_none();
         let (mut comparison, findings) = results.finish(&batches);
         comparison.seconds = (started.elapsed().as_secs_f64() * 10.0).round() / 10.0;
         (comparison, findings)
@@ -92,83 +94,41 @@ fn note_on_framework(changed: &[String]) -> Option<String> {
         .then(|| format!("only the framework's private fields differ, and none of yours moves, in {types}: {names}"))
 }
 
-struct Compared {
-    index: u64,
-    /// How many types the batch has.
-    types: u64,
-    tally: Result<Tally>,
-}
-
-/// The side of a run that the workers share.
-struct Batches<'a> {
-    pair: &'a Pair,
-    plan: &'a Plan,
-    work: Work<'a>,
-    budget: Budget,
-    is_halted: AtomicBool,
-    /// The deadline has cut off a batch of them.
-    has_lost_listed_types: AtomicBool,
-}
-
-impl Batches<'_> {
-    fn compare_all(&self, sender: SyncSender<Compared>) {
-        let indices = (0..self.work.batches()).take_while(|&index| self.may_start(index));
-        // The receiver outlives every sender, so sending cannot fail.
-        indices.par_bridge().for_each_with(sender, |sender, index| _ = sender.send(self.compare(index)));
-    }
-
-    fn may_start(&self, index: u64) -> bool {
-        let is_in_time = self.work.is_listed(index) || self.budget.has_room();
-        is_in_time && !self.is_halted.load(Ordering::Relaxed) && self.dying_source().is_none()
-    }
-
-    fn compare(&self, index: u64) -> Compared {
-        let batch = self.work.batch(index);
-        let compare = || tally::compare(self.pair, &batch, self.plan);
-        let mut tally = stop::check().and_then(|()| self.budget.timed(compare));
-        if self.budget.has_cut_off() {
-            tally = Ok(Tally { unmeasured: Vec::new(), ..tally.unwrap_or_default() });
-            self.has_lost_listed_types.fetch_or(self.work.is_listed(index), Ordering::Relaxed);
-        }
-        Compared { index, types: batch.subjects.len() as u64, tally }
-    }
-
-    /// A source whose processes failed so often that it is asked no more.
-    fn dying_source(&self) -> Option<&Source> {
-        self.pair.sources().into_iter().find(|source| source.kind.health().is_some_and(Health::has_given_up))
-    }
-}
-
 /// The side of a run that adds the batches up.
 struct Results<'a> {
     comparison: Comparison,
     collector: Collector<'a>,
     on_finding: OnFinding<'a>,
-    /// How many batches have been taken.
+    /// How many groups have been taken.
     taken: u64,
+    /// The first group of the first batch that the deadline cut off.
+    first_cut_off: Option<u64>,
+    has_untraced_hang: bool,
     changed_in_framework: Vec<String>,
     failure: Option<Error>,
 }
 
 impl Results<'_> {
     fn take_all(&mut self, receiver: Receiver<Compared>, batches: &Batches<'_>) {
-        let total = (!batches.work.is_endless()).then(|| batches.work.batches());
+        let total = (!batches.work.is_endless()).then(|| batches.work.groups());
         let progress = Progress::start(&batches.pair.name, total);
         let mut waiting = BTreeMap::new();
         for compared in receiver {
-            waiting.insert(compared.index, compared);
+            waiting.insert(compared.groups.start, compared);
             while let Some(next) = waiting.remove(&self.taken) {
-                self.taken += 1;
+                self.taken = next.groups.end;
                 if let Err(error) = self.take(next) {
-                    batches.is_halted.store(true, Ordering::Relaxed);
+                    batches.halt();
                     self.failure.get_or_insert(error);
                 }
-                progress.advance(self.comparison.checked, self.comparison.different);
+                progress.advance_to(self.taken, self.comparison.checked, self.comparison.different);
             }
         }
     }
 
     fn take(&mut self, compared: Compared) -> Result<()> {
+        self.first_cut_off = self.first_cut_off.or(compared.cut_off.map(|_| compared.groups.start));
+        self.has_untraced_hang |= compared.cut_off == Some(CutOff::InSearchOfHang);
         let tally = compared.tally.inspect_err(|_| self.comparison.unmeasured += compared.types)?;
         self.add_figures(&tally);
         let mut written = Ok(());
@@ -226,7 +186,7 @@ impl Results<'_> {
     fn finish(self, batches: &Batches<'_>) -> (Comparison, Vec<Finding>) {
         let (pair, work, mut comparison) = (batches.pair, &batches.work, self.comparison);
         // A source that gives up only after its last answer has cost the run nothing.
-        let has_lost_types = self.taken < work.batches() || comparison.unmeasured > 0;
+        let has_lost_types = self.taken < work.groups() || comparison.unmeasured > 0;
         let why_incomplete = match (self.failure, batches.dying_source().filter(|_| has_lost_types)) {
             (Some(error), _) => Some(format!("{}: {error}", pair.name)),
             (None, Some(source)) => {
@@ -238,9 +198,13 @@ impl Results<'_> {
             comparison.incomplete.push(reason);
             comparison.unmeasured += work.types_from(self.taken);
         } else {
-            let has_types_left = self.taken < work.batches() || batches.budget.has_cut_off();
-            comparison.cut_short =
-                (has_types_left && !work.is_endless()) || batches.has_lost_listed_types.load(Ordering::Relaxed);
+            let wanted = if work.is_endless() { work.listed_groups() } else { work.groups() };
+            comparison.cut_short = self.first_cut_off.unwrap_or(self.taken) < wanted;
+        }
+        let findings = self.collector.finish();
+        // A run that has found one hang says more by that.
+        if self.has_untraced_hang && findings.iter().all(|it| it.kind != FindingKind::Timeout) {
+            comparison.incomplete.push(format!("{}: {UNTRACED_HANG}", pair.name));
         }
         for losses in pair.healths().map(Health::losses) {
             comparison.timeouts += losses.timeouts;
@@ -251,6 +215,6 @@ impl Results<'_> {
         comparison
             .incomplete
             .extend(pair.sources().iter().flat_map(|it| &it.library.notes.omissions).unique().cloned());
-        (comparison, self.collector.finish())
+        (comparison, findings)
     }
 }

@@ -1,5 +1,7 @@
 //! The types that a run compares, cut into batches.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::batch::Batch;
@@ -16,7 +18,8 @@ const GROUPS_PER_COMPILED_BATCH: u64 = 256;
 /// ilc compiles the probe too, each time. Such a batch takes half a minute, which is too coarse for `--time`.
 const GROUPS_PER_NATIVE_BATCH: u64 = 800;
 
-/// The listed types come first: the inputs', or the curated corpus's. Then the generated ones.
+/// The listed types come first: the inputs', or the curated corpus's. Then the generated ones. Both are counted in groups
+/// of [`GROUP`], and a batch is a range of groups.
 pub struct Work<'a> {
     pair: &'a Pair,
     plan: &'a Plan,
@@ -92,7 +95,7 @@ impl<'a> Work<'a> {
         subjects.extend(derived);
     }
 
-    fn groups_per_batch(&self) -> u64 {
+    pub fn groups_per_batch(&self) -> u64 {
         match self.pair.precompiled_runtime().map(|runtime| runtime.engine) {
             _ if !self.pair.compiles_each_question() => GROUPS_PER_BATCH,
             Some(Engine::NativeAot) if !self.plan.is_timed => GROUPS_PER_NATIVE_BATCH,
@@ -100,8 +103,8 @@ impl<'a> Work<'a> {
         }
     }
 
-    fn listed_batches(&self) -> u64 {
-        (self.listed.len() as u64).div_ceil(GROUP * self.groups_per_batch())
+    pub fn listed_groups(&self) -> u64 {
+        (self.listed.len() as u64).div_ceil(GROUP)
     }
 
     fn count(&self) -> u64 {
@@ -112,19 +115,24 @@ impl<'a> Work<'a> {
         self.plan.shard.share(self.count().div_ceil(GROUP))
     }
 
-    pub fn batches(&self) -> u64 {
-        self.listed_batches() + self.own_groups().div_ceil(self.groups_per_batch())
+    pub fn groups(&self) -> u64 {
+        self.listed_groups() + self.own_groups()
+    }
+
+    /// The batch that starts at `first`, and has at most so many groups. None has both listed and generated types.
+    pub fn range_from(&self, first: u64, most: u64) -> Option<Range<u64>> {
+        let end = if first < self.listed_groups() { self.listed_groups() } else { self.groups() };
+        (first < end).then(|| first..end.min(first + most))
     }
 
     pub fn is_endless(&self) -> bool {
         self.plan.generator.is_some() && self.plan.count.is_none()
     }
 
-    /// How many types the batches from `first` on hold, not counting instantiations that are yet to be generated.
+    /// How many types the groups from `first` on hold, not counting instantiations that are yet to be generated.
     pub fn types_from(&self, first: u64) -> u64 {
-        let listed = (self.listed.len() as u64).saturating_sub(first * GROUP * self.groups_per_batch());
-        let groups =
-            self.own_groups().saturating_sub(first.saturating_sub(self.listed_batches()) * self.groups_per_batch());
+        let listed = (self.listed.len() as u64).saturating_sub(first * GROUP);
+        let groups = self.groups() - first.max(self.listed_groups());
         if groups == 0 || self.is_endless() {
             return listed;
         }
@@ -132,20 +140,13 @@ impl<'a> Work<'a> {
         listed + (groups - 1) * GROUP + GROUP.min(self.count() - last * GROUP)
     }
 
-    pub fn is_listed(&self, batch: u64) -> bool {
-        batch < self.listed_batches()
-    }
-
-    pub fn batch(&self, index: u64) -> Batch {
-        let mut batch = match (index.checked_sub(self.listed_batches()), self.plan.generator) {
-            (Some(index), Some(generator)) => self.generated(generator, index),
-            _ => {
-                let subjects = self
-                    .listed
-                    .chunks((GROUP * self.groups_per_batch()) as usize)
-                    .nth(index as usize)
-                    .unwrap_or_default()
-                    .to_vec();
+    pub fn batch(&self, groups: Range<u64>) -> Batch {
+        let listed = self.listed_groups();
+        let mut batch = match self.plan.generator.filter(|_| groups.start >= listed) {
+            Some(generator) => self.generated(generator, groups.start - listed..groups.end - listed),
+            None => {
+                let end = self.listed.len().min((groups.end * GROUP) as usize);
+                let subjects = self.listed[(groups.start * GROUP) as usize..end].to_vec();
                 // The curated types are not in this scope, which spares a default run a process.
                 let touched = vec![self.pair.to.library.scope().with_statics_at_risk(&subjects)];
                 Batch { local: self.curated.clone(), subjects, wants_alignment: true, touched, ..Batch::default() }
@@ -160,10 +161,10 @@ impl<'a> Work<'a> {
         batch
     }
 
-    fn generated(&self, generator: Generator, index: u64) -> Batch {
+    fn generated(&self, generator: Generator, own_groups: Range<u64>) -> Batch {
         let mut batch = Batch { wants_alignment: matches!(generator, Generator::Exhaustive), ..Batch::default() };
         let mut groups: Vec<u64> = Vec::new();
-        for own in index * self.groups_per_batch()..self.own_groups().min((index + 1) * self.groups_per_batch()) {
+        for own in own_groups {
             let group = self.plan.shard.group(own);
             let theme = generator.theme(&self.capabilities, group);
             batch.count = self.count().min((group + 1) * GROUP);

@@ -34,15 +34,21 @@ fn newest(sdk: &Sdk, build: &Build) -> Result<Version> {
         Err(error) => return Err(error),
     };
     let release = runtime.release.map_or(0, u64::from);
-    // A preview is the newest only until the release ships.
-    let of_release = published.iter().filter(|version| version.major == release);
-    let Some(newest) = of_release.max_by_key(|version| (version.pre.is_empty(), *version)) else {
+    let Some(newest) = newest_of_each_release(&published).find(|version| version.major == release) else {
         let what = format!("a version {}.x", runtime.release_number());
         return Err(not_published(&what, runtime, &Version::new(release, 0, 0), &published));
     };
     // It is only a help for the day that there is no network.
     let _ = note_of_newest(runtime).and_then(|file| Ok(fs_err::write(file, newest.to_string())?));
     Ok(newest.clone())
+}
+
+/// A preview is the newest only until its release ships.
+pub fn newest_of_each_release(published: &BTreeSet<Version>) -> impl Iterator<Item = &Version> {
+    published.iter().map(|version| version.major).dedup().filter_map(|release| {
+        let of_release = published.iter().filter(|version| version.major == release);
+        of_release.max_by_key(|version| (version.pre.is_empty(), *version))
+    })
 }
 
 /// What was the newest when the sources last answered. For a release's own name, any build in the cache will do.
@@ -86,4 +92,16 @@ fn not_published(what: &str, runtime: Runtime, wanted: &Version, published: &BTr
     } else {
         format!("{of_sdk}the nearest that they have are {nearest}")
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_preview_is_the_newest_only_of_a_release_that_has_not_shipped() {
+        let published = ["10.0.9", "10.0.16", "11.0.0", "11.0.1-rc.1", "12.0.0-preview.2.9", "12.0.0-preview.10.1"];
+        let published = published.map(|it| it.parse().unwrap()).into();
+        assert_eq!(newest_of_each_release(&published).join(" "), "10.0.16 11.0.0 12.0.0-preview.10.1");
+    }
 }

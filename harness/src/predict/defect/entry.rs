@@ -64,6 +64,10 @@ impl Defect {
         self.ways.iter().flat_map(|way| way.answers).all(|answer| matches!(answer, Answer::Dies(_)))
     }
 
+    pub fn may_hang(&self) -> bool {
+        self.ways.iter().flat_map(|way| way.answers).any(|answer| matches!(answer, Answer::FailsAtRandom))
+    }
+
     /// How ReadyToRun code and the runtime disagree, if that is what it is about.
     pub fn disagreement(&self) -> Option<DisagreementKind> {
         self.ways.iter().find_map(|way| if let Trigger::AtOdds(kind) = way.trigger { Some(kind) } else { None })

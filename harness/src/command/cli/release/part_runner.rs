@@ -19,6 +19,8 @@ use crate::command::{host, stop};
 use crate::model::{Build, Type, View};
 
 const LONGEST_FOR_EACH_WEIGHT: Duration = Duration::from_secs(45);
+/// The share of a part's time in which batches begin. A release has many findings, and the rest is for shrinking them.
+const WORKING_SHARE: f64 = 0.75;
 
 type Compared = (Comparison, Vec<Finding>);
 
@@ -91,7 +93,7 @@ impl PartRunner {
             pair,
             plan: &plan,
             workers: &self.workers,
-            budget: Budget::cutting_off_after(time),
+            budget: Budget::from_now(Some(time.mul_f64(WORKING_SHARE))),
             replay: &|types: &[Type], count: u64| request.replay(&plan, &request.words, types, count),
             command: request.whole_command(&plan, &request.words),
             earlier: Some(&self.findings),
@@ -114,9 +116,9 @@ impl PartRunner {
             true => (Comparison { name: pair.name.clone(), ..Comparison::default() }, Vec::new()),
             false => self.compare(diff, &diff.open_alone(pair.name.clone())?, self.time_left()),
         };
-        if comparison.cut_short {
+        if comparison.unmeasured > 0 {
             let names = diff.input.types.join(", ");
-            comparison.incomplete.push(format!("the time was up before these changes were written up: {names}"));
+            comparison.incomplete.push(format!("these changes were not all written up: {names}"));
         }
         (comparison.checked, comparison.unmeasured) = (changes.compared, changes.unmeasured);
         comparison.notes.clear();
