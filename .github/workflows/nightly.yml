@@ -15,34 +15,40 @@ defaults:
 env:
   SHARDS: 2
   SECONDS_PER_JOB: 900
-  NIGHTLY_PREVIEW: target/preview/dotnet
   NIGHTLY_WINDOWS: 1
 
 jobs:
   plan:
-    runs-on: ubuntu-latest
+    needs: build
+    if: ${{ !cancelled() }}
+    runs-on: ubuntu-24.04
     outputs:
       jobs: ${{ steps.plan.outputs.jobs }}
       seed: ${{ steps.plan.outputs.seed }}
+      versions: ${{ steps.plan.outputs.versions }}
     steps:
-      - uses: actions/checkout@v4
-      # One seed for all, even for a job that starts after midnight.
+      - uses: actions/checkout@v5
+      - uses: ./.github/actions/sdk
+      - uses: ./.github/actions/built
+      # One seed and one listing for all, even for a job that starts after midnight.
       - id: plan
         run: |
-          echo "jobs=$(ci/nightly matrix "$SHARDS")" >> "$GITHUB_OUTPUT"
-          echo "seed=$(date -u +%Y%m%d)" >> "$GITHUB_OUTPUT"
+          NIGHTLY_VERSIONS=$(target/release/clrlayout runtimes --newest | xargs)
+          export NIGHTLY_VERSIONS
+          jobs=$(ci/nightly matrix "$SHARDS")
+          printf '%s\n' "jobs=$jobs" "seed=$(date -u +%Y%m%d)" "versions=$NIGHTLY_VERSIONS" >> "$GITHUB_OUTPUT"
 
   build:
     strategy:
       fail-fast: false
       matrix:
-        runner: [ubuntu-latest, ubuntu-24.04-arm, windows-latest]
+        runner: [ubuntu-24.04, ubuntu-24.04-arm, windows-2025]
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: ci/setup none
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: built-${{ runner.os }}-${{ runner.arch }}
           path: target/release/clrlayout${{ runner.os == 'Windows' && '.exe' || '' }}
@@ -61,45 +67,43 @@ jobs:
     timeout-minutes: 45
     env:
       NIGHTLY_SEED: ${{ needs.plan.outputs.seed }}
+      NIGHTLY_VERSIONS: ${{ needs.plan.outputs.versions }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/sdk
       - uses: ./.github/actions/built
-      - if: matrix.suite == 'preview'
-        name: Install the newest runtime that there is, released or not
-        env:
-          GH_TOKEN: ${{ github.token }}
-        run: |
-          channel=$(gh api repos/dotnet/core/contents/release-notes/releases-index.json -H 'Accept: application/vnd.github.raw' |
-            jq -er '[."releases-index"[]."channel-version"] | max_by(tonumber)')
-          curl -fsSL --retry 3 https://dot.net/v1/dotnet-install.sh | bash -s -- --runtime dotnet --channel "$channel" --install-dir target/preview
+      - if: matrix.suite == 'release'
+        run: ci/setup prebuilt x86 aot
       - if: endsWith(matrix.runtime, '-wasm')
-        uses: actions/setup-node@v4
+        uses: actions/setup-node@v6
         with:
           node-version: 24
       - run: ci/setup prebuilt ${{ matrix.runtime == 'mono' && 'mono' || endsWith(matrix.runtime, '-aot') && 'aot' || 'none' }}
       - run: ci/nightly job ${{ matrix.suite }} ${{ matrix.runtime }} "${{ matrix.shard }}/$SHARDS" "$SECONDS_PER_JOB"
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: shard-${{ matrix.suite }}-${{ matrix.runtime }}-${{ matrix.shard }}
           path: target/nightly/shards
 
   tests:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/sdk
       - run: ci/nightly tests
 
   report:
-    needs: shard
-    if: always()
-    runs-on: ubuntu-latest
+    needs: [plan, shard]
+    if: ${{ always() && needs.plan.result == 'success' }}
+    runs-on: ubuntu-24.04
+    env:
+      NIGHTLY_SEED: ${{ needs.plan.outputs.seed }}
+      NIGHTLY_VERSIONS: ${{ needs.plan.outputs.versions }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/built
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           pattern: shard-*
           merge-multiple: true
@@ -108,7 +112,7 @@ jobs:
       - if: always()
         run: cat target/nightly/summary.md >> "$GITHUB_STEP_SUMMARY"
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: report
           path: |

@@ -21,19 +21,25 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # An executable needs a glibc as new as the one that it was built on, so Linux is an old one.
-        runner: [ubuntu-22.04, ubuntu-22.04-arm, macos-15-intel, macos-latest, windows-latest, windows-11-arm]
+        runner: [ubuntu-24.04, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest, windows-11-arm]
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/sdk
       - if: runner.os == 'Windows'
         name: Need no Visual C++ runtime
         run: echo 'RUSTFLAGS=-C target-feature=+crt-static' >> "$GITHUB_ENV"
-      - run: ci/package
+      # An executable needs a glibc as new as the one that it was built on, and Debian 11 has 2.31.
+      - if: runner.os == 'Linux'
+        run: |
+          docker run --rm --user "$(id -u):$(id -g)" --volume "$PWD:/project" --workdir /project rust:1-bullseye \
+            cargo build --release --locked
+          ci/package target/release/clrlayout
+      - if: runner.os != 'Linux'
+        run: ci/package
       - run: ci/test-package -r "net$CLRLAYOUT_SDK.0"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: packages-${{ matrix.runner }}
           path: target/packages
@@ -42,13 +48,13 @@ jobs:
   publish:
     needs: package
     if: inputs.publish
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/sdk
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           pattern: packages-*
           path: target/packages

@@ -4,7 +4,7 @@ description: Puts what the nightly's build job made for this kind of runner in t
 runs:
   using: composite
   steps:
-    - uses: actions/download-artifact@v4
+    - uses: actions/download-artifact@v7
       with:
         name: built-${{ runner.os }}-${{ runner.arch }}
         path: target/release

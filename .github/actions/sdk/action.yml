@@ -5,7 +5,7 @@ runs:
   using: composite
   steps:
     - id: setup
-      uses: actions/setup-dotnet@v4
+      uses: actions/setup-dotnet@v5
       with:
         dotnet-version: 10.0.x
     # This selects it for clrlayout, and global.json does for dotnet.

@@ -25,6 +25,7 @@ mod lock;
 mod native;
 mod net11;
 mod next_sdk;
+mod nightly;
 mod package;
 mod precompiled;
 mod predictors;

@@ -89,34 +89,3 @@ fn a_bad_file_of_known_differences_is_named_with_its_line() {
     sandbox.run("check --known known.toml").exits(2).says("known.toml:4").says("'net4' is not a runtime");
     sandbox.run("check --known newer.toml").exits(2).says("format 9");
 }
-
-#[test]
-fn the_nightly_script_runs_jobs_and_merges_them() {
-    let sandbox = Sandbox::new();
-    let nightly = |line: &str| {
-        Ran::of(
-            &duct::cmd(project("ci/nightly"), line.split(' '))
-                .env("NIGHTLY_OUT", sandbox.path(""))
-                .env("NIGHTLY_SEED", "1")
-                .env("NIGHTLY_COUNT", "500")
-                .unchecked(),
-        )
-    };
-    let jobs = nightly("matrix 2").exits(0).lines().remove(0);
-    for (runtime, runner) in [
-        ("net10.0-win-x86", "windows"),
-        ("net6.0-linux-arm64", "ubuntu-24.04-arm"),
-        ("mono", "ubuntu"),
-        ("net10.0-browser-wasm", "ubuntu"),
-    ] {
-        assert!(jobs.as_array().unwrap().iter().any(|job| job["runtime"] == runtime
-            && job["shard"] == 2
-            && job["runner"].as_str().unwrap().starts_with(runner)));
-    }
-    sandbox.run("check --count 1 -r mono").exits(0);
-    nightly("job layout mono 1/2 300").exits(0);
-    nightly("merge 2 mono").exits(3).says("missing");
-    nightly("job layout mono 2/2 300").exits(0);
-    nightly("merge 2 mono").exits(0);
-    assert!(sandbox.read("summary.md").starts_with("# layout, mono: no difference"));
-}
