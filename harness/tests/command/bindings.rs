@@ -162,7 +162,11 @@ fn each_kind_of_mistake_is_found_and_the_csharp_that_is_offered_is_right() {
             "[StructLayout(LayoutKind.Sequential, CharSet = CharSet.Unicode)] struct NarrowText { [MarshalAs(UnmanagedType.ByValTStr, SizeConst = 16)] string Text; }",
             "Text has characters of 2 bytes",
         ),
-        ("struct clipped { uint16_t name[8]; };", "unsafe struct Clipped { fixed char Name[8]; }", "Name has 1 byte"),
+        (
+            "struct clipped { uint16_t name[8]; };",
+            "unsafe struct Clipped { fixed char Name[8]; }",
+            "Only the first element of Name is marshalled, and C's name has 16 bytes",
+        ),
         (
             "struct resulting { uint8_t a, result; int c; };",
             "struct Resulting { byte A; int C; }",

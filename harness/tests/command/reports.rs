@@ -106,13 +106,13 @@ fn a_report_cannot_steer_where_its_merge_is_written() {
 }
 
 #[test]
-fn agreement_on_generated_types_points_to_what_is_not_generated() {
-    const LINK: &str = "docs/generator.md#what-is-not-generated";
+fn agreement_on_generated_types_says_that_those_do_not_cover_everything() {
+    const CAVEAT: &str = "Random types do not cover everything";
     let sandbox = Sandbox::with(&[("a.cs", "struct A { int X; }")]);
-    for (types, links) in [("--seed 1 --count 32", 1), ("a.cs", 0)] {
+    for (types, times) in [("--seed 1 --count 32", 1), ("a.cs", 0)] {
         let printed = sandbox.run(&format!("check {types} -r {X64} --out out")).exits(0).out;
         for text in [printed, sandbox.read("out/report.md"), sandbox.read("out/report.html")] {
-            assert_eq!(text.matches(LINK).count(), links, "{text}");
+            assert_eq!(text.matches(CAVEAT).count(), times, "{text}");
         }
     }
 }

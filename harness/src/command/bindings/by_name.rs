@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::mismatch::{Mismatch, misplaced, of_other_characters, of_other_kind, of_other_width};
+use super::mismatch::{Mismatch, cut_short, misplaced, of_other_characters, of_other_kind, of_other_width};
 use super::names;
 use super::shape::{Content, Leaf, Member, Scalar, Shape, covers};
 use crate::model::Primitive;
@@ -108,9 +108,10 @@ impl<'s> Level<'s> {
 
     fn of_arrays(&self, [ours, theirs]: [&Member; 2], [field, other]: [Leaf; 2]) -> Option<Mismatch> {
         if theirs.length != Some(0) {
-            let is_cut_short = ours.size() < theirs.size() && !covers(&self.ours, &other.bytes);
-            if is_cut_short || (self.trusted && ours.size() != theirs.size()) {
-                return Some(of_other_width(&field, &other));
+            let is_too_short = ours.size() < theirs.size() && !covers(&self.ours, &other.bytes);
+            if is_too_short || (self.trusted && ours.size() != theirs.size()) {
+                let mismatch = if ours.is_cut_short { cut_short } else { of_other_width };
+                return Some(mismatch(&field, &other));
             }
             let are_texts = is_text(ours) && matches!(theirs.content, Content::Scalar(Scalar::Integer));
             let widths = [ours.width, theirs.width];

@@ -30,7 +30,8 @@ fn members(field: &CField, shapes: &[Rc<Shape>]) -> Vec<Member> {
     let content = held.map_or(Content::Scalar(scalar(field)), |shape| Content::Struct(shape.clone()));
     let (name, csharp_type) = (field.name.clone(), csharp_type(&field.element));
     let width = if field.bits.is_some() { end - start } else { field.element.size };
-    vec![Member { name, bytes: start..end, length: field.length, width, content, spelling, csharp_type }]
+    let (bytes, length) = (start..end, field.length);
+    vec![Member { name, bytes, length, is_cut_short: false, width, content, spelling, csharp_type }]
 }
 
 fn scalar(field: &CField) -> Scalar {

@@ -106,9 +106,10 @@ impl Reader<'_> {
         let (name, spelling) = (as_written(&part.name), part.ty.short_csharp_name());
         // C never gets the elements that marshalling leaves behind.
         let bytes = part.bytes.start..part.bytes.end - part.unfilled();
-        let length = if part.cut_short.is_some() { Some(1) } else { length };
+        let is_cut_short = part.cut_short.is_some();
+        let length = if is_cut_short { Some(1) } else { length };
         let width = (bytes.end - bytes.start) / length.unwrap_or(1).max(1);
-        Member { name, bytes, length, width, content, spelling, csharp_type: Some(element) }
+        Member { name, bytes, length, is_cut_short, width, content, spelling, csharp_type: Some(element) }
     }
 
     fn held(&mut self, ty: &Type, part: &Part) -> Content {

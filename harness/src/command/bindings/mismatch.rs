@@ -56,6 +56,12 @@ pub fn of_other_width(field: &Leaf, other: &Leaf) -> Mismatch {
     found(Fault::Width, field, format!("{name} {what} {bytes}, and C's {} {other_is} {theirs}: {result}", other.path))
 }
 
+pub fn cut_short(field: &Leaf, other: &Leaf) -> Mismatch {
+    let (name, bytes) = (&field.path, counted(other.width, "byte"));
+    let sentence = format!("Only the first element of {name} is marshalled, and C's {} has {bytes}", other.path);
+    found(Fault::Width, field, sentence + ": C reads what C# never set")
+}
+
 pub fn of_other_characters(field: &Leaf, other: &Leaf, [ours, theirs]: [u64; 2]) -> Mismatch {
     let (name, bytes) = (&field.path, counted(ours, "byte"));
     let sentence = format!("{name} has characters of {bytes}, and C's {} of {theirs}: the text is garbled", other.path);

@@ -151,7 +151,7 @@ fn in_pascal_case(name: &str) -> Name {
 fn written(original: &Declaration, right: &Declaration) -> String {
     let keeps_names = right.fields.iter().map(|it| &it.name).eq(original.fields.iter().map(|it| &it.name));
     let is_long = right.fields.len() > MOST_FIELDS && keeps_names;
-    let fields = right.fields.iter().filter(|it| !is_long || !original.fields.contains(it)).cloned().collect();
-    let rest = is_long.then(|| "// The other fields stay as they are.".to_owned());
+    let fields = right.fields.iter().filter(|it| !is_long || !original.fields.contains(it)).cloned().collect_vec();
+    let rest = (fields.len() < right.fields.len()).then(|| "// The other fields stay as they are.".to_owned());
     paste::lines(&Declaration { fields, ..right.clone() }).into_iter().chain(rest).map(|line| line + "\n").collect()
 }

@@ -27,6 +27,8 @@ pub struct Member {
     pub bytes: Range<u64>,
     /// That of an array. A flexible one has 0.
     pub length: Option<u64>,
+    /// It is a buffer of which marshalling passes only the first element, and it is described as that.
+    pub is_cut_short: bool,
     /// The size of each element of an array, or else of the whole.
     pub width: u64,
     /// What it holds, or each of its elements does.
