@@ -27,7 +27,7 @@ newest_release=$(sed -n 's/.*const NEWEST: u8 = \([0-9]*\);/\1/p' harness/src/mo
 releases=(netcoreapp3.1) all_runtimes=()
 for ((major = 5; major <= newest_release; major++)); do releases+=("net$major.0"); done
 
-# Wine 8 kills win-x64 on .NET 5 to 9 at the first type that fails to load, so only ci/nightly has those, for real Windows.
+# Wine 8 can kill win-x64 on .NET 5 to 9 at a type that fails to load, so only ci/nightly has those, for real Windows.
 all_runtimes+=("${releases[@]/%/-linux-x64}" "${releases[@]/%/-win-x86}" "${releases[@]/%/-linux-arm64}" netcoreapp3.1-win-x64 mono)
 for ((major = 8; major <= newest_release; major++)); do
     all_runtimes+=("net$major.0"-{browser-wasm,linux-x64-r2r,linux-x64-aot})

@@ -94,17 +94,15 @@ fn the_newest_patch_is_the_last_that_the_sources_list() {
 #[test]
 #[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_defect_can_end_at_a_patch() {
-    let sandbox = Sandbox::new();
-    let defects = quoted("corpus/defects.jsonl");
+    // The runtime reads what lies before the method table of `Data`. For a struct of the framework that may do no harm.
+    let code = "struct Data { int A; long B; }  ref struct Key { Data Id; }
+        [StructLayout(LayoutKind.Explicit)] ref struct Union { [FieldOffset(0)] Key Key; }";
+    let sandbox = Sandbox::with(&[("a.cs", code)]);
     let warns = |version: &str| {
-        sandbox
-            .run(&format!("predict {defects} -t DataInRefUnion -r {version}"))
-            .exits(0)
-            .out
-            .contains("data-in-ref-union")
+        sandbox.run(&format!("predict a.cs -t Union -r {version}")).exits(0).out.contains("data-in-ref-union")
     };
     assert!(warns("7.0.2") && !warns("7.0.20"));
-    sandbox.run(&format!("diff {defects} -t DataInRefUnion --from 7.0.2 --to 7.0.20 --out out")).exits(1);
+    sandbox.run("diff a.cs -t Union --from 7.0.2 --to 7.0.20 --out out").exits(1);
     let report = sandbox.report("out");
     assert_eq!((ids(&report), &findings(&report)[0]["harm"]), (vec!["data-in-ref-union"], &json!("mended")));
 }

@@ -112,7 +112,7 @@ fn a_run_repeats_exactly_whatever_the_number_of_jobs() {
 
 #[test]
 #[ignore = "slow; `ci/nightly tests` runs it"]
-fn each_documented_defect_still_occurs_and_fails_a_users_types() {
+fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
     let sandbox = Sandbox::new();
     let cases = [
         ("back-fill-mix-up", "-r net10.0 -t BackFillMixUp"),
@@ -133,15 +133,10 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArrayOverrun"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointersDoNotComeBack"),
-        ("ref-struct-refused", "-r net11.0 --marshal -t RefStructRefused"),
-        ("generic-field-refused", "-r net11.0 --marshal -t GenericFieldRefused"),
         ("room-before-refusal", "-r net11.0 --marshal -t RoomBeforeRefusal"),
-        ("extended-offsets-converted", "-r net11.0-aot --marshal -t ExtendedOffsetsConverted"),
-        ("generic-extended-layout", "-r net11.0-browser-wasm -t GenericExtendedLayout"),
         ("thread-static-misaligned", "-r net9.0 -t NarrowThreadStatic -t ThreadStaticMisaligned"),
         ("crowded-union", "-r net11.0 -t CrowdedExtendedUnion"),
         ("float-load-order", "-r net10.0-linux-arm64 -t FloatLoadOrder"),
-        ("data-in-ref-union", "-r 7.0.2 -t DataInRefUnion"),
         ("offset-wraps", "-r wasm -t OffsetWraps"),
         ("late-refusal", "-r mono -t LateRefusal"),
         ("late-refusal", "-r net10.0 -t StaticOfMisaligned -t HoldsNestedInHalfLoaded"),
@@ -164,6 +159,18 @@ fn each_documented_defect_still_occurs_and_fails_a_users_types() {
         sandbox.run(&format!("check {} {options} --out out", quoted("corpus/defects.jsonl"))).exits(1);
         let report = sandbox.report("out");
         assert_eq!((ids(&report), &findings(&report)[0]["kind"]), (vec![id], &json!("runtime-defect")));
+    }
+
+    // These answers are predicted, and do not contradict themselves.
+    let foreseen = [
+        ("ref-struct-refused", "-r net11.0 --marshal -t RefStructRefused"),
+        ("generic-field-refused", "-r net11.0 --marshal -t GenericFieldRefused"),
+        ("extended-offsets-converted", "-r net11.0-aot --marshal -t ExtendedOffsetsConverted"),
+        ("generic-extended-layout", "-r net11.0-browser-wasm -t GenericExtendedLayout"),
+    ];
+    for (id, options) in foreseen {
+        sandbox.run(&format!("check {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says("all agree");
+        sandbox.run(&format!("measure {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says(&format!("[{id}]"));
     }
 }
 

@@ -194,14 +194,13 @@ fn the_nightly_script_passes_a_signal_on() {
 }
 
 #[test]
-#[ignore = "slow; `ci/nightly tests` runs it"]
-fn a_real_runtime_that_dies_on_a_refusal_still_measures_the_rest() {
+fn a_real_runtime_that_dies_on_one_type_still_measures_the_rest() {
     let sandbox = Sandbox::new();
-    sandbox
-        .run(&format!("check {} -t Ask -t Sample -t Row -r net8.0-win-x64 --out out", quoted("corpus/reported.jsonl")))
-        .exits(1);
+    let inputs = ["corpus/reported.jsonl", "corpus/defects.jsonl"].map(quoted).join(" ");
+    sandbox.run(&format!("check {inputs} -t Sample -t Defects.ReservedOffset -t Row -r {X64} --out out")).exits(1);
     let report = sandbox.report("out");
-    assert_eq!((&report["checked"], &findings(&report)[0]["names"]), (&json!(3), &json!(["Reported.Ask"])));
+    assert_eq!((&report["checked"], &report["different"]), (&json!(3), &json!(1)));
+    assert_eq!(findings(&report)[0]["names"], json!(["Defects.ReservedOffset"]));
 }
 
 #[test]

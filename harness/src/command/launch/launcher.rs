@@ -9,7 +9,7 @@ use crate::command::error::Result;
 use crate::model::{Engine, Runtime};
 
 /// Settings for every .NET process of ours, under the prefix that all releases read.
-const SETTINGS: [(&str, &str); 7] = [
+const SETTINGS: [(&str, &str); 8] = [
     // With it on, .NET dies under QEMU, and natively a dynamic method costs a third more.
     ("DOTNET_EnableWriteXorExecute", "0"),
     // A process that is killed would leave its debugging sockets behind.
@@ -19,6 +19,8 @@ const SETTINGS: [(&str, &str); 7] = [
     ("COMPlus_gcServer", "0"),
     // The JIT's memory would otherwise go back to the system, and be faulted in again, for every batch.
     ("MALLOC_TOP_PAD_", "16000000"),
+    // The JIT clears a byte for each word of a struct, so on small pages one of 2 GiB takes a second of page faults.
+    ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
     ("MONO_DEBUG", "no-gdb-backtrace"),
     ("MONO_CRASH_NOFILE", "1"),
 ];

@@ -61,7 +61,7 @@ impl Wine {
     fn within(&self, prefix: &Path, command: Expression) -> Expression {
         let command = command.env("WINEPREFIX", prefix).env("WINEDEBUG", "-all").env_remove("WINEARCH");
         // Wine needs one fixed address, which a padded heap happens to cover in one start of forty.
-        let command = command.env_remove("MALLOC_TOP_PAD_");
+        let command = command.env_remove("MALLOC_TOP_PAD_").env_remove("GLIBC_TUNABLES");
         // With no debugger and no display, a crash ends the process and does not wait behind a dialog.
         command
             .env("WINEDLLOVERRIDES", "winedbg.exe,winemenubuilder.exe=")

@@ -323,9 +323,10 @@ pub static DEFECTS: &[Defect] = &[
         id: "statics-in-overlap-check",
         title: "The compiler takes the static fields of a struct within a LayoutKind.Explicit type for instance fields, and refuses the type or overflows its stack",
         occurs: |on, _| on.is_precompiled(9..=9),
+        // crossgen2 does not always get to say that it was the stack.
         ways: &[Way {
             trigger: Compiler(compiler::names_statics_in_overlap_check),
-            answers: &[Throws(TYPE_LOAD), LeftToJit, Dies(StackOverflow)],
+            answers: &[Throws(TYPE_LOAD), LeftToJit, Dies(StackOverflow), Dies(AccessViolation)],
         }],
     },
     Defect {
