@@ -13,6 +13,8 @@ const FIRST_RELEASE_WITH_EXNREF: u8 = 11;
 /// Node.js has that behind an option from the first of these, and with none from the second.
 const NODE_WITH_OPTION: u32 = 22;
 const NODE_WITHOUT_OPTION: u32 = 25;
+/// Mono aborts so often that few processes live long enough for V8's optimising compiler to pay.
+const WITHOUT_OPTIMISING: [&str; 2] = ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"];
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -39,6 +41,6 @@ impl Node {
     }
 
     pub fn command(&self, script: PathBuf) -> duct::Expression {
-        cmd(&self.program, self.options.iter().map(PathBuf::from).chain([script]))
+        cmd(&self.program, self.options.iter().chain(&WITHOUT_OPTIMISING).map(PathBuf::from).chain([script]))
     }
 }
