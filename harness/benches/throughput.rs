@@ -1,7 +1,7 @@
 //! Measures speed and memory. docs/performance.md has the method and the figures.
 //!
-//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, `precompiled`
-//! or `dump`, only those figures.
+//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, `precompiled`,
+//! `slow` or `dump`, only those figures.
 //! With `power` it counts the random types that it takes to catch each wrong entry and each defect.
 
 mod dump;
@@ -19,6 +19,48 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 const RUNTIME: &str = "net10.0-linux-x64";
 const YARDSTICK_TYPES: u32 = 20_000;
 
+const PLAIN: Check = Check { name: "check", options: "-r net10.0-linux-x64", count: 1_000_000, is_emulated: false };
+const PRECOMPILED: [Check; 2] = [
+    Check { name: "ReadyToRun", options: "-r net10.0-linux-x64-r2r", count: 200_000, ..PLAIN },
+    Check { name: "NativeAOT", options: "-r net10.0-linux-x64-aot", count: 200_000, ..PLAIN },
+];
+const SLOW: [Check; 3] = [
+    Check { name: "marshalled", options: "-r net10.0-linux-x64 --marshal", count: 50_000, ..PLAIN },
+    Check { name: "WebAssembly", options: "-r net10.0-browser-wasm", count: 10_000, ..PLAIN },
+    Check { name: "x86 under QEMU", options: "-r net10.0-win-x86", count: 100_000, is_emulated: true },
+];
+
+struct Check {
+    name: &'static str,
+    options: &'static str,
+    count: u32,
+    is_emulated: bool,
+}
+
+impl Check {
+    /// From seed to report, with a warm cache. Only the generated types count, and not the instantiations that come with them.
+    fn rate(&self) -> Result<f64> {
+        let folder = tempfile::tempdir()?;
+        let run = |count: u32| {
+            let command = clrlayout(&format!("check {} --seed 1 --count {count} --out report", self.options));
+            let command = command.dir(folder.path()).stdout_null();
+            if self.is_emulated { command.env("CLRLAYOUT_EMULATE_X86", "1") } else { command }.run()
+        };
+        run(0)?;
+        let start = Instant::now();
+        run(self.count)?;
+        Ok(f64::from(self.count) / start.elapsed().as_secs_f64())
+    }
+
+    /// A machine may lack what a runtime needs, and the command has then said what.
+    fn print(&self, plain: f64) {
+        match self.rate() {
+            Ok(rate) => println!("{:16} {rate:>9.0} types a second, each {:.0} times as long", self.name, plain / rate),
+            Err(error) => println!("{:16} skipped: {error}", self.name),
+        }
+    }
+}
+
 fn clrlayout(words: &str) -> Expression {
     cmd(env!("CARGO_BIN_EXE_clrlayout"), words.split(' '))
 }
@@ -28,7 +70,8 @@ fn main() -> Result<()> {
         Some("dump") => dump::run(),
         Some("memory") => memory(),
         Some("power") => Ok(clrlayout("power").run().map(drop)?),
-        Some("precompiled") => precompiled(),
+        Some("precompiled") => compare_with_plain(&PRECOMPILED),
+        Some("slow") => compare_with_plain(&SLOW),
         Some("predictor") => predictor(),
         _ => speed(),
     }
@@ -38,19 +81,20 @@ fn speed() -> Result<()> {
     let (baseline, limit) = yardsticks()?;
     println!("baseline         {baseline:>9.0} types a second");
     println!("limit            {limit:>9.0} types a second, on one core");
-    let ours = check_rate(RUNTIME, 1_000_000, false)?;
-    println!("check            {ours:>9.0} types a second, {:.1} times the baseline", ours / baseline);
+    let plain = PLAIN.rate()?;
+    println!("check            {plain:>9.0} types a second, {:.1} times the baseline", plain / baseline);
     predictor()?;
-    println!("check of 100     {:>9.2} seconds", 100.0 / check_rate(RUNTIME, 100, false)?);
-    precompiled()?;
-    dump::run()?;
-    println!("x86 under QEMU   {:>9.0} types a second", check_rate("net10.0-win-x86", 100_000, true)?);
+    println!("check of 100     {:>9.2} seconds", 100.0 / Check { count: 100, ..PLAIN }.rate()?);
+    PRECOMPILED.iter().chain(&SLOW).for_each(|check| check.print(plain));
+    if let Err(error) = dump::run() {
+        println!("dumps            skipped: {error}");
+    }
     Ok(())
 }
 
-fn precompiled() -> Result<()> {
-    println!("ReadyToRun       {:>9.0} types a second", check_rate(&format!("{RUNTIME}-r2r"), 200_000, false)?);
-    println!("NativeAOT        {:>9.0} types a second", check_rate(&format!("{RUNTIME}-aot"), 200_000, false)?);
+fn compare_with_plain(checks: &[Check]) -> Result<()> {
+    let plain = PLAIN.rate()?;
+    checks.iter().for_each(|check| check.print(plain));
     Ok(())
 }
 
@@ -85,21 +129,6 @@ fn harmless_types(source: &Path) -> Result<Vec<String>> {
         names.extend(layout["type"].as_str().and_then(|name| name.rsplit('+').next()).map(str::to_owned));
     }
     Ok(names)
-}
-
-/// From seed to report, with a warm cache. Only the generated types count, and not the instantiations that come with them.
-fn check_rate(runtime: &str, count: u32, emulated: bool) -> Result<f64> {
-    let folder = tempfile::tempdir()?;
-    let check = |count: u32| {
-        let command = clrlayout(&format!("check -r {runtime} --seed 1 --count {count} --out report"))
-            .dir(folder.path())
-            .stdout_null();
-        if emulated { command.env("CLRLAYOUT_EMULATE_X86", "1") } else { command }.run()
-    };
-    check(0)?;
-    let start = Instant::now();
-    check(count)?;
-    Ok(f64::from(count) / start.elapsed().as_secs_f64())
 }
 
 /// A batch at a time, as `check` does it: the declared types, and the instantiations that their fields use.

@@ -182,7 +182,9 @@ fn the_defect_that_comes_by_chance_still_occurs() {
         // It takes two deaths in a row to make a finding, which one run in five has.
         let found = (0..150).any(|_| {
             sandbox.run(&check);
-            ids(&sandbox.report("out")) == ["empty-last-field"]
+            let report = sandbox.report("out");
+            assert!(!ids(&report).contains(&"random-deaths"), "{name}");
+            ids(&report) == ["empty-last-field"]
         });
         assert!(found, "{name}");
     }

@@ -108,9 +108,9 @@ fn the_path_of_a_dotnet_is_a_runtime() {
     sandbox.script("dotnet", &format!(r#"exec dotnet --fx-version {} "$@""#, runtime_version()));
     let dotnet = sandbox.path("dotnet");
     sandbox
-        .run(&format!("diff --from net9.0 --to '{}' --seed 1 --count 100", dotnet.display()))
+        .run(&format!("diff --from net9.0 --to '{}' --seed 1 --count 0 -t Reported.Lanes", dotnet.display()))
         .exits(1)
-        .says("explicit-parent-keeps-order");
+        .says("ref-struct-needs-alignment");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The command and the library as users meet them, on real runtimes. A runtime that is missing fails the tests.
 
 mod bindings;
+mod broken_runtimes;
 mod builds;
 mod by_value;
 mod c_layouts;
@@ -39,4 +40,3 @@ mod sources;
 mod stored;
 mod support;
 mod tables;
-mod verdicts;

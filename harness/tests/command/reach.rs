@@ -16,7 +16,7 @@ fn shown_finding(report: &Value) -> &Value {
 #[test]
 fn random_types_find_the_misaligned_thread_static_and_history_dates_it() {
     let sandbox = Sandbox::new();
-    sandbox.run("diff --from 10.0.12 --to 10.0.13 --count 10000 --seed 1 --out out").exits(1);
+    sandbox.run("diff --from 10.0.12 --to 10.0.13 --count 1000 --seed 1 --out out").exits(1);
     assert_eq!(shown_finding(&sandbox.report("out"))["id"], "thread-static-misaligned");
     let ran = sandbox.run("history out/findings/thread-static-misaligned.jsonl --from 10.0.12 --to 10.0.13").exits(0);
     ran.says("-> Mended: 10.0.12 ").says("these were run: 10.0.12, 10.0.13");

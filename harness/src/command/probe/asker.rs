@@ -54,7 +54,7 @@ impl Asker<'_> {
     }
 
     fn recover(&self, pool: &Pool, request: Request<'_>, subjects: &[Type], fault: Fault) -> Result<Vec<Reply>> {
-        let mut recovery = Recovery::new(pool, self.health, request, subjects.len());
+        let mut recovery = Recovery::new(pool, self.health, request, subjects);
         let why_unanswered = match recovery.run(fault) {
             Ok(()) => Health::GAVE_UP.to_owned(),
             // Recovery is slow, so what it has shown is kept.

@@ -40,6 +40,9 @@ struct Counts {
     requests: u64,
     /// The deaths that no type could be blamed for.
     strays: u64,
+    /// For each of those that has not been held against the known defects yet, the types that were being asked about.
+    suspects_of_strays: Vec<Vec<Type>>,
+    is_sampled: bool,
     answers: usize,
     failures: usize,
     in_a_row: usize,
@@ -76,14 +79,26 @@ impl Health {
         lock(&self.0).losses
     }
 
-    /// A process has failed, and new ones did not, or not reliably.
-    pub fn unexplained(&self, fault: &Fault) {
+    /// A process has failed on these types, and new ones did not, or not reliably.
+    pub fn unexplained(&self, fault: &Fault, suspects: Vec<Type>) {
         let mut counts = lock(&self.0);
-        if !counts.forgiving {
-            // A busy machine is enough to make a process slow.
-            counts.strays += u64::from(!matches!(fault, Fault::Silent(_)));
-            counts.unexplained.get_or_insert_with(|| fault.clone());
+        if counts.forgiving {
+            return;
         }
+        counts.unexplained.get_or_insert_with(|| fault.clone());
+        // A busy machine is enough to make a process slow.
+        if !matches!(fault, Fault::Silent(_)) {
+            counts.strays += 1;
+            counts.suspects_of_strays.push(suspects);
+        }
+    }
+
+    /// Of the deaths on the types that were `asked`, takes back those with a suspect that is known to kill by chance.
+    pub fn excuse_strays(&self, asked: &[Type], kills_by_chance: impl Fn(&Type) -> bool) {
+        let were_asked = |suspects: &mut Vec<Type>| suspects.iter().all(|ty| asked.contains(ty));
+        let strays: Vec<Vec<Type>> = lock(&self.0).suspects_of_strays.extract_if(.., were_asked).collect();
+        let excused = strays.iter().filter(|suspects| suspects.iter().any(&kills_by_chance)).count();
+        lock(&self.0).strays -= excused as u64;
     }
 
     /// Those that only look into the failure of another do not count.
@@ -92,8 +107,10 @@ impl Health {
         counts.requests += u64::from(!counts.forgiving);
     }
 
-    pub fn strays(&self) -> u64 {
-        lock(&self.0).strays
+    /// True once in a run, after the first stray death.
+    pub fn wants_samples(&self) -> bool {
+        let mut counts = lock(&self.0);
+        counts.strays > 0 && !std::mem::replace(&mut counts.is_sampled, true)
     }
 
     pub fn random_deaths(&self) -> Option<RandomDeaths> {
@@ -141,11 +158,26 @@ impl Health {
 mod tests {
     use super::*;
 
+    fn die_on(health: &Health, name: &str) {
+        health.unexplained(&Fault::Died("exit status: 1".to_owned()), vec![Type::named("Plain"), Type::named(name)]);
+    }
+
     fn dies_at_random(deaths: usize, requests: usize) -> bool {
         let health = Health::default();
         (0..requests).for_each(|_| health.requested());
-        (0..deaths).for_each(|_| health.unexplained(&Fault::Died("exit status: 1".to_owned())));
+        (0..deaths).for_each(|_| die_on(&health, "Other"));
         health.random_deaths().is_some()
+    }
+
+    #[test]
+    fn a_type_that_kills_by_chance_excuses_only_the_deaths_that_it_was_in() {
+        let (health, asked) = (Health::default(), ["Plain", "Chancy", "Other"].map(Type::named));
+        let deaths_after = |name: &str| {
+            (0..3).for_each(|_| die_on(&health, name));
+            health.excuse_strays(&asked, |ty| *ty == Type::named("Chancy"));
+            health.random_deaths().map(|it| it.deaths)
+        };
+        assert_eq!(["Chancy", "Other", "Chancy"].map(deaths_after), [None, Some(3), Some(3)]);
     }
 
     #[test]

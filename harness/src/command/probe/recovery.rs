@@ -9,6 +9,7 @@ use super::reply::Reply;
 use crate::command::error::Result;
 use crate::command::process::Fault;
 use crate::command::stop;
+use crate::model::Type;
 
 /// Each trial of an order costs a process, so reducing one ends after this many, or this long.
 const MOST_TRIALS: usize = 64;
@@ -32,6 +33,7 @@ pub(super) struct Recovery<'a> {
     pool: &'a Pool,
     health: &'a Health,
     request: Request<'a>,
+    types: &'a [Type],
     /// One for each subject. A subject that is blamed has none.
     pub replies: Vec<Option<Reply>>,
     pub blames: Vec<BlamedSubject>,
@@ -40,18 +42,17 @@ pub(super) struct Recovery<'a> {
 }
 
 impl<'a> Recovery<'a> {
-    pub fn new(pool: &'a Pool, health: &'a Health, request: Request<'a>, subjects: usize) -> Self {
-        let replies = std::iter::repeat_with(|| None).take(subjects).collect();
+    pub fn new(pool: &'a Pool, health: &'a Health, request: Request<'a>, types: &'a [Type]) -> Self {
+        let replies = std::iter::repeat_with(|| None).take(types.len()).collect();
         let request = Request { fresh: true, ..request };
-        Self { pool, health, request, replies, blames: Vec::new(), has_open_hang: Cell::new(false) }
+        Self { pool, health, request, types, replies, blames: Vec::new(), has_open_hang: Cell::new(false) }
     }
 
     /// `fault` is how the whole batch failed. After an error, what has been found so far stands.
     pub fn run(&mut self, fault: Fault) -> Result<()> {
-        let had_strays = self.health.strays() > 0;
         self.has_open_hang.set(matches!(fault, Fault::Silent(_)));
         self.answer_all(fault)?;
-        if !had_strays && self.health.strays() > 0 { self.sample_deaths() } else { Ok(()) }
+        if self.health.wants_samples() { self.sample_deaths() } else { Ok(()) }
     }
 
     /// Asks again about subjects that have been answered, and so are not to blame.
@@ -59,7 +60,7 @@ impl<'a> Recovery<'a> {
         let answered = (0..self.replies.len()).filter(|&subject| self.replies[subject].is_some());
         for subject in answered.cycle().take(SAMPLES).take_while(|_| self.health.random_deaths().is_none()) {
             self.health.requested();
-            self.ask(Pace::Together, &[subject])?.fault.inspect(|fault| self.health.unexplained(fault));
+            self.ask(Pace::Together, &[subject])?.fault.inspect(|fault| self.unexplained(fault, &[subject]));
         }
         Ok(())
     }
@@ -97,7 +98,7 @@ impl<'a> Recovery<'a> {
         // A batch that is merely slow must not pass for one that hangs.
         self.request.patience += 2 * started.elapsed();
         let Some((last, fault)) = self.shortest_failing_start(subjects)? else {
-            self.health.unexplained(fault);
+            self.unexplained(fault, subjects);
             return Ok(Vec::new());
         };
         if !self.narrow(Pace::Together, &subjects[..last], subjects[last], fault)? {
@@ -136,7 +137,7 @@ impl<'a> Recovery<'a> {
                 return Ok(true);
             }
         }
-        self.health.unexplained(&fault);
+        self.unexplained(&fault, &[before, &[subject]].concat());
         self.keep(&[subject], alone.replies);
         Ok(false)
     }
@@ -147,7 +148,7 @@ impl<'a> Recovery<'a> {
         for _ in 0..if may_be_stray { CONFIRMATIONS_AMONG_STRAYS } else { 0 } {
             let again = self.ask(Pace::OneByOne, &[subject])?;
             if again.fault.is_none() {
-                self.health.unexplained(&fault);
+                self.unexplained(&fault, &[subject]);
                 self.keep(&[subject], again.replies);
                 return Ok(false);
             }
@@ -218,6 +219,10 @@ impl<'a> Recovery<'a> {
             new += usize::from(self.replies[subject].replace(reply).is_none());
         }
         self.health.answered(new);
+    }
+
+    fn unexplained(&self, fault: &Fault, subjects: &[usize]) {
+        self.health.unexplained(fault, subjects.iter().map(|&subject| self.types[subject].clone()).collect());
     }
 
     fn blame(&mut self, blame: BlamedSubject) {

@@ -101,5 +101,5 @@ fn has_unaccounted_hang(source: &Source, batch: &Batch) -> bool {
     let suspects = source.kind.health().map_or_else(Vec::new, |health| health.suspects_of_hang(&batch.subjects));
     let predictor = source.predictor(&batch.local);
     let mut defects = suspects.iter().filter_map(|ty| predictor.defect(ty, source.patched(), source.view));
-    !suspects.is_empty() && !defects.any(Defect::may_hang)
+    !suspects.is_empty() && !defects.any(Defect::fails_at_random)
 }

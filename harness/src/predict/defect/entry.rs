@@ -64,7 +64,7 @@ impl Defect {
         self.ways.iter().flat_map(|way| way.answers).all(|answer| matches!(answer, Answer::Dies(_)))
     }
 
-    pub fn may_hang(&self) -> bool {
+    pub fn fails_at_random(&self) -> bool {
         self.ways.iter().flat_map(|way| way.answers).any(|answer| matches!(answer, Answer::FailsAtRandom))
     }
 

@@ -162,7 +162,11 @@ fn sections<'a>(report: &'a Report, release: &Release) -> Vec<Section<'a>> {
 
 fn entry<'a>(report: &Report, release: &Release, finding: &'a Finding, number: usize) -> Entry<'a> {
     let seen_in = report.comparisons.iter().map(|it| &it.name).filter(|name| finding.comparisons.contains_key(*name));
-    let reach = format!("Seen in {}: {}.", counted(finding.types, "type"), listed(&seen_in.cloned().collect_vec()));
+    let places = listed(&seen_in.cloned().collect_vec());
+    let reach = match finding.types {
+        0 => format!("Seen on {places}."),
+        types => format!("Seen in {}: {places}.", counted(types, "type")),
+    };
     let in_other_forms = |what: &str, does_it: fn(Harm) -> bool| {
         let forms = finding.variants.iter().filter(|it| does_it(it.harm) && it.harm != finding.harm());
         let types: u64 = forms.map(|it| it.types).sum();
