@@ -1,64 +1,83 @@
 //! Measures speed and memory. docs/performance.md has the method and the figures.
 //!
-//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, `precompiled`,
-//! `slow` or `dump`, only those figures.
+//! With the argument `memory` it makes the long runs that show memory to be flat; with `predictor`, `slow`,
+//! `others` or `dump`, only those figures.
 //! With `power` it counts the random types that it takes to catch each wrong entry and each defect.
 
 mod dump;
+mod yardstick;
 
 use std::error::Error;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use clrlayout::{Corpus, Kind, Predictor, Type};
 use duct::{Expression, cmd};
 use itertools::Itertools;
 
+use self::yardstick::Yardstick;
+
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const RUNTIME: &str = "net10.0-linux-x64";
-const YARDSTICK_TYPES: u32 = 20_000;
+const X64: &str = "net10.0-linux-x64";
+/// Each figure is the median of this many runs.
+const RUNS: usize = 3;
 
-const PLAIN: Check = Check { name: "check", options: "-r net10.0-linux-x64", count: 1_000_000, is_emulated: false };
-const PRECOMPILED: [Check; 2] = [
-    Check { name: "ReadyToRun", options: "-r net10.0-linux-x64-r2r", count: 200_000, ..PLAIN },
-    Check { name: "NativeAOT", options: "-r net10.0-linux-x64-aot", count: 200_000, ..PLAIN },
+const PLAIN: Check = Check { name: "check", runtime: X64, is_marshalled: false, count: 1_000_000, has_limit: true };
+const SLOW: [Check; 2] = [
+    Check { name: "marshalled", is_marshalled: true, count: 50_000, ..PLAIN },
+    Check { name: "WebAssembly", runtime: "net10.0-browser-wasm", count: 30_000, ..PLAIN },
 ];
-const SLOW: [Check; 3] = [
-    Check { name: "marshalled", options: "-r net10.0-linux-x64 --marshal", count: 50_000, ..PLAIN },
-    Check { name: "WebAssembly", options: "-r net10.0-browser-wasm", count: 10_000, ..PLAIN },
-    Check { name: "x86 under QEMU", options: "-r net10.0-win-x86", count: 100_000, is_emulated: true },
+const OTHERS: [Check; 3] = [
+    Check { name: "ReadyToRun", runtime: "net10.0-linux-x64-r2r", count: 100_000, has_limit: false, ..PLAIN },
+    Check { name: "NativeAOT", runtime: "net10.0-linux-x64-aot", count: 100_000, has_limit: false, ..PLAIN },
+    Check { name: "x86", runtime: "net10.0-win-x86", count: 100_000, has_limit: false, ..PLAIN },
 ];
 
 struct Check {
     name: &'static str,
-    options: &'static str,
+    runtime: &'static str,
+    is_marshalled: bool,
     count: u32,
-    is_emulated: bool,
+    has_limit: bool,
 }
 
 impl Check {
     /// From seed to report, with a warm cache. Only the generated types count, and not the instantiations that come with them.
     fn rate(&self) -> Result<f64> {
-        let folder = tempfile::tempdir()?;
-        let run = |count: u32| {
-            let command = clrlayout(&format!("check {} --seed 1 --count {count} --out report", self.options));
-            let command = command.dir(folder.path()).stdout_null();
-            if self.is_emulated { command.env("CLRLAYOUT_EMULATE_X86", "1") } else { command }.run()
-        };
+        let view = if self.is_marshalled { " --marshal" } else { "" };
+        let run =
+            |count: u32| clrlayout(&format!("check -r {}{view} --seed 1 --count {count}", self.runtime)).stdout_null().run();
         run(0)?;
         let start = Instant::now();
         run(self.count)?;
         Ok(f64::from(self.count) / start.elapsed().as_secs_f64())
     }
 
-    /// A machine may lack what a runtime needs, and the command has then said what.
-    fn print(&self, plain: f64) {
-        match self.rate() {
-            Ok(rate) => println!("{:16} {rate:>9.0} types a second, each {:.0} times as long", self.name, plain / rate),
-            Err(error) => println!("{:16} skipped: {error}", self.name),
+    /// Gives its rate, and prints that and its limit. They are measured in turns, since a machine's speed drifts.
+    fn measure(&self, plain: Option<f64>) -> Result<f64> {
+        let yardstick = self.has_limit.then(|| Yardstick::new(self.runtime, self.is_marshalled)).transpose()?;
+        let (mut rates, mut limits) = (Vec::new(), Vec::new());
+        for _ in 0..RUNS {
+            rates.push(self.rate()?);
+            limits.extend(yardstick.as_ref().map(Yardstick::limit).transpose()?);
         }
+        let rate = median(rates);
+        let print = |name: &str, rate: f64, remark: String| {
+            let times = plain.map_or(String::new(), |plain| format!(", each {:.1} times as long", plain / rate));
+            println!("{name:16} {rate:>9.0} types a second{times}{remark}");
+        };
+        print(self.name, rate, String::new());
+        if self.has_limit {
+            let limit = median(limits);
+            print("  its limit", limit, format!(", of which it reaches {:.0}%", 100.0 * rate / limit));
+        }
+        Ok(rate)
     }
+}
+
+fn median(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
 }
 
 fn clrlayout(words: &str) -> Expression {
@@ -70,74 +89,45 @@ fn main() -> Result<()> {
         Some("dump") => dump::run(),
         Some("memory") => memory(),
         Some("power") => Ok(clrlayout("power").run().map(drop)?),
-        Some("precompiled") => compare_with_plain(&PRECOMPILED),
-        Some("slow") => compare_with_plain(&SLOW),
+        Some("slow") => checks(&SLOW),
+        Some("others") => checks(&OTHERS),
         Some("predictor") => predictor(),
         _ => speed(),
     }
 }
 
 fn speed() -> Result<()> {
-    let (baseline, limit) = yardsticks()?;
-    println!("baseline         {baseline:>9.0} types a second");
-    println!("limit            {limit:>9.0} types a second, on one core");
-    let plain = PLAIN.rate()?;
-    println!("check            {plain:>9.0} types a second, {:.1} times the baseline", plain / baseline);
+    checks(SLOW.iter().chain(&OTHERS))?;
     predictor()?;
     println!("check of 100     {:>9.2} seconds", 100.0 / Check { count: 100, ..PLAIN }.rate()?);
-    PRECOMPILED.iter().chain(&SLOW).for_each(|check| check.print(plain));
-    if let Err(error) = dump::run() {
-        println!("dumps            skipped: {error}");
-    }
+    skip_on_failure("dumps", dump::run());
     Ok(())
 }
 
-fn compare_with_plain(checks: &[Check]) -> Result<()> {
-    let plain = PLAIN.rate()?;
-    checks.iter().for_each(|check| check.print(plain));
+/// The plain check comes first, since the others are held against it.
+fn checks<'a>(others: impl IntoIterator<Item = &'a Check>) -> Result<()> {
+    let plain = PLAIN.measure(None)?;
+    let yardstick = Yardstick::new(X64, false)?;
+    let baseline = median((0..RUNS).map(|_| yardstick.baseline()).try_collect()?);
+    println!("  baseline       {baseline:>9.0} types a second, each {:.1} times as long", plain / baseline);
+    others.into_iter().for_each(|check| skip_on_failure(check.name, check.measure(Some(plain))));
     Ok(())
 }
 
-/// Types a second for the usual way, and for the runtime's part alone.
-fn yardsticks() -> Result<(f64, f64)> {
-    let folder = tempfile::tempdir()?;
-    let (source, assembly, built) =
-        (folder.path().join("corpus.cs"), folder.path().join("corpus.dll"), folder.path().join("built"));
-    clrlayout(&format!("generate --seed 1 --count {YARDSTICK_TYPES} --format csharp -r {RUNTIME}"))
-        .stdout_path(&source)
-        .run()?;
-    let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("probe-csharp/Benchmark").canonicalize()?;
-    cmd!("dotnet", "build", project, "-c", "Release", "--disable-build-servers", "-o", &built).stdout_null().run()?;
-    let names = harmless_types(&source)?;
-    let rate = |command: Expression| -> Result<f64> {
-        Ok(names.len() as f64 / command.stdin_bytes(names.join(" ")).read()?.parse::<f64>()?)
-    };
-    let program = built.join("Benchmark.dll");
-    Ok((
-        rate(cmd!("dotnet", &program, "baseline", &source, &assembly))?,
-        rate(cmd!("dotnet", &program, "limit", &assembly))?,
-    ))
-}
-
-/// The simple names of the types that meet no defect, since the yardsticks do not survive a crash.
-fn harmless_types(source: &Path) -> Result<Vec<String>> {
-    let predicted =
-        cmd!(env!("CARGO_BIN_EXE_clrlayout"), "predict", source, "-r", RUNTIME, "--format", "json").read()?;
-    let mut names = Vec::new();
-    for line in predicted.lines().filter(|line| !line.contains("runtime defect")) {
-        let layout: serde_json::Value = serde_json::from_str(line)?;
-        names.extend(layout["type"].as_str().and_then(|name| name.rsplit('+').next()).map(str::to_owned));
+/// A machine may lack what a runtime needs, and the command has then said what.
+fn skip_on_failure<T>(name: &str, result: Result<T>) {
+    if let Err(error) = result {
+        println!("{name:16} skipped: {error}");
     }
-    Ok(names)
 }
 
 /// A batch at a time, as `check` does it: the declared types, and the instantiations that their fields use.
 fn predictor() -> Result<()> {
     const BATCHES: u32 = 20;
     const ROUNDS: usize = 50;
-    let (runtime, mut predicted, mut time) = (RUNTIME.parse()?, 0, Duration::ZERO);
+    let (runtime, mut predicted, mut time) = (X64.parse()?, 0, Duration::ZERO);
     for seed in 0..BATCHES {
-        let corpus: Corpus = clrlayout(&format!("generate --seed {seed} --count 1024 -r {RUNTIME}")).read()?.parse()?;
+        let corpus: Corpus = clrlayout(&format!("generate --seed {seed} --count 1024 -r {X64}")).read()?.parse()?;
         let plain = corpus.declarations().iter().filter(|it| it.parameters.is_empty() && it.kind != Kind::Enum);
         let used = plain.clone().flat_map(|it| &it.fields).map(|field| field.ty.clone());
         let instantiations =
@@ -158,7 +148,7 @@ fn predictor() -> Result<()> {
 fn memory() -> Result<()> {
     // With the rules of .NET 6, a quarter of the types differ.
     for count in [1_000_000, 10_000_000] {
-        let command = format!("check -r {RUNTIME} --rules net6.0 --seed 1 --count {count}");
+        let command = format!("check -r {X64} --rules net6.0 --seed 1 --count {count}");
         let peak = peak_mebibytes(&clrlayout(&command))?;
         println!("{command}: {peak} MiB at most, all processes together");
     }

@@ -42,8 +42,9 @@ internal sealed class ManagedLayouts
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // Mono, for one, can put off a refusal until a field is used.
+            // A runtime can put off a refusal until a field is used. Mono often does, and CoreCLR for a half-loaded type.
             failure = error;
+            subjects[0].Failure = Identity.IsMono ? null : error as TypeLoadException;
         }
     }
 

@@ -1,6 +1,7 @@
 #if BROWSER
 using System;
 using System.Runtime.InteropServices.JavaScript;
+using System.Runtime.Versioning;
 #elif !NATIVE_AOT
 using System;
 using System.Runtime.InteropServices;
@@ -19,15 +20,20 @@ internal static partial class Program
     }
 
     [JSExport]
-    [System.Runtime.Versioning.SupportedOSPlatform("browser")]
-    internal static void Serve(
-        string request,
-        [JSMarshalAs<JSType.Function<JSType.String>>] Action<string> reply,
-        [JSMarshalAs<JSType.Function<JSType.String, JSType.String>>] Func<string, string> readAsBase64)
+    [SupportedOSPlatform("browser")]
+    internal static void Serve(string request)
     {
-        Loader.FetchFile = path => Convert.FromBase64String(readAsBase64(path));
-        Requests.Serve(request, reply);
+        Loader.FetchFile = path => Convert.FromBase64String(ReadAsBase64(path));
+        Requests.Serve(request, Reply);
     }
+
+    [JSImport("reply", "main")]
+    [SupportedOSPlatform("browser")]
+    private static partial void Reply(string line);
+
+    [JSImport("readAsBase64", "main")]
+    [SupportedOSPlatform("browser")]
+    private static partial string ReadAsBase64(string path);
 #elif NATIVE_AOT
     private static void Main()
     {

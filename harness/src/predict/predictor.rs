@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use super::blittability::{self, Blittability};
 use super::coreclr::defects::call::converts_crowded_pointers;
-use super::defect::{DEFECTS, Defect, MapOf, Trigger};
+use super::defect::{Answer, DEFECTS, Defect, MapOf, Trigger};
 use super::engines::EngineState;
 use super::exceptions::{self, Attempt};
 use super::failure::Failure;
@@ -136,6 +136,12 @@ impl<'a> Predictor<'a> {
     pub(crate) fn defect(&self, ty: &Type, runtime: Patched, view: View) -> Option<&'static Defect> {
         let mut defects = DEFECTS.iter().filter(|it| it.occurs_on(runtime, view) && it.disagreement().is_none());
         defects.find(|defect| defect.ways.iter().any(|way| self.triggers(way.trigger, ty, view)))
+    }
+
+    /// Whether a type has the trigger of one of the runtime's defects that can give such an answer.
+    pub(crate) fn may_get(&self, ty: &Type, runtime: Patched, view: View, is_such: fn(&Answer) -> bool) -> bool {
+        let ways = DEFECTS.iter().filter(|it| it.occurs_on(runtime, view)).flat_map(|it| it.ways);
+        ways.filter(|way| way.answers.iter().any(is_such)).any(|way| self.triggers(way.trigger, ty, view))
     }
 
     pub(crate) fn triggers(&self, trigger: Trigger, ty: &Type, view: View) -> bool {

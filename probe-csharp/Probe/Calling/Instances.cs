@@ -29,7 +29,11 @@ internal static unsafe class Instances
 
     public static void Store(byte* at, object? value) => Unsafe.AsRef<object?>(at) = value;
 
+#if NET9_0_OR_GREATER
+    public static int SizeOf(Type structType) => RuntimeHelpers.SizeOf(structType.TypeHandle);
+#else
     public static int SizeOf(Type structType) => Addresses.Read([], [structType])[0];
+#endif
 
     private static bool IsOfCom(Type? type) => type is not null && (type.IsImport || IsOfCom(type.BaseType));
 }

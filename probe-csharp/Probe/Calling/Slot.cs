@@ -10,9 +10,15 @@ namespace ClrLayout.Probe.Calling;
 /// <summary>A field, as it lies in memory.</summary>
 internal sealed class Slot
 {
+    /// <summary>A call looks at each type within an instance many times.</summary>
+    private static readonly Dictionary<Type, Slot[]> Known = [];
+
+    private readonly Lazy<MarshalAsAttribute?> marshalAs;
+
     private Slot(FieldInfo field)
     {
         Field = field;
+        marshalAs = new(field.GetCustomAttribute<MarshalAsAttribute>);
         Offset = FieldDescriptor.OffsetOf(field);
 
         // The type of a pointer is never asked for, since that would load what it points to.
@@ -39,13 +45,15 @@ internal sealed class Slot
     /// <summary>A <c>ByValTStr</c> keeps its last character for a NUL.</summary>
     public bool HasRoomForText => MarshalAs is not { Value: UnmanagedType.ByValTStr, SizeConst: < 2 };
 
-    private MarshalAsAttribute? MarshalAs => Field.GetCustomAttribute<MarshalAsAttribute>();
+    private MarshalAsAttribute? MarshalAs => marshalAs.Value;
 
     /// <summary>This is quicker to find than <see cref="Size"/>. A struct may end up to a pointer's size before this.</summary>
     private long End => Offset + (Type is null ? FieldDescriptor.ScalarSize(Field) : Type.IsValueType ? ClassSize.OfFields(Type) : IntPtr.Size);
 
     /// <summary>Inherited fields come first.</summary>
-    public static Slot[] Of(Type type)
+    public static Slot[] Of(Type type) => Known.TryGetValue(type, out Slot[]? slots) ? slots : Known[type] = Find(type);
+
+    private static Slot[] Find(Type type)
     {
         List<Slot> slots = [];
         for (Type? level = type; level is not null; level = Fields.Parent(level))

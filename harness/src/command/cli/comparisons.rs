@@ -118,6 +118,7 @@ impl<'a> JobRunner<'a> {
             replay: &|types: &[Type], count: u64| self.request.replay(&self.plan, &words, types, count),
             command: self.output.report.command.clone(),
             earlier: None,
+            must_trace_hangs: true,
             on_finding: &mut |so_far: &Comparison, findings: &[Finding]| self.output.save_so_far(so_far, findings),
         };
         let (comparison, findings) = run.compare(blank);

@@ -40,6 +40,8 @@ pub fn framework_within(published: PathBuf, runtime: Runtime) -> PathBuf {
 /// A probe that is ready to be started, as often as need be.
 pub struct Launcher {
     pub command: duct::Expression,
+    /// The process outlives its runtime, and can make that as good as new far quicker than it starts.
+    pub can_restart: bool,
     prefix: Option<Prefix>,
 }
 
@@ -63,7 +65,8 @@ impl Launcher {
                 .env("DOTNET_ROLL_FORWARD_TO_PRERELEASE", "1"),
         };
         // A crash dump then lands in the system's temporary folder, not among the user's files.
-        Ok(Self { command: with_settings(command).dir(std::env::temp_dir()), prefix })
+        let command = with_settings(command).dir(std::env::temp_dir());
+        Ok(Self { command, can_restart: matches!(route, Route::Node(_)), prefix })
     }
 
     /// Most processes answer one question, so they optimise only the code that they run often.

@@ -94,10 +94,10 @@ impl Health {
     }
 
     /// Of the deaths on the types that were `asked`, takes back those with a suspect that is known to kill by chance.
-    pub fn excuse_strays(&self, asked: &[Type], kills_by_chance: impl Fn(&Type) -> bool) {
+    pub fn excuse_strays(&self, asked: &[Type], has_known_cause: impl Fn(&[Type]) -> bool) {
         let were_asked = |suspects: &mut Vec<Type>| suspects.iter().all(|ty| asked.contains(ty));
         let strays: Vec<Vec<Type>> = lock(&self.0).suspects_of_strays.extract_if(.., were_asked).collect();
-        let excused = strays.iter().filter(|suspects| suspects.iter().any(&kills_by_chance)).count();
+        let excused = strays.iter().filter(|suspects| has_known_cause(suspects)).count();
         lock(&self.0).strays -= excused as u64;
     }
 
@@ -174,7 +174,7 @@ mod tests {
         let (health, asked) = (Health::default(), ["Plain", "Chancy", "Other"].map(Type::named));
         let deaths_after = |name: &str| {
             (0..3).for_each(|_| die_on(&health, name));
-            health.excuse_strays(&asked, |ty| *ty == Type::named("Chancy"));
+            health.excuse_strays(&asked, |suspects| suspects.contains(&Type::named("Chancy")));
             health.random_deaths().map(|it| it.deaths)
         };
         assert_eq!(["Chancy", "Other", "Chancy"].map(deaths_after), [None, Some(3), Some(3)]);

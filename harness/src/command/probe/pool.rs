@@ -11,7 +11,7 @@ use crate::command::error::{Error, Result};
 use crate::command::host::emit::Emitted;
 use crate::command::launch::Launcher;
 use crate::command::process::Gate;
-use crate::command::process::{Fault, Server, with_retries};
+use crate::command::process::{Fault, Server, first_words, with_retries};
 use crate::command::stop::lock;
 
 /// A runtime never unloads a type, so a process is replaced after this many.
@@ -54,6 +54,8 @@ pub(super) struct Pool {
     registrations: Mutex<Vec<String>>,
     gate: Gate,
     idle: Mutex<Vec<Worker>>,
+    /// Processes that are done with, and can restart their runtimes.
+    spent: Mutex<Vec<Server>>,
     // Last, so that Wine's server is stopped after the processes.
     launcher: Arc<Launcher>,
 }
@@ -62,9 +64,8 @@ impl Pool {
     /// Starts the first process, which says what it runs on.
     pub fn start(launcher: Arc<Launcher>) -> Result<(Self, Identity)> {
         let (worker, identity) = spawn(&launcher)?;
-        let pool =
-            Self { registrations: Mutex::default(), gate: Gate::new(), idle: Mutex::new(vec![worker]), launcher };
-        Ok((pool, identity))
+        let (idle, spent) = (Mutex::new(vec![worker]), Mutex::default());
+        Ok((Self { registrations: Mutex::default(), gate: Gate::new(), idle, spent, launcher }, identity))
     }
 
     /// Lets this many processes work at once.
@@ -100,13 +101,21 @@ impl Pool {
                 Err(error) => return Err(error),
             };
             match line.and_then(|line| parse(&line, per_line)) {
-                Ok(parsed) => replies.extend(parsed),
+                Ok(Said::Replies(parsed)) => replies.extend(parsed),
+                Ok(Said::Death(words)) => {
+                    self.retire(worker);
+                    return Ok(Exchange { replies, fault: Some(Fault::Died(words)) });
+                }
                 Err(fault) => return Ok(Exchange { replies, fault: Some(fault) }),
             }
         }
         worker.types += subjects.len();
-        if worker.types < TYPES_PER_PROCESS && (!fresh || lock(&self.idle).is_empty()) {
+        // A type that is asked alone may have spoiled its process.
+        let is_wanted = !fresh || (subjects.len() > 1 && lock(&self.idle).is_empty());
+        if is_wanted && worker.types < TYPES_PER_PROCESS {
             lock(&self.idle).push(worker);
+        } else {
+            self.retire(worker);
         }
         Ok(Exchange { replies, fault: None })
     }
@@ -116,17 +125,17 @@ impl Pool {
         let _pass = self.gate.enter();
         let worker = self.take_worker(true)?;
         worker.server.send(format!("run\t{image}").into());
-        Ok(worker
-            .server
-            .receive(patience)?
-            .and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line))))
+        let printed = |line: Vec<u8>| {
+            serde_json::from_slice(&line).map_err(|_| death_in(&line).map_or(Fault::rubbish(&line), Fault::Died))
+        };
+        Ok(worker.server.receive(patience)?.and_then(printed))
     }
 
     fn take_worker(&self, fresh: bool) -> Result<Worker> {
         let warm = if fresh { None } else { lock(&self.idle).pop() };
         let mut worker = match warm {
             Some(worker) => worker,
-            None => spawn(&self.launcher)?.0,
+            None => self.new_worker()?,
         };
         for line in lock(&self.registrations).iter().skip(worker.registered) {
             worker.server.send(line.clone().into());
@@ -134,13 +143,39 @@ impl Pool {
         }
         Ok(worker)
     }
+
+    fn new_worker(&self) -> Result<Worker> {
+        let spent = lock(&self.spent).pop();
+        let restarted = spent.and_then(|server| {
+            server.send(b"restart".into());
+            greet(server).ok()
+        });
+        Ok(restarted.map_or_else(|| spawn(&self.launcher), Ok)?.0)
+    }
+
+    fn retire(&self, worker: Worker) {
+        if self.launcher.can_restart {
+            lock(&self.spent).push(worker.server);
+        }
+    }
 }
 
-fn parse(line: &[u8], count: usize) -> std::result::Result<Vec<Reply>, Fault> {
+enum Said {
+    Replies(Vec<Reply>),
+    /// The last words of a runtime whose process lives on.
+    Death(String),
+}
+
+fn parse(line: &[u8], count: usize) -> std::result::Result<Said, Fault> {
     match serde_json::from_slice::<Vec<Reply>>(line) {
-        Ok(replies) if replies.len() == count => Ok(replies),
-        _ => Err(Fault::rubbish(line)),
+        Ok(replies) if replies.len() == count => Ok(Said::Replies(replies)),
+        _ => death_in(line).map(Said::Death).ok_or_else(|| Fault::rubbish(line)),
     }
+}
+
+fn death_in(line: &[u8]) -> Option<String> {
+    let notice: serde_json::Value = serde_json::from_slice(line).ok()?;
+    first_words(notice["died"].as_str()?)
 }
 
 /// A failure is worth another try: Wine can fail just after a crash, and now and then by chance.
@@ -149,12 +184,17 @@ fn spawn(launcher: &Launcher) -> Result<(Worker, Identity)> {
 }
 
 fn spawn_once(launcher: &Launcher) -> Result<(Worker, Identity)> {
-    let not_started = |why: &dyn std::fmt::Display| Error::unavailable(format!("the probe did not start: {why}"));
-    let server =
-        Server::start(&launcher.command).map_err(|error| if error.is_stop() { error } else { not_started(&error) })?;
+    greet(Server::start(&launcher.command).map_err(|error| if error.is_stop() { error } else { not_started(&error) })?)
+}
+
+fn greet(server: Server) -> Result<(Worker, Identity)> {
     server.send(b"identify".into());
     let identity = server
         .receive(START_PATIENCE)?
         .and_then(|line| serde_json::from_slice(&line).map_err(|_| Fault::rubbish(&line)));
     Ok((Worker { server, types: 0, registered: 0 }, identity.map_err(|fault| not_started(&fault))?))
+}
+
+fn not_started(why: &dyn std::fmt::Display) -> Error {
+    Error::unavailable(format!("the probe did not start: {why}"))
 }

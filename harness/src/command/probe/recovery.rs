@@ -44,12 +44,14 @@ pub(super) struct Recovery<'a> {
 impl<'a> Recovery<'a> {
     pub fn new(pool: &'a Pool, health: &'a Health, request: Request<'a>, types: &'a [Type]) -> Self {
         let replies = std::iter::repeat_with(|| None).take(types.len()).collect();
-        let request = Request { fresh: true, ..request };
         Self { pool, health, request, types, replies, blames: Vec::new(), has_open_hang: Cell::new(false) }
     }
 
     /// `fault` is how the whole batch failed. After an error, what has been found so far stands.
     pub fn run(&mut self, fault: Fault) -> Result<()> {
+        if self.request.fresh && self.types.len() == 1 && fault.is_never_chance() {
+            return self.blame_alone(0, fault).map(drop);
+        }
         self.has_open_hang.set(matches!(fault, Fault::Silent(_)));
         self.answer_all(fault)?;
         if self.health.wants_samples() { self.sample_deaths() } else { Ok(()) }
@@ -202,7 +204,7 @@ impl<'a> Recovery<'a> {
     }
 
     fn ask(&self, pace: Pace, subjects: &[usize]) -> Result<Exchange> {
-        let exchange = self.pool.exchange(&Request { pace, ..self.request }, subjects)?;
+        let exchange = self.pool.exchange(&Request { pace, fresh: true, ..self.request }, subjects)?;
         if let Some(fault) = &exchange.fault {
             self.health.lost_process(fault);
             self.has_open_hang.set(self.has_open_hang.get() || matches!(fault, Fault::Silent(_)));

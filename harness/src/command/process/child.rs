@@ -71,8 +71,13 @@ pub fn full_disk(line: &str) -> Option<String> {
 
 fn last_words(status: Option<ExitStatus>, errors: &str) -> String {
     let status = status.map_or("no exit status".to_owned(), |status| status.to_string());
-    let first_line = errors.lines().map(str::trim).find(|line| line.chars().any(char::is_alphabetic));
-    first_line.map_or(status.clone(), |line| format!("{status}; {}", line.chars().take(300).collect::<String>()))
+    first_words(errors).map_or(status.clone(), |words| format!("{status}; {words}"))
+}
+
+/// The start of the first line that says anything.
+pub fn first_words(errors: &str) -> Option<String> {
+    let line = errors.lines().map(str::trim).find(|line| line.chars().any(char::is_alphabetic))?;
+    Some(line.chars().take(300).collect())
 }
 
 /// Runs a command to its end. Its output goes to files, since what it leaves running would hold a pipe open.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::model::Outcome;
+use crate::model::{DeathKind, Outcome};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Fault {
@@ -22,6 +22,12 @@ pub enum Fault {
 impl Fault {
     pub fn rubbish(line: &[u8]) -> Self {
         Self::Rubbish(String::from_utf8_lossy(&line[..line.len().min(200)]).trim().to_owned())
+    }
+
+    /// A busy machine, an emulator or a corrupt heap can cause any other.
+    pub fn is_never_chance(&self) -> bool {
+        let is_exact = |kind: DeathKind| matches!(kind, DeathKind::StackOverflow | DeathKind::DivisionByZero);
+        matches!(self, Self::Died(words) if is_exact(DeathKind::of(words)))
     }
 
     /// The answer for a type that is to blame for it, in these words.

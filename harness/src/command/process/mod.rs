@@ -6,7 +6,7 @@ mod gate;
 mod group;
 mod tool;
 
-pub use child::{Finished, Server, full_disk, run, with_retries};
+pub use child::{Finished, Server, first_words, full_disk, run, with_retries};
 pub use fault::Fault;
 pub use gate::{Gate, Pass};
 pub use tool::tool;

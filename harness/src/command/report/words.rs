@@ -143,7 +143,10 @@ pub fn caveat(finding: &Finding) -> Option<String> {
         Some(Shown::ByAssembly) => Some(
             "C# cannot express all that it takes, so the repro has the types in an assembly, which is also beside it as a .dll.",
         ),
-        Some(Shown::ByNeither) => Some("The repro's program does not show it, and says why. The replay command does."),
+        Some(Shown::ByNeither) if finding.confirmed => {
+            Some("The repro's program does not show it, and says why. The replay command does.")
+        }
+        Some(Shown::ByNeither) => Some("The repro's program does not show it, and says why."),
         Some(Shown::ByProgram) | None => None,
     };
     Some(of_shrinking.into_iter().chain(of_program).join(" ")).filter(|it| !it.is_empty())

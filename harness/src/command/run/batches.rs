@@ -16,7 +16,6 @@ use crate::command::error::{Error, Result};
 use crate::command::probe::Health;
 use crate::command::source::Source;
 use crate::command::stop;
-use crate::predict::Defect;
 
 pub(super) struct Compared {
     pub groups: Range<u64>,
@@ -99,7 +98,5 @@ impl<'a> Batches<'a> {
 
 fn has_unaccounted_hang(source: &Source, batch: &Batch) -> bool {
     let suspects = source.kind.health().map_or_else(Vec::new, |health| health.suspects_of_hang(&batch.subjects));
-    let predictor = source.predictor(&batch.local);
-    let mut defects = suspects.iter().filter_map(|ty| predictor.defect(ty, source.patched(), source.view));
-    !suspects.is_empty() && !defects.any(Defect::fails_at_random)
+    !suspects.is_empty() && !source.may_fail_by_chance(&batch.local, &suspects, source.view)
 }

@@ -40,12 +40,14 @@ pub struct Run<'a> {
     pub on_finding: OnFinding<'a>,
     /// In a release, the findings of the comparisons before this one. Types that are like one of them are not shrunk.
     pub earlier: Option<&'a [Finding]>,
+    /// Whether it is incomplete if the time is up before a hang has been traced to a type.
+    pub must_trace_hangs: bool,
 }
 
 impl Run<'_> {
     /// Whatever goes wrong, what was found until then is kept, and the comparison says why it is incomplete.
     pub fn compare(self, blank: Comparison) -> (Comparison, Vec<Finding>) {
-        let Self { pair, plan, workers, budget, replay, command, on_finding, earlier } = self;
+        let Self { pair, plan, workers, budget, replay, command, on_finding, earlier, must_trace_hangs } = self;
         let started = Instant::now();
         let batches = Batches::new(pair, plan, budget);
         let mut results = Results {
@@ -69,8 +71,7 @@ impl Run<'_> {
         if plan.shard.index == 1 {
             results.compare_generics(pair, plan);
         }
-        // A release must get through all of its parts, and lists the processes that hung.
-        results.has_untraced_hang &= earlier.is_none();
+        results.has_untraced_hang &= must_trace_hangs;
         let (mut comparison, findings) = results.finish(&batches);
         comparison.seconds = (started.elapsed().as_secs_f64() * 10.0).round() / 10.0;
         (comparison, findings)

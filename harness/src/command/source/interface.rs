@@ -8,7 +8,7 @@ use crate::command::input::Library;
 use crate::command::probe::{Death, Descriptor, Health, Identity, PinnedBuild, Ran};
 use crate::command::record::{Provenance, Recording};
 use crate::model::{Corpus, Outcome, Patched, Runtime, Scope, Type, View};
-use crate::predict::{Predictor, Rules};
+use crate::predict::{Answer, Predictor, Rules};
 
 pub struct Source {
     /// What reports call it.
@@ -163,6 +163,12 @@ impl Source {
 
     pub fn predictor<'a>(&'a self, local: &'a Corpus) -> Predictor<'a> {
         Predictor::with_rules(self.scope(local), self.rules)
+    }
+
+    /// Whether one of the types has a known defect that kills a process, or hangs it, by chance.
+    pub fn may_fail_by_chance(&self, local: &Corpus, types: &[Type], view: View) -> bool {
+        let predictor = self.predictor(local);
+        types.iter().any(|ty| predictor.may_get(ty, self.patched(), view, Answer::is_chance_failure))
     }
 
     pub fn provenance(&self) -> Provenance {

@@ -73,6 +73,7 @@ impl Types {
             replay: &|_, _| String::new(),
             command: String::new(),
             earlier: None,
+            must_trace_hangs: true,
             on_finding: &mut |_, _| Ok(()),
         };
         let (comparison, findings) = run.compare(Comparison { name: "scripted".to_owned(), ..Comparison::default() });

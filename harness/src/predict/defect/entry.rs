@@ -61,11 +61,7 @@ impl Defect {
 
     /// Whether all that it ever does is to kill the process, and always in the same way.
     pub fn only_kills(&self) -> bool {
-        self.ways.iter().flat_map(|way| way.answers).all(|answer| matches!(answer, Answer::Dies(_)))
-    }
-
-    pub fn fails_at_random(&self) -> bool {
-        self.ways.iter().flat_map(|way| way.answers).any(|answer| matches!(answer, Answer::FailsAtRandom))
+        self.ways.iter().flat_map(|way| way.answers).all(Answer::is_sure_death)
     }
 
     /// How ReadyToRun code and the runtime disagree, if that is what it is about.
@@ -75,6 +71,14 @@ impl Defect {
 }
 
 impl Answer {
+    pub fn is_sure_death(&self) -> bool {
+        matches!(self, Self::Dies(_))
+    }
+
+    pub fn is_chance_failure(&self) -> bool {
+        matches!(self, Self::FailsAtRandom)
+    }
+
     /// Whether a type that gets it can be counted as checked.
     pub fn is_exact(self) -> bool {
         !matches!(self, Self::Arbitrary(_) | Self::FailsAtRandom | Self::Unpredictable)

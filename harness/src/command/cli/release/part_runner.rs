@@ -97,6 +97,8 @@ impl PartRunner {
             replay: &|types: &[Type], count: u64| request.replay(&plan, &request.words, types, count),
             command: request.whole_command(&plan, &request.words),
             earlier: Some(&self.findings),
+            // A release must get through all of its parts, and lists the processes that hung.
+            must_trace_hangs: false,
             on_finding: &mut |_, _| Ok(()),
         };
         run.compare(Comparison { name: pair.name.clone(), shards: vec![1], shard_count: 1, ..Comparison::default() })

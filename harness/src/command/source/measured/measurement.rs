@@ -11,7 +11,6 @@ use crate::command::host::TypesToLoad;
 use crate::command::probe::Probe;
 use crate::command::source::interface::{Question, Source, fill_in};
 use crate::model::{Declaration, LayoutKind, Outcome, Scope, Type, View};
-use crate::predict::Defect;
 
 /// What Mono says when the type of a field, or one in a method's signature, has failed to load for whatever reason.
 const MONO_GIVES_NO_REASON: [&str; 6] = [
@@ -33,7 +32,9 @@ pub(super) struct Measurement<'a> {
 impl Measurement<'_> {
     pub fn answer(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
         let mut outcomes = self.ask(types)?;
-        self.probe.health.excuse_strays(types.subjects, |ty| self.fails_at_random(ty));
+        let has_known_cause =
+            |suspects: &[Type]| self.source.may_fail_by_chance(self.question.local, suspects, self.view);
+        self.probe.health.excuse_strays(types.subjects, has_known_cause);
         // Generated types have no library, and are spared the search for reasons.
         if !self.source.library.corpus.declarations().is_empty() {
             name_missing_dependencies(types, &mut outcomes);
@@ -44,11 +45,6 @@ impl Measurement<'_> {
         }
         note_unexplained_fault(self.source, self.probe);
         Ok(outcomes)
-    }
-
-    fn fails_at_random(&self, ty: &Type) -> bool {
-        let predictor = self.source.predictor(self.question.local);
-        predictor.defect(ty, self.source.patched(), self.view).is_some_and(Defect::fails_at_random)
     }
 
     /// The runtime is not asked about a type that it cannot be given faithfully.

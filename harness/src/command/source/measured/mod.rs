@@ -2,15 +2,17 @@
 
 mod copies;
 mod culprit;
+mod killers;
 mod measurement;
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use self::copies::CopyCheck;
 use self::measurement::{Measurement, note_unexplained_fault};
-use super::interface::{Abilities, Exceptions, Question, Source, SourceKind};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind, fill_in};
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
@@ -28,23 +30,29 @@ pub fn source(label: String, probe: Arc<Probe>, library: Arc<Library>, view: Vie
 }
 
 impl Measured {
-    /// The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
     fn layouts(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
-        let at_risk = self.to_ask_alone(source, question.local, question.at_risk.unwrap_or(question.subjects), view);
-        if at_risk.is_empty() {
+        // The types that a process loaded earlier could hide the defect `load-order`, so a type at risk is asked alone.
+        let mut alone = self.to_ask_alone(source, question.local, question.at_risk.unwrap_or(question.subjects), view);
+        alone.extend(killers::sure_ones(source, question, view));
+        let ask_alone = |ty: &Type| alone.contains(&ty).then(|| self.ask_alone(source, ty, question, view)).transpose();
+        let known = question.subjects.iter().map(ask_alone).try_collect()?;
+        fill_in(question.subjects, known, |subjects| {
+            self.ask_by_risk(source, &Question { subjects, ..*question }, view)
+        })
+    }
+
+    /// Those that may kill a process by chance get one between them, so that a death does not cost the others' answers.
+    fn ask_by_risk(&self, source: &Source, question: &Question<'_>, view: View) -> Result<Vec<Outcome>> {
+        let risky = killers::chance_ones(source, question, view);
+        if risky.is_empty() {
             return self.ask_together(source, question, view);
         }
-        let others: Vec<Type> = question.subjects.iter().filter(|ty| !at_risk.contains(ty)).cloned().collect();
-        let mut of_others = self.ask_together(source, &Question { subjects: &others, ..*question }, view)?.into_iter();
-        let mut outcomes = Vec::with_capacity(question.subjects.len());
-        for ty in question.subjects {
-            if at_risk.contains(&ty) {
-                outcomes.push(self.ask_alone(source, ty, question, view)?);
-            } else {
-                outcomes.push(of_others.next().unwrap_or(Outcome::Absent));
-            }
-        }
-        Ok(outcomes)
+        let of_risky = self.ask_together(source, &Question { subjects: &risky, fresh: true, ..*question }, view)?;
+        let of_risky: FxHashMap<Type, Outcome> = risky.into_iter().zip(of_risky).collect();
+        let known = question.subjects.iter().map(|ty| of_risky.get(ty).cloned()).collect();
+        fill_in(question.subjects, known, |subjects| {
+            self.ask_together(source, &Question { subjects, ..*question }, view)
+        })
     }
 
     /// A subject that has no layout is not touched.

@@ -1,0 +1,29 @@
+//! The types that a known defect is likely to kill a process on. To ask them apart only saves time: each is still
+//! measured, and any other death is still traced.
+
+use crate::command::source::interface::{Question, Source};
+use crate::model::{Engine, Type, View};
+use crate::predict::Answer;
+
+/// They are common only in a marshalled layout, so other questions are spared the search.
+pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View) -> Vec<&'q Type> {
+    if source.runtime.engine != Engine::CoreClr || view != View::Marshalled {
+        return Vec::new();
+    }
+    let predictor = source.predictor(question.local);
+    let is_sure = |ty: &&Type| {
+        predictor.may_get(ty, source.patched(), view, Answer::is_sure_death)
+            && predictor.trace(ty, View::Managed).is_ok()
+    };
+    question.subjects.iter().filter(is_sure).collect()
+}
+
+/// They are common only on Mono. A question for a new process is often about an order of loading, and is kept whole.
+pub(super) fn chance_ones(source: &Source, question: &Question<'_>, view: View) -> Vec<Type> {
+    if source.runtime.engine != Engine::Mono || question.fresh {
+        return Vec::new();
+    }
+    let predictor = source.predictor(question.local);
+    let is_risky = |ty: &&Type| predictor.may_get(ty, source.patched(), view, Answer::is_chance_failure);
+    question.subjects.iter().filter(is_risky).cloned().collect()
+}

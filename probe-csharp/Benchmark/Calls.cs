@@ -1,0 +1,53 @@
+using System;
+using System.Diagnostics;
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.InteropServices;
+using System.Runtime.Loader;
+
+namespace ClrLayout.Benchmark;
+
+/// <summary>The least that it takes to pass a type to native code: the runtime writes and compiles one P/Invoke.</summary>
+internal static class Calls
+{
+    /// <param name="watch">It stands still while the P/Invokes are declared, which is not the runtime's part.</param>
+    public static void Prepare(Type[] types, Stopwatch watch)
+    {
+        watch.Stop();
+        MethodInfo[] imports = Declare(types);
+        watch.Start();
+        foreach (MethodInfo import in imports)
+        {
+            try
+            {
+                Marshal.Prelink(import);
+            }
+            catch (Exception error) when (error is MarshalDirectiveException || Types.IsRefusal(error))
+            {
+                // That is the runtime's answer.
+            }
+        }
+    }
+
+    private static MethodInfo[] Declare(Type[] types)
+    {
+        using AssemblyLoadContext.ContextualReflectionScope scope = AssemblyLoadContext.EnterContextualReflection(types[0].Assembly);
+        AssemblyBuilder assembly = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName($"imports-{Guid.NewGuid():N}"), AssemblyBuilderAccess.Run);
+        TypeBuilder imports = assembly.DefineDynamicModule("imports").DefineType("Imports");
+        foreach (Type type in types)
+        {
+            imports.DefinePInvokeMethod(
+                $"Pass{type.MetadataToken}",
+                "libc",
+                "getpid",
+                MethodAttributes.Public | MethodAttributes.Static,
+                CallingConventions.Standard,
+                typeof(void),
+                [type.IsValueType ? type.MakeByRefType() : type],
+                CallingConvention.Cdecl,
+                CharSet.Ansi).SetImplementationFlags(MethodImplAttributes.PreserveSig);
+        }
+
+        return imports.CreateType().GetMethods(BindingFlags.Public | BindingFlags.Static);
+    }
+}
