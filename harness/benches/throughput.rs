@@ -42,15 +42,16 @@ struct Check {
 }
 
 impl Check {
-    /// From seed to report, with a warm cache. Only the generated types count, and not the instantiations that come with them.
+    /// Types that are compared in a second, from seed to report, with a warm cache.
     fn rate(&self) -> Result<f64> {
         let view = if self.is_marshalled { " --marshal" } else { "" };
-        let run =
-            |count: u32| clrlayout(&format!("check -r {}{view} --seed 1 --count {count}", self.runtime)).stdout_null().run();
+        let run = |count: u32| clrlayout(&format!("check -r {}{view} --seed 1 --count {count}", self.runtime)).read();
         run(0)?;
         let start = Instant::now();
-        run(self.count)?;
-        Ok(f64::from(self.count) / start.elapsed().as_secs_f64())
+        let printed = run(self.count)?;
+        let seconds = start.elapsed().as_secs_f64();
+        let compared = printed.split_once("no difference in ").and_then(|(_, rest)| rest.split(' ').next());
+        Ok(compared.ok_or("it gave no count")?.replace(',', "").parse::<f64>()? / seconds)
     }
 
     /// Gives its rate, and prints that and its limit. They are measured in turns, since a machine's speed drifts.
@@ -99,7 +100,9 @@ fn main() -> Result<()> {
 fn speed() -> Result<()> {
     checks(SLOW.iter().chain(&OTHERS))?;
     predictor()?;
-    println!("check of 100     {:>9.2} seconds", 100.0 / Check { count: 100, ..PLAIN }.rate()?);
+    let start = Instant::now();
+    clrlayout(&format!("check -r {X64} --seed 1 --count 100")).stdout_null().run()?;
+    println!("check of 100     {:>9.2} seconds", start.elapsed().as_secs_f64());
     skip_on_failure("dumps", dump::run());
     Ok(())
 }

@@ -28,15 +28,17 @@ impl Yardstick {
     pub fn new(runtime: &str, is_marshalled: bool) -> Result<Self> {
         let it = Self { folder: tempfile::tempdir()?, is_wasm: runtime.ends_with("wasm"), is_marshalled };
         let (folder, view) = (it.folder.path(), if is_marshalled { " --marshal" } else { "" });
-        let generate = format!("generate --seed 1 --count {TYPES} --format csharp -r {runtime} -r {X64}{view}");
+        let generate =
+            format!("generate --predicted --seed 1 --count {TYPES} --format csharp -r {runtime} -r {X64}{view}");
         clrlayout(&generate).stdout_path(folder.join("types.cs")).run()?;
-        let predicted = clrlayout(&format!("predict types.cs --format json -r {runtime}{view}")).dir(folder).read()?;
-        std::fs::write(folder.join("names"), harmless_names(&predicted)?.join(" "))?;
         publish(&["-p:UseAppHost=false"], &folder.join("native"))?;
         if it.is_wasm {
             publish(&["-r", "browser-wasm"], &folder.join("wasm"))?;
         }
         cmd!("dotnet", "native/Benchmark.dll", "compile", "types.cs", "types.dll").dir(folder).run()?;
+        let predict = clrlayout(&format!("predict types.dll --format json -r {runtime}{view}"));
+        let predicted = predict.dir(folder).stderr_null().unchecked().read()?;
+        std::fs::write(folder.join("names"), it.harmless_names(&predicted)?.join(" "))?;
         Ok(it)
     }
 
@@ -54,6 +56,17 @@ impl Yardstick {
         running.iter().map(|it| Ok(String::from_utf8_lossy(&it.wait()?.stdout).trim().parse::<f64>()?)).sum()
     }
 
+    /// A yardstick does not survive a crash, which comes of a defect, and on Mono of using a type that it refuses.
+    fn harmless_names(&self, predicted: &str) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for line in predicted.lines().filter(|line| !line.contains("runtime defect")) {
+            let layout: serde_json::Value = serde_json::from_str(line)?;
+            let name = layout["type"].as_str().filter(|_| !self.is_wasm || layout["error"].is_null());
+            names.extend(name.and_then(|name| name.rsplit('+').next()).map(str::to_owned));
+        }
+        Ok(names)
+    }
+
     fn command(&self, yardstick: &str, file: &str) -> Expression {
         let (host, program) = if self.is_wasm { ("node", "wasm/main.mjs") } else { ("dotnet", "native/Benchmark.dll") };
         cmd!(host, program, yardstick, "names", file).dir(self.folder.path())
@@ -62,17 +75,7 @@ impl Yardstick {
 
 fn publish(options: &[&str], into: &Path) -> Result<()> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("probe-csharp/Benchmark").canonicalize()?;
-    let into = format!("-p:PublishDir={}/", into.display());
-    let words = [&["publish", "--disable-build-servers", &into], options].concat();
+    let folders = [format!("-p:PublishDir={}/", into.display()), format!("-p:ArtifactsPath={}-work", into.display())];
+    let words = [&["publish", "--disable-build-servers", &folders[0], &folders[1]], options].concat();
     Ok(cmd("dotnet", words).dir(project).stdout_null().run().map(drop)?)
-}
-
-/// The simple names of the types that meet no defect, since a yardstick does not survive a crash.
-fn harmless_names(predicted: &str) -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for line in predicted.lines().filter(|line| !line.contains("runtime defect")) {
-        let layout: serde_json::Value = serde_json::from_str(line)?;
-        names.extend(layout["type"].as_str().and_then(|name| name.rsplit('+').next()).map(str::to_owned));
-    }
-    Ok(names)
 }

@@ -27,15 +27,17 @@ internal static class Program
             return;
         }
 
+        (string yardstick, string file) = (arguments[0], arguments[2]);
         HashSet<string> names = [.. File.ReadAllText(arguments[1]).Split()];
-        int rounds = arguments[0] == "fields" && !OperatingSystem.IsBrowser() ? Math.Max(1, TypesPerProcess / names.Count) : 1;
         Stopwatch watch = Stopwatch.StartNew();
-        byte[] image = arguments[0] == "baseline" ? Compile(arguments[2]) : File.ReadAllBytes(arguments[2]);
+        byte[] image = yardstick == "baseline" ? Compile(file) : File.ReadAllBytes(file);
+        int[] tokens = Types.Named(image, names);
+        int rounds = yardstick == "fields" && !OperatingSystem.IsBrowser() ? TypesPerProcess / tokens.Length : 1;
         for (int round = 0; round < rounds; round++)
         {
-            foreach (Type[] types in Types.Loadable(image, names).Chunk(arguments[0] == "baseline" ? 1 : Batch))
+            foreach (Type[] types in Types.Loadable(image, tokens).Chunk(yardstick == "baseline" ? 1 : Batch))
             {
-                if (arguments[0] == "calls")
+                if (yardstick == "calls")
                 {
                     Calls.Prepare(types, watch);
                 }
@@ -46,7 +48,7 @@ internal static class Program
             }
         }
 
-        Console.WriteLine(rounds * names.Count / watch.Elapsed.TotalSeconds);
+        Console.WriteLine(rounds * tokens.Length / watch.Elapsed.TotalSeconds);
     }
 
     private static byte[] Compile(string source)

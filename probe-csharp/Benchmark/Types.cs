@@ -14,17 +14,22 @@ namespace ClrLayout.Benchmark;
 /// <summary>The least that it takes to learn where fields are: to load their types, and to compile a method.</summary>
 internal static class Types
 {
-    public static IEnumerable<Type> Loadable(byte[] image, HashSet<string> names)
+    public static int[] Named(byte[] image, HashSet<string> names)
     {
         using PEReader file = new(new MemoryStream(image));
         MetadataReader reader = file.GetMetadataReader();
+        return [.. reader.TypeDefinitions.Where(it => names.Contains(reader.GetString(reader.GetTypeDefinition(it).Name))).Select(it => MetadataTokens.GetToken(it))];
+    }
+
+    public static IEnumerable<Type> Loadable(byte[] image, int[] tokens)
+    {
         Module module = new AssemblyLoadContext(name: null).LoadFromStream(new MemoryStream(image)).ManifestModule;
-        foreach (TypeDefinitionHandle handle in reader.TypeDefinitions.Where(it => names.Contains(reader.GetString(reader.GetTypeDefinition(it).Name))))
+        foreach (int token in tokens)
         {
             Type type;
             try
             {
-                type = module.ResolveType(MetadataTokens.GetToken(handle));
+                type = module.ResolveType(token);
             }
             catch (Exception error) when (IsRefusal(error))
             {

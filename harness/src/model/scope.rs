@@ -149,6 +149,10 @@ impl<'a> Scope<'a> {
         self.declaration(ty).is_some_and(|declaration| declaration.kind.is_value_type())
     }
 
+    pub(crate) fn is_delegate(&self, ty: &Type) -> bool {
+        self.declaration(ty).is_some_and(|it| it.kind == Kind::Delegate) || self.derives_from(ty, "System.Delegate")
+    }
+
     pub fn is_struct(&self, ty: &Type) -> bool {
         matches!(self.storage(ty), Storage::Struct(_))
     }

@@ -48,9 +48,15 @@ fn the_stand_alone_mono_agrees() {
 }
 
 #[test]
-#[ignore = "slow; `ci/nightly tests` runs it"]
-fn the_mono_of_blazor_agrees() {
-    reaches_every_rule(&agrees("--seed 4 --count 320 -r net10.0-browser-wasm"));
+fn the_mono_of_blazor_agrees_and_is_restarted_within_its_process() {
+    let sandbox = Sandbox::new();
+    sandbox.script("node", &format!("echo >>'{}'\nexec node \"$@\"", sandbox.path("starts").display()));
+    let check = sandbox.command("check --seed 4 --count 2000 -r net10.0-browser-wasm --jobs 1 --out out");
+    Ran::of(&check.env("CLRLAYOUT_NODE", sandbox.path("node"))).exits(0);
+    let report = sandbox.report("out");
+    reaches_every_rule(&report);
+    let (deaths, starts) = (report["comparisons"][0]["crashes"].as_u64().unwrap(), sandbox.read("starts").len() as u64);
+    assert!(starts < deaths, "{starts} processes for {deaths} deaths");
 }
 
 #[test]
@@ -130,6 +136,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("inline-array-overrun", "-r net8.0 --marshal -t InlineArrayOverrun"),
         ("embedded-class-overrun", "-r net8.0 --marshal -t EmbeddedClassOverrun"),
         ("inherited-charset", "-r net10.0 --marshal -t InheritedCharSet"),
+        ("nested-delegate-in-array", "-r net5.0 --marshal -t NestedDelegateInArray"),
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArrayOverrun"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointersDoNotComeBack"),
@@ -172,6 +179,15 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         sandbox.run(&format!("check {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says("all agree");
         sandbox.run(&format!("measure {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says(&format!("[{id}]"));
     }
+}
+
+#[test]
+fn a_half_loaded_type_that_throws_at_its_first_use_is_refused_and_has_not_crashed() {
+    let types = "-t StaticOfNestedInRefused -t RefusedAtFirstUse";
+    let measure = format!("measure {} -r net10.0 {types} --format json", quoted("corpus/defects.jsonl"));
+    let second = &Sandbox::new().run(&measure).exits(0).lines()[1];
+    assert!(second["error"].as_str().unwrap().starts_with("TypeLoadException"), "{second}");
+    assert_eq!(second["outcome"], Value::Null);
 }
 
 #[test]

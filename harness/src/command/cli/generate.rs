@@ -41,6 +41,9 @@ pub struct Generate {
     marshal: bool,
     #[arg(long, value_enum, default_value = "json")]
     format: Format,
+    /// Only the types that `check` measures, for the benchmark
+    #[arg(long, hide = true)]
+    predicted: bool,
 }
 
 impl Generate {
@@ -65,9 +68,13 @@ impl Generate {
         let mut needs_shim = false;
         for group in 0..count.div_ceil(GROUP) {
             stop::check()?;
+            let has_predictions = generator.theme(&capabilities, group).has_predictions();
+            if self.predicted && !has_predictions {
+                continue;
+            }
             let mut text = String::new();
             let mut declarations = generator.group(&capabilities, group, count);
-            if self.format == Format::Csharp && !generator.theme(&capabilities, group).has_predictions() {
+            if self.format == Format::Csharp && !has_predictions {
                 text = leave_out_inexpressible(&mut declarations, &capabilities);
             }
             needs_shim |= declarations.iter().any(csharp::is_bad_inline_array);

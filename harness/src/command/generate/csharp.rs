@@ -101,10 +101,16 @@ fn declaration(declaration: &Declaration, corpus: &Corpus) -> String {
         .chain(constructor(name, declaration, all))
         .chain(nested.map(|it| self::declaration(it, corpus).trim_end().replace('\n', "\n    ")))
         .collect();
-    match members.as_slice() {
+    let text = match members.as_slice() {
         [] => format!("{heading} {{ }}\n"),
         [only] if !only.contains('\n') => format!("{heading} {{ {only} }}\n"),
         _ => format!("{heading}\n{{\n    {}\n}}\n", members.join("\n    ")),
+    };
+    // An inherited member can hide the enum, as `ContentType.CharSet` does.
+    let is_undeclared = |it: &Declaration| it.base.as_ref().is_some_and(|base| scope.declaration(base).is_none());
+    match scope.ancestry(&declaration.open_type()).any(|(_, it)| is_undeclared(it)) {
+        true => text.replace("= CharSet.", "= System.Runtime.InteropServices.CharSet."),
+        false => text,
     }
 }
 

@@ -106,6 +106,12 @@ impl Program<'_> {
         if let Self::Probe(_, Some(version)) = self {
             arguments.push(format!("-p:ExactBuild={version}"));
         }
+        // It is not the default, because it needs a network.
+        if matches!(self, Self::Host) && std::env::var_os("CLRLAYOUT_PRECOMPILE").is_some_and(|it| !it.is_empty()) {
+            arguments.extend(
+                ["--use-current-runtime", "--no-self-contained", "-p:PublishReadyToRun=true"].map(String::from),
+            );
+        }
         arguments.extend(match platform {
             Some(platform) => vec!["--self-contained".to_owned(), "-r".to_owned(), platform],
             None => vec!["-p:UseAppHost=false".to_owned()],

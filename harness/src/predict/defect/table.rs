@@ -239,6 +239,15 @@ pub static DEFECTS: &[Defect] = &[
         }],
     },
     Defect {
+        id: "nested-delegate-in-array",
+        title: "A call throws if the elements of a ByValArray hold a struct with a delegate in it",
+        occurs: |on, view| view == Marshalled && on.is(CoreClr, 5..=5),
+        ways: &[Way {
+            trigger: Runtime(call::converts_array_with_nested_delegate),
+            answers: &[Throws("NullReferenceException")],
+        }],
+    },
+    Defect {
         id: "pointer-target-loaded",
         title: "A call throws if the JIT happens to look at a pointer or a reference whose target does not load",
         occurs: |on, view| view == Marshalled && on.is(CoreClr, ..=7),

@@ -177,7 +177,7 @@ impl Marshaller<'_, '_> {
     fn of_class(&mut self, ty: &Type, marshal_as: Option<As>) -> FormResult {
         let (scope, declaration) = (self.loader.scope, self.loader.declaration(ty)?);
         let is_generic = !ty.parts().is_empty();
-        let is_pointer = if declaration.kind == Kind::Delegate || scope.derives_from(ty, "System.Delegate") {
+        let is_pointer = if scope.is_delegate(ty) {
             !is_generic && matches!(marshal_as, None | Some(As::FunctionPtr))
         } else if declaration.core_name() == Some("System.Text.StringBuilder") {
             matches!(marshal_as, None | Some(As::LPStr | As::LPWStr))

@@ -66,6 +66,18 @@ pub fn copies_beyond_an_object(loader: &mut Loader<'_>, ty: &Type, _: View) -> b
     })
 }
 
+pub fn converts_array_with_nested_delegate(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let scope = loader.scope;
+    let has_delegate = |holder: &Type| scope.members(holder).iter().any(|it| scope.is_delegate(&it.ty));
+    let is_such_array = |member: &Member<'_>| match &*member.ty {
+        Type::Array(element, _) => {
+            marshalled_with(scope, element).iter().any(|it| it != &**element && has_delegate(it))
+        }
+        _ => false,
+    };
+    needed_stubs(loader, ty).iter().any(|stub| scope.members(&stub.ty).iter().any(is_such_array))
+}
+
 pub fn embeds_pointer_to_refused_type(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let scope = loader.scope;
     [marshalled_with(scope, ty), scope.held_types(ty)].concat().iter().any(|used| points_to_refused_type(loader, used))

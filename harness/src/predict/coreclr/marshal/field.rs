@@ -2,7 +2,7 @@
 
 use super::native::{NativeField, NativeLayout};
 use super::simple;
-use crate::model::{Declaration, Kind, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
+use crate::model::{Declaration, MarshalAs, Primitive, Storage, Type, Unmanaged as As};
 use crate::predict::coreclr::place::wrapper::has_own_marshalling;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -116,12 +116,7 @@ impl FieldMarshaller<'_, '_> {
         let scope = self.loader.scope;
         let has_layout = ty.parts().is_empty() && scope.declaration(ty).is_some_and(Declaration::has_layout);
         let is_asked_for = marshal_as == Some(As::Struct) || (marshal_as.is_none() && !scope.is_handle(ty));
-        has_layout && is_asked_for && !self.is_delegate(ty)
-    }
-
-    fn is_delegate(&self, ty: &Type) -> bool {
-        let scope = self.loader.scope;
-        scope.declaration(ty).is_some_and(|it| it.kind == Kind::Delegate) || scope.derives_from(ty, "System.Delegate")
+        has_layout && is_asked_for && !scope.is_delegate(ty)
     }
 
     /// A class that is not embedded crosses as a pointer, if at all.
@@ -131,7 +126,7 @@ impl FieldMarshaller<'_, '_> {
         if !ty.parts().is_empty() || self.loader.declaration(ty)?.core_name() == Some("System.Text.StringBuilder") {
             return Ok(None);
         }
-        Ok(match (self.is_delegate(ty), marshal_as) {
+        Ok(match (self.loader.scope.is_delegate(ty), marshal_as) {
             (true, None | Some(As::FunctionPtr)) => Some(simple::object_pointer(rules)),
             (false, None) if scope.is_handle(ty) => Some(simple::object_pointer(rules)),
             (true, Some(As::IDispatch)) | (false, None | Some(As::Interface)) => simple::com_pointer(rules),
