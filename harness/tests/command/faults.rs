@@ -304,13 +304,15 @@ fn a_write_that_fails_leaves_the_last_report_whole() {
 fn time_ends_a_run_that_has_no_count() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("check --count 1 -r {X64}")).exits(0);
-    sandbox.run(&format!("check --seed 1 --time 10s -r {X64} --out out")).exits(0);
+    sandbox.run(&format!("check --seed 1 --time 6s --jobs 1 -r {X64} --out out")).exits(0);
     assert!(sandbox.report("out")["checked"].as_u64().unwrap() > 1000);
 }
 
 #[test]
 fn a_hang_is_no_success_even_if_the_time_is_up_before_its_type_is_found() {
-    let hang_and_then_crawl = r#"if mkdir "$0.failed" 2>/dev/null; then sleep 1000; else sleep 1; echo "$line"; fi"#;
+    // It hangs on a reply for several types, so that there is a search.
+    let hang_and_then_crawl = r#"if [[ -d $0.failed ]]; then sleep 1; elif [[ $line == *'}},{'* ]]; then mkdir "$0.failed"; sleep 1000; fi
+        echo "$line""#;
     with_faulty_runtime("\\[*", hang_and_then_crawl)
         .run("check --seed 1 --time 8s --timeout 3 --jobs 1 -r ./dotnet")
         .exits(3)

@@ -1,6 +1,6 @@
 use crate::support::*;
 
-const RUN: &str = "check --seed 1 --count 500 -r net10.0 --rules net6.0";
+const RUN: &str = "check --seed 1 --count 500 -r net10.0 --rules net9.0";
 
 #[test]
 fn shards_together_do_exactly_the_whole_runs_work() {
@@ -68,7 +68,7 @@ fn a_known_difference_passes_until_it_no_longer_occurs() {
     sandbox.run("check --count 10 -r net9.0 --known known.toml").exits(0);
     sandbox.run("check --framework -r net10.0 --known known.toml").exits(0);
     sandbox
-        .run("check --seed 1 --count 1000000000 --time 10 -r net10.0 --known known.toml")
+        .run("check --seed 1 --count 1000000000 --time 6 --jobs 1 -r net10.0 --known known.toml")
         .exits(0)
         .says("time was up");
 
