@@ -38,7 +38,7 @@ impl Yardstick {
         cmd!("dotnet", "native/Benchmark.dll", "compile", "types.cs", "types.dll").dir(folder).run()?;
         let predict = clrlayout(&format!("predict types.dll --format json -r {runtime}{view}"));
         let predicted = predict.dir(folder).stderr_null().unchecked().read()?;
-        std::fs::write(folder.join("names"), it.harmless_names(&predicted)?.join(" "))?;
+        std::fs::write(folder.join("names"), it.harmless_names(&predicted)?)?;
         Ok(it)
     }
 
@@ -57,14 +57,16 @@ impl Yardstick {
     }
 
     /// A yardstick does not survive a crash, which comes of a defect, and on Mono of using a type that it refuses.
-    fn harmless_names(&self, predicted: &str) -> Result<Vec<String>> {
-        let mut names = Vec::new();
+    fn harmless_names(&self, predicted: &str) -> Result<String> {
+        let (mut all, mut converted) = (Vec::new(), Vec::new());
         for line in predicted.lines().filter(|line| !line.contains("runtime defect")) {
             let layout: serde_json::Value = serde_json::from_str(line)?;
             let name = layout["type"].as_str().filter(|_| !self.is_wasm || layout["error"].is_null());
-            names.extend(name.and_then(|name| name.rsplit('+').next()).map(str::to_owned));
+            let name = name.and_then(|name| name.rsplit('+').next()).map(str::to_owned);
+            converted.extend(name.clone().filter(|_| layout["passed"] == "converted"));
+            all.extend(name);
         }
-        Ok(names)
+        Ok(format!("{}\n{}", all.join(" "), converted.join(" ")))
     }
 
     fn command(&self, yardstick: &str, file: &str) -> Expression {

@@ -9,8 +9,8 @@ using Microsoft.CodeAnalysis.CSharp;
 namespace ClrLayout.Benchmark;
 
 /// <summary>
-/// The yardsticks of the harness's benchmark: <c>YARDSTICK NAMES FILE</c> prints types a second. NAMES is a file with the
-/// simple names of the types. FILE is C# for <c>baseline</c>, and otherwise what <c>compile SOURCE ASSEMBLY</c> has made of it.
+/// The yardsticks of the harness's benchmark: <c>YARDSTICK NAMES FILE</c> prints types a second. NAMES is a file with a line of
+/// the types' simple names, and one of those that a call converts. FILE is C# for <c>baseline</c>, and otherwise what <c>compile SOURCE ASSEMBLY</c> has made of it.
 /// </summary>
 internal static class Program
 {
@@ -28,7 +28,8 @@ internal static class Program
         }
 
         (string yardstick, string file) = (arguments[0], arguments[2]);
-        HashSet<string> names = [.. File.ReadAllText(arguments[1]).Split()];
+        HashSet<string>[] lists = [.. File.ReadAllText(arguments[1]).Split('\n').Select(line => line.Split().ToHashSet())];
+        (HashSet<string> names, HashSet<string> converted) = (lists[0], lists[1]);
         Stopwatch watch = Stopwatch.StartNew();
         byte[] image = yardstick == "baseline" ? Compile(file) : File.ReadAllBytes(file);
         int[] tokens = Types.Named(image, names);
@@ -39,7 +40,7 @@ internal static class Program
             {
                 if (yardstick == "calls")
                 {
-                    Calls.Prepare(types, watch);
+                    Calls.Prepare(types, converted, watch);
                 }
                 else
                 {

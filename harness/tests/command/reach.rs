@@ -95,6 +95,16 @@ fn a_field_is_found_in_the_copy_although_its_start_is_overwritten_or_cannot_be_c
 }
 
 #[test]
+fn native_aot_converts_an_inline_array_whose_generic_argument_does_not_load() {
+    let options =
+        format!("{} -t ConvertsInlineArrayOverUnloadable -r net10.0-aot --marshal", quoted("corpus/defects.jsonl"));
+    for verb in ["measure", "predict"] {
+        let ran = Sandbox::new().run(&format!("{verb} {options} --format json")).exits(0);
+        assert_eq!(ran.lines()[0]["passed"], "converted", "{verb}");
+    }
+}
+
+#[test]
 fn native_aot_10_refuses_the_largest_element_that_coreclr_takes() {
     let code = "
         using System.Runtime.CompilerServices;

@@ -30,6 +30,11 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
     Ok(())
 }
 
+/// The same, but that none of the types that it names has to load.
+pub fn check_alone(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
+    check_one(loader, ty, &mut Vec::new())
+}
+
 /// Adds the further types that have to load to `pending`.
 fn check_one(loader: &mut Loader<'_>, ty: &Type, pending: &mut Vec<Type>) -> Result<(), Failure> {
     match ty {

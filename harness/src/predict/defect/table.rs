@@ -355,6 +355,15 @@ pub static DEFECTS: &[Defect] = &[
         ways: &[Way { trigger: Compiler(compiler::marshals_class_without_its_base), answers: &[Predicted] }],
     },
     Defect {
+        id: "uneven-copy",
+        title: "A call dies in place of the exception, if a class has a reference that cannot be marshalled and its marshalled size is no multiple of 8",
+        occurs: |on, view| view == Marshalled && on.is(NativeAot, 11..),
+        ways: &[Way {
+            trigger: Compiler(native_aot::has_uneven_copy_with_reference),
+            answers: &[Dies(AccessViolation)],
+        }],
+    },
+    Defect {
         id: "extended-offsets-converted",
         title: "Marshal.OffsetOf gives a CStruct's fields the offsets of a converted copy, although a call passes it as it lies in memory",
         occurs: |on, view| view == Marshalled && on.is(NativeAot, 11..),

@@ -154,7 +154,13 @@ impl Marshaller<'_, '_> {
 
     fn struct_field(&mut self, ty: &Type) -> FormResult {
         let Some(form) = self.embedded_struct(ty)? else { return Ok(None) };
-        match if form.is_blittable { None } else { self.refusal(ty) } {
+        let refusal = match self.loader.declaration(ty)?.inline_array {
+            _ if form.is_blittable => None,
+            // Its generic arguments need not load. Case: `Defects.ConvertsInlineArrayOverUnloadable`.
+            Some(_) => loadable::check_alone(self.loader, ty).err().filter(Failure::is_refusal),
+            None => self.refusal(ty),
+        };
+        match refusal {
             Some(refusal) if self.ends_compile() => Err(refusal),
             refusal => Ok(Some(Form { throws: form.throws || refusal.is_some(), ..form })),
         }
