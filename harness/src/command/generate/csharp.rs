@@ -208,3 +208,19 @@ pub fn marshal_as(marshal: MarshalAs) -> String {
         marshal.element.map_or(String::new(), |element| format!(", ArraySubType = UnmanagedType.{element:?}"));
     format!("MarshalAs(UnmanagedType.{:?}{count}{element})", marshal.native)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_enum_is_named_in_full_only_where_a_framework_class_could_hide_it() {
+        let all = [
+            r#"{"name":"Mail","kind":"class","base":"System.Net.Mime.ContentType"}"#,
+            r#"{"name":"Letter","kind":"class","base":"Mail","charset":"auto"}"#,
+            r#"{"name":"Plain","kind":"class","charset":"unicode"}"#,
+        ];
+        let text = declarations(&all.map(|line| serde_json::from_str(line).unwrap()));
+        assert!(text.contains("= System.Runtime.InteropServices.CharSet.Auto") && text.contains("= CharSet.Unicode"));
+    }
+}

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
@@ -256,6 +258,15 @@ impl Source {
             })
         })
     }
+}
+
+/// For each subject, its outcome if it is among those that have been answered.
+pub(super) fn known_of<'t>(
+    subjects: &[Type],
+    answered: impl Iterator<Item = (&'t Type, Outcome)>,
+) -> Vec<Option<Outcome>> {
+    let answered: FxHashMap<&Type, Outcome> = answered.collect();
+    subjects.iter().map(|ty| answered.get(ty).cloned()).collect()
 }
 
 /// `known` has an outcome for some of the subjects. `ask` is given the others, all at once.

@@ -1,5 +1,5 @@
-//! The types that a known defect is likely to kill a process on. To ask them apart only saves time: each is still
-//! measured, and any other death is still traced.
+//! The generated types that a known defect is likely to kill a process on. To ask them apart only saves time: each is
+//! still measured, and any other death is still traced. A user's types keep their order, which can decide an answer.
 
 use crate::command::source::interface::{Question, Source};
 use crate::model::{Engine, Type, View};
@@ -7,7 +7,7 @@ use crate::predict::Answer;
 
 /// They are common only in a marshalled layout, so other questions are spared the search.
 pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View) -> Vec<&'q Type> {
-    if source.runtime.engine != Engine::CoreClr || view != View::Marshalled {
+    if source.runtime.engine != Engine::CoreClr || view != View::Marshalled || has_users_types(source) {
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
@@ -20,10 +20,14 @@ pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View
 
 /// They are common only on Mono. A question for a new process is often about an order of loading, and is kept whole.
 pub(super) fn chance_ones(source: &Source, question: &Question<'_>, view: View) -> Vec<Type> {
-    if source.runtime.engine != Engine::Mono || question.fresh {
+    if source.runtime.engine != Engine::Mono || question.fresh || has_users_types(source) {
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
     let is_risky = |ty: &&Type| predictor.may_get(ty, source.patched(), view, Answer::is_chance_failure);
     question.subjects.iter().filter(is_risky).cloned().collect()
+}
+
+fn has_users_types(source: &Source) -> bool {
+    !source.library.selection.subjects.is_empty()
 }

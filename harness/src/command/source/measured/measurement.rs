@@ -9,7 +9,7 @@ use super::culprit;
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::probe::Probe;
-use crate::command::source::interface::{Question, Source, fill_in};
+use crate::command::source::interface::{Question, Source, fill_in, known_of};
 use crate::model::{Declaration, LayoutKind, Outcome, Scope, Type, View};
 
 /// What Mono says when the type of a field, or one in a method's signature, has failed to load for whatever reason.
@@ -69,11 +69,8 @@ impl Measurement<'_> {
         let is_spared = |ty: &&Type| predictor.is_slow_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
         let spared: Vec<Type> = types.subjects.iter().filter(is_spared).cloned().collect();
         let of_spared = self.probe.measure(&TypesToLoad { subjects: &spared, ..*types }, self.view, fresh)?;
-        let of_spared: FxHashMap<Type, Outcome> = spared.into_iter().zip(of_spared).collect();
-        let known = types.subjects.iter().map(|ty| of_spared.get(ty).cloned().map(Outcome::unseen));
-        fill_in(types.subjects, known.collect(), |subjects| {
-            self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, fresh)
-        })
+        let known = known_of(types.subjects, spared.iter().zip(of_spared.into_iter().map(Outcome::unseen)));
+        fill_in(types.subjects, known, |subjects| self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, fresh))
     }
 
     /// If the inputs name types that Mono lacks, that may be the only reason for such a refusal.

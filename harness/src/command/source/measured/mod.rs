@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use self::copies::CopyCheck;
 use self::measurement::{Measurement, note_unexplained_fault};
-use super::interface::{Abilities, Exceptions, Question, Source, SourceKind, fill_in};
+use super::interface::{Abilities, Exceptions, Question, Source, SourceKind, fill_in, known_of};
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
 use crate::command::input::Library;
@@ -48,9 +48,7 @@ impl Measured {
             return self.ask_together(source, question, view);
         }
         let of_risky = self.ask_together(source, &Question { subjects: &risky, fresh: true, ..*question }, view)?;
-        let of_risky: FxHashMap<Type, Outcome> = risky.into_iter().zip(of_risky).collect();
-        let known = question.subjects.iter().map(|ty| of_risky.get(ty).cloned()).collect();
-        fill_in(question.subjects, known, |subjects| {
+        fill_in(question.subjects, known_of(question.subjects, risky.iter().zip(of_risky)), |subjects| {
             self.ask_together(source, &Question { subjects, ..*question }, view)
         })
     }
