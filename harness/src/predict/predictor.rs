@@ -138,10 +138,17 @@ impl<'a> Predictor<'a> {
         defects.find(|defect| defect.ways.iter().any(|way| self.triggers(way.trigger, ty, view)))
     }
 
-    /// Whether a type has the trigger of one of the runtime's defects that can give such an answer.
-    pub(crate) fn may_get(&self, ty: &Type, runtime: Patched, view: View, is_such: fn(&Answer) -> bool) -> bool {
-        let ways = DEFECTS.iter().filter(|it| it.occurs_on(runtime, view)).flat_map(|it| it.ways);
-        ways.filter(|way| way.answers.iter().any(is_such)).any(|way| self.triggers(way.trigger, ty, view))
+    /// The first of the runtime's defects that can give a type such an answer.
+    pub(crate) fn defect_giving(
+        &self,
+        ty: &Type,
+        runtime: Patched,
+        view: View,
+        is_such: fn(&Answer) -> bool,
+    ) -> Option<&'static Defect> {
+        DEFECTS.iter().filter(|it| it.occurs_on(runtime, view)).find(|defect| {
+            defect.ways.iter().any(|way| way.answers.iter().any(is_such) && self.triggers(way.trigger, ty, view))
+        })
     }
 
     pub(crate) fn triggers(&self, trigger: Trigger, ty: &Type, view: View) -> bool {

@@ -269,7 +269,8 @@ fn an_assembly_is_paired_through_its_signatures_and_the_map() {
     assert_eq!(wrong_types(&sandbox.report("out")), ["Beta"]);
     sandbox.run(&format!("{command} --type Gamma --type Alpha")).exits(3).says("Greek.Gamma: it was asked for");
     sandbox.write("map.toml", "format = 1\n[types]\nGamma = 'struct third'\nBeta = ''");
-    sandbox.run(&format!("{command} --map map.toml")).exits(1);
+    let mapped = sandbox.run(&format!("{command} --map map.toml")).exits(1);
+    assert!(!mapped.out.contains("which --map can name"), "{}", mapped.out);
     assert_eq!(wrong_types(&sandbox.report("out")), ["Greek.Gamma"]);
     for (map, problem) in [
         ("Gama = 'third'", "did you mean Greek.Gamma"),

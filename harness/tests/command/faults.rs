@@ -100,6 +100,22 @@ fn a_crash_that_needs_other_types_first_is_narrowed_to_them() {
 }
 
 #[test]
+fn a_death_after_a_type_that_overwrites_memory_is_put_down_to_its_defect() {
+    let types = r#"{"name":"Base","kind":"class","layout":"sequential","fields":[{"name":"A","type":"char"}]}
+{"name":"Spoiler","kind":"class","base":"Base","layout":"sequential","size":703,"charset":"unicode"}
+{"name":"Victim","kind":"struct","size":730}"#;
+    let fault = "seen+=$line; case $seen in *:70?,*:730,*) exit 1;; *) echo \"$line\";; esac";
+    for (charset, id) in [("unicode", "inherited-charset"), ("ansi", "crash")] {
+        let sandbox =
+            Sandbox::with(&[("a.jsonl", &types.replace("unicode", charset))]).with_faulty_runtime("\\[*", fault);
+        sandbox.run("check a.jsonl --marshal -r ./dotnet --out out").exits(1);
+        let report = sandbox.report("out");
+        let of_victim = findings(&report).iter().find(|it| it["names"].to_string().contains("Victim")).unwrap();
+        assert_eq!(of_victim["id"], id);
+    }
+}
+
+#[test]
 fn crashes_that_need_types_to_be_measured_together_are_narrowed_to_them() {
     let sandbox = with_many_types("*:705,*:721,*|*:708,*:733,*", "exit 1");
     let ran = sandbox.run("measure types.jsonl -r ./dotnet --format json").exits(3);

@@ -48,6 +48,8 @@ pub struct Judge<'a> {
     pub verdicts: BTreeMap<Type, Verdict>,
     /// For each type that is wrong, one with its partner's size and alignment.
     pub stand_ins: Corpus,
+    /// The types that the map says stand for no C type.
+    unwanted: Vec<Type>,
 }
 
 impl<'a> Judge<'a> {
@@ -56,7 +58,8 @@ impl<'a> Judge<'a> {
         let (routes, mapped) = (Routes::of(library), map.entries(library)?);
         let partners = Matchmaker { library, header, routes: &routes, runtime }.partners(&mapped);
         let (shapes, verdicts, stand_ins) = (c_side::shapes(header), BTreeMap::new(), Corpus::default());
-        let mut judge = Self { csharp, header, shapes, routes, partners, verdicts, stand_ins };
+        let unwanted = mapped.iter().filter(|(_, name)| name.is_empty()).map(|(ty, _)| ty.clone()).collect();
+        let mut judge = Self { csharp, header, shapes, routes, partners, verdicts, stand_ins, unwanted };
         judge.verdicts = judge.partners.keys().filter_map(|ty| Some((ty.clone(), judge.verdict(ty)?))).collect();
         for (ty, name) in mapped.into_iter().filter(|(_, name)| !name.is_empty() && !header.missing.is_empty()) {
             let verdict = judge.without_c(format!("the header does not define {name}"));
@@ -227,7 +230,9 @@ impl<'a> Judge<'a> {
         let taken: FxHashSet<usize> = walk::depth_first(taken, held).collect();
         let theirs = structs.iter().enumerate().filter(|(index, it)| !taken.contains(index) && !it.is_foreign);
         (
-            ours.map(Declaration::open_type).filter(|ty| !compared.contains(ty)).collect(),
+            ours.map(Declaration::open_type)
+                .filter(|ty| !compared.contains(ty) && !self.unwanted.contains(ty))
+                .collect(),
             theirs.filter_map(|(_, it)| it.names.first()).map(String::as_str).unique().collect(),
         )
     }

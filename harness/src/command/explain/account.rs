@@ -36,6 +36,8 @@ pub struct Accountant<'a> {
     runtime: Patched,
     knows_calls: bool,
     terms: Terms,
+    /// It knows which types a death needed first.
+    source: Option<&'a Source>,
 }
 
 /// An answer beside the prediction.
@@ -48,17 +50,17 @@ struct Evidence<'a> {
 
 impl<'a> Accountant<'a> {
     pub fn new(predictor: Predictor<'a>, runtime: Patched, view: View) -> Self {
-        Self { predictor, runtime, knows_calls: true, terms: Terms::strict(view) }
+        Self { predictor, runtime, knows_calls: true, terms: Terms::strict(view), source: None }
     }
 
     /// `predictor` has the source's rules, or others to try in their place.
-    pub fn of(source: &Source, predictor: Predictor<'a>) -> Self {
+    pub fn of(source: &'a Source, predictor: Predictor<'a>) -> Self {
         let knows_calls = source.knows_calls || source.view == View::Managed;
         // A prediction has the exception of a call, if there is one.
         let exceptions =
             [if knows_calls { Exceptions::Told } else { Exceptions::Untold }, source.abilities().exceptions];
         let accountant = Self::new(predictor, source.patched(), source.view);
-        Self { knows_calls, terms: Terms { exceptions, ..accountant.terms }, ..accountant }
+        Self { knows_calls, source: Some(source), terms: Terms { exceptions, ..accountant.terms }, ..accountant }
     }
 
     pub fn predict(&self, ty: &Type) -> Outcome {
@@ -80,8 +82,19 @@ impl<'a> Accountant<'a> {
         match self.defect(&evidence, true) {
             Some(defect) => Account::Exact(defect),
             None if is_as_predicted => Account::Sound,
-            None => self.defect(&evidence, false).map_or(Account::Unexplained, Account::Arbitrary),
+            None => {
+                let defect = self.defect(&evidence, false).or_else(|| self.defect_of_earlier_type(&evidence));
+                defect.map_or(Account::Unexplained, Account::Arbitrary)
+            }
         }
+    }
+
+    /// A type that is sound alone can die of the memory that an earlier one has overwritten.
+    fn defect_of_earlier_type(&self, evidence: &Evidence<'_>) -> Option<&'static Defect> {
+        let earlier = self.source.filter(|_| evidence.answer.is_fault())?.loaded_before(evidence.ty);
+        earlier
+            .iter()
+            .find_map(|ty| self.predictor.defect_giving(ty, self.runtime, self.terms.view, Answer::is_chance_failure))
     }
 
     /// Where a type leads to several refusals, the predictor does not know which the runtime comes to first.

@@ -175,6 +175,6 @@ fn made_like<'a>(source: &'a Source, other: &'a Source, respect: Distinction, lo
 }
 
 /// A quirk that gives both answers names the cause, whatever interfaces the type has besides.
-fn accountant<'a>(source: &Source, scope: Scope<'a>, rules: Rules) -> Accountant<'a> {
+fn accountant<'a>(source: &'a Source, scope: Scope<'a>, rules: Rules) -> Accountant<'a> {
     Accountant::of(source, Predictor::with_rules(scope, rules.ignoring_relations()))
 }

@@ -204,7 +204,8 @@ pub fn plan_build(project: &Path, target: &Target) -> Result<BuildPlan> {
 fn ask_about_inputs<T: DeserializeOwned>(verb: &str, request: &Import<'_>) -> Result<T> {
     let assemblies = request.inputs.iter().chain(&request.candidates).map(|path| path.display().to_string());
     let files: Vec<String> = request.sources.iter().map(|it| it.path.clone()).chain(assemblies).collect();
-    let doing = format!("reading {} for {}", counted(files.len() as u64, "file"), request.target.name);
+    let what = if files.is_empty() { "the framework".to_owned() } else { counted(files.len() as u64, "file") };
+    let doing = format!("reading {what} for {}", request.target.name);
     console::if_slow(&doing, || ask(verb, request)).map_err(|error| blame_overflow(error, files.iter()))
 }
 

@@ -170,7 +170,7 @@ impl Source {
     /// Whether one of the types has a known defect that kills a process, or hangs it, by chance.
     pub fn may_fail_by_chance(&self, local: &Corpus, types: &[Type], view: View) -> bool {
         let predictor = self.predictor(local);
-        types.iter().any(|ty| predictor.may_get(ty, self.patched(), view, Answer::is_chance_failure))
+        types.iter().any(|ty| predictor.defect_giving(ty, self.patched(), view, Answer::is_chance_failure).is_some())
     }
 
     pub fn provenance(&self) -> Provenance {

@@ -107,7 +107,11 @@ fn verdict(report: &Report, Release { version, since, .. }: &Release) -> String 
         true => format!("Since {since}, .NET {version} has changed nothing that a program would notice, in {types}."),
         false => format!("Since {since}, .NET {version} has {counts}."),
     };
-    if report.complete { verdict } else { format!("Incomplete. {verdict}") }
+    match (report.complete, report.comparisons.iter().any(|it| it.cut_short)) {
+        (false, _) => format!("Incomplete. {verdict}"),
+        (true, true) => format!("{verdict} The time was up, so there may be more."),
+        (true, false) => verdict,
+    }
 }
 
 /// As in "a, b and c".

@@ -12,7 +12,7 @@ pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View
     }
     let predictor = source.predictor(question.local);
     let is_sure = |ty: &&Type| {
-        predictor.may_get(ty, source.patched(), view, Answer::is_sure_death)
+        predictor.defect_giving(ty, source.patched(), view, Answer::is_sure_death).is_some()
             && predictor.trace(ty, View::Managed).is_ok()
     };
     question.subjects.iter().filter(is_sure).collect()
@@ -24,7 +24,8 @@ pub(super) fn chance_ones(source: &Source, question: &Question<'_>, view: View) 
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
-    let is_risky = |ty: &&Type| predictor.may_get(ty, source.patched(), view, Answer::is_chance_failure);
+    let is_risky =
+        |ty: &&Type| predictor.defect_giving(ty, source.patched(), view, Answer::is_chance_failure).is_some();
     question.subjects.iter().filter(is_risky).cloned().collect()
 }
 
