@@ -11,8 +11,10 @@ use super::reply::Reply;
 use crate::command::error::Result;
 use crate::command::host::emit::{Emitted, TypesToLoad};
 use crate::command::process::Fault;
-use crate::command::stop::lock;
+use crate::command::stop::{self, lock};
 use crate::model::{Outcome, Type, View};
+
+pub(super) const CALL: &str = "call";
 
 pub(super) struct Asker<'a> {
     pub health: &'a Health,
@@ -42,12 +44,17 @@ impl Asker<'_> {
         if count == 0 {
             return Ok(Vec::new());
         }
-        let request = Request { question, emitted, pace: Pace::Together, fresh, patience: self.patience };
+        // Calls gain nothing from being made together, and a batch of them can take longer than a hang is waited for.
+        let pace = if question == CALL { Pace::OneByOne } else { Pace::Together };
+        let request = Request { question, emitted, pace, fresh, patience: self.patience };
         self.health.requested();
         let exchange = pool.exchange(&request, &(0..count).collect::<Vec<usize>>())?;
         if let Some(fault) = exchange.fault {
             self.health.lost_process(&fault);
             return self.recover(pool, request, subjects, fault);
+        }
+        if exchange.replies.len() < count {
+            stop::check()?;
         }
         self.health.answered(count);
         Ok(exchange.replies)

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::asker::{Asker, outcomes};
+use super::asker::{Asker, CALL, outcomes};
 use super::pool::Pool;
 use super::reply::Reply;
 use crate::command::error::Result;
@@ -38,7 +38,7 @@ impl Caller<'_> {
         let request =
             Request { declarations: copies(types), subjects: types.subjects, c_library: c_library(self.runtime) };
         let emitted: Emitted = host::ask("emit-calls", &request)?;
-        self.asker.ask(self.pool, "call", &emitted, types.subjects, self.fresh)
+        self.asker.ask(self.pool, CALL, &emitted, types.subjects, self.fresh)
     }
 }
 
