@@ -140,6 +140,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArrayOverrun"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointersDoNotComeBack"),
+        ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArraysOverrun"),
         ("uneven-copy", "-r net11.0-aot --marshal -t UnevenCopy"),
         ("room-before-refusal", "-r net11.0 --marshal -t RoomBeforeRefusal"),
         ("thread-static-misaligned", "-r net9.0 -t NarrowThreadStatic -t ThreadStaticMisaligned"),

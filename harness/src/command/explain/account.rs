@@ -127,6 +127,7 @@ impl<'a> Accountant<'a> {
 
     fn fits(&self, caused: Answer, Evidence { ty, answer, verdict, .. }: &Evidence<'_>) -> bool {
         let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
+        let thrown = || answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));
         match caused {
             Answer::Predicted => *verdict == Verdict::Same,
             Answer::WrongMap(map_of) => {
@@ -137,14 +138,12 @@ impl<'a> Accountant<'a> {
                 differs_just_in(Facet::Statics)
                     && answer.misplaced_static().is_some_and(|it| self.is_half_aligned_thread_static(ty, it))
             }
-            Answer::Throws(exception) => {
-                let thrown = answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));
-                differs_just_in(Facet::Loading) && thrown == Some(exception)
-            }
+            Answer::Throws(exception) => differs_just_in(Facet::Loading) && thrown() == Some(exception),
             Answer::Dies(kind) => matches!(answer, Outcome::Crashed(words) if DeathKind::of(words) == kind),
             Answer::LeftToJit => differs_just_in(Facet::Precompiled) && answer.is_left_to_jit(),
             Answer::Arbitrary(facets) => verdict.is_reached() && !answer.is_fault() && verdict.differs_only_in(facets),
-            Answer::FailsAtRandom => answer.is_fault(),
+            // Managed code throws in place of dying, if what was overwritten leads it to a low address.
+            Answer::FailsAtRandom => answer.is_fault() || thrown() == Some("NullReferenceException"),
             Answer::Unpredictable => !verdict.is_reached(),
         }
     }

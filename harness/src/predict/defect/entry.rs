@@ -46,7 +46,7 @@ pub(crate) enum Answer {
     LeftToJit,
     /// Anything at all in these facets, and what is predicted in the others. The process survives.
     Arbitrary(&'static [Facet]),
-    /// Any death or hang, as comes of memory that is overwritten.
+    /// Any death, hang or `NullReferenceException`, as comes of memory that is overwritten.
     FailsAtRandom,
     /// Any layout or refusal, where the predictor gives none.
     Unpredictable,

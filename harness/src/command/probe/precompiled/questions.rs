@@ -5,7 +5,7 @@ use super::ready_to_run::combine;
 use super::{CompiledBatch, Precompiler};
 use crate::command::error::Result;
 use crate::command::host::emit::{Emitted, TypesToLoad};
-use crate::command::probe::asker::{Asker, outcomes, question_for};
+use crate::command::probe::asker::{Asker, CALL, outcomes, question_for};
 use crate::command::probe::calls::{Caller, with_calls};
 use crate::command::probe::death::Death;
 use crate::command::probe::health::Health;
@@ -65,7 +65,7 @@ impl Precompiler {
             with_calls(types, of_marshal_class, |subjects: &[Type], passed: &[bool]| {
                 let pairs = batch.calls.tokens.chunks(2).zip(passed).filter(|(_, passed)| **passed);
                 let tokens = pairs.flat_map(|(pair, _)| pair).copied().collect();
-                asker.ask(&batch.pool, "call", &Emitted { tokens, images: batch.calls.images.clone() }, subjects, false)
+                asker.ask(&batch.pool, CALL, &Emitted { tokens, images: batch.calls.images.clone() }, subjects, false)
             })
         };
         let unasked = |reply: Reply| reply.into_outcome(Vec::new());
