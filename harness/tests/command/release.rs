@@ -19,7 +19,7 @@ fn a_short_run_accounts_for_every_part_and_has_one_verdict_on_every_page() {
     let sandbox = Sandbox::new();
     // Fetching a build would take from the time.
     sandbox.run("measure -t object -r 10.0.12 -r 10.0.13").exits(0);
-    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --time 30s --jobs 1 --out out");
+    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --time 30s --out out");
     let report = sandbox.report("out");
     assert!(report["checked"].as_u64() > Some(0) && harms(&report).iter().all(|harm| *harm == "mended"), "{}", ran.out);
     let parts = [&report["comparisons"], &report["release"]["left_out"]].map(|it| it.as_array().unwrap().len());
