@@ -1,6 +1,6 @@
 use crate::support::*;
 
-const RUN: &str = "check --seed 1 --count 500 -r net10.0 --rules net9.0";
+const RUN: &str = "check --seed 1 --count 500 -r net10.0 --rules net6.0";
 
 #[test]
 fn shards_together_do_exactly_the_whole_runs_work() {
