@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use super::blittability::{self, Blittability};
 use super::coreclr::defects::call::converts_crowded_pointers;
-use super::defect::{Answer, DEFECTS, Defect, MapOf, Trigger};
+use super::defect::{Answer, DEFECTS, Defect, MapOf, Trigger, Way};
 use super::engines::EngineState;
 use super::exceptions::{self, Attempt};
 use super::failure::Failure;
@@ -134,8 +134,7 @@ impl<'a> Predictor<'a> {
 
     /// The first of a runtime's defects that a type triggers, apart from those that [`Self::disagreement`] finds.
     pub(crate) fn defect(&self, ty: &Type, runtime: Patched, view: View) -> Option<&'static Defect> {
-        let mut defects = DEFECTS.iter().filter(|it| it.occurs_on(runtime, view) && it.disagreement().is_none());
-        defects.find(|defect| defect.ways.iter().any(|way| self.triggers(way.trigger, ty, view)))
+        self.first_defect(ty, runtime, view, |way| !matches!(way.trigger, Trigger::AtOdds(_)))
     }
 
     /// The first of the runtime's defects that can give a type such an answer.
@@ -144,11 +143,20 @@ impl<'a> Predictor<'a> {
         ty: &Type,
         runtime: Patched,
         view: View,
-        is_such: fn(&Answer) -> bool,
+        is_such: impl Fn(&Answer) -> bool,
     ) -> Option<&'static Defect> {
-        DEFECTS.iter().filter(|it| it.occurs_on(runtime, view)).find(|defect| {
-            defect.ways.iter().any(|way| way.answers.iter().any(is_such) && self.triggers(way.trigger, ty, view))
-        })
+        self.first_defect(ty, runtime, view, |way| way.answers.iter().any(&is_such))
+    }
+
+    fn first_defect(
+        &self,
+        ty: &Type,
+        runtime: Patched,
+        view: View,
+        is_wanted: impl Fn(&Way) -> bool,
+    ) -> Option<&'static Defect> {
+        let is_met = |way: &Way| is_wanted(way) && self.triggers(way.trigger, ty, view);
+        DEFECTS.iter().find(|defect| defect.occurs_on(runtime, view) && defect.ways.iter().any(is_met))
     }
 
     pub(crate) fn triggers(&self, trigger: Trigger, ty: &Type, view: View) -> bool {

@@ -5,7 +5,7 @@ use crate::command::source::{Exceptions, Source};
 use crate::model::anatomy::Anatomy;
 use crate::model::exception::{TYPE_LOAD, named_in};
 use crate::model::{DeathKind, Facet, Outcome, Patched, Statics, Type, View};
-use crate::predict::{Answer, DEFECTS, Defect, Predictor};
+use crate::predict::{Answer, Defect, Predictor};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Account {
@@ -110,13 +110,8 @@ impl<'a> Accountant<'a> {
 
     /// The first that the type triggers, and that causes this answer exactly, or else by making it arbitrary.
     fn defect(&self, evidence: &Evidence<'_>, exactly: bool) -> Option<&'static Defect> {
-        let view = self.terms.view;
-        DEFECTS.iter().filter(|defect| defect.occurs_on(self.runtime, view)).find(|defect| {
-            defect.ways.iter().any(|way| {
-                way.answers.iter().any(|&caused| caused.is_exact() == exactly && self.fits(caused, evidence))
-                    && self.predictor.triggers(way.trigger, evidence.ty, view)
-            })
-        })
+        let is_such = |caused: &Answer| caused.is_exact() == exactly && self.fits(*caused, evidence);
+        self.predictor.defect_giving(evidence.ty, self.runtime, self.terms.view, is_such)
     }
 
     fn is_half_aligned_thread_static(&self, ty: &Type, misplaced: &Statics) -> bool {
@@ -125,7 +120,8 @@ impl<'a> Accountant<'a> {
         statics.any(|it| it.name == *field && it.thread_static)
     }
 
-    fn fits(&self, caused: Answer, Evidence { ty, answer, verdict, .. }: &Evidence<'_>) -> bool {
+    fn fits(&self, caused: Answer, evidence: &Evidence<'_>) -> bool {
+        let Evidence { ty, answer, verdict, .. } = evidence;
         let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
         let thrown = || answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));
         match caused {
@@ -143,7 +139,7 @@ impl<'a> Accountant<'a> {
             Answer::LeftToJit => differs_just_in(Facet::Precompiled) && answer.is_left_to_jit(),
             Answer::Arbitrary(facets) => verdict.is_reached() && !answer.is_fault() && verdict.differs_only_in(facets),
             // Managed code throws in place of dying, if what was overwritten leads it to a low address.
-            Answer::FailsAtRandom => answer.is_fault() || thrown() == Some("NullReferenceException"),
+            Answer::FailsAtRandom => answer.is_fault() || self.fits(Answer::Throws("NullReferenceException"), evidence),
             Answer::Unpredictable => !verdict.is_reached(),
         }
     }

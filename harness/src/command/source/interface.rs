@@ -167,6 +167,10 @@ impl Source {
         Predictor::with_rules(self.scope(local), self.rules)
     }
 
+    pub fn has_users_types(&self) -> bool {
+        !self.library.selection.subjects.is_empty()
+    }
+
     /// Whether one of the types has a known defect that kills a process, or hangs it, by chance.
     pub fn may_fail_by_chance(&self, local: &Corpus, types: &[Type], view: View) -> bool {
         let predictor = self.predictor(local);

@@ -3,5 +3,5 @@
 mod entry;
 mod table;
 
-pub(crate) use entry::{Answer, Defect, MapOf, Trigger};
+pub(crate) use entry::{Answer, Defect, MapOf, Trigger, Way};
 pub(crate) use table::DEFECTS;

@@ -7,7 +7,7 @@ use crate::predict::Answer;
 
 /// They are common only in a marshalled layout, so other questions are spared the search.
 pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View) -> Vec<&'q Type> {
-    if source.runtime.engine != Engine::CoreClr || view != View::Marshalled || has_users_types(source) {
+    if source.runtime.engine != Engine::CoreClr || view != View::Marshalled || source.has_users_types() {
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
@@ -20,15 +20,11 @@ pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View
 
 /// They are common only on Mono. A question for a new process is often about an order of loading, and is kept whole.
 pub(super) fn chance_ones(source: &Source, question: &Question<'_>, view: View) -> Vec<Type> {
-    if source.runtime.engine != Engine::Mono || question.fresh || has_users_types(source) {
+    if source.runtime.engine != Engine::Mono || question.fresh || source.has_users_types() {
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
     let is_risky =
         |ty: &&Type| predictor.defect_giving(ty, source.patched(), view, Answer::is_chance_failure).is_some();
     question.subjects.iter().filter(is_risky).cloned().collect()
-}
-
-fn has_users_types(source: &Source) -> bool {
-    !source.library.selection.subjects.is_empty()
 }

@@ -40,7 +40,7 @@ impl Measurement<'_> {
             name_missing_dependencies(types, &mut outcomes);
             self.doubt_refusals_with_no_reason(&mut outcomes);
         }
-        if !self.source.library.selection.subjects.is_empty() && self.view == View::Managed {
+        if self.source.has_users_types() && self.view == View::Managed {
             self.name_culprits(types, &mut outcomes)?;
         }
         note_unexplained_fault(self.source, self.probe);
