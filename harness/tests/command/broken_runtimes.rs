@@ -91,6 +91,17 @@ fn a_runtime_that_dies_at_random_is_a_finding() {
 }
 
 #[test]
+fn a_death_in_one_call_costs_no_other_call_its_answer() {
+    let code = "struct Before { bool A, B; } struct Fatal { bool A, B, C; } struct After { bool A, B, C, D; }";
+    let fault = r#"echo "$line" >>"$0.calls"; [[ $line != *'"size":12'* ]] || kill -SEGV $$; echo "$line""#;
+    let sandbox = Sandbox::with(&[("a.cs", code)]).with_faulty_runtime("*converted*", fault);
+    let ran = sandbox.run("measure a.cs --marshal -r ./dotnet --format json");
+    assert_eq!(["Before", "Fatal", "After"].map(|name| ran.numbers(name).first().copied()), [Some(8), None, Some(16)]);
+    let calls = sandbox.read("dotnet.calls");
+    assert_eq!(["\"size\":8", "\"size\":16"].map(|size| calls.matches(size).count()), [1, 1]);
+}
+
+#[test]
 fn a_known_difference_excuses_a_corrupted_layout_only_while_it_stays_the_same() {
     let known = format!("[[difference]]\nid = \"back-fill-mix-up\"\nreason = \"reported\"\nruntimes = [\"{X64}\"]");
     let sandbox = Sandbox::with(&[("a.cs", BACK_FILL), ("known.toml", &known)]);

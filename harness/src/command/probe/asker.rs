@@ -5,12 +5,11 @@ use std::time::Duration;
 
 use super::death::Death;
 use super::health::Health;
-use super::pool::{Pace, Pool, Request};
+use super::pool::{Exchange, Pace, Pool, Request};
 use super::recovery::{BlamedSubject, Recovery};
 use super::reply::Reply;
 use crate::command::error::Result;
 use crate::command::host::emit::{Emitted, TypesToLoad};
-use crate::command::process::Fault;
 use crate::command::stop::{self, lock};
 use crate::model::{Outcome, Type, View};
 
@@ -49,9 +48,9 @@ impl Asker<'_> {
         let request = Request { question, emitted, pace, fresh, patience: self.patience };
         self.health.requested();
         let exchange = pool.exchange(&request, &(0..count).collect::<Vec<usize>>())?;
-        if let Some(fault) = exchange.fault {
-            self.health.lost_process(&fault);
-            return self.recover(pool, request, subjects, fault);
+        if let Some(fault) = &exchange.fault {
+            self.health.lost_process(fault);
+            return self.recover(pool, request, subjects, exchange);
         }
         if exchange.replies.len() < count {
             stop::check()?;
@@ -60,9 +59,9 @@ impl Asker<'_> {
         Ok(exchange.replies)
     }
 
-    fn recover(&self, pool: &Pool, request: Request<'_>, subjects: &[Type], fault: Fault) -> Result<Vec<Reply>> {
+    fn recover(&self, pool: &Pool, request: Request<'_>, subjects: &[Type], failed: Exchange) -> Result<Vec<Reply>> {
         let mut recovery = Recovery::new(pool, self.health, request, subjects);
-        let why_unanswered = match recovery.run(fault) {
+        let why_unanswered = match recovery.run(failed) {
             Ok(()) => Health::GAVE_UP.to_owned(),
             // Recovery is slow, so what it has shown is kept.
             Err(error) if error.is_stop() => error.to_string(),

@@ -47,13 +47,14 @@ impl<'a> Recovery<'a> {
         Self { pool, health, request, types, replies, blames: Vec::new(), has_open_hang: Cell::new(false) }
     }
 
-    /// `fault` is how the whole batch failed. After an error, what has been found so far stands.
-    pub fn run(&mut self, fault: Fault) -> Result<()> {
-        if self.request.fresh && self.types.len() == 1 && fault.is_never_chance() {
+    /// `failed` is what came of asking about the whole batch. After an error, what has been found so far stands.
+    pub fn run(&mut self, failed: Exchange) -> Result<()> {
+        let was_alone = self.request.fresh && self.types.len() == 1;
+        if let Some(fault) = failed.fault.clone().filter(|fault| was_alone && fault.is_never_chance()) {
             return self.blame_alone(0, fault).map(drop);
         }
-        self.has_open_hang.set(matches!(fault, Fault::Silent(_)));
-        self.answer_all(fault)?;
+        self.has_open_hang.set(matches!(failed.fault, Some(Fault::Silent(_))));
+        self.answer_all(failed)?;
         if self.health.wants_samples() { self.sample_deaths() } else { Ok(()) }
     }
 
@@ -67,20 +68,24 @@ impl<'a> Recovery<'a> {
         Ok(())
     }
 
-    fn answer_all(&mut self, mut fault: Fault) -> Result<()> {
+    fn answer_all(&mut self, mut exchange: Exchange) -> Result<()> {
         let mut left: Vec<usize> = (0..self.replies.len()).collect();
         loop {
-            left = self.investigate(&left, &fault)?;
+            let answered = exchange.replies.len();
+            self.keep(&left, exchange.replies);
+            let Some(fault) = exchange.fault else { return Ok(()) };
+            left = match self.request.pace {
+                Pace::Together => self.investigate(&left, &fault)?,
+                Pace::OneByOne => {
+                    self.try_again(Pace::OneByOne, &left[..answered], left[answered], fault)?;
+                    left.split_off(answered + 1)
+                }
+            };
             self.has_open_hang.set(false);
             if left.is_empty() || self.health.has_given_up() {
                 return Ok(());
             }
-            let exchange = self.ask(Pace::Together, &left)?;
-            self.keep(&left, exchange.replies);
-            match exchange.fault {
-                Some(next) => fault = next,
-                None => return Ok(()),
-            }
+            exchange = self.ask(self.request.pace, &left)?;
         }
     }
 
@@ -125,14 +130,16 @@ impl<'a> Recovery<'a> {
 
     /// A new process has failed on `subject` after `before`. Says whether the subject is blamed for that.
     fn narrow(&mut self, pace: Pace, before: &[usize], subject: usize, fault: Fault) -> Result<bool> {
-        if before.is_empty() {
-            return self.blame_alone(subject, fault);
-        }
+        if before.is_empty() { self.blame_alone(subject, fault) } else { self.try_again(pace, before, subject, fault) }
+    }
+
+    /// The same for any process, which may have been asked other things first.
+    fn try_again(&mut self, pace: Pace, before: &[usize], subject: usize, fault: Fault) -> Result<bool> {
         let alone = self.ask(Pace::OneByOne, &[subject])?;
         if let Some(fault) = alone.fault {
             return self.blame_alone(subject, fault);
         }
-        if self.fails_after(pace, before, subject)? {
+        if !before.is_empty() && self.fails_after(pace, before, subject)? {
             let before = self.reduce(pace, before, subject)?;
             if self.confirm(pace, &before, subject)? {
                 self.blame(BlamedSubject { subject, before, fault });
