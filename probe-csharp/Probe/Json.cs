@@ -12,7 +12,8 @@ internal static class Json
     public const string Unseen = "\"unseen\"";
 
     /// <summary>An element for each subject: what <paramref name="write"/> says of it, or why it could not.</summary>
-    public static string Array(List<Subject> subjects, Action<StringBuilder, Subject> write)
+    /// <param name="mayRefuseLate">Whether a <see cref="TypeLoadException"/> from <paramref name="write"/> is a refusal too.</param>
+    public static string Array(List<Subject> subjects, Action<StringBuilder, Subject> write, bool mayRefuseLate = false)
     {
         StringBuilder json = new("[", subjects.Count * 80);
         foreach (Subject subject in subjects)
@@ -34,7 +35,8 @@ internal static class Json
 
             if (failure is not null)
             {
-                json.Append("{\"").Append(Verdict(failure, subject)).Append("\":");
+                bool isOfLoading = failure == subject.Failure || (mayRefuseLate && failure is TypeLoadException);
+                json.Append("{\"").Append(Verdict(failure, isOfLoading)).Append("\":");
                 json.Quote($"{failure.GetType().Name}: {failure.Message.Trim()}").Append('}');
             }
         }
@@ -56,11 +58,11 @@ internal static class Json
         return json.Append('"');
     }
 
-    private static string Verdict(Exception failure, Subject subject) => failure switch
+    private static string Verdict(Exception failure, bool isOfLoading) => failure switch
     {
         FileNotFoundException or FileLoadException or DllNotFoundException => "unmeasured",
-        TypeLoadException when Identity.IsMono => IsMissingOnMono(failure.Message) ? "unmeasured" : "refused",
-        _ => failure == subject.Failure ? "refused" : "fault",
+        TypeLoadException when Identity.IsMono && IsMissingOnMono(failure.Message) => "unmeasured",
+        _ => isOfLoading ? "refused" : "fault",
     };
 
     /// <summary>Mono throws the same exception for a dependency that it lacks as for a type that it refuses.</summary>

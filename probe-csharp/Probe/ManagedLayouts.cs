@@ -42,9 +42,7 @@ internal sealed class ManagedLayouts
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // A runtime can put off a refusal until a field is used. Mono often does, and CoreCLR for a half-loaded type.
             failure = error;
-            subjects[0].Failure = Identity.IsMono ? null : error as TypeLoadException;
         }
     }
 

@@ -95,6 +95,8 @@ internal static class Requests
             "descriptors" => FieldDescriptor.WriteAll,
             _ => throw new ArgumentException($"unknown request '{question}'", nameof(question)),
         };
-        return Json.Array(subjects, write);
+
+        // Mono can put off a refusal until any use of a type, and CoreCLR until a half-loaded type's fields are used.
+        return Json.Array(subjects, write, mayRefuseLate: Identity.IsMono || question == "managed");
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Subject(Type type, Type? companion = null, Exception? fail
     /// </summary>
     public Type? Companion { get; } = companion;
 
-    public Exception? Failure { get; set; } = failure;
+    public Exception? Failure { get; } = failure;
 
     /// <summary>Resolves by token, which fails for one type where <c>GetTypes</c> would fail for all.</summary>
     public static Subject Resolve(Module module, int token, int companionToken)
