@@ -55,12 +55,11 @@ impl Check {
     }
 
     /// Gives its rate, and prints that and its limit. They are measured in turns, since a machine's speed drifts.
-    fn measure(&self, plain: Option<f64>) -> Result<f64> {
-        let yardstick = self.has_limit.then(|| Yardstick::new(self.runtime, self.is_marshalled)).transpose()?;
+    fn measure(&self, yardstick: Option<&Yardstick>, plain: Option<f64>) -> Result<f64> {
         let (mut rates, mut limits) = (Vec::new(), Vec::new());
         for _ in 0..RUNS {
             rates.push(self.rate()?);
-            limits.extend(yardstick.as_ref().map(Yardstick::limit).transpose()?);
+            limits.extend(yardstick.map(Yardstick::limit).transpose()?);
         }
         let rate = median(rates);
         let print = |name: &str, rate: f64, remark: String| {
@@ -68,7 +67,7 @@ impl Check {
             println!("{name:16} {rate:>9.0} types a second{times}{remark}");
         };
         print(self.name, rate, String::new());
-        if self.has_limit {
+        if yardstick.is_some() {
             let limit = median(limits);
             print("  its limit", limit, format!(", of which it reaches {:.0}%", 100.0 * rate / limit));
         }
@@ -109,11 +108,14 @@ fn speed() -> Result<()> {
 
 /// The plain check comes first, since the others are held against it.
 fn checks<'a>(others: impl IntoIterator<Item = &'a Check>) -> Result<()> {
-    let plain = PLAIN.measure(None)?;
     let yardstick = Yardstick::new(X64, false)?;
+    let plain = PLAIN.measure(Some(&yardstick), None)?;
     let baseline = median((0..RUNS).map(|_| yardstick.baseline()).try_collect()?);
     println!("  baseline       {baseline:>9.0} types a second, each {:.1} times as long", plain / baseline);
-    others.into_iter().for_each(|check| skip_on_failure(check.name, check.measure(Some(plain))));
+    for check in others {
+        let yardstick = check.has_limit.then(|| Yardstick::new(check.runtime, check.is_marshalled)).transpose();
+        skip_on_failure(check.name, yardstick.and_then(|it| check.measure(it.as_ref(), Some(plain))));
+    }
     Ok(())
 }
 

@@ -9,9 +9,10 @@ use crate::{Result, X64, clrlayout};
 
 const TYPES: u32 = 20_000;
 /// Those of the probe's settings that make a runtime quicker.
-const SETTINGS: [(&str, &str); 5] = [
+const SETTINGS: [(&str, &str); 6] = [
     ("DOTNET_EnableWriteXorExecute", "0"),
     ("DOTNET_GCgen0size", "1000000"),
+    ("DOTNET_GCLOHThreshold", "200000"),
     ("DOTNET_TC_CallCountThreshold", "1000"),
     ("MALLOC_TOP_PAD_", "16000000"),
     ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),

@@ -14,7 +14,11 @@ internal static unsafe class Addresses
     private const int ClassStart = 1;
     private const int FirstAnswer = 2;
 
-    private delegate void Reader(IntPtr results);
+    /// <summary>CoreCLR's JIT does not optimise a method with more locals than this, and so takes a third less time.</summary>
+    private const int MostLocalsToOptimise = 2000;
+
+    /// <summary>With fewer, that many locals would cost more than they save.</summary>
+    private const int ManyFields = 200;
 
     /// <summary>Each field's offset from the first byte of field data, and then each struct's <c>sizeof</c>.</summary>
     /// <remarks>
@@ -26,7 +30,7 @@ internal static unsafe class Addresses
         IntPtr[] results = new IntPtr[FirstAnswer + fields.Count + structs.Count];
         fixed (IntPtr* pinned = results)
         {
-            Compile(fields, structs)((IntPtr)pinned);
+            Compile(fields, structs, pinned)();
         }
 
         int[] answers = new int[fields.Count + structs.Count];
@@ -39,12 +43,17 @@ internal static unsafe class Addresses
         return answers;
     }
 
-    private static Reader Compile(List<FieldInfo> fields, List<Type> structs)
+    private static Action Compile(List<FieldInfo> fields, List<Type> structs, IntPtr* results)
     {
-        DynamicMethod method = new("Read", null, [typeof(IntPtr)], typeof(Addresses).Module, skipVisibility: true);
-        ILGenerator il = method.GetILGenerator((FirstAnswer + fields.Count + structs.Count + 1) * 16);
+        DynamicMethod method = new("Read", null, [], typeof(Addresses).Module, skipVisibility: true);
+        ILGenerator il = method.GetILGenerator((FirstAnswer + fields.Count + structs.Count + 1) * 20);
         LocalBuilder instance = il.DeclareLocal(typeof(Anchor));
-#if !NETCOREAPP
+#if NETCOREAPP
+        for (int i = 0; fields.Count >= ManyFields && !Identity.IsMono && i < MostLocalsToOptimise; i++)
+        {
+            il.DeclareLocal(typeof(int));
+        }
+#else
         // For a field of a MarshalByRefObject, Mono first looks whether the instance is a proxy. It gets a string's vtable to look at.
         il.Emit(OpCodes.Ldloca_S, instance);
         il.Emit(OpCodes.Ldstr, "");
@@ -63,7 +72,7 @@ internal static unsafe class Addresses
         }
 
         il.Emit(OpCodes.Ret);
-        return (Reader)method.CreateDelegate(typeof(Reader));
+        return (Action)method.CreateDelegate(typeof(Action));
 
         void StoreAddress(FieldInfo? field)
         {
@@ -79,9 +88,8 @@ internal static unsafe class Addresses
 
         void LoadNextSlot()
         {
-            il.Emit(OpCodes.Ldarg_0);
-            il.Emit(OpCodes.Ldc_I4, slot++ * IntPtr.Size);
-            il.Emit(OpCodes.Add);
+            il.Emit(OpCodes.Ldc_I8, (long)(results + slot++));
+            il.Emit(OpCodes.Conv_U);
         }
 
         void Store()

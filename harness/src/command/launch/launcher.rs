@@ -9,13 +9,15 @@ use crate::command::error::Result;
 use crate::model::{Engine, Runtime};
 
 /// Settings for every .NET process of ours, under the prefix that all releases read.
-const SETTINGS: [(&str, &str); 8] = [
+const SETTINGS: [(&str, &str); 9] = [
     // With it on, .NET dies under QEMU, and natively a dynamic method costs a third more.
     ("DOTNET_EnableWriteXorExecute", "0"),
     // A process that is killed would leave its debugging sockets behind.
     ("COMPlus_EnableDiagnostics", "0"),
     // The default follows the processor's cache, which on a server is hundreds of megabytes.
     ("COMPlus_GCgen0size", "1000000"),
+    // A batch's text would otherwise be a large object, and a few of those bring on a full collection.
+    ("COMPlus_GCLOHThreshold", "200000"),
     ("COMPlus_gcServer", "0"),
     // The JIT's memory would otherwise go back to the system, and be faulted in again, for every batch.
     ("MALLOC_TOP_PAD_", "16000000"),
