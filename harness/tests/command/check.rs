@@ -32,7 +32,7 @@ fn a_default_run_agrees_on_x64_and_x86_and_reaches_every_rule() {
 #[test]
 fn every_older_release_agrees() {
     reaches_every_rule(&agrees(
-        "--seed 2 --count 1000 -r 3.1 -r net5.0 -r net6.0 -r net7.0 -r net8.0 -r net9.0 -r net6.0-win-x86",
+        "--seed 2 --count 3000 -r 3.1 -r net5.0 -r net6.0 -r net7.0 -r net8.0 -r net9.0 -r net6.0-win-x86",
     ));
 }
 
@@ -51,7 +51,7 @@ fn the_stand_alone_mono_agrees() {
 fn the_mono_of_blazor_agrees_and_is_restarted_within_its_process() {
     let sandbox = Sandbox::new();
     sandbox.script("node", &format!("echo >>'{}'\nexec node \"$@\"", sandbox.path("starts").display()));
-    let check = sandbox.command("check --seed 4 --count 1000 -r net10.0-browser-wasm --jobs 1 --out out");
+    let check = sandbox.command("check --seed 4 --count 2000 -r net10.0-browser-wasm --jobs 1 --out out");
     Ran::of(&check.env("CLRLAYOUT_NODE", sandbox.path("node"))).exits(0);
     let report = sandbox.report("out");
     reaches_every_rule(&report);
@@ -61,7 +61,7 @@ fn the_mono_of_blazor_agrees_and_is_restarted_within_its_process() {
 
 #[test]
 fn marshalled_layout_agrees() {
-    reaches_every_rule(&agrees("--marshal --seed 5 --count 1000 -r net10.0 -r net6.0 -r x86"));
+    reaches_every_rule(&agrees("--marshal --seed 5 --count 2000 -r net10.0 -r net6.0 -r x86"));
 }
 
 #[test]
@@ -163,6 +163,8 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("late-refusal", "-r net11.0-browser-wasm -t ExtendedHidesAuto"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
         ("array-cycle", "-r mono -t BaseOfJaggedElement"),
+        ("array-cycle-overlap", "-r mono -t ArrayCycleOverlap"),
+        ("base-class-cycle", "-r wasm -t BaseClassCycle"),
     ];
     for (id, options) in cases {
         sandbox.run(&format!("check {} {options} --out out", quoted("corpus/defects.jsonl"))).exits(1);

@@ -6,7 +6,7 @@ use crate::support::*;
 fn from_6_to_7_the_reported_changes_are_found_and_named() {
     let sandbox = Sandbox::new();
     sandbox
-        .run("diff --from net6.0 --to net7.0 --seed 1 --count 1000 --out out")
+        .run("diff --from net6.0 --to net7.0 --seed 1 --count 3000 --out out")
         .exits(1)
         .says("#80077")
         .says("#80973")
@@ -26,7 +26,7 @@ fn from_6_to_7_the_reported_changes_are_found_and_named() {
 #[test]
 fn from_9_to_10_the_change_is_found_without_the_table() {
     let sandbox = Sandbox::new();
-    let ran = sandbox.run("diff --from net9.0 --to net10.0 --seed 1 --count 300 --unaided --out out").exits(1);
+    let ran = sandbox.run("diff --from net9.0 --to net10.0 --seed 1 --count 1000 --unaided --out out").exits(1);
     ran.says("Moves: a LayoutKind.Sequential class whose base class is a LayoutKind.Explicit class [");
     assert!(findings(&sandbox.report("out")).iter().all(|finding| finding["kind"] != "explained"));
 }

@@ -17,7 +17,7 @@ pub fn predictable_group(seed: u64, runtime: Runtime, view: View) -> Corpus {
 
 /// Runs a property on a group of generated types, on any runtime.
 fn for_generated_types(property: impl Fn(&Corpus, Runtime, &Predictor<'_>, &Type)) {
-    let config = ProptestConfig { cases: 200, failure_persistence: None, ..ProptestConfig::default() };
+    let config = ProptestConfig { cases: 400, failure_persistence: None, ..ProptestConfig::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let each = |(seed, runtime): (u64, Runtime)| {
         let corpus = predictable_group(seed, runtime, View::Managed);

@@ -125,7 +125,7 @@ fn a_run_with_no_answer_spoiled_passes() {
 #[test]
 fn a_run_with_one_answer_spoiled_fails_unless_that_is_counted_as_not_checked() {
     let config = ProptestConfig {
-        cases: 150,
+        cases: 250,
         failure_persistence: None,
         max_global_rejects: 10_000,
         ..ProptestConfig::default()

@@ -6,7 +6,7 @@ use super::entry::Answer::{
 };
 use super::entry::Trigger::{AtOdds, Compiler, InMono, Runtime};
 use super::entry::{Defect, Way};
-use crate::model::DeathKind::{AccessViolation, DivisionByZero, StackOverflow};
+use crate::model::DeathKind::{self, AccessViolation, DivisionByZero, StackOverflow};
 use crate::model::Engine::{CoreClr, Mono, NativeAot, ReadyToRun};
 use crate::model::Facet::{self, Alignment, Call, Fields, GcMap, Loading, MarshalClass, Precompiled, Size};
 use crate::model::View::{self, Managed, Marshalled};
@@ -279,6 +279,18 @@ pub static DEFECTS: &[Defect] = &[
         title: "A type can be refused, or overflow the stack, if it names an array within another type, and that array's element leads back to it",
         occurs: |on, _| on.engine == Mono,
         ways: &[Way { trigger: InMono(mono::names_array_cycle), answers: &[Arbitrary(&[Loading]), FailsAtRandom] }],
+    },
+    Defect {
+        id: "array-cycle-overlap",
+        title: "A class can be given no room for the fields of its base class, if it names an array within another type, and that array's element leads back to it",
+        occurs: |on, _| on.is(Mono, ..=9),
+        ways: &[Way { trigger: InMono(mono::names_array_cycle), answers: &[Arbitrary(&[Fields, Size])] }],
+    },
+    Defect {
+        id: "base-class-cycle",
+        title: "Loading a generic class can abort the process, if the generic arguments of its base class's own base classes or interfaces lead back to it",
+        occurs: |on, _| on.engine == Mono,
+        ways: &[Way { trigger: InMono(mono::names_base_class_cycle), answers: &[Dies(DeathKind::Other)] }],
     },
     Defect {
         id: "offset-wraps",

@@ -38,6 +38,10 @@ pub fn names_array_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     })
 }
 
+pub fn names_base_class_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    names_trigger(loader, "bases", ty, |loader, used| plain_base_leads_back(loader.scope, used))
+}
+
 /// That includes the struct behind a fixed buffer, which is not among the types that `ty` names.
 fn has_refused_field(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let Ok(declaration) = loader.declaration(ty) else { return false };
@@ -95,6 +99,22 @@ fn other_structs_in_statics(scope: &Scope<'_>, owner: &Type) -> Vec<Type> {
     let fields = scope.declaration(owner).into_iter().flat_map(|declaration| &declaration.statics);
     let types = fields.map(|field| field.ty.substitute(owner.parts()).into_owned());
     types.filter(|ty| ty != owner && scope.is_struct(ty)).collect()
+}
+
+/// Whether a generic class has a base class that is not generic, from which base classes, interfaces and their
+/// arguments lead back to it, as in `class Node : IEquatable<Leaf<int>>` and `class Leaf<T> : Node`.
+fn plain_base_leads_back(scope: &Scope<'_>, class: &Type) -> bool {
+    let Type::Named(name, arguments) = class else { return false };
+    let Some(base) = scope.base(class).filter(|base| !arguments.is_empty() && base.parts().is_empty()) else {
+        return false;
+    };
+    let mut reached = walk::within_limits([base.into_owned()], |ty, next| {
+        next.extend(ty.parts().iter().cloned());
+        let Some(declaration) = scope.declaration(ty) else { return };
+        let inherited = declaration.base.iter().chain(&declaration.interfaces).chain(&declaration.interface_arguments);
+        next.extend(inherited.map(|it| it.substitute(ty.parts()).into_owned()));
+    });
+    reached.any(|ty| matches!(ty, Type::Named(other, _) if other == *name))
 }
 
 /// Whether base classes and generic arguments lead from a class to an array, and from there back to the class, as in
