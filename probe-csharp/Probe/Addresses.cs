@@ -48,12 +48,12 @@ internal static unsafe class Addresses
         DynamicMethod method = new("Read", null, [], typeof(Addresses).Module, skipVisibility: true);
         ILGenerator il = method.GetILGenerator((FirstAnswer + fields.Count + structs.Count + 1) * 20);
         LocalBuilder instance = il.DeclareLocal(typeof(Anchor));
-#if NETCOREAPP
-        for (int i = 0; fields.Count >= ManyFields && !Identity.IsMono && i < MostLocalsToOptimise; i++)
+#if NETCOREAPP && !BROWSER
+        for (int i = 0; fields.Count >= ManyFields && i < MostLocalsToOptimise; i++)
         {
             il.DeclareLocal(typeof(int));
         }
-#else
+#elif !NETCOREAPP
         // For a field of a MarshalByRefObject, Mono first looks whether the instance is a proxy. It gets a string's vtable to look at.
         il.Emit(OpCodes.Ldloca_S, instance);
         il.Emit(OpCodes.Ldstr, "");

@@ -19,7 +19,6 @@ const TO_RUN_DOTNET: &[&str] = &[
     "DOTNET_ROOT*",
     "DOTNET_CLI_HOME",
     "DOTNET_SYSTEM_*",
-    "DOTNET_EnableWriteXorExecute",
     "DOTNET_GCHeapHardLimit*",
     "DOTNET_ICU_VERSION_OVERRIDE",
     "DOTNET_OPENSSL_VERSION_OVERRIDE",
@@ -78,6 +77,14 @@ const OF_NUGET: &[&str] = &[
     "AZURE_*",
     "AWS_*",
     "DOTNET_ROLL_FORWARD",
+];
+
+/// MSBuild and the compiler are tuned for long builds. These take a fifth off one of ours.
+const FOR_A_SHORT_BUILD: [(&str, &str); 4] = [
+    ("DOTNET_EnableWriteXorExecute", "0"),
+    ("DOTNET_TieredPGO", "0"),
+    ("DOTNET_gcServer", "0"),
+    ("DOTNET_GCgen0size", "4000000"),
 ];
 
 const SWITCHES: [&str; 4] = [
@@ -188,5 +195,6 @@ fn environment(nuget_settings: &str) -> Vec<(OsString, OsString)> {
     std::env::vars_os()
         .filter(|(name, _)| gets_through(name.to_string_lossy().to_uppercase()))
         .chain(temporary)
+        .chain(FOR_A_SHORT_BUILD.map(|(name, value)| (name.into(), value.into())))
         .collect()
 }
