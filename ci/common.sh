@@ -18,7 +18,10 @@ project_cargo() {
     fi
 }
 
-project_tests() { RUSTC_WORKSPACE_WRAPPER=$root/ci/rustc-for-tests project_cargo test --release "$@"; }
+# The tests spend little time in Rust, so a build that is a tenth slower to run, and a third quicker to make, suits them.
+cargo_for_tests() { CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off project_cargo "$@"; }
+
+project_tests() { RUSTC_WORKSPACE_WRAPPER=$root/ci/rustc-for-tests cargo_for_tests test --release "$@"; }
 
 clrlayout() { "$root/target/release/clrlayout" "$@"; }
 

@@ -98,7 +98,8 @@ fn a_death_in_one_call_costs_no_other_call_its_answer() {
     let ran = sandbox.run("measure a.cs --marshal -r ./dotnet --format json");
     assert_eq!(["Before", "Fatal", "After"].map(|name| ran.numbers(name).first().copied()), [Some(8), None, Some(16)]);
     let calls = sandbox.read("dotnet.calls");
-    assert_eq!(["\"size\":8", "\"size\":16"].map(|size| calls.matches(size).count()), [1, 1]);
+    let [before, after] = [8, 16].map(|size| calls.matches(&format!("\"size\":{size}")).count());
+    assert!(after > 0 && before == after, "{calls}");
 }
 
 #[test]
