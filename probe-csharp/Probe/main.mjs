@@ -14,7 +14,18 @@ let firstComplaint;
 // A blocking write, so that a reply is out before a later type aborts the runtime.
 function reply(line) {
   const bytes = Buffer.from(isListenedTo ? line + "\n" : "");
-  for (let sent = 0; sent < bytes.length; ) sent += writeSync(1, bytes, sent);
+  for (let sent = 0; sent < bytes.length; ) sent += writeSome(bytes, sent);
+}
+
+// Node.js may have set the pipe not to block, and then a full one is an error.
+function writeSome(bytes, start) {
+  try {
+    return writeSync(1, bytes, start);
+  } catch (error) {
+    if (error.code !== "EAGAIN") throw error;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    return 0;
+  }
 }
 
 // Nor has it the machine's files, so each of the user's assemblies is carried in when it is first needed.

@@ -52,3 +52,10 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
         _ => &[TYPE_LOAD],
     }
 }
+
+/// ilc cannot compile a method that passes a struct by value, if that has a reference 64 KiB or more from its start.
+/// Such a caller throws before the P/Invoke can. Case: `Defects.FarReference`.
+pub fn of_caller(rule: Rule, rules: Rules, size: impl FnOnce() -> Option<u32>) -> Option<&'static str> {
+    let is_by_value = rule == Rule::NeedsMarshalling && rules.engine == Engine::NativeAot;
+    (is_by_value && size()? > 1 << 16).then_some(INVALID_PROGRAM)
+}

@@ -163,7 +163,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("late-refusal", "-r net11.0-browser-wasm -t ExtendedHidesAuto"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
         ("array-cycle", "-r mono -t BaseOfJaggedElement"),
-        ("array-cycle-overlap", "-r mono -t ArrayCycleOverlap"),
+        ("array-cycle", "-r mono -t ArrayCycleOverlap"),
         ("base-class-cycle", "-r wasm -t BaseClassCycle"),
     ];
     for (id, options) in cases {
@@ -179,6 +179,8 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("extended-offsets-converted", "-r net11.0-aot --marshal -t ExtendedOffsetsConverted"),
         ("generic-extended-layout", "-r net11.0-browser-wasm -t GenericExtendedLayout"),
     ];
+    let empty_union = "-r net11.0-browser-wasm -t 'EmptyGenericUnion<int>'";
+    sandbox.run(&format!("check {} {empty_union}", quoted("corpus/defects.jsonl"))).exits(0).says("all agree");
     for (id, options) in foreseen {
         sandbox.run(&format!("check {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says("all agree");
         sandbox.run(&format!("measure {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says(&format!("[{id}]"));

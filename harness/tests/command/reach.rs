@@ -105,6 +105,20 @@ fn native_aot_converts_an_inline_array_whose_generic_argument_does_not_load() {
 }
 
 #[test]
+fn native_aot_cannot_compile_a_caller_that_passes_a_far_reference() {
+    let check = format!("check {} -t FarReference -r net10.0-aot --marshal", quoted("corpus/defects.jsonl"));
+    Sandbox::new().run(&check).exits(0).says("all agree");
+}
+
+#[test]
+fn a_reply_that_is_longer_than_a_pipe_holds_arrives_whole_from_web_assembly() {
+    let fields: Vec<_> =
+        (0..16_500).map(|it| serde_json::json!({ "name": format!("F{it}"), "type": "byte" })).collect();
+    let crowded = serde_json::json!({ "name": "Crowded", "kind": "class", "fields": fields });
+    Sandbox::with(&[("a.jsonl", &crowded.to_string())]).run("check a.jsonl -r wasm").exits(0).says("all agree");
+}
+
+#[test]
 fn native_aot_10_refuses_the_largest_element_that_coreclr_takes() {
     let code = "
         using System.Runtime.CompilerServices;

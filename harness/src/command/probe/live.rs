@@ -22,12 +22,14 @@ use crate::command::host::{self, UserAssembly};
 use crate::command::launch::{Launcher, Route, framework_within};
 use crate::command::stop::lock;
 use crate::command::toolchain::{Program, sdk, versions};
-use crate::model::{Build, Declaration, Engine, Outcome, Runtime, Statics, View};
+use crate::model::{Build, Declaration, Engine, Outcome, Runtime, Statics, Type, View};
 
 /// Writing a type takes a fraction of the time that measuring it does.
 const PROBES_PER_HOST: usize = 3;
 const PATIENCE: Duration = Duration::from_secs(10);
 const EMULATED_PATIENCE: Duration = Duration::from_secs(30);
+/// A type with this many fields takes the slowest runtime a second or two.
+const FIELDS_PER_STEP: usize = 10_000;
 
 pub struct Probe {
     pub runtime: Runtime,
@@ -135,7 +137,7 @@ impl Probe {
     pub fn measure(&self, types: &TypesToLoad<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
         match &self.processes {
             Processes::Kept(pool) => Ok(outcomes(types, self.ask_kept(pool, question_for(view), types, fresh)?)),
-            Processes::ForEachBatch(precompiler) => precompiler.measure(&self.asker(), types, view),
+            Processes::ForEachBatch(precompiler) => precompiler.measure(&self.asker(types), types, view),
         }
     }
 
@@ -144,16 +146,17 @@ impl Probe {
         match &self.processes {
             Processes::Kept(pool) => {
                 let of_marshal_class = self.ask_kept(pool, question_for(View::Marshalled), types, fresh)?;
-                Caller { asker: &self.asker(), pool, runtime: self.runtime, fresh }.measure(types, of_marshal_class)
+                Caller { asker: &self.asker(types), pool, runtime: self.runtime, fresh }
+                    .measure(types, of_marshal_class)
             }
-            Processes::ForEachBatch(precompiler) => precompiler.measure_calls(&self.asker(), types),
+            Processes::ForEachBatch(precompiler) => precompiler.measure_calls(&self.asker(types), types),
         }
     }
 
     pub fn descriptors(&self, types: &TypesToLoad<'_>) -> Result<Vec<Option<Vec<Descriptor>>>> {
         let replies = match &self.processes {
             Processes::Kept(pool) => self.ask_kept(pool, "descriptors", types, false)?,
-            Processes::ForEachBatch(precompiler) => precompiler.descriptors(&self.asker(), types)?,
+            Processes::ForEachBatch(precompiler) => precompiler.descriptors(&self.asker(types), types)?,
         };
         Ok(replies.into_iter().map(Reply::into_descriptors).collect())
     }
@@ -184,10 +187,29 @@ impl Probe {
         if types.subjects.is_empty() || self.health.has_given_up() {
             return Ok(types.subjects.iter().map(|_| Reply::unmeasured(Health::GAVE_UP)).collect());
         }
-        self.asker().ask(pool, question, &emit(types, self.runtime.core_library(), None)?, types.subjects, fresh)
+        self.asker(types).ask(pool, question, &emit(types, self.runtime.core_library(), None)?, types.subjects, fresh)
     }
 
-    fn asker(&self) -> Asker<'_> {
-        Asker { health: &self.health, deaths: &self.deaths, patience: self.patience }
+    fn asker(&self, types: &TypesToLoad<'_>) -> Asker<'_> {
+        let fields_of = |ty: &Type| types.scope.ancestry(ty).map(|(_, it)| it.fields.len() + it.statics.len()).sum();
+        let most_fields = types.subjects.iter().map(fields_of).max().unwrap_or(0);
+        Asker { health: &self.health, deaths: &self.deaths, patience: patience_for(most_fields, self.patience) }
+    }
+}
+
+/// A runtime finds a field by going through those before it, so its time for a type grows with the square of their number.
+fn patience_for(fields: usize, usual: Duration) -> Duration {
+    let steps = (fields / FIELDS_PER_STEP) as u32;
+    usual.saturating_mul(steps.saturating_pow(2).saturating_add(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_type_with_very_many_fields_is_waited_for_longer() {
+        let seconds = [0, 9_999, 10_000, 33_000, 65_535].map(|fields| patience_for(fields, PATIENCE).as_secs());
+        assert_eq!(seconds, [10, 10, 20, 100, 370]);
     }
 }

@@ -12,7 +12,7 @@ use crate::model::{Corpus, Outcome, Type, View};
 use crate::predict::{Answer, Defect, Predictor, Quirk, Rules};
 
 /// The quirks and defects that a `check` of random types cannot be expected to show.
-const UNTIMED: [&str; 13] = [
+const UNTIMED: [&str; 12] = [
     // The types that show these end a compile, and such a run has none.
     "statics-in-overlap-check",
     "by-val-array-cycle",
@@ -28,7 +28,6 @@ const UNTIMED: [&str; 13] = [
     "empty-last-field",
     // These take up to a million types.
     "reserved-offset",
-    "array-cycle-overlap",
     "base-class-cycle",
     // Its types are for `diff` alone.
     "generic-default-cycle",

@@ -276,15 +276,12 @@ pub static DEFECTS: &[Defect] = &[
     },
     Defect {
         id: "array-cycle",
-        title: "A type can be refused, or overflow the stack, if it names an array within another type, and that array's element leads back to it",
+        title: "A type can be refused, get a wrong layout or overflow the stack, if it names an array within another type, and that array's element leads back to it",
         occurs: |on, _| on.engine == Mono,
-        ways: &[Way { trigger: InMono(mono::names_array_cycle), answers: &[Arbitrary(&[Loading]), FailsAtRandom] }],
-    },
-    Defect {
-        id: "array-cycle-overlap",
-        title: "A class can be given no room for the fields of its base class, if it names an array within another type, and that array's element leads back to it",
-        occurs: |on, _| on.is(Mono, ..=9),
-        ways: &[Way { trigger: InMono(mono::names_array_cycle), answers: &[Arbitrary(&[Fields, Size])] }],
+        ways: &[Way {
+            trigger: InMono(mono::names_array_cycle),
+            answers: &[Arbitrary(&[Loading, Fields, Size, Alignment]), FailsAtRandom],
+        }],
     },
     Defect {
         id: "base-class-cycle",
