@@ -26,8 +26,8 @@ pub(super) trait Algorithm {
         Vec::new()
     }
 
-    /// Whether the runtime would take many seconds to prepare a P/Invoke that passes the type.
-    fn is_slow_to_pass(&mut self, _: &Scope<'_>, _: Rules, _: &Type) -> bool {
+    /// Whether the runtime would take many seconds, or more memory than it has, to pass the type to a P/Invoke.
+    fn is_too_costly_to_pass(&mut self, _: &Scope<'_>, _: Rules, _: &Type) -> bool {
         false
     }
 

@@ -106,7 +106,7 @@ impl<'a> Predictor<'a> {
             // To convert a type takes an instance of it.
             let is_uncalled =
                 || self.rules.has(Quirk::RefusedWhileConverting) && self.scope.may_have_no_instance_to_pass(ty);
-            if !without_call.is_empty() && (has_ref_field() || is_uncalled() || self.is_slow_to_pass(ty)) {
+            if !without_call.is_empty() && (has_ref_field() || is_uncalled() || self.is_too_costly_to_pass(ty)) {
                 of_call.extend(without_call);
             }
             of_call
@@ -186,8 +186,8 @@ impl<'a> Predictor<'a> {
         self.engine.borrow_mut().algorithm().slow_to_compile(&self.scope, self.rules, types)
     }
 
-    pub(crate) fn is_slow_to_pass(&self, ty: &Type) -> bool {
-        self.engine.borrow_mut().algorithm().is_slow_to_pass(&self.scope, self.rules, ty)
+    pub(crate) fn is_too_costly_to_pass(&self, ty: &Type) -> bool {
+        self.engine.borrow_mut().algorithm().is_too_costly_to_pass(&self.scope, self.rules, ty)
     }
 }
 

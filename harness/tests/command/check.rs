@@ -161,6 +161,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("array-cycle", "-r mono -t JaggedArrayCycle"),
         ("late-refusal", "-r net9.0-browser-wasm -t HoldsRefusedBuffer"),
         ("late-refusal", "-r net11.0-browser-wasm -t ExtendedHidesAuto"),
+        ("late-refusal", "-r net11.0-browser-wasm -t BufferHidesAuto"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
         ("array-cycle", "-r mono -t BaseOfJaggedElement"),
         ("array-cycle", "-r mono -t ArrayCycleOverlap"),

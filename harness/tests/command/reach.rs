@@ -111,6 +111,12 @@ fn native_aot_cannot_compile_a_caller_that_passes_a_far_reference() {
 }
 
 #[test]
+fn no_call_is_made_with_a_type_whose_statics_would_fill_a_32_bit_process() {
+    let check = format!("check {} -t HugeStatic -r x86 --marshal", quoted("corpus/defects.jsonl"));
+    Sandbox::new().run(&check).says("1 in no call");
+}
+
+#[test]
 fn a_reply_that_is_longer_than_a_pipe_holds_arrives_whole_from_web_assembly() {
     let fields: Vec<_> =
         (0..16_500).map(|it| serde_json::json!({ "name": format!("F{it}"), "type": "byte" })).collect();

@@ -53,7 +53,7 @@ impl Algorithm for LoaderState<Compiler> {
         types.iter().filter(is_costly).collect()
     }
 
-    fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
+    fn is_too_costly_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
         scope.declaration(ty).is_some() && marshal::call::is_slow(&mut Loader::new(scope, rules, self), ty)
     }
 

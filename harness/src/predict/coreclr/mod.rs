@@ -39,8 +39,8 @@ impl Algorithm for LoaderState<CoreClr> {
         Ok(Loader::new(scope, rules, self).shape(ty)?.facts.blocker)
     }
 
-    fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
-        marshal::call::is_slow(&mut Loader::new(scope, rules, self), ty)
+    fn is_too_costly_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
+        marshal::call::is_too_costly(&mut Loader::new(scope, rules, self), ty)
     }
 
     fn to_ask_alone<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type], view: View) -> Vec<&'t Type> {

@@ -56,8 +56,12 @@ fn may_hide_auto_struct(scope: &Scope<'_>, ty: &Type) -> bool {
     }
     let held = scope.held_types(ty);
     let mut members = held.iter().flat_map(|it| scope.members(it));
+    let is_converted = |ty: &Type| match ty {
+        Type::Primitive(it) | Type::FixedBuffer(it, _) => matches!(it, Primitive::Bool | Primitive::Char),
+        _ => false,
+    };
     held.iter().filter_map(|it| scope.declaration(it)).any(|it| !it.has_layout())
-        && members.any(|it| matches!(*it.ty, Type::Primitive(Primitive::Bool | Primitive::Char)))
+        && members.any(|it| is_converted(&it.ty))
 }
 
 pub fn holds_misread_generic(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {

@@ -65,8 +65,8 @@ impl Algorithm for ReadyToRun {
         self.runtime.blocker(scope, rules, ty)
     }
 
-    fn is_slow_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
-        self.runtime.is_slow_to_pass(scope, rules, ty)
+    fn is_too_costly_to_pass(&mut self, scope: &Scope<'_>, rules: Rules, ty: &Type) -> bool {
+        self.runtime.is_too_costly_to_pass(scope, rules, ty)
     }
 
     fn to_ask_alone<'t>(&mut self, scope: &Scope<'_>, rules: Rules, types: &'t [Type], view: View) -> Vec<&'t Type> {

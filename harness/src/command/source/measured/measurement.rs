@@ -66,7 +66,8 @@ impl Measurement<'_> {
         let predictor = self.source.predictor(self.question.local);
         // Calls are made with copies, and extended layout of an unknown kind cannot be written.
         let is_extended = |ty: &Type| scope.declaration(ty).is_some_and(|it| it.layout == Some(LayoutKind::Extended));
-        let is_spared = |ty: &&Type| predictor.is_slow_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
+        let is_spared =
+            |ty: &&Type| predictor.is_too_costly_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
         let spared: Vec<Type> = types.subjects.iter().filter(is_spared).cloned().collect();
         let of_spared = self.probe.measure(&TypesToLoad { subjects: &spared, ..*types }, self.view, fresh)?;
         let known = known_of(types.subjects, spared.iter().zip(of_spared.into_iter().map(Outcome::unseen)));

@@ -10,14 +10,15 @@ use crate::predict::coreclr::core31;
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
-use crate::predict::load::complete;
-use crate::predict::place::Size;
+use crate::predict::load::{complete, names_trigger};
+use crate::predict::place::{MEBIBYTE, Size};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 use crate::predict::trace::Trace;
 
 const LONGEST_QUICK_INLINE_ARRAY: i32 = 1024;
+const LARGEST_STATIC_IN_32_BITS: u64 = 64 * MEBIBYTE;
 
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let Some(declaration) = loader.scope.declaration(ty) else {
@@ -50,9 +51,23 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     if shape.facts.is_blittable() { pinned(loader, ty, &shape) } else { converted(loader, ty, &shape) }
 }
 
+pub fn is_too_costly(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    converts_long_inline_array(loader, ty) || may_exhaust_32_bits(loader, ty)
+}
+
+/// A call allocates the static fields of the types that it uses, and they are never freed. Case: `Defects.HugeStatic`.
+fn may_exhaust_32_bits(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let is_huge = |shape: &Shape| shape.is_struct && shape.bytes() > LARGEST_STATIC_IN_32_BITS;
+    loader.rules.pointer_size() == 4
+        && names_trigger(loader, "a huge static", ty, |loader, used| {
+            let mut statics = loader.scope.declaration(used).into_iter().flat_map(|it| &it.statics);
+            statics.any(|field| loader.shape(&field.ty.substitute(used.parts())).is_ok_and(|it| is_huge(&it)))
+        })
+}
+
 /// The runtime compiles code for each element of an inline array that it converts, in a time that grows with the
 /// square of their number: 15 seconds for 8,192.
-pub fn is_slow(loader: &mut Loader<'_>, ty: &Type) -> bool {
+fn converts_long_inline_array(loader: &mut Loader<'_>, ty: &Type) -> bool {
     let scope = loader.scope;
     let is_long = |ty: &Type| scope.declaration(ty).and_then(|it| it.inline_array) > Some(LONGEST_QUICK_INLINE_ARRAY);
     needed_stubs(loader, ty).iter().any(|stub| is_long(&stub.ty))
