@@ -161,7 +161,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("array-cycle", "-r mono -t JaggedArrayCycle"),
         ("late-refusal", "-r net9.0-browser-wasm -t HoldsRefusedBuffer"),
         ("late-refusal", "-r net11.0-browser-wasm -t ExtendedHidesAuto"),
-        ("late-refusal", "-r net11.0-browser-wasm -t BufferHidesAuto"),
+        ("late-refusal", "-r net11.0-browser-wasm -t ExtendedHidesAutoByBuffer"),
         ("array-cycle", "-r mono -t ArrayInBaseClass"),
         ("array-cycle", "-r mono -t BaseOfJaggedElement"),
         ("array-cycle", "-r mono -t ArrayCycleOverlap"),
@@ -180,7 +180,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("extended-offsets-converted", "-r net11.0-aot --marshal -t ExtendedOffsetsConverted"),
         ("generic-extended-layout", "-r net11.0-browser-wasm -t GenericExtendedLayout"),
     ];
-    let empty_union = "-r net11.0-browser-wasm -t 'EmptyGenericUnion<int>'";
+    let empty_union = "-r net11.0-browser-wasm -t 'EmptyExtendedUnion<int>'";
     sandbox.run(&format!("check {} {empty_union}", quoted("corpus/defects.jsonl"))).exits(0).says("all agree");
     for (id, options) in foreseen {
         sandbox.run(&format!("check {} {options}", quoted("corpus/defects.jsonl"))).exits(0).says("all agree");

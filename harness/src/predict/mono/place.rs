@@ -51,7 +51,7 @@ fn place_extended(ty: &UnplacedType<'_>) -> Result<Placed, Rule> {
     let extent =
         |field: &FieldShape| Extent { size: field.size(ty.rules), alignment: natural_alignment(field, ty.rules) };
     let placed = extended::place(kind, ty.fields.iter().map(extent));
-    // The definition does have its kind, and is checked first. Case: `Defects.HoldsEmptyGenericUnion`.
+    // The definition does have its kind, and is checked first. Case: `Defects.HoldsEmptyExtendedUnion`.
     if ty.declaration.layout_kind() == LayoutKind::CUnion && placed.size.bytes == 0 {
         return Err(Rule::BadExtendedLayout);
     }
