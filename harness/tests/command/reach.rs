@@ -111,6 +111,14 @@ fn native_aot_cannot_compile_a_caller_that_passes_a_far_reference() {
 }
 
 #[test]
+fn native_aot_looks_for_an_inline_arrays_ref_fields_without_the_padding_between_elements() {
+    let options = format!("{} -t HoldsUnevenElements -r net10.0-aot", quoted("corpus/defects.jsonl"));
+    for verb in ["measure", "predict"] {
+        Sandbox::new().run(&format!("{verb} {options}")).exits(0).says("does not load");
+    }
+}
+
+#[test]
 fn no_call_is_made_with_a_type_whose_statics_would_fill_a_32_bit_process() {
     let check = format!("check {} -t HugeStatic -r x86 --marshal", quoted("corpus/defects.jsonl"));
     Sandbox::new().run(&check).says("1 in no call");

@@ -77,7 +77,6 @@ impl FieldPainter<'_> {
     }
 
     fn visit_elements(&mut self, shape: &Shape, start: u64, count: u64) -> Result<(), Rule> {
-        let stride = shape.placed.stride();
         if self.fields_visited > limits::OVERLAID_FIELDS {
             return Ok(());
         }
@@ -86,6 +85,8 @@ impl FieldPainter<'_> {
             let mut fields = shape.fields.iter().zip(&shape.placed.placements);
             return fields.try_for_each(|(field, at)| self.visit(field, start + at.offset, Some(start)));
         }
+        // It steps by an element's size, without the padding that follows it. Case: `Defects.HoldsUnevenElements`.
+        let stride = shape.fields[0].size(self.rules);
         let first = count.div_ceil(2);
         self.visit_elements(shape, start, first)?;
         let rest = start + first * stride..start + count * stride;
