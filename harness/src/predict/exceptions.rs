@@ -24,7 +24,7 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
     let is_native = rules.engine == Engine::NativeAot;
     match rule {
         Rule::InconvertibleElement => &[ARGUMENT],
-        Rule::OddAlignment => &[INVALID_PROGRAM],
+        Rule::OddAlignment | Rule::FarReference => &[INVALID_PROGRAM],
         Rule::SizeOverflows if rules.engine.runs_on_coreclr() => &[TYPE_LOAD, OUT_OF_MEMORY],
         // The marshalled size may overflow first.
         Rule::TooLarge if rules.has(Quirk::MarshalledAtLoad) => &[TYPE_LOAD, OUT_OF_MEMORY],
@@ -51,11 +51,4 @@ pub fn thrown(rule: Rule, attempt: Attempt, rules: Rules) -> &'static [&'static 
         Rule::HandleInEmbedded => &[NOT_SUPPORTED],
         _ => &[TYPE_LOAD],
     }
-}
-
-/// ilc cannot compile a method that passes a struct by value, if that has a reference 64 KiB or more from its start.
-/// Such a caller throws before the P/Invoke can. Case: `Defects.FarReference`.
-pub fn of_caller(rule: Rule, rules: Rules, size: impl FnOnce() -> Option<u32>) -> Option<&'static str> {
-    let is_by_value = rule == Rule::NeedsMarshalling && rules.engine == Engine::NativeAot;
-    (is_by_value && size()? > 1 << 16).then_some(INVALID_PROGRAM)
 }

@@ -95,7 +95,6 @@ impl<'a> Predictor<'a> {
     fn refusal_of_call(&self, ty: &Type, failure: Failure, of_marshal_class: &Result<Trace, Failure>) -> Outcome {
         let thrown = |rule: Rule| {
             let mut of_call = self.thrown(rule, Attempt::LoadOrCall);
-            of_call.extend(exceptions::of_caller(rule, self.rules, || Some(self.layout(ty)?.size)));
             let Err(Failure::Refused(other, _)) = of_marshal_class else { return of_call };
             let mut without_call = self.thrown(*other, Attempt::MarshalClass);
             if !self.scope.has_fields_to_pass(ty) {

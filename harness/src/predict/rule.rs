@@ -201,6 +201,8 @@ rules! {
         "A P/Invoke converts no SafeHandle or CriticalHandle back within an embedded object or array.";
     HoldsVector "holds-vector" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, a P/Invoke that marshals takes no struct that has a Vector<T> in it.";
+    FarReference "far-reference" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
+        "Under NativeAOT, a method does not compile if it passes a struct by value that has a reference 65,536 bytes or more from its start.";
     NoOffsetInInlineArray "no-offset-in-inline-array" |run| run.marshalled() && run.rules.engine == Engine::NativeAot,
         "Under NativeAOT, Marshal.OffsetOf does not find the field of an inline array, although Marshal.SizeOf works.";
     Unmarshallable "unmarshallable" Run::marshalled,

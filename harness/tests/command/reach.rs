@@ -1,6 +1,6 @@
 //! The places where .NET's real bugs have been: statics, calls both ways, constraints and limits.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -106,8 +106,20 @@ fn native_aot_converts_an_inline_array_whose_generic_argument_does_not_load() {
 
 #[test]
 fn native_aot_cannot_compile_a_caller_that_passes_a_far_reference() {
-    let check = format!("check {} -t FarReference -r net10.0-aot --marshal", quoted("corpus/defects.jsonl"));
-    Sandbox::new().run(&check).exits(0).says("all agree");
+    let inline_array = |name: &str, length: u32| {
+        let fields = json!([{"name": "A", "type": "object"}]);
+        json!({"name": name, "kind": "struct", "disable_runtime_marshalling": true, "inline_array": length, "fields": fields})
+    };
+    let sandbox =
+        Sandbox::with(&[("arrays.jsonl", &format!("{}\n{}", inline_array("Near", 8192), inline_array("Far", 8193)))]);
+    let options = format!("arrays.jsonl {} -t Near -t Far -t FarReference", quoted("corpus/defects.jsonl"));
+    sandbox.run(&format!("check {options} -r net10.0-aot --marshal")).exits(0).says("all agree");
+    let predicted = sandbox.run(&format!("predict {options} -r net10.0-aot --marshal --format json")).lines();
+    let thrown = predicted.iter().map(|line| line["error"].as_str().unwrap().split(':').next().unwrap());
+    assert_eq!(
+        Vec::from_iter(thrown),
+        ["MarshalDirectiveException", "InvalidProgramException", "InvalidProgramException"]
+    );
 }
 
 #[test]

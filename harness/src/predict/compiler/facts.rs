@@ -17,6 +17,8 @@ pub struct Facts {
     pub largest_field: u64,
     /// It is `LayoutKind.Auto`, or has such a struct in its fields at any depth.
     pub is_or_holds_auto: bool,
+    /// The offset of the last object reference in its own fields, at any depth.
+    pub last_reference: Option<u64>,
 }
 
 /// Some ReadyToRun images, of which only one can be named.

@@ -5,6 +5,7 @@ use super::marshal::native::NativeType;
 use super::place::place;
 use crate::model::{Declaration, Engine, Scope, unqualified};
 use crate::predict::load::{self, Cache, DeclaredType, EngineLoader, LoadResult};
+use crate::predict::place::Placed;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
@@ -46,12 +47,13 @@ impl EngineLoader for Compiler {
         let (scope, declaration) = (loader.scope, ty.declaration);
         let base = ty.base().map(|base| loader.shape(&base)).transpose()?;
         let fields = loader.field_shapes(ty)?;
-        let facts = facts(scope, ty, base.as_deref(), &fields);
         let starts_aligned = loader.rules.engine == Engine::ReadyToRun
             && base.as_ref().is_some_and(|base| involves_other_image(scope, declaration, base));
         loader.finish(ty, base, fields, |unplaced| {
             check_inheritance(scope, unplaced)?;
-            Ok((place(unplaced, starts_aligned)?, facts))
+            let placed = place(unplaced, starts_aligned)?;
+            let facts = facts(scope, ty.number, unplaced, &placed);
+            Ok((placed, facts))
         })
     }
 }
@@ -70,17 +72,25 @@ fn check_inheritance(scope: &Scope<'_>, ty: &UnplacedType<'_>) -> Result<(), Rul
     if is_left_to_jit || ty.rules.has(Quirk::OneLayoutKindPerFamily) { Err(Rule::MixedFamily) } else { Ok(()) }
 }
 
-fn facts(scope: &Scope<'_>, ty: DeclaredType<'_>, base: Option<&Shape>, fields: &[FieldShape]) -> Facts {
-    let declaration = ty.declaration;
+fn facts(scope: &Scope<'_>, number: usize, ty: &UnplacedType<'_>, placed: &Placed) -> Facts {
+    let UnplacedType { declaration, base, fields, .. } = *ty;
     let structs = || fields.iter().filter_map(FieldShape::as_struct);
-    let images = structs().fold(Images::One(ty.number), |images, held| images.and(held.facts.images, scope));
+    let images = structs().fold(Images::One(number), |images, held| images.and(held.facts.images, scope));
     Facts {
         depends_on_other_image: structs().chain(base).any(|part| involves_other_image(scope, declaration, part)),
         largest_field: structs().map(Shape::bytes).max().unwrap_or(0),
         is_or_holds_auto: !declaration.has_layout() || structs().any(|held| held.facts.is_or_holds_auto),
+        last_reference: last_reference(fields, placed),
         // Case: `Precompiled.OptionalVector`.
         images: if is_non_versionable(declaration) { Images::None } else { images },
     }
+}
+
+fn last_reference(fields: &[FieldShape], placed: &Placed) -> Option<u64> {
+    let within =
+        |field: &FieldShape| if field.is_reference() { Some(0) } else { field.as_struct()?.facts.last_reference };
+    let offsets = fields.iter().zip(&placed.placements).filter_map(|(field, at)| Some(at.offset + within(field)?));
+    Some(offsets.max()? + (placed.repeats - 1) * placed.stride())
 }
 
 fn involves_other_image(scope: &Scope<'_>, owner: &Declaration, part: &Shape) -> bool {

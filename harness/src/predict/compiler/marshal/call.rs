@@ -15,6 +15,8 @@ use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::trace::Trace;
 
+const FARTHEST_PASSED_REFERENCE: u64 = 65_535;
+
 pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
     let Some(declaration) = loader.scope.declaration(ty).filter(|it| it.kind.is_struct() || it.has_layout()) else {
         return marshal_class::trace(loader, ty);
@@ -65,6 +67,10 @@ fn without_marshalling(loader: &mut Loader<'_>, ty: &Type, declaration: &Declara
     let has_no_fixed_form = |it: &Declaration| {
         !it.has_layout() || is_never_by_value(it) || it.fields.iter().any(|field| matches!(field.ty, Type::ByRef(_)))
     };
+    // The caller throws before the P/Invoke can. Case: `Defects.FarReference`.
+    if declaration.kind.is_struct() && loader.shape(ty)?.facts.last_reference > Some(FARTHEST_PASSED_REFERENCE) {
+        return Err(Failure::of_type(Rule::FarReference, declaration));
+    }
     if !declaration.kind.is_struct() || loader.shape(ty)?.has_references || holds(loader.scope, ty, has_no_fixed_form) {
         return Err(Failure::of_type(Rule::NeedsMarshalling, declaration));
     }
