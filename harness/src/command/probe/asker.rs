@@ -14,6 +14,8 @@ use crate::command::stop::{self, lock};
 use crate::model::{Outcome, Type, View};
 
 pub(super) const CALL: &str = "call";
+/// A type with this many fields takes the slowest runtime a second or two.
+const FIELDS_PER_STEP: usize = 10_000;
 
 pub(super) struct Asker<'a> {
     pub health: &'a Health,
@@ -28,6 +30,17 @@ pub(super) fn question_for(view: View) -> &'static str {
 pub(super) fn outcomes(types: &TypesToLoad<'_>, replies: Vec<Reply>) -> Vec<Outcome> {
     let answered = replies.into_iter().zip(types.subjects);
     answered.map(|(reply, ty)| reply.into_outcome(types.scope.fields_of(ty))).collect()
+}
+
+/// How long to wait for an answer about these types, before a process counts as hung.
+pub(super) fn patience_for(types: &TypesToLoad<'_>, usual: Duration) -> Duration {
+    let fields_of = |ty: &Type| types.scope.ancestry(ty).map(|(_, it)| it.fields.len() + it.statics.len()).sum();
+    usual.saturating_mul(slowness(types.subjects.iter().map(fields_of).max().unwrap_or(0)))
+}
+
+/// A runtime finds a field by going through those before it, so its time for a type grows with the square of their number.
+fn slowness(fields: usize) -> u32 {
+    ((fields / FIELDS_PER_STEP) as u32).saturating_pow(2).saturating_add(1)
 }
 
 impl Asker<'_> {
@@ -81,5 +94,15 @@ impl Asker<'_> {
             deaths.push(death);
         }
         Ok(replies.into_iter().map(|reply| reply.unwrap_or_else(|| Reply::unmeasured(&why_unanswered))).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_type_with_very_many_fields_is_waited_for_longer() {
+        assert_eq!([0, 9_999, 10_000, 33_000, 65_535].map(slowness), [1, 1, 2, 10, 37]);
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::asker::{Asker, outcomes, question_for};
+use super::asker::{Asker, outcomes, patience_for, question_for};
 use super::calls::Caller;
 use super::death::Death;
 use super::health::Health;
@@ -22,14 +22,12 @@ use crate::command::host::{self, UserAssembly};
 use crate::command::launch::{Launcher, Route, framework_within};
 use crate::command::stop::lock;
 use crate::command::toolchain::{Program, sdk, versions};
-use crate::model::{Build, Declaration, Engine, Outcome, Runtime, Statics, Type, View};
+use crate::model::{Build, Declaration, Engine, Outcome, Runtime, Statics, View};
 
 /// Writing a type takes a fraction of the time that measuring it does.
 const PROBES_PER_HOST: usize = 3;
 const PATIENCE: Duration = Duration::from_secs(10);
 const EMULATED_PATIENCE: Duration = Duration::from_secs(30);
-/// A type with this many fields takes the slowest runtime a second or two.
-const FIELDS_PER_STEP: usize = 10_000;
 
 pub struct Probe {
     pub runtime: Runtime,
@@ -135,28 +133,32 @@ impl Probe {
 
     /// For a marshalled layout, it is only what the `Marshal` class says.
     pub fn measure(&self, types: &TypesToLoad<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
+        let asker = self.asker(types);
         match &self.processes {
-            Processes::Kept(pool) => Ok(outcomes(types, self.ask_kept(pool, question_for(view), types, fresh)?)),
-            Processes::ForEachBatch(precompiler) => precompiler.measure(&self.asker(types), types, view),
+            Processes::Kept(pool) => {
+                Ok(outcomes(types, self.ask_kept(&asker, pool, question_for(view), types, fresh)?))
+            }
+            Processes::ForEachBatch(precompiler) => precompiler.measure(&asker, types, view),
         }
     }
 
     /// What a P/Invoke passes, and what the `Marshal` class says besides.
     pub fn measure_calls(&self, types: &TypesToLoad<'_>, fresh: bool) -> Result<Vec<Outcome>> {
+        let asker = &self.asker(types);
         match &self.processes {
             Processes::Kept(pool) => {
-                let of_marshal_class = self.ask_kept(pool, question_for(View::Marshalled), types, fresh)?;
-                Caller { asker: &self.asker(types), pool, runtime: self.runtime, fresh }
-                    .measure(types, of_marshal_class)
+                let of_marshal_class = self.ask_kept(asker, pool, question_for(View::Marshalled), types, fresh)?;
+                Caller { asker, pool, runtime: self.runtime, fresh }.measure(types, of_marshal_class)
             }
-            Processes::ForEachBatch(precompiler) => precompiler.measure_calls(&self.asker(types), types),
+            Processes::ForEachBatch(precompiler) => precompiler.measure_calls(asker, types),
         }
     }
 
     pub fn descriptors(&self, types: &TypesToLoad<'_>) -> Result<Vec<Option<Vec<Descriptor>>>> {
+        let asker = self.asker(types);
         let replies = match &self.processes {
-            Processes::Kept(pool) => self.ask_kept(pool, "descriptors", types, false)?,
-            Processes::ForEachBatch(precompiler) => precompiler.descriptors(&self.asker(types), types)?,
+            Processes::Kept(pool) => self.ask_kept(&asker, pool, "descriptors", types, false)?,
+            Processes::ForEachBatch(precompiler) => precompiler.descriptors(&asker, types)?,
         };
         Ok(replies.into_iter().map(Reply::into_descriptors).collect())
     }
@@ -166,7 +168,7 @@ impl Probe {
         let Processes::Kept(pool) = &self.processes else { return Ok(vec![None; types.subjects.len()]) };
         // A copy has no static constructor.
         let copies = TypesToLoad { has_own_assembly: &Declaration::is_framework, alignment: false, ..*types };
-        let replies = self.ask_kept(pool, "statics", &copies, true)?.into_iter();
+        let replies = self.ask_kept(&self.asker(types), pool, "statics", &copies, true)?.into_iter();
         let places = replies.map(|reply| if let Reply::Statics(places) = reply { Some(places) } else { None });
         Ok(statics::judge(types.scope, self.runtime, types.subjects, places.collect()))
     }
@@ -183,33 +185,21 @@ impl Probe {
         }
     }
 
-    fn ask_kept(&self, pool: &Pool, question: &str, types: &TypesToLoad<'_>, fresh: bool) -> Result<Vec<Reply>> {
+    fn ask_kept(
+        &self,
+        asker: &Asker<'_>,
+        pool: &Pool,
+        question: &str,
+        types: &TypesToLoad<'_>,
+        fresh: bool,
+    ) -> Result<Vec<Reply>> {
         if types.subjects.is_empty() || self.health.has_given_up() {
             return Ok(types.subjects.iter().map(|_| Reply::unmeasured(Health::GAVE_UP)).collect());
         }
-        self.asker(types).ask(pool, question, &emit(types, self.runtime.core_library(), None)?, types.subjects, fresh)
+        asker.ask(pool, question, &emit(types, self.runtime.core_library(), None)?, types.subjects, fresh)
     }
 
     fn asker(&self, types: &TypesToLoad<'_>) -> Asker<'_> {
-        let fields_of = |ty: &Type| types.scope.ancestry(ty).map(|(_, it)| it.fields.len() + it.statics.len()).sum();
-        let most_fields = types.subjects.iter().map(fields_of).max().unwrap_or(0);
-        Asker { health: &self.health, deaths: &self.deaths, patience: patience_for(most_fields, self.patience) }
-    }
-}
-
-/// A runtime finds a field by going through those before it, so its time for a type grows with the square of their number.
-fn patience_for(fields: usize, usual: Duration) -> Duration {
-    let steps = (fields / FIELDS_PER_STEP) as u32;
-    usual.saturating_mul(steps.saturating_pow(2).saturating_add(1))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_type_with_very_many_fields_is_waited_for_longer() {
-        let seconds = [0, 9_999, 10_000, 33_000, 65_535].map(|fields| patience_for(fields, PATIENCE).as_secs());
-        assert_eq!(seconds, [10, 10, 20, 100, 370]);
+        Asker { health: &self.health, deaths: &self.deaths, patience: patience_for(types, self.patience) }
     }
 }
