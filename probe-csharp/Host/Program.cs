@@ -37,9 +37,13 @@ internal static class Program
             "public" => Answer(request, wire.ImportRequest, PublicTypes.Names, wire.ListString),
             "marks" => Answer(request, wire.String, LayoutMarks.Names, wire.ListString),
             "locate" => Answer(request, wire.String, Locator.TypesOf, wire.PositionsByType),
+            "enter" => Answer(request, wire.String, Enter, wire.String),
             _ => throw new ArgumentException($"unknown request '{verb}'", nameof(verb)),
         };
     }
+
+    /// <summary>With this, one process can serve commands in several folders, as it does in the tests.</summary>
+    private static string Enter(string folder) => Environment.CurrentDirectory = folder;
 
     private static CompiledProgram Compile(CompileRequest request) => StartupProfile.Speed("programs", () => Programs.Compile(request));
 

@@ -69,8 +69,8 @@ fn write_shop(framework: &str) -> Sandbox {
 }
 
 fn publish_shop(here: &Sandbox, options: &[&str]) {
-    let words = ["publish", "source", "-o", "app", "-r", "linux-x64", "--disable-build-servers"];
-    Ran::of(&duct::cmd("dotnet", words.iter().chain(options)).dir(here.path("")).unchecked()).exits(0);
+    let words = ["publish", "source", "-o", "app", "-r", "linux-x64"];
+    Ran::of(&dotnet(&[&words, options].concat()).dir(here.path(""))).exits(0);
 }
 
 fn start_shop(here: &Sandbox) -> (Running, BTreeMap<String, String>) {

@@ -154,12 +154,7 @@ fn a_ready_to_run_class_is_aligned_only_below_a_parent_that_depends_on_another_a
                 [StructLayout(LayoutKind.Sequential)] class Foreign { byte? A; } class BelowForeign : Foreign { byte B; }";
     let settings = "<PropertyGroup><PublishReadyToRun>true</PublishReadyToRun><RuntimeIdentifier>linux-x64</RuntimeIdentifier></PropertyGroup>";
     sandbox.build("Ahead", code, settings);
-    Ran::of(
-        &duct::cmd!("dotnet", "publish", "source/Ahead", "--disable-build-servers", "-o", "published")
-            .dir(sandbox.path(""))
-            .unchecked(),
-    )
-    .exits(0);
+    Ran::of(&dotnet(&["publish", "source/Ahead", "-o", "published"]).dir(sandbox.path(""))).exits(0);
     for verb in ["predict", "measure"] {
         let ran = sandbox.run(&format!("{verb} published/Ahead.dll --format json")).exits(0);
         assert_eq!([ran.numbers("BelowOwn"), ran.numbers("BelowForeign")], [[24, 0, 3], [32, 0, 8]]);

@@ -159,7 +159,9 @@ fn the_limits_hold_for_source_too() {
         (nested(501), "more than 500 parts"),
         (nested(100_000), "nests far too deeply"),
     ] {
-        let ran = Sandbox::with(&[("code.cs", &code)]).run("predict code.cs").exits(2).says("code.cs").says(limit);
+        // The last one kills the host tool, so that cannot be a shared one.
+        let sandbox = Sandbox::with(&[("code.cs", &code)]);
+        let ran = Ran::of(&sandbox.command("predict code.cs")).exits(2).says("code.cs").says(limit);
         assert!(ran.errors.len() < 1000);
     }
 }

@@ -40,3 +40,4 @@ mod sources;
 mod stored;
 mod support;
 mod tables;
+mod warm;

@@ -8,10 +8,9 @@ fn project(properties: &str, items: &str) -> String {
     )
 }
 
-fn dotnet(sandbox: &Sandbox, words: &str) {
-    let arguments = words.split(' ').chain(["--disable-build-servers", "-p:NuGetAudit=false"]);
-    let command = duct::cmd("dotnet", arguments).dir(sandbox.path("")).env("NUGET_PACKAGES", sandbox.path("packages"));
-    Ran::of(&command.unchecked()).exits(0);
+fn run_sdk(sandbox: &Sandbox, words: &str) {
+    let arguments: Vec<&str> = words.split(' ').chain(["-p:NuGetAudit=false"]).collect();
+    Ran::of(&dotnet(&arguments).dir(sandbox.path("")).env("NUGET_PACKAGES", sandbox.path("packages"))).exits(0);
 }
 
 #[test]
@@ -58,8 +57,8 @@ fn packages_and_apps_are_opened_and_their_dependencies_found() {
         ("My.App/My.App.csproj", &project(app, uses)),
         ("My.App/Main.cs", "return; struct Uses { Microsoft.AspNetCore.Http.PathString A; Part B; }"),
     ]);
-    dotnet(&sandbox, "pack Parts -o feed");
-    dotnet(&sandbox, "pack My.App -o feed");
+    run_sdk(&sandbox, "pack Parts -o feed");
+    run_sdk(&sandbox, "pack My.App -o feed");
     let built = "My.App/bin/Release/net10.0";
     // As for a library, whose packages are not copied.
     std::fs::remove_file(sandbox.path(&format!("{built}/Parts.dll"))).unwrap();
@@ -70,7 +69,7 @@ fn packages_and_apps_are_opened_and_their_dependencies_found() {
     sandbox.run("predict My.App/Main.cs").exits(3).says("run dotnet restore for Parts.Package");
 
     let publish = "publish My.App -o one -r linux-x64 --self-contained false -p:PublishSingleFile=true -p:EnableSingleFileAnalyzer=false";
-    dotnet(&sandbox, publish);
+    run_sdk(&sandbox, publish);
     let single = sandbox.run("predict one/My.App -r x86 --format json").exits(0).says("My.App was built for x64");
     assert_eq!((single.numbers("Uses"), single.out.contains("\"type\":\"Part\",\"runtime\"")), (vec![16, 0, 8], false));
 }

@@ -67,10 +67,11 @@ fn a_known_difference_passes_until_it_no_longer_occurs() {
         .says("explicit-parent-keeps-order on net10.0-linux-x64 no longer occurs");
     sandbox.run("check --count 10 -r net9.0 --known known.toml").exits(0);
     sandbox.run("check --framework -r net10.0 --known known.toml").exits(0);
-    sandbox
-        .run("check --seed 1 --count 1000000000 --time 6 --jobs 1 -r net10.0 --known known.toml")
-        .exits(0)
-        .says("time was up");
+    with_enough_time(|time| {
+        let ran = sandbox
+            .run(&format!("check --seed 1 --count 1000000000 --time {time} --jobs 1 -r net10.0 --known known.toml"));
+        ran.status == 0 && ran.has_said("time was up")
+    });
 
     for shard in 1..=2 {
         sandbox

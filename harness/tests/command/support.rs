@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use crate::warm;
+
 pub const X64: &str = "net10.0-linux-x64";
 
 /// The tests use this release's SDK, and a short name such as `x86` means this release, even where a newer one is installed.
@@ -115,7 +117,7 @@ impl Sandbox {
     }
 
     pub fn run(&self, line: &str) -> Ran {
-        Ran::of(&self.command(line))
+        Ran::of(&warm::with_servers(self.command(line)))
     }
 
     /// Builds `NAME/NAME.dll` from one file of C#, with these lines in its project.
@@ -126,12 +128,11 @@ impl Sandbox {
     /// The same, as a ReadyToRun assembly for x64 Linux.
     pub fn publish_ready_to_run(&self, name: &str, code: &str, settings: &str, composite: bool) {
         let (project, into) = (self.write_project(name, code, settings), self.path(name));
-        let options =
-            ["-r", "linux-x64", "-p:PublishReadyToRun=true", "-p:UseAppHost=false", "--disable-build-servers"];
-        let words = ["publish", project.to_str().unwrap(), "-o", into.to_str().unwrap()].into_iter().chain(options);
+        let words = ["publish", project.to_str().unwrap(), "-o", into.to_str().unwrap(), "-r", "linux-x64"];
         // The SDK overrides this in the project of an app that is not self-contained.
         let composite = format!("-p:PublishReadyToRunComposite={composite}");
-        Ran::of(&duct::cmd("dotnet", words.chain([composite.as_str()])).unchecked()).exits(0);
+        let properties = ["-p:PublishReadyToRun=true", "-p:UseAppHost=false", &composite];
+        Ran::of(&dotnet(&[&words[..], &properties].concat())).exits(0);
     }
 
     fn write_project(&self, name: &str, code: &str, settings: &str) -> PathBuf {
@@ -155,8 +156,19 @@ pub fn wait_until(condition: impl Fn() -> bool) {
     }
 }
 
+/// For a run with `--time`. A busy machine needs more of it, so the attempt is made again until it says that it got far enough.
+pub fn with_enough_time(gets_far_enough: impl Fn(&str) -> bool) {
+    assert!(["5s", "15s", "45s"].into_iter().any(gets_far_enough), "no time was enough");
+}
+
+/// The SDK's command. A build takes the tests' warm compiler.
+pub fn dotnet(arguments: &[&str]) -> duct::Expression {
+    let arguments = [arguments, &["--disable-build-servers"]].concat();
+    warm::with_servers(duct::cmd(project("harness/tests/command/warm/dotnet"), arguments).unchecked())
+}
+
 pub fn dotnet_build(project: &Path, into: &Path) {
-    Ran::of(&duct::cmd!("dotnet", "build", project, "--disable-build-servers", "-o", into).unchecked()).exits(0);
+    Ran::of(&dotnet(&["build", project.to_str().unwrap(), "-o", into.to_str().unwrap()])).exits(0);
 }
 
 impl Ran {
@@ -172,14 +184,13 @@ impl Ran {
         self
     }
 
+    pub fn has_said(&self, text: &str) -> bool {
+        self.out.contains(text) || self.errors.contains(text)
+    }
+
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(
-            self.out.contains(text) || self.errors.contains(text),
-            "no '{text}' in:\n{}\n{}",
-            self.out,
-            self.errors
-        );
+        assert!(self.has_said(text), "no '{text}' in:\n{}\n{}", self.out, self.errors);
         self
     }
 
