@@ -228,6 +228,19 @@ fn a_runtime_that_keeps_dying_ends_its_part_as_incomplete() {
 }
 
 #[test]
+fn a_runtime_is_not_given_up_on_for_a_row_of_types_that_are_known_to_kill_it() {
+    let last = json!({"name": "Last", "type": "short", "offset": 134_217_720});
+    let base = json!({"name": "Base", "kind": "class", "layout": "explicit", "fields": [last]});
+    let fields = json!([{"name": "Small", "type": "byte"}, {"name": "Large", "type": "int"}]);
+    let killer = |index| json!({"name": format!("Killer{index}"), "kind": "class", "base": "Base", "fields": fields});
+    let corpus: String = (0..33).map(killer).chain([base]).map(|ty| format!("{ty}\n")).collect();
+    let sandbox = Sandbox::with(&[("killers.jsonl", &corpus)]);
+    sandbox.run(&format!("check killers.jsonl -r {X64} --out out")).exits(1);
+    let report = sandbox.report("out");
+    assert_eq!((ids(&report), &report["checked"]), (vec!["reserved-offset"], &json!(34)));
+}
+
+#[test]
 fn a_signal_leaves_an_incomplete_report_with_its_findings_and_no_process() {
     for name in ["INT", "TERM"] {
         let sandbox = with_faulty_runtime("never", "true");

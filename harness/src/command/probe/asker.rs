@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::death::Death;
-use super::health::Health;
+use super::health::{Health, IsKnownKiller};
 use super::pool::{Exchange, Pace, Pool, Request};
 use super::recovery::{BlamedSubject, Recovery};
 use super::reply::Reply;
@@ -21,6 +21,7 @@ pub(super) struct Asker<'a> {
     pub health: &'a Health,
     pub deaths: &'a Mutex<Vec<Death>>,
     pub patience: Duration,
+    pub is_known_killer: IsKnownKiller<'a>,
 }
 
 pub(super) fn question_for(view: View) -> &'static str {
@@ -73,7 +74,7 @@ impl Asker<'_> {
     }
 
     fn recover(&self, pool: &Pool, request: Request<'_>, subjects: &[Type], failed: Exchange) -> Result<Vec<Reply>> {
-        let mut recovery = Recovery::new(pool, self.health, request, subjects);
+        let mut recovery = Recovery::new(pool, self.health, request, subjects, self.is_known_killer);
         let why_unanswered = match recovery.run(failed) {
             Ok(()) => Health::GAVE_UP.to_owned(),
             // Recovery is slow, so what it has shown is kept.

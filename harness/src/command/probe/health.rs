@@ -16,6 +16,9 @@ const REQUESTS_PER_STRAY: u64 = 20;
 /// This many such deaths are put down to chance, however few the requests.
 const EXCUSED_STRAYS: u64 = 2;
 
+/// Whether a known defect can kill a process on a type. However many such types there are, the runtime is not given up on.
+pub type IsKnownKiller<'a> = &'a (dyn Fn(&Type) -> bool + Sync);
+
 #[derive(Debug, Default)]
 pub struct Health(Mutex<Counts>);
 

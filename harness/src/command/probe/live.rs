@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::asker::{Asker, outcomes, patience_for, question_for};
 use super::calls::Caller;
 use super::death::Death;
-use super::health::Health;
+use super::health::{Health, IsKnownKiller};
 use super::identity::Identity;
 use super::pool::Pool;
 use super::precompiled::Precompiler;
@@ -132,8 +132,14 @@ impl Probe {
     }
 
     /// For a marshalled layout, it is only what the `Marshal` class says.
-    pub fn measure(&self, types: &TypesToLoad<'_>, view: View, fresh: bool) -> Result<Vec<Outcome>> {
-        let asker = self.asker(types);
+    pub fn measure(
+        &self,
+        types: &TypesToLoad<'_>,
+        view: View,
+        fresh: bool,
+        is_known_killer: IsKnownKiller<'_>,
+    ) -> Result<Vec<Outcome>> {
+        let asker = Asker { is_known_killer, ..self.asker(types) };
         match &self.processes {
             Processes::Kept(pool) => {
                 Ok(outcomes(types, self.ask_kept(&asker, pool, question_for(view), types, fresh)?))
@@ -143,8 +149,13 @@ impl Probe {
     }
 
     /// What a P/Invoke passes, and what the `Marshal` class says besides.
-    pub fn measure_calls(&self, types: &TypesToLoad<'_>, fresh: bool) -> Result<Vec<Outcome>> {
-        let asker = &self.asker(types);
+    pub fn measure_calls(
+        &self,
+        types: &TypesToLoad<'_>,
+        fresh: bool,
+        is_known_killer: IsKnownKiller<'_>,
+    ) -> Result<Vec<Outcome>> {
+        let asker = &Asker { is_known_killer, ..self.asker(types) };
         match &self.processes {
             Processes::Kept(pool) => {
                 let of_marshal_class = self.ask_kept(asker, pool, question_for(View::Marshalled), types, fresh)?;
@@ -200,6 +211,7 @@ impl Probe {
     }
 
     fn asker(&self, types: &TypesToLoad<'_>) -> Asker<'_> {
-        Asker { health: &self.health, deaths: &self.deaths, patience: patience_for(types, self.patience) }
+        let patience = patience_for(types, self.patience);
+        Asker { health: &self.health, deaths: &self.deaths, patience, is_known_killer: &|_| false }
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::health::Health;
+use super::health::{Health, IsKnownKiller};
 use super::pool::{Exchange, Pace, Pool, Request};
 use super::reply::Reply;
 use crate::command::error::Result;
@@ -34,6 +34,7 @@ pub(super) struct Recovery<'a> {
     health: &'a Health,
     request: Request<'a>,
     types: &'a [Type],
+    is_known_killer: IsKnownKiller<'a>,
     /// One for each subject. A subject that is blamed has none.
     pub replies: Vec<Option<Reply>>,
     pub blames: Vec<BlamedSubject>,
@@ -42,9 +43,24 @@ pub(super) struct Recovery<'a> {
 }
 
 impl<'a> Recovery<'a> {
-    pub fn new(pool: &'a Pool, health: &'a Health, request: Request<'a>, types: &'a [Type]) -> Self {
+    pub fn new(
+        pool: &'a Pool,
+        health: &'a Health,
+        request: Request<'a>,
+        types: &'a [Type],
+        is_known_killer: IsKnownKiller<'a>,
+    ) -> Self {
         let replies = std::iter::repeat_with(|| None).take(types.len()).collect();
-        Self { pool, health, request, types, replies, blames: Vec::new(), has_open_hang: Cell::new(false) }
+        Self {
+            pool,
+            health,
+            request,
+            types,
+            is_known_killer,
+            replies,
+            blames: Vec::new(),
+            has_open_hang: Cell::new(false),
+        }
     }
 
     /// `failed` is what came of asking about the whole batch. After an error, what has been found so far stands.
@@ -235,7 +251,10 @@ impl<'a> Recovery<'a> {
     }
 
     fn blame(&mut self, blame: BlamedSubject) {
-        self.health.failed(&blame.fault);
+        // A hang takes too long to be put up with, whatever its cause.
+        if matches!(blame.fault, Fault::Silent(_)) || !(self.is_known_killer)(&self.types[blame.subject]) {
+            self.health.failed(&blame.fault);
+        }
         self.replies[blame.subject] = None;
         self.blames.push(blame);
     }

@@ -11,6 +11,7 @@ use crate::command::host::TypesToLoad;
 use crate::command::probe::Probe;
 use crate::command::source::interface::{Question, Source, fill_in, known_of};
 use crate::model::{Declaration, LayoutKind, Outcome, Scope, Type, View};
+use crate::predict::Answer;
 
 /// What Mono says when the type of a field, or one in a method's signature, has failed to load for whatever reason.
 const MONO_GIVES_NO_REASON: [&str; 6] = [
@@ -55,9 +56,13 @@ impl Measurement<'_> {
             let types = &TypesToLoad { subjects, ..*types };
             match self.view {
                 View::Marshalled if self.question.calls => self.call(types),
-                view => self.probe.measure(types, view, self.question.fresh),
+                _ => self.measure(types),
             }
         })
+    }
+
+    fn measure(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
+        self.probe.measure(types, self.view, self.question.fresh, &|ty| self.is_known_killer(ty))
     }
 
     /// For a type that no call is made with, there is only what the `Marshal` class says.
@@ -69,9 +74,16 @@ impl Measurement<'_> {
         let is_spared =
             |ty: &&Type| predictor.is_too_costly_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
         let spared: Vec<Type> = types.subjects.iter().filter(is_spared).cloned().collect();
-        let of_spared = self.probe.measure(&TypesToLoad { subjects: &spared, ..*types }, self.view, fresh)?;
+        let of_spared = self.measure(&TypesToLoad { subjects: &spared, ..*types })?;
         let known = known_of(types.subjects, spared.iter().zip(of_spared.into_iter().map(Outcome::unseen)));
-        fill_in(types.subjects, known, |subjects| self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, fresh))
+        fill_in(types.subjects, known, |subjects| {
+            self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, fresh, &|ty| self.is_known_killer(ty))
+        })
+    }
+
+    fn is_known_killer(&self, ty: &Type) -> bool {
+        let kills = |answer: &Answer| answer.is_sure_death() || answer.is_chance_failure();
+        self.source.predictor(self.question.local).defect_giving(ty, self.source.patched(), self.view, kills).is_some()
     }
 
     /// If the inputs name types that Mono lacks, that may be the only reason for such a refusal.
