@@ -80,7 +80,7 @@ fn dotnet_11_has_the_same_causes_with_and_without_the_tables() {
         assert_eq!(harms_with(report, "override"), ["stops-loading"]);
         assert_eq!(harms_with(report, "*[]"), ["mended"]);
         // `load-order` needs a struct that is a generic argument in its own field. Which example is shown can vary.
-        assert!(["<A>", "<B>"].iter().any(|argument| harms_with(report, argument).contains(&"mended")));
+        assert!(["<A", "<B"].iter().any(|argument| harms_with(report, argument).contains(&"mended")));
         let regressions = findings(report).iter().filter(|it| it["harm"] == "stops-loading");
         assert!(regressions.map(|it| &it["bug_report"]).all(|it| it.as_str().unwrap().contains("## Actual behavior")));
     }
