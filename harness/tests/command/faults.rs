@@ -334,8 +334,9 @@ fn time_ends_a_run_that_has_no_count() {
     with_enough_time(|time| {
         let sandbox = Sandbox::new();
         let ran = sandbox.run(&format!("check --seed 1 --time {time} --jobs 1 -r {X64} --out out"));
-        ran.status == 0 && sandbox.report("out")["checked"].as_u64() > Some(1000)
-    });
+        (sandbox.checked("out") > 1000).then_some(ran)
+    })
+    .exits(0);
 }
 
 #[test]
@@ -343,11 +344,14 @@ fn a_hang_is_no_success_even_if_the_time_is_up_before_its_type_is_found() {
     // It hangs on a reply for several types, so that there is a search.
     let hang_and_then_crawl = r#"if [[ -d $0.failed ]]; then sleep 1; elif [[ $line == *'}},{'* ]]; then mkdir "$0.failed"; sleep 1000; fi
         echo "$line""#;
-    with_enough_time(|time| {
-        let ran = with_faulty_runtime("\\[*", hang_and_then_crawl)
-            .run(&format!("check --seed 1 --time {time} --timeout 3 --jobs 1 -r ./dotnet"));
-        ran.status == 3 && ran.has_said("a process hung, and the time was up before the type was found")
+    let ran = with_enough_time(|time| {
+        let sandbox = with_faulty_runtime("\\[*", hang_and_then_crawl);
+        let ran = sandbox.run(&format!("check --seed 1 --time {time} --timeout 3 --jobs 1 -r ./dotnet"));
+        // The timeout must have passed well before the end, or the hang was never seen.
+        let hung_at = std::fs::metadata(sandbox.path("dotnet.failed")).ok()?.modified().unwrap();
+        (hung_at.elapsed().unwrap().as_secs() >= 6).then_some(ran)
     });
+    ran.exits(3).says("a process hung, and the time was up before the type was found");
 }
 
 #[test]
@@ -355,16 +359,14 @@ fn generated_types_that_the_deadline_cuts_off_are_not_unmeasured() {
     // Two batches are under way at once, and each may need several replies.
     let answer_and_then_stall =
         r#"echo >>"$0.asked"; if (($(wc -l <"$0.asked") > 8)); then sleep 1000; fi; echo "$line""#;
-    with_enough_time(|time| {
+    let (ran, sandbox) = with_enough_time(|time| {
         let sandbox = with_faulty_runtime("\\[*", answer_and_then_stall);
         let ran = sandbox
             .run(&format!("check --seed 1 --count 500000 --time {time} --timeout 10m --jobs 1 -r ./dotnet --out out"));
-        if std::fs::read(sandbox.path("dotnet.asked")).unwrap_or_default().len() <= 8 {
-            return false;
-        }
-        ran.exits(0).says("the time was up before --count was reached");
-        let report = sandbox.report("out");
-        assert!(report["checked"].as_u64() > Some(0) && report["unmeasured"] == 0, "{report}");
-        true
+        let has_stalled = std::fs::read(sandbox.path("dotnet.asked")).ok()?.len() > 8;
+        has_stalled.then_some((ran, sandbox))
     });
+    ran.exits(0).says("the time was up before --count was reached");
+    let report = sandbox.report("out");
+    assert!(report["checked"].as_u64() > Some(0) && report["unmeasured"] == 0, "{report}");
 }

@@ -8,10 +8,14 @@ fn harms(report: &Value) -> Vec<&str> {
     findings(report).iter().map(|it| it["harm"].as_str().unwrap()).collect()
 }
 
-/// The harms of the findings in whose C# this occurs.
+/// The harms of the findings whose C# is such.
+fn harms_where(report: &Value, is_such: impl Fn(&str) -> bool) -> Vec<&str> {
+    let such = findings(report).iter().filter(|it| is_such(it["csharp"].as_str().unwrap()));
+    such.map(|it| it["harm"].as_str().unwrap()).collect()
+}
+
 fn harms_with<'a>(report: &'a Value, code: &str) -> Vec<&'a str> {
-    let with_it = findings(report).iter().filter(|it| it["csharp"].as_str().unwrap().contains(code));
-    with_it.map(|it| it["harm"].as_str().unwrap()).collect()
+    harms_where(report, |csharp| csharp.contains(code))
 }
 
 #[test]
@@ -79,8 +83,8 @@ fn dotnet_11_has_the_same_causes_with_and_without_the_tables() {
         assert_eq!(harms_with(report, "ref struct"), ["stops-loading"]);
         assert_eq!(harms_with(report, "override"), ["stops-loading"]);
         assert_eq!(harms_with(report, "*[]"), ["mended"]);
-        // `load-order` needs a struct that is a generic argument in its own field. Which example is shown can vary.
-        assert!(["<A", "<B"].iter().any(|argument| harms_with(report, argument).contains(&"mended")));
+        // Which example of `load-order` is shown can vary. In each, one of its structs is a generic argument.
+        assert_eq!(harms_where(report, |csharp| csharp.contains("<A") || csharp.contains("<B")), ["mended"]);
         let regressions = findings(report).iter().filter(|it| it["harm"] == "stops-loading");
         assert!(regressions.map(|it| &it["bug_report"]).all(|it| it.as_str().unwrap().contains("## Actual behavior")));
     }

@@ -95,6 +95,12 @@ impl Sandbox {
         serde_json::from_str(&self.read(&format!("{folder}/report.json"))).unwrap()
     }
 
+    /// How many types a run compared. One that had no time to start has no report.
+    pub fn checked(&self, folder: &str) -> u64 {
+        let has_report = self.path(folder).join("report.json").exists();
+        if has_report { self.report(folder)["checked"].as_u64().unwrap() } else { 0 }
+    }
+
     pub fn command(&self, line: &str) -> duct::Expression {
         self.command_on_any_sdk(line).env("CLRLAYOUT_SDK", SDK)
     }
@@ -156,9 +162,10 @@ pub fn wait_until(condition: impl Fn() -> bool) {
     }
 }
 
-/// For a run with `--time`. A busy machine needs more of it, so the attempt is made again until it says that it got far enough.
-pub fn with_enough_time(gets_far_enough: impl Fn(&str) -> bool) {
-    assert!(["5s", "15s", "45s"].into_iter().any(gets_far_enough), "no time was enough");
+/// For a run with `--time`. A busy machine needs more of it, so it is tried again until it has got far enough.
+/// The attempt says only that, and gives what the test then judges.
+pub fn with_enough_time<T>(attempt: impl Fn(&str) -> Option<T>) -> T {
+    ["5s", "15s", "45s"].into_iter().find_map(attempt).expect("no time was enough")
 }
 
 /// The SDK's command. A build takes the tests' warm compiler.

@@ -49,6 +49,14 @@ pub struct PinnedBuild {
     pub exact: Build,
 }
 
+/// How a question is put, whatever it asks.
+#[derive(Clone, Copy)]
+pub struct Manner<'a> {
+    /// Only a process that has been asked nothing else will do.
+    pub fresh: bool,
+    pub is_known_killer: IsKnownKiller<'a>,
+}
+
 enum Processes {
     /// They load one batch after another.
     Kept(Pool),
@@ -132,13 +140,8 @@ impl Probe {
     }
 
     /// For a marshalled layout, it is only what the `Marshal` class says.
-    pub fn measure(
-        &self,
-        types: &TypesToLoad<'_>,
-        view: View,
-        fresh: bool,
-        is_known_killer: IsKnownKiller<'_>,
-    ) -> Result<Vec<Outcome>> {
+    pub fn measure(&self, types: &TypesToLoad<'_>, view: View, manner: Manner<'_>) -> Result<Vec<Outcome>> {
+        let Manner { fresh, is_known_killer } = manner;
         let asker = Asker { is_known_killer, ..self.asker(types) };
         match &self.processes {
             Processes::Kept(pool) => {
@@ -149,12 +152,8 @@ impl Probe {
     }
 
     /// What a P/Invoke passes, and what the `Marshal` class says besides.
-    pub fn measure_calls(
-        &self,
-        types: &TypesToLoad<'_>,
-        fresh: bool,
-        is_known_killer: IsKnownKiller<'_>,
-    ) -> Result<Vec<Outcome>> {
+    pub fn measure_calls(&self, types: &TypesToLoad<'_>, manner: Manner<'_>) -> Result<Vec<Outcome>> {
+        let Manner { fresh, is_known_killer } = manner;
         let asker = &Asker { is_known_killer, ..self.asker(types) };
         match &self.processes {
             Processes::Kept(pool) => {

@@ -21,7 +21,7 @@ pub use death::Death;
 pub use framework::Framework;
 pub use health::{Health, RandomDeaths};
 pub use identity::Identity;
-pub use live::{PinnedBuild, Probe};
+pub use live::{Manner, PinnedBuild, Probe};
 pub use program::Ran;
 pub use reply::Descriptor;
 pub use target::Target;

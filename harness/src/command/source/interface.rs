@@ -171,10 +171,21 @@ impl Source {
         !self.library.selection.subjects.is_empty()
     }
 
+    /// Those of the types that have a known defect which can give such an answer.
+    pub fn with_defect_giving<'a>(
+        &'a self,
+        is_such: fn(&Answer) -> bool,
+        local: &'a Corpus,
+        types: &'a [Type],
+        view: View,
+    ) -> impl Iterator<Item = &'a Type> {
+        let predictor = self.predictor(local);
+        types.iter().filter(move |ty| predictor.defect_giving(ty, self.patched(), view, is_such).is_some())
+    }
+
     /// Whether one of the types has a known defect that kills a process, or hangs it, by chance.
     pub fn may_fail_by_chance(&self, local: &Corpus, types: &[Type], view: View) -> bool {
-        let predictor = self.predictor(local);
-        types.iter().any(|ty| predictor.defect_giving(ty, self.patched(), view, Answer::is_chance_failure).is_some())
+        self.with_defect_giving(Answer::is_chance_failure, local, types, view).next().is_some()
     }
 
     pub fn provenance(&self) -> Provenance {

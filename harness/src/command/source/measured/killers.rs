@@ -6,16 +6,13 @@ use crate::model::{Engine, Type, View};
 use crate::predict::Answer;
 
 /// They are common only in a marshalled layout, so other questions are spared the search.
-pub(super) fn sure_ones<'q>(source: &Source, question: &Question<'q>, view: View) -> Vec<&'q Type> {
+pub(super) fn sure_ones<'q>(source: &'q Source, question: &Question<'q>, view: View) -> Vec<&'q Type> {
     if source.runtime.engine != Engine::CoreClr || view != View::Marshalled || source.has_users_types() {
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
-    let is_sure = |ty: &&Type| {
-        predictor.defect_giving(ty, source.patched(), view, Answer::is_sure_death).is_some()
-            && predictor.trace(ty, View::Managed).is_ok()
-    };
-    question.subjects.iter().filter(is_sure).collect()
+    let killers = source.with_defect_giving(Answer::is_sure_death, question.local, question.subjects, view);
+    killers.filter(|ty| predictor.trace(ty, View::Managed).is_ok()).collect()
 }
 
 /// They are common only on Mono. A question for a new process is often about an order of loading, and is kept whole.
@@ -23,8 +20,5 @@ pub(super) fn chance_ones(source: &Source, question: &Question<'_>, view: View) 
     if source.runtime.engine != Engine::Mono || question.fresh || source.has_users_types() {
         return Vec::new();
     }
-    let predictor = source.predictor(question.local);
-    let is_risky =
-        |ty: &&Type| predictor.defect_giving(ty, source.patched(), view, Answer::is_chance_failure).is_some();
-    question.subjects.iter().filter(is_risky).cloned().collect()
+    source.with_defect_giving(Answer::is_chance_failure, question.local, question.subjects, view).cloned().collect()
 }

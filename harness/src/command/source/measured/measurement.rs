@@ -8,7 +8,7 @@ use super::copies::CopyCheck;
 use super::culprit;
 use crate::command::error::Result;
 use crate::command::host::TypesToLoad;
-use crate::command::probe::Probe;
+use crate::command::probe::{Manner, Probe};
 use crate::command::source::interface::{Question, Source, fill_in, known_of};
 use crate::model::{Declaration, LayoutKind, Outcome, Scope, Type, View};
 use crate::predict::Answer;
@@ -54,36 +54,31 @@ impl Measurement<'_> {
         let withheld = types.subjects.iter().map(|ty| copies.why_unfaithful(ty).map(Outcome::Unknown));
         fill_in(types.subjects, withheld.collect(), |subjects| {
             let types = &TypesToLoad { subjects, ..*types };
+            let manner = Manner { fresh: self.question.fresh, is_known_killer: &|ty| self.is_known_killer(ty) };
             match self.view {
-                View::Marshalled if self.question.calls => self.call(types),
-                _ => self.measure(types),
+                View::Marshalled if self.question.calls => self.call(types, manner),
+                _ => self.probe.measure(types, self.view, manner),
             }
         })
     }
 
-    fn measure(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
-        self.probe.measure(types, self.view, self.question.fresh, &|ty| self.is_known_killer(ty))
-    }
-
     /// For a type that no call is made with, there is only what the `Marshal` class says.
-    fn call(&self, types: &TypesToLoad<'_>) -> Result<Vec<Outcome>> {
-        let (scope, fresh) = (types.scope, self.question.fresh);
+    fn call(&self, types: &TypesToLoad<'_>, manner: Manner<'_>) -> Result<Vec<Outcome>> {
+        let scope = types.scope;
         let predictor = self.source.predictor(self.question.local);
         // Calls are made with copies, and extended layout of an unknown kind cannot be written.
         let is_extended = |ty: &Type| scope.declaration(ty).is_some_and(|it| it.layout == Some(LayoutKind::Extended));
         let is_spared =
             |ty: &&Type| predictor.is_too_costly_to_pass(ty) || scope.held_types(ty).iter().any(is_extended);
         let spared: Vec<Type> = types.subjects.iter().filter(is_spared).cloned().collect();
-        let of_spared = self.measure(&TypesToLoad { subjects: &spared, ..*types })?;
+        let of_spared = self.probe.measure(&TypesToLoad { subjects: &spared, ..*types }, self.view, manner)?;
         let known = known_of(types.subjects, spared.iter().zip(of_spared.into_iter().map(Outcome::unseen)));
-        fill_in(types.subjects, known, |subjects| {
-            self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, fresh, &|ty| self.is_known_killer(ty))
-        })
+        fill_in(types.subjects, known, |subjects| self.probe.measure_calls(&TypesToLoad { subjects, ..*types }, manner))
     }
 
     fn is_known_killer(&self, ty: &Type) -> bool {
         let kills = |answer: &Answer| answer.is_sure_death() || answer.is_chance_failure();
-        self.source.predictor(self.question.local).defect_giving(ty, self.source.patched(), self.view, kills).is_some()
+        self.source.with_defect_giving(kills, self.question.local, std::slice::from_ref(ty), self.view).next().is_some()
     }
 
     /// If the inputs name types that Mono lacks, that may be the only reason for such a refusal.
