@@ -142,15 +142,17 @@ fn base_names_an_array_of_it(scope: &Scope<'_>, class: &Type) -> bool {
     reached.any(|(_, (ty, arrays))| ty == *class && arrays > 0)
 }
 
-/// Whether a field's type has an array within it, as `Cell[][]` has, whose element leads back to the field's owner.
-/// Mono lays such an element out as soon as it reads the field.
+/// Whether a field's type has an array within it, as `Cell[][]` and `Cell[]*` have, whose element leads back to the
+/// field's owner. Mono lays such an element out as soon as it reads the field, unless only classes enclose the array.
 fn inner_array_leads_back(scope: &Scope<'_>, ty: &Type) -> bool {
     let Some(declaration) = scope.declaration(ty) else { return false };
     let mut elements: Vec<Type> = Vec::new();
     for member in declaration.types().map(|member| member.substitute(ty.parts())) {
-        if matches!(*member, Type::Array(..)) || scope.is_struct(&member) {
-            member.parts().iter().for_each(|used| add_array_elements(used, &mut elements));
-        }
+        member.walk(&mut |outer| {
+            if !matches!(outer, Type::Named(..)) || scope.is_struct(outer) {
+                outer.parts().iter().for_each(|inner| add_array_elements(inner, &mut elements));
+            }
+        });
     }
     // A type that is not generic can have such an array of just itself.
     let is_harmless = |element: &Type| element == ty && ty.parts().is_empty();

@@ -29,11 +29,20 @@ pub fn names_holder_of_floats(loader: &mut Loader<'_>, ty: &Type, _: View) -> bo
 }
 
 fn has_only_floats(scope: &Scope<'_>, ty: &Type) -> bool {
-    let is_float = |ty: &Type| matches!(ty, Type::Primitive(Primitive::Float | Primitive::Double));
-    scope.held_types(ty).iter().all(|held| {
+    let is_float = |ty: &Type| match ty {
+        Type::Primitive(it) | Type::FixedBuffer(it, _) => matches!(it, Primitive::Float | Primitive::Double),
+        _ => false,
+    };
+    scope.held_types(ty).iter().filter(|held| !is_vector_register(scope, held)).all(|held| {
         let members = scope.members(held);
         !members.is_empty() && members.iter().all(|member| is_float(&member.ty) || scope.is_struct(&member.ty))
     })
+}
+
+/// It counts as floating-point, although its own fields are integers. The wider vectors are made of `Vector64`s.
+fn is_vector_register(scope: &Scope<'_>, ty: &Type) -> bool {
+    let name = scope.declaration(ty).and_then(Declaration::core_name);
+    matches!(name, Some("System.Runtime.Intrinsics.Vector64`1" | "System.Numerics.Vector`1"))
 }
 
 /// Those of `types` whose measuring loads a small struct that holds a struct that names itself.
