@@ -60,7 +60,10 @@ impl FieldPainter<'_> {
         let rough_start = owner_start.filter(|_| is_rough);
         let counts_as_pointer =
             field.has_gc_pointers() || (field.is_byref_like() && rules.has(Quirk::RefStructNeedsAlignment));
-        if counts_as_pointer && !start.is_multiple_of(rules.pointer_size()) && rough_start.is_none() {
+        // An inner struct can lie anywhere, if its pointers are aligned. Case: `Precompiled.PackedWithin`.
+        let is_inner_struct = owner_start.is_some() && field.as_struct().is_some();
+        let may_lie_anywhere = rough_start.is_some() || (is_inner_struct && !rules.has(Quirk::RefStructNeedsAlignment));
+        if counts_as_pointer && !may_lie_anywhere && !start.is_multiple_of(rules.pointer_size()) {
             return Err(Rule::MisalignedReference);
         }
         let painted_at = rough_start.unwrap_or(start);
