@@ -53,6 +53,11 @@ quirks! {
         of "a struct that is a generic argument of one of its own struct fields, as Tree is with a field ImmutableArray<Tree>",
         there "loads it, unless that generic struct holds it by value",
         elsewhere "throws a TypeLoadException";
+    SmallHolderRefused "small-holder-refused", Refuses,
+        applies |on| on.is_system_v_x64() && on.is(CoreClr, 11..),
+        of "a struct that names itself in a generic argument, if that field's type names a struct of up to 16 bytes that holds it",
+        there "looks into the small struct to choose registers, comes to the type that it is still loading, and throws a TypeLoadException",
+        elsewhere "does not refuse it for that";
     StaticsLoadFirst "statics-load-first", Refuses, issue 104519,
         applies |on| on.is(CoreClr, ..=9),
         of "a struct with a static field of another struct type that leads back to it, as Slot has with a static Slot?",

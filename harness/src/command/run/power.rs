@@ -12,7 +12,7 @@ use crate::model::{Corpus, Outcome, Type, View};
 use crate::predict::{Answer, Defect, Predictor, Quirk, Rules};
 
 /// The quirks and defects that a `check` of random types cannot be expected to show.
-const UNTIMED: [&str; 12] = [
+const UNTIMED: [&str; 13] = [
     // The types that show these end a compile, and such a run has none.
     "statics-in-overlap-check",
     "by-val-array-cycle",
@@ -26,9 +26,10 @@ const UNTIMED: [&str; 12] = [
     // These show only in some processes.
     "embedded-class-overrun",
     "empty-last-field",
-    // These take up to a million types.
+    // These take a million types or so.
     "reserved-offset",
     "base-class-cycle",
+    "small-holder-refused",
     // Its types are for `diff` alone.
     "generic-default-cycle",
 ];

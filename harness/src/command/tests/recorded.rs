@@ -99,6 +99,8 @@ fn the_recordings_catch_each_quirk_when_it_is_flipped() {
         (Quirk::StructTakenForFiller, false),
         (Quirk::SharedCodeConverts, true),
         (Quirk::SharedCodeConverts, false),
+        (Quirk::SmallHolderRefused, true),
+        (Quirk::SmallHolderRefused, false),
     ];
     assert_eq!(BTreeSet::from_iter(unnoticed), BTreeSet::from(expected));
 }

@@ -13,9 +13,13 @@
 
 use std::rc::Rc;
 
+use super::facts::Shape;
+use super::marshal::registers;
 use super::state::Loader;
 use crate::model::{Declaration, Scope, Type, walk};
 use crate::predict::failure::Failure;
+use crate::predict::load::DeclaredType;
+use crate::predict::load::self_reference::self_naming_within;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
@@ -25,6 +29,33 @@ pub fn check(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), F
     // If it is in a cycle, it holds or derives from a type that does, and is refused along with that.
     let may_close_a_cycle = !declaration.statics.is_empty() || declaration.types().any(|ty| !ty.parts().is_empty());
     if may_close_a_cycle { follow(loader, declaration) } else { Ok(()) }
+}
+
+/// A struct that names itself has a size before its fields' real types are loaded, so those can name a generic struct
+/// that holds it. That one is refused if the runtime looks into its fields as it lays it out.
+/// Cases: `Defects.NeedsSmallHolder`, `Defects.NeedsExtendedHolder`.
+pub fn check_holder(loader: &Loader<'_>, holder: DeclaredType<'_>, shape: &Shape) -> Result<(), Failure> {
+    let scope = loader.scope;
+    let is_small = shape.is_struct && shape.bytes() <= registers::LARGEST_STRUCT;
+    let is_looked_into =
+        holder.declaration.layout_kind().is_extended() || (is_small && loader.rules.has(Quirk::SmallHolderRefused));
+    if !is_looked_into || !holder.arguments.iter().any(|argument| scope.is_struct(argument)) {
+        return Ok(());
+    }
+    let ty = holder.to_type();
+    if self_naming_within(scope, &ty).any(|held| needs(scope, &held, &ty)) {
+        return Err(Failure::of_type(Rule::NeedsItself, holder.declaration));
+    }
+    Ok(())
+}
+
+/// Whether struct fields and generic arguments that are structs lead from the fields of `owner` to `needed`.
+fn needs(scope: &Scope<'_>, owner: &Type, needed: &Type) -> bool {
+    let mut reached = walk::within_limits(scope.base_and_structs(owner), |ty, next| {
+        next.extend(scope.base_and_structs(ty));
+        next.extend(ty.parts().iter().filter(|argument| scope.is_struct(argument)).cloned());
+    });
+    reached.any(|ty| ty == *needed)
 }
 
 /// Whether [`check`] has named one of the declaration's own static fields.

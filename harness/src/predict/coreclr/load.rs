@@ -44,6 +44,9 @@ impl EngineLoader for CoreClr {
         if !matches!(shape, Err(Failure::Refused(Rule::OddAlignment, _))) {
             cycle_of_static_field?;
         }
+        if let Ok(shape) = &shape {
+            cycles::check_holder(loader, ty, shape)?;
+        }
         if loader.rules.has(Quirk::MarshalledAtLoad) { core31::load::marshal_at_load(loader, ty, shape) } else { shape }
     }
 }

@@ -9,6 +9,12 @@ pub fn names_itself(scope: &Scope<'_>, declaration: &Declaration) -> bool {
     declaration.fields.iter().any(|field| names_its_owner(scope, declaration, field))
 }
 
+/// The structs within `ty`, at any depth, that name themselves.
+pub fn self_naming_within(scope: &Scope<'_>, ty: &Type) -> impl Iterator<Item = Type> {
+    let held = scope.held_types(ty).into_iter().skip(1);
+    held.filter(|part| scope.declaration(part).is_some_and(|it| names_itself(scope, it)))
+}
+
 /// The stand-in for each field that needs one. Cases: `Cycles.RefusedOverStandIn`, `Defects.OverStandIn`.
 pub fn stand_ins(scope: &Scope<'_>, owner: &Declaration, arguments: &[Type]) -> Vec<Type> {
     let stand_in = |field: &Field| {

@@ -11,7 +11,7 @@ use crate::model::{Declaration, Name, Primitive, Scope, Type, View, limits, walk
 use crate::predict::coreclr::marshal::registers;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::load::names_trigger;
-use crate::predict::load::self_reference::{names_itself, stand_ins};
+use crate::predict::load::self_reference::{names_itself, self_naming_within, stand_ins};
 
 /// Generics can expand for ever, so the search ends after this many types for each that it started from.
 const MOST_TYPES: usize = 2_000;
@@ -116,11 +116,6 @@ fn loaded_with(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
 fn is_small_holder(loader: &mut Loader<'_>, ty: &Type) -> bool {
     loader.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes() <= registers::LARGEST_STRUCT)
         && self_naming_within(loader.scope, ty).next().is_some()
-}
-
-fn self_naming_within(scope: &Scope<'_>, ty: &Type) -> impl Iterator<Item = Type> {
-    let held = scope.held_types(ty).into_iter().skip(1);
-    held.filter(|part| scope.declaration(part).is_some_and(|it| names_itself(scope, it)))
 }
 
 /// `users` has, for each item, those that use it directly.
