@@ -60,13 +60,15 @@ fn a_generic_default_in_a_cycle_still_overflows_the_stack() {
 
 #[test]
 fn a_struct_that_names_itself_is_refused_if_it_needs_a_holder_that_the_runtime_looks_into() {
-    let types = format!("{} -t NeedsSmallHolder -t NeedsExtendedHolder", quoted("corpus/defects.jsonl"));
+    let types =
+        format!("{} -t NeedsSmallHolder -t NeedsExtendedHolder -t HolderInArgument", quoted("corpus/defects.jsonl"));
     for verb in ["measure", "predict"] {
         let refused = |runtime: &str| -> Vec<bool> {
             let ran = Sandbox::new().run(&format!("{verb} {types} -r {runtime} --format json")).exits(0);
             ran.lines().iter().map(|it| it["error"].is_string()).collect()
         };
-        assert_eq!([refused("net11.0-linux-x64"), refused("net11.0-win-x86")], [[true, true], [false, true]], "{verb}");
+        assert_eq!(refused("net11.0-linux-x64"), [true, true, false], "{verb}");
+        assert_eq!(refused("net11.0-win-x86"), [false, true, false], "{verb}");
     }
 }
 

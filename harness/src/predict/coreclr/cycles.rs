@@ -49,13 +49,19 @@ pub fn check_holder(loader: &Loader<'_>, holder: DeclaredType<'_>, shape: &Shape
     Ok(())
 }
 
-/// Whether struct fields and generic arguments that are structs lead from the fields of `owner` to `needed`.
+/// Whether struct fields and generic arguments that are structs lead from the fields of `owner` to `needed`. Only types
+/// over `owner` count, since any other is loaded before it. Case: `Defects.HolderInArgument`.
 fn needs(scope: &Scope<'_>, owner: &Type, needed: &Type) -> bool {
-    let mut reached = walk::within_limits(scope.base_and_structs(owner), |ty, next| {
-        next.extend(scope.base_and_structs(ty));
-        next.extend(ty.parts().iter().filter(|argument| scope.is_struct(argument)).cloned());
-    });
+    let is_over_owner = |ty: &Type| scope.is_struct(ty) && is_over(ty, owner);
+    let mut reached =
+        walk::within_limits(scope.base_and_structs(owner).into_iter().filter(is_over_owner), |ty, next| {
+            next.extend(scope.base_and_structs(ty).into_iter().chain(ty.parts().to_vec()).filter(is_over_owner));
+        });
     reached.any(|ty| ty == *needed)
+}
+
+fn is_over(ty: &Type, argument: &Type) -> bool {
+    ty.parts().iter().any(|part| part == argument || is_over(part, argument))
 }
 
 /// Whether [`check`] has named one of the declaration's own static fields.
