@@ -18,8 +18,8 @@ use super::marshal::registers;
 use super::state::Loader;
 use crate::model::{Declaration, Scope, Type, walk};
 use crate::predict::failure::Failure;
-use crate::predict::load::DeclaredType;
-use crate::predict::load::self_reference::self_naming_within;
+use crate::predict::load::self_reference::{self_naming_within, stand_ins};
+use crate::predict::load::{DeclaredType, complete};
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 
@@ -34,7 +34,7 @@ pub fn check(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), F
 /// A struct that names itself has a size before its fields' real types are loaded, so those can name a generic struct
 /// that holds it. That one is refused if the runtime looks into its fields as it lays it out.
 /// Cases: `Defects.NeedsSmallHolder`, `Defects.NeedsExtendedHolder`.
-pub fn check_holder(loader: &Loader<'_>, holder: DeclaredType<'_>, shape: &Shape) -> Result<(), Failure> {
+pub fn check_holder(loader: &mut Loader<'_>, holder: DeclaredType<'_>, shape: &Shape) -> Result<(), Failure> {
     let scope = loader.scope;
     let is_small = shape.is_struct && shape.bytes() <= registers::LARGEST_STRUCT;
     let is_looked_into =
@@ -43,10 +43,18 @@ pub fn check_holder(loader: &Loader<'_>, holder: DeclaredType<'_>, shape: &Shape
         return Ok(());
     }
     let ty = holder.to_type();
-    if self_naming_within(scope, &ty).any(|held| needs(scope, &held, &ty)) {
+    if self_naming_within(scope, &ty).any(|held| needs(scope, &held, &ty) && !has_refused_stand_in(loader, &held)) {
         return Err(Failure::of_type(Rule::NeedsItself, holder.declaration));
     }
     Ok(())
+}
+
+/// Then the runtime never comes to the real types, and throws for the stand-in. Case: `Cycles.RefusedOverStandIn`.
+fn has_refused_stand_in(loader: &mut Loader<'_>, owner: &Type) -> bool {
+    let Some(declaration) = loader.scope.declaration(owner) else { return false };
+    stand_ins(loader.scope, declaration, owner.parts())
+        .iter()
+        .any(|it| complete::refusal_to_lay_out(loader, it).is_some())
 }
 
 /// Whether struct fields and generic arguments that are structs lead from the fields of `owner` to `needed`. Only types

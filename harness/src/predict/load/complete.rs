@@ -93,8 +93,6 @@ impl<E: EngineLoader> DependencyLoader<'_, '_, E> {
     }
 
     fn enqueue_all(&mut self, dependencies: &Dependencies, level: LoadLevel) -> Result<(), Failure> {
-        // The runtime loads these before the real types, so theirs is the exception. Case: `Cycles.RefusedOverStandIn`.
-        self.enqueue_known(&dependencies.stand_ins, LoadLevel::Arguments)?;
         for &index in &dependencies.of_base_and_fields {
             self.enqueue(Some(index), level);
         }
@@ -105,6 +103,7 @@ impl<E: EngineLoader> DependencyLoader<'_, '_, E> {
             let index = dependencies_of(self.loader, argument)?;
             self.enqueue(index, level);
         }
+        self.enqueue_known(&dependencies.stand_ins, LoadLevel::Arguments)?;
         if level >= LoadLevel::Statics {
             self.enqueue_known(&dependencies.statics_and_interfaces, level)?;
         }
