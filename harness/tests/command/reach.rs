@@ -60,8 +60,8 @@ fn a_generic_default_in_a_cycle_still_overflows_the_stack() {
 
 #[test]
 fn a_struct_that_names_itself_is_refused_if_it_needs_a_holder_that_the_runtime_looks_into() {
-    let types =
-        format!("{} -t NeedsSmallHolder -t NeedsExtendedHolder -t HolderInArgument", quoted("corpus/defects.jsonl"));
+    let cases = "-t NeedsSmallHolder -t NeedsExtendedHolder -t ExtendedHolderInArgument";
+    let types = format!("{} {cases}", quoted("corpus/defects.jsonl"));
     for verb in ["measure", "predict"] {
         let refused = |runtime: &str| -> Vec<bool> {
             let ran = Sandbox::new().run(&format!("{verb} {types} -r {runtime} --format json")).exits(0);

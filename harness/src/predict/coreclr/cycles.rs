@@ -58,7 +58,7 @@ fn has_refused_stand_in(loader: &mut Loader<'_>, owner: &Type) -> bool {
 }
 
 /// Whether struct fields and generic arguments that are structs lead from the fields of `owner` to `needed`. Only types
-/// over `owner` count, since any other is loaded before it. Case: `Defects.HolderInArgument`.
+/// over `owner` count, since any other is loaded before it. Case: `Defects.ExtendedHolderInArgument`.
 fn needs(scope: &Scope<'_>, owner: &Type, needed: &Type) -> bool {
     let is_over_owner = |ty: &Type| scope.is_struct(ty) && is_over(ty, owner);
     let mut reached =
