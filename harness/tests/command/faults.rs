@@ -331,7 +331,7 @@ fn a_write_that_fails_leaves_the_last_report_whole() {
 
 #[test]
 fn time_ends_a_run_that_has_no_count() {
-    with_enough_time(|time| {
+    with_enough_time(5, |time| {
         let sandbox = Sandbox::new();
         let ran = sandbox.run(&format!("check --seed 1 --time {time} --jobs 1 -r {X64} --out out"));
         (sandbox.checked("out") > 1000).then_some(ran)
@@ -344,7 +344,7 @@ fn a_hang_is_no_success_even_if_the_time_is_up_before_its_type_is_found() {
     // It hangs on a reply for several types, so that there is a search.
     let hang_and_then_crawl = r#"if [[ -d $0.failed ]]; then sleep 1; elif [[ $line == *'}},{'* ]]; then mkdir "$0.failed"; sleep 1000; fi
         echo "$line""#;
-    let ran = with_enough_time(|time| {
+    let ran = with_enough_time(10, |time| {
         let sandbox = with_faulty_runtime("\\[*", hang_and_then_crawl);
         let ran = sandbox.run(&format!("check --seed 1 --time {time} --timeout 3 --jobs 1 -r ./dotnet"));
         // The timeout must have passed well before the end, or the hang was never seen.
@@ -359,7 +359,7 @@ fn generated_types_that_the_deadline_cuts_off_are_not_unmeasured() {
     // Two batches are under way at once, and each may need several replies.
     let answer_and_then_stall =
         r#"echo >>"$0.asked"; if (($(wc -l <"$0.asked") > 8)); then sleep 1000; fi; echo "$line""#;
-    let (ran, sandbox) = with_enough_time(|time| {
+    let (ran, sandbox) = with_enough_time(5, |time| {
         let sandbox = with_faulty_runtime("\\[*", answer_and_then_stall);
         let ran = sandbox
             .run(&format!("check --seed 1 --count 500000 --time {time} --timeout 10m --jobs 1 -r ./dotnet --out out"));

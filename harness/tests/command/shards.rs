@@ -67,7 +67,7 @@ fn a_known_difference_passes_until_it_no_longer_occurs() {
         .says("explicit-parent-keeps-order on net10.0-linux-x64 no longer occurs");
     sandbox.run("check --count 10 -r net9.0 --known known.toml").exits(0);
     sandbox.run("check --framework -r net10.0 --known known.toml").exits(0);
-    let cut_short = with_enough_time(|time| {
+    let cut_short = with_enough_time(5, |time| {
         let options = "--seed 1 --count 1000000000 --jobs 1 -r net10.0 --known known.toml --out timed";
         let ran = sandbox.run(&format!("check {options} --time {time}"));
         (sandbox.checked("timed") > 0).then_some(ran)

@@ -164,8 +164,11 @@ pub fn wait_until(condition: impl Fn() -> bool) {
 
 /// For a run with `--time`. A busy machine needs more of it, so it is tried again until it has got far enough.
 /// The attempt says only that, and gives what the test then judges.
-pub fn with_enough_time<T>(attempt: impl Fn(&str) -> Option<T>) -> T {
-    ["5s", "15s", "45s"].into_iter().find_map(attempt).expect("no time was enough")
+pub fn with_enough_time<T>(least_seconds: u32, attempt: impl Fn(&str) -> Option<T>) -> T {
+    [1, 3, 9]
+        .into_iter()
+        .find_map(|factor| attempt(&format!("{}s", factor * least_seconds)))
+        .expect("no time was enough")
 }
 
 /// The SDK's command. A build takes the tests' warm compiler.

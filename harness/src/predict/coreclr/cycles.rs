@@ -36,9 +36,8 @@ pub fn check(loader: &mut Loader<'_>, declaration: &Declaration) -> Result<(), F
 /// Cases: `Defects.NeedsSmallHolder`, `Defects.NeedsExtendedHolder`.
 pub fn check_holder(loader: &mut Loader<'_>, holder: DeclaredType<'_>, shape: &Shape) -> Result<(), Failure> {
     let scope = loader.scope;
-    let is_small = shape.is_struct && shape.bytes() <= registers::LARGEST_STRUCT;
-    let is_looked_into =
-        holder.declaration.layout_kind().is_extended() || (is_small && loader.rules.has(Quirk::SmallHolderRefused));
+    let is_looked_into = holder.declaration.layout_kind().is_extended()
+        || (registers::is_small_struct(shape) && loader.rules.has(Quirk::SmallHolderRefused));
     if !is_looked_into || !holder.arguments.iter().any(|argument| scope.is_struct(argument)) {
         return Ok(());
     }

@@ -148,11 +148,7 @@ fn inner_array_leads_back(scope: &Scope<'_>, ty: &Type) -> bool {
     let Some(declaration) = scope.declaration(ty) else { return false };
     let mut elements: Vec<Type> = Vec::new();
     for member in declaration.types().map(|member| member.substitute(ty.parts())) {
-        member.walk(&mut |outer| {
-            if !matches!(outer, Type::Named(..)) || scope.is_struct(outer) {
-                outer.parts().iter().for_each(|inner| add_array_elements(inner, &mut elements));
-            }
-        });
+        add_enclosed_elements(scope, &member, false, &mut elements);
     }
     // A type that is not generic can have such an array of just itself.
     let is_harmless = |element: &Type| element == ty && ty.parts().is_empty();
@@ -160,10 +156,13 @@ fn inner_array_leads_back(scope: &Scope<'_>, ty: &Type) -> bool {
     elements.iter().any(|element| !is_harmless(element) && scope.named_types(element).iter().any(is_owner))
 }
 
-fn add_array_elements(ty: &Type, elements: &mut Vec<Type>) {
-    ty.walk(&mut |used| {
-        if let Type::Array(element, _) = used {
-            elements.push((**element).clone());
-        }
-    });
+/// Adds the element of each array in `ty` that has something other than a class around it.
+fn add_enclosed_elements(scope: &Scope<'_>, ty: &Type, is_enclosed: bool, elements: &mut Vec<Type>) {
+    if is_enclosed && let Type::Array(element, _) = ty {
+        elements.push((**element).clone());
+    }
+    let is_class = matches!(ty, Type::Named(..)) && !scope.is_struct(ty);
+    for part in ty.parts() {
+        add_enclosed_elements(scope, part, is_enclosed || !is_class, elements);
+    }
 }

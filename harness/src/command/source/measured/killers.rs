@@ -11,8 +11,8 @@ pub(super) fn sure_ones<'q>(source: &'q Source, question: &Question<'q>, view: V
         return Vec::new();
     }
     let predictor = source.predictor(question.local);
-    let killers = source.with_defect_giving(Answer::is_sure_death, question.local, question.subjects, view);
-    killers.filter(|ty| predictor.trace(ty, View::Managed).is_ok()).collect()
+    let is_killer = |ty: &&Type| predictor.defect_giving(ty, source.patched(), view, Answer::is_sure_death).is_some();
+    question.subjects.iter().filter(is_killer).filter(|ty| predictor.trace(ty, View::Managed).is_ok()).collect()
 }
 
 /// They are common only on Mono. A question for a new process is often about an order of loading, and is kept whole.

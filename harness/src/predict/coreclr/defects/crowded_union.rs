@@ -2,14 +2,14 @@
 //! Of a union's fields it lists one for each offset, but it lists every empty struct, and after one it starts afresh.
 
 use crate::model::{LayoutKind, Scope, Type, View};
-use crate::predict::coreclr::marshal::registers::LARGEST_STRUCT;
+use crate::predict::coreclr::marshal::registers::{LARGEST_STRUCT, is_small_struct};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::load::names_trigger;
 
 pub fn is_at_risk(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     names_trigger(loader, "a crowded union", ty, |loader, used| {
         let scope = loader.scope;
-        loader.shape(used).is_ok_and(|it| it.is_struct && it.bytes() <= LARGEST_STRUCT)
+        loader.shape(used).is_ok_and(|it| is_small_struct(&it))
             && scope.held_types(used).iter().any(|held| is_union_with_empty_struct(scope, held))
             && has_too_many_fields(scope, used)
     })

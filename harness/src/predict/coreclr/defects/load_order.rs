@@ -114,7 +114,7 @@ fn loaded_with(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
 
 /// Whether this is a small struct with a struct within it that names itself.
 fn is_small_holder(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    loader.shape(ty).is_ok_and(|shape| shape.is_struct && shape.bytes() <= registers::LARGEST_STRUCT)
+    loader.shape(ty).is_ok_and(|shape| registers::is_small_struct(&shape))
         && self_naming_within(loader.scope, ty).next().is_some()
 }
 

@@ -6,6 +6,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use rustc_hash::FxHashSet;
 
 use super::native::NativeLayout;
+use crate::predict::coreclr::facts::Shape;
 use crate::predict::failure::Failure;
 use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
@@ -13,6 +14,10 @@ use crate::predict::rules::Rules;
 
 /// The largest struct that can go in registers.
 pub const LARGEST_STRUCT: u64 = 16;
+
+pub fn is_small_struct(shape: &Shape) -> bool {
+    shape.is_struct && shape.bytes() <= LARGEST_STRUCT
+}
 
 /// Cases: `Shrunk.SmallAroundPointer`, `Shrunk.EmptyBeforePointer`, `Shrunk.MisalignedBeforePointer`,
 /// `Shrunk.HoldsUnmarshallableBeforePointer`.
