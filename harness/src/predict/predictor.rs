@@ -9,6 +9,7 @@ use super::defect::{Answer, DEFECTS, Defect, MapOf, Trigger, Way};
 use super::engines::EngineState;
 use super::exceptions::{self, Attempt};
 use super::failure::Failure;
+use super::load::self_reference;
 use super::quirk::Quirk;
 use super::ready_to_run::Disagreement;
 use super::rule::Rule;
@@ -170,6 +171,10 @@ impl<'a> Predictor<'a> {
     /// Why precompiled code is predicted to be at odds with the runtime, if it is, and for a documented reason.
     pub(crate) fn disagreement(&self, ty: &Type) -> Option<Disagreement> {
         self.engine.borrow_mut().disagreement(&self.scope, self.rules, ty)
+    }
+
+    pub(crate) fn named_types_and_stand_ins(&self, ty: &Type) -> Vec<Type> {
+        self_reference::named_types_and_stand_ins(&self.scope, ty)
     }
 
     pub(crate) fn to_ask_alone<'t>(&self, types: &'t [Type], view: View) -> Vec<&'t Type> {

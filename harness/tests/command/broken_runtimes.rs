@@ -241,4 +241,7 @@ fn a_type_that_breaks_two_rules_is_refused_with_the_exception_of_the_first() {
     let sandbox = Sandbox::with(&[("a.jsonl", types)]);
     sandbox.run(&format!("check a.jsonl {named} -r 3.1 -r net8.0 -r net10.0")).exits(0);
     sandbox.run("check a.jsonl -t ReorderedTooLate -r net8.0").exits(0);
+    let stand_in = format!("{} -t HeldOverRefusedStandIn -r net10.0", quoted("corpus/defects.jsonl"));
+    sandbox.run(&format!("measure {stand_in}")).exits(0).says("InvalidProgramException");
+    sandbox.run(&format!("check {stand_in}")).exits(0);
 }

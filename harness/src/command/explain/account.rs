@@ -101,7 +101,7 @@ impl<'a> Accountant<'a> {
     fn breaks_another_rule_first(&self, evidence: &Evidence<'_>) -> bool {
         let refusal = evidence.answer.refusal().filter(|_| evidence.verdict.is_only_another_exception());
         let Some(refusal) = refusal.map(|why| Outcome::Refused(why.to_owned())) else { return false };
-        let used = self.predictor.scope().named_types(evidence.ty);
+        let used = self.predictor.named_types_and_stand_ins(evidence.ty);
         let refuses_one_so = |predictor: &Predictor<'_>| {
             used.iter().any(|ty| judge(&predictor.predict(ty), &refusal, &self.terms) == Verdict::Same)
         };

@@ -80,6 +80,7 @@ pub static DEFECTS: &[Defect] = &[
         occurs: |_, _| true,
         ways: &[
             Way { trigger: Runtime(load::holds_overflowed_size), answers: &[Predicted, Arbitrary(&[GcMap])] },
+            Way { trigger: Runtime(load::names_offset_wrapped_onto_mark), answers: ANYTHING },
             Way { trigger: Runtime(marshal::embeds_overflowed_size), answers: ANYTHING },
             Way { trigger: Compiler(compiler::has_overflowed_object_size), answers: &[Predicted] },
             Way { trigger: InMono(mono::names_overflowed_size), answers: ANYTHING },

@@ -29,6 +29,14 @@ pub fn stand_ins(scope: &Scope<'_>, owner: &Declaration, arguments: &[Type]) -> 
     owner.fields.iter().filter(|field| names_its_owner(scope, owner, field)).map(stand_in).collect()
 }
 
+/// All that a runtime may come to as it loads the type. Case: `Defects.HeldOverRefusedStandIn`.
+pub fn named_types_and_stand_ins(scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+    let named = scope.named_types(ty);
+    let stand_ins = named.iter().filter_map(|it| Some(stand_ins(scope, scope.declaration(it)?, it.parts()))).flatten();
+    let within_stand_ins: Vec<Type> = stand_ins.flat_map(|it| scope.named_types(&it)).collect();
+    [named, within_stand_ins].concat()
+}
+
 fn names_its_owner(scope: &Scope<'_>, owner: &Declaration, field: &Field) -> bool {
     owner.kind.is_struct() && is_struct_over(scope, &field.ty, owner)
 }

@@ -2,6 +2,7 @@
 
 use crate::model::{Declaration, Kind, LayoutKind, Storage, Type, View};
 use crate::predict::coreclr::facts::{FieldShape, Shape};
+use crate::predict::coreclr::place::limits::{OFFSET_BITS, last_offset};
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
 use crate::predict::load::{complete, names_trigger};
@@ -13,14 +14,24 @@ pub fn mixes_up_back_fill(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
 }
 
 /// A `FieldDesc` takes this offset to mean that the field's data is elsewhere in its module.
-const BIG_RVA: u64 = (1 << 27) - 6;
+const BIG_RVA: u64 = (1 << OFFSET_BITS) - 6;
 
-/// Whether a class is too large, and the gap after its base class has room for a field at [`BIG_RVA`].
+/// Whether a class is too large, and the gap after its base class has room for a field at [`BIG_RVA`], or at an offset
+/// that wraps to that. Cases: `Defects.ReservedOffset`, `Defects.FillsGapAtWrappedOffset`.
 pub fn names_gap_at_reserved_offset(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     names_trigger(loader, "gap at a reserved offset", ty, |loader, used| {
         let base = loader.scope.base(used).and_then(|base| loader.shape(&base).ok());
-        base.is_some_and(|it| (BIG_RVA - 1..=BIG_RVA).contains(&it.bytes()))
-            && matches!(loader.shape(used), Err(Failure::Refused(Rule::TooLarge, _)))
+        base.is_some_and(|it| (BIG_RVA - 1..=BIG_RVA).contains(&(it.bytes() % (1 << OFFSET_BITS))))
+            && matches!(loader.shape(used), Err(Failure::Refused(Rule::TooLarge | Rule::SizeOverflows, _)))
+    })
+}
+
+/// The offsets beyond the last are a `FieldDesc`'s marks, such as the one for a field that has yet to be placed. A type
+/// that loads gets one only by wrapping. Case: `Defects.WrapsOntoMark`.
+pub fn names_offset_wrapped_onto_mark(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
+    let last = last_offset(loader.rules);
+    names_trigger(loader, "offset wrapped onto a mark", ty, |loader, used| {
+        loader.shape(used).is_ok_and(|it| it.placed.placements.iter().any(|placement| placement.offset > last))
     })
 }
 

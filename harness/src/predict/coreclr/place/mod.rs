@@ -5,7 +5,7 @@ mod base_class;
 pub mod blittable;
 mod explicit;
 mod field_extent;
-mod limits;
+pub mod limits;
 mod mixed_up_filler;
 mod sequential_or_explicit;
 mod special;
