@@ -81,6 +81,18 @@ fn random_types_alone_show_each_way_of_being_at_odds() {
 }
 
 #[test]
+fn the_runtime_behind_precompiled_code_may_come_to_either_of_two_refusals_first() {
+    let sandbox = Sandbox::new();
+    let types = format!("{} -t HeldOverRefusedStandIn -t OddBeforeMisaligned", quoted("corpus/defects.jsonl"));
+    sandbox.run(&format!("check {types} -r net10.0-r2r --out out")).exits(1);
+    let report = sandbox.report("out");
+    assert_eq!(
+        (ids(&report), &report["checked"], &report["different"]),
+        (vec!["missed-refusal"], &json!(2), &json!(1))
+    );
+}
+
+#[test]
 fn random_types_are_laid_out_as_predicted() {
     let line = "check -r net10.0-r2r -r net10.0-aot --seed 2 --count 600";
     Sandbox::new().run(line).exits(0).says("no difference");

@@ -99,12 +99,27 @@ impl<'a> Accountant<'a> {
 
     /// Where a type leads to several refusals, the predictor does not know which the runtime comes to first.
     fn breaks_another_rule_first(&self, evidence: &Evidence<'_>) -> bool {
-        let refusal = evidence.answer.refusal().filter(|_| evidence.verdict.is_only_another_exception());
-        let Some(refusal) = refusal.map(|why| Outcome::Refused(why.to_owned())) else { return false };
-        let used = self.predictor.named_types_and_stand_ins(evidence.ty);
-        let refuses_one_so = |predictor: &Predictor<'_>| {
-            used.iter().any(|ty| judge(&predictor.predict(ty), &refusal, &self.terms) == Verdict::Same)
+        evidence.verdict.is_only_another_exception() && self.leads_to_refusal(evidence.ty, evidence.answer)
+    }
+
+    /// The same, where precompiled code uses the type all the same. Case: `Defects.HeldOverRefusedStandIn`.
+    fn breaks_another_rule_behind_code(&self, evidence: &Evidence<'_>) -> bool {
+        let of_runtimes = [&evidence.predicted, evidence.answer].map(Outcome::of_runtime_at_odds);
+        let [Some(predicted), Some(measured)] = of_runtimes else { return false };
+        predicted.refusal().is_some()
+            && evidence.verdict.differs_only_in(&[Facet::Precompiled])
+            && self.leads_to_refusal(evidence.ty, measured)
+    }
+
+    /// Whether the answer is a refusal that is predicted for one of the types that are loaded with this one.
+    /// Case: `Defects.OddBeforeMisaligned`.
+    fn leads_to_refusal(&self, ty: &Type, answer: &Outcome) -> bool {
+        let Some(refusal) = answer.refusal().map(|why| Outcome::Refused(why.to_owned())) else { return false };
+        let is_same = |predicted: Outcome| {
+            judge(predicted.of_runtime_at_odds().unwrap_or(&predicted), &refusal, &self.terms) == Verdict::Same
         };
+        let used = self.predictor.named_types_and_stand_ins(ty);
+        let refuses_one_so = |predictor: &Predictor<'_>| used.iter().any(|it| is_same(predictor.predict(it)));
         refuses_one_so(&self.predictor) || refuses_one_so(&self.predictor.without_odd_alignments())
     }
 
@@ -125,7 +140,7 @@ impl<'a> Accountant<'a> {
         let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
         let thrown = || answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));
         match caused {
-            Answer::Predicted => *verdict == Verdict::Same,
+            Answer::Predicted => *verdict == Verdict::Same || self.breaks_another_rule_behind_code(evidence),
             Answer::WrongMap(map_of) => {
                 differs_just_in(Facet::GcMap)
                     && self.predictor.wrong_gc_map(map_of, ty).as_ref() == answer.wrong_gc_map()
