@@ -43,11 +43,15 @@ pub(crate) enum DeathKind {
 
 impl DeathKind {
     pub fn of(message: &str) -> Self {
-        // A shell that has started the process gives 128 plus the signal as its own status.
+        // A shell that has started the process gives 128 plus the signal as its own status. On Windows, an access
+        // violation in the runtime's own code is reported as an internal error.
         let signs: [(Self, &[&str]); 3] = [
             (Self::StackOverflow, &["Stack overflow", "StackOverflow"]),
             (Self::DivisionByZero, &["SIGFPE", "exit status: 136", "DivideByZeroException"]),
-            (Self::AccessViolation, &["SIGSEGV", "exit status: 139", "AccessViolationException", "0xc0000005"]),
+            (
+                Self::AccessViolation,
+                &["SIGSEGV", "exit status: 139", "AccessViolationException", "0xc0000005", "Internal CLR error"],
+            ),
         ];
         let found = signs.into_iter().find(|(_, signs)| signs.iter().any(|sign| message.contains(sign)));
         found.map_or(Self::Other, |(kind, _)| kind)

@@ -124,6 +124,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("back-fill-mix-up", "-r net10.0 -t BackFillMixUp"),
         ("back-fill-mix-up", "-r net10.0 -t FillerAfterOthers"),
         ("reserved-offset", "-r net10.0 -t Defects.ReservedOffset"),
+        ("reserved-offset", "-r net10.0-win-x86 -t Defects.ReservedOffset"),
         ("reserved-offset", "-r net10.0 -t FillsGapAtWrappedOffset"),
         ("series-overflow", "-r 3.1 -t SeriesOverflow"),
         ("inherited-series", "-r 3.1 -t InheritedSeries"),

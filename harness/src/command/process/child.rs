@@ -21,6 +21,7 @@ const KILLED: [&str; 8] =
     ["SIGKILL", "SIGTERM", "SIGHUP", "SIGINT", "SIGXFSZ", "SIGXCPU", "exit status: 137", "exit status: 143"];
 const FULL_DISK: [&str; 4] =
     ["No space left on device", "Disk quota exceeded", "not enough space on the disk", "File too large"];
+const HEADINGS: [&str; 2] = ["Fatal error.", "Process terminated."];
 
 fn read_back(file: &File, most: u64) -> std::io::Result<String> {
     read_from(file, file.metadata()?.len().saturating_sub(most), most)
@@ -74,10 +75,13 @@ fn last_words(status: Option<ExitStatus>, errors: &str) -> String {
     first_words(errors).map_or(status.clone(), |words| format!("{status}; {words}"))
 }
 
-/// The start of the first line that says anything.
+/// The start of the first line that says anything. From .NET 10, a runtime gives the cause below a heading.
 pub fn first_words(errors: &str) -> Option<String> {
-    let line = errors.lines().map(str::trim).find(|line| line.chars().any(char::is_alphabetic))?;
-    Some(line.chars().take(300).collect())
+    let mut lines = errors.lines().map(str::trim).filter(|line| line.chars().any(char::is_alphabetic));
+    let first = lines.next()?;
+    let cause = lines.next().filter(|_| HEADINGS.contains(&first));
+    let words = cause.map_or(first.to_owned(), |cause| format!("{first} {cause}"));
+    Some(words.chars().take(300).collect())
 }
 
 /// Runs a command to its end. Its output goes to files, since what it leaves running would hold a pipe open.
@@ -164,6 +168,14 @@ mod tests {
 
     fn trouble(script: &str) -> Option<String> {
         run(&duct::cmd!("bash", "-c", script), Duration::from_secs(60)).unwrap().trouble_of_the_machine()
+    }
+
+    #[test]
+    fn the_cause_below_a_heading_is_kept() {
+        let words = |errors| first_words(errors).unwrap();
+        assert_eq!(words("Fatal error.\r\nInternal CLR error.\r\n   at Main()"), "Fatal error. Internal CLR error.");
+        assert_eq!(words("Fatal error. Internal CLR error.\n   at Main()"), "Fatal error. Internal CLR error.");
+        assert_eq!(words("\nFatal error.\n"), "Fatal error.");
     }
 
     #[test]
