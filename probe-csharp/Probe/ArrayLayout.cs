@@ -1,4 +1,5 @@
 using System;
+using System.Reflection;
 using System.Runtime.InteropServices;
 using System.Text;
 
@@ -18,7 +19,9 @@ internal static unsafe class ArrayLayout
             lengths[i] = i == lengths.Length - 1 ? Length : 1;
         }
 
-        Write(json, Array.CreateInstance(type.GetElementType()!, lengths));
+        // Mono's Array.CreateInstance takes void* for void, and refuses it.
+        Type element = type.GetElementType()!;
+        Write(json, element == typeof(void*) ? Construct(type, lengths) : Array.CreateInstance(element, lengths));
     }
 
     /// <summary>The array's last dimension has <see cref="Length"/> elements, and any other has one.</summary>
@@ -37,6 +40,12 @@ internal static unsafe class ArrayLayout
             json.Append("{\"layout\":{\"size\":").Append((2 * IntPtr.Size) + first).Append(",\"stride\":").Append(second - first);
             json.Append(",\"offsets\":[").Append(length).Append(',').Append(first).Append(']');
         }
+    }
+
+    private static Array Construct(Type type, int[] lengths)
+    {
+        ConstructorInfo constructor = type.GetConstructor(Array.ConvertAll(lengths, _ => typeof(int)))!;
+        return (Array)constructor.Invoke(Array.ConvertAll(lengths, length => (object)length));
     }
 
     /// <summary>Writes a reference to the array where one to a stand-in belongs: <c>Unsafe.As</c>, which Mono 6.8 lacks.</summary>

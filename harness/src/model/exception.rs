@@ -32,6 +32,10 @@ pub(crate) fn wording(message: &str) -> String {
     outside_quotes.replace(|letter: char| letter.is_ascii_digit(), "")
 }
 
+/// On Windows, one in the runtime's own code is reported as an internal error.
+const ACCESS_VIOLATION: &[&str] =
+    &["SIGSEGV", "exit status: 139", "AccessViolationException", "0xc0000005", "0xC0000005", "Internal CLR error"];
+
 /// How a process died, in terms that hold on every platform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DeathKind {
@@ -43,15 +47,11 @@ pub(crate) enum DeathKind {
 
 impl DeathKind {
     pub fn of(message: &str) -> Self {
-        // A shell that has started the process gives 128 plus the signal as its own status. On Windows, an access
-        // violation in the runtime's own code is reported as an internal error.
+        // A shell that has started the process gives 128 plus the signal as its own status.
         let signs: [(Self, &[&str]); 3] = [
             (Self::StackOverflow, &["Stack overflow", "StackOverflow"]),
             (Self::DivisionByZero, &["SIGFPE", "exit status: 136", "DivideByZeroException"]),
-            (
-                Self::AccessViolation,
-                &["SIGSEGV", "exit status: 139", "AccessViolationException", "0xc0000005", "Internal CLR error"],
-            ),
+            (Self::AccessViolation, ACCESS_VIOLATION),
         ];
         let found = signs.into_iter().find(|(_, signs)| signs.iter().any(|sign| message.contains(sign)));
         found.map_or(Self::Other, |(kind, _)| kind)

@@ -119,6 +119,12 @@ fn native_aot_converts_an_inline_array_whose_generic_argument_does_not_load() {
 }
 
 #[test]
+fn an_array_of_void_pointers_is_measured_on_mono_too() {
+    let sandbox = Sandbox::with(&[("a.cs", "unsafe struct Table { void*[] Row; void*[,] Grid; }")]);
+    sandbox.run(&format!("check a.cs -r mono -r wasm -r {X64}")).exits(0).says("no difference in 9 comparisons");
+}
+
+#[test]
 fn native_aot_cannot_compile_a_caller_that_passes_a_far_reference() {
     let inline_array = |name: &str, length: u32| {
         let fields = json!([{"name": "A", "type": "object"}]);
