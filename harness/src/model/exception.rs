@@ -42,16 +42,19 @@ pub(crate) enum DeathKind {
     StackOverflow,
     DivisionByZero,
     AccessViolation,
+    Abort,
     Other,
 }
 
 impl DeathKind {
     pub fn of(message: &str) -> Self {
         // A shell that has started the process gives 128 plus the signal as its own status.
-        let signs: [(Self, &[&str]); 3] = [
+        let signs: [(Self, &[&str]); 4] = [
             (Self::StackOverflow, &["Stack overflow", "StackOverflow"]),
             (Self::DivisionByZero, &["SIGFPE", "exit status: 136", "DivideByZeroException"]),
             (Self::AccessViolation, ACCESS_VIOLATION),
+            // Mono 6.8 writes its report of one where the answer belongs.
+            (Self::Abort, &["[MONO]", "wrote rubbish"]),
         ];
         let found = signs.into_iter().find(|(_, signs)| signs.iter().any(|sign| message.contains(sign)));
         found.map_or(Self::Other, |(kind, _)| kind)
@@ -63,6 +66,7 @@ impl DeathKind {
             Self::StackOverflow => "with a stack overflow",
             Self::DivisionByZero => "with a division by zero",
             Self::AccessViolation => "with an access violation",
+            Self::Abort => "with an abort or a garbled answer",
             Self::Other => "in another way",
         }
     }
@@ -93,6 +97,7 @@ mod tests {
         let kinds = ["the process died (signal: 8 (SIGFPE))", "DivideByZeroException: Attempted to divide by zero."];
         assert_eq!(kinds.map(DeathKind::of), [DeathKind::DivisionByZero; 2]);
         assert_eq!(DeathKind::of("ilc failed (signal: 11 (SIGSEGV); Stack overflow.)"), DeathKind::StackOverflow);
+        assert_eq!(DeathKind::of("the process died ([MONO] class.c:2243 <disabled>)"), DeathKind::Abort);
         assert_eq!(DeathKind::of("the process died (exit status: 1)"), DeathKind::Other);
     }
 }

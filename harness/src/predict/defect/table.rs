@@ -6,7 +6,7 @@ use super::entry::Answer::{
 };
 use super::entry::Trigger::{AtOdds, Compiler, InMono, Runtime};
 use super::entry::{Defect, Way};
-use crate::model::DeathKind::{self, AccessViolation, DivisionByZero, StackOverflow};
+use crate::model::DeathKind::{Abort, AccessViolation, DivisionByZero, StackOverflow};
 use crate::model::Engine::{CoreClr, Mono, NativeAot, ReadyToRun};
 use crate::model::Facet::{self, Alignment, Call, Fields, GcMap, Loading, MarshalClass, Precompiled, Size};
 use crate::model::View::{self, Managed, Marshalled};
@@ -288,7 +288,7 @@ pub static DEFECTS: &[Defect] = &[
         id: "base-class-cycle",
         title: "Loading a generic class can abort the process, if the generic arguments of its base class's own base classes or interfaces lead back to it",
         occurs: |on, _| on.engine == Mono,
-        ways: &[Way { trigger: InMono(mono::names_base_class_cycle), answers: &[Dies(DeathKind::Other)] }],
+        ways: &[Way { trigger: InMono(mono::names_base_class_cycle), answers: &[Dies(Abort)] }],
     },
     Defect {
         id: "offset-wraps",
