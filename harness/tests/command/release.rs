@@ -39,7 +39,8 @@ fn a_short_run_accounts_for_every_part_and_has_one_verdict_on_every_page() {
 #[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_patch_that_mends_one_bug_has_one_finding_on_every_page() {
     let sandbox = Sandbox::new();
-    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --out out").exits(1);
+    // Without `--time`, the verdict on a slow machine also says that the time was up.
+    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --time 2m --out out").exits(1);
     let verdict = "Since 10.0.12, .NET 10.0.13 has no regression, no moved layout and 1 mended bug.";
     assert_eq!(ran.out.lines().next(), Some(verdict));
     let report = sandbox.report("out");
