@@ -11,7 +11,7 @@ use super::{limits, walk};
 impl Scope<'_> {
     /// The type, and all that it holds or derives from, at any depth.
     pub fn held_types(&self, ty: &Type) -> Vec<Type> {
-        search(ty, |next| self.base_and_structs(next))
+        walk::nearest_types(ty, |next| self.base_and_structs(next))
     }
 
     /// Whether there is an object reference or a `ref` field in it, at any depth.
@@ -43,7 +43,7 @@ impl Scope<'_> {
     /// The type, and all whose marshalled layouts can go into its own, at any depth.
     pub fn embedded_types(&self, ty: &Type) -> Vec<Type> {
         let has_layout = |it: &Type| self.declaration(it).is_some_and(Declaration::has_layout) && !self.is_handle(it);
-        search(ty, |next| {
+        walk::nearest_types(ty, |next| {
             let of_fields = self.members(next).into_iter().map(|member| match member.ty.into_owned() {
                 Type::Array(element, _) => *element,
                 other => other,
@@ -63,7 +63,7 @@ impl Scope<'_> {
 
     /// The type, and all that it names, at any depth.
     pub fn named_types(&self, ty: &Type) -> Vec<Type> {
-        search(ty, |next| self.named_by(next))
+        walk::nearest_types(ty, |next| self.named_by(next))
     }
 
     /// The types that a runtime may load along with this one: its base class, its fields' types and its arguments.
@@ -100,16 +100,6 @@ impl Scope<'_> {
         }
         Ok(closure.order)
     }
-}
-
-/// `start` comes first. Generics can expand for ever, so the search stops at a limit.
-fn search(start: &Type, neighbours: impl Fn(&Type) -> Vec<Type>) -> Vec<Type> {
-    const MOST_TYPES: usize = 2_000;
-    const MOST_PARTS: usize = 100;
-    let is_small = |ty: &Type| ty.count_parts() < MOST_PARTS;
-    let found =
-        walk::nearest_first([start.clone()], |ty, next| next.extend(neighbours(ty).into_iter().filter(is_small)));
-    found.take(MOST_TYPES).collect()
 }
 
 struct Closure<'a> {

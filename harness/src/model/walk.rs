@@ -60,6 +60,15 @@ pub fn within_limits(
     depth_first(starts, add_next).enumerate().map_while(|(seen, ty)| limits::allow_search(&ty, seen).then_some(ty))
 }
 
+/// [`nearest_first`] over instantiations, from `start` on. Generics can expand for ever, so it stops at a limit.
+pub fn nearest_types(start: &Type, neighbours: impl Fn(&Type) -> Vec<Type>) -> Vec<Type> {
+    const MOST_TYPES: usize = 2_000;
+    const MOST_PARTS: usize = 100;
+    let is_small = |ty: &Type| ty.count_parts() < MOST_PARTS;
+    let found = nearest_first([start.clone()], |ty, next| next.extend(neighbours(ty).into_iter().filter(is_small)));
+    found.take(MOST_TYPES).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -50,10 +50,7 @@ pub fn check_holder(loader: &mut Loader<'_>, holder: DeclaredType<'_>, shape: &S
 
 /// Then the runtime never comes to the real types, and throws for the stand-in. Case: `Cycles.RefusedOverStandIn`.
 fn has_refused_stand_in(loader: &mut Loader<'_>, owner: &Type) -> bool {
-    let Some(declaration) = loader.scope.declaration(owner) else { return false };
-    stand_ins(loader.scope, declaration, owner.parts())
-        .iter()
-        .any(|it| complete::refusal_to_lay_out(loader, it).is_some())
+    stand_ins(loader.scope, owner).iter().any(|it| complete::refusal_to_lay_out(loader, it).is_some())
 }
 
 /// Whether struct fields and generic arguments that are structs lead from the fields of `owner` to `needed`. Only types

@@ -51,7 +51,7 @@ impl Dependencies {
             return Ok(None);
         }
         let mut own = Self {
-            stand_ins: self_reference::stand_ins(scope, declaration, ty.arguments),
+            stand_ins: self_reference::stand_ins_of_declared(scope, ty),
             statics_and_interfaces: static_structs(scope, ty)?,
             ..Self::default()
         };

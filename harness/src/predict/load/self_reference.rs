@@ -3,7 +3,8 @@
 //! CoreCLR cannot load `ImmutableArray<Tree>` before `Tree` has a size. From .NET 8 it lays `Tree` out with
 //! `ImmutableArray<byte>` instead. We call that type the field's stand-in.
 
-use crate::model::{Declaration, Field, Primitive, Scope, Type};
+use super::declared::DeclaredType;
+use crate::model::{Declaration, Field, Primitive, Scope, Type, walk};
 
 pub fn names_itself(scope: &Scope<'_>, declaration: &Declaration) -> bool {
     declaration.fields.iter().any(|field| names_its_owner(scope, declaration, field))
@@ -16,7 +17,12 @@ pub fn self_naming_within(scope: &Scope<'_>, ty: &Type) -> impl Iterator<Item = 
 }
 
 /// The stand-in for each field that needs one. Cases: `Cycles.RefusedOverStandIn`, `Defects.OverStandIn`.
-pub fn stand_ins(scope: &Scope<'_>, owner: &Declaration, arguments: &[Type]) -> Vec<Type> {
+pub fn stand_ins(scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
+    scope.declaration(ty).map_or(Vec::new(), |it| stand_ins_of_declared(scope, DeclaredType::of(scope, it, ty)))
+}
+
+pub fn stand_ins_of_declared(scope: &Scope<'_>, declared: DeclaredType<'_>) -> Vec<Type> {
+    let DeclaredType { declaration: owner, arguments, .. } = declared;
     let stand_in = |field: &Field| {
         let mut ty = field.ty.clone();
         ty.rewrite(&mut |part| {
@@ -31,10 +37,7 @@ pub fn stand_ins(scope: &Scope<'_>, owner: &Declaration, arguments: &[Type]) -> 
 
 /// All that a runtime may come to as it loads the type. Case: `Defects.HeldOverRefusedStandIn`.
 pub fn named_types_and_stand_ins(scope: &Scope<'_>, ty: &Type) -> Vec<Type> {
-    let named = scope.named_types(ty);
-    let stand_ins = named.iter().filter_map(|it| Some(stand_ins(scope, scope.declaration(it)?, it.parts()))).flatten();
-    let within_stand_ins: Vec<Type> = stand_ins.flat_map(|it| scope.named_types(&it)).collect();
-    [named, within_stand_ins].concat()
+    walk::nearest_types(ty, |next| [scope.named_by(next), stand_ins(scope, next)].concat())
 }
 
 fn names_its_owner(scope: &Scope<'_>, owner: &Declaration, field: &Field) -> bool {

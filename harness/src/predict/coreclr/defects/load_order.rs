@@ -106,9 +106,7 @@ fn loaded_with(scope: &Scope<'_>, ty: &Type, view: View) -> Vec<Type> {
         View::Managed => scope.named_outside_references(ty),
         View::Marshalled => scope.named_by(ty),
     };
-    if let Some(declaration) = scope.declaration(ty) {
-        loaded.extend(stand_ins(scope, declaration, ty.parts()));
-    }
+    loaded.extend(stand_ins(scope, ty));
     loaded
 }
 
