@@ -178,6 +178,11 @@ impl Outcome {
         self.layout()?.of_runtime_at_odds()
     }
 
+    /// What the runtime makes of a type, whether or not precompiled code agrees.
+    pub(crate) fn of_runtime(&self) -> &Self {
+        self.of_runtime_at_odds().unwrap_or(self)
+    }
+
     pub(crate) fn wrong_gc_map(&self) -> Option<&WrongGcMap> {
         self.layout()?.wrong_gc_map.as_deref()
     }
@@ -206,7 +211,7 @@ impl Outcome {
 
     /// Whether it is a prediction that follows the runtime into a defect.
     pub(crate) fn is_corrupt(&self) -> bool {
-        self.of_runtime_at_odds().unwrap_or(self).layout().is_some_and(|layout| layout.is_corrupt)
+        self.of_runtime().layout().is_some_and(|layout| layout.is_corrupt)
     }
 
     /// In every layout that it has.

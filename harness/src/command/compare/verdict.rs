@@ -32,6 +32,10 @@ impl Verdict {
         self.differences().iter().all(|it| facets.contains(&it.facet))
     }
 
+    pub fn is_one_difference_in(&self, facet: Facet) -> bool {
+        matches!(self.differences(), [only] if only.facet == facet)
+    }
+
     /// Whether the sides refuse the type with different exceptions, and differ in nothing else.
     pub fn is_only_another_exception(&self) -> bool {
         matches!(self.differences(), [only] if only.harm == Harm::ThrowsAnother)

@@ -40,10 +40,9 @@ pub struct Accountant<'a> {
     source: Option<&'a Source>,
 }
 
-/// An answer beside the prediction.
+/// An answer, and how it stands to the prediction.
 struct Evidence<'a> {
     ty: &'a Type,
-    predicted: Outcome,
     answer: &'a Outcome,
     verdict: Verdict,
 }
@@ -73,10 +72,10 @@ impl<'a> Accountant<'a> {
             return Account::Unexplained;
         }
         let predicted = self.predict(ty);
-        let evidence = Evidence { ty, verdict: judge(&predicted, answer, &self.terms), predicted, answer };
+        let evidence = Evidence { ty, answer, verdict: self.verdict(ty, &predicted, answer) };
         let is_as_predicted = evidence.verdict == Verdict::Same;
-        let is_foreseen_flaw = evidence.predicted.is_corrupt() || evidence.predicted.of_runtime_at_odds().is_some();
-        if (is_as_predicted && !is_foreseen_flaw) || self.breaks_another_rule_first(&evidence) {
+        let is_foreseen_flaw = predicted.is_corrupt() || predicted.of_runtime_at_odds().is_some();
+        if is_as_predicted && !is_foreseen_flaw {
             return Account::Sound;
         }
         match self.defect(&evidence, true) {
@@ -97,27 +96,20 @@ impl<'a> Accountant<'a> {
             .find_map(|ty| self.predictor.defect_giving(ty, self.runtime, self.terms.view, Answer::is_chance_failure))
     }
 
-    /// Where a type leads to several refusals, the predictor does not know which the runtime comes to first.
-    fn breaks_another_rule_first(&self, evidence: &Evidence<'_>) -> bool {
-        evidence.verdict.is_only_another_exception() && self.leads_to_refusal(evidence.ty, evidence.answer)
-    }
-
-    /// The same, where precompiled code uses the type all the same. Case: `Defects.HeldOverRefusedStandIn`.
-    fn breaks_another_rule_behind_code(&self, evidence: &Evidence<'_>) -> bool {
-        let of_runtimes = [&evidence.predicted, evidence.answer].map(Outcome::of_runtime_at_odds);
-        let [Some(predicted), Some(measured)] = of_runtimes else { return false };
-        predicted.refusal().is_some()
-            && evidence.verdict.differs_only_in(&[Facet::Precompiled])
-            && self.leads_to_refusal(evidence.ty, measured)
+    /// Where a type leads to several refusals, the predictor does not know which the runtime comes to first, so any
+    /// will do. That holds behind precompiled code too. Case: `Defects.HeldOverRefusedStandIn`.
+    fn verdict(&self, ty: &Type, predicted: &Outcome, answer: &Outcome) -> Verdict {
+        let verdict = judge(predicted, answer, &self.terms);
+        let may_be_another_refusal = verdict.is_only_another_exception()
+            || (verdict.is_one_difference_in(Facet::Precompiled) && predicted.of_runtime().refusal().is_some());
+        if may_be_another_refusal && self.leads_to_refusal(ty, answer.of_runtime()) { Verdict::Same } else { verdict }
     }
 
     /// Whether the answer is a refusal that is predicted for one of the types that are loaded with this one.
     /// Case: `Defects.OddBeforeMisaligned`.
     fn leads_to_refusal(&self, ty: &Type, answer: &Outcome) -> bool {
         let Some(refusal) = answer.refusal().map(|why| Outcome::Refused(why.to_owned())) else { return false };
-        let is_same = |predicted: Outcome| {
-            judge(predicted.of_runtime_at_odds().unwrap_or(&predicted), &refusal, &self.terms) == Verdict::Same
-        };
+        let is_same = |predicted: Outcome| judge(predicted.of_runtime(), &refusal, &self.terms) == Verdict::Same;
         let used = self.predictor.named_types_and_stand_ins(ty);
         let refuses_one_so = |predictor: &Predictor<'_>| used.iter().any(|it| is_same(predictor.predict(it)));
         refuses_one_so(&self.predictor) || refuses_one_so(&self.predictor.without_odd_alignments())
@@ -136,22 +128,21 @@ impl<'a> Accountant<'a> {
     }
 
     fn fits(&self, caused: Answer, evidence: &Evidence<'_>) -> bool {
-        let Evidence { ty, answer, verdict, .. } = evidence;
-        let differs_just_in = |facet: Facet| matches!(verdict.differences(), [only] if only.facet == facet);
+        let Evidence { ty, answer, verdict } = evidence;
         let thrown = || answer.refusal().map(|why| named_in(why).pop().unwrap_or(TYPE_LOAD));
         match caused {
-            Answer::Predicted => *verdict == Verdict::Same || self.breaks_another_rule_behind_code(evidence),
+            Answer::Predicted => *verdict == Verdict::Same,
             Answer::WrongMap(map_of) => {
-                differs_just_in(Facet::GcMap)
+                verdict.is_one_difference_in(Facet::GcMap)
                     && self.predictor.wrong_gc_map(map_of, ty).as_ref() == answer.wrong_gc_map()
             }
             Answer::HalfAlignedThreadStatic => {
-                differs_just_in(Facet::Statics)
+                verdict.is_one_difference_in(Facet::Statics)
                     && answer.misplaced_static().is_some_and(|it| self.is_half_aligned_thread_static(ty, it))
             }
-            Answer::Throws(exception) => differs_just_in(Facet::Loading) && thrown() == Some(exception),
+            Answer::Throws(exception) => verdict.is_one_difference_in(Facet::Loading) && thrown() == Some(exception),
             Answer::Dies(kind) => matches!(answer, Outcome::Crashed(words) if DeathKind::of(words) == kind),
-            Answer::LeftToJit => differs_just_in(Facet::Precompiled) && answer.is_left_to_jit(),
+            Answer::LeftToJit => verdict.is_one_difference_in(Facet::Precompiled) && answer.is_left_to_jit(),
             Answer::Arbitrary(facets) => verdict.is_reached() && !answer.is_fault() && verdict.differs_only_in(facets),
             // Managed code throws in place of dying, if what was overwritten leads it to a low address.
             Answer::FailsAtRandom => answer.is_fault() || self.fits(Answer::Throws("NullReferenceException"), evidence),

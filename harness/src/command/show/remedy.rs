@@ -126,7 +126,5 @@ impl Trial<'_> {
 /// The size and the offsets, in memory and marshalled.
 fn layouts_of_runtime(predictor: &Predictor<'_>, ty: &Type) -> [Option<(u32, Vec<u32>)>; 2] {
     let figures = |layout: &Layout| (layout.size, layout.fields.iter().map(|field| field.offset).collect());
-    let in_memory = predictor.predict(ty);
-    let of_runtime = in_memory.of_runtime_at_odds().unwrap_or(&in_memory);
-    [of_runtime.layout().map(figures), predictor.predict_marshalled(ty).layout().map(figures)]
+    [predictor.predict(ty).of_runtime(), &predictor.predict_marshalled(ty)].map(|it| it.layout().map(figures))
 }
