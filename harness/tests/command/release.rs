@@ -39,11 +39,13 @@ fn a_short_run_accounts_for_every_part_and_has_one_verdict_on_every_page() {
 #[ignore = "slow; `ci/nightly tests` runs it"]
 fn a_patch_that_mends_one_bug_has_one_finding_on_every_page() {
     let sandbox = Sandbox::new();
-    // Without `--time`, the verdict on a slow machine also says that the time was up.
-    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --time 2m --out out").exits(1);
-    let verdict = "Since 10.0.12, .NET 10.0.13 has no regression, no moved layout and 1 mended bug.";
-    assert_eq!(ran.out.lines().next(), Some(verdict));
+    let ran = sandbox.run("release 10.0.13 --since 10.0.12 --seed 1 --out out").exits(1);
     let report = sandbox.report("out");
+    let verdict = "Since 10.0.12, .NET 10.0.13 has no regression, no moved layout and 1 mended bug.";
+    // Whether each part gets through its count depends on the machine, and the verdict has to say which it was.
+    let is_cut_short = report["comparisons"].as_array().unwrap().iter().any(|it| it["cut_short"] == true);
+    let caveat = if is_cut_short { " The time was up, so there may be more." } else { "" };
+    assert_eq!(ran.out.lines().next().unwrap(), format!("{verdict}{caveat}"));
     assert_eq!((ids(&report), harms(&report)), (vec!["thread-static-misaligned"], vec!["mended"]));
 
     // Each of the eight parts is either compared, or left out for a reason.
