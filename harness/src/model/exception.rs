@@ -53,8 +53,8 @@ impl DeathKind {
             (Self::StackOverflow, &["Stack overflow", "StackOverflow"]),
             (Self::DivisionByZero, &["SIGFPE", "exit status: 136", "DivideByZeroException"]),
             (Self::AccessViolation, ACCESS_VIOLATION),
-            // Mono 6.8 writes its report of one where the answer belongs.
-            (Self::Abort, &["[MONO]", "wrote rubbish"]),
+            // Only Mono's. CoreCLR ends with SIGABRT whatever the cause.
+            (Self::Abort, &["[MONO]", "Got a SIGABRT"]),
         ];
         let found = signs.into_iter().find(|(_, signs)| signs.iter().any(|sign| message.contains(sign)));
         found.map_or(Self::Other, |(kind, _)| kind)
@@ -66,7 +66,7 @@ impl DeathKind {
             Self::StackOverflow => "with a stack overflow",
             Self::DivisionByZero => "with a division by zero",
             Self::AccessViolation => "with an access violation",
-            Self::Abort => "with an abort or a garbled answer",
+            Self::Abort => "with an abort",
             Self::Other => "in another way",
         }
     }
@@ -98,6 +98,8 @@ mod tests {
         assert_eq!(kinds.map(DeathKind::of), [DeathKind::DivisionByZero; 2]);
         assert_eq!(DeathKind::of("ilc failed (signal: 11 (SIGSEGV); Stack overflow.)"), DeathKind::StackOverflow);
         assert_eq!(DeathKind::of("the process died ([MONO] class.c:2243 <disabled>)"), DeathKind::Abort);
-        assert_eq!(DeathKind::of("the process died (exit status: 1)"), DeathKind::Other);
+        for other in ["the process died (exit status: 1)", "the process wrote rubbish: [{"] {
+            assert_eq!(DeathKind::of(other), DeathKind::Other);
+        }
     }
 }

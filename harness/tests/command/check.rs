@@ -196,6 +196,14 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
 }
 
 #[test]
+fn the_crash_report_of_old_mono_is_read_as_a_death() {
+    let code = "class Root : System.IEquatable<Leaf<int>> { } class Middle : Root { } class Leaf<T> : Middle { }";
+    let sandbox = Sandbox::with(&[("cycle.cs", code)]);
+    sandbox.run("check cycle.cs -r mono -t Middle --out out").exits(1).says("the process died (Got a SIGABRT)");
+    assert_eq!(ids(&sandbox.report("out")), ["base-class-cycle"]);
+}
+
+#[test]
 fn a_half_loaded_type_that_throws_at_its_first_use_is_refused_and_has_not_crashed() {
     let types = "-t StaticOfNestedInRefused -t RefusedAtFirstUse";
     let measure = format!("measure {} -r net10.0 {types} --format json", quoted("corpus/defects.jsonl"));

@@ -94,7 +94,7 @@ impl Pool {
 
         let mut replies = Vec::with_capacity(subjects.len());
         for _ in 0..lines {
-            let line = match worker.server.receive(patience) {
+            let line = match receive(&worker.server, patience) {
                 Ok(line) => line,
                 // What was said before the run was stopped is kept. The caller sees that some replies are lacking.
                 Err(error) if error.is_stop() && !replies.is_empty() => return Ok(Exchange { replies, fault: None }),
@@ -128,7 +128,7 @@ impl Pool {
         let printed = |line: Vec<u8>| {
             serde_json::from_slice(&line).map_err(|_| death_in(&line).map_or(Fault::rubbish(&line), Fault::Died))
         };
-        Ok(worker.server.receive(patience)?.and_then(printed))
+        Ok(receive(&worker.server, patience)?.and_then(printed))
     }
 
     fn take_worker(&self, fresh: bool) -> Result<Worker> {
@@ -158,6 +158,21 @@ impl Pool {
             lock(&self.spent).push(worker.server);
         }
     }
+}
+
+/// Mono 6.8 reports a crash among the replies: a blank line, a heading, and then the signal that it got.
+fn receive(server: &Server, patience: Duration) -> Result<std::result::Result<Vec<u8>, Fault>> {
+    const LINES_TO_SIGNAL: usize = 4;
+    let first = server.receive(patience)?;
+    if first.as_ref().is_ok_and(|line| line.trim_ascii().is_empty()) {
+        for _ in 0..LINES_TO_SIGNAL {
+            let Ok(line) = server.receive(patience)? else { break };
+            if let Some((signal, _)) = String::from_utf8_lossy(&line).split_once(" while executing native code") {
+                return Ok(Err(Fault::Died(signal.to_owned())));
+            }
+        }
+    }
+    Ok(first)
 }
 
 enum Said {
