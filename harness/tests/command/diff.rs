@@ -224,6 +224,20 @@ fn a_defect_that_both_runtimes_have_is_no_change_in_a_generated_type() {
 }
 
 #[test]
+fn a_death_that_comes_by_chance_on_both_sides_is_no_change() {
+    let sandbox = Sandbox::new();
+    let options = "-t Defects.EmptyLastField --marshal --from 10.0.12 --to 10.0.13 --out out";
+    let diff = format!("diff {} {options}", quoted("corpus/defects.jsonl"));
+    // In most runs neither side dies.
+    let finding = (0..100).find_map(|_| {
+        sandbox.run(&diff);
+        findings(&sandbox.report("out")).first().cloned()
+    });
+    let finding = finding.expect("neither side ever died");
+    assert_eq!(json!([finding["id"], finding["unchanged"]]), json!(["empty-last-field", true]), "{finding}");
+}
+
+#[test]
 fn a_command_for_another_generator_is_refused() {
     let sandbox = Sandbox::with(&[("a.cs", "struct A { int X; }")]);
     sandbox.run("diff --from net9.0 --to net10.0 --seed 1 --count 0 -t Reported.Lanes --out out").exits(1);

@@ -4,6 +4,7 @@ mod answers;
 mod batch;
 mod batches;
 mod budget;
+mod chance_deaths;
 mod collect;
 mod likeness;
 mod plan;

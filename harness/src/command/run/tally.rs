@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::answers::Answers;
 use super::batch::Batch;
+use super::chance_deaths::try_survivors_again;
 use super::plan::Plan;
 use super::roots::{self, CauseGroup, cause_in_a_lock};
 use super::steadiness::unsteady_facets;
@@ -39,6 +40,7 @@ pub fn compare(pair: &Pair, batch: &Batch, plan: &Plan) -> Result<Tally> {
     let mut counter = Counter { pair, plan, answers, explainer, tally: Tally::default() };
     let mut notable: Vec<&Type> = batch.subjects.iter().filter(|ty| counter.count_unless_notable(ty)).collect();
     if pair.kind != ComparisonKind::Check {
+        try_survivors_again(&mut counter.answers, &notable)?;
         counter.let_go_unsteady(&mut notable)?;
     }
     if !notable.is_empty() {
