@@ -65,6 +65,16 @@ fn a_ref_struct_with_a_bool_can_no_longer_be_passed() {
 }
 
 #[test]
+fn a_regression_is_not_titled_as_a_defect_that_both_sides_have() {
+    let code = "struct Pair<K, V> { V Value; }  struct Holder { Pair<byte, Pair<string, bool>> Pairs; }";
+    Sandbox::with(&[("a.cs", code)])
+        .run(&format!("diff a.cs {FROM_TEN} --marshal -t Holder"))
+        .exits(1)
+        .says("Can no longer be marshalled: a LayoutKind.Sequential struct that holds")
+        .says("It can meet a defect that both have: a generic type over a reference type");
+}
+
+#[test]
 fn another_exception_is_put_down_to_the_quirk_that_causes_it() {
     let sandbox = Sandbox::with(&[("a.cs", "ref struct Cursor { ref ushort Position; }")]);
     sandbox.run(&format!("diff a.cs {FROM_TEN} --marshal --out out")).exits(1);

@@ -11,7 +11,7 @@ use crate::command::console::cut_short;
 use crate::command::probe::RandomDeaths;
 use crate::command::record::Record;
 use crate::model::{Engine, Facet, Layout, Outcome};
-use crate::predict::{Quirk, Rule};
+use crate::predict::{Defect, Quirk, Rule};
 
 /// The diff below the title has the rest.
 const MOST_CHANGES: usize = 12;
@@ -67,6 +67,11 @@ pub fn of(cause: &Cause, pair: &Pair, kind_of_type: &str, example: &Example) -> 
             let reason = format!("Only {to} has {name}, so {from} was given a struct with the same fields");
             (format!("{name}, whose fields do not explain its layout"), writer.measured_since(reason))
         }
+        // A defect that both sides have does not say what changed.
+        Cause::Defect(defect, ..) if !cause.is_usual(pair) && is_on_both_sides(defect, pair) => {
+            let reason = format!("It can meet a defect that both have: {}", lower_first(defect.title));
+            (kind_of_type.to_owned(), writer.measured_since(reason))
+        }
         Cause::Defect(defect, blame, _) => (writer.defect(defect.title, *blame), writer.measured()),
         Cause::Contradiction(it, blame) => (writer.defect(it.title(), *blame), writer.measured()),
         Cause::Fault(..) | Cause::New(..) if pair.kind.can_shrink() => (kind_of_type.to_owned(), writer.measured()),
@@ -78,6 +83,10 @@ pub fn of(cause: &Cause, pair: &Pair, kind_of_type: &str, example: &Example) -> 
         }
     };
     Title::new(pair, cause.harm(), &subject, &sentences)
+}
+
+fn is_on_both_sides(defect: &Defect, pair: &Pair) -> bool {
+    pair.sources().into_iter().all(|source| defect.occurs_on(source.patched(), source.view))
 }
 
 pub fn of_generic(pair: &Pair, change: &generics::Change) -> Title {
