@@ -138,6 +138,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("inline-array-overrun", "-r net8.0 --marshal -t InlineArrayOverrun"),
         ("embedded-class-overrun", "-r net8.0 --marshal -t EmbeddedClassOverrun"),
         ("inherited-charset", "-r net10.0 --marshal -t InheritedCharSet"),
+        ("inherited-charset", "-r net11.0-win-x86 --marshal -t InheritedTextRunsOver"),
         ("nested-delegate-in-array", "-r net5.0 --marshal -t NestedDelegateInArray"),
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArrayOverrun"),

@@ -65,6 +65,13 @@ fn a_ref_struct_with_a_bool_can_no_longer_be_passed() {
 }
 
 #[test]
+fn what_a_call_throws_as_it_frees_its_copy_replaces_the_refusal_of_a_handle() {
+    let question = format!("{} -t HandleBeforeUnmarshallable -r 11.0.0 --marshal", quoted("corpus/defects.jsonl"));
+    Sandbox::new().run(&format!("check {question}")).exits(0).says("all agree");
+    Sandbox::new().run(&format!("predict {question}")).says("InspectableByte.A");
+}
+
+#[test]
 fn a_regression_is_not_titled_as_a_defect_that_both_sides_have() {
     let code = "struct Pair<K, V> { V Value; }  struct Holder { Pair<byte, Pair<string, bool>> Pairs; }";
     Sandbox::with(&[("a.cs", code)])

@@ -225,7 +225,7 @@ pub static DEFECTS: &[Defect] = &[
         ways: &[
             Way { trigger: Runtime(call::inherits_text_of_other_width), answers: &[Arbitrary(&[Call]), FailsAtRandom] },
             Way {
-                trigger: Runtime(call::inherits_text_of_other_width_in_a_union),
+                trigger: Runtime(call::inherits_text_that_meets_other_fields),
                 answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
             },
         ],

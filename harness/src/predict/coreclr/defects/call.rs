@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::marshal::marshalled_with;
-use crate::model::{Kind, LayoutKind, Member, Primitive, Type, Unmanaged, View};
+use crate::model::{CharSet, Kind, LayoutKind, Member, Primitive, Type, Unmanaged, View};
 use crate::predict::coreclr::facts::Shape;
 use crate::predict::coreclr::marshal::call::{self, needed_stubs};
 use crate::predict::coreclr::marshal::managed::is_shared_reference;
+use crate::predict::coreclr::marshal::stubs::Stub;
 use crate::predict::coreclr::place::blittable::is_unicode;
 use crate::predict::coreclr::state::Loader;
 use crate::predict::failure::Failure;
@@ -29,18 +30,26 @@ pub fn converts_too_many_elements(loader: &mut Loader<'_>, ty: &Type, _: View) -
 }
 
 pub fn inherits_text_of_other_width(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
-    let (scope, rules) = (loader.scope, loader.rules);
-    needed_stubs(loader, ty).iter().any(|stub| {
-        let is_wide = scope.declaration(&stub.ty).is_some_and(|it| is_unicode(it.charset, rules));
-        scope.members(&stub.ty).iter().any(|it| is_unicode(it.owner.charset, rules) != is_wide && follows_charset(it))
-    })
+    !charsets_over_other_text(loader, ty).is_empty()
 }
 
-/// Text that is written too wide or too narrow within a union changes which field is found where.
-pub fn inherits_text_of_other_width_in_a_union(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
-    let scope = loader.scope;
+/// Text that is written too wide, or within a union, changes which field is found where.
+/// Case: `Defects.InheritedTextRunsOver`.
+pub fn inherits_text_that_meets_other_fields(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     let is_in_union = |it: &Member<'_>| it.owner.layout_kind() == LayoutKind::Explicit && follows_charset(it);
-    scope.members(ty).iter().any(is_in_union) && inherits_text_of_other_width(loader, ty, view)
+    let has_union = loader.scope.members(ty).iter().any(is_in_union);
+    charsets_over_other_text(loader, ty).into_iter().any(|charset| has_union || is_unicode(charset, loader.rules))
+}
+
+/// The `CharSet` of each class that a call converts, and that inherits text of another width.
+fn charsets_over_other_text(loader: &mut Loader<'_>, ty: &Type) -> Vec<CharSet> {
+    let (scope, rules) = (loader.scope, loader.rules);
+    let charset_of = |stub: &Stub| {
+        let charset = scope.declaration(&stub.ty)?.charset;
+        let has_other_width = |it: &Member<'_>| is_unicode(it.owner.charset, rules) != is_unicode(charset, rules);
+        scope.members(&stub.ty).iter().any(|it| has_other_width(it) && follows_charset(it)).then_some(charset)
+    };
+    needed_stubs(loader, ty).iter().filter_map(charset_of).collect()
 }
 
 fn follows_charset(member: &Member<'_>) -> bool {

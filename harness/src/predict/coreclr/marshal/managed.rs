@@ -23,7 +23,9 @@ struct Converted {
 /// that it embeds. Cases: `Reported.Cursor`, `Shrunk.RefusedAroundFlag+Flag`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
     let start = Converted { ty: ty.clone(), is_in_array: false };
+    let mut begun = Vec::new();
     let checked = walk::try_depth_first([start], |object, objects| {
+        begun.push(object.ty.clone());
         let mut embedded = Vec::new();
         walk::try_depth_first([object.clone()], |converted, structs| {
             let (held, referred) = check_one(loader, converted)?;
@@ -32,6 +34,23 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
             Ok(())
         })?;
         objects.extend(embedded.into_iter().rev());
+        Ok(())
+    });
+    let stops_at_handle = matches!(checked, Err(Failure::Refused(Rule::HandleInElement, _)));
+    if stops_at_handle && loader.rules.has(Quirk::RefusedWhileConverting) {
+        begun.into_iter().try_for_each(|object| check_freeing(loader, object))?;
+    }
+    checked.map(drop)
+}
+
+/// A conversion that has failed frees its copy. That goes through all structs and elements, but into no embedded object,
+/// and what it throws takes the place of the first exception. Case: `Defects.HandleBeforeUnmarshallable`.
+fn check_freeing(loader: &mut Loader<'_>, object: Type) -> Result<(), Failure> {
+    let scope = loader.scope;
+    let checked = walk::try_depth_first([object], |ty, structs| {
+        let (held, referred) = check_one(loader, &Converted { ty: ty.clone(), is_in_array: false })?;
+        let parts = held.into_iter().chain(referred).map(|part| part.ty);
+        structs.extend(parts.filter(|part| scope.is_struct(part)).rev());
         Ok(())
     });
     checked.map(drop)
