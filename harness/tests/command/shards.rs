@@ -64,7 +64,8 @@ fn a_known_difference_passes_until_it_no_longer_occurs() {
     sandbox
         .run("check --count 10 -r net10.0 --known known.toml")
         .exits(1)
-        .says("explicit-parent-keeps-order on net10.0-linux-x64 no longer occurs");
+        .says("explicit-parent-keeps-order on net10.0-linux-x64 no longer occurs")
+        .says("; 1 known difference did not occur");
     sandbox.run("check --count 10 -r net9.0 --known known.toml").exits(0);
     sandbox.run("check --framework -r net10.0 --known known.toml").exits(0);
     let cut_short = with_enough_time(5, |time| {

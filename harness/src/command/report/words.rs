@@ -45,6 +45,10 @@ pub fn headline(report: &Report) -> String {
     };
     let harms = harms(report);
     let outcome = if harms.is_empty() { outcome } else { format!("{outcome}: {harms}") };
+    let outcome = match report.stale.len() as u64 {
+        0 => outcome,
+        entries => format!("{outcome}; {} did not occur", counted(entries, "known difference")),
+    };
     if report.complete { outcome } else { format!("incomplete: {outcome}") }
 }
 
