@@ -157,6 +157,12 @@ fn no_call_is_made_with_a_type_whose_statics_would_fill_a_32_bit_process() {
 }
 
 #[test]
+fn a_call_is_made_all_the_same_if_the_marshal_class_refuses_the_type() {
+    let check = format!("check {} -t 'GenericWithHugeStatic<int>' -r x86 --marshal", quoted("corpus/defects.jsonl"));
+    Sandbox::new().run(&check).exits(0).says("1 checked  all agree");
+}
+
+#[test]
 fn a_reply_that_is_longer_than_a_pipe_holds_arrives_whole_from_web_assembly() {
     let fields: Vec<_> =
         (0..16_500).map(|it| serde_json::json!({ "name": format!("F{it}"), "type": "byte" })).collect();

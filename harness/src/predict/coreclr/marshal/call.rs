@@ -3,7 +3,7 @@
 use super::field::LARGEST_STRUCT;
 use super::layout::layout_of;
 use super::stubs::Stub;
-use super::{arrival, managed, pointers, stubs, way_back};
+use super::{arrival, managed, marshal_class, pointers, stubs, way_back};
 use crate::model::{Declaration, Passing, Type};
 use crate::predict::blittability::FIELDS_ONLY;
 use crate::predict::coreclr::core31;
@@ -52,7 +52,12 @@ pub fn trace(loader: &mut Loader<'_>, ty: &Type) -> Result<Trace, Failure> {
 }
 
 pub fn is_too_costly(loader: &mut Loader<'_>, ty: &Type) -> bool {
-    converts_long_inline_array(loader, ty) || may_exhaust_32_bits(loader, ty)
+    (converts_long_inline_array(loader, ty) || may_exhaust_32_bits(loader, ty)) && !passes_only_in_call(loader, ty)
+}
+
+/// Then the `Marshal` class cannot answer in a call's place. Case: `Defects.GenericWithHugeStatic<int>`.
+fn passes_only_in_call(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    trace(loader, ty).is_ok() && marshal_class::trace(loader, ty).is_err()
 }
 
 /// A call allocates the static fields of the types that it uses, and they are never freed. Case: `Defects.HugeStatic`.
