@@ -148,6 +148,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("room-before-refusal", "-r net11.0 --marshal -t RoomBeforeRefusal"),
         ("thread-static-misaligned", "-r net9.0 -t NarrowThreadStatic -t ThreadStaticMisaligned"),
         ("crowded-union", "-r net11.0 -t CrowdedExtendedUnion"),
+        ("crowded-union", "-r net10.0 -t CrowdedExplicitUnion"),
         ("float-load-order", "-r net10.0-linux-arm64 -t FloatLoadOrder"),
         ("float-load-order", "-r net10.0-linux-arm64 -t VectorLoadOrder"),
         ("float-load-order", "-r net10.0-linux-arm64 -t BufferLoadOrder"),

@@ -48,8 +48,8 @@ pub static DEFECTS: &[Defect] = &[
     },
     Defect {
         id: "crowded-union",
-        title: "Loading a small struct overruns a buffer on the stack if it holds CUnions that have many empty structs among their fields",
-        occurs: |on, _| on.is(CoreClr, 11..) && on.is_system_v_x64(),
+        title: "Loading a small struct overruns a buffer on the stack if it has unions with many fields, and empty structs among them",
+        occurs: |on, _| on.is(CoreClr, 9..) && on.is_system_v_x64(),
         ways: &[Way { trigger: Runtime(crowded_union::is_at_risk), answers: &[FailsAtRandom] }],
     },
     Defect {
