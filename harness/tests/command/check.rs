@@ -155,6 +155,7 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("offset-wraps", "-r wasm -t OffsetWraps"),
         ("late-refusal", "-r mono -t LateRefusal"),
         ("late-refusal", "-r net10.0 -t StaticOfMisaligned -t HoldsNestedInHalfLoaded"),
+        ("late-refusal", "-r net10.0 -t StaticOfMisaligned -t 'HoldsNestedInHalfLoaded[]'"),
         ("load-order", "-r net10.0 -t LoadOrder"),
         ("load-order", "-r net8.0 -t OverStandIn"),
         ("size-overflow", "-r net8.0 -t SizeOverflow"),
