@@ -19,13 +19,26 @@ struct Converted {
     is_in_array: bool,
 }
 
-/// The runtime throws for the first thing that it comes to, and the structs that a type holds come before the objects
-/// that it embeds. Cases: `Reported.Cursor`, `Shrunk.RefusedAroundFlag+Flag`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
+    match check_objects(loader, ty, |_, _| Ok(())) {
+        Err(Failure::Refused(Rule::HandleInElement, _)) if loader.rules.has(Quirk::RefusedWhileConverting) => {
+            check_objects(loader, ty, check_freeing)
+        }
+        checked => checked,
+    }
+}
+
+/// The runtime throws for the first thing that it comes to, and the structs that a type holds come before the objects
+/// that it embeds. `check_first` is for each object that is begun.
+/// Cases: `Reported.Cursor`, `Shrunk.RefusedAroundFlag+Flag`.
+fn check_objects(
+    loader: &mut Loader<'_>,
+    ty: &Type,
+    check_first: fn(&mut Loader<'_>, &Type) -> Result<(), Failure>,
+) -> Result<(), Failure> {
     let start = Converted { ty: ty.clone(), is_in_array: false };
-    let mut begun = Vec::new();
     let checked = walk::try_depth_first([start], |object, objects| {
-        begun.push(object.ty.clone());
+        check_first(loader, &object.ty)?;
         let mut embedded = Vec::new();
         walk::try_depth_first([object.clone()], |converted, structs| {
             let (held, referred) = check_one(loader, converted)?;
@@ -36,18 +49,14 @@ pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
         objects.extend(embedded.into_iter().rev());
         Ok(())
     });
-    let stops_at_handle = matches!(checked, Err(Failure::Refused(Rule::HandleInElement, _)));
-    if stops_at_handle && loader.rules.has(Quirk::RefusedWhileConverting) {
-        begun.into_iter().try_for_each(|object| check_freeing(loader, object))?;
-    }
     checked.map(drop)
 }
 
 /// A conversion that has failed frees its copy. That goes through all structs and elements, but into no embedded object,
 /// and what it throws takes the place of the first exception. Case: `Defects.HandleBeforeUnmarshallable`.
-fn check_freeing(loader: &mut Loader<'_>, object: Type) -> Result<(), Failure> {
+fn check_freeing(loader: &mut Loader<'_>, object: &Type) -> Result<(), Failure> {
     let scope = loader.scope;
-    let checked = walk::try_depth_first([object], |ty, structs| {
+    let checked = walk::try_depth_first([object.clone()], |ty, structs| {
         let (held, referred) = check_one(loader, &Converted { ty: ty.clone(), is_in_array: false })?;
         let parts = held.into_iter().chain(referred).map(|part| part.ty);
         structs.extend(parts.filter(|part| scope.is_struct(part)).rev());
