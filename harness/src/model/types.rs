@@ -93,6 +93,11 @@ impl Type {
         }
     }
 
+    /// What an array, or an array of arrays, is made of. Any other type is itself.
+    pub(crate) fn innermost_element(&self) -> &Self {
+        if let Self::Array(element, _) = self { element.innermost_element() } else { self }
+    }
+
     /// Visits this type, then all within it.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Type)) {
         visit(self);

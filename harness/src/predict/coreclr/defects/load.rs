@@ -61,9 +61,7 @@ pub fn holds_overflowed_size(loader: &mut Loader<'_>, ty: &Type, _: View) -> boo
 
 pub fn is_refused_late_within_a_cycle(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool {
     // An array loads if its element does. Case: `Defects.HoldsNestedInHalfLoaded[]`.
-    if let Type::Array(element, _) = ty {
-        return is_refused_late_within_a_cycle(loader, element, View::Managed);
-    }
+    let ty = ty.innermost_element();
     let is_refused_late = loader.shape(ty).is_ok() && complete::load(loader, ty).is_err();
     is_refused_late && loader.scope.named_types(ty).iter().any(|used| is_nested_in_a_refused_cycle(loader, used))
 }
