@@ -34,6 +34,11 @@ impl Harm {
         self <= Self::Removed
     }
 
+    /// Whether a defect alone can do it. With any other harm, a defect only happens to touch the type.
+    pub fn is_usual_for_defect(self) -> bool {
+        matches!(self, Self::Corrupts | Self::Hangs | Self::Mended)
+    }
+
     /// As in JSON.
     pub fn name(self) -> &'static str {
         match self {

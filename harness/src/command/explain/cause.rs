@@ -162,7 +162,7 @@ impl Cause {
             Self::Engine(_, _, Departure::Accepts, harm) => harm != Harm::Moves,
             Self::Engine(.., harm) | Self::VectorWidth(harm) | Self::Declaration(_, harm) => harm == Harm::Moves,
             Self::Contradiction(_, blame) | Self::Fault(.., blame) => blame != Blame::Mended,
-            Self::Defect(.., harm) => matches!(harm, Harm::Corrupts | Harm::Hangs | Harm::Mended),
+            Self::Defect(.., harm) => harm.is_usual_for_defect(),
             Self::Newcomer(_) | Self::Presence(_) | Self::Changed(..) | Self::New(..) => true,
         }
     }

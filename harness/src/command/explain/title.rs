@@ -67,7 +67,7 @@ pub fn of(cause: &Cause, pair: &Pair, kind_of_type: &str, example: &Example) -> 
             let reason = format!("Only {to} has {name}, so {from} was given a struct with the same fields");
             (format!("{name}, whose fields do not explain its layout"), writer.measured_since(reason))
         }
-        // A defect that both sides have does not say what changed.
+        // A title that began with this defect would blame one side for what both have.
         Cause::Defect(defect, ..) if !cause.is_usual(pair) && is_on_both_sides(defect, pair) => {
             let reason = format!("It can meet a defect that both have: {}", lower_first(defect.title));
             (kind_of_type.to_owned(), writer.measured_since(reason))

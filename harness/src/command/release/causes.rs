@@ -111,13 +111,11 @@ fn is_fault(answer: &Record) -> bool {
     answer.to_outcome().is_fault()
 }
 
-/// The quirk, the declaration or the defect. A defect that only happens to touch one side does not say what changed.
+/// The quirk, the declaration or the defect that says what changed.
 fn name(finding: &Finding) -> Option<&str> {
     let is_named = match finding.kind {
         FindingKind::Explained | FindingKind::Changed | FindingKind::Binding => true,
-        FindingKind::RuntimeDefect => {
-            finding.is_documented_defect() && matches!(finding.harm(), Harm::Corrupts | Harm::Hangs | Harm::Mended)
-        }
+        FindingKind::RuntimeDefect => finding.is_documented_defect() && finding.harm().is_usual_for_defect(),
         FindingKind::New | FindingKind::Crash | FindingKind::Timeout => false,
     };
     is_named.then(|| finding.family.as_deref().unwrap_or(&finding.id))
