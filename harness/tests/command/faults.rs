@@ -100,6 +100,21 @@ fn a_crash_that_needs_other_types_first_is_narrowed_to_them() {
 }
 
 #[test]
+fn a_refusal_that_wine_loses_after_other_types_is_no_crash_of_the_runtime() {
+    let code = "using System.Runtime.InteropServices;
+        [StructLayout(LayoutKind.Explicit)] class Refused { [FieldOffset(4)] string Text; public struct Nested { } }
+        class Base<T, U> { }
+        struct Tag<T> { }
+        class Derived : Base<Refused.Nested, Holder[]> { }
+        struct Holder { Tag<Derived[]> Tag; }
+        [StructLayout(LayoutKind.Explicit)] struct Misaligned { [FieldOffset(4)] string Text; }";
+    Sandbox::with(&[("a.cs", code)])
+        .run("check a.cs -r net10.0-win-x64 -t Derived -t Holder -t Misaligned")
+        .exits(0)
+        .says("no difference in 3 comparisons");
+}
+
+#[test]
 fn a_death_after_a_type_that_overwrites_memory_is_put_down_to_its_defect() {
     let types = r#"{"name":"Base","kind":"class","layout":"sequential","fields":[{"name":"A","type":"char"}]}
 {"name":"Spoiler","kind":"class","base":"Base","layout":"sequential","size":703,"charset":"unicode"}

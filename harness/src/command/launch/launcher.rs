@@ -44,6 +44,8 @@ pub struct Launcher {
     pub command: duct::Expression,
     /// The process outlives its runtime, and can make that as good as new far quicker than it starts.
     pub can_restart: bool,
+    /// What was loaded before can make a refusal fatal, through no fault of the runtime's.
+    pub can_lose_exceptions: bool,
     prefix: Option<Prefix>,
 }
 
@@ -68,7 +70,8 @@ impl Launcher {
         };
         // A crash dump then lands in the system's temporary folder, not among the user's files.
         let command = with_settings(command).dir(std::env::temp_dir());
-        Ok(Self { command, can_restart: matches!(route, Route::Node(_)), prefix })
+        let can_lose_exceptions = matches!(route, Route::Wine(wine) if wine.can_lose_exceptions());
+        Ok(Self { command, can_restart: matches!(route, Route::Node(_)), can_lose_exceptions, prefix })
     }
 
     /// Most processes answer one question, so they optimise only the code that they run often.

@@ -22,6 +22,7 @@ const LIBRARY_FOLDERS: [&str; 3] = ["/usr/lib/i386-linux-gnu/wine", "/opt/wine-s
 
 #[derive(Clone, Debug)]
 pub struct Wine {
+    arch: Arch,
     /// Runs Wine's own services, which are 64-bit.
     native_loader: PathBuf,
     loader: PathBuf,
@@ -42,7 +43,7 @@ impl Wine {
             real("wineserver64").or_else(|| which::which("wineserver").ok()).ok_or_else(|| missing("Wine's server"))?;
         let native_loader = real("wine64").unwrap_or(on_path);
         if arch != Arch::X86 {
-            return Ok(Self { loader: native_loader.clone(), native_loader, server, qemu: None });
+            return Ok(Self { arch, loader: native_loader.clone(), native_loader, server, qemu: None });
         }
         let loader = real("wine").filter(|_| libraries().is_some()).ok_or_else(|| missing("32-bit Wine"))?;
         // A kernel's configuration does not tell whether it runs 32-bit code: only trying does.
@@ -51,11 +52,17 @@ impl Wine {
         let qemu = (!runs)
             .then(|| tool("qemu-i386", "qemu-user 8 or later, since this kernel runs no 32-bit code"))
             .transpose()?;
-        Ok(Self { native_loader, loader, server, qemu })
+        Ok(Self { arch, native_loader, loader, server, qemu })
     }
 
     pub fn is_emulated(&self) -> bool {
         self.qemu.is_some()
+    }
+
+    /// On x64, an exception that the type loader throws within a handler of its own can spoil the thread. A later
+    /// refusal of any type then finds no handler, or hangs.
+    pub fn can_lose_exceptions(&self) -> bool {
+        self.arch == Arch::X64
     }
 
     fn within(&self, prefix: &Path, command: Expression) -> Expression {

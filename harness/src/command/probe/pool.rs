@@ -73,6 +73,10 @@ impl Pool {
         self.gate.widen(processes);
     }
 
+    pub fn can_lose_exceptions(&self) -> bool {
+        self.launcher.can_lose_exceptions
+    }
+
     pub fn register(&self, assembly: &str, path: &str) {
         let escape =
             |text: &str| text.replace('%', "%25").replace('\t', "%09").replace('\n', "%0A").replace('\r', "%0D");

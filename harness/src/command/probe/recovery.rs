@@ -155,7 +155,8 @@ impl<'a> Recovery<'a> {
         if let Some(fault) = alone.fault {
             return self.blame_alone(subject, fault);
         }
-        if !before.is_empty() && self.fails_after(pace, before, subject)? {
+        let may_be_lost_exception = self.pool.can_lose_exceptions() && matches!(alone.replies[..], [Reply::Refused(_)]);
+        if !before.is_empty() && !may_be_lost_exception && self.fails_after(pace, before, subject)? {
             let before = self.reduce(pace, before, subject)?;
             if self.confirm(pace, &before, subject)? {
                 self.blame(BlamedSubject { subject, before, fault });
