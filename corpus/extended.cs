@@ -38,3 +38,9 @@ public struct BadWithOnlyStatic { public static int Count; }
 public ref struct BadRefStruct { public int Count; }
 
 public struct Price { public byte Currency; public Decimal128 Amount; }
+
+[StructLayout(LayoutKind.Auto)]
+public struct EmptyAuto { }
+
+[ExtendedLayout(ExtendedLayoutKind.CStruct)]
+public struct HoldsEmptyAuto { public int A; public EmptyAuto B; }
