@@ -9,7 +9,7 @@ use crate::model::exception::{MARSHAL_DIRECTIVE, TYPE_LOAD};
 const ARGUMENT: &str = "ArgumentException";
 const INVALID_OPERATION: &str = "InvalidOperationException";
 pub const INVALID_PROGRAM: &str = "InvalidProgramException";
-const NOT_SUPPORTED: &str = "NotSupportedException";
+pub const NOT_SUPPORTED: &str = "NotSupportedException";
 pub const OUT_OF_MEMORY: &str = "OutOfMemoryException";
 
 /// What was being done with the type.

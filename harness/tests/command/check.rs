@@ -139,11 +139,13 @@ fn each_documented_defect_still_occurs_and_is_named_for_a_users_type() {
         ("embedded-class-overrun", "-r net8.0 --marshal -t EmbeddedClassOverrun"),
         ("inherited-charset", "-r net10.0 --marshal -t InheritedCharSet"),
         ("inherited-charset", "-r net11.0-win-x86 --marshal -t InheritedTextRunsOver"),
+        ("inherited-charset", "-r net11.0 --marshal -t InheritedTextOverHandle"),
         ("nested-delegate-in-array", "-r net5.0 --marshal -t NestedDelegateInArray"),
         ("pointer-target-loaded", "-r net6.0 --marshal -t PointerTargetLoaded"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArrayOverrun"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointersDoNotComeBack"),
         ("pointer-array-overrun", "-r net10.0 --marshal -t PointerArraysOverrun"),
+        ("pointer-array-overrun", "-r net10.0 --marshal -t PointersOverHandle"),
         ("uneven-copy", "-r net11.0-aot --marshal -t UnevenCopy"),
         ("room-before-refusal", "-r net11.0 --marshal -t RoomBeforeRefusal"),
         ("thread-static-misaligned", "-r net9.0 -t NarrowThreadStatic -t ThreadStaticMisaligned"),
@@ -312,8 +314,8 @@ fn the_embedded_declarations_are_the_real_ones() {
         }
         assert!(framework_of(&exported, runtime).len() > 500);
     }
-    for name in ["textbook", "reported", "reported-net8", "cycles"] {
-        let exported = sandbox.run(&format!("export -r net10.0 {}", quoted(&format!("corpus/{name}.cs")))).exits(0);
+    for name in ["textbook", "reported", "reported-net8", "cycles", "extended"] {
+        let exported = sandbox.run(&format!("export -r net11.0 {}", quoted(&format!("corpus/{name}.cs")))).exits(0);
         assert_eq!(exported.out, sandbox.read(&project(&format!("corpus/{name}.jsonl"))));
     }
 }

@@ -16,7 +16,7 @@ use crate::predict::compiler::defects as compiler;
 use crate::predict::compiler::marshal::defects as native_aot;
 use crate::predict::coreclr::core31::defects as core31;
 use crate::predict::coreclr::defects::{call, crowded_union, gc_map, load, load_order, marshal};
-use crate::predict::exceptions::{INVALID_PROGRAM, OUT_OF_MEMORY};
+use crate::predict::exceptions::{INVALID_PROGRAM, NOT_SUPPORTED, OUT_OF_MEMORY};
 use crate::predict::mono::defects as mono;
 use crate::predict::ready_to_run::DisagreementKind;
 
@@ -216,6 +216,7 @@ pub static DEFECTS: &[Defect] = &[
                 answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
             },
             Way { trigger: Runtime(call::converts_pointers_back), answers: &[FailsAtRandom] },
+            Way { trigger: Runtime(call::pointers_may_overwrite_handle), answers: &[Throws(NOT_SUPPORTED)] },
         ],
     },
     Defect {
@@ -228,6 +229,7 @@ pub static DEFECTS: &[Defect] = &[
                 trigger: Runtime(call::inherits_text_that_meets_other_fields),
                 answers: &[Arbitrary(&[Fields, Call, MarshalClass]), FailsAtRandom],
             },
+            Way { trigger: Runtime(call::text_may_overwrite_handle), answers: &[Throws(NOT_SUPPORTED)] },
         ],
     },
     Defect {

@@ -41,6 +41,17 @@ pub fn inherits_text_that_meets_other_fields(loader: &mut Loader<'_>, ty: &Type,
     charsets_over_other_text(loader, ty).into_iter().any(|charset| has_union || is_unicode(charset, loader.rules))
 }
 
+/// Case: `Defects.InheritedTextOverHandle`.
+pub fn text_may_overwrite_handle(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    inherits_text_that_meets_other_fields(loader, ty, view) && converts_handle(loader, ty)
+}
+
+/// On the way back, the runtime refuses a handle whose value has changed.
+fn converts_handle(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    let scope = loader.scope;
+    needed_stubs(loader, ty).iter().any(|stub| scope.members(&stub.ty).iter().any(|it| scope.is_handle(&it.ty)))
+}
+
 /// The `CharSet` of each class that a call converts, and that inherits text of another width.
 fn charsets_over_other_text(loader: &mut Loader<'_>, ty: &Type) -> Vec<CharSet> {
     let (scope, rules) = (loader.scope, loader.rules);
@@ -123,6 +134,11 @@ pub fn is_refused_and_huge(loader: &mut Loader<'_>, ty: &Type, _: View) -> bool 
 pub fn converts_crowded_pointers(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
     let pointer = loader.rules.pointer_size();
     view == View::Marshalled && pointer_arrays(loader, ty).iter().any(|it| it.room < pointer * it.count)
+}
+
+/// Case: `Defects.PointersOverHandle`.
+pub fn pointers_may_overwrite_handle(loader: &mut Loader<'_>, ty: &Type, view: View) -> bool {
+    converts_crowded_pointers(loader, ty, view) && converts_handle(loader, ty)
 }
 
 /// Only an array of pointers to the signed integer that is as large as a pointer comes back.
