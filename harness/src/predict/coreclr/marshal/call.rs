@@ -81,7 +81,7 @@ fn converts_long_inline_array(loader: &mut Loader<'_>, ty: &Type) -> bool {
 /// Those that the runtime sets out to make for a call, whether or not it then refuses one.
 pub fn needed_stubs(loader: &mut Loader<'_>, ty: &Type) -> Vec<Stub> {
     let is_converted = loader.scope.declaration(ty).is_some_and(|it| !is_marshalling_disabled(it, loader.rules))
-        && loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable());
+        && managed::is_converted(loader, ty);
     if is_converted { stubs::for_type(loader, ty).unwrap_or_default() } else { Vec::new() }
 }
 

@@ -12,89 +12,89 @@ use crate::predict::quirk::Quirk;
 use crate::predict::rule::Rule;
 use crate::predict::rules::Rules;
 
-/// A type that a call converts field by field.
+/// A type that a call converts field by field: the one that is passed, or one that it embeds at any depth.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Converted {
+struct Part {
     ty: Type,
+    /// It is a struct that a field holds, and so is never null, as an embedded object or array can be.
+    is_held: bool,
     is_in_array: bool,
 }
 
+/// Of several refusals, this gives the one that the probe meets. That passes a blank instance, and then sets each
+/// embedded object and array in turn. Cases: `Reported.Cursor`, `Shrunk.EmbedsInterfacesFirst`.
 pub fn check(loader: &mut Loader<'_>, ty: &Type) -> Result<(), Failure> {
-    match check_objects(loader, ty, |_, _| Ok(())) {
-        Err(Failure::Refused(Rule::HandleInElement, _)) if loader.rules.has(Quirk::RefusedWhileConverting) => {
-            check_objects(loader, ty, check_freeing)
-        }
-        checked => checked,
-    }
-}
-
-/// The runtime throws for the first thing that it comes to, and the structs that a type holds come before the objects
-/// that it embeds. `check_first` is for each object that is begun.
-/// Cases: `Reported.Cursor`, `Shrunk.RefusedAroundFlag+Flag`.
-fn check_objects(
-    loader: &mut Loader<'_>,
-    ty: &Type,
-    check_first: fn(&mut Loader<'_>, &Type) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let start = Converted { ty: ty.clone(), is_in_array: false };
-    let checked = walk::try_depth_first([start], |object, objects| {
-        check_first(loader, &object.ty)?;
-        let mut embedded = Vec::new();
-        walk::try_depth_first([object.clone()], |converted, structs| {
-            let (held, referred) = check_one(loader, converted)?;
-            structs.extend(held.into_iter().rev());
-            embedded.extend(referred);
-            Ok(())
-        })?;
-        objects.extend(embedded.into_iter().rev());
+    let whole = Part { ty: ty.clone(), is_held: false, is_in_array: false };
+    // What stops the runtime from making a part's code comes first, however deep the part lies.
+    // Cases: `Shrunk.RefusedAroundFlag+Flag`, `Shrunk.InterfacesBeforeNestedInRefused`.
+    let parts = walk::try_depth_first([whole], |part, next| {
+        check_as_generic_argument(loader, &part.ty)?;
+        layout_of(loader, &part.ty)?.exception.clone().map_or(Ok(()), Err)?;
+        next.extend(parts_of(loader, part)?.into_iter().rev());
         Ok(())
-    });
-    checked.map(drop)
+    })?;
+    for object in parts.into_iter().filter(|part| !part.is_held) {
+        check_freeing(loader, &object.ty)?;
+        if object.is_in_array {
+            check_handles(loader, object)?;
+        }
+    }
+    Ok(())
 }
 
-/// A conversion that has failed frees its copy. That goes through all structs and elements, but into no embedded object,
-/// and what it throws takes the place of the first exception. Case: `Defects.HandleBeforeUnmarshallable`.
+pub fn is_converted(loader: &mut Loader<'_>, ty: &Type) -> bool {
+    loader.shape(ty).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable())
+}
+
+fn parts_of(loader: &mut Loader<'_>, whole: &Part) -> Result<Vec<Part>, Failure> {
+    let (scope, native, mut parts) = (loader.scope, layout_of(loader, &whole.ty)?, Vec::new());
+    for (member, field) in scope.members(&whole.ty).iter().zip(native.all_fields()) {
+        if let Some(ty) = field.form.embedded_type(scope, &member.ty).filter(|ty| is_converted(loader, ty)) {
+            let is_in_array = whole.is_in_array || matches!(*member.ty, Type::Array(..));
+            parts.push(Part { ty: ty.clone(), is_held: scope.is_struct(&member.ty), is_in_array });
+        }
+    }
+    Ok(parts)
+}
+
+/// A call frees its copy even if the conversion has failed, and what that throws takes the place of the first exception.
+/// It goes through all structs and elements, null or not, but into no embedded object.
+/// Cases: `Defects.HandleBeforeUnmarshallable`, `Shrunk.ElementsBeforeLetters`.
 fn check_freeing(loader: &mut Loader<'_>, object: &Type) -> Result<(), Failure> {
     let scope = loader.scope;
-    let checked = walk::try_depth_first([object.clone()], |ty, structs| {
-        let (held, referred) = check_one(loader, &Converted { ty: ty.clone(), is_in_array: false })?;
-        let parts = held.into_iter().chain(referred).map(|part| part.ty);
-        structs.extend(parts.filter(|part| scope.is_struct(part)).rev());
+    let checked = walk::try_depth_first([object.clone()], |ty, next| {
+        // Even blittable elements have a marshaller. Case: `Shrunk.NestedElementsBeforeInterfaces`.
+        if !is_converted(loader, ty) {
+            return check_as_generic_argument(loader, ty);
+        }
+        let charset = loader.declaration(ty)?.charset;
+        let (native, mut structs) = (layout_of(loader, ty)?, Vec::new());
+        // A class's own fields come before those that it inherits. Case: `Shrunk.InterfacesBelowUnmarshallable`.
+        let fields: Vec<_> = scope.members(ty).into_iter().zip(native.all_fields()).collect();
+        let levels = fields.chunk_by(|(one, _), (next, _)| one.owner.name == next.owner.name);
+        for (member, field) in levels.rev().flatten() {
+            if let Some(rule) = refusal_of_field(loader, member, field.form, charset) {
+                return Err(Failure::of_field(rule, member.owner, &member.field.name));
+            }
+            let Some(embedded) = field.form.embedded_type(scope, &member.ty) else { continue };
+            if matches!(*member.ty, Type::Array(..)) || (scope.is_struct(embedded) && is_converted(loader, embedded)) {
+                structs.push(embedded.clone());
+            }
+        }
+        next.extend(structs.into_iter().rev());
         Ok(())
     });
     checked.map(drop)
 }
 
-/// Gives the parts that are converted in their turn: the structs that it holds, and what it refers to.
-fn check_one(loader: &mut Loader<'_>, converted: &Converted) -> Result<(Vec<Converted>, Vec<Converted>), Failure> {
-    let (scope, ty) = (loader.scope, &converted.ty);
-    check_as_generic_argument(loader, ty)?;
-    let charset = loader.declaration(ty)?.charset;
-    let native = layout_of(loader, ty)?;
-    native.exception.clone().map_or(Ok(()), Err)?;
-    let (mut held, mut referred) = (Vec::new(), Vec::new());
-    // A class's own fields come before those that it inherits. Case: `Shrunk.InterfacesBelowUnmarshallable`.
-    let fields: Vec<_> = scope.members(ty).into_iter().zip(native.all_fields()).collect();
-    let levels = fields.chunk_by(|(one, _), (next, _)| one.owner.name == next.owner.name);
-    for (member, field) in levels.rev().flatten() {
-        if let Some(rule) = refusal_of_field(loader, member, field.form, charset) {
-            return Err(Failure::of_field(rule, member.owner, &member.field.name));
-        }
-        let Some(part) = field.form.embedded_type(scope, &member.ty) else { continue };
-        let is_element = matches!(*member.ty, Type::Array(..));
-        if is_element {
-            check_as_generic_argument(loader, part)?;
-        }
-        if loader.shape(part).is_ok_and(|it| it.facts.is_sequential_or_explicit && !it.facts.is_blittable()) {
-            let is_in_array = converted.is_in_array || is_element;
-            let parts = if scope.is_struct(&member.ty) { &mut held } else { &mut referred };
-            parts.push(Converted { ty: part.clone(), is_in_array });
-        }
-    }
-    if converted.is_in_array {
-        fields.iter().try_for_each(|(member, _)| check_within_element(scope, member))?;
-    }
-    Ok((held, referred))
+/// Those that it has even when it is blank: its own, and those of the structs that it holds.
+fn check_handles(loader: &mut Loader<'_>, object: Part) -> Result<(), Failure> {
+    let scope = loader.scope;
+    let checked = walk::try_depth_first([object], |part, next| {
+        next.extend(parts_of(loader, part)?.into_iter().filter(|it| it.is_held).rev());
+        scope.members(&part.ty).iter().try_for_each(|member| check_within_element(scope, member))
+    });
+    checked.map(drop)
 }
 
 /// Elements are converted with no list of handles to release. Case: `Shrunk.EmbedsElementsWithHandle`.
