@@ -315,7 +315,8 @@ fn the_embedded_declarations_are_the_real_ones() {
         assert!(framework_of(&exported, runtime).len() > 500);
     }
     for name in ["textbook", "reported", "reported-net8", "cycles", "extended"] {
-        let exported = sandbox.run(&format!("export -r net11.0 {}", quoted(&format!("corpus/{name}.cs")))).exits(0);
+        let release = if name == "extended" { "net11.0" } else { "net10.0" };
+        let exported = sandbox.run(&format!("export -r {release} {}", quoted(&format!("corpus/{name}.cs")))).exits(0);
         assert_eq!(exported.out, sandbox.read(&project(&format!("corpus/{name}.jsonl"))));
     }
 }
